@@ -1,0 +1,92 @@
+//! cat: joins files, and can number their lines and show their control characters.
+
+mod format;
+
+use std::os::fd::AsFd;
+
+use clap::Command;
+use pipebox::input::Input;
+use pipebox::job::{Run, WriteDrafts};
+use pipebox::output::{self, Output};
+use pipebox::sys::fd;
+use rustix::fs::{self, FileType, OFlags, Stat};
+
+use crate::cli::declare::{self, files, flag, letter};
+use crate::cli::{Applet, Args, Context, Failure, Token, operands, quote};
+use format::{Formatter, Numbering, Options, State};
+
+pub const APPLET: Applet = Applet { name: "cat", command, run };
+
+fn command() -> Command {
+    let options = [
+        files("FILE", "Files to read, in order; - or none is standard input"),
+        flag("number-nonblank", "Number the lines that are not empty; wins over -n").short('b'),
+        flag("number", "Number every line").short('n'),
+        flag("squeeze-blank", "Print one empty line for each run of them").short('s'),
+        flag("show-nonprinting", "Spell control and high bytes as ^X and M-X, but not tab and newline")
+            .short('v'),
+        flag("show-ends", "Put $ before each newline, and spell a CR before it as ^M").short('E'),
+        flag("show-tabs", "Spell tab as ^I").short('T'),
+        flag("show-all", "Short for -vET").short('A'),
+        letter("e", "Short for -vE"),
+        letter("t", "Short for -vT"),
+        letter("u", "Has no effect: output never waits for more input"),
+    ];
+    declare::command("cat", options).about("Join files and print them").after_help(
+        "Example:\n  cat -n head.txt - tail.txt    Number two files, with standard input between them",
+    )
+}
+
+fn parse(args: Args<'_>) -> Result<(Options, Vec<&[u8]>), Failure> {
+    let (mut options, mut names) = (Options::default(), Vec::new());
+    for token in args {
+        match token? {
+            Token::Flag("number-nonblank") => options.numbering = Numbering::NonEmpty,
+            Token::Flag("number") if options.numbering == Numbering::None => {
+                options.numbering = Numbering::All
+            }
+            Token::Flag("squeeze-blank") => options.squeeze = true,
+            Token::Flag(id) => {
+                options.show_controls |= matches!(id, "show-nonprinting" | "show-all" | "e" | "t");
+                options.show_ends |= matches!(id, "show-ends" | "show-all" | "e");
+                options.show_tabs |= matches!(id, "show-tabs" | "show-all" | "t");
+            }
+            Token::Operand(name) => names.push(name),
+            _ => {}
+        }
+    }
+    Ok((options, names))
+}
+
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+    let (options, names) = parse(args)?;
+    let out_stat = context.out.stat().map_err(|error| fatal!("standard output: ", error))?;
+    let formatter = (options != Options::default()).then(|| Formatter::new(options));
+    let mut formatting =
+        formatter.as_ref().map(|job| Run { job, carry: State::START, collector: WriteDrafts });
+    operands::for_each(&names, context, operands::name_and_reason, |input, name, context| {
+        if would_read_own_output(input, &out_stat, &mut context.out)? {
+            return context.error(&message!(quote::if_needed(name), ": input file is output file"));
+        }
+        match &mut formatting {
+            Some(formatting) => formatting.feed(input, context.pool, &mut context.out)?,
+            None => _ = output::copy(input, u64::MAX, &mut context.out)?,
+        }
+        Ok(())
+    })?;
+    Ok(context.out.write(formatting.map_or(b"", |formatting| formatting.carry.held_back()))?)
+}
+
+/// Such a copy would go on until the disk is full.
+fn would_read_own_output(input: &Input<'_>, out_stat: &Stat, out: &mut Output<'_>) -> Result<bool, Failure> {
+    if !fd::same_file(input.stat(), out_stat)
+        || matches!(input.file_type(), FileType::Fifo | FileType::Socket)
+    {
+        return Ok(false);
+    }
+    out.flush()?;
+    let appends = fs::fcntl_getfl(out.as_fd()).is_ok_and(|flags| flags.contains(OFlags::APPEND));
+    let write_offset =
+        if appends { fs::seek(out.as_fd(), fs::SeekFrom::End(0)) } else { fs::tell(out.as_fd()) };
+    Ok(matches!((fs::tell(input), write_offset), (Ok(read), Ok(write)) if read < write))
+}

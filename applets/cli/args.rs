@@ -1,0 +1,224 @@
+//! Reads arguments by the rules and in the words of `getopt_long`, from a declaration in clap.
+//!
+//! clap's own parser strips the `=` of `-w=1`, rejects repeats and values that begin with `-`, ignores
+//! `POSIXLY_CORRECT`, and loses the order of options. This yields them one by one, as they were given.
+
+use bstr::ByteSlice;
+use clap::{Arg, ArgAction, Command};
+use pipebox::sys::process::posixly_correct;
+
+use super::declare::OWN_OPTIONS;
+use super::{Failure, quote};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Token<'a> {
+    /// An option without a value, by its id.
+    Flag(&'a str),
+    Value(&'a str, &'a [u8]),
+    /// An ASCII digit used as an option, after `accept_digits`.
+    Digit(u8),
+    Operand(&'a [u8]),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Phase {
+    Options,
+    /// The last token was an operand, which ends the options under `POSIXLY_CORRECT`.
+    AfterOperand,
+    OnlyOperands,
+}
+
+/// An iterator over tokens. `--help` and `--version` come as the failures of those names.
+pub struct Args<'a> {
+    command: &'a Command,
+    /// The arguments not yet looked at.
+    rest: &'a [&'a [u8]],
+    /// The letters left in a group such as `-abc`.
+    letters: &'a [u8],
+    phase: Phase,
+    digits: bool,
+    undocumented: &'a [&'a str],
+}
+
+/// A long name, and its option unless it is undocumented.
+type LongName<'a> = (&'a str, Option<&'a Arg>);
+
+impl<'a> Args<'a> {
+    pub fn new(command: &'a Command, arguments: &'a [&'a [u8]]) -> Self {
+        Self {
+            command,
+            rest: arguments,
+            letters: &[],
+            phase: Phase::Options,
+            digits: false,
+            undocumented: &[],
+        }
+    }
+
+    pub fn accept_digits(&mut self) {
+        self.digits = true;
+    }
+
+    /// Accepts long flags that clap cannot declare, such as `---disable-inotify`. The name is the id.
+    pub fn accept_undocumented(&mut self, names: &'a [&'a str]) {
+        self.undocumented = names;
+    }
+
+    /// The arguments not yet read, for obsolete forms that come before the options.
+    pub fn remaining(&self) -> &'a [&'a [u8]] {
+        self.rest
+    }
+
+    /// Passes over the next argument, which the applet has read through `remaining`.
+    pub fn skip_argument(&mut self) {
+        self.rest = self.rest.get(1..).unwrap_or_default();
+    }
+
+    /// Whether the last operand came after `--`, or after another under `POSIXLY_CORRECT`.
+    pub fn options_ended(&self) -> bool {
+        self.phase == Phase::OnlyOperands
+    }
+
+    /// Says that the last operand was an obsolete option, so that it does not end the options.
+    pub fn operand_was_option(&mut self) {
+        self.phase = Phase::Options;
+    }
+
+    fn next_argument(&mut self) -> Option<&'a [u8]> {
+        self.rest.split_off_first().copied()
+    }
+
+    fn short_option(&mut self, letter: u8) -> Result<Token<'a>, Failure> {
+        if self.digits && letter.is_ascii_digit() {
+            return Ok(Token::Digit(letter));
+        }
+        let has_letter = |option: &&Arg| {
+            option.get_short() == Some(letter.into())
+                || option.get_all_short_aliases().is_some_and(|aliases| aliases.contains(&letter.into()))
+        };
+        let Some(option) = self.command.get_arguments().find(has_letter) else {
+            return Err(usage!("invalid option -- '", [letter], "'"));
+        };
+        let value = match option.get_action().takes_values() {
+            true if !self.letters.is_empty() => Some(std::mem::take(&mut self.letters)),
+            true if !option.is_require_equals_set() => Some(
+                self.next_argument()
+                    .ok_or_else(|| usage!("option requires an argument -- '", [letter], "'"))?,
+            ),
+            _ => None,
+        };
+        token(option, value)
+    }
+
+    fn long_option(&mut self, text: &'a [u8]) -> Result<Token<'a>, Failure> {
+        let (typed, mut value) =
+            text.split_once_str("=").map_or((text, None), |(name, value)| (name, Some(value)));
+        let (name, option) = self.find_long(typed, text)?;
+        let takes_value = option.is_some_and(|option| option.get_action().takes_values());
+        if value.is_some() && !takes_value {
+            return Err(usage!("option '--", name, "' doesn't allow an argument"));
+        }
+        let Some(option) = option else { return Ok(Token::Flag(name)) };
+        if value.is_none() && takes_value && !option.is_require_equals_set() {
+            value = Some(
+                self.next_argument().ok_or_else(|| usage!("option '--", name, "' requires an argument"))?,
+            );
+        }
+        token(option, value)
+    }
+
+    fn long_names(&self) -> impl Iterator<Item = LongName<'a>> {
+        let declared = self.command.get_arguments().flat_map(|option| {
+            let aliases = option.get_all_aliases().unwrap_or_default();
+            option.get_long().into_iter().chain(aliases).map(move |name| (name, Some(option)))
+        });
+        self.undocumented.iter().map(|&name| (name, None)).chain(declared)
+    }
+
+    fn find_long(&self, typed: &[u8], text: &[u8]) -> Result<LongName<'a>, Failure> {
+        if let Some(exact) = self.long_names().find(|(name, _)| name.as_bytes() == typed) {
+            return Ok(exact);
+        }
+        let mut candidates = self.long_names().filter(|(name, option)| {
+            name.as_bytes().starts_with(typed) && option.and_then(Arg::get_help_heading) != Some(OWN_OPTIONS)
+        });
+        let first = candidates.next().ok_or_else(|| usage!("unrecognized option '--", text, "'"))?;
+        let is_rival = |(_, option): &LongName<'a>| {
+            option.is_none() || option.map(Arg::get_id) != first.1.map(Arg::get_id)
+        };
+        let rivals: Vec<u8> =
+            candidates.filter(is_rival).flat_map(|(name, _)| message!(" '--", name, "'")).collect();
+        if rivals.is_empty() {
+            return Ok(first);
+        }
+        Err(usage!("option '--", text, "' is ambiguous; possibilities: '--", first.0, "'", rivals))
+    }
+}
+
+fn token<'a>(option: &'a Arg, value: Option<&'a [u8]>) -> Result<Token<'a>, Failure> {
+    let id = option.get_id().as_str();
+    match option.get_action() {
+        ArgAction::Help => Err(Failure::Help),
+        ArgAction::Version => Err(Failure::Version),
+        _ => Ok(value.map_or(Token::Flag(id), |value| Token::Value(id, value))),
+    }
+}
+
+impl<'a> Iterator for Args<'a> {
+    type Item = Result<Token<'a>, Failure>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            if let Some(&letter) = self.letters.split_off_first() {
+                return Some(self.short_option(letter));
+            }
+            let argument = self.next_argument()?;
+            if self.phase == Phase::AfterOperand {
+                self.phase = if posixly_correct() { Phase::OnlyOperands } else { Phase::Options };
+            }
+            match argument {
+                _ if self.phase == Phase::OnlyOperands => return Some(Ok(Token::Operand(argument))),
+                b"--" => self.phase = Phase::OnlyOperands,
+                [b'-', b'-', text @ ..] => return Some(self.long_option(text)),
+                [b'-', letters @ ..] if !letters.is_empty() => self.letters = letters,
+                _ => {
+                    self.phase = Phase::AfterOperand;
+                    return Some(Ok(Token::Operand(argument)));
+                }
+            }
+        }
+    }
+}
+
+/// The meaning of `typed`, which may be abbreviated, among the `choices` of `what` (such as `--sparse`).
+/// Neighbours with the same meaning are synonyms.
+pub fn choose<T: Copy + PartialEq>(what: &str, typed: &[u8], choices: &[(&str, T)]) -> Result<T, Failure> {
+    if let Some(&(_, exact)) = choices.iter().find(|(name, _)| name.as_bytes() == typed) {
+        return Ok(exact);
+    }
+    let mut meanings =
+        choices.iter().filter(|(name, _)| name.as_bytes().starts_with(typed)).map(|choice| choice.1);
+    let problem = match meanings.next() {
+        Some(first) if meanings.all(|other| other == first) => return Ok(first),
+        Some(_) => "ambiguous",
+        None => "invalid",
+    };
+    let mut list = Vec::new();
+    for synonyms in choices.chunk_by(|one, other| one.1 == other.1) {
+        let names = synonyms.iter().map(|(name, _)| quote::value(name.as_bytes()));
+        list.extend(message!("\n  - ", bstr::join(", ", names)));
+    }
+    let what = quote::value(what.as_bytes());
+    Err(usage!(problem, " argument ", quote::value(typed), " for ", what, "\nValid arguments are:", list))
+}
+
+/// Whether `_POSIX2_VERSION` asks for the one edition of POSIX in which `+3` is a file name.
+pub fn plus_names_a_file() -> bool {
+    (200_112..200_809).contains(&posix_version())
+}
+
+/// The edition of POSIX to follow, as year and month.
+pub fn posix_version() -> i64 {
+    let asked = pipebox::sys::process::env("_POSIX2_VERSION");
+    asked.and_then(|text| text.trim_ascii_start().to_str().ok()?.parse().ok()).unwrap_or(200_809)
+}

@@ -1,0 +1,60 @@
+//! Shorthand for declaring an applet in clap. An option's id is its long name, or else its letter.
+
+use clap::{Arg, ArgAction, Command, ValueHint};
+
+/// The heading of options that the reference lacks. They match only when spelled in full, so that every
+/// abbreviation keeps the meaning that it has for the reference.
+pub const OWN_OPTIONS: &str = "pipebox's own options";
+
+/// A command with `--help` and `--version` after the given options, and no `-h` or `-V`.
+pub fn command(name: &'static str, options: impl IntoIterator<Item = Arg>) -> Command {
+    bare_command(name).args(options).args([help(), version()])
+}
+
+/// A command without `--help` and `--version`, for an applet that gives them letters or another place.
+pub fn bare_command(name: &'static str) -> Command {
+    Command::new(name).version(env!("CARGO_PKG_VERSION")).disable_help_flag(true).disable_version_flag(true)
+}
+
+pub fn help() -> Arg {
+    Arg::new("help").long("help").action(ArgAction::Help).help("Print this help")
+}
+
+pub fn version() -> Arg {
+    Arg::new("version").long("version").action(ArgAction::Version).help("Print the version")
+}
+
+/// `--long`. Add `.short()` for a letter.
+pub fn flag(long: &'static str, help: &'static str) -> Arg {
+    Arg::new(long).long(long).action(ArgAction::SetTrue).help(help)
+}
+
+/// An option that is only a letter.
+pub fn letter(letter: &'static str, help: &'static str) -> Arg {
+    Arg::new(letter).short(letter.chars().next()).action(ArgAction::SetTrue).help(help)
+}
+
+/// `--long=VALUE` or `--long VALUE`.
+pub fn valued(long: &'static str, value: &'static str, help: &'static str) -> Arg {
+    Arg::new(long).long(long).value_name(value).action(ArgAction::Append).help(help)
+}
+
+/// `--long` or `--long=VALUE`. A letter added to it takes a value only in the same argument.
+pub fn optionally_valued(long: &'static str, value: &'static str, help: &'static str) -> Arg {
+    valued(long, value, help).num_args(0..=1).require_equals(true)
+}
+
+/// An operand that names one file. This only informs the help and the completions.
+pub fn file(name: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).value_hint(ValueHint::AnyPath).help(help)
+}
+
+/// Any number of files.
+pub fn files(name: &'static str, help: &'static str) -> Arg {
+    file(name, help).action(ArgAction::Append)
+}
+
+/// Marks an option as pipebox's own.
+pub fn own(option: Arg) -> Arg {
+    option.help_heading(OWN_OPTIONS)
+}

@@ -1,0 +1,46 @@
+//! Counts in arguments, as coreutils reads them. Values past 64 bits saturate.
+
+/// The value of the digits that `text` starts with, if any, and what follows them.
+pub fn leading_digits(text: &[u8]) -> (Option<u64>, &[u8]) {
+    let (digits, rest) = text.split_at(text.iter().take_while(|byte| byte.is_ascii_digit()).count());
+    let value = digits.iter().fold(0, |value, &digit| append_digit(value, digit));
+    ((!digits.is_empty()).then_some(value), rest)
+}
+
+pub fn append_digit(value: u64, ascii_digit: u8) -> u64 {
+    value.saturating_mul(10).saturating_add((ascii_digit - b'0').into())
+}
+
+/// Drops the white space and the plus sign that C allows before a number.
+fn unsigned(text: &[u8]) -> &[u8] {
+    let text = &text[text.iter().take_while(|byte| matches!(byte, b'\t'..=b'\r' | b' ')).count()..];
+    text.strip_prefix(b"+").unwrap_or(text)
+}
+
+/// A decimal number and nothing else.
+pub fn count(text: &[u8]) -> Option<u64> {
+    let (value, rest) = leading_digits(unsigned(text));
+    value.filter(|_| rest.is_empty())
+}
+
+/// A count with a suffix such as `b` (512), `K` or `KiB` (1024) or `kB` (1000). A suffix alone is one of it.
+pub fn size(text: &[u8]) -> Option<u64> {
+    let (value, suffix) = match leading_digits(unsigned(text)) {
+        (Some(value), suffix) => (value, suffix),
+        (None, _) if text.is_empty() => return None,
+        (None, _) => (1, text),
+    };
+    let [letter, unit @ ..] = suffix else { return Some(value) };
+    let base: u64 = match unit {
+        b"" | b"iB" => 1024,
+        b"B" | b"D" => 1000,
+        _ => return None,
+    };
+    let factor = match letter {
+        b'b' => 512,
+        b'k' => base,
+        b'm' => base * base,
+        _ => base.saturating_pow(1 + b"KMGTPEZYRQ".iter().position(|known| known == letter)? as u32),
+    };
+    Some(value.saturating_mul(factor))
+}

@@ -1,0 +1,56 @@
+//! The operand loop: `-` is standard input, and a file that fails is reported and does not stop the rest.
+
+use std::io;
+
+use pipebox::fault::Fault;
+use pipebox::input::Input;
+use pipebox::sys::memory;
+
+use super::{Context, Failure, quote};
+
+const STANDARD_INPUT: &[&[u8]] = &[b"-"];
+
+/// The step at which an operand failed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Step {
+    Open,
+    Read,
+}
+
+/// Words the failure of the operand with this name.
+pub type Wording = fn(Step, &[u8], &io::Error) -> Vec<u8>;
+
+/// `NAME: reason`, whichever step failed.
+pub fn name_and_reason(_: Step, name: &[u8], error: &io::Error) -> Vec<u8> {
+    message!(quote::if_needed(name), ": ", error)
+}
+
+/// Runs `work` on each of `names`, or on standard input if there are none.
+pub fn for_each<'pool>(
+    names: &[&[u8]],
+    context: &mut Context<'pool>,
+    wording: Wording,
+    mut work: impl FnMut(&mut Input<'pool>, &[u8], &mut Context<'pool>) -> Result<(), Failure>,
+) -> Result<(), Failure> {
+    for &name in if names.is_empty() { STANDARD_INPUT } else { names } {
+        let (step, result) = match open(name, context) {
+            Ok(mut input) => (Step::Read, work(&mut input, name, context)),
+            Err(fault) => (Step::Open, Err(fault.into())),
+        };
+        match result {
+            Err(Failure::Io(Fault::Read(error))) if !memory::is_exhaustion(&error) => {
+                context.error(&wording(step, name, &error))?;
+            }
+            result => result?,
+        }
+    }
+    Ok(())
+}
+
+/// Opens one operand. Failure to open is a `Fault::Read`.
+pub fn open<'pool>(name: &[u8], context: &mut Context<'pool>) -> Result<Input<'pool>, Fault> {
+    match name {
+        b"-" => Input::stdin(context.pool).map_err(Fault::Read),
+        _ => Input::open_after(name, context.pool, &mut context.out),
+    }
+}

@@ -1,0 +1,13 @@
+//! Two ways to get at a file's bytes without copying them again.
+//!
+//! A [`Reader`] lends lines from any stream. A [`Loader`] lends ranges of a large regular file straight
+//! from the page cache, and says so when the file changed and a reader must take over.
+
+mod loader;
+mod reader;
+mod source;
+
+pub use loader::Loader;
+pub use reader::Reader;
+#[doc(hidden)]
+pub use source::Input;

@@ -1,0 +1,168 @@
+//! An applet's input: a descriptor, what kind of file it is, and a reader over it.
+
+use std::io::{self, BufRead};
+use std::os::fd::{AsFd, BorrowedFd};
+
+use rustix::event::PollFlags;
+use rustix::fs::{self, FileType, OFlags, SeekFrom, Stat};
+
+use super::Reader;
+use crate::buffer::Buffer;
+use crate::fault::Fault;
+use crate::output::Output;
+use crate::pool::BlockPool;
+use crate::sys::fd::{self, Descriptor};
+use crate::tuning;
+
+/// Small enough to stay in the cache, and to cost a short file few page faults.
+const READ_SIZE: usize = 128 << 10;
+/// A pipe that has carried this much is worth widening.
+const BUSY_PIPE: u64 = 256 << 10;
+
+#[derive(Debug)]
+#[doc(hidden)]
+pub struct Input<'pool> {
+    reader: Reader<'pool, Descriptor>,
+    stat: Stat,
+    bytes_read: u64,
+}
+
+impl<'pool> Input<'pool> {
+    /// Fails if standard input is closed.
+    pub fn stdin(pool: &'pool BlockPool<'_>) -> io::Result<Self> {
+        Self::new(Descriptor::Standard(rustix::stdio::stdin()), pool)
+    }
+
+    pub fn open(path: &[u8], pool: &'pool BlockPool<'_>) -> io::Result<Self> {
+        Self::new(Descriptor::Opened(fd::open(path, OFlags::RDONLY)?), pool)
+    }
+
+    /// Like `open`, but first flushes `out` if the open would wait, as that of a FIFO does.
+    pub fn open_after(path: &[u8], pool: &'pool BlockPool<'_>, out: &mut Output<'_>) -> Result<Self, Fault> {
+        if out.has_pending()
+            && let Ok(opened) = fd::open(path, OFlags::RDONLY | OFlags::NONBLOCK)
+        {
+            let input = Self::new(Descriptor::Opened(opened), pool).map_err(Fault::Read)?;
+            if input.file_type() != FileType::RegularFile {
+                out.flush()?;
+                input.start_blocking().map_err(Fault::Read)?;
+            }
+            return Ok(input);
+        }
+        out.flush()?;
+        Self::open(path, pool).map_err(Fault::Read)
+    }
+
+    fn start_blocking(&self) -> io::Result<()> {
+        if self.file_type() == FileType::Fifo {
+            // Until a writer has come, a read would say "end" while poll waits.
+            fd::wait(self.as_fd(), PollFlags::IN)?;
+        }
+        Ok(fs::fcntl_setfl(self, OFlags::empty())?)
+    }
+
+    pub fn new(descriptor: Descriptor, pool: &'pool BlockPool<'_>) -> io::Result<Self> {
+        let stat = fs::fstat(&descriptor)?;
+        let reader = Reader::with_buffer(descriptor, Buffer::from_pool(pool), tuning::scaled(READ_SIZE));
+        Ok(Self { reader, stat, bytes_read: 0 })
+    }
+
+    /// The file's status when it was opened.
+    pub fn stat(&self) -> &Stat {
+        &self.stat
+    }
+
+    pub fn file_type(&self) -> FileType {
+        fd::file_type(&self.stat)
+    }
+
+    /// A regular file's size when it was opened. Only a hint: files grow, shrink and lie.
+    pub fn size(&self) -> Option<u64> {
+        (self.file_type() == FileType::RegularFile).then_some(self.stat.st_size as u64)
+    }
+
+    /// The bytes that have been read and not yet consumed.
+    pub fn buffered(&self) -> &[u8] {
+        self.reader.buffered()
+    }
+
+    pub fn consume(&mut self, count: usize) {
+        self.reader.consume(count);
+    }
+
+    /// Adds one read of at most `limit` bytes, which is not 0, to what is buffered. Returns 0 at the end.
+    ///
+    /// `out` is flushed first if the read might wait, which keeps a live pipeline live.
+    pub fn read_more(&mut self, limit: usize, out: &mut Output<'_>) -> Result<usize, Fault> {
+        self.before_read(out)?;
+        let count = self.reader.read_more(limit).map_err(Fault::Read)?;
+        self.after_read(count);
+        Ok(count)
+    }
+
+    /// What is buffered, after one read if nothing was. Empty at the end.
+    pub fn fill(&mut self, out: &mut Output<'_>) -> Result<&[u8], Fault> {
+        if self.buffered().is_empty() {
+            self.read_more(usize::MAX, out)?;
+        }
+        Ok(self.buffered())
+    }
+
+    /// Reads once, past the empty buffer, straight into `out`. Returns 0 at the end.
+    pub(crate) fn read_into(&mut self, limit: usize, out: &mut Output<'_>) -> Result<usize, Fault> {
+        if self.reader.has_ended() {
+            return Ok(0);
+        }
+        self.before_read(out)?;
+        let count = out.fill_from(self.as_fd(), limit.min(tuning::scaled(READ_SIZE)))?;
+        self.after_read(count);
+        Ok(count)
+    }
+
+    fn before_read(&self, out: &mut Output<'_>) -> Result<(), Fault> {
+        // Files that claim to be empty include /proc/kmsg, which waits.
+        if self.size().is_none_or(|size| size == 0) { out.flush() } else { Ok(()) }
+    }
+
+    fn after_read(&mut self, count: usize) {
+        let was_quiet = self.bytes_read < BUSY_PIPE;
+        self.bytes_read += count as u64;
+        if was_quiet && self.bytes_read >= BUSY_PIPE && self.file_type() == FileType::Fifo {
+            fd::widen_pipe(self.as_fd());
+        }
+    }
+
+    /// The offset of the first byte not yet consumed, if this is a regular file that can seek.
+    pub fn position(&self) -> Option<u64> {
+        self.size()?;
+        fs::tell(self).ok()?.checked_sub(self.buffered().len() as u64)
+    }
+
+    /// Goes on from `offset`, even if the end has been seen.
+    pub fn seek(&mut self, offset: u64) -> io::Result<()> {
+        fs::seek(&*self, SeekFrom::Start(offset))?;
+        self.reader.restart();
+        Ok(())
+    }
+
+    /// Moves a seekable input back to the first byte not consumed, for the next program that shares it.
+    pub fn give_back(&mut self) {
+        let unread = self.buffered().len() as i64;
+        if unread > 0 && fs::seek(&*self, SeekFrom::Current(-unread)).is_ok() {
+            self.reader.restart();
+        }
+    }
+}
+
+impl AsFd for Input<'_> {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        self.reader.source().as_fd()
+    }
+}
+
+/// For a decoder to read through. Unlike `read_more`, this cannot flush an output before it waits.
+impl io::Read for Input<'_> {
+    fn read(&mut self, destination: &mut [u8]) -> io::Result<usize> {
+        self.reader.read(destination)
+    }
+}

@@ -1,0 +1,120 @@
+//! The bulk of a large regular file, spread over threads.
+//!
+//! Marks are evenly spaced from the input's position, and each task takes what lies between the first cut
+//! after its mark and the first cut after the next. Anything unusual ends the attempt at the last chunk
+//! collected, and the streamed path goes on from there.
+
+use std::ops::{ControlFlow, Range};
+use std::os::fd::AsFd;
+
+use super::fetch::Fetcher;
+use super::{Collector, Flow, Job, Run};
+use crate::buffer::Buffer;
+use crate::fault::Fault;
+use crate::input::Input;
+use crate::output::Output;
+use crate::parallel::{self, Relay};
+use crate::pool::BlockPool;
+use crate::sys::memory::Pages;
+use crate::tuning;
+
+/// Less than this is streamed sooner than a thread is started.
+const WORTH_SPREADING: usize = 2 << 20;
+/// How far past a mark a cut is looked for. A longer line that crosses a mark is streamed.
+const OVERLAP: usize = 8 << 10;
+/// Larger units are streamed, since each thread would hold one.
+const WIDEST_SPACING: usize = 1 << 20;
+/// Room for a chunk or a draft. Pages that stay untouched cost nothing.
+const BLOCK_SIZE: usize = 2 << 20;
+
+/// Where the marks are.
+struct Marks {
+    origin: u64,
+    spacing: usize,
+    overlap: usize,
+    count: u64,
+}
+
+struct Rendered<J: Job> {
+    range: Range<u64>,
+    carry: J::Carry,
+    summary: J::Summary,
+}
+
+impl<J: Job, C: Collector<J::Summary>> Run<'_, J, C> {
+    /// Takes as much of `input` as it can, which may be nothing, and leaves the input just after that.
+    pub(super) fn spread(&mut self, input: &mut Input<'_>, out: &mut Output<'_>) -> Result<Flow, Fault> {
+        let Some(origin) = input.position() else { return Ok(Flow::Continue) };
+        let Ok(stat) = rustix::fs::fstat(&*input) else { return Ok(Flow::Continue) };
+        let Some(marks) = Marks::plan(self.job, origin, stat.st_size as u64) else {
+            return Ok(Flow::Continue);
+        };
+        let threads = tuning::threads();
+        let slots = 2 * threads - 1;
+        let Ok(mut memory) = Pages::new(BlockPool::memory_needed(BLOCK_SIZE, threads + slots)) else {
+            return Ok(Flow::Continue);
+        };
+        let pool = BlockPool::new(&mut memory, BLOCK_SIZE);
+        let fetchers =
+            (0..threads).map(|_| Fetcher::new(input.as_fd(), stat, Buffer::from_pool(&pool))).collect();
+        let drafts = (0..slots).map(|_| Buffer::from_pool(&pool)).collect();
+
+        let (job, relay) = (self.job, Relay::new(self.carry.clone()));
+        let (mut position, mut outcome) = (origin, Ok(Flow::Continue));
+        let task = |fetcher: &mut Fetcher<'_, '_>, index: u64, draft: &mut Buffer<'_>| {
+            marks.render(job, index, fetcher, &relay, draft)
+        };
+        parallel::in_order(marks.count, fetchers, drafts, task, |rendered, draft| {
+            // Neighbours disagree on their cut only if the file was rewritten between their looks.
+            let Some(rendered) = rendered.filter(|rendered| rendered.range.start == position) else {
+                return ControlFlow::Break(());
+            };
+            outcome = self.collector.collect(rendered.summary, draft, out);
+            if !matches!(outcome, Ok(Flow::Continue)) {
+                return ControlFlow::Break(());
+            }
+            (position, self.carry) = (rendered.range.end, rendered.carry);
+            ControlFlow::Continue(())
+        });
+        input.seek(position).map_err(Fault::Read)?;
+        outcome
+    }
+}
+
+impl Marks {
+    fn plan(job: &impl Job, origin: u64, size: u64) -> Option<Self> {
+        let len = size.checked_sub(origin).filter(|&len| len >= tuning::scaled(WORTH_SPREADING) as u64)?;
+        // More threads take smaller chunks, so that the memory in flight stays the same.
+        let share = tuning::scaled(job.chunk_size() * 2 / tuning::threads().max(2));
+        let spacing = job.framing().spacing(share.max(1));
+        let overlap = tuning::scaled(OVERLAP).max(16).min(spacing);
+        let count = len.saturating_sub(overlap as u64) / spacing as u64;
+        (spacing <= WIDEST_SPACING).then_some(Self { origin, spacing, overlap, count })
+    }
+
+    fn render<J: Job>(
+        &self,
+        job: &J,
+        index: u64,
+        fetcher: &mut Fetcher<'_, '_>,
+        relay: &Relay<J::Carry>,
+        draft: &mut Buffer<'_>,
+    ) -> Option<Rendered<J>> {
+        let mark = self.origin + index * self.spacing as u64;
+        let mut had_turn = false;
+        let rendered = fetcher.with_range(mark..mark + (self.spacing + self.overlap) as u64, |bytes| {
+            let start = if index == 0 { 0 } else { job.framing().first_cut(&bytes[..self.overlap])? };
+            let end = self.spacing + job.framing().first_cut(&bytes[self.spacing..])?;
+            let chunk = bytes.get(start..end).filter(|chunk| !chunk.is_empty())?;
+            had_turn = true;
+            let mut carry = relay.take_turn(index, |carry| job.skim(carry, chunk));
+            draft.clear();
+            let summary = job.render(&mut carry, chunk, draft);
+            Some(Rendered { range: mark + start as u64..mark + end as u64, carry, summary })
+        });
+        if !had_turn {
+            relay.take_turn(index, |_| ());
+        }
+        rendered.flatten()
+    }
+}

@@ -1,0 +1,39 @@
+//! The core of the pipebox text utilities.
+//!
+//! - [`pool`] hands out memory that the caller supplies. It needs neither `std` nor a heap.
+//! - `input` holds a line reader that copies nothing and a loader that maps large files. It needs Linux
+//!   and the `std` feature.
+//!
+//! Modules and items that this documentation does not show serve the `pipebox` binary alone, and may
+//! change in any release.
+
+#![cfg_attr(not(any(feature = "std", test)), no_std)]
+
+pub mod pool;
+
+#[cfg(feature = "std")]
+pub mod input;
+
+#[cfg(feature = "std")]
+#[doc(hidden)]
+pub mod buffer;
+#[cfg(feature = "std")]
+#[doc(hidden)]
+pub mod fault;
+#[cfg(feature = "std")]
+#[doc(hidden)]
+pub mod job;
+#[cfg(feature = "std")]
+#[doc(hidden)]
+pub mod output;
+#[cfg(feature = "std")]
+mod parallel;
+#[cfg(feature = "std")]
+#[doc(hidden)]
+pub mod simd;
+#[cfg(feature = "std")]
+#[doc(hidden)]
+pub mod sys;
+#[cfg(feature = "std")]
+#[doc(hidden)]
+pub mod tuning;

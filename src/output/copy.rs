@@ -1,0 +1,54 @@
+//! Passes input through unchanged, by the cheapest way that the two files allow.
+
+use std::os::fd::AsFd;
+
+use rustix::fs::FileType;
+use rustix::pipe::fcntl_getpipe_size;
+
+use super::{Output, kernel_copy};
+use crate::fault::Fault;
+use crate::input::Input;
+use crate::sys::fd;
+use crate::tuning;
+
+/// Less than this is quicker to gather with its neighbours than to hand to the kernel alone.
+const WORTH_A_KERNEL_COPY: usize = 128 << 10;
+
+/// Copies until `limit` bytes are done or the input ends, and returns how many. Reads nothing beyond them.
+pub fn copy(input: &mut Input<'_>, limit: u64, out: &mut Output<'_>) -> Result<u64, Fault> {
+    let at_most = |bytes: u64| usize::try_from(bytes).unwrap_or(usize::MAX);
+    let buffered = input.buffered().len().min(at_most(limit));
+    out.write(&input.buffered()[..buffered])?;
+    input.consume(buffered);
+
+    let mut done = buffered as u64;
+    done += copy_in_kernel(input, limit - done, out)?;
+    while done < limit {
+        match input.read_into(at_most(limit - done), out)? {
+            0 => break,
+            count => done += count as u64,
+        }
+    }
+    Ok(done)
+}
+
+/// A pipe is never spliced from: its pages may be some file's, and would stay in our output after we exit.
+fn copy_in_kernel(input: &mut Input<'_>, limit: u64, out: &mut Output<'_>) -> Result<u64, Fault> {
+    let worthwhile = |&len: &u64| len.min(limit) >= tuning::scaled(WORTH_A_KERNEL_COPY) as u64;
+    let Some(size) = input.size().filter(worthwhile) else { return Ok(0) };
+    let (Some(start), Ok(out_stat)) = (input.position(), out.stat()) else { return Ok(0) };
+    let len = size.saturating_sub(start).min(limit);
+    out.flush()?;
+    match fd::file_type(&out_stat) {
+        FileType::RegularFile => Ok(kernel_copy::file_to_file(input.as_fd(), out.as_fd(), len)),
+        FileType::Fifo => {
+            fd::widen_pipe(&*out);
+            let pipeful = fcntl_getpipe_size(&*out).map_or(u64::MAX, |size| size as u64);
+            let sent =
+                kernel_copy::file_to_pipe(input.as_fd(), start, out.as_fd(), len.saturating_sub(pipeful));
+            input.seek(start + sent).map_err(Fault::Read)?;
+            Ok(sent)
+        }
+        _ => Ok(0),
+    }
+}

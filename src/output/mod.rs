@@ -1,0 +1,9 @@
+//! Buffered writes, and copies that the kernel makes.
+
+mod copy;
+pub mod kernel_copy;
+mod staging;
+mod writer;
+
+pub use copy::copy;
+pub use writer::Output;

@@ -1,0 +1,140 @@
+//! Numbered tasks in, results out in order.
+
+use std::collections::VecDeque;
+use std::ops::ControlFlow;
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::thread;
+
+/// The work is flat loops, and address space may be capped.
+const STACK_SIZE: usize = 256 << 10;
+
+/// Runs tasks `0..count` on one thread for each of `workers`, the caller's included, and hands the results
+/// to `deliver` in order until it breaks.
+///
+/// A task has one of `slots` from its start until its delivery, which bounds the work in flight. No thread
+/// waits for its turn: whoever finishes the oldest task delivers all that are ready. If a thread cannot be
+/// started, the others do its share.
+pub fn in_order<Worker: Send, Slot: Send, Done: Send>(
+    count: u64,
+    workers: Vec<Worker>,
+    slots: Vec<Slot>,
+    task: impl Fn(&mut Worker, u64, &mut Slot) -> Done + Sync,
+    deliver: impl FnMut(Done, &mut Slot) -> ControlFlow<()> + Send,
+) {
+    let queue = Queue {
+        count,
+        next: 0,
+        free: slots,
+        in_flight: VecDeque::new(),
+        deliver: Some(deliver),
+        sleepers: 0,
+    };
+    let (queue, slot_freed) = (Mutex::new(queue), Condvar::new());
+    let work = |mut worker: Worker| {
+        while let Some((index, mut slot)) = claim(&queue, &slot_freed) {
+            let done = task(&mut worker, index, &mut slot);
+            hand_in(&queue, &slot_freed, index, (done, slot));
+        }
+    };
+    let mut workers = workers.into_iter();
+    let Some(own) = workers.next() else { return };
+    thread::scope(|scope| {
+        for worker in workers {
+            if thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, || work(worker)).is_err() {
+                break;
+            }
+        }
+        work(own);
+    });
+}
+
+struct Queue<Slot, Done, Deliver> {
+    /// No task from this number on is started. 0 once delivery has broken off.
+    count: u64,
+    next: u64,
+    free: Vec<Slot>,
+    /// The last entry is task `next - 1`. `None` while a task runs.
+    in_flight: VecDeque<Option<(Done, Slot)>>,
+    /// Taken by the thread that is delivering, and kept by the one that broke off.
+    deliver: Option<Deliver>,
+    /// Threads waiting for a slot. Waking costs a system call even when there are none.
+    sleepers: usize,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn claim<Slot, Done, Deliver>(
+    queue: &Mutex<Queue<Slot, Done, Deliver>>,
+    slot_freed: &Condvar,
+) -> Option<(u64, Slot)> {
+    let mut queue = lock(queue);
+    while queue.next < queue.count {
+        if let Some(slot) = queue.free.pop() {
+            queue.in_flight.push_back(None);
+            queue.next += 1;
+            return Some((queue.next - 1, slot));
+        }
+        queue.sleepers += 1;
+        queue = slot_freed.wait(queue).unwrap_or_else(PoisonError::into_inner);
+        queue.sleepers -= 1;
+    }
+    None
+}
+
+fn hand_in<Slot, Done, Deliver: FnMut(Done, &mut Slot) -> ControlFlow<()>>(
+    shared: &Mutex<Queue<Slot, Done, Deliver>>,
+    slot_freed: &Condvar,
+    index: u64,
+    finished: (Done, Slot),
+) {
+    let mut queue = lock(shared);
+    let place = queue.in_flight.len() - (queue.next - index) as usize;
+    queue.in_flight[place] = Some(finished);
+    let Some(mut deliver) = queue.deliver.take() else { return };
+    while let Some((done, mut slot)) = queue.in_flight.front_mut().and_then(Option::take) {
+        queue.in_flight.pop_front();
+        drop(queue);
+        let flow = deliver(done, &mut slot);
+        queue = lock(shared);
+        queue.free.push(slot);
+        if queue.sleepers > 0 {
+            slot_freed.notify_all();
+        }
+        if flow.is_break() {
+            queue.count = 0;
+            return;
+        }
+    }
+    queue.deliver = Some(deliver);
+}
+
+/// A value that tasks update one after another, in the order of their numbers. Every task takes one turn.
+pub struct Relay<T> {
+    turn_and_value: Mutex<(u64, T)>,
+    passed: Condvar,
+}
+
+impl<T: Clone> Relay<T> {
+    pub fn new(value: T) -> Self {
+        Self { turn_and_value: Mutex::new((0, value)), passed: Condvar::new() }
+    }
+
+    /// Waits for the earlier tasks, updates the value, and returns it as they left it.
+    pub fn take_turn(&self, index: u64, update: impl FnOnce(&mut T)) -> T {
+        let state = lock(&self.turn_and_value);
+        if size_of::<T>() == 0 {
+            // There is nothing to pass on, and so nothing to wait for.
+            return state.1.clone();
+        }
+        let waited = self.passed.wait_while(state, |(turn, _)| *turn != index);
+        let mut state = waited.unwrap_or_else(PoisonError::into_inner);
+        let before = state.1.clone();
+        update(&mut state.1);
+        state.0 += 1;
+        drop(state);
+        self.passed.notify_all();
+        before
+    }
+}

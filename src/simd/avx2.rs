@@ -1,0 +1,97 @@
+//! Vectors as two AVX2 registers.
+
+use std::arch::x86_64::*;
+
+use super::{LANES, Simd};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Avx2(());
+
+impl Avx2 {
+    pub(super) fn detect() -> Option<Self> {
+        let present = is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("bmi1")
+            && is_x86_feature_detected!("bmi2")
+            && is_x86_feature_detected!("lzcnt")
+            && is_x86_feature_detected!("popcnt");
+        present.then_some(Self(()))
+    }
+
+    #[inline]
+    pub fn enable<T>(self, kernel: impl FnOnce() -> T) -> T {
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+        fn call<T>(kernel: impl FnOnce() -> T) -> T {
+            kernel()
+        }
+        // SAFETY: `self` proves that the CPU has these features.
+        unsafe { call(kernel) }
+    }
+
+    #[inline(always)]
+    fn mask(self, [low, high]: [__m256i; 2]) -> u64 {
+        // SAFETY: `self` proves that the CPU has AVX2.
+        unsafe {
+            u64::from(_mm256_movemask_epi8(low) as u32) | u64::from(_mm256_movemask_epi8(high) as u32) << 32
+        }
+    }
+
+    /// All ones in the bytes that are in `low..=high`.
+    #[inline(always)]
+    fn half_between(self, half: __m256i, low: u8, high: u8) -> __m256i {
+        // SAFETY: `self` proves that the CPU has AVX2.
+        unsafe {
+            let shifted = _mm256_sub_epi8(half, _mm256_set1_epi8(low as i8));
+            _mm256_cmpeq_epi8(_mm256_min_epu8(shifted, _mm256_set1_epi8((high - low) as i8)), shifted)
+        }
+    }
+
+    #[inline(always)]
+    fn half_to_lowercase(self, half: __m256i) -> __m256i {
+        let upper = self.half_between(half, b'A', b'Z');
+        // SAFETY: `self` proves that the CPU has AVX2.
+        unsafe { _mm256_or_si256(half, _mm256_and_si256(upper, _mm256_set1_epi8(0x20))) }
+    }
+}
+
+impl Simd for Avx2 {
+    type Vector = [__m256i; 2];
+
+    #[inline(always)]
+    fn load(self, bytes: &[u8; LANES]) -> Self::Vector {
+        let halves = bytes.as_ptr().cast::<__m256i>();
+        // SAFETY: `self` proves that the CPU has AVX2, and the array holds both halves.
+        unsafe { [_mm256_loadu_si256(halves), _mm256_loadu_si256(halves.add(1))] }
+    }
+
+    #[inline(always)]
+    fn store(self, [low, high]: Self::Vector, to: &mut [u8; LANES]) {
+        let halves = to.as_mut_ptr().cast::<__m256i>();
+        // SAFETY: `self` proves that the CPU has AVX2, and the array holds both halves.
+        unsafe {
+            _mm256_storeu_si256(halves, low);
+            _mm256_storeu_si256(halves.add(1), high);
+        }
+    }
+
+    #[inline(always)]
+    fn splat(self, byte: u8) -> Self::Vector {
+        // SAFETY: `self` proves that the CPU has AVX2.
+        [unsafe { _mm256_set1_epi8(byte as i8) }; 2]
+    }
+
+    #[inline(always)]
+    fn equal(self, one: Self::Vector, other: Self::Vector) -> u64 {
+        // SAFETY: `self` proves that the CPU has AVX2.
+        self.mask(unsafe { [_mm256_cmpeq_epi8(one[0], other[0]), _mm256_cmpeq_epi8(one[1], other[1])] })
+    }
+
+    #[inline(always)]
+    fn between(self, vector: Self::Vector, low: u8, high: u8) -> u64 {
+        self.mask([self.half_between(vector[0], low, high), self.half_between(vector[1], low, high)])
+    }
+
+    #[inline(always)]
+    fn to_ascii_lowercase(self, vector: Self::Vector) -> Self::Vector {
+        [self.half_to_lowercase(vector[0]), self.half_to_lowercase(vector[1])]
+    }
+}

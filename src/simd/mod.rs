@@ -1,0 +1,147 @@
+//! Byte kernels, written once over 64-byte vectors and compiled for each instruction set.
+//!
+//! A kernel is an `#[inline(always)]` function generic over [`Simd`]. [`with_simd!`](crate::with_simd) calls
+//! it from a function that has the instructions enabled. Whatever is not inlined into that function,
+//! closures included, is still correct, but slow.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod portable;
+pub mod scan;
+
+use std::sync::LazyLock;
+
+pub use portable::Portable;
+#[cfg(target_arch = "x86_64")]
+pub use {avx2::Avx2, avx512::Avx512};
+
+use crate::sys::process::env;
+
+/// The bytes in a vector, and the bits in a mask. Bit `i` of a mask stands for byte `i`.
+pub const LANES: usize = 64;
+
+/// A value of an implementing type is proof that the CPU has its instructions.
+pub trait Simd: Copy {
+    type Vector: Copy;
+
+    fn load(self, bytes: &[u8; LANES]) -> Self::Vector;
+    fn store(self, vector: Self::Vector, to: &mut [u8; LANES]);
+    fn splat(self, byte: u8) -> Self::Vector;
+    fn equal(self, one: Self::Vector, other: Self::Vector) -> u64;
+    /// The bytes in `low..=high`.
+    fn between(self, vector: Self::Vector, low: u8, high: u8) -> u64;
+    fn to_ascii_lowercase(self, vector: Self::Vector) -> Self::Vector;
+
+    #[inline(always)]
+    fn matches(self, vector: Self::Vector, byte: u8) -> u64 {
+        self.equal(vector, self.splat(byte))
+    }
+
+    /// The first 64 of `bytes`, with zeros after them if there are fewer.
+    #[inline(always)]
+    fn load_padded(self, bytes: &[u8]) -> Self::Vector {
+        match bytes.first_chunk() {
+            Some(whole) => self.load(whole),
+            None => self.load(&padded(bytes)),
+        }
+    }
+
+    /// Asks for the memory a little way past `bytes`. The CPU's own prefetcher stops at each page's end.
+    #[inline(always)]
+    fn prefetch_ahead(self, _bytes: &[u8]) {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: a prefetch is only a hint, and never faults.
+        unsafe {
+            use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+            _mm_prefetch::<_MM_HINT_T1>(_bytes.as_ptr().wrapping_add(2048).cast());
+        }
+    }
+}
+
+#[cold]
+fn padded(bytes: &[u8]) -> [u8; LANES] {
+    let mut lanes = [0; LANES];
+    lanes[..bytes.len()].copy_from_slice(bytes);
+    lanes
+}
+
+/// The mask of the first `count` lanes, or of all if there are fewer.
+#[inline(always)]
+pub fn first_lanes(count: usize) -> u64 {
+    if count < LANES { (1 << count) - 1 } else { u64::MAX }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Level {
+    Portable(Portable),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(Avx2),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(Avx512),
+}
+
+impl Level {
+    /// The best that the CPU has and `PIPEBOX_CPU` allows.
+    pub fn best() -> Self {
+        static BEST: LazyLock<Level> = LazyLock::new(|| {
+            let (cap, mut best) = (env("PIPEBOX_CPU"), Level::Portable(Portable));
+            for level in Level::available() {
+                best = level;
+                if cap.as_deref() == Some(level.name().as_bytes()) {
+                    break;
+                }
+            }
+            best
+        });
+        *BEST
+    }
+
+    /// The level for a piece of this length. A virtual machine traps each question about the CPU, and the
+    /// portable kernels finish a short piece before the answers are in.
+    #[inline]
+    pub fn for_len(len: usize) -> Self {
+        if len < crate::tuning::scaled(4096) { Self::Portable(Portable) } else { Self::best() }
+    }
+
+    /// Every level that this CPU has, the best last.
+    pub fn available() -> impl Iterator<Item = Self> {
+        #[cfg(target_arch = "x86_64")]
+        let vector = [Avx2::detect().map(Self::Avx2), Avx512::detect().map(Self::Avx512)];
+        #[cfg(not(target_arch = "x86_64"))]
+        let vector: [Option<Self>; 0] = [];
+        std::iter::once(Self::Portable(Portable)).chain(vector.into_iter().flatten())
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Portable(_) => "portable",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(_) => "avx2",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(_) => "avx512",
+        }
+    }
+}
+
+/// `with_simd!(level, |simd| kernel(simd, ...))` runs a kernel compiled for that [`Level`].
+#[macro_export]
+#[doc(hidden)]
+macro_rules! with_simd {
+    ($level:expr, |$simd:ident| $kernel:expr) => {
+        match $level {
+            $crate::simd::Level::Portable($simd) => $kernel,
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Level::Avx2($simd) => $simd.enable(
+                #[inline(always)]
+                || $kernel,
+            ),
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Level::Avx512($simd) => $simd.enable(
+                #[inline(always)]
+                || $kernel,
+            ),
+        }
+    };
+}

@@ -1,0 +1,59 @@
+//! Vectors as plain arrays, in loops that the compiler widens to the target's baseline instructions.
+
+use super::{LANES, Simd};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Portable;
+
+/// Packs bytes that are each 0 or 1 into bits. The product moves byte `i`'s bit to position `56 + i`.
+#[inline(always)]
+fn gather(flags: [u8; LANES]) -> u64 {
+    let mut mask = 0;
+    for (index, word) in flags.as_chunks::<8>().0.iter().enumerate() {
+        mask |= (u64::from_le_bytes(*word).wrapping_mul(0x0102_0408_1020_4080) >> 56) << (8 * index);
+    }
+    mask
+}
+
+#[inline(always)]
+fn each_lane(value: impl Fn(usize) -> u8) -> [u8; LANES] {
+    let mut lanes = [0; LANES];
+    for (index, lane) in lanes.iter_mut().enumerate() {
+        *lane = value(index);
+    }
+    lanes
+}
+
+impl Simd for Portable {
+    type Vector = [u8; LANES];
+
+    #[inline(always)]
+    fn load(self, bytes: &[u8; LANES]) -> Self::Vector {
+        *bytes
+    }
+
+    #[inline(always)]
+    fn store(self, vector: Self::Vector, to: &mut [u8; LANES]) {
+        *to = vector;
+    }
+
+    #[inline(always)]
+    fn splat(self, byte: u8) -> Self::Vector {
+        [byte; LANES]
+    }
+
+    #[inline(always)]
+    fn equal(self, one: Self::Vector, other: Self::Vector) -> u64 {
+        gather(each_lane(|lane| u8::from(one[lane] == other[lane])))
+    }
+
+    #[inline(always)]
+    fn between(self, vector: Self::Vector, low: u8, high: u8) -> u64 {
+        gather(each_lane(|lane| u8::from(vector[lane].wrapping_sub(low) <= high - low)))
+    }
+
+    #[inline(always)]
+    fn to_ascii_lowercase(self, vector: Self::Vector) -> Self::Vector {
+        each_lane(|lane| vector[lane].to_ascii_lowercase())
+    }
+}

@@ -1,0 +1,95 @@
+//! Counting, finding, comparing and copying, for other kernels to inline.
+
+use super::{LANES, Simd, first_lanes};
+
+/// How many times `byte` occurs.
+#[inline(always)]
+pub fn count<S: Simd>(simd: S, bytes: &[u8], byte: u8) -> usize {
+    let (blocks, rest) = bytes.as_chunks::<LANES>();
+    let mut total =
+        (simd.matches(simd.load_padded(rest), byte) & first_lanes(rest.len())).count_ones() as usize;
+    for block in blocks {
+        simd.prefetch_ahead(block);
+        total += simd.matches(simd.load(block), byte).count_ones() as usize;
+    }
+    total
+}
+
+/// The index of the first `byte` at or after `from`, or the length if there is none.
+#[inline(always)]
+pub fn find<S: Simd>(simd: S, bytes: &[u8], mut from: usize, byte: u8) -> usize {
+    while from < bytes.len() {
+        let found = simd.matches(simd.load_padded(&bytes[from..]), byte);
+        if found != 0 {
+            return bytes.len().min(from + found.trailing_zeros() as usize);
+        }
+        from += LANES;
+    }
+    bytes.len()
+}
+
+/// How many bytes at the start of the two are the same.
+#[inline(always)]
+pub fn common_prefix<S: Simd>(simd: S, one: &[u8], other: &[u8]) -> usize {
+    let (len, mut same) = (one.len().min(other.len()), 0);
+    while same < len {
+        simd.prefetch_ahead(&one[same..]);
+        let different = !simd.equal(simd.load_padded(&one[same..]), simd.load_padded(&other[same..]));
+        if different != 0 {
+            return len.min(same + different.trailing_zeros() as usize);
+        }
+        same += LANES;
+    }
+    len
+}
+
+/// Copies the first `len` bytes of `from` to `to`, and may overwrite up to 128 bytes more.
+///
+/// Most lines are short and their lengths unpredictable, so a fixed copy beats an exact one.
+#[inline(always)]
+pub fn copy_over<S: Simd>(simd: S, from: &[u8], len: usize, to: &mut [u8]) {
+    if len <= 2 * LANES
+        && let ([first, second, ..], _) = from.as_chunks::<LANES>()
+        && let ([first_to, second_to, ..], _) = to.as_chunks_mut::<LANES>()
+    {
+        simd.store(simd.load(first), first_to);
+        simd.store(simd.load(second), second_to);
+    } else {
+        to[..len].copy_from_slice(&from[..len]);
+    }
+}
+
+/// The most that one call of [`positions`] looks at.
+pub const BATCH: usize = 4096;
+
+/// Room for the result of [`positions`], which stores a few entries more than it keeps.
+pub type Positions = [u16; BATCH + LANES];
+
+/// The indexes in `batch` of the bytes that `select` picks from each vector.
+///
+/// A loop over this list predicts better than one over each mask's bits, whose number varies.
+#[inline(always)]
+pub fn positions<'list, S: Simd>(
+    simd: S,
+    batch: &[u8],
+    list: &'list mut Positions,
+    select: impl Fn(S::Vector) -> u64,
+) -> &'list [u16] {
+    let mut len = 0;
+    for (index, block) in batch.chunks(LANES).enumerate() {
+        simd.prefetch_ahead(block);
+        let mut mask = select(simd.load_padded(block)) & first_lanes(block.len());
+        let (room, _) = list[len..len + LANES].as_chunks_mut::<4>();
+        len += mask.count_ones() as usize;
+        for four in room {
+            for entry in four {
+                *entry = (index * LANES) as u16 + mask.trailing_zeros() as u16;
+                mask &= mask.wrapping_sub(1);
+            }
+            if mask == 0 {
+                break;
+            }
+        }
+    }
+    &list[..len]
+}

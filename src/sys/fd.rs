@@ -1,0 +1,127 @@
+//! Reads, writes, opens and closes that see a descriptor through interruptions and non-blocking mode.
+
+use std::io;
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, IntoRawFd, OwnedFd, RawFd};
+
+use rustix::event::{PollFd, PollFlags, poll};
+use rustix::fs::{FileType, Mode, OFlags, Stat};
+use rustix::io::{Errno, retry_on_intr};
+
+/// Waits until `fd` is ready for `events`, has failed or has been hung up.
+pub fn wait(fd: BorrowedFd<'_>, events: PollFlags) -> io::Result<()> {
+    retry_on_intr(|| poll(&mut [PollFd::new(&fd, events)], None))?;
+    Ok(())
+}
+
+/// Repeats `call` after EINTR, and after EAGAIN once `fd` is ready.
+pub fn persist<T>(
+    fd: BorrowedFd<'_>,
+    events: PollFlags,
+    mut call: impl FnMut() -> Result<T, Errno>,
+) -> io::Result<T> {
+    loop {
+        match call() {
+            Err(Errno::INTR) => {}
+            Err(Errno::AGAIN) => wait(fd, events)?,
+            result => return Ok(result?),
+        }
+    }
+}
+
+pub fn read(fd: BorrowedFd<'_>, buffer: &mut [u8]) -> io::Result<usize> {
+    persist(fd, PollFlags::IN, || rustix::io::read(fd, &mut *buffer))
+}
+
+/// Fills `buffer` from `offset`, and returns less only at the end of the file.
+pub fn read_at(fd: BorrowedFd<'_>, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+    let mut filled = 0;
+    while filled < buffer.len() {
+        match retry_on_intr(|| rustix::io::pread(fd, &mut buffer[filled..], offset + filled as u64))? {
+            0 => break,
+            count => filled += count,
+        }
+    }
+    Ok(filled)
+}
+
+pub fn write_all(fd: BorrowedFd<'_>, mut bytes: &[u8]) -> io::Result<()> {
+    while !bytes.is_empty() {
+        match persist(fd, PollFlags::OUT, || rustix::io::write(fd, bytes))? {
+            // Some drivers say "full" this way.
+            0 => return Err(Errno::NOSPC.into()),
+            count => bytes = &bytes[count..],
+        }
+    }
+    Ok(())
+}
+
+/// Opens `path`. A file that this creates gets mode 0666, less the umask.
+pub fn open(path: &[u8], flags: OFlags) -> io::Result<OwnedFd> {
+    let mode = Mode::from_raw_mode(0o666);
+    off_standard(retry_on_intr(|| rustix::fs::open(path, flags | OFlags::CLOEXEC, mode))?)
+}
+
+/// Moves `fd` above 2, so that it never stands in for a standard descriptor that the parent closed.
+pub fn off_standard(fd: OwnedFd) -> io::Result<OwnedFd> {
+    if fd.as_raw_fd() > 2 { Ok(fd) } else { Ok(rustix::io::fcntl_dupfd_cloexec(&fd, 3)?) }
+}
+
+/// Closes `fd` and reports the write errors that NFS and quotas hold back until then.
+pub fn close(fd: OwnedFd) -> io::Result<()> {
+    close_raw(fd.into_raw_fd())
+}
+
+/// Closes standard output, as the last thing before the process exits.
+pub fn close_stdout() -> io::Result<()> {
+    close_raw(1)
+}
+
+fn close_raw(fd: RawFd) -> io::Result<()> {
+    // SAFETY: the callers give up `fd`. Nothing takes the place of a standard one: see `off_standard`.
+    if unsafe { libc::close(fd) } == 0 {
+        return Ok(());
+    }
+    // Linux has closed the descriptor even after EINTR.
+    Some(io::Error::last_os_error())
+        .filter(|error| error.kind() != io::ErrorKind::Interrupted)
+        .map_or(Ok(()), Err)
+}
+
+pub fn file_type(stat: &Stat) -> FileType {
+    FileType::from_raw_mode(stat.st_mode)
+}
+
+pub fn same_file(one: &Stat, other: &Stat) -> bool {
+    (one.st_dev, one.st_ino) == (other.st_dev, other.st_ino)
+}
+
+/// Enlarges a pipe as far as an ordinary user may, so that its two ends wake each other less often.
+/// A refusal only costs speed.
+pub fn widen_pipe(pipe: impl AsFd) {
+    const WIDE: usize = 1 << 20;
+    if rustix::pipe::fcntl_getpipe_size(&pipe).is_ok_and(|size| size < WIDE) {
+        let _ = rustix::pipe::fcntl_setpipe_size(&pipe, WIDE);
+    }
+}
+
+/// A standard descriptor, or one that was opened here and closes when dropped.
+#[derive(Debug)]
+pub enum Descriptor {
+    Standard(BorrowedFd<'static>),
+    Opened(OwnedFd),
+}
+
+impl AsFd for Descriptor {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        match self {
+            Self::Standard(fd) => *fd,
+            Self::Opened(fd) => fd.as_fd(),
+        }
+    }
+}
+
+impl io::Read for Descriptor {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        read(self.as_fd(), buffer)
+    }
+}

@@ -1,0 +1,115 @@
+//! The user's character set and character classes, loaded on first use.
+
+use std::ffi::{CStr, c_char, c_int, c_uint};
+use std::mem;
+use std::sync::LazyLock;
+
+unsafe extern "C" {
+    safe fn iswblank(character: c_uint) -> c_int;
+    safe fn iswprint(character: c_uint) -> c_int;
+    safe fn iswspace(character: c_uint) -> c_int;
+    safe fn wcwidth(character: c_uint) -> c_int;
+    safe fn btowc(byte: c_int) -> c_uint;
+    safe fn __ctype_get_mb_cur_max() -> usize;
+    fn mbrtowc(wide: *mut c_uint, bytes: *const c_char, len: usize, state: *mut libc::mbstate_t) -> usize;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Charset {
+    /// One byte is one character, as in the C locale and Latin-1.
+    SingleByte,
+    Utf8,
+    /// EUC-JP, GB18030 and the like.
+    OtherMultiByte,
+}
+
+/// What some bytes start with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Decoded {
+    /// A character and its length in bytes.
+    Character(u32, usize),
+    /// A byte that starts no character.
+    Invalid,
+    /// The bytes end inside what may yet become a character.
+    Incomplete,
+}
+
+/// Proof that the locale has been loaded.
+#[derive(Clone, Copy, Debug)]
+pub struct Locale {
+    pub charset: Charset,
+}
+
+impl Locale {
+    pub fn get() -> Self {
+        static LOCALE: LazyLock<Locale> = LazyLock::new(|| Locale { charset: load() });
+        *LOCALE
+    }
+
+    /// Decodes the start of `bytes`, which is not empty.
+    #[inline]
+    pub fn decode(self, bytes: &[u8]) -> Decoded {
+        match bytes[0] {
+            ascii @ 0..0x80 => Decoded::Character(ascii.into(), 1),
+            _ if self.charset == Charset::Utf8 => match bstr::decode_utf8(bytes) {
+                (Some(character), len) => Decoded::Character(character.into(), len),
+                // The C library also takes the old forms for values past U+10FFFF.
+                (None, len) if len == bytes.len() || bytes[0] >= 0xf4 => decode_with_libc(bytes),
+                (None, _) => Decoded::Invalid,
+            },
+            byte if self.charset == Charset::SingleByte => match btowc(byte.into()) {
+                c_uint::MAX => Decoded::Invalid,
+                character => Decoded::Character(character, 1),
+            },
+            _ => decode_with_libc(bytes),
+        }
+    }
+
+    pub fn is_blank(self, character: u32) -> bool {
+        iswblank(character) != 0
+    }
+
+    pub fn is_space(self, character: u32) -> bool {
+        iswspace(character) != 0
+    }
+
+    pub fn is_printable(self, character: u32) -> bool {
+        iswprint(character) != 0
+    }
+
+    /// The columns that a character takes; 0 if it is not printable.
+    pub fn width(self, character: u32) -> usize {
+        usize::try_from(wcwidth(character)).unwrap_or(0)
+    }
+
+    /// The upper case of a byte that is a whole character.
+    pub fn byte_to_upper(self, byte: u8) -> u8 {
+        // SAFETY: every `u8` is a valid argument.
+        unsafe { libc::toupper(byte.into()) as u8 }
+    }
+}
+
+fn load() -> Charset {
+    // SAFETY: the strings are valid, and every use of the locale waits for this function through `Locale`.
+    unsafe {
+        // All categories, since the references stay in the C locale if any one of them is not installed.
+        libc::setlocale(libc::LC_ALL, c"".as_ptr());
+        libc::setlocale(libc::LC_MESSAGES, c"C".as_ptr());
+        match CStr::from_ptr(libc::nl_langinfo(libc::CODESET)).to_bytes() {
+            b"UTF-8" => Charset::Utf8,
+            _ if __ctype_get_mb_cur_max() > 1 => Charset::OtherMultiByte,
+            _ => Charset::SingleByte,
+        }
+    }
+}
+
+fn decode_with_libc(bytes: &[u8]) -> Decoded {
+    const INCOMPLETE: usize = usize::MAX - 1;
+    let mut character = 0;
+    // SAFETY: the pointers are valid for the call, and a zeroed state is the initial one.
+    match unsafe { mbrtowc(&mut character, bytes.as_ptr().cast(), bytes.len(), &mut mem::zeroed()) } {
+        usize::MAX => Decoded::Invalid,
+        INCOMPLETE => Decoded::Incomplete,
+        len => Decoded::Character(character, len.max(1)),
+    }
+}

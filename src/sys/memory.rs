@@ -1,0 +1,94 @@
+//! Memory from the kernel, and what happens when there is no more.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::io;
+use std::ops::{Deref, DerefMut};
+
+use memmap2::{MmapMut, RemapOptions};
+
+use super::{fd, process};
+
+/// Zeroed pages, which take no memory until they are touched and grow without being copied.
+#[derive(Debug)]
+pub struct Pages(MmapMut);
+
+impl Pages {
+    pub fn new(len: usize) -> io::Result<Self> {
+        MmapMut::map_anon(whole_pages(len)?).map(Self).map_err(|_| out_of_memory())
+    }
+
+    pub fn grow(&mut self, len: usize) -> io::Result<()> {
+        // SAFETY: no file lies behind the mapping, and `&mut self` rules out borrows of the old address.
+        unsafe { self.0.remap(whole_pages(len)?, RemapOptions::new().may_move(true)) }
+            .map_err(|_| out_of_memory())
+    }
+}
+
+fn whole_pages(len: usize) -> io::Result<usize> {
+    len.max(1).checked_next_multiple_of(4096).ok_or_else(out_of_memory)
+}
+
+/// Has no error number, which tells it from an ENOMEM that a read returned.
+fn out_of_memory() -> io::Error {
+    io::ErrorKind::OutOfMemory.into()
+}
+
+/// Whether `error` says that a buffer could not grow.
+pub fn is_exhaustion(error: &io::Error) -> bool {
+    error.kind() == io::ErrorKind::OutOfMemory && error.raw_os_error().is_none()
+}
+
+impl Deref for Pages {
+    type Target = [u8];
+
+    #[inline]
+    fn deref(&self) -> &[u8] {
+        &self.0
+    }
+}
+
+impl DerefMut for Pages {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [u8] {
+        &mut self.0
+    }
+}
+
+/// Says that memory ran out, without allocating, and exits with status 1.
+#[cold]
+pub fn exhausted() -> ! {
+    for part in [process::name(), b": memory exhausted\n"] {
+        let _ = fd::write_all(rustix::stdio::stderr(), part);
+    }
+    process::exit(1)
+}
+
+/// The system allocator, except that a failure is a message and status 1 where Rust would abort.
+pub struct ExitWhenExhausted;
+
+fn or_exit(memory: *mut u8) -> *mut u8 {
+    if memory.is_null() { exhausted() } else { memory }
+}
+
+// SAFETY: every call goes to `System` unchanged.
+unsafe impl GlobalAlloc for ExitWhenExhausted {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller's promises are those that `System` needs.
+        or_exit(unsafe { System.alloc(layout) })
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: as in `alloc`.
+        or_exit(unsafe { System.alloc_zeroed(layout) })
+    }
+
+    unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: as in `alloc`.
+        or_exit(unsafe { System.realloc(memory, layout, size) })
+    }
+
+    unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
+        // SAFETY: as in `alloc`.
+        unsafe { System.dealloc(memory, layout) }
+    }
+}

@@ -1,0 +1,7 @@
+//! System calls, signals and the locale, behind safe functions.
+
+pub(crate) mod bus_guard;
+pub mod fd;
+pub mod locale;
+pub mod memory;
+pub mod process;

@@ -1,0 +1,49 @@
+//! How work is cut up and spread. None of this changes a byte of output.
+
+use std::num::NonZero;
+use std::sync::LazyLock;
+use std::thread;
+
+use crate::sys::process::env;
+
+/// More threads than this only queue for the one output.
+const MOST_THREADS_BY_DEFAULT: usize = 8;
+const MOST_THREADS: usize = 64;
+
+/// `PIPEBOX_THREADS`, or else what the CPU affinity and the cgroup quota allow.
+pub fn threads() -> usize {
+    static THREADS: LazyLock<usize> = LazyLock::new(|| match positive_number("PIPEBOX_THREADS") {
+        Some(asked) => asked.min(MOST_THREADS),
+        None => thread::available_parallelism().map_or(1, NonZero::get).min(MOST_THREADS_BY_DEFAULT),
+    });
+    *THREADS
+}
+
+/// The usual size of a buffer or threshold, or a scaled-down one under `PIPEBOX_TEST_CHUNK`.
+///
+/// That variable names what a 256 KiB chunk shrinks to, so that tests meet every path and every chunk
+/// edge with a few bytes of input.
+pub fn scaled(usual: usize) -> usize {
+    static CHUNK: LazyLock<Option<usize>> = LazyLock::new(|| positive_number("PIPEBOX_TEST_CHUNK"));
+    CHUNK.map_or(usual, |chunk| (usual.saturating_mul(chunk) >> 18).clamp(1, usual.max(1)))
+}
+
+/// How the workers get at a large file's bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Load {
+    Map,
+    Read,
+}
+
+/// The way that `PIPEBOX_TEST_LOAD` forces, so that tests meet both.
+pub fn forced_load() -> Option<Load> {
+    match env("PIPEBOX_TEST_LOAD")?.as_slice() {
+        b"map" => Some(Load::Map),
+        b"read" => Some(Load::Read),
+        _ => None,
+    }
+}
+
+fn positive_number(variable: &str) -> Option<usize> {
+    str::from_utf8(&env(variable)?).ok()?.parse().ok().filter(|&number| number > 0)
+}

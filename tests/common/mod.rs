@@ -1,0 +1,99 @@
+//! Shared by the test programs: running the binary through symlinks, the paths it can take, and seeds.
+
+#![allow(dead_code, reason = "each test program uses its own part")]
+
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+use std::time::Duration;
+use std::{env, fs, process};
+
+use assert_cmd::Command;
+use fastrand::Rng;
+
+pub const BINARY: &str = env!("CARGO_BIN_EXE_pipebox");
+/// Only there to end a hang.
+pub const PATIENCE: Duration = Duration::from_secs(120);
+
+/// The names in the binary's own applet table.
+pub fn applets() -> Vec<String> {
+    let listed = process::Command::new(BINARY).arg("--list").output().unwrap();
+    String::from_utf8(listed.stdout).unwrap().lines().map(String::from).collect()
+}
+
+/// A folder with a symlink to the binary for each applet, and one named `pipebox`.
+pub fn links() -> &'static Path {
+    static LINKS: LazyLock<PathBuf> = LazyLock::new(|| {
+        let folder = Path::new(BINARY).with_file_name("test-links");
+        fs::create_dir_all(&folder).unwrap();
+        for name in applets().into_iter().chain(["pipebox".into()]) {
+            if let Err(error) = std::os::unix::fs::symlink("../pipebox", folder.join(name)) {
+                assert_eq!(error.kind(), std::io::ErrorKind::AlreadyExists);
+            }
+        }
+        folder
+    });
+    &LINKS
+}
+
+/// `program` as found on `path`, in the C locale and an otherwise empty environment.
+fn isolated(program: &str, path: &str) -> process::Command {
+    let mut command = process::Command::new(program);
+    command.env_clear().env("PATH", path).env("LC_ALL", "C");
+    command
+}
+
+/// Like `ours`, for tests that wire up descriptors themselves.
+pub fn ours_raw(program: &str) -> process::Command {
+    isolated(program, &format!("{}:/usr/bin:/bin", links().display()))
+}
+
+/// An applet, or any other program, with the symlinks first on `PATH`.
+pub fn ours(program: &str) -> Command {
+    let mut command = Command::from_std(ours_raw(program));
+    command.timeout(PATIENCE);
+    command
+}
+
+/// The system's own program.
+pub fn system(program: &str) -> Command {
+    let mut command = Command::from_std(isolated(program, "/usr/bin:/bin"));
+    command.timeout(PATIENCE);
+    command
+}
+
+/// A bash script that finds the applets first, run in `folder`.
+pub fn script(folder: &Path, text: &str) -> Command {
+    let mut command = ours("bash");
+    command.current_dir(folder).args(["-c", text]);
+    command
+}
+
+/// Settings that pick a kernel, a thread count, a chunk size and a way to load, none of which may show.
+pub fn random_tuning(rng: &mut Rng) -> Vec<(&'static str, &'static str)> {
+    let mut pick = |choices: &[&'static str]| choices[rng.usize(..choices.len())];
+    vec![
+        ("PIPEBOX_CPU", pick(&["portable", "avx2", "avx512"])),
+        ("PIPEBOX_THREADS", pick(&["1", "2", "3"])),
+        ("PIPEBOX_TEST_CHUNK", pick(&["1", "2", "7", "16", "33", "64", "200", "5000", "262144"])),
+        ("PIPEBOX_TEST_LOAD", pick(&["map", "read"])),
+    ]
+}
+
+/// Runs `case` with `usual` seeded generators. `PIPEBOX_TEST_SCALE` multiplies that number, and
+/// `PIPEBOX_TEST_SEED` moves the first seed. A failure prints the seed that repeats it.
+pub fn for_seeds(usual: u64, mut case: impl FnMut(&mut Rng)) {
+    struct NamesSeedOnPanic(u64);
+    impl Drop for NamesSeedOnPanic {
+        fn drop(&mut self) {
+            if std::thread::panicking() {
+                eprintln!("to repeat this case first: PIPEBOX_TEST_SEED={}", self.0);
+            }
+        }
+    }
+    let setting = |name, default| env::var(name).map_or(default, |value| value.parse::<u64>().unwrap());
+    let first = setting("PIPEBOX_TEST_SEED", 0);
+    for seed in first..first + usual * setting("PIPEBOX_TEST_SCALE", 1) {
+        let _reporter = NamesSeedOnPanic(seed);
+        case(&mut Rng::with_seed(seed));
+    }
+}
