@@ -90,10 +90,22 @@ impl<J: Job, C: Collector<J::Summary>> Run<'_, J, C> {
         pool: &BlockPool<'_>,
         out: &mut Output<'_>,
     ) -> Result<(), Fault> {
+        self.feed_at_most(input, &mut { u64::MAX }, pool, out)
+    }
+
+    /// Like `feed`, as if the input ended after `left` bytes: no read goes further. Takes what it consumes
+    /// off `left`.
+    pub fn feed_at_most(
+        &mut self,
+        input: &mut Input<'_>,
+        left: &mut u64,
+        pool: &BlockPool<'_>,
+        out: &mut Output<'_>,
+    ) -> Result<(), Fault> {
         let mut draft = Buffer::from_pool(pool);
         let mut stretch = FIRST_STRETCH;
-        while self.stream(input, tuning::scaled(stretch), &mut draft, out)? == Flow::Continue
-            && self.spread(input, out)? == Flow::Continue
+        while self.stream(input, tuning::scaled(stretch), left, &mut draft, out)? == Flow::Continue
+            && self.spread(input, left, out)? == Flow::Continue
         {
             stretch = LATER_STRETCH;
         }
@@ -105,27 +117,30 @@ impl<J: Job, C: Collector<J::Summary>> Run<'_, J, C> {
         &mut self,
         input: &mut Input<'_>,
         stretch: usize,
+        left: &mut u64,
         draft: &mut Buffer<'_>,
         out: &mut Output<'_>,
     ) -> Result<Flow, Fault> {
         let (framing, chunk_size) = (self.job.framing(), tuning::scaled(self.job.chunk_size()));
         let (mut consumed, mut searched) = (0, 0);
         while consumed < stretch {
-            if let Some(len) = framing.first_chunk(input.buffered(), searched, chunk_size) {
-                if self.render_buffered(input, len, draft, out)? == Flow::StopBefore {
+            let limit = usize::try_from(*left).unwrap_or(usize::MAX);
+            let buffered = &input.buffered()[..input.buffered().len().min(limit)];
+            if let Some(len) = framing.first_chunk(buffered, searched, chunk_size) {
+                if self.render_buffered(input, len, left, draft, out)? == Flow::StopBefore {
                     return Ok(Flow::StopBefore);
                 }
                 (consumed, searched) = (consumed + len, 0);
                 continue;
             }
-            searched = input.buffered().len();
-            match input.read_more(usize::MAX, out) {
+            searched = buffered.len();
+            match if searched < limit { input.read_more(limit - searched, out) } else { Ok(0) } {
                 Ok(1..) => {}
                 Err(Fault::Read(error)) if crate::sys::memory::is_exhaustion(&error) => {
                     return Err(Fault::Read(error));
                 }
                 end @ (Ok(0) | Err(Fault::Read(_))) if searched > 0 => {
-                    self.render_buffered(input, searched, draft, out)?;
+                    self.render_buffered(input, searched, left, draft, out)?;
                     return end.map(|_| Flow::StopBefore);
                 }
                 end => return end.map(|_| Flow::StopBefore),
@@ -138,6 +153,7 @@ impl<J: Job, C: Collector<J::Summary>> Run<'_, J, C> {
         &mut self,
         input: &mut Input<'_>,
         len: usize,
+        left: &mut u64,
         draft: &mut Buffer<'_>,
         out: &mut Output<'_>,
     ) -> Result<Flow, Fault> {
@@ -153,6 +169,7 @@ impl<J: Job, C: Collector<J::Summary>> Run<'_, J, C> {
             self.carry = carry;
         }
         input.consume(len);
+        *left -= len as u64;
         Ok(Flow::Continue)
     }
 }

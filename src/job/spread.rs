@@ -43,10 +43,16 @@ struct Rendered<J: Job> {
 
 impl<J: Job, C: Collector<J::Summary>> Run<'_, J, C> {
     /// Takes as much of `input` as it can, which may be nothing, and leaves the input just after that.
-    pub(super) fn spread(&mut self, input: &mut Input<'_>, out: &mut Output<'_>) -> Result<Flow, Fault> {
+    pub(super) fn spread(
+        &mut self,
+        input: &mut Input<'_>,
+        left: &mut u64,
+        out: &mut Output<'_>,
+    ) -> Result<Flow, Fault> {
         let Some(origin) = input.position() else { return Ok(Flow::Continue) };
         let Ok(stat) = rustix::fs::fstat(&*input) else { return Ok(Flow::Continue) };
-        let Some(marks) = Marks::plan(self.job, origin, stat.st_size as u64) else {
+        let end = origin.saturating_add(*left).min(stat.st_size as u64);
+        let Some(marks) = Marks::plan(self.job, origin, end) else {
             return Ok(Flow::Continue);
         };
         let threads = tuning::threads();
@@ -76,14 +82,15 @@ impl<J: Job, C: Collector<J::Summary>> Run<'_, J, C> {
             (position, self.carry) = (rendered.range.end, rendered.carry);
             ControlFlow::Continue(())
         });
+        *left -= position - origin;
         input.seek(position).map_err(Fault::Read)?;
         outcome
     }
 }
 
 impl Marks {
-    fn plan(job: &impl Job, origin: u64, size: u64) -> Option<Self> {
-        let len = size.checked_sub(origin).filter(|&len| len >= tuning::scaled(WORTH_SPREADING) as u64)?;
+    fn plan(job: &impl Job, origin: u64, end: u64) -> Option<Self> {
+        let len = end.checked_sub(origin).filter(|&len| len >= tuning::scaled(WORTH_SPREADING) as u64)?;
         // More threads take smaller chunks, so that the memory in flight stays the same.
         let share = tuning::scaled(job.chunk_size() * 2 / tuning::threads().max(2));
         let spacing = job.framing().spacing(share.max(1));
