@@ -1,14 +1,24 @@
 //! Allocation from memory that the caller supplies, with no heap and no global state.
 //!
-//! An [`Arena`] hands out pieces of any size and takes them back all at once. A [`BlockPool`] hands out
-//! blocks of one size, each of which returns when its handle is dropped. Running out is an [`Exhausted`]
-//! value, never a panic.
+//! An [`Arena`] hands out bytes, values and runs of values, and takes them back all at once. A
+//! [`StaticArena`] gives it memory in a `static`. A [`BlockPool`] hands out blocks of one size, each of which
+//! returns when its handle is dropped. Running out is an [`Exhausted`] value, never a panic.
+//!
+//! `StaticArena` and `BlockPool` need atomic read-modify-write, and are left out on targets without it.
 
 mod arena;
+#[cfg(target_has_atomic = "8")]
 mod blocks;
+mod owned;
+#[cfg(target_has_atomic = "8")]
+mod static_arena;
 
 pub use arena::Arena;
+#[cfg(target_has_atomic = "8")]
 pub use blocks::{Block, BlockPool};
+pub use owned::Owned;
+#[cfg(target_has_atomic = "8")]
+pub use static_arena::StaticArena;
 
 use core::fmt;
 
