@@ -1,6 +1,7 @@
 //! The core of the pipebox text utilities.
 //!
 //! - [`pool`] hands out memory that the caller supplies. It needs neither `std` nor a heap.
+//! - [`hal`] joins sensors to actuators on a microcontroller, in memory from the pool.
 //! - `input` holds a line reader that copies nothing and a loader that maps large files. It needs Linux
 //!   and the `std` feature.
 //!
@@ -9,6 +10,7 @@
 
 #![cfg_attr(not(any(feature = "std", test)), no_std)]
 
+pub mod hal;
 pub mod pool;
 
 #[cfg(feature = "std")]
