@@ -1,9 +1,154 @@
-//! hal: its place in the applet table.
+//! hal: runs the library's interfaces on a simulated board, in a pool of a given size.
 
-use crate::cli::{Applet, declare};
+mod board;
+mod demo;
+mod map;
+mod readings;
 
-pub const APPLET: Applet = Applet {
-    name: "hal",
-    command: || declare::command("hal", []),
-    run: |_, _| Err(fatal!("not available yet")),
-};
+use std::os::fd::AsFd;
+
+use bstr::ByteSlice;
+use clap::Command;
+use pipebox::fault::Fault;
+use pipebox::hal::Reading;
+use pipebox::input::Input;
+use pipebox::output::Output;
+use pipebox::pool::Arena;
+use pipebox::sys::fd;
+
+use crate::cli::declare::{self, file, flag, valued};
+use crate::cli::{Applet, Args, Context, Failure, Token, number, operands, quote};
+use crate::decimal;
+use board::{Board, Channel};
+use map::Map;
+use readings::Readings;
+
+pub const APPLET: Applet = Applet { name: "hal", command, run };
+
+const DEFAULT_POOL: usize = 1024;
+const LARGEST_POOL: u64 = 1 << 30;
+/// That of a `StaticArena`. With it fixed, the map does not depend on where the memory happens to lie.
+const POOL_ALIGNMENT: usize = 8;
+const DEFAULT_DIGITAL: Channel = Channel::Digital { threshold: Reading::MIDPOINT };
+
+fn command() -> Command {
+    let options = [
+        file("FILE", "Readings to play; - or none is standard input"),
+        valued("pool", "BYTES", "Size of the pool, such as 256 or 4K; at most 1G [default: 1024]"),
+        valued("channel", "MODE", "Add a channel: analog or digital[:THRESHOLD] [default: one of each]"),
+        flag("report", "Print the pool's map and high-water mark on standard error"),
+        flag("demo", "Play a built-in waveform, and draw the traces and the pool's map"),
+    ];
+    declare::command("hal", options).about("Run sensor readings through a simulated board").after_help(
+        "Each input line is one tick: a reading from 0 to 4095 for each channel, separated by blanks,\n\
+         commas or semicolons. Each output line holds the channels' outputs, separated by tabs.\n\
+         An analog channel gives a PWM duty from 0 to 255. A digital channel gives 1 at or above its\n\
+         threshold, 2048 by default, and 0 below it.\n\n\
+         Example:\n  echo 800,99 | hal --channel=analog --channel=digital:100    Print 50 and 0",
+    )
+}
+
+enum Source<'a> {
+    File(&'a [u8]),
+    Demo,
+}
+
+struct Options<'a> {
+    pool: usize,
+    channels: Vec<Channel>,
+    report: bool,
+    source: Source<'a>,
+}
+
+fn parse(args: Args<'_>) -> Result<Options<'_>, Failure> {
+    let (mut pool, mut channels, mut names) = (DEFAULT_POOL, Vec::new(), Vec::new());
+    let (mut report, mut demo) = (false, false);
+    for token in args {
+        match token? {
+            Token::Value("pool", size) => pool = parse_pool(size)?,
+            Token::Value("channel", mode) => channels.push(parse_channel(mode)?),
+            Token::Flag("report") => report = true,
+            Token::Flag("demo") => demo = true,
+            Token::Operand(name) => names.push(name),
+            _ => {}
+        }
+    }
+    if channels.is_empty() {
+        channels = vec![Channel::Analog, DEFAULT_DIGITAL];
+    }
+    let source = match (demo, &names[..]) {
+        (true, []) => Source::Demo,
+        (true, [name, ..]) => {
+            return Err(usage!("extra operand ", quote::value(name), ": --demo reads no file"));
+        }
+        (false, []) => Source::File(b"-"),
+        (false, [name]) => Source::File(name),
+        (false, [_, extra, ..]) => return Err(usage!("extra operand ", quote::value(extra))),
+    };
+    Ok(Options { pool, channels, report, source })
+}
+
+fn parse_pool(text: &[u8]) -> Result<usize, Failure> {
+    match number::size(text) {
+        Some(size @ ..=LARGEST_POOL) => Ok(size as usize),
+        Some(_) => Err(fatal!("invalid pool size ", quote::value(text), ": the limit is 1G")),
+        None => Err(usage!("invalid pool size ", quote::value(text))),
+    }
+}
+
+fn parse_channel(text: &[u8]) -> Result<Channel, Failure> {
+    match (text, text.split_once_str(":")) {
+        (b"analog", _) => Ok(Channel::Analog),
+        (b"digital", _) => Ok(DEFAULT_DIGITAL),
+        (_, Some((b"digital", threshold))) => number::count(threshold)
+            .and_then(|value| Reading::new(value.try_into().ok()?))
+            .map(|threshold| Channel::Digital { threshold })
+            .ok_or_else(|| usage!("invalid threshold ", quote::value(threshold), ": expected 0 to 4095")),
+        _ => Err(usage!("invalid channel ", quote::value(text), ": expected analog or digital[:THRESHOLD]")),
+    }
+}
+
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+    let Options { pool, channels, report, source } = parse(args)?;
+    let mut memory = Box::new_uninit_slice(pool + POOL_ALIGNMENT);
+    let skipped = memory.as_ptr().addr().wrapping_neg() % POOL_ALIGNMENT;
+    let arena = Arena::new(&mut memory[skipped..][..pool]);
+    let mut map = Map::new(&arena);
+    let mut board = Board::new(&channels, &mut map)
+        .map_err(|exhausted| fatal!(exhausted.to_string(), "; give a --pool larger than ", pool))?;
+    match source {
+        Source::Demo => {
+            let traces = demo::draw(&mut board, &channels, context.out.as_fd());
+            context.out.write(format!("{traces}{map}").as_bytes())?;
+        }
+        Source::File(name) => {
+            operands::for_each(&[name], context, operands::name_and_reason, |input, _, context| {
+                play(input, &mut board, channels.len(), &mut context.out)
+            })?;
+        }
+    }
+    if report {
+        context.out.flush()?;
+        fd::write_all(rustix::stdio::stderr(), map.to_string().as_bytes()).map_err(Fault::Write)?;
+    }
+    Ok(())
+}
+
+/// Prints a line of outputs for each tick of `input`.
+fn play(
+    input: &mut Input<'_>,
+    board: &mut Board<'_>,
+    channels: usize,
+    out: &mut Output<'_>,
+) -> Result<(), Failure> {
+    let mut readings = Readings::new(input, channels);
+    while let Some(tick) = readings.next_tick(|| out.flush())? {
+        board.tick(tick.iter().copied());
+        for (number, output) in (1..).zip(board.outputs()) {
+            let mut field = [if number == channels { b'\n' } else { b'\t' }; 4];
+            let digits = decimal::write_padded(output.into(), 0, &mut field);
+            out.write(&field[..=digits])?;
+        }
+    }
+    Ok(())
+}
