@@ -34,16 +34,16 @@ const DEFAULT_DIGITAL: Channel = Channel::Digital { threshold: Reading::MIDPOINT
 fn command() -> Command {
     let options = [
         file("FILE", "Readings to play; - or none is standard input"),
-        valued("pool", "BYTES", "Size of the pool, such as 256 or 4K; at most 1G [default: 1024]"),
-        valued("channel", "MODE", "Add a channel: analog or digital[:THRESHOLD] [default: one of each]"),
+        valued("pool", "BYTES", "Size of the pool, such as 4K; at most 1G [default: 1024]"),
+        valued("channel", "MODE", "Add analog or digital[:THRESHOLD] [default: one of each]"),
         flag("report", "Print the pool's map and high-water mark on standard error"),
-        flag("demo", "Play a built-in waveform, and draw the traces and the pool's map"),
+        flag("demo", "Draw a built-in waveform's traces and the pool's map"),
     ];
     declare::command("hal", options).about("Run sensor readings through a simulated board").after_help(
-        "Each input line is one tick: a reading from 0 to 4095 for each channel, separated by blanks,\n\
-         commas or semicolons. Each output line holds the channels' outputs, separated by tabs.\n\
-         An analog channel gives a PWM duty from 0 to 255. A digital channel gives 1 at or above its\n\
-         threshold, 2048 by default, and 0 below it.\n\n\
+        "Each input line is one tick: a reading from 0 to 4095 for each channel,\n\
+         separated by blanks, commas or semicolons. Each output line holds the channels'\n\
+         outputs, separated by tabs. Analog gives a PWM duty from 0 to 255. Digital gives\n\
+         1 at or above its threshold, 2048 by default, and 0 below it.\n\n\
          Example:\n  echo 800,99 | hal --channel=analog --channel=digital:100    Print 50 and 0",
     )
 }

@@ -1,6 +1,7 @@
 //! Reads ticks from text: one line each, with a reading for every channel.
 
 use std::io::{BufRead, Read};
+use std::mem;
 
 use pipebox::fault::Fault;
 use pipebox::hal::Reading;
@@ -11,6 +12,8 @@ use crate::decode::{Malformed, Text};
 const LONGEST_LINE: usize = 1 << 20;
 /// How many characters of a bad reading its message shows.
 const SHOWN: usize = 32;
+/// In a header these part the columns, while a space may be part of a name.
+const COLUMN_ENDS: [char; 3] = [',', ';', '\t'];
 
 /// What may still come before the first tick.
 #[derive(Clone, Copy)]
@@ -44,7 +47,7 @@ impl<R: Read> Readings<R> {
             let line = String::from_utf8_lossy(line);
             // Spreadsheets pad rows with empty cells, and write empty rows as separators alone.
             let row = line.trim_matches(|character| is_blank(character) || is_separator(character));
-            if row.is_empty() || row.starts_with('#') || self.heading.takes(row, self.channels) {
+            if row.is_empty() || self.heading.takes(row, self.channels) {
                 continue;
             }
             return match parse_row(row, self.channels, &mut self.tick) {
@@ -58,7 +61,7 @@ impl<R: Read> Readings<R> {
 
 impl Heading {
     fn takes(&mut self, row: &str, channels: usize) -> bool {
-        let has_columns = || row.contains([',', ';', '\t']);
+        let has_columns = || row.contains(COLUMN_ENDS);
         let taken = match self {
             Self::TitleOrHeader => is_names(row, channels),
             Self::HeaderOfColumns => is_names(row, channels) && has_columns(),
@@ -69,11 +72,17 @@ impl Heading {
     }
 }
 
-/// `light door` and `ch 1,ch 2` are names. With two channels, `l00 200` is a tick with a bad reading.
+/// `light door` and `ch 1,ch 2` are names. `l00 200` and `about 100,200` are ticks with a bad reading.
 fn is_names(row: &str, channels: usize) -> bool {
-    let words = || row.split(is_separator).flat_map(words);
-    let is_numeric = |word: &str| word.trim_start_matches(['"', '+', '-', '.']).starts_with(char::is_numeric);
-    !is_numeric(row) && (words().count() != channels || !words().any(is_numeric))
+    let is_number = |word: &str| word.trim_start_matches(['"', '+', '-', '.']).starts_with(char::is_numeric);
+    let numbers_follow_names = |cell| {
+        let mut after_name = false;
+        words(cell).map(is_number).all(|number| mem::replace(&mut after_name, !number) || !number)
+    };
+    let cells = || row.split(COLUMN_ENDS);
+    let could_be_a_tick =
+        cells().flat_map(words).count() == channels && cells().flat_map(words).any(is_number);
+    cells().all(numbers_follow_names) && !could_be_a_tick
 }
 
 fn is_separator(character: char) -> bool {
@@ -111,7 +120,13 @@ fn parse_reading(word: &str) -> Option<Reading> {
     let number = word.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(word);
     // Not ".000": in much of the world 1.000 is a thousand.
     let whole = number.strip_suffix(".0").or_else(|| number.strip_suffix(".00")).unwrap_or(number);
-    Reading::new(whole.parse().ok()?)
+    Reading::new(whole.parse().ok().or_else(|| parse_scientific(number))?)
+}
+
+/// A whole number such as `1.60E+02`, as spreadsheets and NumPy write it.
+fn parse_scientific(number: &str) -> Option<u16> {
+    let value: f64 = number.parse().ok().filter(|_| number.contains("e+") || number.contains("E+"))?;
+    Some(value as u16).filter(|&whole| f64::from(whole) == value)
 }
 
 fn invalid_reading(word: &str) -> Vec<u8> {

@@ -48,14 +48,15 @@ fn random_boards_follow_the_rules_of_their_channels() {
 #[test]
 fn files_are_read_as_people_and_spreadsheets_save_them() {
     let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
-    let inputs: [Vec<u8>; 11] = [
+    let inputs: [Vec<u8>; 12] = [
         "160 2048\n320 2047".into(),
         "\u{feff}light;door\r\n\r\n160;3000\r\n 320 ; 7 \r\n".into(),
         "160,3000\r320,7\r".into(),
+        "# light door\n1.60E+02 3.000000e+03\n3.2e+02 7.0e+00\n".into(),
         "ch 1,ch 2\n160,3000,\n,,\n320,7,\n".into(),
         "Bench run 7,\n\nlight,door\n160,3000\n320,7\n".into(),
         "sep=;\nlight;door\n160;3000\n320;7\n".into(),
-        "# taken at noon\nA0 D1\n+160.0\u{a0}3000.00\n# lamp on\n0320 7\n\x1a".into(),
+        "A0 D1\n+160.0\u{a0}3000.00\n0320 7\n\x1a".into(),
         "\"light\",\"door\"\n\"160\",\"3000\"\n\"320\",\"7\"\n".into(),
         b"Helligkeit;T\xfcr\n160;3000\n320;7\n".into(),
         utf16("\u{feff}light\tdoor\r\n160\t3000\r\n320\t7\r\n", u16::to_le_bytes),
@@ -76,6 +77,8 @@ fn a_bad_line_is_named_after_the_output_before_it() {
         ("1 65536", "invalid reading '65536'"),
         ("1.5 1", "invalid reading '1.5'"),
         ("1.000;1", "invalid reading '1.000'"),
+        ("1.65E+01 1", "invalid reading '1.65E+01'"),
+        ("#N/A,1", "invalid reading '#N/A'"),
         ("light door", "invalid reading 'light'"),
         ("1 \x1b[m", "invalid reading '\\033[m'"),
         (&"9".repeat(5000), &format!("invalid reading '{}'...: ", "9".repeat(32))),
@@ -90,9 +93,15 @@ fn a_bad_line_is_named_after_the_output_before_it() {
 
 #[test]
 fn a_bad_first_tick_does_not_pass_for_a_header() {
-    for (input, line) in
-        [("l00 200\n", 1), ("12x y\n", 1), ("-1 -1\n", 1), ("a b\nc d\n", 2), ("a,b\nc,d\n", 2)]
-    {
+    for (input, line) in [
+        ("l00 200\n", 1),
+        ("about 1,2\n", 1),
+        ("about 1 2\n", 1),
+        ("12x y\n", 1),
+        ("-1 -1\n", 1),
+        ("a b\nc d\n", 2),
+        ("a,b\nc,d\n", 2),
+    ] {
         hal(&[], input).code(1).stderr(starts_with(format!("hal: line {line}: invalid reading")));
     }
 }
