@@ -1,0 +1,215 @@
+//! Rows of one shape, in which each byte is fixed or copied from a place that moves on with the row.
+
+#[cfg(target_arch = "x86_64")]
+use std::arch::x86_64::*;
+
+#[cfg(target_arch = "x86_64")]
+use super::{Avx2, Avx512};
+use super::{LANES, Portable, Simd};
+
+/// How many neighbouring bytes one shuffle picks from. A row's sources must have this much after them.
+pub const WINDOW: usize = 16;
+/// How far past the last row `Template::fill` may scribble.
+pub const OVERRUN: usize = LANES;
+/// An index that picks nothing.
+const SKIP: u8 = 0x80;
+
+pub trait Shuffle: Simd {
+    /// `onto`, with `window[index]` or-ed into each lane whose index is below 16. Other indexes are 0x80.
+    fn pick(self, window: &[u8; WINDOW], indexes: Self::Vector, onto: Self::Vector) -> Self::Vector;
+}
+
+impl Shuffle for Portable {
+    #[inline(always)]
+    fn pick(self, window: &[u8; WINDOW], indexes: Self::Vector, onto: Self::Vector) -> Self::Vector {
+        let (mut index_lanes, mut lanes) = ([0; LANES], [0; LANES]);
+        self.store(indexes, &mut index_lanes);
+        self.store(onto, &mut lanes);
+        for (lane, index) in lanes.iter_mut().zip(index_lanes) {
+            *lane |= window.get(usize::from(index)).unwrap_or(&0);
+        }
+        self.load(&lanes)
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+impl Shuffle for Avx2 {
+    #[inline(always)]
+    fn pick(self, window: &[u8; WINDOW], indexes: Self::Vector, onto: Self::Vector) -> Self::Vector {
+        // SAFETY: `self` proves that the CPU has AVX2, and the window is as long as the load.
+        unsafe {
+            let window = _mm256_broadcastsi128_si256(_mm_loadu_si128(window.as_ptr().cast()));
+            [
+                _mm256_or_si256(onto[0], _mm256_shuffle_epi8(window, indexes[0])),
+                _mm256_or_si256(onto[1], _mm256_shuffle_epi8(window, indexes[1])),
+            ]
+        }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+impl Shuffle for Avx512 {
+    #[inline(always)]
+    fn pick(self, window: &[u8; WINDOW], indexes: Self::Vector, onto: Self::Vector) -> Self::Vector {
+        // SAFETY: `self` proves that the CPU has AVX-512, and the window is as long as the load.
+        unsafe {
+            let window = _mm512_broadcast_i32x4(_mm_loadu_si128(window.as_ptr().cast()));
+            _mm512_or_si512(onto, _mm512_shuffle_epi8(window, indexes))
+        }
+    }
+}
+
+/// One byte of a row.
+#[derive(Clone, Copy, Debug)]
+pub enum Cell {
+    Fixed(u8),
+    /// In row `n`, the source byte at `index + n * stride`.
+    Copied {
+        index: usize,
+        stride: usize,
+    },
+}
+
+#[derive(Debug)]
+pub struct Template {
+    row_len: usize,
+    columns: Vec<Column>,
+}
+
+/// One vector's worth of a row.
+#[derive(Debug)]
+struct Column {
+    fixed: [u8; LANES],
+    taps: Vec<Tap>,
+}
+
+/// The cells of a column that one window of the sources supplies.
+#[derive(Clone, Copy, Debug)]
+struct Tap {
+    start: usize,
+    stride: usize,
+    indexes: [u8; LANES],
+}
+
+impl Template {
+    pub fn new(row: &[Cell]) -> Self {
+        Self { row_len: row.len(), columns: row.chunks(LANES).map(Column::new).collect() }
+    }
+
+    pub fn row_len(&self) -> usize {
+        self.row_len
+    }
+
+    /// Writes this many `rows` to the start of `to`, which has room for [`OVERRUN`] more.
+    #[inline(always)]
+    pub fn fill<S: Shuffle>(&self, simd: S, sources: &[u8], rows: usize, to: &mut [u8]) {
+        // The last column spills into the next row, so it goes first and the others write over that.
+        for (number, column) in self.columns.iter().enumerate().rev() {
+            let (to, fixed) = (&mut to[number * LANES..], simd.load(&column.fixed));
+            // A known number of taps stays in registers.
+            match column.taps[..] {
+                [a] => self.fill_column(simd, fixed, &[a], sources, rows, to),
+                [a, b] => self.fill_column(simd, fixed, &[a, b], sources, rows, to),
+                [a, b, c] => self.fill_column(simd, fixed, &[a, b, c], sources, rows, to),
+                [a, b, c, d] => self.fill_column(simd, fixed, &[a, b, c, d], sources, rows, to),
+                _ => self.fill_column(simd, fixed, &column.taps, sources, rows, to),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn fill_column<S: Shuffle>(
+        &self,
+        simd: S,
+        fixed: S::Vector,
+        taps: &[Tap],
+        sources: &[u8],
+        rows: usize,
+        to: &mut [u8],
+    ) {
+        let row_len = self.row_len;
+        for row in 0..rows {
+            let mut vector = fixed;
+            for tap in taps {
+                let window = sources[tap.start + row * tap.stride..].first_chunk();
+                vector =
+                    simd.pick(window.expect("a window after each source"), simd.load(&tap.indexes), vector);
+            }
+            simd.store(vector, to[row * row_len..].first_chunk_mut().expect("room for the overrun"));
+        }
+    }
+}
+
+impl Column {
+    fn new(cells: &[Cell]) -> Self {
+        let (mut fixed, mut copied) = ([0; LANES], Vec::new());
+        for (lane, &cell) in cells.iter().enumerate() {
+            match cell {
+                Cell::Fixed(byte) => fixed[lane] = byte,
+                Cell::Copied { index, stride } => copied.push((stride, index, lane)),
+            }
+        }
+        copied.sort_unstable();
+        let mut taps: Vec<Tap> = Vec::new();
+        for (stride, index, lane) in copied {
+            if !taps.last().is_some_and(|tap| tap.stride == stride && index - tap.start < WINDOW) {
+                taps.push(Tap { start: index, stride, indexes: [SKIP; LANES] });
+            }
+            if let Some(tap) = taps.last_mut() {
+                tap.indexes[lane] = (index - tap.start) as u8;
+            }
+        }
+        Self { fixed, taps }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rustix::mm::{MprotectFlags, mprotect};
+
+    use super::*;
+    use crate::simd::Level;
+    use crate::sys::memory::Pages;
+
+    /// A multiple of every page size.
+    const PAGE: usize = 64 << 10;
+
+    /// A page with one after it that faults when touched.
+    fn fenced_page() -> Pages {
+        let mut pages = Pages::new(2 * PAGE).unwrap();
+        // SAFETY: the second page belongs to this mapping, and the test never reaches into it.
+        unsafe { mprotect(pages[PAGE..].as_mut_ptr().cast(), PAGE, MprotectFlags::empty()) }.unwrap();
+        pages
+    }
+
+    #[test]
+    fn every_level_copies_each_cell_and_stays_in_bounds() {
+        let (mut source_page, mut row_page) = (fenced_page(), fenced_page());
+        for seed in 0..2000 {
+            let mut rng = fastrand::Rng::with_seed(seed);
+            let (rows, reach, strides) =
+                (rng.usize(..20), rng.usize(1..90), [rng.usize(..40), rng.usize(..40)]);
+            let cells: Vec<Cell> = (0..rng.usize(..200))
+                .map(|_| match rng.usize(..3) {
+                    2 => Cell::Fixed(rng.u8(..)),
+                    which => Cell::Copied { index: rng.usize(..reach), stride: strides[which] },
+                })
+                .collect();
+            let place = |cell: Cell, row: usize| match cell {
+                Cell::Fixed(byte) => Err(byte),
+                Cell::Copied { index, stride } => Ok(index + row * stride),
+            };
+            let places = || (0..rows).flat_map(|row| cells.iter().map(move |&cell| place(cell, row)));
+            let sources = &mut source_page[PAGE - places().flatten().max().unwrap_or(0) - WINDOW..PAGE];
+            rng.fill(sources);
+            let expected: Vec<u8> =
+                places().map(|place| place.map_or_else(|byte| byte, |at| sources[at])).collect();
+            let to = &mut row_page[PAGE - expected.len() - OVERRUN..PAGE];
+            for level in Level::available() {
+                rng.fill(to);
+                crate::with_simd!(level, |simd| Template::new(&cells).fill(simd, sources, rows, to));
+                assert_eq!(to[..expected.len()], expected, "seed {seed}, {}", level.name());
+            }
+        }
+    }
+}
