@@ -2,6 +2,7 @@
 
 pub(crate) mod bus_guard;
 pub mod fd;
+pub mod float;
 pub mod locale;
 pub mod memory;
 pub mod process;
