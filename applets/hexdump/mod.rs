@@ -1,9 +1,35 @@
-//! hexdump: its place in the applet table.
+//! hexdump: shows bytes in any format, and turns a dump back into bytes.
+//!
+//! Unlike util-linux's, it skips on pipes and in /proc, stops at a failed read or write, and crosses the
+//! holes in a sparse file without reading them.
 
-use crate::cli::{Applet, declare};
+mod dump;
+mod format;
+mod holes;
+mod options;
+mod patch;
+mod reverse;
+mod size;
+mod squeeze;
+mod stream;
+mod terminal;
 
-pub const APPLET: Applet = Applet {
-    name: "hexdump",
-    command: || declare::command("hexdump", []),
-    run: |_, _| Err(fatal!("not available yet")),
-};
+use crate::cli::{Applet, Args, Context, Failure};
+use format::{Plan, Renderer};
+use options::{Mode, Options};
+use squeeze::Dumper;
+
+pub const APPLET: Applet = Applet { name: "hexdump", command: options::command, run };
+
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+    let options = Options::parse(args)?;
+    match options.mode {
+        Mode::Dump => {
+            let plan = Plan::compile(&options.formats, &|| options.color.is_now())?;
+            let dumper = Dumper { renderer: Renderer::new(plan), squeezes: options.squeezes };
+            stream::dump(&dumper, options.window, &options.names, context)
+        }
+        Mode::Reverse => reverse::restore(&options.names, context),
+        Mode::Patch(target) => patch::apply(target, &options.names, context),
+    }
+}

@@ -1,0 +1,42 @@
+//! Appending to room that is known to be large enough.
+
+use pipebox::buffer::Buffer;
+
+/// How far past its text a write may scribble.
+pub const SLACK: usize = 32;
+
+pub struct Cursor<'room> {
+    pub room: &'room mut [u8],
+    pub len: usize,
+}
+
+impl Cursor<'_> {
+    /// Lets `write` append at most `most` bytes to `draft`.
+    #[inline]
+    pub fn append(draft: &mut Buffer<'_>, most: usize, write: impl FnOnce(&mut Cursor<'_>)) {
+        let mut cursor = Cursor { room: draft.spare(most + SLACK), len: 0 };
+        write(&mut cursor);
+        let len = cursor.len;
+        draft.advance(len);
+    }
+
+    /// Most texts are a byte or none, and not worth a call to `memcpy`.
+    #[inline]
+    pub fn push(&mut self, bytes: &[u8]) {
+        match *bytes {
+            [] => {}
+            [byte] => self.room[self.len] = byte,
+            _ => self.room[self.len..][..bytes.len()].copy_from_slice(bytes),
+        }
+        self.len += bytes.len();
+    }
+
+    #[inline]
+    pub fn repeat(&mut self, byte: u8, count: usize) {
+        self.room[self.len..][..SLACK].fill(byte);
+        if count > SLACK {
+            self.room[self.len..][..count].fill(byte);
+        }
+        self.len += count;
+    }
+}

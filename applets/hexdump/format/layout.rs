@@ -1,0 +1,151 @@
+//! Rows from vectors, for plans that put every character in the same column of every row.
+//!
+//! A batch of input becomes a few [`Plane`]s, and a template gathers each row from those. Every built-in
+//! display is such a plan, and so are most formats with zero-filled numbers.
+
+use pipebox::buffer::Buffer;
+use pipebox::simd::gather::{self, Cell, Shuffle, Template};
+use pipebox::simd::{LANES, Level};
+use pipebox::with_simd;
+
+use super::color::Paint;
+use super::conversion::{Conversion, Kind, Padding, Radix};
+use super::cursor::{Cursor, SLACK};
+use super::field::is_printable;
+use super::plan::{Block, Plan};
+use super::plane::{OFFSET_DIGITS, Plane};
+
+/// The most input in a batch. Its planes and its rows together stay in the first-level cache.
+const PLANE_SIZE: usize = 2048;
+const PLANE_SPACING: usize = PLANE_SIZE + LANES;
+const WIDEST_ROW: usize = 16 << 10;
+
+pub struct Layout {
+    block_size: usize,
+    planes: Vec<Plane>,
+    template: Template,
+}
+
+/// How many blocks to pass to `Layout::write_rows` at a time.
+pub fn batch_rows(block_size: usize) -> usize {
+    (PLANE_SIZE / block_size.max(OFFSET_DIGITS)).max(1)
+}
+
+impl Layout {
+    /// The layout of rows whose offsets have as many hex digits as `offset`, if the plan has one.
+    pub fn new(plan: &Plan, offset: u64) -> Option<Self> {
+        if plan.block_size > PLANE_SIZE || plan.widest_row > WIDEST_ROW {
+            return None;
+        }
+        let mut builder =
+            Builder { block_size: plan.block_size, offset, planes: Vec::new(), cells: Vec::new() };
+        let (sample, mut room) = (vec![0; plan.block_size], vec![0; plan.widest_row + SLACK]);
+        let mut is_fixed = true;
+        for step in &plan.steps {
+            // The interpreter writes a sample, and then the cells that vary are marked.
+            step.for_each_piece(|_, piece, at| {
+                let mut text = Cursor { room: &mut room, len: 0 };
+                piece.write(Block { bytes: &sample, short_len: None, offset }, at, &mut text);
+                builder.cells.extend(text.room[..text.len].iter().map(|&byte| Cell::Fixed(byte)));
+                if let Some(conversion) = &piece.conversion {
+                    let end = builder.cells.len() - piece.trail.len();
+                    is_fixed &=
+                        matches!(piece.paint, Paint::Plain) && builder.mark(conversion, at, end).is_some();
+                }
+            });
+            builder.cells.truncate(builder.cells.len() - usize::from(step.drops_last_byte));
+        }
+        let Builder { block_size, planes, cells, .. } = builder;
+        is_fixed.then(|| Self { block_size, planes, template: Template::new(&cells) })
+    }
+
+    /// Appends the rows for one batch of whole `blocks`, the first of which is at `offset`.
+    pub fn write_rows(&self, level: Level, blocks: &[u8], offset: u64, draft: &mut Buffer<'_>) {
+        let rows = blocks.len() / self.block_size;
+        let text_len = rows * self.template.row_len();
+        // The planes lie in room that the next batch's rows will need in the cache anyway.
+        let room = draft.spare(text_len + gather::OVERRUN + LANES + self.planes.len() * PLANE_SPACING);
+        let (text, scratch) = room.split_at_mut(text_len + gather::OVERRUN);
+        let misalignment = scratch.as_ptr().addr().wrapping_neg() % LANES;
+        with_simd!(level, |simd| self.write_batch(simd, blocks, offset, &mut scratch[misalignment..], text));
+        draft.advance(text_len);
+    }
+
+    #[inline(always)]
+    fn write_batch(
+        &self,
+        simd: impl Shuffle,
+        blocks: &[u8],
+        offset: u64,
+        scratch: &mut [u8],
+        text: &mut [u8],
+    ) {
+        for (plane, to) in self.planes.iter().zip(scratch.chunks_exact_mut(PLANE_SPACING)) {
+            plane.fill(blocks, self.block_size, offset, to);
+        }
+        self.template.fill(simd, scratch, blocks.len() / self.block_size, text);
+    }
+}
+
+struct Builder {
+    block_size: usize,
+    offset: u64,
+    planes: Vec<Plane>,
+    cells: Vec<Cell>,
+}
+
+impl Builder {
+    /// Says where the characters of a conversion come from. It is `at` in the block, and its text ends
+    /// before cell `end`. `None` if they are not always in the same cells.
+    fn mark(&mut self, conversion: &Conversion, at: usize, end: usize) -> Option<()> {
+        if conversion.padding == Padding::SpacesAfter || conversion.alternate {
+            return None;
+        }
+        let only_ascii_prints = || !(0x80..=u8::MAX).any(is_printable);
+        let len = match conversion.kind {
+            Kind::Unsigned(radix) => Some(radix.digit_count(u64::MAX >> (64 - 8 * conversion.size)))
+                .filter(|&digits| least_digits(conversion) >= digits)?,
+            Kind::Offset(Radix::Hex) if at == 0 => Radix::Hex.digit_count(self.offset),
+            Kind::Printable if only_ascii_prints() => 1,
+            Kind::Escaped
+                if conversion.width >= 3 && conversion.precision.is_none() && only_ascii_prints() =>
+            {
+                3
+            }
+            _ => return None,
+        };
+        for place in 0..len {
+            self.cells[end - 1 - place] = self.source(conversion, at, place)?;
+        }
+        Some(())
+    }
+
+    /// The source of the character that is `place` from the right.
+    fn source(&mut self, conversion: &Conversion, at: usize, place: usize) -> Option<Cell> {
+        let words_are_aligned = at.is_multiple_of(2) && self.block_size.is_multiple_of(2);
+        let (plane, index) = match (conversion.kind, conversion.size) {
+            (Kind::Unsigned(radix @ (Radix::Hex | Radix::UpperHex)), _) => {
+                (Plane::ByteDigit { radix, place: place % 2 }, at + place / 2)
+            }
+            (Kind::Unsigned(radix), 1) => (Plane::ByteDigit { radix, place }, at),
+            (Kind::Unsigned(radix), 2) if words_are_aligned => {
+                (Plane::WordDigits { radix, pair: place / 2 }, at + place % 2)
+            }
+            (Kind::Offset(_), _) => (Plane::Offsets { half: place / OFFSET_DIGITS }, place % OFFSET_DIGITS),
+            (Kind::Printable, _) => (Plane::Printable, at),
+            (Kind::Escaped, _) => (Plane::Escaped { column: 2 - place }, at),
+            _ => return None,
+        };
+        let number = self.planes.iter().position(|&known| known == plane).unwrap_or_else(|| {
+            self.planes.push(plane);
+            self.planes.len() - 1
+        });
+        let stride = if conversion.is_offset() { OFFSET_DIGITS } else { self.block_size };
+        Some(Cell::Copied { index: number * PLANE_SPACING + index, stride })
+    }
+}
+
+/// How many digits an unsigned number is filled to with zeros.
+fn least_digits(conversion: &Conversion) -> usize {
+    conversion.precision.unwrap_or(if conversion.padding == Padding::Zeros { conversion.width } else { 1 })
+}

@@ -1,0 +1,54 @@
+//! Picks the fastest way to write a plan's rows, and prepares it only once there is enough input.
+
+use std::sync::OnceLock;
+
+use pipebox::buffer::Buffer;
+use pipebox::simd::Level;
+
+use super::conversion::Radix;
+use super::layout::{self, Layout};
+use super::plan::Plan;
+use super::table::Tables;
+
+pub struct Renderer {
+    pub plan: Plan,
+    tables: OnceLock<Tables>,
+    /// By the number of hex digits in the offset.
+    layouts: [OnceLock<Option<Layout>>; 17],
+}
+
+impl Renderer {
+    pub fn new(plan: Plan) -> Self {
+        Self { plan, tables: OnceLock::new(), layouts: Default::default() }
+    }
+
+    /// Appends the rows for whole `blocks`, the first of which is at `offset` in the input.
+    pub fn write_rows(&self, level: Level, blocks: &[u8], mut offset: u64, draft: &mut Buffer<'_>) {
+        let size = self.plan.block_size;
+        for batch in blocks.chunks(layout::batch_rows(size) * size) {
+            match self.layout(level, offset, offset.wrapping_add((batch.len() - size) as u64)) {
+                Some(layout) => layout.write_rows(level, batch, offset, draft),
+                None => self.write_from_tables(batch, offset, draft),
+            }
+            offset = offset.wrapping_add(batch.len() as u64);
+        }
+    }
+
+    /// The one layout of the rows at offsets from `first` to `last`, if vectors can fill it.
+    pub(super) fn layout(&self, level: Level, first: u64, last: u64) -> Option<&Layout> {
+        let digits = Radix::Hex.digit_count(first);
+        // Without a shuffle instruction, the tables are faster.
+        if matches!(level, Level::Portable(_)) || Radix::Hex.digit_count(last) != digits {
+            return None;
+        }
+        self.layouts[digits].get_or_init(|| Layout::new(&self.plan, first)).as_ref()
+    }
+
+    fn write_from_tables(&self, blocks: &[u8], mut offset: u64, draft: &mut Buffer<'_>) {
+        let tables = self.tables.get_or_init(|| Tables::new(&self.plan));
+        for block in blocks.chunks_exact(self.plan.block_size) {
+            tables.write_row(&self.plan, block, offset, draft);
+            offset = offset.wrapping_add(block.len() as u64);
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! Rows from tables: a piece that depends on one byte is written once for each value, and then copied.
+
+use pipebox::buffer::Buffer;
+
+use super::conversion::Kind;
+use super::cursor::{Cursor, SLACK};
+use super::plan::{Block, Piece, Plan};
+
+/// Up to 15 bytes, and their number in the last.
+type Entry = [u8; ENTRY_SIZE];
+const ENTRY_SIZE: usize = 16;
+/// A piece that can be longer than this, colours and all, is not tried.
+const WORTH_TRYING: usize = 32;
+/// Keeps the tables of a format with very many pieces within 1 MiB.
+const MOST_TABLES: usize = 256;
+
+type Table = Box<[Entry; 256]>;
+
+/// For each piece of each step, its table if it has one.
+pub struct Tables(Vec<Vec<Option<Table>>>);
+
+impl Tables {
+    pub fn new(plan: &Plan) -> Self {
+        let mut count = 0;
+        let mut table_for = |piece| {
+            count += 1;
+            if count <= MOST_TABLES { table(piece) } else { None }
+        };
+        Self(plan.steps.iter().map(|step| step.pieces.iter().map(&mut table_for).collect()).collect())
+    }
+
+    /// Appends the row for a whole block, from the `plan` that these tables were made for.
+    #[inline]
+    pub fn write_row(&self, plan: &Plan, bytes: &[u8], offset: u64, draft: &mut Buffer<'_>) {
+        let block = Block { bytes, short_len: None, offset };
+        Cursor::append(draft, plan.widest_row, |out| {
+            for (step, tables) in plan.steps.iter().zip(&self.0) {
+                match &tables[..] {
+                    [Some(table)] => copy_entries(table, &bytes[step.start..][..step.iterations], out),
+                    _ => step.for_each_piece(|index, piece, at| match &tables[index] {
+                        Some(table) => copy_entries(table, &bytes[at..=at], out),
+                        None if piece.conversion.is_none() => out.push(&piece.trail),
+                        None => piece.write(block, at, out),
+                    }),
+                }
+                out.len -= usize::from(step.drops_last_byte);
+            }
+        });
+    }
+}
+
+#[inline(always)]
+fn copy_entries(table: &[Entry; 256], bytes: &[u8], out: &mut Cursor<'_>) {
+    let (room, mut len) = (&mut *out.room, out.len);
+    for &byte in bytes {
+        let entry = &table[usize::from(byte)];
+        room[len..len + ENTRY_SIZE].copy_from_slice(entry);
+        len += usize::from(entry[ENTRY_SIZE - 1]);
+    }
+    out.len = len;
+}
+
+fn table(piece: &Piece) -> Option<Table> {
+    piece.conversion.filter(|conversion| conversion.size == 1 && conversion.kind != Kind::String)?;
+    if piece.paint.depends_on_offset() || piece.widest(1) > WORTH_TRYING {
+        return None;
+    }
+    let mut table = Box::new([[0; ENTRY_SIZE]; 256]);
+    for (byte, entry) in (0..=u8::MAX).zip(table.iter_mut()) {
+        let mut text = Cursor { room: &mut [0; WORTH_TRYING + SLACK], len: 0 };
+        piece.write(Block { bytes: &[byte], short_len: None, offset: 0 }, 0, &mut text);
+        entry.copy_from_slice(&text.room[..ENTRY_SIZE]);
+        entry[ENTRY_SIZE - 1] = (text.len < ENTRY_SIZE).then_some(text.len as u8)?;
+    }
+    Some(table)
+}

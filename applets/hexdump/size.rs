@@ -1,0 +1,52 @@
+//! The values of `-n` and `-s`, as util-linux reads them: `512`, `0x200`, `01000`, `4K`, `4KB`, `1.5MiB`.
+
+use rustix::io::Errno;
+
+use super::format::{leading_c_number, skip_space};
+use crate::cli::Failure;
+use crate::cli::number::leading_digits;
+
+/// `what` is the name of the value in a diagnostic.
+pub fn parse(what: &str, text: &[u8]) -> Result<u64, Failure> {
+    value(text).map_err(|error| fatal!("failed to parse ", what, ": '", text, "': ", error))
+}
+
+fn value(text: &[u8]) -> Result<u64, Errno> {
+    let text = skip_space(text);
+    let (whole, rest) = leading_c_number(text.strip_prefix(b"+").unwrap_or(text));
+    let whole = u64::try_from(whole.ok_or(Errno::INVAL)?).map_err(|_| Errno::RANGE)?;
+    if rest.is_empty() {
+        return Ok(whole);
+    }
+    let (decimals, suffix) = match rest.strip_prefix(b".") {
+        Some(rest) => rest.split_at(rest.len() - leading_digits(rest).1.len()),
+        None => (&[][..], rest),
+    };
+    let unit = unit(suffix).ok_or(Errno::INVAL)?;
+    let total = unit.saturating_mul(whole.into()).saturating_add(fraction_of(unit, decimals));
+    u64::try_from(total).map_err(|_| Errno::RANGE)
+}
+
+fn unit(suffix: &[u8]) -> Option<u128> {
+    let (letter, base): (_, u128) = match suffix {
+        [letter] | [letter, b'i', b'B' | b'b'] => (letter, 1024),
+        [letter, b'B' | b'b'] => (letter, 1000),
+        _ => return None,
+    };
+    let power = b"KMGTPEZY".iter().position(|known| known.eq_ignore_ascii_case(letter))?;
+    Some(base.pow(power as u32 + 1))
+}
+
+/// util-linux rounds each decimal to one over a whole number, so that 0.3 is a third and 0.7 is one. It
+/// also takes .10, .100 and so on for ten times what they are.
+fn fraction_of(unit: u128, decimals: &[u8]) -> u128 {
+    let significant = &decimals[decimals.iter().take_while(|&&digit| digit == b'0').count()..];
+    let is_power_of_ten = matches!(significant, [b'1', zeros @ ..] if !zeros.is_empty() && zeros.iter().all(|&digit| digit == b'0'));
+    let (mut place, mut sum) = (1_u128, 0);
+    for &digit in decimals {
+        place = place.saturating_mul(10);
+        let place = if is_power_of_ten { place / 10 } else { place };
+        sum += place.checked_div((digit - b'0').into()).map_or(0, |divisor| unit / divisor);
+    }
+    sum
+}
