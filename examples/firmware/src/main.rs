@@ -6,11 +6,11 @@
 mod board;
 
 use core::cell::Cell;
-use core::fmt::Write;
+use core::fmt::{Arguments, Write};
 use core::panic::PanicInfo;
 
 use cortex_m_rt::entry;
-use cortex_m_semihosting::{debug, heprintln, hio};
+use cortex_m_semihosting::{debug, hio};
 use pipebox::hal::{Interface, Mcp3208, Mode, Reading};
 use pipebox::pool::{Exhausted, StaticArena};
 
@@ -38,7 +38,7 @@ fn run() -> Result<(), Exhausted> {
         Interface::new(&arena, sensor(1), Mode::Digital { pin: led, threshold: Reading::MIDPOINT })?,
     ];
 
-    let mut stdout = hio::hstdout().ok().expect("the host has a standard output");
+    let mut stdout = hio::hstdout().expect("the host has a standard output");
     for line in READINGS.lines().skip(1) {
         for (voltage, word) in voltages.iter().zip(line.split_ascii_whitespace()) {
             voltage.set(word.parse().ok().and_then(Reading::new).expect("readings are 0 to 4095").get());
@@ -48,13 +48,20 @@ fn run() -> Result<(), Exhausted> {
         }
         writeln!(stdout, "{}\t{}", duty.get(), u8::from(led.is_on())).expect("the host takes the output");
     }
-    heprintln!("pool: {} bytes, high-water mark {}", arena.capacity(), arena.high_water_mark());
+    report(format_args!("pool: {} bytes, high-water mark {}\n", arena.capacity(), arena.high_water_mark()));
     Ok(())
+}
+
+/// Writes to the host's standard error, past which there is nowhere to report a failure.
+fn report(message: Arguments<'_>) {
+    if let Ok(mut stderr) = hio::hstderr() {
+        let _ = stderr.write_fmt(message);
+    }
 }
 
 #[panic_handler]
 fn panic(info: &PanicInfo<'_>) -> ! {
-    heprintln!("firmware: {}", info.message());
+    report(format_args!("firmware: {}\n", info.message()));
     exit(debug::EXIT_FAILURE)
 }
 
