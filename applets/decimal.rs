@@ -3,9 +3,13 @@
 /// The most digits that a `u64` has.
 pub const LONGEST: usize = 20;
 
+pub fn digits(value: u64) -> usize {
+    value.checked_ilog10().unwrap_or(0) as usize + 1
+}
+
 /// Writes `value` to the start of `to`, after spaces that fill it to `width`, and returns the length.
 pub fn write_padded(mut value: u64, width: usize, to: &mut [u8]) -> usize {
-    let len = width.max(value.checked_ilog10().unwrap_or(0) as usize + 1);
+    let len = width.max(digits(value));
     for (place, byte) in to[..len].iter_mut().rev().enumerate() {
         *byte = if value > 0 || place == 0 { b'0' + (value % 10) as u8 } else { b' ' };
         value /= 10;

@@ -69,6 +69,11 @@ impl<R: Read> Text<R> {
         }
     }
 
+    /// The encoding in use, once something has been read.
+    pub fn encoding(&self) -> &'static Encoding {
+        self.decoder.as_ref().map_or(UTF_8, Decoder::encoding)
+    }
+
     fn read_raw(&mut self) -> io::Result<()> {
         let kept = self.raw.len();
         self.raw.resize(kept + STEP, 0);

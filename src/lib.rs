@@ -27,9 +27,15 @@ pub mod fault;
 pub mod job;
 #[cfg(feature = "std")]
 #[doc(hidden)]
+pub mod keep;
+#[cfg(feature = "std")]
+#[doc(hidden)]
 pub mod output;
 #[cfg(feature = "std")]
 mod parallel;
+#[cfg(feature = "std")]
+#[doc(hidden)]
+pub mod records;
 #[cfg(feature = "std")]
 #[doc(hidden)]
 pub mod simd;

@@ -9,6 +9,7 @@ pub mod operands;
 pub mod quote;
 
 use clap::Command;
+use pipebox::fault::Fault;
 use pipebox::output::Output;
 use pipebox::pool::BlockPool;
 use pipebox::sys::memory::{self, Pages};
@@ -60,13 +61,10 @@ impl Applet {
             Pages::new(BlockPool::memory_needed(BLOCK_SIZE, BLOCKS)).unwrap_or_else(|_| memory::exhausted());
         let pool = BlockPool::new(&mut memory, BLOCK_SIZE);
         let mut context = Context { pool: &pool, out: Output::stdout(&pool), failed: false };
-        let mut command = (self.command)();
+        let command = (self.command)();
         let result = match (self.run)(Args::new(&command, arguments), &mut context) {
-            Err(Failure::Help) => {
-                context.out.write(command.render_help().to_string().as_bytes()).map_err(Failure::from)
-            }
-            Err(Failure::Version) => {
-                context.out.write(version_line(self.name).as_bytes()).map_err(Failure::from)
+            Err(request @ (Failure::Help | Failure::Version)) => {
+                self.answer(&request, &mut context.out).map_err(Failure::from)
             }
             result => result,
         };
@@ -78,11 +76,16 @@ impl Applet {
         }
         process::exit(context.failed.into())
     }
-}
 
-fn version_line(name: &str) -> String {
-    let suite = if name == "pipebox" { "" } else { " (pipebox)" };
-    format!("{name}{suite} {}\n", env!("CARGO_PKG_VERSION"))
+    /// Prints the help or the version.
+    pub fn answer(&self, request: &Failure, out: &mut Output<'_>) -> Result<(), Fault> {
+        let suite = if self.name == "pipebox" { "" } else { " (pipebox)" };
+        out.write(&match request {
+            Failure::Help => message!((self.command)().render_help().to_string()),
+            _ => message!(self.name, suite, " ", env!("CARGO_PKG_VERSION"), "\n"),
+        })?;
+        out.flush()
+    }
 }
 
 /// What follows the last slash.

@@ -11,6 +11,10 @@ pub fn append_digit(value: u64, ascii_digit: u8) -> u64 {
     value.saturating_mul(10).saturating_add((ascii_digit - b'0').into())
 }
 
+pub fn saturate(value: u64) -> usize {
+    usize::try_from(value).unwrap_or(usize::MAX)
+}
+
 /// Drops the white space and the plus sign that C allows before a number.
 fn unsigned(text: &[u8]) -> &[u8] {
     let text = &text[text.iter().take_while(|byte| matches!(byte, b'\t'..=b'\r' | b' ')).count()..];
@@ -37,7 +41,7 @@ pub fn size(text: &[u8]) -> Option<u64> {
         _ => return None,
     };
     let factor = match letter {
-        b'b' => 512,
+        b'b' if unit.is_empty() => 512,
         b'k' => base,
         b'm' => base * base,
         _ => base.saturating_pow(1 + b"KMGTPEZYRQ".iter().position(|known| known == letter)? as u32),

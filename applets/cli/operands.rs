@@ -8,8 +8,6 @@ use pipebox::sys::memory;
 
 use super::{Context, Failure, quote};
 
-const STANDARD_INPUT: &[&[u8]] = &[b"-"];
-
 /// The step at which an operand failed.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Step {
@@ -25,6 +23,15 @@ pub fn name_and_reason(_: Step, name: &[u8], error: &io::Error) -> Vec<u8> {
     message!(quote::if_needed(name), ": ", error)
 }
 
+pub fn error_reading(name: &[u8], error: &io::Error) -> Vec<u8> {
+    message!("error reading ", quote::always(name), ": ", error)
+}
+
+pub fn or_standard_input<'list, 'a>(names: &'list [&'a [u8]]) -> &'list [&'a [u8]] {
+    const STANDARD_INPUT: &[&[u8]] = &[b"-"];
+    if names.is_empty() { STANDARD_INPUT } else { names }
+}
+
 /// Runs `work` on each of `names`, or on standard input if there are none.
 pub fn for_each<'pool>(
     names: &[&[u8]],
@@ -32,7 +39,7 @@ pub fn for_each<'pool>(
     wording: Wording,
     mut work: impl FnMut(&mut Input<'pool>, &[u8], &mut Context<'pool>) -> Result<(), Failure>,
 ) -> Result<(), Failure> {
-    for &name in if names.is_empty() { STANDARD_INPUT } else { names } {
+    for &name in or_standard_input(names) {
         let (step, result) = match open(name, context) {
             Ok(mut input) => (Step::Read, work(&mut input, name, context)),
             Err(fault) => (Step::Open, Err(fault.into())),

@@ -1,6 +1,7 @@
 //! An applet's input: a descriptor, what kind of file it is, and a reader over it.
 
 use std::io::{self, BufRead};
+use std::ops::Range;
 use std::os::fd::{AsFd, BorrowedFd};
 
 use rustix::event::PollFlags;
@@ -16,6 +17,8 @@ use crate::tuning;
 
 /// Small enough to stay in the cache, and to cost a short file few page faults.
 const READ_SIZE: usize = 128 << 10;
+/// Files in `/proc` claim to be empty, and those in `/sys` to be one page long.
+const LARGEST_MADE_UP_SIZE: usize = 64 << 10;
 /// A pipe that has carried this much is worth widening.
 const BUSY_PIPE: u64 = 256 << 10;
 
@@ -108,9 +111,14 @@ impl<'pool> Input<'pool> {
         Ok(self.buffered())
     }
 
+    /// The next record, with its delimiter if it has one. This cannot flush an output before it waits.
+    pub fn next_record(&mut self, delimiter: u8) -> io::Result<Option<&[u8]>> {
+        Ok(self.reader.next_line(delimiter)?.map(AsRef::as_ref))
+    }
+
     /// Reads once, past the empty buffer, straight into `out`. Returns 0 at the end.
     pub(crate) fn read_into(&mut self, limit: usize, out: &mut Output<'_>) -> Result<usize, Fault> {
-        if self.reader.has_ended() {
+        if self.has_ended() {
             return Ok(0);
         }
         self.before_read(out)?;
@@ -132,10 +140,52 @@ impl<'pool> Input<'pool> {
         }
     }
 
-    /// The offset of the first byte not yet consumed, if this is a regular file that can seek.
+    pub fn has_ended(&self) -> bool {
+        self.reader.has_ended()
+    }
+
+    /// Lets the next read ask again after one that found the end.
+    pub fn forget_end(&mut self) {
+        if self.buffered().is_empty() {
+            self.reader.restart();
+        }
+    }
+
+    /// The offset of the first byte not yet consumed, in a regular file or a disk.
     pub fn position(&self) -> Option<u64> {
-        self.size()?;
+        if !matches!(self.file_type(), FileType::RegularFile | FileType::BlockDevice) {
+            return None;
+        }
         fs::tell(self).ok()?.checked_sub(self.buffered().len() as u64)
+    }
+
+    /// From the position to the end, in a disk or in a file large enough for its size to be believed.
+    pub fn extent(&self) -> Option<Range<u64>> {
+        let end = match self.file_type() {
+            FileType::BlockDevice => {
+                let offset = fs::tell(self).ok()?;
+                let end = fs::seek(self, SeekFrom::End(0)).ok()?;
+                fs::seek(self, SeekFrom::Start(offset)).ok().and(Some(end))?
+            }
+            _ => self.size().filter(|&size| size > tuning::scaled(LARGEST_MADE_UP_SIZE) as u64)?,
+        };
+        self.position().map(|start| start..end.max(start))
+    }
+
+    /// Consumes `count` bytes, or all that are left.
+    pub fn skip(&mut self, mut count: u64, out: &mut Output<'_>) -> Result<(), Fault> {
+        if let Some(extent) = self.extent() {
+            let jump = count.min(extent.end - extent.start);
+            self.seek(extent.start + jump).map_err(Fault::Read)?;
+            count -= jump;
+        }
+        while count > 0
+            && let len @ 1.. = count.min(self.fill(out)?.len() as u64)
+        {
+            self.consume(len as usize);
+            count -= len;
+        }
+        Ok(())
     }
 
     /// Goes on from `offset`, even if the end has been seen.

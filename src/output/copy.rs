@@ -1,9 +1,9 @@
 //! Passes input through unchanged, by the cheapest way that the two files allow.
 
-use std::os::fd::AsFd;
+use std::ops::Range;
+use std::os::fd::{AsFd, BorrowedFd};
 
 use rustix::fs::FileType;
-use rustix::pipe::fcntl_getpipe_size;
 
 use super::{Output, kernel_copy};
 use crate::fault::Fault;
@@ -36,19 +36,34 @@ pub fn copy(input: &mut Input<'_>, limit: u64, out: &mut Output<'_>) -> Result<u
 fn copy_in_kernel(input: &mut Input<'_>, limit: u64, out: &mut Output<'_>) -> Result<u64, Fault> {
     let worthwhile = |&len: &u64| len.min(limit) >= tuning::scaled(WORTH_A_KERNEL_COPY) as u64;
     let Some(size) = input.size().filter(worthwhile) else { return Ok(0) };
-    let (Some(start), Ok(out_stat)) = (input.position(), out.stat()) else { return Ok(0) };
+    let Some(start) = input.position() else { return Ok(0) };
     let len = size.saturating_sub(start).min(limit);
-    out.flush()?;
-    match fd::file_type(&out_stat) {
-        FileType::RegularFile => Ok(kernel_copy::file_to_file(input.as_fd(), out.as_fd(), len)),
-        FileType::Fifo => {
-            fd::widen_pipe(&*out);
-            let pipeful = fcntl_getpipe_size(&*out).map_or(u64::MAX, |size| size as u64);
-            let sent =
-                kernel_copy::file_to_pipe(input.as_fd(), start, out.as_fd(), len.saturating_sub(pipeful));
-            input.seek(start + sent).map_err(Fault::Read)?;
-            Ok(sent)
-        }
-        _ => Ok(0),
+    if out.file_type() == Some(FileType::RegularFile) {
+        out.flush()?;
+        return Ok(kernel_copy::file_to_file(input.as_fd(), out.as_fd(), len));
     }
+    let sent = splice_bulk(input.as_fd(), start..start + len, out)?;
+    if sent > 0 {
+        input.seek(start + sent).map_err(Fault::Read)?;
+    }
+    Ok(sent)
+}
+
+/// If `out` is a pipe, splices up to all but the last pipeful of `range`, and returns how much that was.
+///
+/// Spliced pages are the file's own, and change with it. The caller writes the rest, which pushes them all
+/// out of the pipe before the applet exits.
+pub(crate) fn splice_bulk(
+    file: BorrowedFd<'_>,
+    range: Range<u64>,
+    out: &mut Output<'_>,
+) -> Result<u64, Fault> {
+    if out.file_type() != Some(FileType::Fifo) {
+        return Ok(0);
+    }
+    let bulk = (range.end - range.start).saturating_sub(fd::widen_pipe(&*out) as u64);
+    if bulk > 0 {
+        out.flush()?;
+    }
+    Ok(kernel_copy::file_to_pipe(file, range.start, out.as_fd(), bulk))
 }

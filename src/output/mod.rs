@@ -6,4 +6,5 @@ mod staging;
 mod writer;
 
 pub use copy::copy;
+pub(crate) use copy::splice_bulk;
 pub use writer::Output;

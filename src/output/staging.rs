@@ -7,7 +7,7 @@
 use std::os::fd::{BorrowedFd, OwnedFd};
 
 use rustix::event::PollFlags;
-use rustix::pipe::{self, PipeFlags, SpliceFlags};
+use rustix::pipe::{self, SpliceFlags};
 
 use crate::sys::fd;
 
@@ -28,8 +28,7 @@ impl Staging {
         {
             return None;
         }
-        let (read_end, write_end) = pipe::pipe_with(PipeFlags::CLOEXEC).ok()?;
-        let (read_end, write_end) = (fd::off_standard(read_end).ok()?, fd::off_standard(write_end).ok()?);
+        let (read_end, write_end) = fd::private_pipe().ok()?;
         let capacity = pipe::fcntl_setpipe_size(&write_end, CAPACITY).ok()?;
         Some(Self { read_end, write_end, capacity })
     }

@@ -30,7 +30,7 @@ pub struct Output<'pool> {
 struct Sink {
     descriptor: Descriptor,
     stat: Option<Stat>,
-    bytes_written: u64,
+    bytes_offered: u64,
     staging: Option<Staging>,
 }
 
@@ -40,13 +40,22 @@ impl<'pool> Output<'pool> {
     }
 
     pub fn new(descriptor: Descriptor, pool: &'pool BlockPool<'_>) -> Self {
-        let sink = Sink { descriptor, stat: None, bytes_written: 0, staging: None };
+        let sink = Sink { descriptor, stat: None, bytes_offered: 0, staging: None };
         Self { pending: Buffer::from_pool(pool), sink }
     }
 
     /// The file's status when this was first called.
     pub fn stat(&mut self) -> io::Result<Stat> {
         self.sink.stat()
+    }
+
+    pub fn file_type(&mut self) -> Option<FileType> {
+        self.sink.file_type()
+    }
+
+    /// The bytes that have left the buffer, whether or not their write succeeded.
+    pub fn bytes_offered(&self) -> u64 {
+        self.sink.bytes_offered
     }
 
     pub fn has_pending(&self) -> bool {
@@ -109,13 +118,14 @@ impl Sink {
         }
     }
 
+    fn file_type(&mut self) -> Option<FileType> {
+        self.stat().ok().as_ref().map(fd::file_type)
+    }
+
     fn write(&mut self, mut bytes: &[u8]) -> Result<(), Fault> {
-        let was_quiet = self.bytes_written < BUSY_PIPE;
-        self.bytes_written += bytes.len() as u64;
-        if was_quiet
-            && self.bytes_written >= BUSY_PIPE
-            && self.stat().is_ok_and(|stat| fd::file_type(&stat) == FileType::Fifo)
-        {
+        let was_quiet = self.bytes_offered < BUSY_PIPE;
+        self.bytes_offered += bytes.len() as u64;
+        if was_quiet && self.bytes_offered >= BUSY_PIPE && self.file_type() == Some(FileType::Fifo) {
             fd::widen_pipe(&self.descriptor);
             self.staging = Staging::new();
         }

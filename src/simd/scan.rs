@@ -15,17 +15,40 @@ pub fn count<S: Simd>(simd: S, bytes: &[u8], byte: u8) -> usize {
     total
 }
 
-/// The index of the first `byte` at or after `from`, or the length if there is none.
+/// The index of the first `byte`, or the length if there is none.
 #[inline(always)]
-pub fn find<S: Simd>(simd: S, bytes: &[u8], mut from: usize, byte: u8) -> usize {
-    while from < bytes.len() {
-        let found = simd.matches(simd.load_padded(&bytes[from..]), byte);
+pub fn find<S: Simd>(simd: S, bytes: &[u8], byte: u8) -> usize {
+    for at in (0..bytes.len()).step_by(LANES) {
+        simd.prefetch_ahead(&bytes[at..]);
+        let found = simd.matches(simd.load_padded(&bytes[at..]), byte);
         if found != 0 {
-            return bytes.len().min(from + found.trailing_zeros() as usize);
+            return bytes.len().min(at + found.trailing_zeros() as usize);
         }
-        from += LANES;
     }
     bytes.len()
+}
+
+/// The length of `bytes` through the `wanted`th `byte`, or all of it, and how many are in that length.
+#[inline(always)]
+pub fn take<S: Simd>(simd: S, bytes: &[u8], wanted: u64, byte: u8) -> (usize, u64) {
+    if wanted == 0 {
+        return (0, 0);
+    }
+    let mut left = wanted;
+    for (index, block) in bytes.chunks(LANES).enumerate() {
+        let found = simd.matches(simd.load_padded(block), byte) & first_lanes(block.len());
+        if u64::from(found.count_ones()) >= left {
+            return (index * LANES + nth_bit(found, left as usize - 1) + 1, wanted);
+        }
+        left -= u64::from(found.count_ones());
+    }
+    (bytes.len(), wanted - left)
+}
+
+/// The index of the set bit that has `before` set bits below it.
+#[inline(always)]
+pub fn nth_bit(mask: u64, before: usize) -> usize {
+    (0..before).fold(mask, |mask, _| mask & mask.wrapping_sub(1)).trailing_zeros() as usize
 }
 
 /// How many bytes at the start of the two are the same.

@@ -3,7 +3,7 @@
 use std::io;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, IntoRawFd, OwnedFd, RawFd};
 
-use rustix::event::{PollFd, PollFlags, poll};
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::{FileType, Mode, OFlags, Stat};
 use rustix::io::{Errno, retry_on_intr};
 
@@ -11,6 +11,11 @@ use rustix::io::{Errno, retry_on_intr};
 pub fn wait(fd: BorrowedFd<'_>, events: PollFlags) -> io::Result<()> {
     retry_on_intr(|| poll(&mut [PollFd::new(&fd, events)], None))?;
     Ok(())
+}
+
+/// Whether a read would return without waiting.
+pub fn is_readable(fd: BorrowedFd<'_>) -> bool {
+    poll(&mut [PollFd::new(&fd, PollFlags::IN)], Some(&Timespec::default())).is_ok_and(|ready| ready > 0)
 }
 
 /// Repeats `call` after EINTR, and after EAGAIN once `fd` is ready.
@@ -66,6 +71,12 @@ pub fn off_standard(fd: OwnedFd) -> io::Result<OwnedFd> {
     if fd.as_raw_fd() > 2 { Ok(fd) } else { Ok(rustix::io::fcntl_dupfd_cloexec(&fd, 3)?) }
 }
 
+/// A pipe for this process's own use: its read end and its write end.
+pub fn private_pipe() -> io::Result<(OwnedFd, OwnedFd)> {
+    let (read_end, write_end) = rustix::pipe::pipe_with(rustix::pipe::PipeFlags::CLOEXEC)?;
+    Ok((off_standard(read_end)?, off_standard(write_end)?))
+}
+
 /// Closes `fd` and reports the write errors that NFS and quotas hold back until then.
 pub fn close(fd: OwnedFd) -> io::Result<()> {
     close_raw(fd.into_raw_fd())
@@ -96,11 +107,12 @@ pub fn same_file(one: &Stat, other: &Stat) -> bool {
 }
 
 /// Enlarges a pipe as far as an ordinary user may, so that its two ends wake each other less often.
-/// A refusal only costs speed.
-pub fn widen_pipe(pipe: impl AsFd) {
+/// A refusal only costs speed. Returns the most that the pipe may now hold.
+pub fn widen_pipe(pipe: impl AsFd) -> usize {
     const WIDE: usize = 1 << 20;
-    if rustix::pipe::fcntl_getpipe_size(&pipe).is_ok_and(|size| size < WIDE) {
-        let _ = rustix::pipe::fcntl_setpipe_size(&pipe, WIDE);
+    match rustix::pipe::fcntl_getpipe_size(&pipe) {
+        Ok(size) if size < WIDE => rustix::pipe::fcntl_setpipe_size(&pipe, WIDE).unwrap_or(size),
+        size => size.unwrap_or(usize::MAX),
     }
 }
 

@@ -5,4 +5,5 @@ pub mod fd;
 pub mod float;
 pub mod locale;
 pub mod memory;
+pub mod peek;
 pub mod process;

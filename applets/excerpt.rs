@@ -1,0 +1,133 @@
+//! What head and tail share: their counts, headers and wording, and splitting an input near its end.
+
+use std::io;
+use std::os::fd::AsFd;
+
+use clap::Arg;
+use pipebox::fault::Fault;
+use pipebox::input::Input;
+use pipebox::output::Output;
+use pipebox::pool::BlockPool;
+use pipebox::records::{self, Unit};
+
+use crate::cli::declare::{files, flag};
+use crate::cli::operands::{self, Step};
+use crate::cli::{Context, Failure, Token, number, quote};
+
+/// The options that the two spell and mean alike.
+#[derive(Default)]
+pub struct Common<'a> {
+    pub names: Vec<&'a [u8]>,
+    pub counts_bytes: bool,
+    pub zero_terminated: bool,
+    pub headers: Option<bool>,
+}
+
+pub fn file_operands() -> Arg {
+    files("FILE", "Files to read; - or none is standard input")
+}
+
+pub fn quiet() -> Arg {
+    flag("quiet", "Never print a header with the file's name").short('q').visible_alias("silent")
+}
+
+pub fn verbose() -> Arg {
+    flag("verbose", "Always print that header").short('v')
+}
+
+pub fn zero_terminated() -> Arg {
+    flag("zero-terminated", "Lines end in NUL").short('z')
+}
+
+pub const SUFFIXES: &str =
+    "N may end in b (512), K, M, G, T, P or E (powers of 1024), or kB, MB and so on (of 1000).";
+
+impl<'a> Common<'a> {
+    pub fn apply(&mut self, token: Token<'a>) {
+        match token {
+            Token::Flag("quiet") => self.headers = Some(false),
+            Token::Flag("verbose") => self.headers = Some(true),
+            Token::Flag("zero-terminated") => self.zero_terminated = true,
+            Token::Operand(name) => self.names.push(name),
+            _ => {}
+        }
+    }
+
+    /// Reads the count given to the option `id`, `bytes` or `lines`, which also sets the unit.
+    pub fn count(&mut self, id: &str, text: &[u8]) -> Result<u64, Failure> {
+        self.counts_bytes = id == "bytes";
+        number::size(text).ok_or_else(|| fatal!("invalid number of ", id, ": ", quote::value(text)))
+    }
+
+    pub fn unit(&self) -> Unit {
+        if self.counts_bytes {
+            Unit::Bytes
+        } else {
+            Unit::Records(if self.zero_terminated { 0 } else { b'\n' })
+        }
+    }
+
+    pub fn headers(&self) -> Headers {
+        Headers::new(self.headers.unwrap_or(self.names.len() > 1))
+    }
+}
+
+/// Prints `==> NAME <==`, with an empty line before all but the first.
+pub struct Headers {
+    wanted: bool,
+    printed_one: bool,
+}
+
+impl Headers {
+    pub fn new(wanted: bool) -> Self {
+        Self { wanted, printed_one: false }
+    }
+
+    pub fn write(&mut self, name: &[u8], out: &mut Output<'_>) -> Result<(), Fault> {
+        if !self.wanted {
+            return Ok(());
+        }
+        let gap = if std::mem::replace(&mut self.printed_one, true) { "\n" } else { "" };
+        out.write(&message!(gap, "==> ", shown_name(name), " <==\n"))
+    }
+}
+
+pub fn shown_name(name: &[u8]) -> &[u8] {
+    if name == b"-" { b"standard input" } else { name }
+}
+
+pub fn wording(step: Step, name: &[u8], error: &io::Error) -> Vec<u8> {
+    match step {
+        Step::Open if name == b"-" => message!("cannot fstat 'standard input': ", error),
+        Step::Open => message!("cannot open ", quote::always(name), " for reading: ", error),
+        Step::Read => operands::error_reading(shown_name(name), error),
+    }
+}
+
+/// Ends the output. The references word a failed write in one way while they copy, and in the usual way
+/// when it shows only as they close: that is, when everything fitted in C's buffer.
+pub fn finish(result: Result<(), Failure>, context: &mut Context<'_>) -> Result<(), Failure> {
+    const C_BUFFER: u64 = 4096;
+    match result.and_then(|()| Ok(context.out.flush()?)) {
+        Err(Failure::Io(Fault::Write(error))) if context.out.bytes_offered() >= C_BUFFER => {
+            Err(fatal!("error writing 'standard output': ", error))
+        }
+        result => result,
+    }
+}
+
+/// Where the last `count` units start, if that can be found without reading all that comes before.
+pub fn start_of_last(
+    input: &Input<'_>,
+    count: u64,
+    unit: Unit,
+    pool: &BlockPool<'_>,
+) -> Result<Option<u64>, Fault> {
+    let Some(extent) = input.extent() else { return Ok(None) };
+    match unit {
+        Unit::Bytes => Ok(Some(extent.end.saturating_sub(count).max(extent.start))),
+        Unit::Records(delimiter) => {
+            records::start_of_last(input.as_fd(), extent, count, delimiter, pool).map_err(Fault::Read)
+        }
+    }
+}

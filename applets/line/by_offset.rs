@@ -1,0 +1,80 @@
+//! Chosen lines of a large file: finds where they are, from whichever end they count, and copies them.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::os::fd::AsFd;
+
+use pipebox::fault::Fault;
+use pipebox::input::Input;
+use pipebox::output::{self, Output};
+use pipebox::pool::BlockPool;
+use pipebox::records;
+use pipebox::sys::fd;
+
+use super::ranges::{Gap, Ranges};
+
+/// The offsets of the chosen lines. `None` if the file has to be streamed after all.
+pub fn locate(
+    input: &mut Input<'_>,
+    ranges: &Ranges,
+    delimiter: u8,
+    pool: &BlockPool<'_>,
+    out: &mut Output<'_>,
+) -> Result<Option<Vec<Range<u64>>>, Fault> {
+    let Some(extent) = input.extent() else { return Ok(None) };
+    let mut offsets: BTreeMap<Gap, u64> = ranges.gaps().map(|gap| (gap, 0)).collect();
+    let (mut lines_skipped, mut last_lines, mut start_of_last) = (0, 0, extent.end);
+    // The gaps come in order of their distance from each end, so each search goes on from the one before.
+    for (&gap, offset) in &mut offsets {
+        let found = match gap {
+            Gap::FromStart(lines) => {
+                records::skip(
+                    input,
+                    lines - std::mem::replace(&mut lines_skipped, lines),
+                    delimiter,
+                    pool,
+                    out,
+                )?;
+                input.position()
+            }
+            Gap::FromEnd(lines) => {
+                let more = lines - std::mem::replace(&mut last_lines, lines);
+                let found =
+                    records::start_of_last(input.as_fd(), extent.start..start_of_last, more, delimiter, pool);
+                found.map_err(Fault::Read)?.inspect(|&start| start_of_last = start)
+            }
+        };
+        let Some(found) = found else { return Ok(None) };
+        *offset = found;
+    }
+    // With nothing else counted from the end, a range that is open takes in what is added meanwhile.
+    let is_open = |gap| gap == Gap::FromEnd(0) && last_lines == 0;
+    Ok(Some(ranges.resolve(|gap| if is_open(gap) { u64::MAX } else { offsets[&gap] })))
+}
+
+/// Returns whether anything was printed.
+pub fn print(
+    input: &mut Input<'_>,
+    spans: &[Range<u64>],
+    delimiter: u8,
+    out: &mut Output<'_>,
+) -> Result<bool, Fault> {
+    let mut printed = false;
+    for span in spans {
+        input.seek(span.start).map_err(Fault::Read)?;
+        printed |= output::copy(input, span.end - span.start, out)? > 0;
+    }
+    if printed && !follows_delimiter(input, delimiter)? {
+        out.write(&[delimiter])?;
+    }
+    Ok(printed)
+}
+
+/// Whether the input's position is at the start of a line.
+pub fn follows_delimiter(input: &Input<'_>, delimiter: u8) -> Result<bool, Fault> {
+    let mut last = [delimiter];
+    if let Some(position @ 1..) = input.position() {
+        fd::read_at(input.as_fd(), &mut last, position - 1).map_err(Fault::Read)?;
+    }
+    Ok(last == [delimiter])
+}

@@ -1,0 +1,37 @@
+//! `line` without arguments: one line, and not a byte more taken from the input.
+
+use std::os::fd::AsFd;
+
+use pipebox::fault::Fault;
+use pipebox::input::Input;
+use pipebox::output::Output;
+use pipebox::sys::peek::PipePeeker;
+use rustix::fs::FileType;
+
+/// Most lines end within one such read of a file.
+const FILE_READ: usize = 4096;
+
+/// Always ends the output with a newline. Returns whether the input had one.
+pub fn copy_line(input: &mut Input<'_>, out: &mut Output<'_>) -> Result<bool, Fault> {
+    let can_give_back = input.position().is_some();
+    let mut peeker = (input.file_type() == FileType::Fifo).then(PipePeeker::new).flatten();
+    loop {
+        let waiting = peeker.as_mut().and_then(|peeker| peeker.peek(input.as_fd()));
+        let safe_len = match waiting {
+            Some(bytes) => memchr::memchr(b'\n', bytes).map_or(bytes.len(), |end| end + 1),
+            None if can_give_back => FILE_READ,
+            None => 1,
+        };
+        if input.read_more(safe_len, out)? == 0 {
+            return out.write(b"\n").map(|()| false);
+        }
+        let end = memchr::memchr(b'\n', input.buffered());
+        let len = end.map_or(input.buffered().len(), |end| end + 1);
+        out.write(&input.buffered()[..len])?;
+        input.consume(len);
+        if end.is_some() {
+            input.give_back();
+            return Ok(true);
+        }
+    }
+}

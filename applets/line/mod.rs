@@ -1,0 +1,152 @@
+//! line: copies one line of standard input, or prints chosen lines of files.
+
+mod by_offset;
+mod first;
+mod ranges;
+mod selector;
+mod stats;
+mod text;
+
+use clap::Command;
+use encoding_rs::Encoding;
+use pipebox::fault::Fault;
+use pipebox::input::Input;
+use pipebox::records;
+
+use crate::cli::declare::{self, files, flag, optionally_valued, own, valued};
+use crate::cli::{Applet, Args, Context, Failure, Token, operands, quote};
+use crate::excerpt::Headers;
+use ranges::Ranges;
+use selector::{Selector, Style};
+
+pub const APPLET: Applet = Applet { name: "line", command, run };
+
+fn command() -> Command {
+    let options = [
+        files("FILE", "Files to read; - or none is standard input"),
+        own(valued(
+            "lines",
+            "RANGES",
+            "Print these lines: a comma list of N, A:B, A: and :B; the default is 1",
+        )
+        .short('n')),
+        own(flag("all", "Print every line")),
+        own(flag("number", "Put N: before each line")),
+        own(flag("zero-terminated", "Lines end in NUL").short('z')),
+        own(optionally_valued(
+            "text",
+            "ENCODING",
+            "Decode to UTF-8, drop a byte-order mark, and turn CRLF and CR into LF",
+        )),
+        own(flag("stats", "Describe the file's size, lines, line endings and encoding")),
+    ];
+    declare::bare_command("line")
+        .args(options)
+        .args([declare::help().short('h'), declare::version().short('V')])
+        .about("Print chosen lines of each file")
+        .after_help(
+            "With no arguments, copies one line of standard input and consumes nothing after it.\n\
+             Lines count from 1, or from -1 at the end. The status is 1 if there was no line to print.\n\n\
+             Examples:\n  line -n 1,-3: data.csv           The header and the last three lines\n  \
+             line --all --text export.csv     A spreadsheet's export as plain UTF-8",
+        )
+}
+
+#[derive(Default)]
+struct Options<'a> {
+    ranges: Ranges,
+    style: Style,
+    /// Set by `--text`, to the encoding if it names one.
+    text: Option<Option<&'static Encoding>>,
+    stats: bool,
+    names: Vec<&'a [u8]>,
+}
+
+fn parse(args: Args<'_>) -> Result<Options<'_>, Failure> {
+    let mut options = Options::default();
+    for token in args {
+        match token? {
+            Token::Value("lines", text) => options.ranges.add(text)?,
+            Token::Flag("all") => options.ranges.add(b"1:")?,
+            Token::Flag("number") => options.style.numbers = true,
+            Token::Flag("zero-terminated") => options.style.delimiter = 0,
+            Token::Flag("text") => options.text = Some(None),
+            Token::Value("text", label) => options.text = Some(Some(text::encoding(label)?)),
+            Token::Flag("stats") => options.stats = true,
+            Token::Operand(name) => options.names.push(name),
+            _ => {}
+        }
+    }
+    if options.stats
+        && (!options.ranges.is_empty() || options.style != Style::default() || options.text.is_some())
+    {
+        return Err(usage!("--stats describes the whole file as it is stored, and takes no other option"));
+    }
+    if options.ranges.is_empty() {
+        options.ranges.add(b"1")?;
+    }
+    Ok(options)
+}
+
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+    let is_classic = args.remaining().is_empty();
+    let options = parse(args)?;
+    let (mut headers, mut printed) = (Headers::new(options.names.len() > 1), options.stats);
+    operands::for_each(&options.names, context, operands::name_and_reason, |input, name, context| {
+        if options.stats {
+            let report = stats::describe(input, &mut context.out)?;
+            headers.write(name, &mut context.out)?;
+            context.out.write(&report)?;
+        } else if is_classic {
+            printed = first::copy_line(input, &mut context.out)?;
+        } else if let Some(encoding) = options.text {
+            printed |=
+                text::select(input, name == b"-", encoding, &options, context).or_else(
+                    |fault| match fault {
+                        Fault::Read(error) if error.kind() == std::io::ErrorKind::InvalidData => context
+                            .error(&message!(quote::if_needed(name), ": ", error, text::ADVICE))
+                            .map(|()| false),
+                        fault => Err(fault.into()),
+                    },
+                )?;
+        } else {
+            printed |= select(input, &options, context)?;
+        }
+        Ok(())
+    })?;
+    context.failed |= !printed;
+    Ok(())
+}
+
+/// Returns whether any line was printed.
+fn select(input: &mut Input<'_>, options: &Options<'_>, context: &mut Context<'_>) -> Result<bool, Fault> {
+    let (ranges, delimiter, out) = (&options.ranges, options.style.delimiter, &mut context.out);
+    let mut total = None;
+    if let Some(extent) = input.extent() {
+        if !options.style.numbers
+            && let Some(spans) = by_offset::locate(input, ranges, delimiter, context.pool, out)?
+        {
+            return by_offset::print(input, &spans, delimiter, out);
+        }
+        input.seek(extent.start).map_err(Fault::Read)?;
+        // A first pass costs less than holding the lines that might be the last.
+        if ranges.reach_from_end() > 0 {
+            let ended = records::skip(input, u64::MAX, delimiter, context.pool, out)?;
+            total = Some(ended + u64::from(!by_offset::follows_delimiter(input, delimiter)?));
+            input.seek(extent.start).map_err(Fault::Read)?;
+        }
+    }
+    let start = input.position();
+    let mut selector = Selector::new(ranges, total, options.style);
+    while !selector.is_done()
+        && let len @ 1.. = input.fill(out)?.len()
+    {
+        selector.push(input.buffered(), out)?;
+        input.consume(len);
+    }
+    let last_printed = selector.finish(out)?;
+    if let (Some(start), Some(last)) = (start, &last_printed) {
+        input.seek(start + last.end_offset).map_err(Fault::Read)?;
+    }
+    Ok(last_printed.is_some())
+}

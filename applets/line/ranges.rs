@@ -1,0 +1,92 @@
+//! The RANGES of `line -n`.
+
+use std::ops::Range;
+
+use bstr::ByteSlice;
+
+use crate::cli::{Failure, number, quote};
+
+/// A place between two lines.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Gap {
+    /// After this many lines.
+    FromStart(u64),
+    /// Before this many last lines.
+    FromEnd(u64),
+}
+
+/// Each range is the lines between two gaps.
+#[derive(Debug, Default)]
+pub struct Ranges(Vec<(Gap, Gap)>);
+
+impl Ranges {
+    /// Adds the ranges in a comma list.
+    pub fn add(&mut self, list: &[u8]) -> Result<(), Failure> {
+        for text in list.split_str(",") {
+            let range = parse(text).map_err(|why| usage!("invalid range ", quote::value(text), ": ", why))?;
+            self.0.push(range);
+        }
+        Ok(())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn gaps(&self) -> impl Iterator<Item = Gap> {
+        self.0.iter().flat_map(|&(start, end)| [start, end])
+    }
+
+    /// How many last lines must be seen before it is known what to print.
+    pub fn reach_from_end(&self) -> u64 {
+        self.gaps().map(|gap| if let Gap::FromEnd(lines) = gap { lines } else { 0 }).max().unwrap_or(0)
+    }
+
+    /// Whether every range ends within the first `lines`, however many follow.
+    pub fn is_past(&self, lines: u64) -> bool {
+        self.0.iter().all(|&(_, end)| matches!(end, Gap::FromStart(last) if last <= lines))
+    }
+
+    /// The ranges in the measure that `place` gives the gaps: in order, apart and not empty.
+    pub fn resolve(&self, place: impl Fn(Gap) -> u64) -> Vec<Range<u64>> {
+        let mut spans: Vec<_> = self
+            .0
+            .iter()
+            .map(|&(start, end)| place(start)..place(end))
+            .filter(|span| !span.is_empty())
+            .collect();
+        spans.sort_unstable_by_key(|span| span.start);
+        spans.dedup_by(|later, earlier| {
+            let touches = later.start <= earlier.end;
+            if touches {
+                earlier.end = earlier.end.max(later.end);
+            }
+            touches
+        });
+        spans
+    }
+}
+
+fn parse(text: &[u8]) -> Result<(Gap, Gap), &'static str> {
+    let (first, last) = match text.split_once_str(":") {
+        None => (around(text)?, around(text)?),
+        Some((b"", last)) => (around(b"1")?, around(last)?),
+        Some((first, b"")) => (around(first)?, around(b"-1")?),
+        Some((first, last)) => (around(first)?, around(last)?),
+    };
+    match (first.0, last.0) {
+        (Gap::FromStart(first), Gap::FromStart(last)) if first > last => Err("it runs backwards"),
+        (Gap::FromEnd(first), Gap::FromEnd(last)) if first < last => Err("it runs backwards"),
+        _ => Ok((first.0, last.1)),
+    }
+}
+
+/// The gaps before and after the line with this number.
+fn around(text: &[u8]) -> Result<(Gap, Gap), &'static str> {
+    match number::leading_digits(text.strip_prefix(b"-").unwrap_or(text)) {
+        (Some(0), b"") => Err("lines are numbered from 1, or from -1 at the end"),
+        (Some(number), b"") if text.starts_with(b"-") => Ok((Gap::FromEnd(number), Gap::FromEnd(number - 1))),
+        (Some(number), b"") => Ok((Gap::FromStart(number - 1), Gap::FromStart(number))),
+        _ => Err("the forms are N, A:B, A: and :B"),
+    }
+}

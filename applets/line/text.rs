@@ -1,0 +1,93 @@
+//! `line --text`: chosen lines of a file as people saved it.
+
+use std::io::BufRead;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use pipebox::fault::Fault;
+use pipebox::input::Input;
+use pipebox::output::Output;
+
+use super::Options;
+use super::selector::Selector;
+use crate::cli::{Context, Failure, quote};
+use crate::decode::{Malformed, Text};
+
+pub const ADVICE: &str = "; name the file's encoding, as in --text=windows-1252";
+
+pub fn encoding(label: &[u8]) -> Result<&'static Encoding, Failure> {
+    // Other tools take `utf16le`, `latin-1` and `shift-jis` too.
+    let respelled =
+        |from: &str, to: &str| bstr::ByteSlice::replace(&label.to_ascii_lowercase()[..], from, to);
+    [label.to_vec(), respelled("utf", "utf-"), respelled("-", ""), respelled("_", "-")]
+        .iter()
+        .find_map(|label| Encoding::for_label_no_replacement(label))
+        .ok_or_else(|| {
+            usage!(
+                "unknown encoding ",
+                quote::value(label),
+                "; some known ones are utf-8, utf-16le, windows-1252, shift_jis and gbk"
+            )
+        })
+}
+
+/// Returns whether any line was printed. If the input `is_shared`, it is left just past the last of them.
+pub fn select(
+    input: &mut Input<'_>,
+    is_shared: bool,
+    encoding: Option<&'static Encoding>,
+    options: &Options<'_>,
+    context: &mut Context<'_>,
+) -> Result<bool, Fault> {
+    let (start, out) = (input.position(), &mut context.out);
+    let mut selector = Selector::new(&options.ranges, None, options.style);
+    let mut text = Text::new(&mut *input, encoding, Malformed::Refuse);
+    while !selector.is_done() {
+        if start.is_none() {
+            out.flush()?;
+        }
+        let len = match text.fill_buf() {
+            Ok([]) => break,
+            Ok(bytes) => selector.push(bytes, out).map(|()| bytes.len())?,
+            Err(error) => return selector.end_line(out).and(Err(Fault::Read(error))),
+        };
+        text.consume(len);
+    }
+    let (encoding, last_printed) = (text.encoding(), selector.finish(out)?);
+    if let (Some(start), Some(last), true) = (start, last_printed, is_shared) {
+        input.seek(start).map_err(Fault::Read)?;
+        skip_stored_lines(input, last.number, encoding, options.style.delimiter, out)?;
+        input.give_back();
+    }
+    Ok(last_printed.is_some())
+}
+
+/// Consumes `lines` as they are stored. Outside UTF-16, no character holds the byte of a CR, LF or NUL.
+fn skip_stored_lines(
+    input: &mut Input<'_>,
+    mut lines: u64,
+    encoding: &'static Encoding,
+    delimiter: u8,
+    out: &mut Output<'_>,
+) -> Result<(), Fault> {
+    let stored = |ascii: u8| match encoding {
+        _ if encoding == UTF_16LE => vec![ascii, 0],
+        _ if encoding == UTF_16BE => vec![0, ascii],
+        _ => vec![ascii],
+    };
+    let (ending, carriage_return) = (stored(delimiter), stored(b'\r'));
+    let (unit, crlf) = (ending.len(), [stored(b'\r'), stored(b'\n')].concat());
+    while lines > 0 {
+        while input.buffered().len() < crlf.len() && input.read_more(usize::MAX, out)? > 0 {}
+        let (len, ends_line) = match input.buffered() {
+            [] => break,
+            rest if delimiter == b'\n' && rest.starts_with(&crlf) => (crlf.len(), true),
+            rest => (
+                unit,
+                rest.starts_with(&ending) || (delimiter == b'\n' && rest.starts_with(&carriage_return)),
+            ),
+        };
+        input.consume(len);
+        lines -= u64::from(ends_line);
+    }
+    Ok(())
+}

@@ -1,0 +1,107 @@
+//! `--install` and `--uninstall`: the symlinks that give the applets their names.
+
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::{MetadataExt, symlink};
+use std::path::{Path, PathBuf};
+use std::{env, fs, io};
+
+use crate::cli::{Applet, Context, Failure, quote};
+
+pub fn install(
+    folder: &[u8],
+    applets: &[&Applet],
+    force: bool,
+    context: &mut Context<'_>,
+) -> Result<(), Failure> {
+    let (folder, binary) = (as_path(folder), own_binary()?);
+    create_folder(folder)?;
+    for applet in applets {
+        let link = folder.join(applet.name);
+        let linked = match symlink(&binary, &link) {
+            Err(error) if error.kind() != io::ErrorKind::AlreadyExists => Err(error),
+            Err(_) if fs::read_link(&link).is_ok_and(|target| target == binary) => Ok(()),
+            Err(_) if force || is_ours(&link, &binary) => replace(&link, &binary),
+            Err(_) => Err(io::Error::other("it exists and is not pipebox's; --force replaces it")),
+            Ok(()) => Ok(()),
+        };
+        if let Err(error) = linked {
+            context.error(&message!("cannot link ", quoted(&link), ": ", error))?;
+        }
+    }
+    if !is_ahead_on_path(folder, applets) {
+        let absolute = std::path::absolute(folder).unwrap_or_else(|_| folder.into());
+        let advice =
+            message!("\n  export PATH=", quote::if_needed(absolute.as_os_str().as_bytes()), ":\"$PATH\"");
+        context.note(&message!(
+            quoted(folder),
+            " is not ahead of the system's tools on PATH; to put it there:",
+            advice
+        ))?;
+    }
+    Ok(())
+}
+
+pub fn uninstall(folder: &[u8], applets: &[&Applet], context: &mut Context<'_>) -> Result<(), Failure> {
+    let (folder, binary) = (as_path(folder), own_binary()?);
+    fs::metadata(folder.join(".")).map_err(|error| fatal!("cannot access ", quoted(folder), ": ", error))?;
+    for link in applets.iter().map(|applet| folder.join(applet.name)).filter(|link| is_ours(link, &binary)) {
+        if let Err(error) = fs::remove_file(&link) {
+            context.error(&message!("cannot remove ", quoted(&link), ": ", error))?;
+        }
+    }
+    Ok(())
+}
+
+pub fn as_path(bytes: &[u8]) -> &Path {
+    Path::new(OsStr::from_bytes(bytes))
+}
+
+pub fn quoted(path: &Path) -> Vec<u8> {
+    quote::always(path.as_os_str().as_bytes())
+}
+
+pub fn create_folder(folder: &Path) -> Result<(), Failure> {
+    // `create_dir_all` takes an empty name for the current folder, and that is usually an unset variable.
+    let created =
+        if folder.as_os_str().is_empty() { fs::create_dir(folder) } else { fs::create_dir_all(folder) };
+    created.map_err(|error| fatal!("cannot create directory ", quoted(folder), ": ", error))
+}
+
+fn own_binary() -> Result<PathBuf, Failure> {
+    env::current_exe().map_err(|error| fatal!("cannot find the pipebox binary: ", error))
+}
+
+/// A symlink to this binary, or to another `pipebox`, which may since have been moved.
+fn is_ours(link: &Path, binary: &Path) -> bool {
+    fs::read_link(link).is_ok_and(|target| target.ends_with("pipebox") || same_file(link, binary))
+}
+
+fn same_file(one: &Path, other: &Path) -> bool {
+    let identity = |path| fs::metadata(path).ok().map(|metadata| (metadata.dev(), metadata.ino()));
+    identity(one).is_some_and(|one| Some(one) == identity(other))
+}
+
+/// In one step, so that a running script never finds the name missing.
+fn replace(link: &Path, binary: &Path) -> io::Result<()> {
+    if fs::canonicalize(link).is_ok_and(|file| file == binary) && !link.is_symlink() {
+        return Err(io::Error::other("it is the pipebox binary itself"));
+    }
+    let temporary = link.with_file_name(format!(".pipebox-link-{}", std::process::id()));
+    symlink(binary, &temporary)?;
+    fs::rename(&temporary, link).inspect_err(|_| _ = fs::remove_file(&temporary))
+}
+
+fn is_ahead_on_path(folder: &Path, applets: &[&Applet]) -> bool {
+    let path = env::var_os("PATH").unwrap_or_default();
+    let shadows = |entry: &Path| {
+        applets.iter().any(|applet| {
+            entry.join(applet.name).exists()
+                && !same_file(&entry.join(applet.name), &folder.join(applet.name))
+        })
+    };
+    let mut entries = env::split_paths(&path).map(|entry| entry.join("."));
+    entries
+        .find(|entry| same_file(entry, folder) || shadows(entry))
+        .is_some_and(|entry| same_file(&entry, folder))
+}

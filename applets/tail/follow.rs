@@ -1,0 +1,192 @@
+//! `tail -f`: prints each file's end, then looks at the files again whenever one may have changed.
+//!
+//! inotify only says when and where to look. Every file is also looked at once an interval, so nothing is
+//! missed on a file system that sends no events.
+
+use std::os::fd::AsFd;
+
+use pipebox::fault::Fault;
+use rustix::fs::{self, FileType};
+use rustix::io::Errno;
+use rustix::process::test_kill_process;
+
+use super::followed::{Followed, State, can_be_followed, giving_up};
+use super::options::{Follow, Options, Target};
+use super::wake::Waker;
+use crate::cli::operands::{self, Step};
+use crate::cli::{Context, Failure, quote};
+use crate::excerpt::{self, Headers, shown_name};
+
+struct Follower<'a, 'pool> {
+    how: &'a Follow,
+    files: Vec<Followed<'a, 'pool>>,
+    headers: Headers,
+    /// The file that the output is from, as far as the headers say.
+    current: usize,
+}
+
+pub fn run(options: &Options<'_>, how: &Follow, context: &mut Context<'_>) -> Result<(), Failure> {
+    let names = operands::or_standard_input(&options.common.names);
+    if names.contains(&&b"-"[..]) {
+        check_standard_input(names.len(), how, context)?;
+    }
+    let mut follower =
+        Follower { how, files: Vec::new(), headers: options.common.headers(), current: names.len() - 1 };
+    let mut piped = 0;
+    for &name in names {
+        let mut state = follower.start(name, options, context)?;
+        // POSIX has a pipe on standard input end where it ends.
+        if matches!(&state, State::Open(input) if name == b"-" && matches!(input.file_type(), FileType::Fifo | FileType::Socket))
+        {
+            (state, piped) = (State::GivenUp, piped + 1);
+        }
+        follower.files.push(Followed { name, state });
+    }
+    if piped == names.len() { Ok(()) } else { follower.follow(context) }
+}
+
+fn check_standard_input(files: usize, how: &Follow, context: &mut Context<'_>) -> Result<(), Failure> {
+    if how.target == Target::Name {
+        return Err(fatal!("cannot follow '-' by name"));
+    }
+    if (files > 1 || !how.writers.is_empty()) && rustix::termios::isatty(rustix::stdio::stdin()) {
+        context.note(b"warning: following standard input indefinitely is ineffective")?;
+    }
+    Ok(())
+}
+
+impl<'pool> Follower<'_, 'pool> {
+    fn start(
+        &mut self,
+        name: &[u8],
+        options: &Options<'_>,
+        context: &mut Context<'pool>,
+    ) -> Result<State<'pool>, Failure> {
+        let retries = self.how.retries;
+        let mut input = match operands::open(name, context) {
+            Err(Fault::Read(error)) => {
+                context.error(&excerpt::wording(Step::Open, name, &error))?;
+                return Ok(State::after_failure(Some(&error), retries));
+            }
+            opened => opened?,
+        };
+        self.headers.write(name, &mut context.out)?;
+        let printed = match super::print_part(&mut input, options, context) {
+            Err(Fault::Read(error)) => {
+                context.error(&excerpt::wording(Step::Read, name, &error)).map(|()| false)?
+            }
+            result => result.map(|()| true)?,
+        };
+        if !can_be_followed(input.file_type()) {
+            let name = quote::if_needed(shown_name(name));
+            context.error(&message!(name, ": cannot follow end of this type of file", giving_up(retries)))?;
+        } else if printed {
+            return Ok(State::Open(input));
+        }
+        Ok(State::after_failure(None, retries))
+    }
+
+    fn follow(&mut self, context: &mut Context<'pool>) -> Result<(), Failure> {
+        let mut waker = Waker::new(self.how, &mut context.out);
+        let is_notified = waker.has_inotify() && self.suits_inotify(context.failed);
+        if self.how.debug {
+            context.note(&message!("using ", self.mode_name(is_notified), " mode"))?;
+        }
+        // In this mode the reference forgets the files that it could not open at first.
+        context.failed &= !is_notified;
+        (0..self.files.len()).for_each(|index| waker.watch(index, &self.files[index], self.how.target));
+        let mut due: Vec<usize> = (0..self.files.len()).collect();
+        loop {
+            // Asked first, so that whatever the writers wrote before they ended is still printed.
+            let is_last_round = self.writers_have_ended();
+            if is_last_round {
+                due.extend(0..self.files.len());
+            }
+            let mut busy = Vec::new();
+            for index in due {
+                if self.look_at(index, &mut waker, context)? {
+                    busy.push(index);
+                }
+            }
+            context.out.flush()?;
+            if !self.has_hope() {
+                return Err(fatal!("no files remaining"));
+            }
+            if is_last_round {
+                return Ok(());
+            }
+            due = waker.wait(busy, &self.files, context.out.as_fd())?;
+        }
+    }
+
+    /// Returns whether the file had anything new.
+    fn look_at(
+        &mut self,
+        index: usize,
+        waker: &mut Waker,
+        context: &mut Context<'pool>,
+    ) -> Result<bool, Failure> {
+        // Asked first, so that a file that was rotated away is read to its end before it is closed.
+        let is_stale = self.files[index].is_stale(self.how);
+        let mut had_news = self.print_news(index, context)?;
+        if is_stale {
+            self.files[index].reopen(self.how, context)?;
+            waker.watch(index, &self.files[index], self.how.target);
+            had_news |= self.print_news(index, context)?;
+        }
+        Ok(had_news)
+    }
+
+    fn print_news(&mut self, index: usize, context: &mut Context<'pool>) -> Result<bool, Failure> {
+        let name = self.files[index].name;
+        self.files[index].print_news(context, |context| {
+            match std::mem::replace(&mut self.current, index) == index {
+                true => Ok(()),
+                false => self.headers.write(name, &mut context.out),
+            }
+        })
+    }
+
+    fn has_hope(&self) -> bool {
+        self.files.iter().any(|file| match file.state {
+            State::Open(_) => true,
+            State::Closed(_) => self.how.retries,
+            State::GivenUp => false,
+        })
+    }
+
+    fn writers_have_ended(&self) -> bool {
+        let writers = &self.how.writers;
+        !writers.is_empty()
+            && writers.iter().all(|pid| pid.is_some_and(|pid| test_kill_process(pid) == Err(Errno::SRCH)))
+    }
+
+    /// Whether events can be relied on to come, by the reference's conditions.
+    fn suits_inotify(&self, some_failed: bool) -> bool {
+        let is_link = |name: &[u8]| {
+            fs::lstat(name).is_ok_and(|stat| FileType::from_raw_mode(stat.st_mode) == FileType::Symlink)
+        };
+        let suits = |file: &Followed<'_, '_>| {
+            let is_plain = |input: &pipebox::input::Input<'_>| {
+                file.name != b"-" && matches!(input.file_type(), FileType::RegularFile | FileType::Fifo)
+            };
+            !is_link(file.name) && file.input().is_none_or(is_plain)
+        };
+        self.files.iter().any(|file| file.input().is_some())
+            && self.files.iter().all(suits)
+            && !(some_failed && self.how.target == Target::Descriptor)
+    }
+
+    fn mode_name(&self, is_notified: bool) -> &'static str {
+        let only_a_stream =
+            matches!(&self.files[..], [file] if file.input().is_some_and(|input| input.size().is_none()));
+        match (
+            is_notified,
+            only_a_stream && self.how.writers.is_empty() && self.how.target == Target::Descriptor,
+        ) {
+            (true, _) => "notification",
+            (false, true) => "blocking",
+            (false, false) => "polling",
+        }
+    }
+}

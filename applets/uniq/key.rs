@@ -1,0 +1,174 @@
+//! The part of a line that uniq compares, and how.
+
+use std::ops::Range;
+
+use pipebox::simd::{LANES, Portable, Simd, first_lanes, scan};
+use pipebox::sys::locale::{Charset, Decoded, Locale};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Span {
+    pub skip_fields: usize,
+    pub skip_chars: usize,
+    pub most_chars: usize,
+}
+
+impl Span {
+    pub const WHOLE: Self = Self { skip_fields: 0, skip_chars: 0, most_chars: usize::MAX };
+}
+
+/// Like the reference, this folds only characters of one byte.
+enum Case {
+    Matters,
+    FoldsAscii,
+    /// Each byte's upper case, in a locale such as Latin-1 or Turkish.
+    FoldsByTable(Box<[u8; 256]>),
+}
+
+pub struct Key {
+    span: Span,
+    case: Case,
+    /// Set if a byte past ASCII may be a blank, or a part of a character.
+    locale: Option<Locale>,
+}
+
+impl Key {
+    pub fn new(span: Span, ignore_case: bool) -> Self {
+        let affects_spans = |locale: &Locale| {
+            locale.charset != Charset::SingleByte
+                || (0x80..=0xff).any(|byte| next_character(*locale, &[byte]).1)
+        };
+        let case = match ignore_case
+            .then(|| std::array::from_fn(|byte| Locale::get().byte_to_upper(byte as u8)))
+        {
+            None => Case::Matters,
+            Some(table) if (0..=255u8).map(|byte| byte.to_ascii_uppercase()).eq(table) => Case::FoldsAscii,
+            Some(table) => Case::FoldsByTable(Box::new(table)),
+        };
+        Self { span, case, locale: (span != Span::WHOLE).then(Locale::get).filter(affects_spans) }
+    }
+
+    /// Whether lines are equal only when all their bytes are.
+    pub fn is_whole_line(&self) -> bool {
+        self.span == Span::WHOLE && !self.folds_case()
+    }
+
+    pub fn folds_case(&self) -> bool {
+        !matches!(self.case, Case::Matters)
+    }
+
+    /// The key of the line that is the first `len` of `bytes`. Any bytes after it only speed up the loads.
+    #[inline(always)]
+    pub fn locate<S: Simd>(&self, simd: S, bytes: &[u8], len: usize) -> Range<usize> {
+        let after_fields =
+            if self.span.skip_fields > 0 { self.skip_ascii_fields(simd, bytes, len) } else { 0 };
+        let start = after_fields.saturating_add(self.span.skip_chars).min(len);
+        let end = start.saturating_add(self.span.most_chars).min(len);
+        match self.locale {
+            Some(locale) if !is_ascii(simd, bytes, len.min(start + usize::from(end < len))) => {
+                self.locate_by_locale(locale, &bytes[..len])
+            }
+            _ => start..end,
+        }
+    }
+
+    /// Whether the keys that are the first `len` bytes of each are equal.
+    #[inline(always)]
+    pub fn equal<S: Simd>(&self, simd: S, one: &[u8], other: &[u8], len: usize) -> bool {
+        if let Case::FoldsByTable(upper) = &self.case {
+            return one[..len]
+                .iter()
+                .zip(other)
+                .all(|(&a, &b)| upper[usize::from(a)] == upper[usize::from(b)]);
+        }
+        for at in (0..len).step_by(LANES) {
+            let (mut a, mut b) = (simd.load_padded(&one[at..]), simd.load_padded(&other[at..]));
+            if self.folds_case() {
+                (a, b) = (simd.to_ascii_lowercase(a), simd.to_ascii_lowercase(b));
+            }
+            if !simd.equal(a, b) & first_lanes(len - at) != 0 {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Compares two lines outside a kernel.
+    pub fn lines_match(&self, one: &[u8], other: &[u8]) -> bool {
+        if self.is_whole_line() {
+            return one == other;
+        }
+        let (one, other) = (self.of(one), self.of(other));
+        one.len() == other.len() && self.equal(Portable, one, other, one.len())
+    }
+
+    pub fn of<'line>(&self, line: &'line [u8]) -> &'line [u8] {
+        &line[self.locate(Portable, line, line.len())]
+    }
+
+    /// Makes equal keys identical.
+    #[inline(always)]
+    pub fn fold(&self, key: &mut [u8]) {
+        match &self.case {
+            Case::Matters => {}
+            Case::FoldsAscii => key.make_ascii_uppercase(),
+            Case::FoldsByTable(upper) => key.iter_mut().for_each(|byte| *byte = upper[usize::from(*byte)]),
+        }
+    }
+
+    /// A field is any blanks and then any other bytes, so it ends where a blank follows a non-blank.
+    #[inline(always)]
+    fn skip_ascii_fields<S: Simd>(&self, simd: S, bytes: &[u8], len: usize) -> usize {
+        let (mut left, mut after_blank) = (self.span.skip_fields, 1);
+        for at in (0..len).step_by(LANES) {
+            let vector = simd.load_padded(&bytes[at..]);
+            let blanks = simd.matches(vector, b' ') | simd.between(vector, b'\t', b'\n');
+            let ends = blanks & !(blanks << 1 | after_blank) & first_lanes(len - at);
+            if ends.count_ones() as usize >= left {
+                return at + scan::nth_bit(ends, left - 1);
+            }
+            (left, after_blank) = (left - ends.count_ones() as usize, blanks >> (LANES - 1));
+        }
+        len
+    }
+
+    fn locate_by_locale(&self, locale: Locale, line: &[u8]) -> Range<usize> {
+        let skip = |mut at: usize, mut most: usize, wanted: fn(bool) -> bool| {
+            while at < line.len() && most > 0 {
+                let (len, is_blank) = next_character(locale, &line[at..]);
+                if !wanted(is_blank) {
+                    break;
+                }
+                (at, most) = (at + len, most - 1);
+            }
+            at
+        };
+        let mut start = 0;
+        for _ in 0..self.span.skip_fields.min(line.len()) {
+            start = skip(skip(start, usize::MAX, |is_blank| is_blank), usize::MAX, |is_blank| !is_blank);
+        }
+        start = skip(start, self.span.skip_chars, |_| true);
+        // The reference takes every character that it compares to be as long as the first.
+        let first_len = skip(start, 1, |_| true) - start;
+        start..line.len().min(start.saturating_add(self.span.most_chars.saturating_mul(first_len)))
+    }
+}
+
+/// The length of the character or stray byte that `bytes` start with, and whether it separates fields.
+#[inline]
+fn next_character(locale: Locale, bytes: &[u8]) -> (usize, bool) {
+    match locale.decode(bytes) {
+        Decoded::Character(0..0x80, len) => (len, matches!(bytes[0], b' ' | b'\t' | b'\n')),
+        Decoded::Character(character, len) => (len, locale.is_blank(character)),
+        Decoded::Invalid | Decoded::Incomplete => (1, false),
+    }
+}
+
+#[inline(always)]
+fn is_ascii<S: Simd>(simd: S, bytes: &[u8], len: usize) -> bool {
+    for at in (0..len).step_by(LANES) {
+        if simd.between(simd.load_padded(&bytes[at..]), 0x80, 0xff) & first_lanes(len - at) != 0 {
+            return false;
+        }
+    }
+    true
+}

@@ -1,0 +1,126 @@
+//! Joins the groups that chunk edges cut, and prints them between the chunks' finished output.
+
+use pipebox::fault::Fault;
+use pipebox::job::{Collector, Flow};
+use pipebox::output::Output;
+
+use super::adjacent::{Edges, Group, Grouper};
+use super::report::{Every, Report, Separators, write_line};
+
+pub struct Merger<'a> {
+    job: &'a Grouper<'a>,
+    /// The open group's first line, or its latest under `Report::Lines`.
+    held: Vec<u8>,
+    /// The open group's size so far. 0 if none is open.
+    count: u64,
+    printed_a_group: bool,
+}
+
+/// A part of a group. Only `before_last` includes delimiters.
+struct Piece<'a> {
+    first: &'a [u8],
+    before_last: &'a [u8],
+    last: &'a [u8],
+    count: u64,
+}
+
+impl<'a> Piece<'a> {
+    fn new(draft: &'a [u8], group: Group) -> Self {
+        let lines = &draft[group.start..group.end];
+        let (before_last, last) = lines.split_at(lines.len() - group.last_len);
+        Self {
+            first: &lines[..group.first_len - 1],
+            before_last,
+            last: &last[..last.len() - 1],
+            count: group.count,
+        }
+    }
+}
+
+impl<'a> Merger<'a> {
+    pub fn new(job: &'a Grouper<'a>) -> Self {
+        Self { job, held: Vec::new(), count: 0, printed_a_group: false }
+    }
+
+    pub fn finish(mut self, out: &mut Output<'_>) -> Result<(), Fault> {
+        self.close_group(out)?;
+        match self.job.report {
+            Report::Lines(_, Separators::After | Separators::Around) if self.printed_a_group => {
+                out.write(&[self.job.delimiter])
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn add(&mut self, piece: &Piece<'_>, out: &mut Output<'_>) -> Result<(), Fault> {
+        if self.count > 0 && !self.job.key.lines_match(&self.held, piece.first) {
+            self.close_group(out)?;
+        }
+        let (before, delimiter) = (self.count, self.job.delimiter);
+        self.count += piece.count;
+        match self.job.report {
+            Report::First(_) if before > 0 => return Ok(()),
+            Report::First(pick) if pick.is_immediate() => write_line(piece.first, delimiter, out)?,
+            Report::Lines(every, _) if every.wants(self.count) => {
+                if !every.wants(before) && self.start_printing_group() {
+                    out.write(&[delimiter])?;
+                }
+                if every != Every::Line && before > 0 {
+                    write_line(&self.held, delimiter, out)?;
+                }
+                out.write(piece.before_last)?;
+                if every == Every::Line {
+                    write_line(piece.last, delimiter, out)?;
+                }
+            }
+            _ => {}
+        }
+        self.held.clear();
+        self.held.reserve_exact(piece.last.len());
+        self.held.extend_from_slice(piece.last);
+        Ok(())
+    }
+
+    fn close_group(&mut self, out: &mut Output<'_>) -> Result<(), Fault> {
+        match (self.job.report, std::mem::take(&mut self.count)) {
+            (Report::First(pick), count @ 1..) if !pick.is_immediate() => {
+                pick.write(&self.held, count, self.job.delimiter, out)
+            }
+            (Report::Lines(Every::Repeated, _), 2..) => write_line(&self.held, self.job.delimiter, out),
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether a separator goes before the group.
+    fn start_printing_group(&mut self) -> bool {
+        let is_later = std::mem::replace(&mut self.printed_a_group, true);
+        match self.job.report {
+            Report::Lines(_, Separators::Before | Separators::Around) => true,
+            Report::Lines(_, Separators::Between | Separators::After) => is_later,
+            _ => false,
+        }
+    }
+}
+
+impl Collector<Edges> for Merger<'_> {
+    fn collect(&mut self, edges: Edges, draft: &[u8], out: &mut Output<'_>) -> Result<Flow, Fault> {
+        self.add(&Piece::new(draft, edges.first), out)?;
+        if let Some(last) = edges.last {
+            self.close_group(out)?;
+            let mut inner = &draft[edges.first.end..last.start];
+            let has_separator =
+                matches!(self.job.report, Report::Lines(_, separators) if separators != Separators::None);
+            if has_separator && !inner.is_empty() && !self.start_printing_group() {
+                inner = &inner[1..];
+            }
+            out.write(inner)?;
+            self.add(&Piece::new(draft, last), out)?;
+        }
+        Ok(Flow::Continue)
+    }
+
+    fn take_long_record(&mut self, record: &[u8], out: &mut Output<'_>) -> Result<bool, Fault> {
+        let line = record.strip_suffix(&[self.job.delimiter]).unwrap_or(record);
+        self.add(&Piece { first: line, before_last: &[], last: line, count: 1 }, out).map(|()| true)
+    }
+}

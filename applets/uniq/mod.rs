@@ -1,0 +1,70 @@
+//! uniq: folds, counts or picks out groups of equal lines.
+//!
+//! Beyond the reference: `--unsorted` and `--top`, and an OUTPUT that is the input is refused.
+
+mod adjacent;
+mod key;
+mod merge;
+mod options;
+mod report;
+mod unsorted;
+
+use pipebox::fault::Fault;
+use pipebox::input::Input;
+use pipebox::job::Run;
+use pipebox::output::Output;
+use pipebox::sys::fd::{self, Descriptor};
+use rustix::fs::{self, FileType, OFlags};
+
+use crate::cli::operands::{self, Step};
+use crate::cli::{Applet, Args, Context, Failure, quote};
+use options::{Options, Scope};
+
+pub const APPLET: Applet = Applet { name: "uniq", command: options::command, run };
+
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+    let options = Options::parse(args)?;
+    let wording = |step, name: &[u8], error: &_| match step {
+        Step::Open if name != b"-" => operands::name_and_reason(step, name, error),
+        _ => operands::error_reading(name, error),
+    };
+    operands::for_each(&[options.input], context, wording, |input, _, context| {
+        if options.output != b"-" {
+            context.out = Output::new(create(options.output, input)?, context.pool);
+        }
+        Ok(filter(&options, input, context)?)
+    })
+}
+
+/// Empties the file only once it is known not to be the input.
+fn create(name: &[u8], input: &Input<'_>) -> Result<Descriptor, Failure> {
+    let failure = |error: std::io::Error| fatal!(quote::if_needed(name), ": ", error);
+    let file = fd::open(name, OFlags::WRONLY | OFlags::CREATE).map_err(failure)?;
+    let stat = fs::fstat(&file).map_err(|error| failure(error.into()))?;
+    if fd::file_type(&stat) == FileType::RegularFile {
+        if fd::same_file(&stat, input.stat()) {
+            return Err(fatal!(quote::if_needed(name), ": input file is output file"));
+        }
+        fs::ftruncate(&file, 0).map_err(|error| failure(error.into()))?;
+    }
+    Ok(Descriptor::Opened(file))
+}
+
+fn filter(options: &Options<'_>, input: &mut Input<'_>, context: &mut Context<'_>) -> Result<(), Fault> {
+    let (key, delimiter, out) = (&options.key, options.delimiter, &mut context.out);
+    match options.scope {
+        Scope::Adjacent(report) => {
+            let job = adjacent::Grouper { key, report, delimiter };
+            let mut run = Run { job: &job, carry: (), collector: merge::Merger::new(&job) };
+            run.feed(input, context.pool, out)?;
+            run.collector.finish(out)
+        }
+        Scope::Anywhere { pick, top } => {
+            let job = unsorted::Sifter::new(key, delimiter);
+            let table = unsorted::Table::new(&job, pick);
+            let mut run = Run { job: &job, carry: (), collector: table };
+            run.feed(input, context.pool, out)?;
+            run.collector.finish(top, out)
+        }
+    }
+}

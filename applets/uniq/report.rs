@@ -1,0 +1,92 @@
+//! What uniq prints of a group.
+
+use pipebox::fault::Fault;
+use pipebox::output::Output;
+
+use crate::decimal;
+
+#[derive(Clone, Copy)]
+pub enum Report {
+    /// The first line.
+    First(Pick),
+    /// More than that: `-D` and `--group`.
+    Lines(Every, Separators),
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Pick {
+    pub counts: bool,
+    pub drops_single: bool,
+    pub drops_repeated: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Every {
+    Line,
+    Repeated,
+    /// What `-D -u` comes to in the reference.
+    RepeatedButLast,
+}
+
+/// Where empty lines go, relative to the groups printed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Separators {
+    None,
+    Between,
+    Before,
+    After,
+    Around,
+}
+
+/// Room for the widest count and its space.
+pub const COUNT_ROOM: usize = decimal::LONGEST + 1;
+
+impl Pick {
+    #[inline(always)]
+    pub fn wants(self, count: u64) -> bool {
+        !if count == 1 { self.drops_single } else { self.drops_repeated }
+    }
+
+    /// Whether a line can be printed before the size of its group is known.
+    pub fn is_immediate(self) -> bool {
+        self == Self::default()
+    }
+
+    /// Prints a group whose first line is `line`, if it is wanted.
+    pub fn write(self, line: &[u8], count: u64, delimiter: u8, out: &mut Output<'_>) -> Result<(), Fault> {
+        if !self.wants(count) {
+            return Ok(());
+        }
+        if self.counts {
+            let mut text = [0; COUNT_ROOM];
+            let len = write_count(count, &mut text);
+            out.write(&text[..len])?;
+        }
+        write_line(line, delimiter, out)
+    }
+}
+
+impl Every {
+    #[inline(always)]
+    pub fn wants(self, count: u64) -> bool {
+        count > u64::from(self != Self::Line)
+    }
+}
+
+pub fn write_line(line: &[u8], delimiter: u8, out: &mut Output<'_>) -> Result<(), Fault> {
+    out.write(line)?;
+    out.write(&[delimiter])
+}
+
+/// Writes `%7d ` and returns its length.
+#[inline(always)]
+pub fn write_count(count: u64, to: &mut [u8]) -> usize {
+    if count < 10 {
+        let one_digit = u64::from_le_bytes(*b"      0 ") + (count << 48);
+        to[..8].copy_from_slice(&one_digit.to_le_bytes());
+        return 8;
+    }
+    let len = decimal::write_padded(count, 7, to);
+    to[len] = b' ';
+    len + 1
+}

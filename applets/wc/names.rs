@@ -1,0 +1,89 @@
+//! The files that wc counts: its operands, or the names in a `--files0-from` list.
+
+use std::collections::VecDeque;
+
+use pipebox::fault::Fault;
+use pipebox::input::Input;
+
+use crate::cli::{Context, Failure, operands, quote};
+
+/// A longer list is read as it is used, like a pipe, and the columns are then not aligned.
+const LONGEST_READ_AHEAD: u64 = 10 << 20;
+
+pub struct Names<'a> {
+    ahead: VecDeque<Vec<u8>>,
+    list_name: Option<&'a [u8]>,
+    /// The list, while it has more to give.
+    list: Option<Input<'a>>,
+    given: u64,
+}
+
+impl<'a> Names<'a> {
+    pub fn new<'pool: 'a>(
+        operands: &[&[u8]],
+        list_name: Option<&'a [u8]>,
+        context: &mut Context<'pool>,
+    ) -> Result<Self, Failure> {
+        let mut names = Self { ahead: VecDeque::new(), list_name, list: None, given: 0 };
+        let Some(list_name) = list_name else {
+            names.ahead.extend(operands::or_standard_input(operands).iter().map(|name| name.to_vec()));
+            return Ok(names);
+        };
+        let list = match operands::open(list_name, context) {
+            Err(Fault::Read(error)) => {
+                return Err(fatal!("cannot open ", quote::always(list_name), " for reading: ", error));
+            }
+            opened => names.list.insert(opened?),
+        };
+        if list.size().is_some_and(|size| size <= LONGEST_READ_AHEAD) {
+            while names.read_one(context)? {}
+        }
+        Ok(names)
+    }
+
+    /// All the names, unless they are still to be read.
+    pub fn known_ahead(&self) -> Option<&VecDeque<Vec<u8>>> {
+        self.list.is_none().then_some(&self.ahead)
+    }
+
+    /// How many names there have been, the unusable ones included.
+    pub fn given(&self) -> u64 {
+        self.given
+    }
+
+    /// The next usable name. Others are reported.
+    pub fn next(&mut self, context: &mut Context<'_>) -> Result<Option<Vec<u8>>, Failure> {
+        loop {
+            if self.ahead.is_empty() {
+                self.read_one(context)?;
+            }
+            let Some(name) = self.ahead.pop_front() else { return Ok(None) };
+            self.given += 1;
+            context.error(&match (&name[..], self.list_name) {
+                (b"", None) => message!("invalid zero-length file name"),
+                (b"", Some(list)) => {
+                    message!(quote::if_needed(list), ":", self.given, ": invalid zero-length file name")
+                }
+                (b"-", Some(b"-")) => {
+                    message!("when reading file names from standard input, no file name of '-' allowed")
+                }
+                _ => return Ok(Some(name)),
+            })?;
+        }
+    }
+
+    /// Returns whether the list had another name.
+    fn read_one(&mut self, context: &mut Context<'_>) -> Result<bool, Failure> {
+        let (Some(list), Some(list_name)) = (&mut self.list, self.list_name) else { return Ok(false) };
+        match list.next_record(0) {
+            Ok(Some(name)) => {
+                self.ahead.push_back(name.strip_suffix(b"\0").unwrap_or(name).to_vec());
+                return Ok(true);
+            }
+            Ok(None) => {}
+            Err(error) => context.error(&message!(quote::if_needed(list_name), ": read error: ", error))?,
+        }
+        self.list = None;
+        Ok(false)
+    }
+}

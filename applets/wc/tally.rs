@@ -1,0 +1,155 @@
+//! Counts one input: each chunk by itself, and then the words and lines that chunk edges cut.
+
+use std::ops::{Index, IndexMut};
+
+use pipebox::buffer::Buffer;
+use pipebox::fault::Fault;
+use pipebox::input::Input;
+use pipebox::job::{Collector, Flow, Framing, Job, Run};
+use pipebox::output::Output;
+use pipebox::records;
+
+use super::width::{self, Widths};
+use super::words::{Alphabet, Words};
+use crate::cli::Context;
+
+/// In the order of printing.
+#[derive(Clone, Copy)]
+pub enum Column {
+    Lines,
+    Words,
+    Characters,
+    Bytes,
+    Width,
+}
+
+const COLUMNS: [Column; 5] = [Column::Lines, Column::Words, Column::Characters, Column::Bytes, Column::Width];
+
+#[derive(Clone, Copy, Default)]
+pub struct Wanted([bool; COLUMNS.len()]);
+
+impl Wanted {
+    pub fn add(&mut self, column: Column) {
+        self.0[column as usize] = true;
+    }
+
+    fn has(self, column: Column) -> bool {
+        self.0[column as usize]
+    }
+
+    pub fn columns(self) -> impl Iterator<Item = Column> {
+        COLUMNS.into_iter().filter(move |&column| self.has(column))
+    }
+}
+
+#[derive(Default)]
+pub struct Counts([u64; COLUMNS.len()]);
+
+impl Index<Column> for Counts {
+    type Output = u64;
+
+    fn index(&self, column: Column) -> &u64 {
+        &self.0[column as usize]
+    }
+}
+
+impl IndexMut<Column> for Counts {
+    fn index_mut(&mut self, column: Column) -> &mut u64 {
+        &mut self.0[column as usize]
+    }
+}
+
+impl Counts {
+    pub fn add(&mut self, more: &Self) {
+        for column in COLUMNS {
+            self[column] = match column {
+                Column::Width => self[column].max(more[column]),
+                _ => self[column].saturating_add(more[column]),
+            };
+        }
+    }
+}
+
+pub struct Counter {
+    wanted: Wanted,
+    /// `None` if no wanted column depends on the locale.
+    alphabet: Option<Alphabet>,
+}
+
+pub struct Chunk {
+    bytes: u64,
+    words: Words,
+    widths: Widths,
+}
+
+#[derive(Default)]
+struct Sum {
+    counts: Counts,
+    in_word: bool,
+    column: u64,
+}
+
+impl Counter {
+    pub fn new(wanted: Wanted) -> Self {
+        let needs_locale =
+            wanted.has(Column::Words) || wanted.has(Column::Characters) || wanted.has(Column::Width);
+        Self { wanted, alphabet: needs_locale.then(Alphabet::of_locale) }
+    }
+
+    /// What was counted, even if reading failed part of the way.
+    pub fn count(&self, input: &mut Input<'_>, context: &mut Context<'_>) -> (Counts, Result<(), Fault>) {
+        let mut run = Run { job: self, carry: (), collector: Sum::default() };
+        let only_bytes = self.wanted.columns().all(|column| match column {
+            Column::Characters => self.alphabet.as_ref().is_some_and(Alphabet::is_single_byte),
+            column => matches!(column, Column::Bytes),
+        });
+        if only_bytes
+            && let Some(extent) = input.extent()
+            && input.seek(extent.end).is_ok()
+        {
+            let counts = &mut run.collector.counts;
+            (counts[Column::Bytes], counts[Column::Characters]) =
+                (extent.end - extent.start, extent.end - extent.start);
+        }
+        let result = run.feed(input, context.pool, &mut context.out);
+        (run.collector.counts, result)
+    }
+}
+
+impl Job for Counter {
+    type Carry = ();
+    type Summary = Chunk;
+
+    fn framing(&self) -> Framing {
+        self.alphabet.as_ref().map_or(Framing::Blocks(1), Alphabet::framing)
+    }
+
+    fn render(&self, (): &mut (), chunk: &[u8], _: &mut Buffer<'_>) -> Chunk {
+        let wants = |column| self.wanted.has(column);
+        let words = match &self.alphabet {
+            Some(alphabet) if wants(Column::Words) || wants(Column::Characters) => alphabet.count(chunk),
+            _ if wants(Column::Lines) => Words { lines: records::count(chunk, b'\n'), ..Words::default() },
+            _ => Words::default(),
+        };
+        let alphabet = self.alphabet.as_ref().filter(|_| wants(Column::Width));
+        let widths = alphabet.map(|alphabet| width::measure(chunk, alphabet.locale)).unwrap_or_default();
+        Chunk { bytes: chunk.len() as u64, words, widths }
+    }
+}
+
+impl Collector<Chunk> for Sum {
+    fn collect(&mut self, chunk: Chunk, _: &[u8], _: &mut Output<'_>) -> Result<Flow, Fault> {
+        let Chunk { bytes, words, widths } = chunk;
+        let continued_word = u64::from(self.in_word && words.starts_in_word);
+        let widest = widths.widest_from(&mut self.column);
+        self.counts.add(&Counts([
+            words.lines,
+            words.words.saturating_sub(continued_word),
+            words.characters,
+            bytes,
+            widest,
+        ]));
+        self.in_word = words.ends_in_word;
+        Ok(Flow::Continue)
+    }
+}

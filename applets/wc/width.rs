@@ -1,0 +1,89 @@
+//! Measures lines on screen, in a chunk that may start at any column.
+
+use pipebox::simd::{LANES, Level, Simd, first_lanes};
+use pipebox::sys::locale::{Decoded, Locale};
+use pipebox::with_simd;
+
+const TAB: u64 = 8;
+
+#[derive(Default)]
+pub struct Widths {
+    /// The width before the first tab or line end, if there is one. Only this depends on the first column.
+    before_first_stop: Option<u64>,
+    first_stop_is_tab: bool,
+    /// The first line's width, from that tab's stop if it has one.
+    first_line: Option<u64>,
+    widest_later_line: u64,
+    /// The column at the end, counted from the start, the first tab's stop or the last line end.
+    column: u64,
+}
+
+impl Widths {
+    /// The widest that any line gets, when the chunk starts at `column`, which moves to where it ends.
+    pub fn widest_from(&self, column: &mut u64) -> u64 {
+        let origin = match self.before_first_stop {
+            Some(width) if self.first_stop_is_tab => next_stop(*column + width),
+            _ => *column,
+        };
+        *column = if self.first_line.is_some() { self.column } else { origin + self.column };
+        self.first_line.map_or(0, |width| origin + width).max(self.widest_later_line).max(*column)
+    }
+
+    #[inline(always)]
+    fn tab(&mut self) {
+        if self.before_first_stop.is_some() {
+            self.column = next_stop(self.column);
+        } else {
+            (self.before_first_stop, self.first_stop_is_tab, self.column) = (Some(self.column), true, 0);
+        }
+    }
+
+    #[inline(always)]
+    fn end_line(&mut self) {
+        let width = std::mem::take(&mut self.column);
+        self.before_first_stop.get_or_insert(width);
+        match self.first_line {
+            Some(_) => self.widest_later_line = self.widest_later_line.max(width),
+            None => self.first_line = Some(width),
+        }
+    }
+}
+
+fn next_stop(column: u64) -> u64 {
+    (column / TAB + 1) * TAB
+}
+
+pub fn measure(chunk: &[u8], locale: Locale) -> Widths {
+    with_simd!(Level::for_len(chunk.len()), |simd| measure_with(simd, chunk, locale))
+}
+
+#[inline(always)]
+fn measure_with<S: Simd>(simd: S, chunk: &[u8], locale: Locale) -> Widths {
+    let (mut widths, mut start) = (Widths::default(), 0);
+    while start < chunk.len() {
+        let (rest, mut done) = (&chunk[start..], 0);
+        simd.prefetch_ahead(rest);
+        let others = !simd.between(simd.load_padded(rest), b' ', b'~');
+        let len = rest.len().min(LANES);
+        while let at = (others & !first_lanes(done)).trailing_zeros() as usize
+            && at < len
+        {
+            widths.column += (at - done) as u64;
+            done = at + 1;
+            match rest[at] {
+                b'\t' => widths.tab(),
+                b'\n' | b'\r' | b'\x0c' => widths.end_line(),
+                0..0x80 => {}
+                _ => {
+                    if let Decoded::Character(character, bytes) = locale.decode(&rest[at..]) {
+                        widths.column += locale.width(character) as u64;
+                        done = at + bytes;
+                    }
+                }
+            }
+        }
+        widths.column += len.saturating_sub(done) as u64;
+        start += len.max(done);
+    }
+    widths
+}

@@ -1,0 +1,162 @@
+//! Counts the lines, words and characters of a chunk in one pass.
+//!
+//! Whatever is not white space is part of a word, invalid bytes too, though those are not characters.
+
+use pipebox::job::Framing;
+use pipebox::simd::{LANES, Level, Simd, first_lanes};
+use pipebox::sys::locale::{Charset, Decoded, Locale};
+use pipebox::sys::process::posixly_correct;
+use pipebox::with_simd;
+
+/// A chunk's counts, as if white space came before it.
+#[derive(Default)]
+pub struct Words {
+    pub lines: u64,
+    pub words: u64,
+    pub characters: u64,
+    pub starts_in_word: bool,
+    pub ends_in_word: bool,
+}
+
+/// What the locale takes for characters and for white space.
+pub struct Alphabet {
+    pub locale: Locale,
+    no_break_is_space: bool,
+    /// In a single-byte locale, the white space past ASCII.
+    high_spaces: Vec<u8>,
+}
+
+/// One vector's white space and the first bytes of its characters.
+struct Classes {
+    /// The upper half is for characters that run on into the next vector.
+    spaces: u128,
+    characters: u64,
+}
+
+impl Alphabet {
+    pub fn of_locale() -> Self {
+        let mut alphabet =
+            Self { locale: Locale::get(), no_break_is_space: !posixly_correct(), high_spaces: Vec::new() };
+        if alphabet.is_single_byte() {
+            let is_space = |&byte: &u8| match alphabet.locale.decode(&[byte]) {
+                Decoded::Character(character, _) => alphabet.is_space(character),
+                // The reference reads the C locale's high bytes as Latin-1.
+                _ => alphabet.is_space(byte.into()),
+            };
+            alphabet.high_spaces = (0x80..=0xff).filter(is_space).collect();
+        }
+        alphabet
+    }
+
+    pub fn is_single_byte(&self) -> bool {
+        self.locale.charset == Charset::SingleByte
+    }
+
+    pub fn framing(&self) -> Framing {
+        match self.locale.charset {
+            Charset::SingleByte => Framing::Blocks(1),
+            Charset::Utf8 => Framing::Utf8,
+            // In these, only a control character shows where characters start.
+            Charset::OtherMultiByte => Framing::Records(b'\n'),
+        }
+    }
+
+    fn is_space(&self, character: u32) -> bool {
+        self.locale.is_space(character)
+            || (self.no_break_is_space && matches!(character, 0xa0 | 0x2007 | 0x202f | 0x2060))
+    }
+
+    pub fn count(&self, chunk: &[u8]) -> Words {
+        match self.locale.charset {
+            Charset::OtherMultiByte => self.count_one_by_one(chunk),
+            _ => with_simd!(Level::for_len(chunk.len()), |simd| self.count_by_vectors(simd, chunk)),
+        }
+    }
+
+    #[inline(always)]
+    fn count_by_vectors<S: Simd>(&self, simd: S, chunk: &[u8]) -> Words {
+        let (mut counts, mut after_word, mut spilled_spaces) = (Words::default(), 0, 0);
+        for (index, block) in chunk.chunks(LANES).enumerate() {
+            simd.prefetch_ahead(block);
+            let (vector, present) = (simd.load_padded(block), first_lanes(block.len()));
+            let mut spaces = simd.matches(vector, b' ')
+                | simd.between(vector, b'\t', b'\r')
+                | std::mem::take(&mut spilled_spaces);
+            let (high, mut characters) = (simd.between(vector, 0x80, 0xff), present);
+            if high != 0 && self.is_single_byte() {
+                for &space in &self.high_spaces {
+                    spaces |= simd.matches(vector, space);
+                }
+            } else if high != 0 {
+                let wide = self.classify_utf8(simd, &chunk[index * LANES..]);
+                (spaces, spilled_spaces) = (spaces | wide.spaces as u64, (wide.spaces >> LANES) as u64);
+                characters &= !high | wide.characters;
+            }
+            let in_word = !spaces & present;
+            counts.lines += u64::from(simd.matches(vector, b'\n').count_ones());
+            counts.words += u64::from((in_word & !(in_word << 1 | after_word)).count_ones());
+            counts.characters += u64::from(characters.count_ones());
+            counts.starts_in_word |= index == 0 && in_word & 1 != 0;
+            after_word = in_word >> (block.len() - 1);
+        }
+        Words { ends_in_word: after_word != 0, ..counts }
+    }
+
+    /// The characters of several bytes that start in the first vector of `bytes`.
+    ///
+    /// Loads shifted by one, two and three bytes line each first byte up with those that must follow it.
+    #[inline(always)]
+    fn classify_utf8<S: Simd>(&self, simd: S, bytes: &[u8]) -> Classes {
+        let first = simd.load_padded(bytes);
+        let second = simd.load_padded(bytes.get(1..).unwrap_or_default());
+        let third = simd.load_padded(bytes.get(2..).unwrap_or_default());
+        let fourth = simd.load_padded(bytes.get(3..).unwrap_or_default());
+        let one_follows = simd.between(second, 0x80, 0xbf);
+        let two_follow = one_follows & simd.between(third, 0x80, 0xbf);
+        let three_follow = two_follow & simd.between(fourth, 0x80, 0xbf);
+        let second_is_low = simd.between(second, 0x80, 0x9f);
+        let overlong = simd.matches(first, 0xe0) & second_is_low
+            | simd.matches(first, 0xf0) & simd.between(second, 0x80, 0x8f);
+        let surrogates = simd.matches(first, 0xed) & !second_is_low;
+        let well_formed = simd.between(first, 0xc2, 0xdf) & one_follows
+            | simd.between(first, 0xe0, 0xef) & two_follow
+            | simd.between(first, 0xf0, 0xf3) & three_follow;
+        let mut classes = Classes { spaces: 0, characters: well_formed & !overlong & !surrogates };
+
+        // The locale decides on the few ranges that hold Unicode's spaces, and on values near and past its end.
+        let mut doubtful = simd.matches(first, 0xc2)
+            & (simd.matches(second, 0x85) | simd.matches(second, 0xa0))
+            | simd.matches(first, 0xe1) & simd.between(second, 0x9a, 0xa0)
+            | simd.matches(first, 0xe2) & simd.between(second, 0x80, 0x81) & !simd.between(third, 0x8c, 0x9e)
+            | simd.matches(first, 0xe3) & simd.matches(second, 0x80) & simd.matches(third, 0x80)
+            | simd.between(first, 0xf4, 0xfd) & three_follow;
+        while doubtful != 0 {
+            let at = doubtful.trailing_zeros() as usize;
+            if let Decoded::Character(character, len) = self.locale.decode(&bytes[at..]) {
+                classes.characters |= 1 << at;
+                classes.spaces |=
+                    u128::from(if self.is_space(character) { first_lanes(len) } else { 0 }) << at;
+            }
+            doubtful &= doubtful - 1;
+        }
+        classes
+    }
+
+    fn count_one_by_one(&self, chunk: &[u8]) -> Words {
+        let (mut counts, mut at) = (Words::default(), 0);
+        while at < chunk.len() {
+            let (in_word, len) = match self.locale.decode(&chunk[at..]) {
+                Decoded::Character(character, len) => {
+                    counts.characters += 1;
+                    counts.lines += u64::from(character == u32::from(b'\n'));
+                    (!self.is_space(character), len)
+                }
+                Decoded::Invalid | Decoded::Incomplete => (true, 1),
+            };
+            counts.words += u64::from(in_word && !counts.ends_in_word);
+            counts.starts_in_word |= at == 0 && in_word;
+            (counts.ends_in_word, at) = (in_word, at + len);
+        }
+        counts
+    }
+}
