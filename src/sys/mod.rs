@@ -6,4 +6,5 @@ pub mod float;
 pub mod locale;
 pub mod memory;
 pub mod peek;
+pub mod permissions;
 pub mod process;
