@@ -18,9 +18,19 @@ const MOST_AT_ONCE: u64 = 1 << 30;
 
 /// Copies up to `len` bytes between regular files, from and to their offsets, which move.
 pub fn file_to_file(from: BorrowedFd<'_>, to: BorrowedFd<'_>, len: u64) -> u64 {
-    let offloaded = repeat(to, len, |part| copy_file_range(from, None, to, None, part));
-    // Between file systems `copy_file_range` refuses, while `sendfile` still saves one of the two copies.
-    offloaded + repeat(to, len - offloaded, |part| sendfile(to, from, None, part))
+    let offloaded = offload(from, to, len);
+    offloaded + send(from, to, len - offloaded)
+}
+
+/// Like `file_to_file`, but only by asking the file system, which may share blocks or copy on its server.
+pub fn offload(from: BorrowedFd<'_>, to: BorrowedFd<'_>, len: u64) -> u64 {
+    repeat(to, len, |part| copy_file_range(from, None, to, None, part))
+}
+
+/// Like `file_to_file`, but never shares blocks. It works between file systems, where `offload` refuses,
+/// and still saves one of the two copies.
+pub fn send(from: BorrowedFd<'_>, to: BorrowedFd<'_>, len: u64) -> u64 {
+    repeat(to, len, |part| sendfile(to, from, None, part))
 }
 
 /// Puts up to `len` bytes from `offset` into a pipe. The file's own offset does not move.
