@@ -1,9 +1,40 @@
-//! cp: its place in the applet table.
+//! cp: copies files and trees.
+//!
+//! Three things are kept apart. `options` says what the arguments mean. `decide` and `modes` say what to do
+//! with one source and one destination, and touch no file. The rest does it: `operands` pairs the names,
+//! `entry` carries out a decision, `file` and `node` make the copy, and `tree` walks directories.
 
-use crate::cli::{Applet, declare};
+mod attributes;
+mod backup;
+mod command;
+mod decide;
+mod entry;
+mod file;
+mod hard_links;
+mod modes;
+mod node;
+mod operands;
+mod options;
+mod parents;
+mod place;
+mod progress;
+mod report;
+mod session;
+mod status;
+mod tree;
 
-pub const APPLET: Applet = Applet {
-    name: "cp",
-    command: || declare::command("cp", []),
-    run: |_, _| Err(fatal!("not available yet")),
-};
+use crate::cli::{Applet, Args, Context, Failure};
+use operands::Plan;
+use progress::Progress;
+use session::Session;
+
+pub const APPLET: Applet = Applet { name: "cp", command: command::command, run };
+
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+    let (mut options, operands) = options::parse(args)?;
+    let plan = Plan::new(operands, &mut options)?;
+    let progress = options.progress.then(|| Progress::start(plan.sources(), &options)).flatten();
+    let session = Session::new(options, progress, context.pool);
+    plan.carry_out(&session);
+    session.report.finish(context)
+}

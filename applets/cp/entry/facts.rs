@@ -1,0 +1,67 @@
+//! Finds out what a decision needs, and no more: most facts cost a system call.
+
+use rustix::fs::{OFlags, fstatfs};
+
+use super::{History, Job};
+use crate::cp::decide::{self, Aliases, Facts, Kinship, Left};
+use crate::cp::options::{Follow, Options, Update};
+use crate::cp::place::Place;
+use crate::cp::status::Status;
+
+const SECOND: i128 = 1_000_000_000;
+
+pub fn gather(options: &Options, job: &Job<'_>, source: &Status, dest: &Status) -> Facts {
+    let left = || match job.dest.status(false) {
+        Ok(entry) if entry.id != dest.id => Left::Symlink,
+        _ => Left::File,
+    };
+    Facts {
+        source: *source,
+        dest: *dest,
+        aliases: decide::may_be_aliases(options, source, dest).then(|| aliases(options, job, source, dest)),
+        dest_is_current: options.update == Update::Older && is_current(options, &job.dest, source, dest),
+        earlier_operand: (job.history == History::Copied).then(left),
+        source_is_dots: matches!(job.source.base_name(), b"." | b".."),
+        source_is_backup: (options.backups.as_ref())
+            .is_some_and(|backups| backups.would_replace(&job.source, source, &job.dest)),
+    }
+}
+
+fn aliases(options: &Options, job: &Job<'_>, source: &Status, dest: &Status) -> Aliases {
+    let follows = options.follow != Follow::Never;
+    let entry =
+        |place: &Place<'_>, seen: &Status| if follows { place.status(false).unwrap_or(*seen) } else { *seen };
+    let (source_entry, dest_entry) = (entry(&job.source, source), entry(&job.dest, dest));
+    let target = |place: &Place<'_>| place.status(true).ok().map(|status| status.id);
+    Aliases {
+        source_is_symlink: source_entry.is_symlink(),
+        dest_is_symlink: dest_entry.is_symlink(),
+        kinship: match source_entry.id == dest_entry.id {
+            false => Kinship::DifferentFiles,
+            true if job.source.is_same_entry(&job.dest) => Kinship::SameEntry,
+            true => Kinship::HardLinks,
+        },
+        same_target: source.id == dest.id
+            || target(&job.source).is_some_and(|id| target(&job.dest) == Some(id)),
+    }
+}
+
+/// A time that an earlier run preserved may have been rounded down, which does not make the copy older.
+fn is_current(options: &Options, place: &Place<'_>, source: &Status, dest: &Status) -> bool {
+    decide::is_current(source, dest, 1)
+        || options.preserve.timestamps
+            && decide::is_current(source, dest, 2 * SECOND)
+            && decide::is_current(source, dest, time_resolution(place, dest))
+}
+
+/// In nanoseconds. The time of the last change is the system's own, so it shows how many digits are kept.
+fn time_resolution(place: &Place<'_>, status: &Status) -> i128 {
+    const FAT: u64 = 0x4d44;
+    let file_system = place.open(OFlags::PATH).and_then(|file| Ok(fstatfs(file)?));
+    if file_system.is_ok_and(|file_system| file_system.f_type as u64 == FAT) {
+        return 2 * SECOND;
+    }
+    let fractions = [status.accessed, status.modified, status.changed].map(|time| i128::from(time.tv_nsec));
+    let mut steps = (0..=9).rev().map(|digits| 10_i128.pow(digits));
+    steps.find(|step| fractions.iter().all(|fraction| fraction % step == 0)).unwrap_or(1)
+}

@@ -1,0 +1,341 @@
+//! Moves one file's bytes by the cheapest way that both ends allow: a clone, a copy inside the kernel, or
+//! reading and writing. Whatever the size says, only a read of nothing is the end.
+
+use std::hash::{DefaultHasher, Hasher};
+use std::os::fd::AsFd;
+
+use pipebox::buffer::Buffer;
+use pipebox::output::kernel_copy;
+use pipebox::pool::BlockPool;
+use pipebox::sys::fd;
+use pipebox::tuning;
+use rustix::fs::{FallocateFlags, SeekFrom, fallocate, ftruncate, ioctl_ficlone, seek};
+use rustix::io::{Errno, retry_on_intr};
+
+use super::End;
+use crate::cp::options::{Options, Verbosity, When};
+use crate::cp::progress::Progress;
+use crate::cp::report::{Problem, failed, problem};
+use crate::cp::session::Session;
+use crate::cp::status::Status;
+
+const BUFFER_SIZE: usize = 256 << 10;
+/// Below this, a read and a write are quicker than the kernel's copy. Measured on ext4 and tmpfs.
+const WORTH_A_KERNEL_COPY: usize = 16 << 10;
+/// The kernel copies this much between two reports of progress.
+const PROGRESS_STEP: u64 = 8 << 20;
+
+/// One thread's buffer, and what it has learned about file systems.
+pub struct Mover<'pool> {
+    buffer: Buffer<'pool>,
+    /// The last source and destination devices between which cloning was refused.
+    cannot_clone: Option<(u64, u64)>,
+    /// Likewise for `copy_file_range`.
+    cannot_offload: Option<(u64, u64)>,
+    /// Over all files, holes included.
+    pub bytes_done: u64,
+}
+
+/// What became of each way to copy, in the words of `--debug`.
+pub struct Methods {
+    offload: &'static str,
+    reflink: &'static str,
+    sparse_detection: &'static str,
+}
+
+impl Methods {
+    pub fn untried(options: &Options) -> Self {
+        let reflink = if options.reflink == When::Never { "no" } else { "unknown" };
+        Self { offload: "unknown", reflink, sparse_detection: "unknown" }
+    }
+
+    pub fn describe(&self) -> Vec<u8> {
+        let Self { offload, reflink, sparse_detection } = self;
+        message!("copy offload: ", offload, ", reflink: ", reflink, ", sparse detection: ", sparse_detection)
+    }
+}
+
+/// What came from a source that cannot be read twice.
+#[derive(Default)]
+pub struct Digest {
+    pub len: u64,
+    pub hasher: DefaultHasher,
+}
+
+impl<'pool> Mover<'pool> {
+    pub fn new(pool: &'pool BlockPool<'_>) -> Self {
+        Self { buffer: Buffer::from_pool(pool), cannot_clone: None, cannot_offload: None, bytes_done: 0 }
+    }
+
+    pub fn buffer(&mut self) -> &mut [u8] {
+        &mut self.buffer.spare(BUFFER_SIZE)[..BUFFER_SIZE]
+    }
+
+    /// Copies into an empty file. Returns a digest if `--verify` will need one.
+    pub(super) fn copy(
+        &mut self,
+        session: &Session<'_>,
+        source: &End<'_>,
+        dest: &End<'_>,
+        methods: &mut Methods,
+    ) -> Result<Option<Digest>, Problem> {
+        let options = &session.options;
+        if options.reflink != When::Never {
+            let cloned = self.try_clone(options, source, dest)?;
+            methods.reflink = if cloned { "yes" } else { "unsupported" };
+            if cloned {
+                return Ok(None);
+            }
+        }
+        let digest = (options.verify && !source.status.is_regular()).then(Digest::default);
+        let progress = session.report.progress.as_ref();
+        let mut transfer = Transfer {
+            mover: self,
+            options,
+            progress,
+            source,
+            dest,
+            methods,
+            digest,
+            zeros: Zeros::Write,
+            position: 0,
+            written: 0,
+        };
+        transfer.run()?;
+        Ok(transfer.digest)
+    }
+
+    fn try_clone(&mut self, options: &Options, source: &End<'_>, dest: &End<'_>) -> Result<bool, Problem> {
+        let devices = Some(devices(source, dest));
+        if self.cannot_clone == devices {
+            return Ok(false);
+        }
+        let Err(error) = retry_on_intr(|| ioctl_ficlone(&dest.file, &source.file)) else { return Ok(true) };
+        // These would strike any other way of copying too. All else says that cloning is not possible.
+        let is_real = matches!(error, Errno::IO | Errno::NOMEM | Errno::NOSPC | Errno::DQUOT);
+        if is_real || options.reflink == When::Always {
+            return Err(problem!("failed to clone ", dest.place, " from ", source.place, ": ", error));
+        }
+        if matches!(error, Errno::XDEV | Errno::OPNOTSUPP | Errno::NOTTY) {
+            self.cannot_clone = devices;
+        }
+        Ok(false)
+    }
+}
+
+fn devices(source: &End<'_>, dest: &End<'_>) -> (u64, u64) {
+    (source.status.id.device, dest.status.id.device)
+}
+
+/// What becomes of blocks of zeros that are read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Zeros {
+    Write,
+    MakeHoles,
+}
+
+/// A copy under way. The source's offset is `position`. The destination's is `written`, and the gap between
+/// the two is a hole that has yet to be made.
+struct Transfer<'a, 'pool> {
+    mover: &'a mut Mover<'pool>,
+    options: &'a Options,
+    progress: Option<&'a Progress>,
+    source: &'a End<'a>,
+    dest: &'a End<'a>,
+    methods: &'a mut Methods,
+    digest: Option<Digest>,
+    zeros: Zeros,
+    position: u64,
+    written: u64,
+}
+
+impl Transfer<'_, '_> {
+    fn run(&mut self) -> Result<(), Problem> {
+        let Status { size, allocated, .. } = self.source.status;
+        let looks_sparse = self.source.status.is_regular() && allocated < size / 512 * 512;
+        let knows_holes =
+            looks_sparse && matches!(seek(&self.source.file, SeekFrom::Data(0)), Ok(_) | Err(Errno::NXIO));
+        let sparse = if self.dest.status.is_regular() { self.options.sparse } else { When::Never };
+        if sparse == When::Always || sparse == When::Auto && looks_sparse && !knows_holes {
+            self.zeros = Zeros::MakeHoles;
+        }
+        self.methods.sparse_detection = match (knows_holes, self.zeros) {
+            (true, Zeros::MakeHoles) if allocated > 0 => "SEEK_HOLE + zeros",
+            (true, _) => "SEEK_HOLE",
+            (false, Zeros::MakeHoles) => "zeros",
+            (false, Zeros::Write) => "no",
+        };
+        if knows_holes {
+            self.copy_extents(sparse != When::Never)?;
+        } else {
+            self.copy_in_kernel(size)?;
+        }
+        self.read_and_write(u64::MAX)?;
+        if self.written < self.position {
+            retry_on_intr(|| ftruncate(&self.dest.file, self.position))
+                .map_err(failed("failed to extend", self.dest.place))?;
+            self.release_hole();
+        }
+        Ok(())
+    }
+
+    /// Copies from one stretch of data to the next, as far as the file system tells where they are.
+    fn copy_extents(&mut self, keep_holes: bool) -> Result<(), Problem> {
+        loop {
+            let extent = self.next_extent();
+            let start = extent.map_or(self.position, |(start, _)| start);
+            seek(&self.source.file, SeekFrom::Start(start))
+                .map_err(failed("cannot lseek", self.source.place))?;
+            if keep_holes {
+                self.advance(start - self.position);
+            } else {
+                self.write_zeros(start)?;
+            }
+            let Some((_, end)) = extent.filter(|&(start, end)| start < end) else { return Ok(()) };
+            self.copy_in_kernel(end)?;
+            self.read_and_write(end)?;
+            if self.position < end {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Where the next data starts and ends; both at the file's end if only a hole is left. `None` leaves
+    /// the rest to plain reading, which is right whatever went wrong.
+    fn next_extent(&self) -> Option<(u64, u64)> {
+        let file = &self.source.file;
+        let extent = match seek(file, SeekFrom::Data(self.position)) {
+            Ok(start) => (start, seek(file, SeekFrom::Hole(start)).ok()?),
+            Err(Errno::NXIO) => Status::of(file).ok().map(|now| (now.size, now.size))?,
+            Err(_) => return None,
+        };
+        (extent.0 >= self.position).then_some(extent)
+    }
+
+    /// Gets as near to `end` as the kernel will.
+    fn copy_in_kernel(&mut self, end: u64) -> Result<(), Problem> {
+        let may_share = self.options.reflink != When::Never && self.zeros == Zeros::Write;
+        let between_files = self.source.status.is_regular() && self.dest.status.is_regular();
+        let len = end - self.position;
+        self.methods.offload = match self.methods.offload {
+            _ if !may_share => "avoided",
+            "unknown" if len > 0 || !between_files => "unsupported",
+            known => known,
+        };
+        let is_small =
+            len < tuning::scaled(WORTH_A_KERNEL_COPY) as u64 && self.options.verbosity < Verbosity::Debug;
+        if !between_files || self.zeros == Zeros::MakeHoles || is_small {
+            return Ok(());
+        }
+        self.make_hole()?;
+        let (from, to, devices) =
+            (self.source.file.as_fd(), self.dest.file.as_fd(), devices(self.source, self.dest));
+        if may_share && len > 0 && self.mover.cannot_offload != Some(devices) {
+            match self.in_steps(end, |len| kernel_copy::offload(from, to, len)) {
+                0 => self.mover.cannot_offload = Some(devices),
+                _ => self.methods.offload = "yes",
+            }
+        }
+        self.in_steps(end, |len| kernel_copy::send(from, to, len));
+        Ok(())
+    }
+
+    /// Repeats `copy` until `end` or until it falls short, and returns how far that got.
+    fn in_steps(&mut self, end: u64, copy: impl Fn(u64) -> u64) -> u64 {
+        let (start, step) = (self.position, if self.progress.is_some() { PROGRESS_STEP } else { u64::MAX });
+        while self.position < end {
+            let asked = (end - self.position).min(step);
+            let copied = copy(asked);
+            self.advance(copied);
+            self.written = self.position;
+            if copied < asked {
+                break;
+            }
+        }
+        self.position - start
+    }
+
+    /// Stops at `end` or at the end of the source.
+    fn read_and_write(&mut self, end: u64) -> Result<(), Problem> {
+        while self.position < end {
+            let wanted = (end - self.position).min(tuning::scaled(BUFFER_SIZE) as u64) as usize;
+            let count = fd::read(self.source.file.as_fd(), &mut self.mover.buffer()[..wanted])
+                .map_err(failed("error reading", self.source.place))?;
+            if count == 0 {
+                break;
+            }
+            if let Some(digest) = &mut self.digest {
+                digest.len += count as u64;
+                digest.hasher.write(&self.mover.buffer()[..count]);
+            }
+            let mut done = 0;
+            while done < count {
+                let (len, is_hole) = self.next_run(done, count);
+                if !is_hole {
+                    self.write(done, len)?;
+                }
+                self.advance(len as u64);
+                done += len;
+            }
+        }
+        Ok(())
+    }
+
+    /// The length of the run of like blocks at `start` of the buffer, and whether they become a hole.
+    fn next_run(&mut self, start: usize, end: usize) -> (usize, bool) {
+        if self.zeros == Zeros::Write {
+            return (end - start, false);
+        }
+        let block = self.dest.status.block_size.clamp(512, 4096);
+        let bytes = &self.mover.buffer()[start..end];
+        let (first, rest) = bytes.split_at(bytes.len().min((block - self.position % block) as usize));
+        let is_zeros = |bytes: &[u8]| bytes == &[0; 4096][..bytes.len()];
+        let is_hole = is_zeros(first);
+        let alike = rest.chunks(block as usize).take_while(|block| is_zeros(block) == is_hole);
+        (first.len() + alike.map(<[u8]>::len).sum::<usize>(), is_hole)
+    }
+
+    /// Writes a part of the buffer at `position`.
+    fn write(&mut self, start: usize, len: usize) -> Result<(), Problem> {
+        self.make_hole()?;
+        fd::write_all(self.dest.file.as_fd(), &self.mover.buffer()[start..][..len])
+            .map_err(failed("error writing", self.dest.place))?;
+        self.written += len as u64;
+        Ok(())
+    }
+
+    fn write_zeros(&mut self, end: u64) -> Result<(), Problem> {
+        let at_once = (end - self.position).min(BUFFER_SIZE as u64);
+        self.mover.buffer()[..at_once as usize].fill(0);
+        while self.position < end {
+            let len = (end - self.position).min(at_once);
+            self.write(0, len as usize)?;
+            self.advance(len);
+        }
+        Ok(())
+    }
+
+    fn make_hole(&mut self) -> Result<(), Problem> {
+        if self.written < self.position {
+            seek(&self.dest.file, SeekFrom::Start(self.position))
+                .map_err(failed("cannot lseek", self.dest.place))?;
+            self.release_hole();
+        }
+        Ok(())
+    }
+
+    /// XFS allocates ahead of a growing file, and would keep those blocks in the hole. A refusal costs only space.
+    fn release_hole(&mut self) {
+        let flags = FallocateFlags::PUNCH_HOLE | FallocateFlags::KEEP_SIZE;
+        let _ = fallocate(&self.dest.file, flags, self.written, self.position - self.written);
+        self.written = self.position;
+    }
+
+    fn advance(&mut self, len: u64) {
+        self.position += len;
+        self.mover.bytes_done = self.mover.bytes_done.saturating_add(len);
+        if let Some(progress) = self.progress {
+            progress.add_bytes(len);
+        }
+    }
+}

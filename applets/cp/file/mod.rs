@@ -1,0 +1,208 @@
+//! Copies that have content: opening both ends safely, filling the copy and finishing it.
+
+mod atomic;
+mod data;
+mod verify;
+
+use std::io;
+use std::os::fd::{AsFd, OwnedFd};
+
+use pipebox::sys::{fd, process};
+use rustix::fs::{FileType, OFlags, ftruncate};
+use rustix::io::{Errno, retry_on_intr};
+
+use super::attributes::{Handle, Made};
+use super::entry::{Job, Occupant};
+use super::modes;
+use super::options::When;
+use super::place::{Place, errno, nofollow_unless, open_in, replaced};
+use super::report::{Problem, failed, problem};
+use super::session::Copier;
+use super::status::Status;
+pub use data::Mover;
+
+const CANNOT_CREATE: &str = "cannot create regular file";
+
+/// One open end of a copy.
+struct End<'a> {
+    file: OwnedFd,
+    status: Status,
+    place: &'a Place<'a>,
+}
+
+impl<'a> End<'a> {
+    fn new(file: OwnedFd, place: &'a Place<'a>) -> Result<Self, Problem> {
+        Ok(Self { status: Status::of(&file).map_err(failed("cannot fstat", place))?, file, place })
+    }
+
+    fn made(&self, is_new: bool, job: &Job<'_>) -> Made<'_> {
+        let may_have_acl = !is_new || job.may_inherit_acl;
+        Made {
+            handle: Handle::Open(self.file.as_fd()),
+            place: self.place,
+            status: self.status,
+            is_new,
+            may_have_acl,
+        }
+    }
+}
+
+/// Opens what is believed to be a regular file. If it is a FIFO by now, that does not block.
+pub fn open_regular(place: &Place<'_>, follow: bool) -> io::Result<OwnedFd> {
+    open_without_blocking(place, OFlags::RDONLY | nofollow_unless(follow))
+}
+
+fn open_without_blocking(place: &Place<'_>, flags: OFlags) -> io::Result<OwnedFd> {
+    match place.open(flags | OFlags::NONBLOCK) {
+        // Another process holds a lease, which it has now been asked to give up.
+        Err(error) if errno(&error) == Some(Errno::AGAIN) => place.open(flags),
+        opened => opened,
+    }
+}
+
+pub fn skipped_as_replaced(source: &Place<'_>) -> Problem {
+    problem!("skipping file ", source, ", as ", replaced())
+}
+
+impl Copier<'_> {
+    pub fn copy_file(
+        &mut self,
+        job: &Job<'_>,
+        status: &Status,
+        opened: Option<OwnedFd>,
+        occupant: &Occupant,
+    ) -> Result<(), Problem> {
+        let source = match opened {
+            Some(file) => End { file, status: *status, place: &job.source },
+            None => self.open_source(&job.source, status)?,
+        };
+        let old = match occupant {
+            Occupant::Reused(old) => self.open_existing(&job.dest, old)?,
+            Occupant::None | Occupant::Doomed => None,
+        };
+        let atomic = self.options.atomic;
+        match old {
+            Some(old) if atomic && old.status.is_regular() && !self.options.attributes_only => {
+                self.rewrite_atomically(job, &source, old)
+            }
+            Some(old) => self.write_directly(job, &source, old, false),
+            None if atomic => self.create_atomically(job, &source, occupant),
+            None => self.write_directly(job, &source, self.create(&job.dest, &source.status)?, true),
+        }
+    }
+
+    fn open_source<'a>(&self, place: &'a Place<'a>, examined: &Status) -> Result<End<'a>, Problem> {
+        let follow = self.options.follows(place.is_operand());
+        let opened = match examined.is_regular() {
+            true => open_regular(place, follow),
+            false => place.open(OFlags::RDONLY | nofollow_unless(follow)),
+        };
+        let file = opened.map_err(|error| problem!("cannot open ", place, " for reading: ", error))?;
+        let source = End::new(file, place)?;
+        if source.status.is_same_file(examined) { Ok(source) } else { Err(skipped_as_replaced(place)) }
+    }
+
+    fn access_mode(&self) -> OFlags {
+        if self.options.verify { OFlags::RDWR } else { OFlags::WRONLY }
+    }
+
+    /// Returns `None` if the file has gone, or has been removed because it cannot be opened.
+    fn open_existing<'a>(&self, place: &'a Place<'a>, examined: &Status) -> Result<Option<End<'a>>, Problem> {
+        let open = |flags| match examined.kind() {
+            FileType::RegularFile => open_without_blocking(place, flags),
+            _ => place.open(flags),
+        };
+        // A reader of our own would keep a FIFO from ever waiting for one.
+        let access = if verify::can_read_back(examined) { self.access_mode() } else { OFlags::WRONLY };
+        let opened = match open(access | nofollow_unless(place.is_operand())) {
+            Err(error) if errno(&error) == Some(Errno::LOOP) && self.is_old_symlink(place) => open(access)
+                .and_then(|file| if self.is_old_symlink(place) { Ok(file) } else { Err(replaced()) }),
+            opened => opened,
+        };
+        match opened {
+            Ok(file) => match End::new(file, place)? {
+                old if old.status.is_same_file(examined) => Ok(Some(old)),
+                _ => Err(failed(CANNOT_CREATE, place)(replaced())),
+            },
+            Err(error) if errno(&error) == Some(Errno::NOENT) => Ok(None),
+            Err(_) if self.options.force => self.remove(place, self.options.atomic).map(|_| None),
+            Err(error) => Err(failed(CANNOT_CREATE, place)(error)),
+        }
+    }
+
+    /// Whether a link has had this name since before cp started. Renaming a file counts as a change.
+    fn is_old_symlink(&self, place: &Place<'_>) -> bool {
+        place.status(false).is_ok_and(|status| status.is_symlink() && status.changed <= self.session.started)
+    }
+
+    fn create<'a>(&self, place: &'a Place<'a>, source: &Status) -> Result<End<'a>, Problem> {
+        let mode = modes::initial(&self.options.preserve, source, FileType::RegularFile);
+        let create =
+            |flags| open_in(place.directory, place.name, self.access_mode() | OFlags::CREATE | flags, mode);
+        let created = match create(OFlags::EXCL) {
+            Err(error) if errno(&error) == Some(Errno::EXIST) && self.writes_through_dangling(place)? => {
+                create(OFlags::empty())
+            }
+            Err(error) if errno(&error) == Some(Errno::ISDIR) && place.name.ends_with(b"/") => {
+                Err(Errno::NOTDIR.into())
+            }
+            created => created,
+        };
+        End::new(created.map_err(failed(CANNOT_CREATE, place))?, place)
+    }
+
+    /// For a name that leads to no file. False if it is no link, and a refusal unless POSIX insists.
+    fn writes_through_dangling(&self, place: &Place<'_>) -> Result<bool, Problem> {
+        if place.read_link().is_err() {
+            Ok(false)
+        } else if process::posixly_correct() && (place.is_operand() || self.is_old_symlink(place)) {
+            Ok(true)
+        } else {
+            Err(problem!("not writing through dangling symlink ", place))
+        }
+    }
+
+    fn write_directly(
+        &mut self,
+        job: &Job<'_>,
+        source: &End<'_>,
+        dest: End<'_>,
+        is_new: bool,
+    ) -> Result<(), Problem> {
+        // Only now that it is known not to be the source.
+        if !is_new && dest.status.is_regular() && !self.options.attributes_only {
+            retry_on_intr(|| ftruncate(&dest.file, 0)).map_err(failed(CANNOT_CREATE, dest.place))?;
+        }
+        let filled = self.fill(source, &dest);
+        if filled.is_err() && is_new && self.options.reflink == When::Always {
+            // The failure to clone is what matters, whether or not this works.
+            let _ = dest.place.remove();
+        }
+        filled?;
+        self.finish(source, &dest.made(is_new, job))?;
+        fd::close(dest.file).map_err(failed("failed to close", dest.place))
+    }
+
+    fn fill(&mut self, source: &End<'_>, dest: &End<'_>) -> Result<(), Problem> {
+        let mut methods = data::Methods::untried(self.options);
+        if !self.options.attributes_only {
+            if self.options.verify && !verify::can_read_back(&dest.status) {
+                return Err(problem!("cannot verify ", dest.place, ": not a regular file or block device"));
+            }
+            let sent = self.mover.copy(self.session, source, dest, &mut methods)?;
+            if self.options.verify {
+                verify::compare(source, dest, sent, self.mover.buffer())?;
+            }
+        }
+        self.report.debug(|| methods.describe());
+        Ok(())
+    }
+
+    fn finish(&self, source: &End<'_>, made: &Made<'_>) -> Result<(), Problem> {
+        if self.options.preserve.is_nothing() {
+            return Ok(());
+        }
+        self.attributes_of(&source.status, Handle::Open(source.file.as_fd()), source.place)
+            .apply(self.session, made)
+    }
+}

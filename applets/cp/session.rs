@@ -1,0 +1,56 @@
+//! What all threads of one run share, and what each has to itself.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::SystemTime;
+
+use pipebox::pool::BlockPool;
+use rustix::fs::{Mode, Timespec};
+use rustix::process::umask;
+
+use super::file::Mover;
+use super::hard_links::HardLinks;
+use super::options::Options;
+use super::progress::Progress;
+use super::report::Report;
+
+pub struct Session<'pool> {
+    pub options: Options,
+    pub report: Report,
+    pub hard_links: HardLinks,
+    pub umask: u32,
+    pub started: Timespec,
+    pool: &'pool BlockPool<'pool>,
+}
+
+impl<'pool> Session<'pool> {
+    pub fn new(options: Options, progress: Option<Progress>, pool: &'pool BlockPool<'pool>) -> Self {
+        // Setting it is the only way to read it, so this comes before any thread creates a file.
+        let mask = umask(Mode::empty());
+        umask(mask);
+        let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+        Self {
+            report: Report::new(options.verbosity, progress),
+            options,
+            hard_links: HardLinks::default(),
+            umask: mask.bits(),
+            started: Timespec::try_from(now).unwrap_or_default(),
+            pool,
+        }
+    }
+
+    pub fn copier(&self) -> Copier<'_> {
+        Copier { session: self, options: &self.options, report: &self.report, mover: Mover::new(self.pool) }
+    }
+}
+
+/// One thread's means of copying.
+pub struct Copier<'s> {
+    pub session: &'s Session<'s>,
+    pub options: &'s Options,
+    pub report: &'s Report,
+    pub mover: Mover<'s>,
+}
+
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

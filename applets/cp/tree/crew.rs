@@ -1,0 +1,185 @@
+//! Who copies a tree's files: at first the walking thread alone, and helpers too once that pays.
+
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
+use std::sync::Arc;
+use std::thread::{self, Scope};
+
+use pipebox::tuning;
+use rustix::fs::{self, FileType, Mode, OFlags};
+use rustix::io::fcntl_dupfd_cloexec;
+use rustix::process::{Resource, getrlimit};
+
+use super::directory::OpenPair;
+use super::listing::Entry;
+use super::queue::Queue;
+use crate::cp::decide;
+use crate::cp::entry::{History, Job};
+use crate::cp::file::{open_regular, skipped_as_replaced};
+use crate::cp::options::{Options, Product, Verbosity};
+use crate::cp::report::Problem;
+use crate::cp::session::Copier;
+use crate::cp::status::Status;
+
+/// Starting and joining a thread takes about as long as copying a quarter of this many small files.
+const FILES_BEFORE_HELPERS: usize = 64;
+/// Moving this many bytes takes about as long as copying one small file.
+const BYTES_PER_FILE: u64 = 32 << 10;
+/// The work is flat loops, and address space may be capped.
+const STACK_SIZE: usize = 256 << 10;
+
+pub type Files<'s> = Queue<OpenPair<'s>, Entry>;
+
+/// How the descriptors that this process may have are shared out. Half are left for those it inherited.
+#[derive(Clone, Copy)]
+pub struct Budget {
+    /// The directories above the current one that stay open, at two descriptors each.
+    pub open_ancestors: usize,
+    /// The directories that may have files waiting, at two each.
+    pub waiting_directories: usize,
+    /// At up to eight each.
+    helpers: usize,
+}
+
+impl Budget {
+    /// `newest` is the descriptor that was opened last; all below it are taken.
+    pub fn new(newest: BorrowedFd<'_>) -> Self {
+        let limit = getrlimit(Resource::Nofile).current.unwrap_or(u64::MAX).min(1 << 20) as usize;
+        let spare = limit.saturating_sub(newest.as_raw_fd() as usize + 8) / 2;
+        Self {
+            open_ancestors: (spare / 8).min(16),
+            waiting_directories: (spare / 8).min(48),
+            helpers: spare / 16,
+        }
+    }
+}
+
+enum Staffing {
+    /// With the number of files so far.
+    NotYet(u64),
+    Helpers,
+    Alone,
+}
+
+pub struct Crew<'scope, 'env, 's> {
+    scope: &'scope Scope<'scope, 'env>,
+    files: &'env Files<'s>,
+    budget: Budget,
+    staffing: Staffing,
+    stand_ins: Vec<OwnedFd>,
+}
+
+impl<'scope, 'env, 's> Crew<'scope, 'env, 's> {
+    pub fn new(
+        scope: &'scope Scope<'scope, 'env>,
+        files: &'env Files<'s>,
+        budget: Budget,
+        options: &Options,
+    ) -> Self {
+        // Answers go to prompts in order, and a line of `--debug` belongs to the line before it.
+        let needs_order = options.ask || options.verbosity == Verbosity::Debug;
+        let staffing = if needs_order || budget.helpers == 0 { Staffing::Alone } else { Staffing::NotYet(0) };
+        Self { scope, files, budget, staffing, stand_ins: Vec::new() }
+    }
+
+    /// Has an entry that is no directory copied, now or later.
+    pub fn copy(&mut self, copier: &mut Copier<'s>, directory: &Arc<OpenPair<'s>>, entry: Entry) {
+        match self.staffing {
+            Staffing::Helpers if !depends_on_order(copier, &directory.job(&entry.name)) => {
+                return self.files.push(directory, entry, |directory, entry| copy(copier, directory, &entry));
+            }
+            Staffing::Helpers => self.catch_up(copier),
+            Staffing::NotYet(_) | Staffing::Alone => {}
+        }
+        copy(copier, directory, &entry);
+        if let Staffing::NotYet(files) = &mut self.staffing {
+            *files += 1;
+            if *files + copier.mover.bytes_done / BYTES_PER_FILE
+                >= tuning::scaled(FILES_BEFORE_HELPERS) as u64
+            {
+                self.staffing = self.hire(copier, directory.source.as_fd());
+            }
+        }
+    }
+
+    /// Finishes what was handed out, and hands out no more.
+    pub fn go_on_alone(&mut self, copier: &mut Copier<'s>) {
+        self.catch_up(copier);
+        self.staffing = Staffing::Alone;
+    }
+
+    pub fn dismiss(mut self, copier: &mut Copier<'s>) {
+        self.go_on_alone(copier);
+        self.files.close();
+    }
+
+    fn catch_up(&self, copier: &mut Copier<'s>) {
+        self.files.drain(|directory, entry| copy(copier, directory, &entry));
+    }
+
+    fn hire(&mut self, copier: &Copier<'s>, any_descriptor: BorrowedFd<'_>) -> Staffing {
+        let wanted = (tuning::threads() - 1).min(self.budget.helpers);
+        if wanted == 0 || !self.occupy_standard_descriptors() {
+            return Staffing::Alone;
+        }
+        // Growing a descriptor table that threads share stalls for milliseconds, so it is grown now.
+        let highest = 8 * (wanted + 2) + 2 * (self.budget.open_ancestors + self.budget.waiting_directories);
+        let _ = fcntl_dupfd_cloexec(any_descriptor, highest as i32);
+        let (files, session) = (self.files, copier.session);
+        let help = move || {
+            let mut copier = session.copier();
+            files.help(|directory, entry| copy(&mut copier, directory, &entry));
+        };
+        let start = || thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(self.scope, help).is_ok();
+        if (0..wanted).take_while(|_| start()).count() > 0 { Staffing::Helpers } else { Staffing::Alone }
+    }
+
+    /// A new file has the number of a closed standard descriptor for an instant, and another thread's
+    /// message must not land in it. The stand-ins refuse reads and writes, just as closed ones do.
+    fn occupy_standard_descriptors(&mut self) -> bool {
+        while let Ok(stand_in) = fs::open(c"/dev/null", OFlags::PATH | OFlags::CLOEXEC, Mode::empty()) {
+            if stand_in.as_raw_fd() > 2 {
+                return true;
+            }
+            self.stand_ins.push(stand_in);
+        }
+        false
+    }
+}
+
+/// Whether the outcome may depend on which other files have been copied by then.
+fn depends_on_order(copier: &Copier<'_>, job: &Job<'_>) -> bool {
+    let options = copier.options;
+    let is_linked = || {
+        let source = options.preserve.links.then(|| copier.examine_source(&job.source));
+        matches!(source, Some(Ok(source)) if decide::keeps_links(options, &source, false))
+    };
+    // Writing into such a destination changes what other names hold, and a backup takes another name.
+    let is_shared = |dest: Status| {
+        options.backups.is_some() || options.product == Product::Copy && (dest.is_symlink() || dest.links > 1)
+    };
+    job.history != History::MadeParent && (is_linked() || job.dest.status(false).is_ok_and(is_shared))
+}
+
+fn copy(copier: &mut Copier<'_>, directory: &OpenPair<'_>, entry: &Entry) {
+    let job = directory.job(&entry.name);
+    if let Some((source, opened)) = copier.report.check(examine(copier, &job, entry.kind)) {
+        copier.copy_leaf(&job, &source, opened);
+    }
+}
+
+/// A file that will surely be read is opened at once, which saves looking up its name twice.
+fn examine(copier: &Copier<'_>, job: &Job<'_>, kind: FileType) -> Result<(Status, Option<OwnedFd>), Problem> {
+    if kind == FileType::RegularFile
+        && job.history == History::MadeParent
+        && copier.options.product == Product::Copy
+        && let Ok(file) = open_regular(&job.source, false)
+        && let Ok(status) = Status::of(&file)
+        && status.is_regular()
+    {
+        return Ok((status, Some(file)));
+    }
+    match copier.examine_source(&job.source)? {
+        status if status.is_directory() => Err(skipped_as_replaced(&job.source)),
+        status => Ok((status, None)),
+    }
+}
