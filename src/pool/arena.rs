@@ -64,14 +64,20 @@ impl<'memory> Arena<'memory> {
     #[inline]
     fn cut(&self, layout: Layout) -> Result<*mut MaybeUninit<u8>, Exhausted> {
         let top = self.top.get();
-        let start = top.map_addr(|top| top.wrapping_sub(layout.size()) & layout.align().wrapping_neg());
-        // Exact even if `start` wrapped: a layout's size and padding together fit in a `usize`.
-        let (needed, free) = (top.addr().wrapping_sub(start.addr()), self.free());
-        if needed > free {
-            return Err(Exhausted { needed, free });
+        let (unaligned, wrapped) = top.addr().overflowing_sub(layout.size());
+        let start = top.with_addr(unaligned & layout.align().wrapping_neg());
+        if wrapped || start < self.base {
+            return Err(self.refusal(layout));
         }
         self.top.set(start);
         Ok(start)
+    }
+
+    #[cold]
+    fn refusal(&self, layout: Layout) -> Exhausted {
+        let padding = self.top.get().addr().wrapping_sub(layout.size()) & (layout.align() - 1);
+        // A layout's size and alignment together always fit in a `usize`.
+        Exhausted { needed: layout.size() + padding, free: self.free() }
     }
 
     /// A copy of `bytes` in the arena.
