@@ -22,13 +22,20 @@ pub enum Mode<Pwm, Pin> {
     },
 }
 
-/// Stands for the kind of actuator that a board does not have. It has no values, and costs nothing.
+/// Stands for the kind of actuator that a board does not have. It has no values.
 ///
 /// ```
-/// use pipebox::hal::{Mode, Unused};
-/// # type Lamp = u32;
+/// use embedded_hal::pwm::SetDutyCycle;
+/// use pipebox::hal::{Interface, Mode, Sensor, Unused};
+/// use pipebox::pool::{Arena, Exhausted};
 ///
-/// assert_eq!(size_of::<Mode<Lamp, Unused>>(), size_of::<Lamp>());
+/// fn dimmer<'arena, S: Sensor, Pwm: SetDutyCycle>(
+///     arena: &'arena Arena<'_>,
+///     knob: S,
+///     lamp: Pwm,
+/// ) -> Result<Interface<'arena, S, Pwm, Unused>, Exhausted> {
+///     Interface::new(arena, knob, Mode::Analog(lamp))
+/// }
 /// ```
 #[derive(Debug)]
 pub enum Unused {}
