@@ -92,6 +92,9 @@ impl<'file> Loader<'file> {
         if range.start > range.end || range.end > self.size() {
             return None;
         }
+        if range.is_empty() {
+            return Some(work(&[]));
+        }
         let covers = |window: &Window| window.range.start <= range.start && range.end <= window.range.end;
         let window = self.window.take().filter(covers).or_else(|| self.map(&range))?;
         let start = (range.start - window.range.start) as usize;

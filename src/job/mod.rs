@@ -136,9 +136,8 @@ impl<J: Job, C: Collector<J::Summary>> Run<'_, J, C> {
             searched = buffered.len();
             match if searched < limit { input.read_more(limit - searched, out) } else { Ok(0) } {
                 Ok(1..) => {}
-                Err(Fault::Read(error)) if crate::sys::memory::is_exhaustion(&error) => {
-                    return Err(Fault::Read(error));
-                }
+                // The references drop a line that an error cut short.
+                Err(fault) if matches!(framing, Framing::Records(_)) => return Err(fault),
                 end @ (Ok(0) | Err(Fault::Read(_))) if searched > 0 => {
                     self.render_buffered(input, searched, left, draft, out)?;
                     return end.map(|_| Flow::StopBefore);

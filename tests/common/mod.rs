@@ -2,6 +2,8 @@
 
 #![allow(dead_code, reason = "each test program uses its own part")]
 
+pub mod samples;
+
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 use std::time::Duration;
@@ -54,9 +56,14 @@ pub fn ours(program: &str) -> Command {
     command
 }
 
+/// Like `system`, for tests that wire up descriptors themselves.
+pub fn system_raw(program: &str) -> process::Command {
+    isolated(program, "/usr/bin:/bin")
+}
+
 /// The system's own program.
 pub fn system(program: &str) -> Command {
-    let mut command = Command::from_std(isolated(program, "/usr/bin:/bin"));
+    let mut command = Command::from_std(system_raw(program));
     command.timeout(PATIENCE);
     command
 }

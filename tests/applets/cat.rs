@@ -1,0 +1,63 @@
+use bstr::ByteSlice;
+
+use crate::common::{self, samples};
+use crate::{expect_on_any_path, run_script};
+
+fn model(input: &[u8], letters: &str) -> Vec<u8> {
+    let has = |letter| letters.contains(letter);
+    let (mut out, mut number, mut previous) = (Vec::new(), 0, &b""[..]);
+    for line in input.lines_with_terminator() {
+        if std::mem::replace(&mut previous, line) == b"\n" && line == b"\n" && has('s') {
+            continue;
+        }
+        if if has('b') { line != b"\n" } else { has('n') } {
+            number += 1;
+            out.extend(format!("{number:6}\t").bytes());
+        }
+        for (at, &byte) in line.iter().enumerate() {
+            let (meta, low) = (if byte > 127 { "M-" } else { "" }, byte & 127);
+            match byte {
+                b'\n' if has('E') => out.extend(b"$\n"),
+                b'\t' if has('T') => out.extend(b"^I"),
+                b'\r' if has('E') && &line[at..] == b"\r\n" => out.extend(b"^M"),
+                _ if !has('v') || byte == b'\n' || byte == b'\t' => out.push(byte),
+                _ if low.is_ascii_control() => out.extend(meta.bytes().chain([b'^', low ^ 64])),
+                _ => out.extend(meta.bytes().chain([low])),
+            }
+        }
+    }
+    out
+}
+
+#[test]
+fn every_path_matches_a_naive_model() {
+    let pieces = [samples::ASCII, samples::CONTROLS, samples::BROKEN].concat();
+    common::for_seeds(400, |rng| {
+        let letters: String = "-u".chars().chain("nbsETv".chars().filter(|_| rng.usize(..3) == 0)).collect();
+        let input = samples::lines(rng, &pieces);
+        let ending = expect_on_any_path(rng, &["cat", &letters], "C", &input, &model(&input, &letters));
+        assert_eq!(ending, (0, ending.1.map(|_| input.len() as u64)));
+    });
+}
+
+#[test]
+fn output_is_flushed_before_a_fifo_is_waited_for() {
+    run_script("echo one >f; mkfifo p; cat f p f | { read line; echo got $line >p; cat; }").success().stdout("got one\none\n");
+}
+
+#[test]
+fn nothing_left_in_the_pipe_aliases_the_file() {
+    for command in ["cat f", "head -n 9999999 f", "tail -n +2 f", "line --all f"] {
+        let script = format!(
+            "yes A | head -c 9M >f; mkfifo done
+             {{ {command}; yes B | head -c 9M 1<>f; echo >done; }} |
+                 {{ dd bs=64K count=143 iflag=fullblock status=none; read <done; cat; }} | tr -cd B | wc -c"
+        );
+        run_script(&script).success().stdout("0\n");
+    }
+}
+
+#[test]
+fn carries_more_than_four_gibibytes() {
+    run_script("truncate -s 4100M f; echo end >>f; cat f | wc -c; tail -c 4 f; wc -c <f").success().stdout("4299161604\nend\n4299161604\n");
+}

@@ -1,0 +1,57 @@
+//! Replays `tests/recorded/*.cases`: results recorded from GNU coreutils 9.11 and util-linux's `line`, and
+//! the specified results of pipebox's own options.
+//!
+//! A case is a bash command after `$ `, then its `out`, `err` and `status`, each left out when empty or 0.
+
+use std::fs;
+
+use crate::run_script;
+
+fn line(key: &str, bytes: &[u8]) -> String {
+    let escaped = bytes.iter().map(|&byte| match byte {
+        b'"' | b'\'' => char::from(byte).to_string(),
+        _ => byte.escape_ascii().to_string(),
+    });
+    if bytes.is_empty() { String::new() } else { format!("\n{key} \"{}\"", escaped.collect::<String>()) }
+}
+
+fn replay(applet: &str) {
+    let cases = fs::read_to_string(format!("tests/recorded/{applet}.cases")).unwrap();
+    for case in cases.trim_end().split("\n\n") {
+        let command = case.lines().next().unwrap();
+        let ran = run_script(command.strip_prefix("$ ").unwrap());
+        let output = ran.get_output();
+        let status = output.status.code().filter(|&code| code != 0).map(|code| format!("\nstatus {code}"));
+        assert_eq!([command, &line("out", &output.stdout), &line("err", &output.stderr), &status.unwrap_or_default()].concat(), case);
+    }
+}
+
+#[test]
+fn cat() {
+    replay("cat");
+}
+
+#[test]
+fn uniq() {
+    replay("uniq");
+}
+
+#[test]
+fn wc() {
+    replay("wc");
+}
+
+#[test]
+fn head() {
+    replay("head");
+}
+
+#[test]
+fn tail() {
+    replay("tail");
+}
+
+#[test]
+fn line_reader() {
+    replay("line");
+}

@@ -1,0 +1,73 @@
+//! Dispatch, help, `--install` and `--generate`.
+
+use predicates::prelude::*;
+use predicates::str::{contains, starts_with};
+
+use crate::{common, run_script};
+
+#[test]
+fn an_applet_is_picked_by_the_link_or_by_the_first_argument() {
+    common::ours("uniq").arg("-c").write_stdin("a\na\n").assert().success().stdout("      2 a\n");
+    common::ours("pipebox").args(["uniq", "-c"]).write_stdin("a\na\n").assert().success().stdout("      2 a\n");
+    common::ours("pipebox").args(["cat", "missing"]).assert().code(1).stderr("cat: missing: No such file or directory\n");
+}
+
+#[test]
+fn an_unknown_name_gets_the_list() {
+    let names_it = || contains("unknown applet 'sort'").and(contains("cat, cp"));
+    common::ours("pipebox").args(["sort", "-n"]).assert().code(1).stderr(names_it());
+    run_script("ln -s $(type -p pipebox) sort; ./sort cat").code(1).stderr(names_it());
+    common::ours("pipebox").assert().code(1).stderr(contains("cat, cp"));
+}
+
+#[test]
+fn every_applet_has_help_with_an_example_and_a_version() {
+    for applet in common::applets().iter().map(String::as_str).chain(["pipebox"]) {
+        common::ours(applet).arg("--help").assert().success().stdout(contains(format!("Usage: {applet}")).and(contains("Example")));
+        common::ours(applet).arg("--version").assert().success().stdout(starts_with(applet).and(contains(env!("CARGO_PKG_VERSION"))));
+        common::ours(applet).arg("--nonsense").assert().code(1).stderr(starts_with(format!("{applet}: unrecognized option '--nonsense'\n")));
+    }
+}
+
+#[test]
+fn install_can_be_repeated_and_says_whether_the_links_will_be_found() {
+    run_script("pipebox --install a/b && pipebox --install a/b cat && echo x | a/b/cat -n && ls a/b")
+        .success()
+        .stdout(format!("     1\tx\n{}\n", common::applets().join("\n")))
+        .stderr(contains("'a/b' is not ahead of the system's tools on PATH"));
+    run_script("PATH=$PWD/bin:$PATH pipebox --install bin").success().stderr("");
+    run_script("p=$(type -p pipebox); PATH=/usr/bin:/bin:$PWD/bin $p --install bin").success().stderr(contains("not ahead"));
+}
+
+#[test]
+fn install_replaces_only_its_own_links_unless_forced() {
+    let setup = "mkdir bin; PATH=$PATH:$PWD/bin; echo mine >bin/cat; ln -s /bin/true bin/wc; ln -s /gone/pipebox bin/uniq";
+    run_script(&format!("{setup}; pipebox --install bin; echo $?; bin/uniq bin/cat; readlink bin/wc"))
+        .stdout("1\nmine\n/bin/true\n")
+        .stderr(contains("cannot link 'bin/cat'").and(contains("cannot link 'bin/wc'")));
+    run_script(&format!("{setup}; mkdir bin/head; pipebox --install bin --force; echo $?; echo x | bin/cat | bin/wc -l; ls -A bin | grep -c '^\\.'"))
+        .stdout("1\n1\n0\n")
+        .stderr(contains("cannot link 'bin/head': Is a directory"));
+    run_script("pipebox --install bin sort; ls").stdout("").stderr(contains("unknown applet 'sort'"));
+}
+
+#[test]
+fn uninstall_removes_only_its_own_links() {
+    run_script("pipebox --install bin; rm bin/cat bin/wc; touch bin/cat bin/other; ln -s /bin/true bin/wc; pipebox --uninstall bin && ls bin")
+        .success()
+        .stdout("cat\nother\nwc\n");
+    run_script("pipebox --uninstall missing").code(1).stderr(contains("No such file or directory"));
+}
+
+#[test]
+fn every_applet_gets_a_page_and_completions() {
+    let folder = tempfile::tempdir().unwrap();
+    common::script(folder.path(), "pipebox --generate .").assert().success();
+    for applet in common::applets() {
+        for file in [format!("man1/pipebox-{applet}.1"), format!("bash/{applet}.bash"), format!("zsh/_{applet}"), format!("fish/{applet}.fish")] {
+            assert!(std::fs::read_to_string(folder.path().join(&file)).unwrap().contains("version"), "{file}");
+        }
+    }
+    let complete = ". bash/uniq.bash; COMP_WORDS=(uniq --uns); COMP_CWORD=1; _uniq uniq --uns uniq; echo $COMPREPLY";
+    common::script(folder.path(), complete).assert().success().stdout("--unsorted\n");
+}

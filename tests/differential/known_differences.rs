@@ -1,0 +1,27 @@
+//! Where an older GNU coreutils (9.1 in Debian 12) differs from the reference, 9.11, or pipebox from both.
+//! The random cases stay clear of these. The recorded cases and the models cover them.
+
+use crate::Case;
+
+pub fn find(case: &Case) -> Option<&'static str> {
+    let has = |wanted: &str| case.arguments.iter().any(|argument| argument == wanted.as_bytes());
+    let has_letter = |letters: &[u8]| case.arguments.iter().any(|argument| argument.starts_with(b"-") && argument.iter().any(|byte| letters.contains(byte)));
+    let counts_words = has_letter(b"w") || !has_letter(b"lcmL");
+    let is_printable = match str::from_utf8(&case.input) {
+        Ok(text) => text.chars().all(|c| if c.is_ascii() { c.is_whitespace() || !c.is_control() } else { case.is_utf8 }),
+        Err(_) => false,
+    };
+    let skips = has_letter(b"fsw0123456789") || case.arguments.iter().any(|argument| argument.starts_with(b"+"));
+    let differences = [
+        (case.applet == "uniq" && case.is_utf8 && skips && !case.input.is_ascii(), "uniq counted bytes, not characters"),
+        (case.applet == "uniq" && case.arguments == [b"f", b"f"], "pipebox refuses an OUTPUT that is the input"),
+        (case.applet == "wc" && counts_words && !is_printable, "unprintable characters were not parts of words"),
+        (case.applet == "tail" && has("folder"), "tail gave up at a directory when it counted bytes"),
+    ];
+    differences.into_iter().find_map(|(applies, why)| applies.then_some(why))
+}
+
+/// `wc -c` did not leave the offset at the end.
+pub fn agrees_on_offset(case: &Case) -> bool {
+    case.applet != "wc"
+}
