@@ -83,7 +83,7 @@ pub struct Run<'job, J: Job, C> {
 impl<J: Job, C: Collector<J::Summary>> Run<'_, J, C> {
     /// Feeds the job all of `input`, unless the collector stops it.
     ///
-    /// An unfinished last record, block or character comes as a chunk of its own, also before a read error.
+    /// An unfinished last record, block or character comes as a chunk of its own.
     pub fn feed(
         &mut self,
         input: &mut Input<'_>,

@@ -42,7 +42,9 @@ fn every_path_matches_a_naive_model() {
 
 #[test]
 fn output_is_flushed_before_a_fifo_is_waited_for() {
-    run_script("echo one >f; mkfifo p; cat f p f | { read line; echo got $line >p; cat; }").success().stdout("got one\none\n");
+    run_script("echo one >f; mkfifo p; cat f p f | { read line; echo got $line >p; cat; }")
+        .success()
+        .stdout("got one\none\n");
 }
 
 #[test]
@@ -59,5 +61,7 @@ fn nothing_left_in_the_pipe_aliases_the_file() {
 
 #[test]
 fn carries_more_than_four_gibibytes() {
-    run_script("truncate -s 4100M f; echo end >>f; cat f | wc -c; tail -c 4 f; wc -c <f").success().stdout("4299161604\nend\n4299161604\n");
+    run_script("truncate -s 4100M f; echo end >>f; cat f | wc -c; tail -c 4 f; wc -c <f")
+        .success()
+        .stdout("4299161604\nend\n4299161604\n");
 }

@@ -51,7 +51,10 @@ fn follows_a_name_through_truncation_rotation_and_removal() {
         following.step("echo 4 >>f", "4\n");
         following.step(": >f", "tail: f: file truncated\n");
         following.step("echo 5 >>f", "5\n");
-        following.step("echo 7 >new; echo 6 >>f; mv new f", "6\ntail: 'f' has been replaced;  following new file\n7\n");
+        following.step(
+            "echo 7 >new; echo 6 >>f; mv new f",
+            "6\ntail: 'f' has been replaced;  following new file\n7\n",
+        );
         following.step("rm f", "tail: 'f' has become inaccessible: No such file or directory\n");
         following.step("mkdir f", "tail: 'f' has been replaced with an untailable file\n");
         following.ends_when_its_reader_goes();

@@ -11,13 +11,21 @@ fn every_path_matches_a_naive_model() {
         let lines: Vec<&[u8]> = input.lines_with_terminator().collect();
         let (mut ranges, mut chosen) = (Vec::new(), vec![false; lines.len()]);
         for _ in 0..rng.usize(1..4) {
-            let mut end = || samples::pick(rng, &[1i64, 2, 3, 5, 9, 40, 400]) * if rng.bool() { -1 } else { 1 };
+            let mut end =
+                || samples::pick(rng, &[1i64, 2, 3, 5, 9, 40, 400]) * if rng.bool() { -1 } else { 1 };
             let (a, b) = (end(), end());
             let (a, b) = if a.signum() == b.signum() { (a.min(b), a.max(b)) } else { (a, b) };
-            let forms = [(format!("{a}"), a, a), (format!("{a}:{b}"), a, b), (format!("{a}:"), a, -1), (format!(":{b}"), 1, b)];
+            let forms = [
+                (format!("{a}"), a, a),
+                (format!("{a}:{b}"), a, b),
+                (format!("{a}:"), a, -1),
+                (format!(":{b}"), 1, b),
+            ];
             let (text, first, last) = rng.choice(forms).unwrap();
             let number = |end: i64| if end < 0 { lines.len() as i64 + 1 + end } else { end };
-            (1..).zip(&mut chosen).for_each(|(line, chosen)| *chosen |= (number(first)..=number(last)).contains(&line));
+            (1..)
+                .zip(&mut chosen)
+                .for_each(|(line, chosen)| *chosen |= (number(first)..=number(last)).contains(&line));
             ranges.push(text);
         }
         let (numbers, mut expected) = (rng.bool(), Vec::new());
@@ -37,13 +45,28 @@ fn every_path_matches_a_naive_model() {
 #[test]
 fn text_reads_every_way_of_saving_alike() {
     let text = "name,città\n\n語,1\nlast";
-    let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect::<Vec<u8>>();
+    let encodings: [fn(&str) -> Vec<u8>; 3] = [
+        |text| text.into(),
+        |text| text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        |text| text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+    ];
     common::for_seeds(150, |rng| {
-        let saved = samples::pick(rng, &["", "\u{feff}"]).to_owned() + &text.replace('\n', samples::pick(rng, &["\n", "\r\n", "\r"]));
-        let encode = samples::pick::<&dyn Fn(&str) -> Vec<u8>>(rng, &[&|text| text.into(), &|text| utf16(text, u16::to_le_bytes), &|text| utf16(text, u16::to_be_bytes)]);
-        expect_on_any_path(rng, &["line", "--all", "--text"], "C", &encode(&saved), format!("{text}\n").as_bytes());
-        let (_, consumed) = expect_on_any_path(rng, &["line", "-n-2", "--text"], "C", &encode(&saved), "語,1\n".as_bytes());
-        assert!(consumed.is_none_or(|consumed| consumed == encode(saved.strip_suffix("last").unwrap()).len() as u64));
+        let saved = samples::pick(rng, &["", "\u{feff}"]).to_owned()
+            + &text.replace('\n', samples::pick(rng, &["\n", "\r\n", "\r"]));
+        let encode = samples::pick(rng, &encodings);
+        expect_on_any_path(
+            rng,
+            &["line", "--all", "--text"],
+            "C",
+            &encode(&saved),
+            format!("{text}\n").as_bytes(),
+        );
+        let (_, consumed) =
+            expect_on_any_path(rng, &["line", "-n-2", "--text"], "C", &encode(&saved), "語,1\n".as_bytes());
+        assert!(
+            consumed
+                .is_none_or(|consumed| consumed == encode(saved.strip_suffix("last").unwrap()).len() as u64)
+        );
     });
 }
 
@@ -56,11 +79,20 @@ fn bad_input_is_refused_with_its_cause() {
         (&["-n", "3-5"], b"", "A:B"),
         (&["--stats", "--all"], b"", "no other option"),
         (&["--text=klingon"], b"", "unknown encoding 'klingon'"),
-        (&["--text", "--all"], b"a\r\nb\rcaf\xe9\n", "line 3 is not valid UTF-8; name the file's encoding, as in --text=windows-1252"),
+        (
+            &["--text", "--all"],
+            b"a\r\nb\rcaf\xe9\n",
+            "line 3 is not valid UTF-8; name the file's encoding, as in --text=windows-1252",
+        ),
         (&["--text"], b"\xff\xfe\0\0a\0\0\0", "UTF-32LE"),
     ];
     for (arguments, input, cause) in refusals {
-        common::ours("line").args(arguments).write_stdin(input).assert().code(1).stderr(predicate::str::contains(cause));
+        common::ours("line")
+            .args(arguments)
+            .write_stdin(input)
+            .assert()
+            .code(1)
+            .stderr(predicate::str::contains(cause));
     }
 }
 
@@ -69,12 +101,20 @@ fn stats_do_not_depend_on_how_the_input_arrives() {
     let expected = "bytes: 15\nlines: 2\nlongest line: 8\nLF endings: 1\nCRLF endings: 1\nlone CR: 1\nfinal newline: yes\n\
                     NUL bytes: 0\nbyte-order mark: UTF-8\nfirst line not UTF-8: none\n";
     common::for_seeds(30, |rng| {
-        expect_on_any_path(rng, &["line", "--stats"], "C", "\u{feff}a😀\r\né\ra\n".as_bytes(), expected.as_bytes());
+        expect_on_any_path(
+            rng,
+            &["line", "--stats"],
+            "C",
+            "\u{feff}a😀\r\né\ra\n".as_bytes(),
+            expected.as_bytes(),
+        );
     });
 }
 
 /// Reading the file would take longer than the tests' patience.
 #[test]
 fn the_end_of_a_huge_file_is_found_without_reading_its_start() {
-    run_script("truncate -s 4T f; seq 12 >>f; line -n -2: f; tail -n 2 f").success().stdout("11\n12\n11\n12\n");
+    run_script("truncate -s 4T f; seq 12 >>f; line -n -2: f; tail -n 2 f")
+        .success()
+        .stdout("11\n12\n11\n12\n");
 }

@@ -1,8 +1,8 @@
 //! The binary, driven as users drive it. cp, hexdump and hal have test programs of their own.
 
+mod cat;
 #[path = "../common/mod.rs"]
 mod common;
-mod cat;
 mod follow;
 mod line;
 mod recorded;
@@ -15,13 +15,25 @@ use common::samples::Feed;
 use fastrand::Rng;
 
 /// Runs `words` on `input` along a random path, expects `stdout`, and returns the status and what was consumed.
-fn expect_on_any_path(rng: &mut Rng, words: &[&str], locale: &str, input: &[u8], stdout: &[u8]) -> (i32, Option<u64>) {
-    let (folder, feed, tuning) = (tempfile::tempdir().unwrap(), Feed::random(rng), common::random_tuning(rng));
+fn expect_on_any_path(
+    rng: &mut Rng,
+    words: &[&str],
+    locale: &str,
+    input: &[u8],
+    stdout: &[u8],
+) -> (i32, Option<u64>) {
+    let (folder, feed, tuning) =
+        (tempfile::tempdir().unwrap(), Feed::random(rng), common::random_tuning(rng));
     let mut command = common::ours_raw(words[0]);
     command.args(&words[1..]).env("LC_ALL", locale).envs(tuning.clone());
     let (output, consumed) = feed.run(command, input, folder.path());
     assert_eq!(output.stderr.as_bstr(), "");
-    assert_eq!(output.stdout.as_bstr(), stdout.as_bstr(), "\n{words:?} {locale} {feed:?} {tuning:?}\n{:?}", input.as_bstr());
+    assert_eq!(
+        output.stdout.as_bstr(),
+        stdout.as_bstr(),
+        "\n{words:?} {locale} {feed:?} {tuning:?}\n{:?}",
+        input.as_bstr()
+    );
     (output.status.code().unwrap(), consumed)
 }
 

@@ -22,7 +22,16 @@ fn replay(applet: &str) {
         let ran = run_script(command.strip_prefix("$ ").unwrap());
         let output = ran.get_output();
         let status = output.status.code().filter(|&code| code != 0).map(|code| format!("\nstatus {code}"));
-        assert_eq!([command, &line("out", &output.stdout), &line("err", &output.stderr), &status.unwrap_or_default()].concat(), case);
+        assert_eq!(
+            [
+                command,
+                &line("out", &output.stdout),
+                &line("err", &output.stderr),
+                &status.unwrap_or_default()
+            ]
+            .concat(),
+            case
+        );
     }
 }
 

@@ -8,8 +8,17 @@ use crate::{common, run_script};
 #[test]
 fn an_applet_is_picked_by_the_link_or_by_the_first_argument() {
     common::ours("uniq").arg("-c").write_stdin("a\na\n").assert().success().stdout("      2 a\n");
-    common::ours("pipebox").args(["uniq", "-c"]).write_stdin("a\na\n").assert().success().stdout("      2 a\n");
-    common::ours("pipebox").args(["cat", "missing"]).assert().code(1).stderr("cat: missing: No such file or directory\n");
+    common::ours("pipebox")
+        .args(["uniq", "-c"])
+        .write_stdin("a\na\n")
+        .assert()
+        .success()
+        .stdout("      2 a\n");
+    common::ours("pipebox")
+        .args(["cat", "missing"])
+        .assert()
+        .code(1)
+        .stderr("cat: missing: No such file or directory\n");
 }
 
 #[test]
@@ -23,9 +32,21 @@ fn an_unknown_name_gets_the_list() {
 #[test]
 fn every_applet_has_help_with_an_example_and_a_version() {
     for applet in common::applets().iter().map(String::as_str).chain(["pipebox"]) {
-        common::ours(applet).arg("--help").assert().success().stdout(contains(format!("Usage: {applet}")).and(contains("Example")));
-        common::ours(applet).arg("--version").assert().success().stdout(starts_with(applet).and(contains(env!("CARGO_PKG_VERSION"))));
-        common::ours(applet).arg("--nonsense").assert().code(1).stderr(starts_with(format!("{applet}: unrecognized option '--nonsense'\n")));
+        common::ours(applet)
+            .arg("--help")
+            .assert()
+            .success()
+            .stdout(contains(format!("Usage: {applet}")).and(contains("Example")));
+        common::ours(applet)
+            .arg("--version")
+            .assert()
+            .success()
+            .stdout(starts_with(applet).and(contains(env!("CARGO_PKG_VERSION"))));
+        common::ours(applet)
+            .arg("--nonsense")
+            .assert()
+            .code(1)
+            .stderr(starts_with(format!("{applet}: unrecognized option '--nonsense'\n")));
     }
 }
 
@@ -36,7 +57,9 @@ fn install_can_be_repeated_and_says_whether_the_links_will_be_found() {
         .stdout(format!("     1\tx\n{}\n", common::applets().join("\n")))
         .stderr(contains("'a/b' is not ahead of the system's tools on PATH"));
     run_script("PATH=$PWD/bin:$PATH pipebox --install bin").success().stderr("");
-    run_script("p=$(type -p pipebox); PATH=/usr/bin:/bin:$PWD/bin $p --install bin").success().stderr(contains("not ahead"));
+    run_script("p=$(type -p pipebox); PATH=/usr/bin:/bin:$PWD/bin $p --install bin")
+        .success()
+        .stderr(contains("not ahead"));
 }
 
 #[test]
@@ -64,10 +87,19 @@ fn every_applet_gets_a_page_and_completions() {
     let folder = tempfile::tempdir().unwrap();
     common::script(folder.path(), "pipebox --generate .").assert().success();
     for applet in common::applets() {
-        for file in [format!("man1/pipebox-{applet}.1"), format!("bash/{applet}.bash"), format!("zsh/_{applet}"), format!("fish/{applet}.fish")] {
-            assert!(std::fs::read_to_string(folder.path().join(&file)).unwrap().contains("version"), "{file}");
+        for file in [
+            format!("man1/pipebox-{applet}.1"),
+            format!("bash/{applet}.bash"),
+            format!("zsh/_{applet}"),
+            format!("fish/{applet}.fish"),
+        ] {
+            assert!(
+                std::fs::read_to_string(folder.path().join(&file)).unwrap().contains("version"),
+                "{file}"
+            );
         }
     }
-    let complete = ". bash/uniq.bash; COMP_WORDS=(uniq --uns); COMP_CWORD=1; _uniq uniq --uns uniq; echo $COMPREPLY";
+    let complete =
+        ". bash/uniq.bash; COMP_WORDS=(uniq --uns); COMP_CWORD=1; _uniq uniq --uns uniq; echo $COMPREPLY";
     common::script(folder.path(), complete).assert().success().stdout("--unsorted\n");
 }

@@ -9,14 +9,19 @@ fn key(mut line: &[u8], fields: usize, skip: usize, width: usize, folds: bool) -
         line = &line[line.find_not_byteset(" \t").unwrap_or(line.len())..];
         line = &line[line.find_byteset(" \t").unwrap_or(line.len())..];
     }
-    line.iter().skip(skip).take(width).map(|&byte| if folds { byte.to_ascii_lowercase() } else { byte }).collect()
+    line.iter()
+        .skip(skip)
+        .take(width)
+        .map(|&byte| if folds { byte.to_ascii_lowercase() } else { byte })
+        .collect()
 }
 
 fn groups(input: &[u8], anywhere: bool, key: impl Fn(&[u8]) -> Vec<u8>) -> Vec<Vec<&[u8]>> {
     let mut groups: Vec<(Vec<u8>, Vec<&[u8]>)> = Vec::new();
     for line in input.lines_with_terminator().map(|line| line.strip_suffix(b"\n").unwrap_or(line)) {
         let key = key(line);
-        match groups.iter_mut().rev().take(if anywhere { usize::MAX } else { 1 }).find(|group| group.0 == key) {
+        match groups.iter_mut().rev().take(if anywhere { usize::MAX } else { 1 }).find(|group| group.0 == key)
+        {
             Some(group) => group.1.push(line),
             None => groups.push((key, vec![line])),
         }
@@ -30,11 +35,14 @@ fn print(mut groups: Vec<Vec<&[u8]>>, mode: &str) -> Vec<u8> {
         groups.truncate(3);
     }
     let has = |wanted| mode.split(' ').any(|word| word == wanted);
-    groups.retain(|group| if group.len() == 1 { !has("-d") && !has("--all-repeated=separate") } else { !has("-u") });
+    groups.retain(
+        |group| if group.len() == 1 { !has("-d") && !has("--all-repeated=separate") } else { !has("-u") },
+    );
     let prints_all = has("--group") || has("--all-repeated=separate");
     let print_group = |group: Vec<&[u8]>| {
         let count = if has("-c") || has("--top=3") { format!("{:7} ", group.len()) } else { String::new() };
-        [count.as_bytes(), &bstr::join("\n", &group[..if prints_all { group.len() } else { 1 }]), b"\n"].concat()
+        [count.as_bytes(), &bstr::join("\n", &group[..if prints_all { group.len() } else { 1 }]), b"\n"]
+            .concat()
     };
     bstr::join(if prints_all { "\n" } else { "" }, groups.into_iter().map(print_group))
 }
@@ -42,31 +50,55 @@ fn print(mut groups: Vec<Vec<&[u8]>>, mode: &str) -> Vec<u8> {
 #[test]
 fn every_path_matches_a_naive_model() {
     let modes = [
-        "-f0", "-c", "-d", "-u", "-c -d", "--group", "--all-repeated=separate", "--unsorted", "--unsorted -c", "--unsorted -u",
-        "--unsorted -d", "--top=3",
+        "-f0",
+        "-c",
+        "-d",
+        "-u",
+        "-c -d",
+        "--group",
+        "--all-repeated=separate",
+        "--unsorted",
+        "--unsorted -c",
+        "--unsorted -u",
+        "--unsorted -d",
+        "--top=3",
     ];
     let pieces = [samples::ASCII, samples::CONTROLS, samples::BROKEN].concat();
     common::for_seeds(700, |rng| {
         let (mode, input) = (samples::pick(rng, &modes), samples::lines(rng, &pieces));
-        let mut rarely = |usual: usize| if rng.usize(..4) == 0 { samples::pick(rng, &[1, 2, 20, 70]) } else { usual };
+        let mut rarely =
+            |usual: usize| if rng.usize(..4) == 0 { samples::pick(rng, &[1, 2, 20, 70]) } else { usual };
         let (fields, skip, width, folds) = (rarely(0), rarely(0), rarely(usize::MAX), rarely(0) > 0);
         let anywhere = mode.contains("unsorted") || mode.contains("top");
         let expected = print(groups(&input, anywhere, |line| key(line, fields, skip, width, folds)), mode);
         let words = format!("uniq {mode} -f{fields} -s{skip} -w{width} {}", if folds { "-i" } else { "-" });
-        assert_eq!(expect_on_any_path(rng, &words.split(' ').collect::<Vec<_>>(), "C", &input, &expected).0, 0);
+        assert_eq!(
+            expect_on_any_path(rng, &words.split(' ').collect::<Vec<_>>(), "C", &input, &expected).0,
+            0
+        );
     });
 }
 
 #[test]
 fn own_options_are_not_abbreviated_and_do_not_hide_the_references() {
     common::ours("uniq").arg("--un").write_stdin("a\na\nb\n").assert().success().stdout("b\n");
-    common::ours("uniq").arg("--uns").assert().code(1).stderr(predicate::str::contains("unrecognized option '--uns'"));
-    common::ours("uniq").arg("--top=x").assert().code(1).stderr("uniq: x: invalid number of groups to print\n");
+    common::ours("uniq")
+        .arg("--uns")
+        .assert()
+        .code(1)
+        .stderr(predicate::str::contains("unrecognized option '--uns'"));
+    common::ours("uniq")
+        .arg("--top=x")
+        .assert()
+        .code(1)
+        .stderr("uniq: x: invalid number of groups to print\n");
 }
 
 #[test]
 fn options_stop_at_the_first_file_under_posixly_correct() {
-    run_script("printf 'xa\\nya\\n' >f; POSIXLY_CORRECT=1 uniq +1 -c f -d; cat ./-d").success().stdout("      2 xa\n");
+    run_script("printf 'xa\\nya\\n' >f; POSIXLY_CORRECT=1 uniq +1 -c f -d; cat ./-d")
+        .success()
+        .stdout("      2 xa\n");
 }
 
 #[test]
@@ -77,6 +109,9 @@ fn memory_is_twice_the_longest_line_and_a_constant() {
 
 #[test]
 fn running_out_of_memory_is_a_message() {
-    run_script("seq 30000000 | (ulimit -v 60000; uniq --unsorted -c)").code(1).stdout("").stderr("uniq: memory exhausted\n");
+    run_script("seq 30000000 | (ulimit -v 60000; uniq --unsorted -c)")
+        .code(1)
+        .stdout("")
+        .stderr("uniq: memory exhausted\n");
     run_script("ulimit -v 60000; uniq /dev/zero").code(1).stderr("uniq: memory exhausted\n");
 }

@@ -11,11 +11,15 @@ pub fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
     choices[rng.usize(..choices.len())]
 }
 
-pub const ASCII: &[&[u8]] = &[b"a", b"A", b"b", b"ab", b"12", b" ", b" ", b"  ", b"\t", b"\r", b"\x0b", b"\x0c"];
-pub const WIDE: &[&[u8]] = &["é".as_bytes(), "É".as_bytes(), "語".as_bytes(), "😀".as_bytes(), "e\u{301}".as_bytes()];
-pub const WIDE_SPACES: &[&[u8]] = &["\u{a0}".as_bytes(), "\u{2003}".as_bytes(), "\u{3000}".as_bytes(), "\u{2060}".as_bytes()];
+pub const ASCII: &[&[u8]] =
+    &[b"a", b"A", b"b", b"ab", b"12", b" ", b" ", b"  ", b"\t", b"\r", b"\x0b", b"\x0c"];
+pub const WIDE: &[&[u8]] =
+    &["é".as_bytes(), "É".as_bytes(), "語".as_bytes(), "😀".as_bytes(), "e\u{301}".as_bytes()];
+pub const WIDE_SPACES: &[&[u8]] =
+    &["\u{a0}".as_bytes(), "\u{2003}".as_bytes(), "\u{3000}".as_bytes(), "\u{2060}".as_bytes()];
 pub const CONTROLS: &[&[u8]] = &[b"\0", b"\x01", b"\x7f"];
-pub const BROKEN: &[&[u8]] = &[b"\xff", b"\x80", b"\xc3", b"\xe2\x80", b"\xe0\x80\x80", b"\xed\xa0\x80", b"\xf0\x9f", b"\xc0\xaf"];
+pub const BROKEN: &[&[u8]] =
+    &[b"\xff", b"\x80", b"\xc3", b"\xe2\x80", b"\xe0\x80\x80", b"\xed\xa0\x80", b"\xf0\x9f", b"\xc0\xaf"];
 
 /// Lines made of `pieces`: empty, short and long ones, runs of equal ones, and near-equal neighbours.
 pub fn lines(rng: &mut Rng, pieces: &[&[u8]]) -> Vec<u8> {

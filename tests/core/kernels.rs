@@ -15,7 +15,13 @@ fn at_end_of_mapping<T>(bytes: &[u8], check: impl FnOnce(&[u8]) -> T) -> T {
     let usable = bytes.len().next_multiple_of(page);
     // SAFETY: the mapping is new, the slice lies in its accessible part, and it is unmapped after its last use.
     unsafe {
-        let base = mm::mmap_anonymous(std::ptr::null_mut(), usable + page, ProtFlags::READ | ProtFlags::WRITE, MapFlags::PRIVATE).unwrap();
+        let base = mm::mmap_anonymous(
+            std::ptr::null_mut(),
+            usable + page,
+            ProtFlags::READ | ProtFlags::WRITE,
+            MapFlags::PRIVATE,
+        )
+        .unwrap();
         mm::mprotect(base.add(usable), page, MprotectFlags::empty()).unwrap();
         let copy = slice::from_raw_parts_mut(base.cast::<u8>().add(usable - bytes.len()), bytes.len());
         copy.copy_from_slice(bytes);
@@ -72,7 +78,7 @@ proptest! {
 
     #[test]
     fn prefixes_and_copies_match_plain_loops(shared in bytes(), one in bytes(), other in bytes(), keeps_tails: bool) {
-        let join = |tail: &[u8]| [&shared, if keeps_tails { tail } else { &[] }].concat();
+        let join = |tail: &[u8]| [&shared[..], if keeps_tails { tail } else { &[] }].concat();
         let (one, other) = (join(&one), join(&other));
         let same = one.iter().zip(&other).take_while(|(a, b)| a == b).count();
         for level in Level::available() {

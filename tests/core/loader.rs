@@ -36,7 +36,9 @@ fn leaves_pipes_devices_small_files_and_proc_to_the_reader() {
 #[test]
 fn withholds_what_was_computed_while_the_file_changed() {
     // Cutting whole pages raises SIGBUS. Cutting within the last one only turns its end to zeros.
-    for (new_size, grows_back) in [(0, false), (SIZE / 2 + 1, false), (SIZE - 1, false), (0, true), (SIZE + 1, false)] {
+    for (new_size, grows_back) in
+        [(0, false), (SIZE / 2 + 1, false), (SIZE - 1, false), (0, true), (SIZE + 1, false)]
+    {
         let (file, _) = large_file();
         let mut loader = Loader::new(&file).unwrap().unwrap();
         let mut zeros = None;

@@ -24,10 +24,15 @@ impl Read for Scripted {
 fn lends_the_same_lines_whatever_the_block_size_and_the_errors() {
     common::for_seeds(400, |rng| {
         let text = samples::lines(rng, samples::ASCII);
-        let (delimiter, block_size) = (samples::pick(rng, b"\n a"), samples::pick(rng, &[0, 1, 2, 7, 64, 5000]));
+        let (delimiter, block_size) =
+            (samples::pick(rng, b"\n a"), samples::pick(rng, &[0, 1, 2, 7, 64, 5000]));
         let mut script = VecDeque::new();
         for piece in text.chunks(rng.usize(1..300)) {
-            script.extend(rng.bool().then(|| Err(samples::pick(rng, &[ErrorKind::Interrupted, ErrorKind::WouldBlock]).into())));
+            script.extend(
+                rng.bool().then(|| {
+                    Err(samples::pick(rng, &[ErrorKind::Interrupted, ErrorKind::WouldBlock]).into())
+                }),
+            );
             script.push_back(Ok(piece.to_vec()));
         }
         script.push_back(Ok(Vec::new()));
@@ -40,7 +45,9 @@ fn lends_the_same_lines_whatever_the_block_size_and_the_errors() {
             let one_line = rng.bool();
             match if one_line { reader.next_line(delimiter) } else { reader.next_lines(delimiter) } {
                 Ok(Some(line)) if one_line => assert_eq!(line, expected.next().unwrap()),
-                Ok(Some(lines)) => lines.split_inclusive(|&byte| byte == delimiter).for_each(|line| assert_eq!(Some(line), expected.next())),
+                Ok(Some(lines)) => lines
+                    .split_inclusive(|&byte| byte == delimiter)
+                    .for_each(|line| assert_eq!(Some(line), expected.next())),
                 Ok(None) => break,
                 Err(error) => assert_eq!(error.kind(), ErrorKind::WouldBlock),
             }

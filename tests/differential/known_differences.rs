@@ -5,17 +5,41 @@ use crate::Case;
 
 pub fn find(case: &Case) -> Option<&'static str> {
     let has = |wanted: &str| case.arguments.iter().any(|argument| argument == wanted.as_bytes());
-    let has_letter = |letters: &[u8]| case.arguments.iter().any(|argument| argument.starts_with(b"-") && argument.iter().any(|byte| letters.contains(byte)));
+    let has_letter = |letters: &[u8]| {
+        case.arguments
+            .iter()
+            .any(|argument| argument.starts_with(b"-") && argument.iter().any(|byte| letters.contains(byte)))
+    };
     let counts_words = has_letter(b"w") || !has_letter(b"lcmL");
     let is_printable = match str::from_utf8(&case.input) {
-        Ok(text) => text.chars().all(|c| if c.is_ascii() { c.is_whitespace() || !c.is_control() } else { case.is_utf8 }),
+        Ok(text) => text
+            .chars()
+            .all(|c| if c.is_ascii() { c.is_whitespace() || !c.is_control() } else { case.is_utf8 }),
         Err(_) => false,
     };
-    let skips = has_letter(b"fsw0123456789") || case.arguments.iter().any(|argument| argument.starts_with(b"+"));
+    let skips =
+        has_letter(b"fsw0123456789") || case.arguments.iter().any(|argument| argument.starts_with(b"+"));
+    let is_new_suffix = |argument: &Vec<u8>| argument.ends_with(b"R") || argument.ends_with(b"Q");
+    let is_huge = |argument: &Vec<u8>| argument.last().is_some_and(|suffix| b"EZY".contains(suffix));
+    let reads_stdin_twice = case.arguments.iter().filter(|argument| *argument == b"-").count() > 1;
     let differences = [
-        (case.applet == "uniq" && case.is_utf8 && skips && !case.input.is_ascii(), "uniq counted bytes, not characters"),
-        (case.applet == "uniq" && case.arguments == [b"f", b"f"], "pipebox refuses an OUTPUT that is the input"),
-        (case.applet == "wc" && counts_words && !is_printable, "unprintable characters were not parts of words"),
+        (matches!(case.applet, "wc" | "tail") && has("--="), "the list of options was shorter"),
+        (case.applet == "tail" && case.arguments.iter().any(is_new_suffix), "R and Q were no suffixes"),
+        (case.applet == "tail" && case.arguments.iter().any(is_huge), "counts of 2^64 and more were errors"),
+        (case.applet == "wc" && reads_stdin_twice, "wc -c left the offset where it was"),
+        (case.applet == "head" && reads_stdin_twice, "how much of a pipe is read ahead is not defined"),
+        (
+            case.applet == "uniq" && case.is_utf8 && skips && !case.input.is_ascii(),
+            "uniq counted bytes, not characters",
+        ),
+        (
+            case.applet == "uniq" && case.arguments == [b"f", b"f"],
+            "pipebox refuses an OUTPUT that is the input",
+        ),
+        (
+            case.applet == "wc" && counts_words && !is_printable,
+            "unprintable characters were not parts of words",
+        ),
         (case.applet == "tail" && has("folder"), "tail gave up at a directory when it counted bytes"),
     ];
     differences.into_iter().find_map(|(applies, why)| applies.then_some(why))

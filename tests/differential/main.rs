@@ -12,18 +12,24 @@ use bstr::ByteSlice;
 use common::samples::{self, ASCII, BROKEN, CONTROLS, Feed, WIDE, WIDE_SPACES, pick};
 use fastrand::Rng;
 
-pub struct Case {
-    pub applet: &'static str,
-    pub arguments: Vec<Vec<u8>>,
-    pub is_utf8: bool,
-    pub input: Vec<u8>,
+struct Case {
+    applet: &'static str,
+    arguments: Vec<Vec<u8>>,
+    is_utf8: bool,
+    input: Vec<u8>,
 }
 
 impl Case {
     fn random(rng: &mut Rng, applet: &'static str, options: &[&str], operands: &[&str]) -> Self {
         let mut arguments: Vec<Vec<u8>> = Vec::new();
         for _ in 0..rng.usize(..4) {
-            let count = pick(rng, &["0", "1", "1", "2", "3", "7", "20", "70", "500", "1K", "+1", "+4", "+90", "-0", "-1", "-3", "-60"]);
+            let count = pick(
+                rng,
+                &[
+                    "0", "1", "1", "2", "3", "7", "20", "70", "500", "1K", "+1", "+4", "+90", "-0", "-1",
+                    "-3", "-60",
+                ],
+            );
             let small = pick(rng, &["0", "1", "1", "2", "3", "70"]);
             let option = pick(rng, options).replace("COUNT", count).replace("SMALL", small);
             arguments.extend(option.split(' ').map(Vec::from));
@@ -46,24 +52,33 @@ fn compare(usual_cases: u64, draw: impl Fn(&mut Rng) -> Case) {
     let folder = tempfile::tempdir().unwrap();
     fs::create_dir(folder.path().join("folder")).unwrap();
     common::for_seeds(usual_cases, |rng| {
-        let case = std::iter::repeat_with(|| draw(rng)).find(|case| known_differences::find(case).is_none()).unwrap();
+        let case = std::iter::repeat_with(|| draw(rng))
+            .find(|case| known_differences::find(case).is_none())
+            .unwrap();
         fs::write(folder.path().join("f"), &case.input).unwrap();
         let (feed, tuning) = (Feed::random(rng), common::random_tuning(rng));
         let observe = |mut command: std::process::Command| {
             command.args(case.arguments.iter().cloned().map(OsString::from_vec)).envs(tuning.clone());
             command.env("LC_ALL", if case.is_utf8 { "C.UTF-8" } else { "C" });
             let (output, consumed) = feed.run(command, &case.input, folder.path());
-            let consumed = consumed.filter(|_| output.status.success() && known_differences::agrees_on_offset(&case));
-            (output.status.code(), bstr::BString::from(output.stderr), bstr::BString::from(output.stdout), consumed)
+            let consumed =
+                consumed.filter(|_| output.status.success() && known_differences::agrees_on_offset(&case));
+            // An offset past the end is as good as the end.
+            let consumed = consumed.map(|consumed| consumed.min(case.input.len() as u64));
+            (
+                output.status.code(),
+                bstr::BString::from(output.stderr),
+                bstr::BString::from(output.stdout),
+                consumed,
+            )
         };
         let arguments: Vec<_> = case.arguments.iter().map(|argument| argument.as_bstr()).collect();
         assert_eq!(
             observe(common::ours_raw(case.applet)),
             observe(common::system_raw(case.applet)),
-            "\n{} {arguments:?}, UTF-8: {}, {feed:?}, {tuning:?}\ninput: {:?}",
+            "\n{} {arguments:?}, UTF-8: {}, {feed:?}, {tuning:?}",
             case.applet,
             case.is_utf8,
-            case.input.as_bstr()
         );
     });
 }
@@ -81,8 +96,24 @@ fn cat() {
 #[ignore = "needs GNU coreutils"]
 fn uniq() {
     let options = [
-        "-c", "-c", "-d", "-u", "-D", "-i", "-z", "-f SMALL", "-sSMALL", "-w SMALL", "-SMALL", "+SMALL", "--group",
-        "--group=prepend", "--group=append", "--group=both", "--all-repeated=prepend", "--all-repeated=separate",
+        "-c",
+        "-c",
+        "-d",
+        "-u",
+        "-D",
+        "-i",
+        "-z",
+        "-f SMALL",
+        "-sSMALL",
+        "-w SMALL",
+        "-SMALL",
+        "+SMALL",
+        "--group",
+        "--group=prepend",
+        "--group=append",
+        "--group=both",
+        "--all-repeated=prepend",
+        "--all-repeated=separate",
     ];
     compare(800, |rng| Case::random(rng, "uniq", &options, &["", "f", "f -", "- -"]));
 }
@@ -96,23 +127,49 @@ fn wc() {
 #[test]
 #[ignore = "needs GNU coreutils"]
 fn head() {
-    let options = ["-n COUNT", "-n COUNT", "-c COUNT", "--lines=COUNT", "-q", "-v", "-z", "-SMALL", "-SMALLc", "-SMALLlq"];
+    let options = [
+        "-n COUNT",
+        "-n COUNT",
+        "-c COUNT",
+        "--lines=COUNT",
+        "-q",
+        "-v",
+        "-z",
+        "-SMALL",
+        "-SMALLc",
+        "-SMALLlq",
+    ];
     compare(500, |rng| Case::random(rng, "head", &options, SEVERAL));
 }
 
 #[test]
 #[ignore = "needs GNU coreutils"]
 fn tail() {
-    let options = ["-n COUNT", "-n COUNT", "-c COUNT", "--lines=COUNT", "-q", "-v", "-z", "-SMALL", "+SMALL", "-SMALLc", "+SMALLl"];
+    let options = [
+        "-n COUNT",
+        "-n COUNT",
+        "-c COUNT",
+        "--lines=COUNT",
+        "-q",
+        "-v",
+        "-z",
+        "-SMALL",
+        "+SMALL",
+        "-SMALLc",
+        "+SMALLl",
+    ];
     compare(500, |rng| Case::random(rng, "tail", &options, SEVERAL));
 }
 
 #[test]
 #[ignore = "needs GNU coreutils"]
 fn quoting_of_names_and_values() {
-    let pieces = [WIDE, BROKEN, &[b"\x01", b"\t", b"\n", b"\x7f", "\u{2019}".as_bytes(), b"'", b"'", b"x", b"x"]].concat();
+    let pieces =
+        [WIDE, BROKEN, &[b"\x01", b"\t", b"\n", b"\x7f", "\u{2019}".as_bytes(), b"'", b"'", b"x", b"x"]]
+            .concat();
     compare(400, |rng| {
-        let piece = |rng: &mut Rng| if rng.bool() { vec![rng.u8(b' '..=b'~')] } else { pick(rng, &pieces).to_vec() };
+        let piece =
+            |rng: &mut Rng| if rng.bool() { vec![rng.u8(b' '..=b'~')] } else { pick(rng, &pieces).to_vec() };
         let text: Vec<u8> = (0..rng.usize(..5)).flat_map(|_| piece(rng)).collect();
         let (applet, before) = pick(rng, &[("cat", "--"), ("head", "--"), ("tail", "-n")]);
         Case { applet, arguments: vec![before.into(), text], is_utf8: rng.bool(), input: Vec::new() }
@@ -123,9 +180,44 @@ fn quoting_of_names_and_values() {
 #[ignore = "needs GNU coreutils"]
 fn mistakes_in_options() {
     let words = [
-        "--", "-", "-x", "-w", "-n", "-c", "-cx", "-w=1", "-n=1", "-1x", "--s", "--show-", "--skip", "--c", "--count=1", "--lines",
-        "--bytes=", "--=", "--group=", "--group=s", "--all-repeated=x", "--q", "--sil", "--ver=", "--z", "f", "2", "1kB", "2MiB", "1x",
-        "k", "1bB", " 1", "+", "1D", "--ch", "--max", "--no-such=1",
+        "--",
+        "-",
+        "-x",
+        "-w",
+        "-n",
+        "-c",
+        "-cx",
+        "-w=1",
+        "-n=1",
+        "-1x",
+        "--s",
+        "--show-",
+        "--skip",
+        "--c",
+        "--count=1",
+        "--lines",
+        "--bytes=",
+        "--=",
+        "--group=",
+        "--group=s",
+        "--all-repeated=x",
+        "--q",
+        "--sil",
+        "--ver=",
+        "--z",
+        "f",
+        "2",
+        "1kB",
+        "2MiB",
+        "1x",
+        "k",
+        "1bB",
+        " 1",
+        "+",
+        "1D",
+        "--ch",
+        "--max",
+        "--no-such=1",
     ];
     compare(600, |rng| Case {
         applet: pick(rng, &["cat", "uniq", "wc", "head", "tail"]),

@@ -1,0 +1,10 @@
+//! One table of failures, run over every applet in the binary's own table, along every path.
+
+mod changing;
+#[path = "../common/mod.rs"]
+mod common;
+mod descriptors;
+mod limits;
+mod subjects;
+mod system_calls;
+mod terminal;

@@ -1,0 +1,191 @@
+//! What the failures are tried on: each applet, in each of its ways of working, fed in each way.
+
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::Path;
+use std::process::{Command, Output, Stdio};
+use std::sync::LazyLock;
+use std::thread;
+
+use bstr::ByteSlice;
+
+use crate::common;
+
+/// When an applet's output follows its input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Pace {
+    /// Once it has seen the end, or by a plan made from the size at the start.
+    AtEnd,
+    /// As it reads, but a line may have to wait for the next.
+    Lagging,
+    LineByLine,
+}
+
+/// Arguments that make each applet read all of standard input. One that is not listed runs without any.
+const WAYS_OF_WORKING: &[(&str, &str, Pace)] = &[
+    ("cat", "", Pace::LineByLine),
+    ("cat", "-nA", Pace::LineByLine),
+    ("cp", "/proc/self/fd/0 /proc/self/fd/1", Pace::LineByLine),
+    ("head", "-n 99999999", Pace::LineByLine),
+    ("head", "-n -1", Pace::AtEnd),
+    ("hexdump", "-C", Pace::Lagging),
+    ("line", "--all", Pace::LineByLine),
+    ("line", "--all --number --text", Pace::LineByLine),
+    ("tail", "-n +2", Pace::Lagging),
+    ("tail", "-n 200000", Pace::AtEnd),
+    ("uniq", "", Pace::LineByLine),
+    ("uniq", "-c -f1", Pace::Lagging),
+    ("uniq", "--unsorted", Pace::LineByLine),
+    ("wc", "", Pace::AtEnd),
+];
+
+/// Lines that every applet accepts, `hal` too. Neighbours differ, and none recurs.
+pub fn text(len: usize) -> Vec<u8> {
+    let mut text = Vec::new();
+    for line in 0.. {
+        if text.len() >= len {
+            break;
+        }
+        writeln!(text, "{} {}", line / 4096, line % 4096).unwrap();
+    }
+    text
+}
+
+/// Large enough for the threaded path and the kernel copies at their real thresholds.
+pub static LARGE: LazyLock<Vec<u8>> = LazyLock::new(|| text(3 << 20));
+
+#[derive(Clone, Debug)]
+pub struct Subject {
+    pub applet: String,
+    pub arguments: &'static str,
+    pub pace: Pace,
+}
+
+pub fn subjects() -> Vec<Subject> {
+    let ways_of = |applet: String| {
+        let mut ways: Vec<_> =
+            WAYS_OF_WORKING.iter().filter(|way| way.0 == applet).map(|way| (way.1, way.2)).collect();
+        if ways.is_empty() {
+            ways.push(("", Pace::LineByLine));
+        }
+        ways.into_iter().map(move |(arguments, pace)| Subject { applet: applet.clone(), arguments, pace })
+    };
+    common::applets().into_iter().flat_map(ways_of).collect()
+}
+
+/// From a file, the applets that pass bytes through take the kernel's copies instead.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Route {
+    Streamed,
+    Mapped,
+    MappedOnThreads,
+    ReadOnThreads,
+}
+
+pub const FROM_FILE: [Route; 3] = [Route::Mapped, Route::MappedOnThreads, Route::ReadOnThreads];
+pub const ROUTES: [Route; 4] = [Route::Streamed, Route::Mapped, Route::MappedOnThreads, Route::ReadOnThreads];
+
+impl Subject {
+    /// Runs under bash, after the words in `before`, and with the redirections in `after`.
+    pub fn command(&self, route: Route, before: &str, after: &str) -> Command {
+        let (threads, load) = match route {
+            Route::Streamed | Route::Mapped => ("1", "map"),
+            Route::MappedOnThreads => ("3", "map"),
+            Route::ReadOnThreads => ("3", "read"),
+        };
+        let patience = common::PATIENCE.as_secs().to_string();
+        let mut command = common::ours_raw("timeout");
+        command.args([
+            "--foreground",
+            &patience,
+            "bash",
+            "-c",
+            &format!("{before} {} {} {after}", self.applet, self.arguments),
+        ]);
+        command.env("PIPEBOX_THREADS", threads).env("PIPEBOX_TEST_LOAD", load);
+        command.stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
+    /// What it prints for `input` when nothing goes wrong.
+    pub fn expected(&self, input: &[u8]) -> Vec<u8> {
+        let output = run_piped(self.command(Route::Streamed, "exec", ""), input);
+        assert!(
+            output.status.success() && !output.stdout.is_empty(),
+            "{self:?}: {}",
+            output.stderr.as_bstr()
+        );
+        output.stdout
+    }
+}
+
+fn run_piped(mut command: Command, input: &[u8]) -> Output {
+    let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
+    let mut pipe = child.stdin.take().unwrap();
+    thread::scope(|scope| {
+        // An applet that fails does not read it all.
+        scope.spawn(move || pipe.write_all(input));
+        child.wait_with_output().unwrap()
+    })
+}
+
+/// One subject on one route, with `LARGE` in the file `input` of its folder.
+pub struct Trial<'a> {
+    pub subject: &'a Subject,
+    pub route: Route,
+    pub folder: &'a Path,
+    expected: &'a [u8],
+}
+
+pub fn for_each_trial(routes: &[Route], mut check: impl FnMut(&Trial<'_>)) {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("input"), &*LARGE).unwrap();
+    for subject in &subjects() {
+        let expected = &subject.expected(&LARGE);
+        for &route in routes {
+            // Shown only on failure, where the last one names the culprit.
+            eprintln!("{subject:?} {route:?}");
+            check(&Trial { subject, route, folder: folder.path(), expected });
+        }
+    }
+}
+
+impl Trial<'_> {
+    pub fn command(&self, before: &str, after: &str) -> Command {
+        let mut command = self.subject.command(self.route, before, after);
+        command.current_dir(self.folder);
+        command
+    }
+
+    pub fn run(&self, mut command: Command) -> Output {
+        match self.route {
+            Route::Streamed => run_piped(command, &LARGE),
+            _ => command.stdin(File::open(self.folder.join("input")).unwrap()).output().unwrap(),
+        }
+    }
+
+    pub fn expect_unharmed(&self, output: &Output) {
+        expect_success(output, self.expected);
+    }
+
+    /// Status 1, and one message from the applet that names the `cause`.
+    pub fn expect_failure(&self, output: &Output, cause: &str) {
+        let message = output.stderr.to_str_lossy();
+        assert_eq!(output.status.code(), Some(1), "{message}");
+        assert!(
+            message.starts_with(&format!("{}: ", self.subject.applet)) && message.contains(cause),
+            "{message}"
+        );
+        assert_eq!(message.lines().count(), 1, "{message}");
+    }
+}
+
+pub fn expect_success(output: &Output, expected: &[u8]) {
+    assert_eq!((output.status.code(), output.stderr.as_bstr()), (Some(0), "".into()));
+    assert!(
+        output.stdout == expected,
+        "{} bytes where {} were expected, or other bytes",
+        output.stdout.len(),
+        expected.len()
+    );
+}

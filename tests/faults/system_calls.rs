@@ -1,0 +1,80 @@
+//! System calls that fail: by strace's injection, and on a disk that has really lost its end.
+
+use std::fs;
+
+use crate::common;
+use crate::subjects::{FROM_FILE, LARGE, ROUTES, Route, for_each_trial};
+
+fn injecting(specifications: &[&str]) -> String {
+    let options: String =
+        specifications.iter().map(|specification| format!(" -e inject={specification}")).collect();
+    format!("exec strace -f -qq -o /dev/null{options}")
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn interrupted_calls_are_repeated() {
+    let before = injecting(&["read,pread64,write,splice,sendfile,copy_file_range:error=EINTR:when=2+2"]);
+    for_each_trial(&ROUTES, |trial| trial.expect_unharmed(&trial.run(trial.command(&before, ""))));
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn threads_and_kernel_copies_may_be_refused() {
+    let refusals = [
+        injecting(&[
+            "clone,clone3:error=EAGAIN",
+            "splice,sendfile,copy_file_range,vmsplice,tee:error=ENOSYS",
+        ]),
+        injecting(&[
+            "clone,clone3:error=EAGAIN:when=2+",
+            "splice,vmsplice:error=EINVAL:when=3+",
+            "copy_file_range,sendfile:retval=0",
+        ]),
+    ];
+    for_each_trial(&FROM_FILE, |trial| {
+        for before in &refusals {
+            trial.expect_unharmed(&trial.run(trial.command(before, "")));
+        }
+    });
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn a_failed_close_is_reported() {
+    for_each_trial(&[Route::Mapped], |trial| {
+        let before = format!("{} -P \"$PWD/output\"", injecting(&["close:error=EDQUOT"]));
+        trial.expect_failure(&trial.run(trial.command(&before, ">output")), "Disk quota exceeded");
+    });
+}
+
+/// A mapped page that cannot be read raises SIGBUS, which no injection can imitate.
+#[test]
+#[ignore = "needs root, loop devices and e2fsprogs"]
+fn an_unreadable_part_of_a_file_is_reported() {
+    struct Mounted(tempfile::TempDir);
+    impl Drop for Mounted {
+        fn drop(&mut self) {
+            common::system("umount").arg(self.0.path().join("disk")).assert().success();
+        }
+    }
+    let folder = tempfile::tempdir().unwrap();
+    fs::create_dir_all(folder.path().join("content")).unwrap();
+    fs::write(folder.path().join("content/input"), LARGE.repeat(3)).unwrap();
+    let on_system = |script: &str| {
+        let mut bash = common::system("bash");
+        bash.env("PATH", "/usr/sbin:/sbin:/usr/bin:/bin").args(["-ec", script]);
+        bash
+    };
+    let make = "mkfs.ext4 -q -b 4096 -O ^has_journal -N 16 -d content image 16M; mkdir disk; mount -o loop,ro image disk";
+    on_system(make).current_dir(&folder).assert().success();
+    let mounted = Mounted(folder);
+    let cut = "stat disk/input; truncate -s 8M image; losetup --set-capacity $(findmnt -no SOURCE disk)";
+    on_system(cut).current_dir(&mounted.0).assert().success();
+    let damaged = mounted.0.path().join("disk/input");
+    for_each_trial(&FROM_FILE, |trial| {
+        let output = trial.command("exec", "").stdin(fs::File::open(&damaged).unwrap()).output().unwrap();
+        trial.expect_failure(&output, "Input/output error");
+        assert!(!output.stdout.contains(&0));
+    });
+}
