@@ -98,7 +98,6 @@ pub fn shown_name(name: &[u8]) -> &[u8] {
 
 pub fn wording(step: Step, name: &[u8], error: &io::Error) -> Vec<u8> {
     match step {
-        Step::Open if name == b"-" => message!("cannot fstat 'standard input': ", error),
         Step::Open => message!("cannot open ", quote::always(name), " for reading: ", error),
         Step::Read => operands::error_reading(shown_name(name), error),
     }
@@ -106,13 +105,17 @@ pub fn wording(step: Step, name: &[u8], error: &io::Error) -> Vec<u8> {
 
 /// Ends the output. The references word a failed write in one way while they copy, and in the usual way
 /// when it shows only as they close: that is, when everything fitted in C's buffer.
-pub fn finish(result: Result<(), Failure>, context: &mut Context<'_>) -> Result<(), Failure> {
+pub fn finish(
+    result: Result<(), Failure>,
+    names: &[&[u8]],
+    context: &mut Context<'_>,
+) -> Result<(), Failure> {
     const C_BUFFER: u64 = 4096;
     match result.and_then(|()| Ok(context.out.flush()?)) {
         Err(Failure::Io(Fault::Write(error))) if context.out.bytes_offered() >= C_BUFFER => {
             Err(fatal!("error writing 'standard output': ", error))
         }
-        result => result,
+        result => result.and_then(|()| operands::close_standard_input(names, "-", context)),
     }
 }
 

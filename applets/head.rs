@@ -90,7 +90,7 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
         input.give_back();
         Ok(())
     });
-    excerpt::finish(result, context)
+    excerpt::finish(result, &common.names, context)
 }
 
 fn copy_all_but_last(

@@ -74,7 +74,8 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
         }
         Ok(())
     })?;
-    Ok(context.out.write(formatting.map_or(b"", |formatting| formatting.carry.held_back()))?)
+    context.out.write(formatting.map_or(b"", |formatting| formatting.carry.held_back()))?;
+    operands::close_standard_input(&names, "closing standard input", context)
 }
 
 /// Such a copy would go on until the disk is full.

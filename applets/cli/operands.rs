@@ -54,6 +54,14 @@ pub fn for_each<'pool>(
     Ok(())
 }
 
+/// The references close standard input if they read it, and so complain twice of one that was never open.
+pub fn close_standard_input(names: &[&[u8]], label: &str, context: &Context<'_>) -> Result<(), Failure> {
+    if !context.failed || !or_standard_input(names).contains(&&b"-"[..]) {
+        return Ok(());
+    }
+    rustix::io::fcntl_getfd(rustix::stdio::stdin()).map(drop).map_err(|error| fatal!(label, ": ", error))
+}
+
 /// Opens one operand. Failure to open is a `Fault::Read`.
 pub fn open<'pool>(name: &[u8], context: &mut Context<'pool>) -> Result<Input<'pool>, Fault> {
     match name {

@@ -27,11 +27,16 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
             let mut headers = options.common.headers();
             operands::for_each(&options.common.names, context, excerpt::wording, |input, name, context| {
                 headers.write(name, &mut context.out)?;
+                if input.file_type() == FileType::Unknown
+                    && let Err(error) = fs::fstat(&*input)
+                {
+                    return context.error(&message!("cannot fstat 'standard input': ", error));
+                }
                 Ok(print_part(input, &options, context)?)
             })
         }
     };
-    excerpt::finish(result, context)
+    excerpt::finish(result, &options.common.names, context)
 }
 
 fn print_part(input: &mut Input<'_>, options: &Options<'_>, context: &mut Context<'_>) -> Result<(), Fault> {

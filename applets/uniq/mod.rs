@@ -25,8 +25,8 @@ pub const APPLET: Applet = Applet { name: "uniq", command: options::command, run
 fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
     let options = Options::parse(args)?;
     let wording = |step, name: &[u8], error: &_| match step {
-        Step::Open if name != b"-" => operands::name_and_reason(step, name, error),
-        _ => operands::error_reading(name, error),
+        Step::Open => operands::name_and_reason(step, name, error),
+        Step::Read => operands::error_reading(name, error),
     };
     operands::for_each(&[options.input], context, wording, |input, _, context| {
         if options.output != b"-" {

@@ -125,11 +125,16 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
         })?;
     }
     match options.total {
-        Total::Auto if names.given() < 2 => Ok(()),
-        Total::Auto | Total::Always => Ok(table.write(&total, Some(b"total"), &mut context.out)?),
-        Total::Only => Ok(table.write(&total, None, &mut context.out)?),
-        Total::Never => Ok(()),
+        Total::Auto if names.given() < 2 => {}
+        Total::Auto | Total::Always => table.write(&total, Some(b"total"), &mut context.out)?,
+        Total::Only => table.write(&total, None, &mut context.out)?,
+        Total::Never => {}
     }
+    operands::close_standard_input(
+        options.list.as_ref().map_or(&options.names, std::slice::from_ref),
+        "-",
+        context,
+    )
 }
 
 fn unnamed_wording(step: Step, _: &[u8], error: &io::Error) -> Vec<u8> {

@@ -31,7 +31,6 @@ pub struct Input<'pool> {
 }
 
 impl<'pool> Input<'pool> {
-    /// Fails if standard input is closed.
     pub fn stdin(pool: &'pool BlockPool<'_>) -> io::Result<Self> {
         Self::new(Descriptor::Standard(rustix::stdio::stdin()), pool)
     }
@@ -65,7 +64,12 @@ impl<'pool> Input<'pool> {
     }
 
     pub fn new(descriptor: Descriptor, pool: &'pool BlockPool<'_>) -> io::Result<Self> {
-        let stat = fs::fstat(&descriptor)?;
+        let stat = match fs::fstat(&descriptor) {
+            // A closed standard input is a file of no known type, whose first read reports it.
+            // SAFETY: a `Stat` is all integers.
+            Err(rustix::io::Errno::BADF) => unsafe { std::mem::zeroed() },
+            stat => stat?,
+        };
         let reader = Reader::with_buffer(descriptor, Buffer::from_pool(pool), tuning::scaled(READ_SIZE));
         Ok(Self { reader, stat, bytes_read: 0 })
     }

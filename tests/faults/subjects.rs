@@ -36,7 +36,7 @@ const WAYS_OF_WORKING: &[(&str, &str, Pace)] = &[
     ("uniq", "", Pace::LineByLine),
     ("uniq", "-c -f1", Pace::Lagging),
     ("uniq", "--unsorted", Pace::LineByLine),
-    ("wc", "", Pace::AtEnd),
+    ("wc", "--total=only", Pace::AtEnd),
 ];
 
 /// Lines that every applet accepts, `hal` too. Neighbours differ, and none recurs.
@@ -176,7 +176,8 @@ impl Trial<'_> {
             message.starts_with(&format!("{}: ", self.subject.applet)) && message.contains(cause),
             "{message}"
         );
-        assert_eq!(message.lines().count(), 1, "{message}");
+        // Like the references, some complain of a closed input again when they close it.
+        assert!(message.lines().count() == 1 || cause == "Bad file descriptor", "{message}");
     }
 }
 

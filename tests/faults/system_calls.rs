@@ -43,7 +43,7 @@ fn threads_and_kernel_copies_may_be_refused() {
 #[ignore = "needs strace"]
 fn a_failed_close_is_reported() {
     for_each_trial(&[Route::Mapped], |trial| {
-        let before = format!("{} -P \"$PWD/output\"", injecting(&["close:error=EDQUOT"]));
+        let before = format!("{} -P \"$PWD/output\"", injecting(&["close:error=EDQUOT:when=1"]));
         trial.expect_failure(&trial.run(trial.command(&before, ">output")), "Disk quota exceeded");
     });
 }

@@ -26,28 +26,28 @@ fn open_terminal() -> (File, File) {
 #[test]
 fn output_appears_line_by_line_and_one_ctrl_d_ends_input() {
     for_each_trial(&[Route::Streamed], |trial| {
-        let (mut user, program) = open_terminal();
+        // Two terminals, since cp would not copy one onto itself.
+        let ((mut keyboard, input), (mut screen, output)) = (open_terminal(), open_terminal());
         let mut child = trial
             .command("NO_COLOR=1 exec", "")
-            .stdin(program.try_clone().unwrap())
-            .stdout(program)
+            .stdin(input).stdout(output)
             .spawn()
             .unwrap();
         let (mut typed, mut seen) = (Vec::new(), Vec::new());
-        let mut expect_shown = |user: &mut File, typed: &[u8]| {
+        let mut expect_shown = |typed: &[u8]| {
             let expected = trial.subject.expected(typed);
-            user.take((expected.len() - seen.len()) as u64).read_to_end(&mut seen).unwrap();
+            Read::by_ref(&mut screen).take((expected.len() - seen.len()) as u64).read_to_end(&mut seen).unwrap();
             assert_eq!(bstr::BStr::new(&seen), bstr::BStr::new(&expected));
         };
         for line in ["1 2\n", "3000 4\n", "5 6\n"] {
-            user.write_all(line.as_bytes()).unwrap();
+            keyboard.write_all(line.as_bytes()).unwrap();
             typed.extend(line.bytes());
             if trial.subject.pace == Pace::LineByLine {
-                expect_shown(&mut user, &typed);
+                expect_shown(&typed);
             }
         }
-        user.write_all(b"\x04").unwrap();
+        keyboard.write_all(b"\x04").unwrap();
         assert!(child.wait().unwrap().success());
-        expect_shown(&mut user, &typed);
+        expect_shown(&typed);
     });
 }

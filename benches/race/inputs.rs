@@ -1,0 +1,121 @@
+//! Seeded inputs, the same on every machine.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use fastrand::Rng;
+
+use crate::workloads::SIZES;
+
+const MIB: usize = 1 << 20;
+const TREE_FILES: usize = 41_000;
+
+/// Words whose frequencies fall off as those of a language do.
+struct Vocabulary(Vec<String>);
+
+impl Vocabulary {
+    fn new(rng: &mut Rng) -> Self {
+        let word = |rank: u32| (0..2 + rng.u32(..=rank.ilog2() / 2 + 2)).map(|_| rng.lowercase()).collect();
+        Self((1..100_000).map(word).collect())
+    }
+
+    fn rank(&self, rng: &mut Rng) -> usize {
+        (self.0.len() as f64).powf(rng.f64().powf(1.3)) as usize - 1
+    }
+
+    fn word(&self, rng: &mut Rng) -> &str {
+        &self.0[self.rank(rng)]
+    }
+}
+
+pub fn make(folder: &Path) -> io::Result<()> {
+    if folder.join("ready").exists() {
+        return Ok(());
+    }
+    fs::create_dir_all(folder)?;
+    let rng = &mut Rng::with_seed(1);
+    let vocabulary = Vocabulary::new(rng);
+    let source = source(rng, &vocabulary);
+    fs::write(folder.join("source"), &source)?;
+    for (name, size) in SIZES {
+        fs::write(folder.join(name), &source[..size])?;
+    }
+    fs::write(folder.join("binary"), binary(rng))?;
+    fs::write(folder.join("tiny"), "a\na\nb\n")?;
+    write_words(folder, rng, &vocabulary)?;
+    write_log(&folder.join("log"), rng, &vocabulary)?;
+    // A copy, so that dropping it from the cache does not change how the log lies there.
+    fs::copy(folder.join("log"), folder.join("log.cold"))?;
+    write_tree(&folder.join("tree"), rng, &source)?;
+    rustix::fs::sync();
+    fs::write(folder.join("ready"), "")
+}
+
+/// Indented lines of uneven length, with empty and repeated ones, like program text.
+fn source(rng: &mut Rng, vocabulary: &Vocabulary) -> Vec<u8> {
+    let (mut text, mut line) = (Vec::new(), Vec::new());
+    while text.len() < 256 * MIB {
+        if rng.usize(..50) > 0 {
+            line.clear();
+            for index in 0..rng.usize(..14).saturating_sub(1) {
+                line.extend(if index > 0 { &b" "[..] } else { [&b""[..], b"\t", b"    "][rng.usize(..3)] });
+                line.extend(vocabulary.word(rng).bytes());
+            }
+        }
+        text.extend(line.iter().chain(b"\n"));
+    }
+    text
+}
+
+/// Noise with stretches of zeros.
+fn binary(rng: &mut Rng) -> Vec<u8> {
+    let mut bytes = vec![0; 32 * MIB];
+    for page in bytes.chunks_mut(4096) {
+        let noisy = rng.usize(3600..=page.len());
+        rng.fill(&mut page[..noisy]);
+    }
+    bytes
+}
+
+fn write_words(folder: &Path, rng: &mut Rng, vocabulary: &Vocabulary) -> io::Result<()> {
+    let (mut words, mut counts) = (Vec::new(), vec![0; vocabulary.0.len()]);
+    while words.len() < 200 * MIB {
+        let rank = vocabulary.rank(rng);
+        counts[rank] += 1;
+        writeln!(words, "{}", vocabulary.0[rank])?;
+    }
+    fs::write(folder.join("words"), words)?;
+    let mut counted: Vec<_> = vocabulary.0.iter().zip(counts).collect();
+    counted.sort();
+    let sorted: String = counted.iter().map(|(word, count)| format!("{word}\n").repeat(*count)).collect();
+    fs::write(folder.join("words.sorted"), sorted)
+}
+
+/// Written a little at a time, as a server writes, which leaves it in small pages of the page cache.
+fn write_log(path: &Path, rng: &mut Rng, vocabulary: &Vocabulary) -> io::Result<()> {
+    let mut log = BufWriter::new(File::create(path)?);
+    for tick in 0..4_000_000 {
+        let time = format!("{:02}:{:02}:{:02}", tick / 216_000, tick / 3600 % 60, tick / 60 % 60);
+        let page: Vec<&str> = (0..rng.usize(2..7)).map(|_| vocabulary.word(rng)).collect();
+        let (host, status, size) = (rng.u8(..), [200, 200, 304, 404][rng.usize(..4)], rng.u16(..));
+        writeln!(
+            log,
+            "192.0.2.{host} - [2025-03-01T{time}Z] \"GET /{} HTTP/1.1\" {status} {size}",
+            page.join("/")
+        )?;
+    }
+    log.flush()
+}
+
+/// Mostly small files and a few large ones, in folders of very unequal size.
+fn write_tree(root: &Path, rng: &mut Rng, source: &[u8]) -> io::Result<()> {
+    for index in 0..TREE_FILES {
+        let folder_number = 400f64.powf(rng.f64().powi(2)) as usize;
+        let folder = root.join(format!("{}/{folder_number}", folder_number % 20));
+        let len = if rng.usize(..200) == 0 { rng.usize(..MIB / 2) } else { rng.usize(300..8000) };
+        fs::create_dir_all(&folder)?;
+        fs::write(folder.join(format!("{index}.html")), &source[rng.usize(..source.len() - len)..][..len])?;
+    }
+    Ok(())
+}

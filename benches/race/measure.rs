@@ -1,0 +1,241 @@
+//! Runs commands, checks them against the system's, and times them in turns.
+
+use std::fs::File;
+use std::hash::{DefaultHasher, Hasher};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::time::Instant;
+use std::{env, mem};
+
+use tempfile::TempDir;
+
+use crate::limit;
+use crate::peers::{self, Peer, SYSTEM_PATH};
+use crate::workloads::{SIZES, Workload};
+
+const RUNS: usize = 7;
+/// One timing is enough of a peer that takes more seconds than this.
+const SLOW: f64 = 2.0;
+const DIGEST_OF_FILES: &str = "find . -type f -print0 | sort -z | xargs -0r cksum";
+
+pub struct Arena {
+    pub peers: Vec<Peer>,
+    data: PathBuf,
+    scratch: PathBuf,
+    _links: TempDir,
+}
+
+#[derive(Clone)]
+struct Entrant {
+    name: &'static str,
+    command: String,
+    search_path: String,
+}
+
+struct Run {
+    seconds: f64,
+    peak_kib: i64,
+    output_len: u64,
+    /// The status, and if asked for, a hash of the output and of the files left.
+    result: (i32, u64),
+}
+
+/// Median seconds.
+pub struct Standing {
+    pub workload: &'static Workload,
+    pub ours: f64,
+    pub system: f64,
+    pub best_peer: (&'static str, f64),
+    pub limit: f64,
+    pub peak_kib: i64,
+    pub left_out: Vec<&'static str>,
+}
+
+/// Times faster, with less than the whole machine.
+pub struct Restricted {
+    pub name: &'static str,
+    pub avx2_on_one_core_over_best_peer: f64,
+    pub portable_over_system: f64,
+}
+
+impl Arena {
+    pub fn new(data: PathBuf) -> io::Result<Self> {
+        let links = tempfile::tempdir()?;
+        let scratch = if Path::new("/dev/shm").is_dir() { "/dev/shm".into() } else { env::temp_dir() };
+        Ok(Self { peers: peers::find(links.path())?, data, scratch, _links: links })
+    }
+
+    pub fn race(&self, workload: &'static Workload) -> io::Result<Standing> {
+        let all = self.entrants(workload);
+        let (mut entrants, first) = self.qualify(&all)?;
+        let left_out = all
+            .iter()
+            .map(|entrant| entrant.name)
+            .filter(|&name| entrants.iter().all(|entrant| entrant.name != name))
+            .collect();
+        let (contestants, floors) = (entrants.len(), limit::commands(workload.floor, first.output_len)?);
+        entrants.extend(floors.concat().into_iter().map(|command| Entrant {
+            name: "limit",
+            command,
+            search_path: SYSTEM_PATH.into(),
+        }));
+        let medians = self.medians(&entrants, || Ok(()))?;
+        let mut floor_medians = medians[contestants..].iter().copied();
+        let limit = floors
+            .iter()
+            .map(|ways| floor_medians.by_ref().take(ways.len()).fold(f64::MAX, f64::min))
+            .fold(0.0, f64::max);
+        let best_peer = (1..contestants)
+            .map(|index| (entrants[index].name, medians[index]))
+            .min_by(|a, b| a.1.total_cmp(&b.1));
+        let best_peer = best_peer.expect("the system is a peer");
+        Ok(Standing {
+            workload,
+            ours: medians[0],
+            system: medians[1],
+            best_peer,
+            limit,
+            peak_kib: first.peak_kib,
+            left_out,
+        })
+    }
+
+    pub fn race_restricted(&self, workload: &Workload) -> io::Result<Restricted> {
+        let lead = |entrants: &[Entrant], setup: &str| -> io::Result<f64> {
+            let restrict = |entrant: &Entrant| Entrant {
+                command: format!("{setup}; {}", entrant.command),
+                ..entrant.clone()
+            };
+            let medians = self
+                .medians(&self.qualify(&entrants.iter().map(restrict).collect::<Vec<_>>())?.0, || Ok(()))?;
+            Ok(medians[1..].iter().copied().fold(f64::MAX, f64::min) / medians[0])
+        };
+        let entrants = self.entrants(workload);
+        Ok(Restricted {
+            name: workload.name,
+            avx2_on_one_core_over_best_peer: lead(
+                &entrants,
+                "taskset -pc 0 $$ >/dev/null; export PIPEBOX_CPU=avx2",
+            )?,
+            portable_over_system: lead(&entrants[..2], "export PIPEBOX_CPU=portable")?,
+        })
+    }
+
+    /// Times faster than the system, at each size.
+    pub fn race_sizes(&self, command: &str) -> io::Result<Vec<f64>> {
+        let at_size = |&(file, size): &(&str, usize)| {
+            let calls = ((4 << 20) / size).clamp(2, 60);
+            self.over_system(&format!("for i in {{1..{calls}}}; do {command} {file}; done"), || Ok(()))
+        };
+        SIZES.iter().map(at_size).collect()
+    }
+
+    pub fn race_cold(&self, command: &str) -> io::Result<f64> {
+        let log = File::open(self.data.join("log.cold"))?;
+        self.over_system(&format!("{command} log.cold"), || {
+            Ok(rustix::fs::fadvise(&log, 0, None, rustix::fs::Advice::DontNeed)?)
+        })
+    }
+
+    fn over_system(&self, command: &str, before_each: impl Fn() -> io::Result<()>) -> io::Result<f64> {
+        let entrants: Vec<_> = self.peers[..2].iter().map(|peer| entrant(peer, command)).collect();
+        let medians = self.medians(&self.qualify(&entrants)?.0, before_each)?;
+        Ok(medians[1] / medians[0])
+    }
+
+    /// pipebox, the system, and the peers that have the job.
+    fn entrants(&self, workload: &Workload) -> Vec<Entrant> {
+        let applet = workload.name.split('-').next().filter(|&applet| applet != "start").unwrap_or("cat");
+        let spelling = |name| workload.rivals.iter().find(|rival| rival.0 == name).map(|rival| rival.1);
+        let command_of = |peer: &Peer| {
+            let has_job = matches!(peer.name, "pipebox" | "system")
+                || (peer.has(applet) && spelling("system").is_none());
+            spelling(peer.name).or(has_job.then_some(workload.command))
+        };
+        self.peers.iter().filter_map(|peer| Some(entrant(peer, command_of(peer)?))).collect()
+    }
+
+    /// Those whose result is the system's, and pipebox's run. It is an error if pipebox is not among them.
+    fn qualify(&self, entrants: &[Entrant]) -> io::Result<(Vec<Entrant>, Run)> {
+        let mut runs =
+            entrants.iter().map(|entrant| self.run(entrant, true)).collect::<io::Result<Vec<_>>>()?;
+        let right = runs[1].result;
+        if right.0 != 0 || runs[0].result != right {
+            let who = if right.0 != 0 {
+                "the system's tool fails or is missing"
+            } else {
+                "pipebox's result is wrong"
+            };
+            return Err(io::Error::other(format!("{who}: {}", entrants[1].command)));
+        }
+        let qualified = entrants
+            .iter()
+            .zip(&runs)
+            .filter(|(_, run)| run.result == right)
+            .map(|(entrant, _)| entrant.clone());
+        Ok((qualified.collect(), runs.swap_remove(0)))
+    }
+
+    fn medians(
+        &self,
+        entrants: &[Entrant],
+        before_each: impl Fn() -> io::Result<()>,
+    ) -> io::Result<Vec<f64>> {
+        let mut samples = vec![Vec::new(); entrants.len()];
+        for _ in 0..RUNS {
+            for (entrant, samples) in entrants.iter().zip(&mut samples) {
+                if samples.first().is_none_or(|&first| first < SLOW) {
+                    before_each()?;
+                    samples.push(self.run(entrant, false)?.seconds);
+                }
+            }
+        }
+        samples.iter_mut().for_each(|samples| samples.sort_by(f64::total_cmp));
+        Ok(samples.iter().map(|samples| samples[samples.len() / 2]).collect())
+    }
+
+    fn run(&self, entrant: &Entrant, checks: bool) -> io::Result<Run> {
+        let out = tempfile::tempdir_in(&self.scratch)?;
+        let (mut buffer, mut digest, mut output_len) = (vec![1; 1 << 20], DefaultHasher::new(), 0);
+        let mut command = bash(&entrant.command, &entrant.search_path, &self.data);
+        let start = Instant::now();
+        let mut child = command.env("OUT", out.path()).spawn()?;
+        let mut pipe = child.stdout.take().expect("piped");
+        while let count @ 1.. = pipe.read(&mut buffer)? {
+            output_len += count as u64;
+            if checks {
+                digest.write(&buffer[..count]);
+            }
+        }
+        let (status, peak_kib) = wait_with_peak(child)?;
+        let seconds = start.elapsed().as_secs_f64();
+        if checks {
+            digest.write(&bash(DIGEST_OF_FILES, SYSTEM_PATH, out.path()).output()?.stdout);
+        }
+        Ok(Run { seconds, peak_kib, output_len, result: (status, digest.finish()) })
+    }
+}
+
+fn entrant(peer: &Peer, command: &str) -> Entrant {
+    Entrant { name: peer.name, command: command.into(), search_path: peer.search_path() }
+}
+
+fn bash(script: &str, search_path: &str, folder: &Path) -> Command {
+    let mut command = Command::new("/bin/bash");
+    command.args(["-c", script]).current_dir(folder).env_clear().env("PATH", search_path).env("LC_ALL", "C");
+    command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::null());
+    command
+}
+
+/// The wait status, and the peak resident KiB of the largest process in the command.
+fn wait_with_peak(child: Child) -> io::Result<(i32, i64)> {
+    // SAFETY: all zeros is a valid `rusage`, and both pointers are valid for the call.
+    unsafe {
+        let (mut status, mut usage) = (0, mem::zeroed::<libc::rusage>());
+        match libc::wait4(child.id() as i32, &mut status, 0, &mut usage) {
+            -1 => Err(io::Error::last_os_error()),
+            _ => Ok((status, usage.ru_maxrss)),
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! Finds the contestants, and gives each a folder of programs under the usual names.
+
+use std::os::unix::fs::symlink;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs, io};
+
+pub const SYSTEM_PATH: &str = "/usr/bin:/bin";
+const APPLETS: [&str; 8] = ["cat", "cp", "uniq", "hexdump", "line", "wc", "head", "tail"];
+
+pub struct Peer {
+    pub name: &'static str,
+    pub version: String,
+    folder: PathBuf,
+}
+
+impl Peer {
+    pub fn search_path(&self) -> String {
+        format!("{}:{SYSTEM_PATH}", self.folder.display())
+    }
+
+    pub fn has(&self, program: &str) -> bool {
+        self.folder.join(program).exists()
+    }
+}
+
+/// pipebox, the system, and then whichever others are on `PATH`.
+pub fn find(links: &Path) -> io::Result<Vec<Peer>> {
+    let every_applet = |program: &str| APPLETS.map(|applet| (applet, program.to_owned())).to_vec();
+    let candidates = [
+        ("pipebox", every_applet(env!("CARGO_BIN_EXE_pipebox"))),
+        ("system", APPLETS.map(|applet| (applet, format!("/usr/bin/{applet}"))).to_vec()),
+        ("busybox", every_applet("busybox")),
+        ("uutils", every_applet("coreutils")),
+        ("fcoreutils", APPLETS.map(|applet| (applet, format!("f{applet}"))).to_vec()),
+        ("huniq", vec![("huniq", "huniq".into())]),
+        ("cpz", vec![("cpz", "cpz".into())]),
+    ];
+    let mut peers = Vec::new();
+    for (name, programs) in candidates {
+        let found: Vec<_> =
+            programs.iter().filter_map(|(link, program)| Some((link, which(program)?))).collect();
+        let Some((_, first)) = found.first() else { continue };
+        let folder = links.join(name);
+        fs::create_dir(&folder)?;
+        for (link, program) in &found {
+            symlink(program, folder.join(link))?;
+        }
+        let mut version = first_line(first, if name == "busybox" { "--help" } else { "--version" })?;
+        if name == "system" && folder.join("hexdump").exists() {
+            version = format!("{version}; {}", first_line(&folder.join("hexdump"), "--version")?);
+        }
+        peers.push(Peer { name, version, folder });
+    }
+    Ok(peers)
+}
+
+fn which(program: &str) -> Option<PathBuf> {
+    env::split_paths(&env::var_os("PATH")?).map(|folder| folder.join(program)).find(|path| path.exists())
+}
+
+fn first_line(program: &Path, option: &str) -> io::Result<String> {
+    let output = Command::new(program).arg(option).output()?;
+    Ok(String::from_utf8_lossy(&output.stdout).lines().next().unwrap_or("version unknown").to_owned())
+}

@@ -1,0 +1,70 @@
+//! Runs the `console` blocks of the README and the manual, and compares their output.
+//!
+//! A page's blocks run in order, in one shell and one empty folder. `$ ` starts a command and `> ` continues it.
+
+mod common;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+const NEEDS_PARALLEL: &str = "docs/large-inputs.md";
+
+fn pages() -> Vec<PathBuf> {
+    fs::read_dir("docs").unwrap().map(|entry| entry.unwrap().path()).chain(["README.md".into()]).collect()
+}
+
+/// Returns how many commands the page has.
+fn check(page: &Path) -> usize {
+    let (mut script, mut expected, mut commands) = (String::from("exec 2>&1\n"), String::new(), 0);
+    for block in fs::read_to_string(page).unwrap().split("```console\n").skip(1) {
+        for line in block.split("```").next().unwrap().lines() {
+            if let Some(command) = line.strip_prefix("$ ") {
+                commands += 1;
+                // The echo keeps the status of the command before it.
+                script += &format!("(status=$?; echo '$ {commands}'; exit $status)\n{command}\n");
+                expected += &format!("$ {commands}\n");
+            } else if let Some(more) = line.strip_prefix("> ") {
+                script += &format!("{more}\n");
+            } else {
+                expected += &format!("{line}\n");
+            }
+        }
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let output = common::script(folder.path(), &script).env("HOME", folder.path()).output().unwrap();
+    assert_eq!(String::from_utf8_lossy(&output.stdout), expected, "{}", page.display());
+    commands
+}
+
+#[test]
+fn examples_print_what_they_show() {
+    let commands: usize =
+        pages().iter().filter(|page| !page.ends_with(NEEDS_PARALLEL)).map(|page| check(page)).sum();
+    assert!(commands > 20);
+}
+
+#[test]
+#[ignore = "needs GNU parallel"]
+fn the_recipe_for_large_inputs_works() {
+    assert!(check(Path::new(NEEDS_PARALLEL)) > 0);
+}
+
+#[test]
+fn the_readme_lists_every_page_and_links_lead_somewhere() {
+    let readme = fs::read_to_string("README.md").unwrap();
+    for page in pages() {
+        assert!(
+            page.ends_with("README.md") || readme.contains(&format!("]({})", page.display())),
+            "{}",
+            page.display()
+        );
+        for link in fs::read_to_string(&page).unwrap().split("](").skip(1) {
+            let target = link.split([')', '#']).next().unwrap();
+            assert!(
+                target.is_empty() || page.with_file_name(target).exists(),
+                "{}: {target}",
+                page.display()
+            );
+        }
+    }
+}
