@@ -23,7 +23,8 @@ pub fn find(case: &Case) -> Option<&'static str> {
     let is_huge = |argument: &Vec<u8>| argument.last().is_some_and(|suffix| b"EZY".contains(suffix));
     let reads_stdin_twice = case.arguments.iter().filter(|argument| *argument == b"-").count() > 1;
     let differences = [
-        (matches!(case.applet, "wc" | "tail") && has("--="), "the list of options was shorter"),
+        (case.applet == "wc" && has("--="), "the list of all options was shorter"),
+        (matches!(case.applet, "head" | "tail") && has("--="), "pipebox lists undocumented options first"),
         (case.applet == "tail" && case.arguments.iter().any(is_new_suffix), "R and Q were no suffixes"),
         (case.applet == "tail" && case.arguments.iter().any(is_huge), "counts of 2^64 and more were errors"),
         (case.applet == "wc" && reads_stdin_twice, "wc -c left the offset where it was"),

@@ -28,15 +28,14 @@ fn output_appears_line_by_line_and_one_ctrl_d_ends_input() {
     for_each_trial(&[Route::Streamed], |trial| {
         // Two terminals, since cp would not copy one onto itself.
         let ((mut keyboard, input), (mut screen, output)) = (open_terminal(), open_terminal());
-        let mut child = trial
-            .command("NO_COLOR=1 exec", "")
-            .stdin(input).stdout(output)
-            .spawn()
-            .unwrap();
+        let mut child = trial.command("NO_COLOR=1 exec", "").stdin(input).stdout(output).spawn().unwrap();
         let (mut typed, mut seen) = (Vec::new(), Vec::new());
         let mut expect_shown = |typed: &[u8]| {
             let expected = trial.subject.expected(typed);
-            Read::by_ref(&mut screen).take((expected.len() - seen.len()) as u64).read_to_end(&mut seen).unwrap();
+            Read::by_ref(&mut screen)
+                .take((expected.len() - seen.len()) as u64)
+                .read_to_end(&mut seen)
+                .unwrap();
             assert_eq!(bstr::BStr::new(&seen), bstr::BStr::new(&expected));
         };
         for line in ["1 2\n", "3000 4\n", "5 6\n"] {
