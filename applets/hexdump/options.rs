@@ -22,8 +22,8 @@ const EXAMPLES: &str = r#"A format is a list of units: ITERATIONS/BYTES "TEXT", 
 A size may start with 0x or 0, and end in K, M, G, T, P or E (powers of 1024) or KB, MB... (of 1000).
 
 Examples:
-  hexdump -C -s 1K -n 64 disk.img              Show 64 bytes, from offset 1024
-  hexdump -v -e '16/1 "%02x" "\n"' key.bin     Print plain hex, 16 bytes a line
+  hexdump -C -s 1K -n 64 disk.img               Show 64 bytes, from offset 1024
+  hexdump -v -e '16/1 "%02x" "\n"' key.bin      Print plain hex, 16 bytes a line
   echo '1fe  55 aa' | hexdump --patch disk.img  Change two bytes in place"#;
 
 pub fn command() -> Command {
@@ -73,6 +73,9 @@ pub struct Options<'a> {
     pub squeezes: bool,
     pub color: When,
     pub names: Vec<&'a [u8]>,
+    highlight: Option<When>,
+    /// The indexes in `formats` of those that `-C` added.
+    canonical_formats: Vec<usize>,
 }
 
 impl<'a> Options<'a> {
@@ -84,42 +87,35 @@ impl<'a> Options<'a> {
             squeezes: true,
             color: When::Unspecified,
             names: Vec::new(),
+            highlight: None,
+            canonical_formats: Vec::new(),
         };
-        let (mut highlight, mut canonical_formats, mut only_for_dumping) = (None, Vec::new(), None);
+        let mut only_for_dumping = None;
         for token in args {
             let token = token?;
-            match token {
-                Token::Flag("highlight") => highlight = Some(When::Auto),
-                Token::Value("highlight", when) => {
-                    highlight = Some(choose("--highlight", when, &When::NAMES)?)
-                }
-                _ => options.apply(token)?,
-            }
-            match token {
-                Token::Flag("canonical") => {
-                    canonical_formats.extend(options.formats.len() - CANONICAL.len()..options.formats.len())
-                }
-                Token::Flag(id) | Token::Value(id, _) if ONLY_FOR_DUMPING.contains(&id) => {
-                    only_for_dumping = Some(id)
-                }
-                _ => {}
+            options.apply(token)?;
+            if let Token::Flag(id) | Token::Value(id, _) = token
+                && ONLY_FOR_DUMPING.contains(&id)
+            {
+                only_for_dumping = Some(id);
             }
         }
         if let Some(id) = only_for_dumping.filter(|_| options.mode != Mode::Dump) {
             return Err(usage!("--", id, " cannot be used with --reverse or --patch"));
         }
-        if !canonical_formats.is_empty() && highlight.unwrap_or(options.color_unless_forced()).is_now() {
-            canonical_formats.into_iter().for_each(|index| options.formats[index].highlight());
-        }
         if options.formats.is_empty() {
             options.add_display(r#"8/2 "%04x ""#)?;
         }
+        options.highlight_if_wanted();
         Ok(options)
     }
 
     /// `--color=never` turns the highlighting off too, but `--color=always` must not change a piped `-C`.
-    fn color_unless_forced(&self) -> When {
-        if self.color == When::Always { When::Auto } else { self.color }
+    fn highlight_if_wanted(&mut self) {
+        let when = self.highlight.unwrap_or(if self.color == When::Always { When::Auto } else { self.color });
+        if !self.canonical_formats.is_empty() && when.is_now() {
+            self.canonical_formats.iter().for_each(|&index| self.formats[index].highlight());
+        }
     }
 
     fn apply(&mut self, token: Token<'a>) -> Result<(), Failure> {
@@ -130,13 +126,15 @@ impl<'a> Options<'a> {
             Token::Flag("two-bytes-decimal") => self.add_display(r#"8/2 "  %05u ""#)?,
             Token::Flag("two-bytes-octal") => self.add_display(r#"8/2 " %06o ""#)?,
             Token::Flag("two-bytes-hex") => self.add_display(r#"8/2 "   %04x ""#)?,
-            Token::Flag("canonical") => {
-                CANONICAL.iter().try_for_each(|format| self.add(format.as_bytes()))?
-            }
+            Token::Flag("canonical") => self.add_canonical()?,
             Token::Value("format", format) => self.add(format)?,
             Token::Value("format-file", name) => self.add_file(name)?,
             Token::Flag("color") => self.color = When::Auto,
             Token::Value("color", when) => self.color = color_mode(when)?,
+            Token::Flag("highlight") => self.highlight = Some(When::Auto),
+            Token::Value("highlight", when) => {
+                self.highlight = Some(choose("--highlight", when, &When::NAMES)?)
+            }
             Token::Value("length", text) => self.window.length = size::parse("length", text)?,
             Token::Value("skip", text) => self.window.skip = size::parse("offset", text)?,
             Token::Flag("no-squeezing") => self.squeezes = false,
@@ -162,6 +160,13 @@ impl<'a> Options<'a> {
         self.add(&message!(r#""%07.7_ax " "#, unit, r#" "\n""#))
     }
 
+    fn add_canonical(&mut self) -> Result<(), Failure> {
+        self.add(br#""%08.8_Ax\n""#)?;
+        self.canonical_formats.extend([self.formats.len(), self.formats.len() + 1]);
+        self.add(br#""%08.8_ax  " 8/1 "%02x " "  " 8/1 "%02x ""#)?;
+        self.add(br#""  |" 16/1 "%_p" "|\n""#)
+    }
+
     fn add_file(&mut self, name: &[u8]) -> Result<(), Failure> {
         let mut text = Vec::new();
         fd::open(name, OFlags::RDONLY)
@@ -174,9 +179,6 @@ impl<'a> Options<'a> {
         lines.try_for_each(|line| if matches!(line, [] | [b'#', ..]) { Ok(()) } else { self.add(line) })
     }
 }
-
-const CANONICAL: [&str; 3] =
-    [r#""%08.8_Ax\n""#, r#""%08.8_ax  " 8/1 "%02x " "  " 8/1 "%02x ""#, r#""  |" 16/1 "%_p" "|\n""#];
 
 /// These would promise something that reading a dump does not do.
 const ONLY_FOR_DUMPING: [&str; 8] = [

@@ -10,7 +10,7 @@ use pipebox::sys::fd;
 use rustix::fs::{self, FileType, OFlags, SeekFrom};
 
 use super::dump::{self, Rows, Sink};
-use crate::cli::{Context, Failure, quote};
+use crate::cli::{Context, Failure, operands, quote};
 
 /// Fewer zeros than this cannot leave a block of a file unallocated.
 const SMALLEST_HOLE: u64 = 4096;
@@ -36,7 +36,7 @@ pub fn for_each_dump<'pool>(
     pool: &'pool BlockPool<'_>,
     mut read: impl FnMut(&mut Input<'pool>, &[u8]) -> Result<(), Failure>,
 ) -> Result<(), Failure> {
-    for name in names.iter().copied().chain(names.is_empty().then_some(&b"-"[..])) {
+    for &name in operands::or_standard_input(names) {
         let (input, shown) = match name {
             b"-" => (Input::stdin(pool), message!("stdin")),
             _ => (Input::open(name, pool), quote::if_needed(name)),

@@ -1,5 +1,6 @@
 //! The values of `-n` and `-s`, as util-linux reads them: `512`, `0x200`, `01000`, `4K`, `4KB`, `1.5MiB`.
 
+use bstr::ByteSlice;
 use rustix::io::Errno;
 
 use super::format::{leading_c_number, skip_space};
@@ -40,8 +41,8 @@ fn unit(suffix: &[u8]) -> Option<u128> {
 /// util-linux rounds each decimal to one over a whole number, so that 0.3 is a third and 0.7 is one. It
 /// also takes .10, .100 and so on for ten times what they are.
 fn fraction_of(unit: u128, decimals: &[u8]) -> u128 {
-    let significant = &decimals[decimals.iter().take_while(|&&digit| digit == b'0').count()..];
-    let is_power_of_ten = matches!(significant, [b'1', zeros @ ..] if !zeros.is_empty() && zeros.iter().all(|&digit| digit == b'0'));
+    let significant = decimals.trim_start_with(|digit| digit == '0');
+    let is_power_of_ten = significant.len() > 1 && significant.trim_end_with(|digit| digit == '0') == b"1";
     let (mut place, mut sum) = (1_u128, 0);
     for &digit in decimals {
         place = place.saturating_mul(10);

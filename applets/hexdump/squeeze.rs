@@ -71,17 +71,16 @@ impl Dumper {
 
 /// The length of `blocks` before the first that equals the one before it.
 fn until_repeat(blocks: &[u8], size: usize) -> usize {
-    #[inline(always)]
-    fn search(blocks: &[u8], size: usize) -> Option<usize> {
-        blocks.chunks_exact(size).zip(blocks[size..].chunks_exact(size)).position(|(one, next)| one == next)
+    /// With a constant size, the comparison is one instruction and not a call.
+    fn search<const SIZE: usize>(blocks: &[u8]) -> Option<usize> {
+        blocks.as_chunks::<SIZE>().0.windows(2).position(|pair| pair[0] == pair[1])
     }
-    // With a constant size, the comparison is one instruction and not a call.
     let last_new = match size {
-        1 => search(blocks, 1),
-        4 => search(blocks, 4),
-        8 => search(blocks, 8),
-        16 => search(blocks, 16),
-        _ => search(blocks, size),
+        1 => search::<1>(blocks),
+        4 => search::<4>(blocks),
+        8 => search::<8>(blocks),
+        16 => search::<16>(blocks),
+        _ => blocks.chunks(size).zip(blocks[size..].chunks(size)).position(|(one, next)| one == next),
     };
     last_new.map_or(blocks.len(), |index| (index + 1) * size)
 }

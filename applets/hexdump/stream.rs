@@ -9,6 +9,7 @@ use rustix::io::Errno;
 
 use super::holes;
 use super::squeeze::{Dumper, Place, WriteRows};
+use crate::cli::number::saturate;
 use crate::cli::{Context, Failure};
 
 /// The part of the stream that is still to be shown.
@@ -200,8 +201,4 @@ impl Stream<'_> {
         self.partial.clear();
         context.out.write(&draft)
     }
-}
-
-fn saturate(count: u64) -> usize {
-    count.try_into().unwrap_or(usize::MAX)
 }

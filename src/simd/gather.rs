@@ -9,27 +9,159 @@ use super::{LANES, Portable, Simd};
 
 /// How many neighbouring bytes one shuffle picks from. A row's sources must have this much after them.
 pub const WINDOW: usize = 16;
-/// How far past the last row `Template::fill` may scribble.
+/// How far past the last row `Gather::gather` may scribble.
 pub const OVERRUN: usize = LANES;
 /// An index that picks nothing.
 const SKIP: u8 = 0x80;
 
-pub trait Shuffle: Simd {
-    /// `onto`, with `window[index]` or-ed into each lane whose index is below 16. Other indexes are 0x80.
-    fn pick(self, window: &[u8; WINDOW], indexes: Self::Vector, onto: Self::Vector) -> Self::Vector;
+/// One byte of a row.
+#[derive(Clone, Copy, Debug)]
+pub enum Cell {
+    Fixed(u8),
+    /// In row `n`, the source byte at `index + n * stride`.
+    Copied {
+        index: usize,
+        stride: usize,
+    },
 }
 
-impl Shuffle for Portable {
-    #[inline(always)]
-    fn pick(self, window: &[u8; WINDOW], indexes: Self::Vector, onto: Self::Vector) -> Self::Vector {
-        let (mut index_lanes, mut lanes) = ([0; LANES], [0; LANES]);
-        self.store(indexes, &mut index_lanes);
-        self.store(onto, &mut lanes);
-        for (lane, index) in lanes.iter_mut().zip(index_lanes) {
-            *lane |= window.get(usize::from(index)).unwrap_or(&0);
-        }
-        self.load(&lanes)
+#[derive(Debug)]
+pub struct Template {
+    cells: Vec<Cell>,
+    columns: Vec<Column>,
+}
+
+/// One vector's worth of a row.
+#[derive(Debug)]
+struct Column {
+    fixed: [u8; LANES],
+    taps: Vec<Tap>,
+}
+
+/// The cells of a column that one window of the sources supplies.
+#[derive(Clone, Copy, Debug)]
+struct Tap {
+    start: usize,
+    stride: usize,
+    indexes: [u8; LANES],
+}
+
+impl Template {
+    pub fn new(row: &[Cell]) -> Self {
+        Self { cells: row.to_vec(), columns: row.chunks(LANES).map(Column::new).collect() }
     }
+
+    #[inline]
+    pub fn row_len(&self) -> usize {
+        self.cells.len()
+    }
+
+    /// Each with its place in the row. The last spills into the next row, so it comes first, and the others
+    /// are written over that.
+    #[inline(always)]
+    fn columns(&self) -> impl Iterator<Item = (usize, &Column)> {
+        self.columns.iter().enumerate().rev().map(|(number, column)| (number * LANES, column))
+    }
+}
+
+impl Column {
+    fn new(cells: &[Cell]) -> Self {
+        let (mut fixed, mut copied) = ([0; LANES], Vec::new());
+        for (lane, &cell) in cells.iter().enumerate() {
+            match cell {
+                Cell::Fixed(byte) => fixed[lane] = byte,
+                Cell::Copied { index, stride } => copied.push((stride, index, lane)),
+            }
+        }
+        copied.sort_unstable();
+        let mut taps: Vec<Tap> = Vec::new();
+        for (stride, index, lane) in copied {
+            if !taps.last().is_some_and(|tap| tap.stride == stride && index - tap.start < WINDOW) {
+                taps.push(Tap { start: index, stride, indexes: [SKIP; LANES] });
+            }
+            if let Some(tap) = taps.last_mut() {
+                tap.indexes[lane] = (index - tap.start) as u8;
+            }
+        }
+        Self { fixed, taps }
+    }
+}
+
+pub trait Gather: Simd {
+    /// Writes one or more `rows` of `template` to the start of `to`, which has room for [`OVERRUN`] more.
+    fn gather(self, template: &Template, sources: &[u8], rows: usize, to: &mut [u8]);
+}
+
+impl Gather for Portable {
+    fn gather(self, template: &Template, sources: &[u8], rows: usize, to: &mut [u8]) {
+        let row_len = template.row_len();
+        for (start, column) in template.columns() {
+            for row in 0..rows {
+                to[start + row * row_len..][..LANES].copy_from_slice(&column.fixed);
+            }
+        }
+        for (place, &cell) in template.cells.iter().enumerate() {
+            if let Cell::Copied { index, stride } = cell {
+                for row in 0..rows {
+                    to[place + row * row_len] = sources[index + row * stride];
+                }
+            }
+        }
+    }
+}
+
+impl<S: Shuffle> Gather for S {
+    #[inline(always)]
+    fn gather(self, template: &Template, sources: &[u8], rows: usize, to: &mut [u8]) {
+        for (start, column) in template.columns() {
+            let (to, row_len) = (&mut to[start..], template.row_len());
+            let strip = Strip { simd: self, fixed: self.load(&column.fixed), sources, rows, row_len };
+            // A known number of taps stays in registers.
+            match column.taps[..] {
+                [a] => strip.fill(&[a], to),
+                [a, b] => strip.fill(&[a, b], to),
+                [a, b, c] => strip.fill(&[a, b, c], to),
+                [a, b, c, d] => strip.fill(&[a, b, c, d], to),
+                _ => strip.fill(&column.taps, to),
+            }
+        }
+    }
+}
+
+/// One column of all the rows.
+struct Strip<'sources, S: Simd> {
+    simd: S,
+    fixed: S::Vector,
+    sources: &'sources [u8],
+    rows: usize,
+    row_len: usize,
+}
+
+impl<S: Shuffle> Strip<'_, S> {
+    #[inline(always)]
+    fn fill(&self, taps: &[Tap], to: &mut [u8]) {
+        let last_row = self.rows.saturating_sub(1);
+        let fits = |start: usize, stride: usize, len: usize, within: &[u8]| {
+            stride.saturating_mul(last_row).saturating_add(start).saturating_add(len) <= within.len()
+        };
+        assert!(fits(0, self.row_len, LANES, to));
+        assert!(taps.iter().all(|tap| fits(tap.start, tap.stride, WINDOW, self.sources)));
+        for row in 0..self.rows {
+            let mut vector = self.fixed;
+            for tap in taps {
+                // SAFETY: the last row's window was seen to fit, and no other lies further on.
+                let window = unsafe { &*self.sources.as_ptr().add(tap.start + row * tap.stride).cast() };
+                vector = self.simd.pick(window, self.simd.load(&tap.indexes), vector);
+            }
+            // SAFETY: the last row's vector was seen to fit, and no other lies further on.
+            self.simd.store(vector, unsafe { &mut *to.as_mut_ptr().add(row * self.row_len).cast() });
+        }
+    }
+}
+
+pub trait Shuffle: Simd {
+    /// `onto`, with `window[index]` or-ed into each lane whose index is not `SKIP`.
+    fn pick(self, window: &[u8; WINDOW], indexes: Self::Vector, onto: Self::Vector) -> Self::Vector;
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -59,110 +191,6 @@ impl Shuffle for Avx512 {
     }
 }
 
-/// One byte of a row.
-#[derive(Clone, Copy, Debug)]
-pub enum Cell {
-    Fixed(u8),
-    /// In row `n`, the source byte at `index + n * stride`.
-    Copied {
-        index: usize,
-        stride: usize,
-    },
-}
-
-#[derive(Debug)]
-pub struct Template {
-    row_len: usize,
-    columns: Vec<Column>,
-}
-
-/// One vector's worth of a row.
-#[derive(Debug)]
-struct Column {
-    fixed: [u8; LANES],
-    taps: Vec<Tap>,
-}
-
-/// The cells of a column that one window of the sources supplies.
-#[derive(Clone, Copy, Debug)]
-struct Tap {
-    start: usize,
-    stride: usize,
-    indexes: [u8; LANES],
-}
-
-impl Template {
-    pub fn new(row: &[Cell]) -> Self {
-        Self { row_len: row.len(), columns: row.chunks(LANES).map(Column::new).collect() }
-    }
-
-    pub fn row_len(&self) -> usize {
-        self.row_len
-    }
-
-    /// Writes this many `rows` to the start of `to`, which has room for [`OVERRUN`] more.
-    #[inline(always)]
-    pub fn fill<S: Shuffle>(&self, simd: S, sources: &[u8], rows: usize, to: &mut [u8]) {
-        // The last column spills into the next row, so it goes first and the others write over that.
-        for (number, column) in self.columns.iter().enumerate().rev() {
-            let (to, fixed) = (&mut to[number * LANES..], simd.load(&column.fixed));
-            // A known number of taps stays in registers.
-            match column.taps[..] {
-                [a] => self.fill_column(simd, fixed, &[a], sources, rows, to),
-                [a, b] => self.fill_column(simd, fixed, &[a, b], sources, rows, to),
-                [a, b, c] => self.fill_column(simd, fixed, &[a, b, c], sources, rows, to),
-                [a, b, c, d] => self.fill_column(simd, fixed, &[a, b, c, d], sources, rows, to),
-                _ => self.fill_column(simd, fixed, &column.taps, sources, rows, to),
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn fill_column<S: Shuffle>(
-        &self,
-        simd: S,
-        fixed: S::Vector,
-        taps: &[Tap],
-        sources: &[u8],
-        rows: usize,
-        to: &mut [u8],
-    ) {
-        let row_len = self.row_len;
-        for row in 0..rows {
-            let mut vector = fixed;
-            for tap in taps {
-                let window = sources[tap.start + row * tap.stride..].first_chunk();
-                vector =
-                    simd.pick(window.expect("a window after each source"), simd.load(&tap.indexes), vector);
-            }
-            simd.store(vector, to[row * row_len..].first_chunk_mut().expect("room for the overrun"));
-        }
-    }
-}
-
-impl Column {
-    fn new(cells: &[Cell]) -> Self {
-        let (mut fixed, mut copied) = ([0; LANES], Vec::new());
-        for (lane, &cell) in cells.iter().enumerate() {
-            match cell {
-                Cell::Fixed(byte) => fixed[lane] = byte,
-                Cell::Copied { index, stride } => copied.push((stride, index, lane)),
-            }
-        }
-        copied.sort_unstable();
-        let mut taps: Vec<Tap> = Vec::new();
-        for (stride, index, lane) in copied {
-            if !taps.last().is_some_and(|tap| tap.stride == stride && index - tap.start < WINDOW) {
-                taps.push(Tap { start: index, stride, indexes: [SKIP; LANES] });
-            }
-            if let Some(tap) = taps.last_mut() {
-                tap.indexes[lane] = (index - tap.start) as u8;
-            }
-        }
-        Self { fixed, taps }
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use rustix::mm::{MprotectFlags, mprotect};
@@ -188,7 +216,7 @@ mod tests {
         for seed in 0..2000 {
             let mut rng = fastrand::Rng::with_seed(seed);
             let (rows, reach, strides) =
-                (rng.usize(..20), rng.usize(1..90), [rng.usize(..40), rng.usize(..40)]);
+                (rng.usize(1..20), rng.usize(1..90), [rng.usize(..40), rng.usize(..40)]);
             let cells: Vec<Cell> = (0..rng.usize(..200))
                 .map(|_| match rng.usize(..3) {
                     2 => Cell::Fixed(rng.u8(..)),
@@ -207,7 +235,7 @@ mod tests {
             let to = &mut row_page[PAGE - expected.len() - OVERRUN..PAGE];
             for level in Level::available() {
                 rng.fill(to);
-                crate::with_simd!(level, |simd| Template::new(&cells).fill(simd, sources, rows, to));
+                crate::with_simd!(level, |simd| simd.gather(&Template::new(&cells), sources, rows, to));
                 assert_eq!(to[..expected.len()], expected, "seed {seed}, {}", level.name());
             }
         }

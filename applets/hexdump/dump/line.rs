@@ -39,7 +39,7 @@ type Problem = Vec<u8>;
 
 /// Reads `text`, and puts the bytes of a row in `bytes`.
 pub fn parse(text: &[u8], bytes: &mut Vec<u8>) -> Result<Line, Problem> {
-    let cleaned = (!text.is_ascii() || text.contains(&0x1b)).then(|| clean(text));
+    let cleaned = (!text.is_ascii() || text.find_byte(0x1b).is_some()).then(|| clean(text));
     let text = cleaned.as_deref().unwrap_or(text).trim_ascii();
     match text {
         b"" => return Ok(Line::Blank),
@@ -115,15 +115,11 @@ impl Offset {
 /// Groups of one width, up to the `|` of the text column if there is one.
 fn read_hexdump(offset: Offset, text: &[u8], bytes: &mut Vec<u8>) -> Result<Style, Problem> {
     let mut groups = Groups(&text[..text.find_byte(b'|').unwrap_or(text.len())]);
-    let (mut width, mut usual_gap) = (0, 0);
-    while let Some((gap, group)) = groups.next() {
-        if bytes.is_empty() {
-            width = group.len();
-        }
-        if bytes.len() <= width / 2 && bytes.len() < 2 {
-            usual_gap = usual_gap.max(gap);
-        }
-        if !bytes.is_empty() && gap > usual_gap + 1 {
+    let width = first_word(groups.0.trim_ascii_start()).len();
+    // The first two gaps set the pattern. The middle of a row of `hexdump -C` has one blank more.
+    let widest_gap = Groups(groups.0).take(2).map(|(gap, _)| gap + 1).max().unwrap_or(0);
+    while let Some((gap, group)) = groups.next_after_plain_bytes(width, bytes) {
+        if gap > widest_gap {
             return Err(message!(
                 shown(group),
                 " stands apart, and may be data or text; put text between | and |"
@@ -195,6 +191,20 @@ fn is_text_of(text: &[u8], bytes: &[u8]) -> bool {
 
 /// The words of a text, each with the number of blanks before it.
 struct Groups<'text>(&'text [u8]);
+
+impl<'text> Groups<'text> {
+    /// Like `next`, but first appends the single bytes, one space apart, that most of a dump consists of.
+    #[inline]
+    fn next_after_plain_bytes(&mut self, width: usize, bytes: &mut Vec<u8>) -> Option<(usize, &'text [u8])> {
+        while let (2, &[b' ', high, low, b' ', ..]) = (width, self.0)
+            && nibble(high) | nibble(low) < 16
+        {
+            bytes.push(nibble(high) << 4 | nibble(low));
+            self.0 = &self.0[3..];
+        }
+        self.next()
+    }
+}
 
 impl<'text> Iterator for Groups<'text> {
     type Item = (usize, &'text [u8]);

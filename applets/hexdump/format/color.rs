@@ -122,7 +122,7 @@ fn class_color(byte: u8) -> Color {
         0 => b"\x1b[90m",
         _ if is_space(byte) => b"\x1b[32m",
         b'!'..=b'~' => b"\x1b[36m",
-        ..0x80 => b"\x1b[35m",
+        _ if byte.is_ascii() => b"\x1b[35m",
         _ => b"\x1b[33m",
     }
 }

@@ -1,15 +1,8 @@
 //! The syntax of one conversion, such as `%-8.3x`.
 
 use super::leading_count;
+use super::radix::Radix;
 use crate::cli::Failure;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Radix {
-    Octal,
-    Decimal,
-    Hex,
-    UpperHex,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -95,6 +88,17 @@ impl Conversion {
         Ok((conversion, &rest[name.len()..]))
     }
 
+    /// `None` unless this prints an integer.
+    #[inline]
+    pub fn radix(&self) -> Option<Radix> {
+        match self.kind {
+            Kind::Signed => Some(Radix::Decimal),
+            Kind::Unsigned(radix) | Kind::Offset(radix) | Kind::FinalOffset(radix) => Some(radix),
+            _ => None,
+        }
+    }
+
+    #[inline]
     pub fn is_offset(&self) -> bool {
         matches!(self.kind, Kind::Offset(_) | Kind::FinalOffset(_))
     }

@@ -20,18 +20,19 @@ impl Cursor<'_> {
         draft.advance(len);
     }
 
-    /// Most texts are a byte or none, and not worth a call to `memcpy`.
-    #[inline]
+    /// Most texts are two bytes or less, and not worth a call to `memcpy`.
+    #[inline(always)]
     pub fn push(&mut self, bytes: &[u8]) {
         match *bytes {
             [] => {}
             [byte] => self.room[self.len] = byte,
+            [first, second] => self.room[self.len..][..2].copy_from_slice(&[first, second]),
             _ => self.room[self.len..][..bytes.len()].copy_from_slice(bytes),
         }
         self.len += bytes.len();
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn repeat(&mut self, byte: u8, count: usize) {
         self.room[self.len..][..SLACK].fill(byte);
         if count > SLACK {

@@ -5,8 +5,9 @@ use std::sync::LazyLock;
 use pipebox::sys::float;
 use pipebox::sys::locale::{Decoded, Locale};
 
-use super::conversion::{Conversion, Kind, Padding, Radix};
+use super::conversion::{Conversion, Kind, Padding};
 use super::cursor::Cursor;
+use super::radix::Radix;
 
 const CONTROL_NAMES: [&str; 32] = [
     "nul", "soh", "stx", "etx", "eot", "enq", "ack", "bel", "bs", "ht", "lf", "vt", "ff", "cr", "so", "si",
@@ -19,6 +20,14 @@ const MOST_DIGITS: usize = 22;
 const MOST_WHOLE_DIGITS: usize = 309;
 /// More than a sign, a decimal point, an exponent and the default precision take together.
 const FLOAT_EXTRAS: usize = 24;
+
+/// A conversion repeated, with the text before and after it each time.
+#[derive(Clone, Copy)]
+pub struct Repeats<'text> {
+    pub lead: &'text [u8],
+    pub trail: &'text [u8],
+    pub count: usize,
+}
 
 impl Conversion {
     /// The most that this can print, in a block of this size.
@@ -39,15 +48,8 @@ impl Conversion {
     #[inline]
     pub fn write(&self, bytes: &[u8], offset: u64, out: &mut Cursor<'_>) {
         match self.kind {
-            Kind::Signed => {
-                let unused_bits = 64 - 8 * self.size;
-                let value = (little_endian(&bytes[..self.size]) as i64) << unused_bits >> unused_bits;
-                let sign = if value < 0 { b"-" } else { self.plus };
-                self.write_integer(sign, value.unsigned_abs(), Radix::Decimal, out);
-            }
-            Kind::Unsigned(radix) => self.write_integer(b"", little_endian(&bytes[..self.size]), radix, out),
-            Kind::Offset(radix) | Kind::FinalOffset(radix) => {
-                self.write_integer(if radix == Radix::Decimal { self.plus } else { b"" }, offset, radix, out);
+            Kind::Signed | Kind::Unsigned(_) | Kind::Offset(_) | Kind::FinalOffset(_) => {
+                self.write_integers(Repeats { lead: b"", trail: b"", count: 1 }, bytes, offset, out);
             }
             Kind::Float(letter) => self.write_float(letter, little_endian(&bytes[..self.size]), out),
             // Without a precision, a string runs on past its byte count.
@@ -57,6 +59,46 @@ impl Conversion {
             }
             Kind::Byte | Kind::Printable | Kind::Escaped | Kind::Named => self.write_character(bytes[0], out),
         }
+    }
+
+    /// Like `write` for a number of integers in a row, but asks what kind they are only once.
+    pub fn write_integers(&self, repeats: Repeats<'_>, bytes: &[u8], offset: u64, out: &mut Cursor<'_>) {
+        match self.radix() {
+            Some(Radix::Octal) => self.write_integers_in(Radix::Octal, repeats, bytes, offset, out),
+            Some(Radix::Decimal) => self.write_integers_in(Radix::Decimal, repeats, bytes, offset, out),
+            Some(Radix::Hex) => self.write_integers_in(Radix::Hex, repeats, bytes, offset, out),
+            Some(Radix::UpperHex) => self.write_integers_in(Radix::UpperHex, repeats, bytes, offset, out),
+            None => {}
+        }
+    }
+
+    #[inline(always)]
+    fn write_integers_in(
+        &self,
+        radix: Radix,
+        repeats: Repeats<'_>,
+        bytes: &[u8],
+        offset: u64,
+        out: &mut Cursor<'_>,
+    ) {
+        let is_signed = radix == Radix::Decimal && !matches!(self.kind, Kind::Unsigned(_));
+        let plus = if is_signed { self.plus } else { b"" };
+        let sign_bit = if self.kind == Kind::Signed { 1 << (8 * self.size - 1) } else { 0 };
+        // A cursor of its own can stay in registers.
+        let mut text = Cursor { room: &mut *out.room, len: out.len };
+        for index in 0..repeats.count {
+            let value =
+                if self.size == 0 { offset } else { little_endian(&bytes[index * self.size..][..self.size]) };
+            let (sign, magnitude) = if value & sign_bit == 0 {
+                (plus, value)
+            } else {
+                (&b"-"[..], sign_bit - (value ^ sign_bit))
+            };
+            text.push(repeats.lead);
+            self.write_integer(sign, magnitude, radix, &mut text);
+            text.push(repeats.trail);
+        }
+        out.len = text.len;
     }
 
     fn write_character(&self, byte: u8, out: &mut Cursor<'_>) {
@@ -81,19 +123,23 @@ impl Conversion {
     }
 
     fn write_padded(&self, text: &[u8], out: &mut Cursor<'_>) {
-        self.pad_with_spaces(text.len(), out, |out| out.push(text));
+        let spaces_after = self.write_spaces_before(text.len(), out);
+        out.push(text);
+        out.repeat(b' ', spaces_after);
     }
 
-    /// Fills the width around the `len` bytes that `write` appends.
-    #[inline]
-    fn pad_with_spaces(&self, len: usize, out: &mut Cursor<'_>, write: impl FnOnce(&mut Cursor<'_>)) {
+    /// Starts to fill the width around `len` bytes, and returns how many spaces must follow them.
+    #[inline(always)]
+    fn write_spaces_before(&self, len: usize, out: &mut Cursor<'_>) -> usize {
         let spaces = self.width.saturating_sub(len);
-        let after = if self.padding == Padding::SpacesAfter { spaces } else { 0 };
-        out.repeat(b' ', spaces - after);
-        write(out);
-        out.repeat(b' ', after);
+        if self.padding == Padding::SpacesAfter {
+            return spaces;
+        }
+        out.repeat(b' ', spaces);
+        0
     }
 
+    #[inline(always)]
     fn write_integer(&self, sign: &[u8], value: u64, radix: Radix, out: &mut Cursor<'_>) {
         let digits = radix.digit_count(value);
         let mut zeros = self.precision.unwrap_or(1).saturating_sub(digits);
@@ -107,12 +153,14 @@ impl Conversion {
         if self.padding == Padding::Zeros && self.precision.is_none() {
             zeros = zeros.max(self.width.saturating_sub(prefix.len() + digits));
         }
-        self.pad_with_spaces(prefix.len() + zeros + digits, out, |out| {
-            out.push(prefix);
-            out.repeat(b'0', zeros);
-            radix.write_digits(value, &mut out.room[out.len..][..digits]);
-            out.len += digits;
-        });
+        let spaces_after = self.write_spaces_before(prefix.len() + zeros + digits, out);
+        out.push(prefix);
+        out.repeat(b'0', zeros);
+        radix.write_digits(value, digits, &mut out.room[out.len..]);
+        out.len += digits;
+        if spaces_after > 0 {
+            out.repeat(b' ', spaces_after);
+        }
     }
 
     fn write_float(&self, letter: u8, bits: u64, out: &mut Cursor<'_>) {
@@ -128,38 +176,19 @@ impl Conversion {
     }
 }
 
-impl Radix {
-    /// 0 has no digits.
-    pub fn digit_count(self, value: u64) -> usize {
-        let bits = u64::BITS - value.leading_zeros();
-        (match self {
-            Self::Octal => bits.div_ceil(3),
-            Self::Decimal => value.checked_ilog10().map_or(0, |log| log + 1),
-            Self::Hex | Self::UpperHex => bits.div_ceil(4),
-        }) as usize
-    }
-
-    fn write_digits(self, value: u64, to: &mut [u8]) {
-        #[inline(always)]
-        fn write<const BASE: usize>(alphabet: &[u8; BASE], mut value: u64, to: &mut [u8]) {
-            for digit in to.iter_mut().rev() {
-                *digit = alphabet[(value % BASE as u64) as usize];
-                value /= BASE as u64;
-            }
-        }
-        match self {
-            Self::Octal => write(b"01234567", value, to),
-            Self::Decimal => write(b"0123456789", value, to),
-            Self::Hex => write(b"0123456789abcdef", value, to),
-            Self::UpperHex => write(b"0123456789ABCDEF", value, to),
-        }
-    }
-}
-
 /// The value of up to eight bytes.
-#[inline]
+#[inline(always)]
 pub fn little_endian(bytes: &[u8]) -> u64 {
-    bytes.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte))
+    match *bytes {
+        [a] => a.into(),
+        [a, b] => u16::from_le_bytes([a, b]).into(),
+        [a, b, c, d] => u32::from_le_bytes([a, b, c, d]).into(),
+        _ => {
+            let mut all = [0; 8];
+            all[..bytes.len()].copy_from_slice(bytes);
+            u64::from_le_bytes(all)
+        }
+    }
 }
 
 /// What `%_c` puts after a backslash for `byte`, or 0. It has no branch, so that loops over it vectorise.

@@ -1,19 +1,20 @@
-//! Rows from vectors, for plans that put every character in the same column of every row.
+//! Rows from a template, for plans that put every character in the same column of every row.
 //!
 //! A batch of input becomes a few [`Plane`]s, and a template gathers each row from those. Every built-in
 //! display is such a plan, and so are most formats with zero-filled numbers.
 
 use pipebox::buffer::Buffer;
-use pipebox::simd::gather::{self, Cell, Shuffle, Template};
+use pipebox::simd::gather::{self, Cell, Gather, Template};
 use pipebox::simd::{LANES, Level};
 use pipebox::with_simd;
 
 use super::color::Paint;
-use super::conversion::{Conversion, Kind, Padding, Radix};
+use super::conversion::{Conversion, Kind, Padding};
 use super::cursor::{Cursor, SLACK};
 use super::field::is_printable;
 use super::plan::{Block, Plan};
 use super::plane::{OFFSET_DIGITS, Plane};
+use super::radix::Radix;
 
 /// The most input in a batch. Its planes and its rows together stay in the first-level cache.
 const PLANE_SIZE: usize = 2048;
@@ -74,7 +75,7 @@ impl Layout {
     #[inline(always)]
     fn write_batch(
         &self,
-        simd: impl Shuffle,
+        simd: impl Gather,
         blocks: &[u8],
         offset: u64,
         scratch: &mut [u8],
@@ -83,7 +84,7 @@ impl Layout {
         for (plane, to) in self.planes.iter().zip(scratch.chunks_exact_mut(PLANE_SPACING)) {
             plane.fill(blocks, self.block_size, offset, to);
         }
-        self.template.fill(simd, scratch, blocks.len() / self.block_size, text);
+        simd.gather(&self.template, scratch, blocks.len() / self.block_size, text);
     }
 }
 

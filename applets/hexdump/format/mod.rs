@@ -9,6 +9,7 @@ mod field;
 mod layout;
 mod plan;
 mod plane;
+mod radix;
 mod renderer;
 mod table;
 #[cfg(test)]
@@ -18,6 +19,8 @@ mod unit;
 pub use plan::Plan;
 pub use renderer::Renderer;
 pub use unit::Format;
+
+use crate::cli::number::{leading_digits, saturate};
 
 /// White space as C has it, which includes the vertical tab.
 fn is_space(byte: u8) -> bool {
@@ -31,8 +34,8 @@ pub fn skip_space(text: &[u8]) -> &[u8] {
 
 /// The decimal number that `text` starts with, and what follows it. A number too large saturates.
 fn leading_count(text: &[u8]) -> (Option<usize>, &[u8]) {
-    let (value, rest) = crate::cli::number::leading_digits(text);
-    (value.map(|value| usize::try_from(value).unwrap_or(usize::MAX)), rest)
+    let (value, rest) = leading_digits(text);
+    (value.map(saturate), rest)
 }
 
 /// The number that `text` starts with as C writes it, in hex after `0x` and in octal after `0`, and what

@@ -2,8 +2,8 @@
 //!
 //! Each is a loop without branches, which the compiler turns into the caller's vector instructions.
 
-use super::conversion::Radix;
 use super::field::escape_letter;
+use super::radix::Radix;
 
 /// The digits that one `Plane::Offsets` holds for each row.
 pub const OFFSET_DIGITS: usize = 8;
@@ -58,7 +58,7 @@ impl Plane {
                 let (rows, _) = to[..blocks.len() / block_size * OFFSET_DIGITS].as_chunks_mut();
                 let mut offset = offset;
                 for digits in rows {
-                    *digits = hex_digits((offset >> (32 * half)) as u32);
+                    *digits = Radix::Hex.eight_digits((offset >> (32 * half)) as u32).to_le_bytes();
                     offset = offset.wrapping_add(block_size as u64);
                 }
             }
@@ -93,18 +93,4 @@ fn escaped_column<const COLUMN: usize>(byte: u8) -> u8 {
     let octal = b'0' + (byte >> (6 - 3 * COLUMN) & 7);
     let spelled = if letter == 0 { octal } else { [b' ', b'\\', letter][COLUMN] };
     if is_ascii_printable(byte) { [b' ', b' ', byte][COLUMN] } else { spelled }
-}
-
-/// Least significant first.
-#[inline(always)]
-fn hex_digits(value: u32) -> [u8; OFFSET_DIGITS] {
-    const EACH: u64 = u64::from_le_bytes([1; 8]);
-    let mut nibbles = u64::from(value);
-    nibbles = (nibbles | nibbles << 16) & 0x0000_ffff_0000_ffff;
-    nibbles = (nibbles | nibbles << 8) & 0x00ff_00ff_00ff_00ff;
-    nibbles = (nibbles | nibbles << 4) & (15 * EACH);
-    // Bit 7 of each byte that is above 9, and then the seven bits below that.
-    let letters = (nibbles + (128 - 10) * EACH) & (128 * EACH);
-    let to_letters = (letters - (letters >> 7)) & (u64::from(b'a' - b'0' - 10) * EACH);
-    (nibbles + u64::from(b'0') * EACH + to_letters).to_le_bytes()
 }

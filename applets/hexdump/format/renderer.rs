@@ -5,9 +5,9 @@ use std::sync::OnceLock;
 use pipebox::buffer::Buffer;
 use pipebox::simd::Level;
 
-use super::conversion::Radix;
 use super::layout::{self, Layout};
 use super::plan::Plan;
+use super::radix::Radix;
 use super::table::Tables;
 
 pub struct Renderer {
@@ -26,7 +26,7 @@ impl Renderer {
     pub fn write_rows(&self, level: Level, blocks: &[u8], mut offset: u64, draft: &mut Buffer<'_>) {
         let size = self.plan.block_size;
         for batch in blocks.chunks(layout::batch_rows(size) * size) {
-            match self.layout(level, offset, offset.wrapping_add((batch.len() - size) as u64)) {
+            match self.layout(offset, offset.wrapping_add((batch.len() - size) as u64)) {
                 Some(layout) => layout.write_rows(level, batch, offset, draft),
                 None => self.write_from_tables(batch, offset, draft),
             }
@@ -34,11 +34,10 @@ impl Renderer {
         }
     }
 
-    /// The one layout of the rows at offsets from `first` to `last`, if vectors can fill it.
-    pub(super) fn layout(&self, level: Level, first: u64, last: u64) -> Option<&Layout> {
+    /// The one layout of the rows at offsets from `first` to `last`, if there is one.
+    fn layout(&self, first: u64, last: u64) -> Option<&Layout> {
         let digits = Radix::Hex.digit_count(first);
-        // Without a shuffle instruction, the tables are faster.
-        if matches!(level, Level::Portable(_)) || Radix::Hex.digit_count(last) != digits {
+        if Radix::Hex.digit_count(last) != digits {
             return None;
         }
         self.layouts[digits].get_or_init(|| Layout::new(&self.plan, first)).as_ref()

@@ -1,9 +1,12 @@
 //! Rows from tables: a piece that depends on one byte is written once for each value, and then copied.
+//! Wider integers have too many values for that, and get a tight loop.
 
 use pipebox::buffer::Buffer;
 
+use super::color::Paint;
 use super::conversion::Kind;
 use super::cursor::{Cursor, SLACK};
+use super::field::Repeats;
 use super::plan::{Block, Piece, Plan};
 
 /// Up to 15 bytes, and their number in the last.
@@ -30,22 +33,42 @@ impl Tables {
     }
 
     /// Appends the row for a whole block, from the `plan` that these tables were made for.
-    #[inline]
     pub fn write_row(&self, plan: &Plan, bytes: &[u8], offset: u64, draft: &mut Buffer<'_>) {
         let block = Block { bytes, short_len: None, offset };
         Cursor::append(draft, plan.widest_row, |out| {
             for (step, tables) in plan.steps.iter().zip(&self.0) {
-                match &tables[..] {
-                    [Some(table)] => copy_entries(table, &bytes[step.start..][..step.iterations], out),
-                    _ => step.for_each_piece(|index, piece, at| match &tables[index] {
-                        Some(table) => copy_entries(table, &bytes[at..=at], out),
-                        None if piece.conversion.is_none() => out.push(&piece.trail),
-                        None => piece.write(block, at, out),
+                match (&step.pieces[..], &tables[..]) {
+                    ([piece], [table]) => {
+                        write_repeats(piece, table, block, step.start, step.iterations, out)
+                    }
+                    _ => step.for_each_piece(|index, piece, at| {
+                        write_repeats(piece, &tables[index], block, at, 1, out)
                     }),
                 }
                 out.len -= usize::from(step.drops_last_byte);
             }
         });
+    }
+}
+
+/// Writes `piece` this many times, for the bytes from `at` on.
+#[inline(always)]
+fn write_repeats(
+    piece: &Piece,
+    table: &Option<Table>,
+    block: Block<'_>,
+    at: usize,
+    count: usize,
+    out: &mut Cursor<'_>,
+) {
+    match (table, &piece.conversion) {
+        (Some(table), _) => copy_entries(table, &block.bytes[at..][..count], out),
+        (None, None) => (0..count).for_each(|_| out.push(&piece.trail)),
+        (None, Some(integer)) if integer.radix().is_some() && matches!(piece.paint, Paint::Plain) => {
+            let repeats = Repeats { lead: &piece.lead, trail: &piece.trail, count };
+            integer.write_integers(repeats, &block.bytes[at..], block.offset.wrapping_add(at as u64), out);
+        }
+        (None, Some(other)) => (0..count).for_each(|index| piece.write(block, at + index * other.size, out)),
     }
 }
 
