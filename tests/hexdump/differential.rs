@@ -1,0 +1,183 @@
+//! Random options, formats and inputs, against the system's hexdump.
+
+use std::fs;
+use std::path::Path;
+use std::process::Output;
+
+use bstr::ByteSlice;
+use fastrand::Rng;
+
+use crate::common::{self, for_seeds, random_tuning};
+use crate::random_bytes;
+
+// The known differences from util-linux 2.38, none of which the cases below contain:
+// - It has no -X, and no colours `white` and `lightgray`.
+// - It fails at -s on a pipe, and words -s with no readable file differently.
+// - It lets a fraction of a zettabyte wrap around, and fails to read with a length of 8E or more.
+// - It goes on after a read error, and tries to allocate a block or a row of any size.
+// - It reads past the end of a format that ends inside a conversion, and past the end of a block for a
+//   `%s` without a precision.
+// - It prints a conversion such as `%5-x` or `%1.2.3x` as text, where pipebox refuses it.
+// - It crashes or hangs on a colour with a number for 8 bytes, a span for an offset, or no `]`.
+// - It tests the colour of `%_A` against the end of the last whole block.
+
+const DISPLAYS: [&str; 8] = ["-b", "-c", "-C", "-C", "-d", "-o", "-x", "--canon"];
+
+fn pick<'a>(rng: &mut Rng, choices: &[&'a str]) -> &'a str {
+    choices[rng.usize(..choices.len())]
+}
+
+/// Usually one of `good`, and sometimes one of `bad`.
+fn mostly<'a>(rng: &mut Rng, good: &[&'a str], bad: &[&'a str]) -> &'a str {
+    let choices = if rng.u8(..60) == 0 { bad } else { good };
+    pick(rng, choices)
+}
+
+fn random_color(rng: &mut Rng, letters: &str, size: &str) -> String {
+    let rule = |rng: &mut Rng| {
+        let name = mostly(rng, &["red", "blue", "!green", "yellow", "!bold"], &["pink", ""]);
+        let (value, span) = match (letters.get(..2), size) {
+            (Some("_A"), _) => ("", ""),
+            (Some("_a"), _) => (pick(rng, &["", ":0x10", ":020"]), pick(rng, &["", "@16"])),
+            (_, "1" | "2" | "4") => (
+                mostly(rng, &["", "", ":0x0", ":0141", ":0x6261"], &[":a", ":ab", ":"]),
+                mostly(rng, &["", "", "@2", "@0-1", "@3-40", "@5-4"], &["@9-2"]),
+            ),
+            _ => ("", ""),
+        };
+        format!("{name}{value}{span}")
+    };
+    format!("_L[{}]", (0..rng.usize(1..3)).map(|_| rule(rng)).collect::<Vec<_>>().join(","))
+}
+
+/// The name of a conversion, and a byte count that suits it.
+fn random_letters(rng: &mut Rng) -> (&'static str, &'static str) {
+    match rng.u8(..12) {
+        0..5 => (
+            pick(rng, &["d", "i", "o", "u", "x", "x", "X"]),
+            mostly(rng, &["", "1", "1", "2", "4", "8"], &["3"]),
+        ),
+        5 => (pick(rng, &["e", "E", "f", "g", "G"]), mostly(rng, &["", "4", "8"], &["2", "16"])),
+        6..9 => (
+            mostly(rng, &["c", "_c", "_p", "_u"], &["z", "%", "ld", "_q", "n", "*d"]),
+            mostly(rng, &["", "1"], &["2"]),
+        ),
+        9 => ("s", pick(rng, &["", "1", "3", "8"])),
+        _ => (
+            mostly(rng, &["_ad", "_ao", "_ax", "_ax", "_Ad", "_Ax"], &["_aX", "_Az"]),
+            pick(rng, &["", "", "", "2"]),
+        ),
+    }
+}
+
+fn random_conversion(rng: &mut Rng, letters: &str, size: &str) -> String {
+    let flags = pick(rng, &["", "", "", "0", "0", "0", "-", "#", "+", " ", "#0", "-0", "+ ", "0+", "#-"]);
+    let width = pick(rng, &["", "", "1", "2", "2", "3", "4", "5", "6", "8", "16", "40"]);
+    let precision = match (letters, size) {
+        ("s", "") => mostly(rng, &[".0", ".1", ".5"], &["", "."]),
+        ("s", _) => pick(rng, &[".", ".1"]),
+        _ => pick(rng, &["", "", "", "", "", ".", ".0", ".2", ".3", ".7", ".35"]),
+    };
+    format!("%{flags}{width}{precision}{letters}")
+}
+
+fn random_unit(rng: &mut Rng) -> String {
+    let (letters, size) = random_letters(rng);
+    let mut text = pick(rng, &["", "", " ", "0x", "é"]).to_string();
+    if rng.u8(..6) > 0 {
+        text += &random_conversion(rng, letters, size);
+        if rng.u8(..8) == 0 {
+            text += &random_color(rng, letters, size);
+        } else if rng.u8(..8) == 0 {
+            text += pick(rng, &[" %_ad", "%3_ax", "|%02x", "%_p"]);
+        }
+    }
+    text +=
+        pick(rng, &["", " ", " ", ", ", r"\n", r"|\n", r" \t", r"\a\b\f\r\v", r"\\", r"\0", r"\tab", r"\q "]);
+    let iterations = pick(rng, &["", "", "", "0", "1", "2", "3", "4", "8", "16"]);
+    let counts = match (iterations, size) {
+        ("", "") => String::new(),
+        (_, "") => format!("{iterations}{}", mostly(rng, &[" ", "/", "/ "], &[""])),
+        _ => format!(
+            "{iterations}{}{size}{}",
+            pick(rng, &["/", "/", " / ", "//", " /"]),
+            mostly(rng, &[" ", "\t"], &[""])
+        ),
+    };
+    format!("{counts}\"{text}\"")
+}
+
+fn random_format(rng: &mut Rng) -> String {
+    let units: Vec<String> = (0..rng.usize(1..4)).map(|_| random_unit(rng)).collect();
+    units.join(pick(rng, &[" ", " ", "", "  "])) + mostly(rng, &["", " "], &[" x", " 2", " \"", "/"])
+}
+
+fn random_size(rng: &mut Rng, most: usize) -> String {
+    let value = rng.usize(..=most);
+    match rng.u8(..8) {
+        0 => format!("{value:#x}"),
+        1 => format!("0{value:o}"),
+        2 => {
+            let number =
+                pick(rng, &["0", "1", " +2", "0.01", "0.03", "1.", "0.10", "0.257", "0x1", "-1", "", "08"]);
+            format!("{number}{}", pick(rng, &["k", "K", "KB", "KiB", "kb", "M", "", "B", "KIB", "E"]))
+        }
+        _ => value.to_string(),
+    }
+}
+
+fn random_options(rng: &mut Rng, folder: &Path, can_seek: bool, most: usize) -> Vec<String> {
+    let mut options: Vec<Vec<String>> = Vec::new();
+    for index in 0..rng.choice([0, 1, 1, 1, 1, 2, 2, 3]).unwrap() {
+        options.push(match rng.u8(..10) {
+            0..3 => vec![pick(rng, &DISPLAYS).into()],
+            3 => {
+                let text = format!("# note\n\n  {}\n{}", random_format(rng), random_format(rng));
+                fs::write(folder.join(format!("format{index}")), text).unwrap();
+                vec!["-f".into(), format!("format{index}")]
+            }
+            _ => vec!["-e".into(), random_format(rng)],
+        });
+    }
+    let others = [
+        vec!["-v".into()],
+        vec![
+            mostly(rng, &["-Lalways", "--color=ALWAYS", "-L", "-L=never"], &["-Lred", "-y", "--two"]).into(),
+        ],
+        vec!["-n".into(), random_size(rng, most)],
+        if can_seek { vec!["-s".into(), random_size(rng, most / 2)] } else { Vec::new() },
+    ];
+    options.extend(others.into_iter().filter(|_| rng.u8(..5) < 2));
+    rng.shuffle(&mut options);
+    options.concat()
+}
+
+/// The status, the output and the diagnostics, readable when they differ.
+fn outcome(output: &Output) -> (Option<i32>, &bstr::BStr, &bstr::BStr) {
+    (output.status.code(), output.stderr.as_bstr(), output.stdout.as_bstr())
+}
+
+#[test]
+#[ignore = "needs bsdextrautils"]
+fn agrees_with_the_system() {
+    let folder = tempfile::tempdir().unwrap();
+    for_seeds(1000, |rng| {
+        let most = rng.choice([20, 100, 100, 1000, 1000, 20_000]).unwrap();
+        let mut names: Vec<&str> = ["a", "b", "c"][..rng.choice([0, 0, 1, 1, 1, 2, 3]).unwrap()].into();
+        for name in names.iter().chain(&["input"]) {
+            fs::write(folder.path().join(name), random_bytes(rng, most)).unwrap();
+        }
+        if !names.is_empty() && rng.u8(..10) == 0 {
+            names.insert(rng.usize(..=names.len()), "missing");
+        }
+        let is_piped = names.is_empty() && rng.bool();
+        let options = random_options(rng, folder.path(), !is_piped, most);
+        let line = if is_piped { r#"/bin/cat input | hexdump "$@""# } else { r#"exec hexdump "$@" <input"# };
+        let (locale, tuning) = (pick(rng, &["C", "C.UTF-8"]), random_tuning(rng));
+        let [ours, theirs] = [common::ours("sh"), common::system("sh")].map(|mut command| {
+            command.current_dir(folder.path()).env("LC_ALL", locale).envs(tuning.clone());
+            command.args(["-c", line, "sh"]).args(&options).args(&names).output().unwrap()
+        });
+        assert_eq!(outcome(&ours), outcome(&theirs), "{options:?} {names:?} {locale} {tuning:?}");
+    });
+}

@@ -1,0 +1,149 @@
+//! `--reverse`.
+
+use bstr::ByteSlice;
+use fastrand::Rng;
+
+use crate::common::{self, for_seeds};
+use crate::{hexdump, output_of, random_bytes, script};
+
+/// The dump after a trip through an editor, a mail or another system.
+fn as_pasted(rng: &mut Rng, dump: &[u8]) -> Vec<u8> {
+    let (indent, line_end) =
+        (rng.choice(["", "    ", "\t"]).unwrap(), rng.choice(["\n", "\r\n", "\r", " \n\n"]).unwrap());
+    let (keeps_text, is_upper, space) = (rng.bool(), rng.bool(), rng.choice([" ", " ", "\u{a0}"]).unwrap());
+    let mut text = rng.choice(["", "\u{feff}"]).unwrap().to_string();
+    for line in dump.to_str().unwrap().lines() {
+        let line = if keeps_text { line } else { line.split('|').next().unwrap() };
+        let line = if is_upper && !line.contains('\x1b') { line.to_uppercase() } else { line.into() };
+        text += &format!("{indent}{}{line_end}", line.replace(' ', space));
+    }
+    match rng.u8(..4) {
+        0 => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        1 => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        _ => text.into(),
+    }
+}
+
+#[test]
+fn undoes_every_hex_display() {
+    for_seeds(200, |rng| {
+        let most = rng.choice([40, 400, 40_000]).unwrap();
+        let bytes = random_bytes(rng, most);
+        let displays: [&[&str]; 7] =
+            [&[], &["-v"], &["-C"], &["-Cv"], &["-x"], &["-X"], &["-C", "--highlight=always"]];
+        let dump = output_of(rng.choice(displays).unwrap(), &bytes);
+        let dump = if rng.bool() { as_pasted(rng, &dump) } else { dump };
+        assert_eq!(output_of(&["--reverse"], &dump).as_bstr(), bytes.as_bstr(), "{}", dump.as_bstr());
+    });
+}
+
+#[test]
+#[ignore = "needs xxd"]
+fn undoes_xxd() {
+    for_seeds(300, |rng| {
+        let most = rng.choice([40, 400, 40_000]).unwrap();
+        let bytes = random_bytes(rng, most);
+        let options = rng.choice(["", "-a", "-u", "-g1", "-g4", "-g0", "-c2", "-c7 -g3", "-c256"]).unwrap();
+        let mut xxd = common::system("xxd");
+        let dump = xxd
+            .args(options.split_whitespace())
+            .write_stdin(bytes.clone())
+            .assert()
+            .success()
+            .get_output()
+            .stdout
+            .clone();
+        assert_eq!(output_of(&["--reverse"], &dump).as_bstr(), bytes.as_bstr(), "{}", dump.as_bstr());
+    });
+}
+
+#[test]
+fn reads_rows_that_people_edit_and_type() {
+    let cases: [(&str, &[u8]); 12] = [
+        ("", b""),
+        ("0 41 42\n4 43", b"AB\0\0C"),
+        ("0x2\t41\t42", b"\0\0AB"),
+        ("00000000  41 42  |ef 00|\n00000004\n", b"AB\0\0"),
+        ("00000000  41  |A|\n00000001\n00000001  42  |B|\n00000002\n", b"AB"),
+        ("00000000: 6162 6364                                abcd\n", b"abcd"),
+        ("00000000: 4142 4344                                abcd\n", b"ABCD"),
+        ("00000000: 4142 43\n", b"ABC"),
+        ("00000000: 7879 207a xy z\n", b"xy z"),
+        ("00000000: 4142  AB\n*\n00000006: 43  C\n", b"ABABABC"),
+        ("0000000 4241 4443\n", b"ABCD"),
+        ("0000000 4241 0000\n0000004\n", b"AB\0\0"),
+    ];
+    for (dump, bytes) in cases {
+        assert_eq!(output_of(&["--reverse"], dump).as_bstr(), bytes.as_bstr(), "{dump}");
+    }
+}
+
+#[test]
+fn a_bad_or_ambiguous_line_is_named() {
+    let cases = [
+        ("$ hexdump -C f\n", "1: '$' is not an offset in hex"),
+        ("0 41\n\n1 zz\n", "3: 'zz' is not a byte of two hex digits"),
+        ("0000000 141 142\n", "1: '141' is not a byte of two hex digits"),
+        ("0000000 6261 63\n", "1: '63' is not a word of four hex digits"),
+        ("0: 616\n", "1: '616' is not pairs of hex digits"),
+        ("0:\n", "1: no bytes follow the offset"),
+        ("deadbeef\n", "1: an offset with no bytes after it and no row before it"),
+        ("ffffffffffffffffff 41\n", "1: offset 'ffffffffffffffffff' is too large"),
+        ("0 41 42\n1 43\n", "2: offset 0x1 is before 0x2, where the earlier rows end"),
+        ("0000000 4241\n0000001\n", "2: offset 0x1 is before 0x2, where the earlier rows end"),
+        ("*\n", "1: '*' has no row before it to repeat"),
+        ("0 41\n*\n\n", "2: '*' needs an offset after it to say how far it repeats"),
+        ("0 41 42\n*\n5\n", "3: the '*' before this offset does not stand for a whole number of rows"),
+        ("0000000 0041\n", "1: the last word may be one byte or two; add the line with the closing offset"),
+        (
+            "00000000 4142\n",
+            "1: the order of the bytes is unclear; separate them, or put a colon after the offset",
+        ),
+        ("0  61 62      ab\n", "1: 'ab' stands apart, and may be data or text; put text between | and |"),
+        ("0: 6162 6364 abcd\n", "1: 'abcd' may be data or text; put two spaces before text"),
+        ("0: 41 42  43 44\n", "1: '43' may be data or text; put one space between groups of data"),
+        ("0: 7a797877   wxyz\n", "1: the groups are little-endian, as from xxd -e; dump without -e"),
+        ("0000000 4241 4241 4241 4241\n0000010\n", "2: the offsets seem to be in octal; they must be in hex"),
+        ("8: 4142\n10: 43\n", "2: the offsets seem to be in decimal; they must be in hex"),
+    ];
+    for (dump, message) in cases {
+        hexdump(&["--reverse"], dump).code(1).stderr(format!("hexdump: stdin: line {message}\n"));
+    }
+    hexdump(&["--reverse", "/dev/zero"], "")
+        .code(1)
+        .stderr("hexdump: /dev/zero: line 1: too long for a row of a dump\n");
+}
+
+#[test]
+fn options_that_would_be_ignored_are_refused() {
+    hexdump(&["--reverse", "-s1"], "")
+        .code(1)
+        .stderr(predicates::str::starts_with("hexdump: --skip cannot be used with"));
+}
+
+#[test]
+fn several_dumps_make_one_stream() {
+    script("echo 0 41 >a; echo 1 42 | hexdump --reverse a - a")
+        .code(1)
+        .stdout("AB")
+        .stderr("hexdump: a: line 1: offset 0x0 is before 0x2, where the earlier rows end\n");
+}
+
+#[test]
+fn gaps_and_zeros_become_holes() {
+    let dump = r"0 41\n1 00\n*\n4000000000 42\n8000000000\n";
+    script(&format!("printf '{dump}' | hexdump --reverse >f; stat -c %s f; tail -c +274877906945 f | head -c1; (($(stat -c %b f) < 999))"))
+        .success()
+        .stdout("549755813888\nB");
+}
+
+#[test]
+fn a_gap_is_zeros_whatever_the_file_held() {
+    for (redirection, kept) in [("1<>f", 0), (">>f", 9000)] {
+        script(&format!(
+            "yes | head -c 9000 >f; (head -c {kept} f; head -c 65536 /dev/zero; printf A) >expected
+             echo 10000 41 | hexdump --reverse {redirection}; cmp f expected"
+        ))
+        .success();
+    }
+}
