@@ -44,7 +44,12 @@ pub fn initial(preserve: &Preserve, source: &Status, kind: FileType) -> u32 {
 
 /// The mode that a copy ends up with under `--preserve=mode`.
 pub fn preserved(source: &Status, ownership_lost: bool) -> u32 {
-    source.permissions() & !if ownership_lost { SET_IDS_AND_STICKY } else { 0 }
+    match (ownership_lost, source.is_directory()) {
+        (false, _) => source.permissions(),
+        // Without its sticky bit, a directory would be more open than the source.
+        (true, true) => source.mode & 0o1777,
+        (true, false) => source.mode & 0o777,
+    }
 }
 
 /// The mode that a new copy ends up with otherwise. `created` is what the system made of `initial`.

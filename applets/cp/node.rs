@@ -37,7 +37,7 @@ impl Copier<'_> {
             return Err(failed("cannot set the attributes of", dest)(replaced()));
         }
         let mut attributes = self.attributes_of(source, Handle::named(&job.source), &job.source);
-        if self.options.product == Product::Symlink && !source.is_symlink() {
+        if self.options.product == Product::Symlink {
             // The link is no copy of the source, and so stays its maker's.
             (attributes.status.user, attributes.status.group) = (status.user, status.group);
         }

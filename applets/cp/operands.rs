@@ -125,7 +125,8 @@ impl<'a> Run<'a, '_> {
         let Some((_parents, innermost)) = session.report.check(made) else { return };
         let path = place::join(target, place::without_trailing_slashes(source));
         let name = Some(place::split(source).1).filter(|name| !name.is_empty()).unwrap_or(b".");
-        self.copy(source, Place { directory: innermost.as_fd(), name, route: Route::Operand(&path) });
+        let directory = innermost.as_ref().map_or(directory, AsFd::as_fd);
+        self.copy(source, Place { directory, name, route: Route::Operand(&path) });
     }
 
     fn copy(&mut self, path: &'a [u8], dest: Place<'_>) {
@@ -141,7 +142,7 @@ impl<'a> Run<'a, '_> {
         }
         let dest_path = dest.path();
         let history = if self.past.copies.contains(&dest_path) { History::Copied } else { History::Nothing };
-        let job = Job { source, dest, history, may_inherit_acl: true };
+        let job = Job { source, dest, history, may_inherit_acl: true, predictable_parent: None };
         let copied = match status.is_directory() {
             true => tree::copy(&mut self.copier, &job, &status, &mut self.past.roots),
             false => self.copier.copy_leaf(&job, &status, None),

@@ -19,20 +19,23 @@ pub struct Parents<'s> {
 }
 
 impl<'s> Parents<'s> {
-    /// Returns them and the innermost, which is to hold the copy of `source`.
+    /// Returns them, and the directory that is to hold the copy of `source` unless that is the target.
     pub fn make(
         session: &'s Session<'s>,
         source: &[u8],
         target_path: &[u8],
         target: BorrowedFd<'_>,
-    ) -> Result<(Self, OwnedFd), Problem> {
+    ) -> Result<(Self, Option<OwnedFd>), Problem> {
         let mut parents = Self { session, unfinished: Vec::new() };
         let leading = place::split(source).0;
+        if leading.iter().all(|&byte| byte == b'/') {
+            return Ok((parents, None));
+        }
         let shown = place::join(target_path, place::without_trailing_slashes(leading));
         let whole =
             Place { directory: target, name: &message!("./", leading), route: Route::Operand(&shown) };
         if let Ok(innermost) = whole.open(TO_SEARCH) {
-            return Ok((parents, innermost));
+            return Ok((parents, Some(innermost)));
         }
         let mut reached: Option<Opened> = None;
         for end in (1..leading.len()).filter(|&end| leading[end] == b'/' && leading[end - 1] != b'/') {
@@ -43,7 +46,7 @@ impl<'s> Parents<'s> {
             reached = Some(parents.add(&original, &copy)?);
         }
         let innermost = place::open_in(reached.as_ref().map_or(target, AsFd::as_fd), b".", TO_SEARCH, 0);
-        Ok((parents, innermost.map_err(failed("cannot access", &whole))?))
+        Ok((parents, Some(innermost.map_err(failed("cannot access", &whole))?)))
     }
 
     fn add(&mut self, original: &Place<'_>, copy: &Place<'_>) -> Result<Opened, Problem> {

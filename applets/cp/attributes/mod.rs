@@ -74,6 +74,14 @@ impl Attributes {
         insistence == Some(Insistence::Require)
     }
 
+    /// Whether a copy with the owner and group of `owned` lets in nobody too many with the source's mode.
+    pub fn mode_is_safe_for(&self, owned: &Status) -> bool {
+        self.preserve.mode == ModeFrom::Source
+            && (self.status.user, self.status.group) == (owned.user, owned.group)
+            && !self.incomplete
+            && !self.xattrs.iter().any(Xattr::is_acl)
+    }
+
     pub fn apply(&self, session: &Session<'_>, made: &Made<'_>) -> Result<(), Problem> {
         if self.preserve.timestamps {
             let times =

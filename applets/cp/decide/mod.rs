@@ -3,7 +3,7 @@
 use rustix::fs::Timespec;
 
 use super::backup::Naming;
-use super::options::{Follow, Options, Product, Update};
+use super::options::{Options, Product, Update};
 use super::status::Status;
 
 /// What is known of a source and the file that is at its destination.
@@ -12,6 +12,8 @@ pub struct Facts {
     pub source: Status,
     /// The name itself or what it links to, as `looks_through_symlink` says.
     pub dest: Status,
+    /// The source is what its name links to, if it is a link.
+    pub follows: bool,
     /// Needed only if `may_be_aliases`.
     pub aliases: Option<Aliases>,
     /// Needed only for `--update=older`.
@@ -103,8 +105,8 @@ pub fn keeps_links(options: &Options, source: &Status, is_operand: bool) -> bool
         && (source.links > 1 || options.follows(is_operand))
 }
 
-pub fn may_be_aliases(options: &Options, source: &Status, dest: &Status) -> bool {
-    source.id == dest.id || options.follow == Follow::Never && (source.is_symlink() || dest.is_symlink())
+pub fn may_be_aliases(follows: bool, source: &Status, dest: &Status) -> bool {
+    source.id == dest.id || !follows && (source.is_symlink() || dest.is_symlink())
 }
 
 /// Whether `dest` is as new as `source`, given that its file system keeps times in steps of `resolution`
@@ -145,7 +147,7 @@ fn overlap(options: &Options, facts: &Facts) -> Overlap {
         return Overlap::Harmless;
     };
     let destructive_if = |condition| if condition { Overlap::Destructive } else { Overlap::Harmless };
-    let follows = options.follow != Follow::Never;
+    let follows = facts.follows;
     let both_symlinks = source_is_symlink && dest_is_symlink;
     if options.product == Product::HardLink && facts.source.id == facts.dest.id {
         return Overlap::AlreadyLinked;
@@ -189,7 +191,7 @@ fn refusal(options: &Options, facts: &Facts) -> Option<Refusal> {
 
 fn make_way(options: &Options, facts: &Facts) -> Action {
     let would_change_other_names = options.preserve.links && facts.dest.links > 1;
-    let cannot_be_written = options.follow == Follow::Never && !facts.source.is_regular();
+    let cannot_be_written = !facts.follows && !facts.source.is_regular();
     if facts.dest.is_directory() {
         Action::Reuse
     } else if options.backups.is_some() && !facts.source_is_dots {

@@ -10,6 +10,11 @@ fn options(arguments: &str) -> Options {
     options::parse(Args::new(&command::command(), &arguments)).unwrap().0
 }
 
+fn action_for(arguments: &str, facts: Facts) -> Action {
+    let options = options(arguments);
+    decide(&options, &Facts { follows: options.follows(true), ..facts }).action
+}
+
 fn file(kind: FileType, inode: u64) -> Status {
     Status {
         id: FileId { device: 1, inode },
@@ -69,7 +74,7 @@ fn options_and_facts_give_the_action() {
         ("--backup=simple", one_file(Kinship::DifferentFiles, true, false), Refuse(Refusal::SameFile)),
     ];
     for (arguments, facts, action) in table {
-        assert_eq!(decide(&options(arguments), &facts).action, action, "cp {arguments} with {facts:?}");
+        assert_eq!(action_for(arguments, facts), action, "cp {arguments} with {facts:?}");
     }
 }
 
@@ -84,7 +89,7 @@ fn no_options_let_a_file_be_written_over_itself_or_lose_its_only_name() {
             if arguments.contains("-n") && arguments.contains("--backup") {
                 continue;
             }
-            let action = |facts| decide(&options(&arguments), &facts).action;
+            let action = |facts| action_for(&arguments, facts);
             let onto_itself = action(one_file(Kinship::SameEntry, false, false));
             assert!(matches!(onto_itself, Action::Refuse(_) | Action::Keep | Action::Nothing), "{arguments}");
             assert_ne!(action(one_file(Kinship::HardLinks, false, false)), Action::Reuse, "{arguments}");

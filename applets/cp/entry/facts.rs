@@ -4,7 +4,7 @@ use rustix::fs::{OFlags, fstatfs};
 
 use super::{History, Job};
 use crate::cp::decide::{self, Aliases, Facts, Kinship, Left};
-use crate::cp::options::{Follow, Options, Update};
+use crate::cp::options::{Options, Update};
 use crate::cp::place::Place;
 use crate::cp::status::Status;
 
@@ -15,10 +15,12 @@ pub fn gather(options: &Options, job: &Job<'_>, source: &Status, dest: &Status) 
         Ok(entry) if entry.id != dest.id => Left::Symlink,
         _ => Left::File,
     };
+    let follows = options.follows(job.source.is_operand());
     Facts {
+        follows,
         source: *source,
         dest: *dest,
-        aliases: decide::may_be_aliases(options, source, dest).then(|| aliases(options, job, source, dest)),
+        aliases: decide::may_be_aliases(follows, source, dest).then(|| aliases(follows, job, source, dest)),
         dest_is_current: options.update == Update::Older && is_current(options, &job.dest, source, dest),
         earlier_operand: (job.history == History::Copied).then(left),
         source_is_dots: matches!(job.source.base_name(), b"." | b".."),
@@ -27,8 +29,7 @@ pub fn gather(options: &Options, job: &Job<'_>, source: &Status, dest: &Status) 
     }
 }
 
-fn aliases(options: &Options, job: &Job<'_>, source: &Status, dest: &Status) -> Aliases {
-    let follows = options.follow != Follow::Never;
+fn aliases(follows: bool, job: &Job<'_>, source: &Status, dest: &Status) -> Aliases {
     let entry =
         |place: &Place<'_>, seen: &Status| if follows { place.status(false).unwrap_or(*seen) } else { *seen };
     let (source_entry, dest_entry) = (entry(&job.source, source), entry(&job.dest, dest));

@@ -26,6 +26,9 @@ pub struct Job<'a> {
     pub history: History,
     /// The destination's directory may have a default ACL.
     pub may_inherit_acl: bool,
+    /// The destination's directory, if a new file there is sure to get its owner and group, and the mode
+    /// that is asked for less the umask.
+    pub predictable_parent: Option<&'a Status>,
 }
 
 /// What this run has done at a destination so far.

@@ -7,7 +7,7 @@ use pipebox::sys::fd;
 use rustix::fs::{FileType, OFlags, fsync};
 use rustix::io::{Errno, retry_on_intr};
 
-use super::{CANNOT_CREATE, End};
+use super::{CANNOT_CREATE, End, Source};
 use crate::cp::attributes::{Attributes, Handle, path_in_proc};
 use crate::cp::entry::{Job, Occupant};
 use crate::cp::options::{Insistence, ModeFrom, Preserve};
@@ -30,23 +30,23 @@ impl Copier<'_> {
     pub(super) fn create_atomically(
         &mut self,
         job: &Job<'_>,
-        source: &End<'_>,
+        source: &Source<'_>,
         occupant: &Occupant,
     ) -> Result<(), Problem> {
         let replace = !matches!(occupant, Occupant::None);
         let follow = !replace && self.writes_through_dangling(&job.dest)?;
         let spot = Spot::find(&job.dest, follow).map_err(failed(CANNOT_CREATE, &job.dest))?;
-        let mode = modes::initial(&self.options.preserve, &source.status, FileType::RegularFile);
+        let mode = modes::initial(&self.options.preserve, &source.end.status, FileType::RegularFile);
         let (draft, dest) = Draft::create(&spot, mode, &job.dest)?;
-        self.fill(source, &dest)?;
-        self.finish(source, &dest.made(true, job))?;
+        self.fill(&source.end, &dest)?;
+        source.attributes.apply(self.session, &dest.made(true, job))?;
         draft.publish(dest, replace)
     }
 
     pub(super) fn rewrite_atomically(
         &mut self,
         job: &Job<'_>,
-        source: &End<'_>,
+        source: &Source<'_>,
         old: End<'_>,
     ) -> Result<(), Problem> {
         let spot = Spot::find(&job.dest, true)
@@ -65,8 +65,8 @@ impl Copier<'_> {
         let (draft, mut dest) = Draft::create(&spot, status.mode & modes::OWNER, &job.dest)?;
         kept.apply(self.session, &dest.made(true, job))?;
         dest = End::new(dest.file, dest.place)?;
-        self.fill(source, &dest)?;
-        self.finish(source, &dest.made(false, job))?;
+        self.fill(&source.end, &dest)?;
+        source.attributes.apply(self.session, &dest.made(false, job))?;
         draft.publish(dest, true)
     }
 }

@@ -1,5 +1,6 @@
 //! Moves one file's bytes by the cheapest way that both ends allow: a clone, a copy inside the kernel, or
-//! reading and writing. Whatever the size says, only a read of nothing is the end.
+//! reading and writing. The size alone is never taken for the end: files grow, and those in /proc and
+//! /sys misstate it.
 
 use std::hash::{DefaultHasher, Hasher};
 use std::os::fd::AsFd;
@@ -276,6 +277,11 @@ impl Transfer<'_, '_> {
                 }
                 self.advance(len as u64);
                 done += len;
+            }
+            // A file with blocks of its own that runs dry just where its size says needs no read of nothing.
+            let Status { size, allocated, .. } = self.source.status;
+            if count < wanted && self.position == size && allocated > 0 && self.source.status.is_regular() {
+                break;
             }
         }
         Ok(())

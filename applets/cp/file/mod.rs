@@ -11,7 +11,7 @@ use pipebox::sys::{fd, process};
 use rustix::fs::{FileType, OFlags, ftruncate};
 use rustix::io::{Errno, retry_on_intr};
 
-use super::attributes::{Handle, Made};
+use super::attributes::{Attributes, Handle, Made};
 use super::entry::{Job, Occupant};
 use super::modes;
 use super::options::When;
@@ -47,6 +47,11 @@ impl<'a> End<'a> {
     }
 }
 
+struct Source<'a> {
+    end: End<'a>,
+    attributes: Attributes,
+}
+
 /// Opens what is believed to be a regular file. If it is a FIFO by now, that does not block.
 pub fn open_regular(place: &Place<'_>, follow: bool) -> io::Result<OwnedFd> {
     open_without_blocking(place, OFlags::RDONLY | nofollow_unless(follow))
@@ -80,6 +85,8 @@ impl Copier<'_> {
             Occupant::Reused(old) => self.open_existing(&job.dest, old)?,
             Occupant::None | Occupant::Doomed => None,
         };
+        let attributes = self.attributes_of(&source.status, Handle::Open(source.file.as_fd()), source.place);
+        let source = Source { end: source, attributes };
         let atomic = self.options.atomic;
         match old {
             Some(old) if atomic && old.status.is_regular() && !self.options.attributes_only => {
@@ -87,7 +94,7 @@ impl Copier<'_> {
             }
             Some(old) => self.write_directly(job, &source, old, false),
             None if atomic => self.create_atomically(job, &source, occupant),
-            None => self.write_directly(job, &source, self.create(&job.dest, &source.status)?, true),
+            None => self.write_directly(job, &source, self.create(job, &source)?, true),
         }
     }
 
@@ -115,8 +122,11 @@ impl Copier<'_> {
         // A reader of our own would keep a FIFO from ever waiting for one.
         let access = if verify::can_read_back(examined) { self.access_mode() } else { OFlags::WRONLY };
         let opened = match open(access | nofollow_unless(place.is_operand())) {
-            Err(error) if errno(&error) == Some(Errno::LOOP) && self.is_old_symlink(place) => open(access)
-                .and_then(|file| if self.is_old_symlink(place) { Ok(file) } else { Err(replaced()) }),
+            Err(error) if errno(&error) == Some(Errno::LOOP) && !place.is_operand() => {
+                // Once before, so as not to open a stranger, and once after, to know which link it was.
+                let check = || if self.is_old_symlink(place) { Ok(()) } else { Err(replaced()) };
+                check().and_then(|()| open(access)).and_then(|file| check().map(|()| file))
+            }
             opened => opened,
         };
         match opened {
@@ -135,8 +145,12 @@ impl Copier<'_> {
         place.status(false).is_ok_and(|status| status.is_symlink() && status.changed <= self.session.started)
     }
 
-    fn create<'a>(&self, place: &'a Place<'a>, source: &Status) -> Result<End<'a>, Problem> {
-        let mode = modes::initial(&self.options.preserve, source, FileType::RegularFile);
+    fn create<'a>(&self, job: &'a Job<'a>, source: &Source<'_>) -> Result<End<'a>, Problem> {
+        let place = &job.dest;
+        let mode = match job.predictable_parent {
+            Some(parent) if source.attributes.mode_is_safe_for(parent) => source.end.status.mode & 0o777,
+            _ => modes::initial(&self.options.preserve, &source.end.status, FileType::RegularFile),
+        };
         let create =
             |flags| open_in(place.directory, place.name, self.access_mode() | OFlags::CREATE | flags, mode);
         let created = match create(OFlags::EXCL) {
@@ -148,7 +162,11 @@ impl Copier<'_> {
             }
             created => created,
         };
-        End::new(created.map_err(failed(CANNOT_CREATE, place))?, place)
+        let file = created.map_err(failed(CANNOT_CREATE, place))?;
+        // Each system call that is saved is about a twentieth of a small file's time.
+        let Some(parent) = job.predictable_parent else { return End::new(file, place) };
+        let mode = FileType::RegularFile.as_raw_mode() | mode & !self.session.umask;
+        Ok(End { file, status: Status { mode, ..*parent }, place })
     }
 
     /// For a name that leads to no file. False if it is no link, and a refusal unless POSIX insists.
@@ -165,7 +183,7 @@ impl Copier<'_> {
     fn write_directly(
         &mut self,
         job: &Job<'_>,
-        source: &End<'_>,
+        source: &Source<'_>,
         dest: End<'_>,
         is_new: bool,
     ) -> Result<(), Problem> {
@@ -173,13 +191,13 @@ impl Copier<'_> {
         if !is_new && dest.status.is_regular() && !self.options.attributes_only {
             retry_on_intr(|| ftruncate(&dest.file, 0)).map_err(failed(CANNOT_CREATE, dest.place))?;
         }
-        let filled = self.fill(source, &dest);
+        let filled = self.fill(&source.end, &dest);
         if filled.is_err() && is_new && self.options.reflink == When::Always {
             // The failure to clone is what matters, whether or not this works.
             let _ = dest.place.remove();
         }
         filled?;
-        self.finish(source, &dest.made(is_new, job))?;
+        source.attributes.apply(self.session, &dest.made(is_new, job))?;
         fd::close(dest.file).map_err(failed("failed to close", dest.place))
     }
 
@@ -196,13 +214,5 @@ impl Copier<'_> {
         }
         self.report.debug(|| methods.describe());
         Ok(())
-    }
-
-    fn finish(&self, source: &End<'_>, made: &Made<'_>) -> Result<(), Problem> {
-        if self.options.preserve.is_nothing() {
-            return Ok(());
-        }
-        self.attributes_of(&source.status, Handle::Open(source.file.as_fd()), source.place)
-            .apply(self.session, made)
     }
 }

@@ -24,31 +24,36 @@ use crate::cp::status::Status;
 const FILES_BEFORE_HELPERS: usize = 64;
 /// Moving this many bytes takes about as long as copying one small file.
 const BYTES_PER_FILE: u64 = 32 << 10;
-/// The work is flat loops, and address space may be capped.
+/// The C library reserves 64 MiB for each thread's heap, and twice that while it looks for a place.
+const ADDRESS_SPACE_PER_HELPER: u64 = 128 << 20;
+/// The work is flat loops.
 const STACK_SIZE: usize = 256 << 10;
 
 pub type Files<'s> = Queue<OpenPair<'s>, Entry>;
 
-/// How the descriptors that this process may have are shared out. Half are left for those it inherited.
+/// What the limits on this process allow. Half of the descriptors are left for those that it inherited.
 #[derive(Clone, Copy)]
 pub struct Budget {
     /// The directories above the current one that stay open, at two descriptors each.
     pub open_ancestors: usize,
     /// The directories that may have files waiting, at two each.
     pub waiting_directories: usize,
-    /// At up to eight each.
+    /// At up to eight descriptors each.
     helpers: usize,
 }
 
 impl Budget {
     /// `newest` is the descriptor that was opened last; all below it are taken.
     pub fn new(newest: BorrowedFd<'_>) -> Self {
-        let limit = getrlimit(Resource::Nofile).current.unwrap_or(u64::MAX).min(1 << 20) as usize;
-        let spare = limit.saturating_sub(newest.as_raw_fd() as usize + 8) / 2;
+        let limit = |resource| getrlimit(resource).current.unwrap_or(u64::MAX);
+        let memory = limit(Resource::As).min(limit(Resource::Data));
+        let spare = (limit(Resource::Nofile).min(1 << 20) as usize)
+            .saturating_sub(newest.as_raw_fd() as usize + 8)
+            / 2;
         Self {
             open_ancestors: (spare / 8).min(16),
             waiting_directories: (spare / 8).min(48),
-            helpers: spare / 16,
+            helpers: (spare / 16).min((memory / ADDRESS_SPACE_PER_HELPER).min(1 << 20) as usize),
         }
     }
 }
@@ -75,8 +80,11 @@ impl<'scope, 'env, 's> Crew<'scope, 'env, 's> {
         budget: Budget,
         options: &Options,
     ) -> Self {
-        // Answers go to prompts in order, and a line of `--debug` belongs to the line before it.
-        let needs_order = options.ask || options.verbosity == Verbosity::Debug;
+        // Answers go to prompts in order, and a line of `--debug` belongs to the line before it. The one
+        // symbolic link that stands for several hard links points to whichever came first.
+        let needs_order = options.ask
+            || options.verbosity == Verbosity::Debug
+            || options.product == Product::Symlink && options.preserve.links;
         let staffing = if needs_order || budget.helpers == 0 { Staffing::Alone } else { Staffing::NotYet(0) };
         Self { scope, files, budget, staffing, stand_ins: Vec::new() }
     }

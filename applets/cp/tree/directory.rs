@@ -2,24 +2,28 @@
 
 use std::io;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
-use rustix::fs::{FileType, Mode, OFlags, mkdirat};
+use rustix::fs::{CWD, FileType, Mode, OFlags, mkdirat};
 use rustix::io::{Errno, retry_on_intr};
+use rustix::process::{getegid, geteuid};
 
-use crate::cp::attributes::{Attributes, Handle, Made, passes_on_acl};
+use crate::cp::attributes::{Attributes, Handle, Made, passes_on_acl, path_in_proc};
 use crate::cp::entry::{History, Job};
 use crate::cp::modes::{self, OWNER};
-use crate::cp::options::{ModeFrom, Preserve};
+use crate::cp::options::Preserve;
 use crate::cp::place::{Place, Route, TO_SEARCH, Trail, errno, nofollow_unless, open_in, replaced};
 use crate::cp::report::{Problem, failed};
 use crate::cp::session::Session;
 use crate::cp::status::Status;
 
+static IDENTITY: LazyLock<(u32, u32)> = LazyLock::new(|| (geteuid().as_raw(), getegid().as_raw()));
+
 /// A destination directory. One that may not be read can still be filled.
 pub struct Opened {
     fd: OwnedFd,
-    is_readable: bool,
+    /// For one that may not be read, a path to it in `/proc`: its descriptor cannot change attributes.
+    path: Option<Vec<u8>>,
 }
 
 impl Opened {
@@ -27,9 +31,11 @@ impl Opened {
         let open = |flags| open_in(&parent, name, flags | OFlags::DIRECTORY | nofollow_unless(follow), 0);
         match open(OFlags::RDONLY) {
             Err(error) if errno(&error) == Some(Errno::ACCESS) => {
-                Ok(Self { fd: open(TO_SEARCH)?, is_readable: false })
+                let fd = open(TO_SEARCH)?;
+                // The slash leads through the link, and unlike a dot it needs no permission to search.
+                Ok(Self { path: Some(message!(path_in_proc(fd.as_fd()), "/")), fd })
             }
-            opened => Ok(Self { fd: opened?, is_readable: true }),
+            opened => Ok(Self { fd: opened?, path: None }),
         }
     }
 
@@ -38,7 +44,7 @@ impl Opened {
     }
 
     fn handle(&self) -> Handle<'_> {
-        if self.is_readable { Handle::Open(self.fd.as_fd()) } else { Handle::Named(self.fd.as_fd(), b".") }
+        self.path.as_ref().map_or(Handle::Open(self.fd.as_fd()), |path| Handle::Named(CWD, path))
     }
 }
 
@@ -57,6 +63,8 @@ pub struct Unfinished {
     may_have_acl: bool,
     /// New files in it may come with an ACL that has to be removed.
     passes_on_acl: bool,
+    /// It is new and has this process's owner and group, so new files in it will have them too.
+    is_own: bool,
 }
 
 impl Unfinished {
@@ -67,8 +75,7 @@ impl Unfinished {
         let status = Status::of(&opened)?;
         if status.mode & OWNER != OWNER {
             // The umask or a default ACL has shut out even the owner.
-            let handle = if opened.is_readable { opened.handle() } else { Handle::named(place) };
-            handle.set_mode(status.permissions() | OWNER)?;
+            opened.handle().set_mode(status.permissions() | OWNER)?;
         }
         Ok((Self::new(place, status, true, &opened, preserve), opened))
     }
@@ -83,7 +90,7 @@ impl Unfinished {
     }
 
     fn new(place: &Place<'_>, status: Status, is_new: bool, opened: &Opened, preserve: &Preserve) -> Self {
-        let passes_on_acl = preserve.mode != ModeFrom::MaskedSource && passes_on_acl(opened.handle());
+        let passes_on_acl = !preserve.is_nothing() && passes_on_acl(opened.handle());
         // A new directory that inherited an ACL has the default one too.
         Self {
             trail: Trail::to(place, status.id),
@@ -91,6 +98,7 @@ impl Unfinished {
             is_new,
             may_have_acl: !is_new || passes_on_acl,
             passes_on_acl,
+            is_own: is_new && (status.user, status.group) == *IDENTITY,
         }
     }
 
@@ -163,6 +171,7 @@ impl<'s> OpenPair<'s> {
             dest: Place { directory: self.dest.as_fd(), name, route: Route::Within(&copy.trail) },
             history: if copy.is_new { History::MadeParent } else { History::Nothing },
             may_inherit_acl: copy.passes_on_acl,
+            predictable_parent: (copy.is_own && !copy.passes_on_acl).then_some(&copy.status),
         }
     }
 }

@@ -47,7 +47,10 @@ impl<'a> Guard<'a> {
             }
         });
         let (copy, dest) = copier.report.check(made)??;
-        self.top_copy.get_or_insert(copy.trail.id);
+        if self.top_copy.is_none() {
+            self.top_copy = Some(copy.trail.id);
+            self.roots.entry(source.id).or_insert_with(|| job.dest.path());
+        }
         let opened =
             descend.then(|| open_source(copier, &job.source).map_err(failed("cannot access", &job.source)));
         let opened = opened.and_then(|opened| copier.report.check(opened));
@@ -62,14 +65,13 @@ impl<'a> Guard<'a> {
     }
 
     fn admits(
-        &mut self,
+        &self,
         copier: &Copier<'_>,
         job: &Job<'_>,
         source: &Status,
         descend: bool,
     ) -> Result<bool, Problem> {
         let Job { source: top_source, dest: top_dest, .. } = self.top;
-        let is_operand = job.source.is_operand();
         if descend && self.top_copy == Some(source.id) {
             return Err(problem!("cannot copy a directory, ", top_source, ", into itself, ", top_dest));
         }
@@ -82,10 +84,9 @@ impl<'a> Guard<'a> {
                 ));
                 return Ok(false);
             }
-            Some(earlier) if !copier.options.follows(is_operand) => {
+            Some(earlier) if !copier.options.follows(job.source.is_operand()) => {
                 return Err(problem!("will not create hard link ", job.dest, " to directory ", earlier));
             }
-            None if is_operand => _ = self.roots.insert(source.id, job.dest.path()),
             _ => {}
         }
         if self.ancestors.contains(&source.id) {

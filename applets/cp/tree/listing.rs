@@ -1,6 +1,5 @@
 //! A directory's entries, a bounded number at a time.
 
-use std::cmp::Reverse;
 use std::os::fd::BorrowedFd;
 
 use pipebox::tuning;
@@ -41,7 +40,8 @@ impl Listing {
         if self.ahead.is_empty() && !self.is_all_read {
             let more = self.read_ahead(directory);
             self.is_all_read = more != Ok(true);
-            self.ahead.sort_unstable_by_key(|entry| Reverse(entry.inode));
+            self.ahead.sort_by_key(|entry| entry.inode);
+            self.ahead.reverse();
             more?;
         }
         let next = self.ahead.pop();
