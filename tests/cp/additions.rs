@@ -1,0 +1,127 @@
+//! `--atomic`, `--verify` and `--progress`.
+
+use std::fs::{self, File};
+use std::io::{Read, Write};
+
+use rustix::pty::{self, OpenptFlags};
+
+use crate::common::{self, for_seeds};
+use crate::random_files::{Builder, pick};
+use crate::scratch::{Scratch, expect, remove};
+use crate::snapshot;
+
+const REPLACING_OPTIONS: [&str; 5] = ["-v", "-f", "--remove-destination", "-a", "-b"];
+
+#[test]
+fn atomic_and_verify_leave_what_a_plain_copy_leaves() {
+    for_seeds(12, |rng| {
+        let scratch = Scratch::new();
+        let (source, dest) = (scratch.join("source"), scratch.join("dest"));
+        let mut builder = Builder::new(rng.u64(..));
+        builder.tree(&source, 2, true);
+        builder.finish(0o7777);
+        let (options, seed) = (pick(rng, &["-aT", "-aTb", "-RTb"]), rng.u64(..));
+        let [plain, careful] = [&[][..], &["--atomic", "--verify"]].map(|extra| {
+            remove(&dest);
+            let mut builder = Builder::new(seed);
+            builder.tree(&dest, 2, false);
+            builder.finish(0o777);
+            let mut cp = common::ours("cp");
+            let output = cp
+                .args([options, "--remove-destination"])
+                .args(extra)
+                .args([&source, &dest])
+                .output()
+                .unwrap();
+            [snapshot::take(&dest), vec![format!("{output:?}")]].concat()
+        });
+        snapshot::assert_same(&plain, &careful, options);
+    });
+}
+
+#[test]
+fn atomic_keeps_the_mode_of_the_old_file_and_the_links_to_it() {
+    let files = "echo new >f; mkdir d; echo old >d/g; chmod 640 d/g; ln -s d/g link";
+    expect(
+        &format!("{files}; cp --atomic f link; stat -c '%A %n' link d/*; cat d/g"),
+        "lrwxrwxrwx link\n-rw-r----- d/g\nnew\n",
+        "",
+    );
+    expect("echo x >f; cp --atomic f /dev/stdout | cat", "x\n", "");
+    expect(
+        "echo x >f; ln -s nowhere n; cp --atomic f n",
+        "",
+        "cp: not writing through dangling symlink 'n'\n",
+    );
+}
+
+#[test]
+fn atomic_leaves_the_old_content_when_killed() {
+    for option in REPLACING_OPTIONS {
+        let scratch = Scratch::new();
+        scratch.run("mkfifo p; echo old >n; ln n other").success();
+        let mut cp = common::ours_raw("cp");
+        let mut cp = cp
+            .args(["--atomic", "--copy-contents", option, "p", "n"])
+            .current_dir(scratch.path())
+            .spawn()
+            .unwrap();
+        let mut pipe = File::options().write(true).open(scratch.join("p")).unwrap();
+        pipe.write_all(&vec![1; 2 << 20]).unwrap();
+        cp.kill().unwrap();
+        cp.wait().unwrap();
+        scratch.run("cat n; ls -A -I 'n~'").stdout("old\nn\nother\np\n");
+    }
+}
+
+#[test]
+fn atomic_leaves_nothing_after_a_failed_write() {
+    for option in REPLACING_OPTIONS {
+        let copies = format!("trap '' XFSZ; ulimit -f 9; cp --atomic {option} f n; cp --atomic f new");
+        let errors = "cp: error writing 'n': File too large\ncp: error writing 'new': File too large\n";
+        expect(
+            &format!("seq 99999 >f; echo old >n; ({copies}) >/dev/null; cat n; ls -A"),
+            "old\nf\nn\n",
+            errors,
+        );
+    }
+}
+
+#[test]
+fn verify_names_a_copy_that_differs() {
+    // This file gives other bytes to every read.
+    let source = "/proc/sys/kernel/random/uuid";
+    let message = format!("cp: verification failed: 'n' differs from '{source}'\n");
+    expect(&format!("cp --verify {source} n; echo $?"), "1\n", &message);
+    expect(&format!("echo old >n; cp --verify --atomic {source} n; cat n"), "old\n", &message);
+    expect("seq 199999 | cp --verify /dev/stdin n && seq 199999 | cmp n; echo $?", "0\n", "");
+    let refusal = "cp: cannot verify '/dev/null': not a regular file or block device\n";
+    expect("echo x >f; cp --verify f /dev/null; echo $?", "1\n", refusal);
+}
+
+#[test]
+fn progress_is_drawn_on_a_terminal_only() {
+    let scratch = Scratch::new();
+    scratch
+        .run("mkdir s; head -c 1M /dev/zero | tee s/{a,b} >s/c; TERM=xterm cp -R --progress s quiet")
+        .stderr("")
+        .stdout("");
+    let flags = OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC;
+    let terminal = pty::openpt(flags).unwrap();
+    pty::unlockpt(&terminal).unwrap();
+    let mut cp = (common::ours_raw("cp").args(["-R", "--progress", "s", "n"]).env("TERM", "xterm"))
+        .current_dir(scratch.path())
+        .stderr(pty::ioctl_tiocgptpeer(&terminal, flags).unwrap())
+        .spawn()
+        .unwrap();
+    let mut screen = Vec::new();
+    // A terminal whose other end has closed ends with an error.
+    File::from(terminal).read_to_end(&mut screen).unwrap_err();
+    assert!(cp.wait().unwrap().success());
+    let screen = String::from_utf8(screen).unwrap();
+    assert!(
+        screen.contains("==] 3.00 MiB/3.00 MiB, 3/3 files, ") && screen.contains("/s, 00:00:00 left"),
+        "{screen}"
+    );
+    assert_eq!(fs::read(scratch.join("n/c")).unwrap().len(), 1 << 20);
+}

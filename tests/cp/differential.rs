@@ -1,0 +1,275 @@
+//! Random options on random files, against the system's GNU cp. Both runs start from the same files at the
+//! same paths, and must leave the same status, output and files.
+
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+use std::os::unix::process::CommandExt;
+use std::path::{Path, PathBuf};
+
+use fastrand::Rng;
+
+use crate::common::{self, for_seeds, random_tuning};
+use crate::random_files::{Builder, NOBODY, pick};
+use crate::scratch::{Scratch, remove};
+use crate::snapshot;
+
+/// Where the system's cp, coreutils 9.1, differs from 9.11 or ours does on purpose. A case that one of these
+/// recognises from the command and the system's outcome is drawn again.
+#[rustfmt::skip]
+const KNOWN_DIFFERENCES: &[(&str, Recogniser)] = &[
+    ("9.1 words the clash of -n and --backup differently",
+        |case, _| case.has("-n") && case.has_any(BACKUP)),
+    ("9.1 exits with 0 after a declined -i",
+        |case, _| case.has("-i") && case.answer == "n"),
+    ("9.1 makes no backup between a directory and a file",
+        |case, theirs| case.has_any(BACKUP) && theirs.says("cannot overwrite")),
+    ("9.1 removes destinations under --attributes-only",
+        |case, theirs| case.has("--attributes-only") && theirs.says("removed ")),
+    ("9.1 leaves a destination's set-ID and sticky bits when it sets a mode without any",
+        |case, _| case.dest_mode_bits > 0o777 && case.has_any(SETS_MODE)),
+    ("9.1 fails to preserve the mode of --parents of an absolute path",
+        |case, _| case.has("--parents") && case.has_any(SETS_MODE) && case.has_absolute_operand()),
+    ("9.1 names an attribute in place of the file that refused it",
+        |_, theirs| theirs.says("etting attribute '")),
+    ("GNU cp --parents trips over the directory that it has just made for DIR/. or DIR/..",
+        |case, theirs| case.has("--parents") && theirs.says(".': File exists")),
+    ("GNU cp loses the extended attributes of a directory that it reaches through a link",
+        |case, _| case.has_any(&["-H", "-L", "-l"]) && case.has_any(KEEPS_XATTRS)),
+    ("GNU cp links the destinations that -u skips, even when links are not to be preserved",
+        |case, theirs| case.has("-u") && !case.keeps_links() && theirs.says_any(&["removed ", "hard link"])),
+    ("GNU cp stops at a directory's own copy, or runs on into it; ours leaves out just that",
+        |_, theirs| theirs.says_any(&["into itself", "will not create hard link", "name too long"])),
+];
+
+type Recogniser = fn(&Case, &Outcome) -> bool;
+
+/// Not `--backup=simple`, with which 9.1 puts backups into the wrong directory.
+const BACKUP: &[&str] = &["-b", "--backup=numbered", "--suffix=.old"];
+const SETS_MODE: &[&str] = &["-a", "-p", "--preserve=mode", "--preserve=all", "--no-preserve=mode"];
+const KEEPS_XATTRS: &[&str] = &["-a", "--preserve=xattr", "--preserve=all"];
+
+/// 9.1 does not name the source in this message.
+fn without_source_name(line: &str) -> &str {
+    const END: &str = " with non-directory";
+    line.find(END).map_or(line, |start| &line[..start + END.len()])
+}
+
+#[rustfmt::skip]
+const OPTIONS: &[&str] = &[
+    "-a", "-a", "-R", "-p", "-p", "-d", "-f", "-f", "-i", "-n", "-u", "-H", "-L", "-P", "-l", "-s", "-v", "-T",
+    "-x", "-Z", "-b", "--backup=numbered", "--suffix=.old", "--attributes-only", "--parents",
+    "--remove-destination", "--strip-trailing-slashes", "--reflink=never", "--sparse=always", "--sparse=never",
+    "--preserve=mode", "--preserve=ownership", "--preserve=timestamps", "--preserve=links", "--preserve=xattr",
+    "--preserve=all", "--no-preserve=mode", "--no-preserve=ownership", "--no-preserve=links,xattr",
+];
+
+#[rustfmt::skip]
+const OPERANDS: &[&str] = &[
+    "f", "f", "./f", "g", "g~", "hard", "link", "link2", "dangling", "loop", "missing", "missing/", "f/", "d", "d/",
+    "d/.", "d/sub", "d/sub/x", "d/sub/..", "d/up", "dirlink", "dirlink/", "empty", "old", "old/", "old/f", "old/link",
+];
+
+struct Case {
+    arguments: Vec<String>,
+    umask: &'static str,
+    answer: &'static str,
+    /// The bits that the modes of destinations may have.
+    dest_mode_bits: u32,
+}
+
+impl Case {
+    fn new(rng: &mut Rng, fixed: &[&str], operands: &[&str]) -> Self {
+        let options: Vec<&str> = (0..rng.u8(..5)).map(|_| pick(rng, OPTIONS)).collect();
+        let mut arguments: Vec<String> =
+            [fixed, &options, operands].concat().into_iter().map(String::from).collect();
+        // Two of the known differences show only as a line of -v.
+        if options.contains(&"--attributes-only") || options.contains(&"-u") {
+            arguments.push("-v".into());
+        }
+        let (umask, answer) = (pick(rng, &["022", "022", "077", "002", "027"]), pick(rng, &["y", "y", "n"]));
+        Self { arguments, umask, answer, dest_mode_bits: pick(rng, &[0o777, 0o777, 0o7777]) }
+    }
+
+    fn has(&self, option: &str) -> bool {
+        self.arguments.iter().any(|argument| argument == option)
+    }
+
+    fn has_any(&self, options: &[&str]) -> bool {
+        options.iter().any(|option| self.has(option))
+    }
+
+    fn has_absolute_operand(&self) -> bool {
+        self.arguments.iter().any(|argument| argument.starts_with('/'))
+    }
+
+    fn keeps_links(&self) -> bool {
+        self.has("-a") && !self.has_any(&["-l", "--no-preserve=links,xattr"])
+    }
+}
+
+struct Outcome {
+    status: Option<i32>,
+    /// Standard output, then standard error.
+    lines: Vec<String>,
+}
+
+impl Outcome {
+    fn says(&self, words: &str) -> bool {
+        self.lines.iter().any(|line| line.contains(words))
+    }
+
+    fn says_any(&self, phrases: &[&str]) -> bool {
+        phrases.iter().any(|words| self.says(words))
+    }
+}
+
+/// Where and as whom the cases run.
+struct Arena {
+    scratch: Scratch,
+    our_programs: PathBuf,
+    user: Option<u32>,
+}
+
+impl Arena {
+    fn new(user: Option<u32>) -> Self {
+        let scratch = Scratch::new();
+        let our_programs = if user.is_some() { scratch.share_binary() } else { common::links().to_owned() };
+        Self { scratch, our_programs, user }
+    }
+
+    fn top(&self) -> PathBuf {
+        self.scratch.join("top")
+    }
+
+    fn run(&self, case: &Case, programs: &Path, tuning: &[(&str, &str)]) -> Outcome {
+        let mut shell = common::ours_raw("/bin/sh");
+        shell.current_dir(self.top()).env("PATH", programs).envs(tuning.iter().copied());
+        shell.args(["-c", r#"umask $0; exec cp "$@""#, case.umask]).args(&case.arguments);
+        if let Some(user) = self.user {
+            shell.uid(user).gid(user);
+        }
+        let answers = format!("{}\n", case.answer).repeat(2000);
+        let output = assert_cmd::Command::from_std(shell)
+            .write_stdin(answers)
+            .timeout(common::PATIENCE)
+            .output()
+            .unwrap();
+        let text = [output.stdout, output.stderr].join(&b"standard error:\n"[..]);
+        let lines =
+            String::from_utf8_lossy(&text).lines().map(|line| without_source_name(line).into()).collect();
+        Outcome { status: output.status.code(), lines }
+    }
+
+    /// Returns false if the case meets a known difference. `reset` rebuilds whatever cp may have changed.
+    fn compare(&self, rng: &mut Rng, case: &Case, reset: impl Fn()) -> bool {
+        reset();
+        let mut theirs = self.run(case, Path::new("/usr/bin"), &[]);
+        if KNOWN_DIFFERENCES.iter().any(|(_, applies)| applies(case, &theirs)) {
+            return false;
+        }
+        let their_files = snapshot::take(&self.top());
+        reset();
+        let tuning = random_tuning(rng);
+        let mut ours = self.run(case, &self.our_programs, &tuning);
+        theirs.lines.sort();
+        ours.lines.sort();
+        let context = format!("umask {}; cp {} with {tuning:?}", case.umask, case.arguments.join(" "));
+        snapshot::assert_same(&theirs.lines, &ours.lines, &context);
+        snapshot::assert_same(
+            &their_files,
+            &snapshot::take(&self.top()),
+            &format!("{context}\n{:#?}", ours.lines),
+        );
+        assert_eq!(theirs.status, ours.status, "{context}");
+        true
+    }
+
+    /// Operands of every kind, in every relation to each other.
+    fn compare_names(&self, rng: &mut Rng) -> bool {
+        let mut operands: Vec<&str> = (0..pick(rng, &[2, 2, 2, 3, 4])).map(|_| pick(rng, OPERANDS)).collect();
+        if operands.len() > 2 || rng.u8(..4) == 0 {
+            *operands.last_mut().unwrap() = pick(rng, &["empty", "old", "old/", "dirlink"]);
+        }
+        let (fixed, seed) = (pick(rng, &[&[][..], &["-R"]]), rng.u64(..));
+        let case = Case::new(rng, fixed, &operands);
+        self.compare(rng, &case, || build_names(&self.top(), seed, case.dest_mode_bits))
+    }
+
+    /// A tree onto nothing or onto another. The source is built once, so that both runs list it in one order.
+    fn compare_trees(&self, rng: &mut Rng) -> bool {
+        let top = self.top();
+        remove(&top);
+        fs::create_dir(&top).unwrap();
+        let absolute = top.join("source");
+        let operand = pick(rng, &["source", "source", "source/.", absolute.to_str().unwrap()]);
+        let (fixed, seed, merges) = (pick(rng, &["-R", "-a"]), rng.u64(..), rng.bool());
+        let case = Case::new(rng, &[fixed], &[operand, "dest"]);
+        // A source's special bits reach the destination, where they matter only if it is set twice.
+        let is_set_once = !merges && operand == "source" && !case.has_any(&["-T", "--no-preserve=mode"]);
+        let mut source = Builder::new(rng.u64(..));
+        source.tree(&top.join("source"), 2, true);
+        source.finish(if is_set_once { 0o7777 } else { case.dest_mode_bits });
+        self.compare(rng, &case, || {
+            remove(&top.join("dest"));
+            let mut dest = Builder::new(seed);
+            dest.tree(&top.join("dest"), 0, false);
+            if merges {
+                dest.tree(&top.join("dest/source"), 2, false);
+            }
+            dest.finish(case.dest_mode_bits);
+        })
+    }
+}
+
+fn build_names(top: &Path, seed: u64, mode_bits: u32) {
+    remove(top);
+    fs::create_dir(top).unwrap();
+    fs::set_permissions(top, PermissionsExt::from_mode(0o777)).unwrap();
+    let mut builder = Builder::new(seed);
+    for name in ["d", "d/sub", "empty", "old", "old/d"] {
+        builder.directory(&top.join(name));
+    }
+    for name in ["f", "g", "g~", "d/sub/x", "old/f", "old/hard", "old/d/k"] {
+        builder.file(&top.join(name));
+    }
+    fs::hard_link(top.join("f"), top.join("hard")).unwrap();
+    let symlinks = [
+        ("link", "f"),
+        ("link2", "link"),
+        ("dangling", "nowhere"),
+        ("loop", "loop"),
+        ("dirlink", "d"),
+        ("d/up", "../f"),
+        ("old/link", "../g"),
+    ];
+    for (name, target) in symlinks {
+        builder.symlink(target, &top.join(name));
+    }
+    builder.finish(mode_bits);
+}
+
+#[test]
+fn names() {
+    let arena = Arena::new(None);
+    for_seeds(200, |rng| while !arena.compare_names(rng) {});
+}
+
+#[test]
+fn trees() {
+    let arena = Arena::new(None);
+    for_seeds(50, |rng| while !arena.compare_trees(rng) {});
+}
+
+#[test]
+#[ignore = "needs root"]
+fn names_among_the_files_of_others() {
+    let arena = Arena::new(Some(NOBODY));
+    for_seeds(200, |rng| while !arena.compare_names(rng) {});
+}
+
+#[test]
+#[ignore = "needs root"]
+fn trees_among_the_files_of_others() {
+    let arena = Arena::new(Some(NOBODY));
+    for_seeds(50, |rng| while !arena.compare_trees(rng) {});
+}

@@ -1,0 +1,80 @@
+//! System calls that fail, are interrupted or do less than they say.
+
+use crate::scratch::{Scratch, expect};
+
+/// `inject CALLS:FAULT FILE COMMAND...` spoils those calls of the command that concern the file.
+const INJECT: &str = r#"inject() { strace -f -qq -o /dev/null -e "inject=$1" -P "$PWD/$2" "${@:3}"; }"#;
+const NO_KERNEL_COPY: &str = "--reflink=never --sparse=always";
+
+#[test]
+fn a_failed_write_is_reported_and_the_rest_goes_on() {
+    expect(
+        "echo x >f; cp f /dev/full; echo $?",
+        "1\n",
+        "cp: error writing '/dev/full': No space left on device\n",
+    );
+    let limited =
+        "seq 99999 >big; echo x >f; mkdir d; trap '' XFSZ; ulimit -f 20; cp big f d; echo $?; cat d/f";
+    expect(limited, "1\nx\n", "cp: error writing 'd/big': File too large\n");
+    let unheard = "mkdir s; touch s/{1..999}; cp -Rv s n >/dev/full; echo $?; diff -r s n";
+    expect(unheard, "1\n", "cp: write error: No space left on device\n");
+}
+
+#[test]
+fn a_failed_read_is_reported_and_the_backup_returns() {
+    let message = "cp: error reading '/proc/self/mem': Input/output error\n";
+    expect("echo old >n; cp -b /proc/self/mem n; echo $?; ls; cat n", "1\nn\nold\n", message);
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn refusals_and_interruptions_change_nothing() {
+    let scratch = Scratch::new();
+    scratch.run("mkdir s; seq 199999 >s/f; truncate -s 3M s/f; seq 9999 >>s/f; touch s/{1..99}").success();
+    let calls = "openat,read,write,getdents64,newfstatat,fstat,mkdirat,ioctl,copy_file_range,fchmod,utimensat,flistxattr";
+    for fault in [
+        "copy_file_range:retval=0",
+        "copy_file_range,sendfile:retval=0",
+        "copy_file_range:error=EXDEV",
+        "copy_file_range,sendfile,ioctl,fallocate:error=ENOSYS",
+        "copy_file_range:error=EINVAL:when=2+",
+        "lseek:error=EINVAL:when=1",
+        "lseek:error=EIO:when=3",
+        "clone,clone3:error=EAGAIN",
+        "flistxattr,fgetxattr,fremovexattr:error=EOPNOTSUPP",
+        &format!("{calls}:error=EINTR:when=5+2"),
+    ] {
+        let script =
+            format!("rm -rf n; strace -f -qq -o /dev/null -e inject={fault} cp -a s n && diff -r s n");
+        scratch.run(&script).append_context("fault", fault.to_owned()).stderr("").success();
+    }
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn real_errors_name_the_side_that_failed() {
+    let table = [
+        ("read:error=EIO:when=2 f", NO_KERNEL_COPY, "error reading 'f': Input/output error"),
+        ("copy_file_range,sendfile,read:error=EIO f", "", "error reading 'f': Input/output error"),
+        ("copy_file_range,sendfile,write:error=EDQUOT n", "", "error writing 'n': Disk quota exceeded"),
+        ("close:error=EIO n", "", "failed to close 'n': Input/output error"),
+        ("ioctl:error=ENOSPC n", "", "failed to clone 'n' from 'f': No space left on device"),
+        ("fchmod:error=EIO n", "-p", "preserving permissions for 'n': Input/output error"),
+        ("write:retval=9:when=1 n", "--verify --sparse=always", "verification failed: 'n' differs from 'f'"),
+    ];
+    for (fault, options, message) in table {
+        let script = format!("{INJECT}; seq 199999 >f; inject {fault} cp {options} f n; echo $?");
+        expect(&script, "1\n", &format!("cp: {message}\n"));
+    }
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn atomic_keeps_the_old_content_if_it_cannot_sync_or_rename() {
+    let table = [("fsync", "error writing"), ("renameat,renameat2", "cannot create regular file")];
+    for (calls, what) in table {
+        let cp = format!("strace -qq -o /dev/null -e inject={calls}:error=EIO cp --atomic f n");
+        let message = format!("cp: {what} 'n': Input/output error\n");
+        expect(&format!("echo new >f; echo old >n; {cp}; cat n; ls -A"), "old\nf\nn\n", &message);
+    }
+}

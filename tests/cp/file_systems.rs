@@ -1,0 +1,97 @@
+//! Real file systems, devices and other users. Mounts live in a namespace that ends with the script.
+
+use crate::common;
+use crate::scratch::Scratch;
+
+const XFS: &str =
+    "truncate -s 300M image; mkfs.xfs -q -m reflink=1 image; mkdir xfs; mount -o loop image xfs";
+const SMALL_TMPFS: &str = "mkdir small; mount -t tmpfs -o size=1M none small";
+const AS_NOBODY: &str = "setpriv --reuid=65534 --regid=65534 --clear-groups cp";
+
+#[track_caller]
+fn expect_after(setup: &str, script: &str, stdout: &str, stderr: &str) {
+    let scratch = Scratch::new();
+    scratch.share_binary();
+    let script = format!("PATH=$PWD/bin:$PATH:/usr/sbin; umask 022; set -e; {setup}; set +e; {script}");
+    let mut shell = common::ours("unshare");
+    shell.args(["--mount", "bash", "-c", &script]).current_dir(scratch.path());
+    shell.assert().stderr(stderr.to_owned()).stdout(stdout.to_owned());
+}
+
+#[test]
+#[ignore = "needs root and xfsprogs"]
+fn blocks_are_shared_unless_that_is_turned_off() {
+    let copy = "cp $option f n; cmp f n; xfs_io -c fsync -c 'fiemap -v' n | grep -c '0x200[01]$'; rm n";
+    let options = "--reflink=auto --reflink --atomic --verify --reflink=never --sparse=never";
+    let script = format!("cd xfs; seq 99999 >f; for option in {options}; do {copy}; done; cp --debug f n");
+    let debug = "'f' -> 'n'\ncopy offload: unknown, reflink: yes, sparse detection: unknown\n";
+    expect_after(XFS, &script, &format!("1\n1\n1\n1\n0\n0\n{debug}"), "");
+}
+
+#[test]
+#[ignore = "needs root and xfsprogs"]
+fn a_tree_crosses_devices_with_its_links_and_holes() {
+    let tree = "mkdir s; seq 599999 >s/f; truncate -s 64M s/f; echo x >>s/f; ln s/f s/g";
+    let script = "cp -a s xfs/s; diff -r s xfs/s; stat -c %h xfs/s/g; echo $(($(stat -c %b xfs/s/f) < 8500)); \
+        cp --reflink=always s/f xfs/n; ls xfs";
+    let message = "cp: failed to clone 'xfs/n' from 's/f': Invalid cross-device link\n";
+    expect_after(&format!("{XFS}; {tree}"), script, "2\n1\ns\n", message);
+}
+
+#[test]
+#[ignore = "needs root"]
+fn a_full_disk_is_reported_and_atomic_keeps_the_old_content() {
+    let script = "seq 999999 >f; echo old >small/n; cp --atomic f small/n; cat small/n; ls -A small; cp f small/n; echo $?";
+    let message = "cp: error writing 'small/n': No space left on device\n";
+    expect_after(SMALL_TMPFS, script, "old\nn\n1\n", &message.repeat(2));
+}
+
+#[test]
+#[ignore = "needs root"]
+fn nothing_needs_proc() {
+    let script = "mkdir s; mkfifo s/p; ln -s p s/l; seq 999999 >s/f; cp -R --preserve=xattr --atomic s n; ls -A n; \
+        cp --atomic s/f small; ls -A small";
+    let message = "cp: error writing 'small/f': No space left on device\n";
+    expect_after(&format!("{SMALL_TMPFS}; mount -t tmpfs none /proc"), script, "f\nl\np\n", message);
+}
+
+#[test]
+#[ignore = "needs root"]
+fn one_file_system_stops_at_a_mount_point_even_if_it_is_the_destination() {
+    let setup = format!("mkdir s; cd s; {SMALL_TMPFS}; touch f small/inner");
+    let script = "cp -ax . ../n; find ../n -mindepth 1 | sort; cp -ax . small; ls small small/small";
+    expect_after(&setup, script, "../n/f\n../n/small\nsmall:\nf\ninner\nsmall\n\nsmall/small:\n", "");
+}
+
+#[test]
+#[ignore = "needs root"]
+fn devices_are_recreated_and_never_opened() {
+    // Opening a device on this mount would fail.
+    let setup = "mkdir s; mount -t tmpfs -o nodev none s; mknod -m 640 s/null c 1 3; chown 12:34 s/null";
+    let script = "cp -a s n; stat -c '%F %t:%T %a %u:%g' n/null";
+    expect_after(setup, script, "character special file 1:3 640 12:34\n", "");
+}
+
+#[test]
+#[ignore = "needs root"]
+fn an_ordinary_user_keeps_what_may_be_kept() {
+    let setup = "mkdir -m 777 out; mkdir -m 733 box; mkdir s; echo x >s/f; chmod 6755 s/f; chmod 555 s";
+    let table = [
+        ("-a s out/n", "out/n out/n/f", "555\n755\n"),
+        ("-RT s box", "box/f", "755\n"),
+        ("--atomic s/f box", "box/f", "755\n"),
+    ];
+    for (arguments, copies, modes) in table {
+        expect_after(setup, &format!("{AS_NOBODY} {arguments} && stat -c %a {copies}"), modes, "");
+    }
+    expect_after(
+        setup,
+        &format!("umask 777; {AS_NOBODY} -R s out/n && stat -c %a out/n out/n/f"),
+        "0\n0\n",
+        "",
+    );
+    let script = format!(
+        "echo old >out/g; {AS_NOBODY} --atomic s/f out/g; cat out/g; {AS_NOBODY} --atomic -f s/f out/g; cat out/g"
+    );
+    expect_after(setup, &script, "old\nx\n", "cp: cannot create regular file 'out/g': Permission denied\n");
+}

@@ -1,0 +1,16 @@
+//! cp, through the real binary.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod additions;
+mod differential;
+mod faults;
+mod file_systems;
+mod limits;
+mod options;
+mod races;
+mod random_files;
+mod scratch;
+mod snapshot;
+mod trees;

@@ -1,0 +1,69 @@
+//! A folder for one test, and scripts that run in it.
+
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+
+use assert_cmd::assert::Assert;
+use tempfile::TempDir;
+
+use crate::common;
+
+pub struct Scratch(TempDir);
+
+impl Scratch {
+    /// Other users may enter it.
+    pub fn new() -> Self {
+        let folder = TempDir::new().unwrap();
+        fs::set_permissions(folder.path(), PermissionsExt::from_mode(0o755)).unwrap();
+        Self(folder)
+    }
+
+    pub fn path(&self) -> &Path {
+        self.0.path()
+    }
+
+    pub fn join(&self, name: &str) -> PathBuf {
+        self.path().join(name)
+    }
+
+    /// Runs bash with our cp first on the path, and with more threads than this machine may have cores.
+    pub fn run(&self, script: &str) -> Assert {
+        common::script(self.path(), &format!("umask 022; {script}")).env("PIPEBOX_THREADS", "3").assert()
+    }
+
+    /// Installs the binary as `bin/cp`, where other users can run it.
+    pub fn share_binary(&self) -> PathBuf {
+        common::system("install").args(["-D", common::BINARY]).arg(self.join("bin/cp")).assert().success();
+        self.join("bin")
+    }
+}
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        remove(self.path());
+    }
+}
+
+/// Removes a tree, even one that is too deep or too locked for the standard library.
+pub fn remove(path: &Path) {
+    if !path.exists() || fs::remove_dir_all(path).is_ok() {
+        return;
+    }
+    let script = r#"rm -rf "$0" || { chmod -R u+rwx "$0"; rm -rf "$0"; }"#;
+    common::system("sh").args(["-c", script]).arg(path).output().unwrap();
+}
+
+/// Runs `script` in a new folder, and expects these outputs from it.
+#[track_caller]
+pub fn expect(script: &str, stdout: &str, stderr: &str) {
+    Scratch::new()
+        .run(script)
+        .append_context("script", script.to_owned())
+        .stderr(stderr.to_owned())
+        .stdout(stdout.to_owned());
+}
+
+pub fn is_root() -> bool {
+    rustix::process::geteuid().is_root()
+}
