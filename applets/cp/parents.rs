@@ -2,16 +2,18 @@
 
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 
+use rustix::fs::FileType;
 use rustix::io::Errno;
 
 use super::attributes::{Attributes, Handle};
-use super::options::Preserve;
+use super::modes;
+use super::options::{ModeFrom, Preserve};
 use super::place::{self, Place, Route, TO_SEARCH};
 use super::report::{Problem, failed, problem};
 use super::session::Session;
 use super::tree::directory::{Opened, Unfinished};
 
-/// They get their attributes when this is dropped, also if the last of them could not be made.
+/// They get their attributes when this is dropped, the new ones even if the last could not be made.
 pub struct Parents<'s> {
     session: &'s Session<'s>,
     /// From the outermost to the innermost. Empty if they all existed, and then they are left alone.
@@ -43,7 +45,8 @@ impl<'s> Parents<'s> {
             let shown = place::join(target_path, original.name);
             let directory = reached.as_ref().map_or(target, AsFd::as_fd);
             let copy = Place { directory, name: original.base_name(), route: Route::Operand(&shown) };
-            reached = Some(parents.add(&original, &copy)?);
+            let added = parents.add(&original, &copy);
+            reached = Some(added.inspect_err(|_| parents.unfinished.retain(|(parent, _)| parent.is_new))?);
         }
         let innermost = place::open_in(reached.as_ref().map_or(target, AsFd::as_fd), b".", TO_SEARCH, 0);
         Ok((parents, Some(innermost.map_err(failed("cannot access", &whole))?)))
@@ -51,22 +54,36 @@ impl<'s> Parents<'s> {
 
     fn add(&mut self, original: &Place<'_>, copy: &Place<'_>) -> Result<Opened, Problem> {
         let Session { options, report, .. } = self.session;
-        let preserve = Preserve { xattrs: None, ..options.preserve };
+        let mut preserve = Preserve { xattrs: None, ..options.preserve };
         let existing = copy.status(true).ok();
         if existing.is_some_and(|existing| !existing.is_directory()) {
             return Err(problem!(copy, " exists but is not a directory"));
         }
-        let status = (original.status(true))
+        let mut status = (original.status(true))
             .and_then(|status| if status.is_directory() { Ok(status) } else { Err(Errno::NOTDIR.into()) })
             .map_err(failed("failed to get attributes of", original))?;
+        if preserve.mode == ModeFrom::Umask {
+            // Like `mkdir -p`, which lets a default ACL have its say.
+            (preserve.mode, status.mode) =
+                (ModeFrom::MaskedSource, FileType::Directory.as_raw_mode() | 0o777);
+        }
+        let starts_closed = preserve.ownership || preserve.mode == ModeFrom::Source;
+        let mode = match starts_closed {
+            true => modes::initial(&preserve, &status, FileType::Directory),
+            false => status.permissions() | modes::OWNER,
+        };
         let (unfinished, opened) = match existing {
             Some(existing) => {
                 Unfinished::find(copy, &existing, &preserve).map_err(failed("cannot access", copy))?
             }
             None => {
-                Unfinished::create(copy, &status, &preserve).map_err(failed("cannot make directory", copy))?
+                Unfinished::create(copy, mode, &preserve).map_err(failed("cannot make directory", copy))?
             }
         };
+        if !starts_closed {
+            // What the system has taken away is not given back.
+            status.mode &= unfinished.status.mode;
+        }
         if unfinished.is_new {
             report.verbose(|| message!(original.name, " -> ", copy.path()));
         }

@@ -13,9 +13,10 @@ use rustix::process::geteuid;
 use super::modes::{self, OWNER};
 use super::options::{Insistence, ModeFrom, Preserve};
 use super::place::Place;
-use super::report::{Problem, Report, failed};
+use super::report::{Problem, Report, failed, problem};
 use super::session::Session;
 use super::status::Status;
+use crate::cli::quote;
 pub use handle::{Handle, path_in_proc};
 pub use xattrs::passes_on_acl;
 use xattrs::{ACCESS_ACL, DEFAULT_ACL, Mishap, Xattr};
@@ -93,8 +94,9 @@ impl Attributes {
         let ownership_lost = self.preserve.ownership && owner_differs && !self.give_away(&mut copy)?;
         let xattrs_arrived = self.write_xattrs(&session.report, &mut copy);
         if !made.status.is_symlink() {
-            self.set_permissions(&mut copy, ownership_lost, session.umask)
-                .map_err(failed("preserving permissions for", made.place))?;
+            self.set_permissions(&mut copy, ownership_lost, session.umask).map_err(|error| {
+                problem!("preserving permissions for ", quote::value(&made.place.path()), ": ", error)
+            })?;
         }
         if xattrs_arrived && !self.incomplete { Ok(()) } else { Err(Problem::Known) }
     }

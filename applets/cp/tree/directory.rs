@@ -4,13 +4,13 @@ use std::io;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::sync::{Arc, LazyLock};
 
-use rustix::fs::{CWD, FileType, Mode, OFlags, mkdirat};
+use rustix::fs::{CWD, Mode, OFlags, mkdirat};
 use rustix::io::{Errno, retry_on_intr};
 use rustix::process::{getegid, geteuid};
 
 use crate::cp::attributes::{Attributes, Handle, Made, passes_on_acl, path_in_proc};
 use crate::cp::entry::{History, Job};
-use crate::cp::modes::{self, OWNER};
+use crate::cp::modes::OWNER;
 use crate::cp::options::Preserve;
 use crate::cp::place::{Place, Route, TO_SEARCH, Trail, errno, nofollow_unless, open_in, replaced};
 use crate::cp::report::{Problem, failed};
@@ -58,7 +58,7 @@ impl AsFd for Opened {
 pub struct Unfinished {
     pub trail: Arc<Trail>,
     /// As it was created or found.
-    status: Status,
+    pub status: Status,
     pub is_new: bool,
     may_have_acl: bool,
     /// New files in it may come with an ACL that has to be removed.
@@ -68,9 +68,8 @@ pub struct Unfinished {
 }
 
 impl Unfinished {
-    pub fn create(place: &Place<'_>, source: &Status, preserve: &Preserve) -> io::Result<(Self, Opened)> {
-        let mode = Mode::from_raw_mode(modes::initial(preserve, source, FileType::Directory));
-        retry_on_intr(|| mkdirat(place.directory, place.name, mode))?;
+    pub fn create(place: &Place<'_>, mode: u32, preserve: &Preserve) -> io::Result<(Self, Opened)> {
+        retry_on_intr(|| mkdirat(place.directory, place.name, Mode::from_raw_mode(mode)))?;
         let opened = Opened::new(place.directory, place.name, false)?;
         let status = Status::of(&opened)?;
         if status.mode & OWNER != OWNER {

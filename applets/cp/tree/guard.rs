@@ -5,11 +5,12 @@ use std::io;
 use std::os::fd::{AsFd, OwnedFd};
 use std::sync::Arc;
 
-use rustix::fs::OFlags;
+use rustix::fs::{FileType, OFlags};
 
 use super::directory::{OpenPair, Opened, Pair, Unfinished};
 use crate::cp::attributes::Handle;
 use crate::cp::entry::{Job, Occupant};
+use crate::cp::modes;
 use crate::cp::place::{Place, Trail, nofollow_unless};
 use crate::cp::report::{Problem, failed, problem};
 use crate::cp::session::Copier;
@@ -109,8 +110,9 @@ fn make(
             Unfinished::find(dest, old, preserve).map_err(failed("cannot access", dest))
         }
         _ => {
-            let made = Unfinished::create(dest, source, preserve)
-                .map_err(failed("cannot create directory", dest))?;
+            let made =
+                Unfinished::create(dest, modes::initial(preserve, source, FileType::Directory), preserve)
+                    .map_err(failed("cannot create directory", dest))?;
             copier.report.verbose(|| message!(job.source, " -> ", dest));
             Ok(made)
         }
