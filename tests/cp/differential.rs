@@ -29,6 +29,10 @@ const KNOWN_DIFFERENCES: &[(&str, Recogniser)] = &[
         |case, _| case.dest_mode_bits > 0o777 && case.has_any(SETS_MODE)),
     ("9.1 fails to preserve the mode of --parents of an absolute path",
         |case, _| case.has("--parents") && case.has_any(SETS_MODE) && case.has_absolute_operand()),
+    ("9.1 puts a backup into the wrong directory if it may not list the right one",
+        |case, _| case.is_among_others && case.has_any(BACKUP)),
+    ("GNU cp loses an inherited set-group-ID bit when it opens up a read-only directory of a foreign group",
+        |case, _| case.is_among_others && case.dest_mode_bits > 0o777),
     ("9.1 names an attribute in place of the file that refused it",
         |_, theirs| theirs.says("etting attribute '")),
     ("GNU cp --parents trips over the directory that it has just made for DIR/. or DIR/..",
@@ -75,10 +79,11 @@ struct Case {
     answer: &'static str,
     /// The bits that the modes of destinations may have.
     dest_mode_bits: u32,
+    is_among_others: bool,
 }
 
 impl Case {
-    fn new(rng: &mut Rng, fixed: &[&str], operands: &[&str]) -> Self {
+    fn new(rng: &mut Rng, arena: &Arena, fixed: &[&str], operands: &[&str]) -> Self {
         let options: Vec<&str> = (0..rng.u8(..5)).map(|_| pick(rng, OPTIONS)).collect();
         let mut arguments: Vec<String> =
             [fixed, &options, operands].concat().into_iter().map(String::from).collect();
@@ -87,7 +92,13 @@ impl Case {
             arguments.push("-v".into());
         }
         let (umask, answer) = (pick(rng, &["022", "022", "077", "002", "027"]), pick(rng, &["y", "y", "n"]));
-        Self { arguments, umask, answer, dest_mode_bits: pick(rng, &[0o777, 0o777, 0o7777]) }
+        Self {
+            arguments,
+            umask,
+            answer,
+            dest_mode_bits: pick(rng, &[0o777, 0o777, 0o7777]),
+            is_among_others: arena.user.is_some(),
+        }
     }
 
     fn has(&self, option: &str) -> bool {
@@ -191,7 +202,7 @@ impl Arena {
             *operands.last_mut().unwrap() = pick(rng, &["empty", "old", "old/", "dirlink"]);
         }
         let (fixed, seed) = (pick(rng, &[&[][..], &["-R"]]), rng.u64(..));
-        let case = Case::new(rng, fixed, &operands);
+        let case = Case::new(rng, self, fixed, &operands);
         self.compare(rng, &case, || build_names(&self.top(), seed, case.dest_mode_bits))
     }
 
@@ -203,7 +214,7 @@ impl Arena {
         let absolute = top.join("source");
         let operand = pick(rng, &["source", "source", "source/.", absolute.to_str().unwrap()]);
         let (fixed, seed, merges) = (pick(rng, &["-R", "-a"]), rng.u64(..), rng.bool());
-        let case = Case::new(rng, &[fixed], &[operand, "dest"]);
+        let case = Case::new(rng, self, &[fixed], &[operand, "dest"]);
         // A source's special bits reach the destination, where they matter only if it is set twice.
         let is_set_once = !merges && operand == "source" && !case.has_any(&["-T", "--no-preserve=mode"]);
         let mut source = Builder::new(rng.u64(..));

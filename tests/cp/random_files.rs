@@ -69,17 +69,21 @@ impl Builder {
         self.made.push(path.to_owned());
     }
 
-    /// Its links lead only to entries of the same directory. Special files would block if they were written to.
-    pub fn tree(&mut self, top: &Path, depth: u32, with_special: bool) {
+    /// Its links lead only to entries of the same directory. Only a source has special files, which would
+    /// block a writer, and hard links to symbolic links, which cp would take for changed when it removes one.
+    pub fn tree(&mut self, top: &Path, depth: u32, is_source: bool) {
         self.directory(top);
         for name in NAMES {
             let path = top.join(OsStr::from_bytes(name));
             match self.rng.u8(..16) {
                 0..6 => self.file(&path),
-                6..9 if depth > 0 => self.tree(&path, depth - 1, with_special),
+                6..9 if depth > 0 => self.tree(&path, depth - 1, is_source),
                 9 | 10 => {
-                    let files: Vec<_> =
-                        self.made.iter().filter(|made| !made.is_dir() || made.is_symlink()).collect();
+                    let files: Vec<_> = self
+                        .made
+                        .iter()
+                        .filter(|made| if made.is_symlink() { is_source } else { !made.is_dir() })
+                        .collect();
                     if let Some(original) = self.rng.choice(files) {
                         fs::hard_link(original, &path).unwrap();
                     }
@@ -88,7 +92,7 @@ impl Builder {
                     let target = pick(&mut self.rng, NAMES);
                     self.symlink(OsStr::from_bytes(target), &path);
                 }
-                13 if with_special => self.special(&path),
+                13 if is_source => self.special(&path),
                 _ => {}
             }
         }
