@@ -6,6 +6,8 @@ use pipebox::simd::scan::{self, BATCH};
 use pipebox::simd::{LANES, Level, Simd, first_lanes};
 use pipebox::with_simd;
 
+use super::line_number::LineNumber;
+
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Numbering {
     #[default]
@@ -46,6 +48,11 @@ impl State {
 /// The most that one input byte can become: the widest line number, a tab, and `M-^X`.
 const WIDEST: usize = 20 + 1 + 4;
 
+// The inner loop is compiled three times, so that `-n` and `-A` run without the tests that they do not need.
+const ONLY_NUMBERS: u8 = 0;
+const ONLY_SPELLINGS: u8 = 1;
+const GENERAL: u8 = 2;
+
 /// Up to seven bytes, and their number in the eighth.
 type Spelling = [u8; 8];
 
@@ -77,9 +84,8 @@ impl Formatter {
         simd.matches(vector, b'\n') | shown_tabs | returns
     }
 
-    /// The constants let the common cases drop the tests that they do not need from the inner loop.
     #[inline(always)]
-    fn format<S: Simd, const NUMBERS: bool, const SEES_EMPTY_LINES: bool>(
+    fn format<S: Simd, const LOOP: u8>(
         &self,
         simd: S,
         carry: &mut State,
@@ -87,6 +93,7 @@ impl Formatter {
         draft: &mut Buffer<'_>,
     ) {
         let (mut state, mut number) = (*carry, LineNumber::new(carry.numbered));
+        let numbers = LOOP == ONLY_NUMBERS || (LOOP == GENERAL && self.options.numbering != Numbering::None);
         let mut list = [0; BATCH + LANES];
         for (index, batch) in chunk.chunks(BATCH).enumerate() {
             let (rest, to) = (&chunk[index * BATCH..], draft.spare(batch.len() * WIDEST + 4 * LANES));
@@ -96,35 +103,45 @@ impl Formatter {
                 batch,
                 &mut list,
                 #[inline(always)]
-                |vector| self.special(simd, vector),
+                |vector| {
+                    if LOOP == ONLY_NUMBERS {
+                        simd.matches(vector, b'\n')
+                    } else {
+                        self.special(simd, vector)
+                    }
+                },
             );
             for at in specials.iter().map(|&at| usize::from(at)) {
-                let (byte, start) = (batch[at], std::mem::replace(&mut copied, at + 1));
-                if (NUMBERS || SEES_EMPTY_LINES) && state.at_line_start {
-                    let is_empty = SEES_EMPTY_LINES && at == start && byte == b'\n';
+                let byte = if LOOP == ONLY_NUMBERS { b'\n' } else { rest[at] };
+                let start = std::mem::replace(&mut copied, at + 1);
+                if LOOP != ONLY_SPELLINGS && state.at_line_start {
+                    let is_empty = LOOP == GENERAL && at == start && byte == b'\n';
                     if std::mem::replace(&mut state.after_empty_line, is_empty)
                         && is_empty
                         && self.options.squeeze
                     {
                         continue;
                     }
-                    if NUMBERS && (!is_empty || self.options.numbering == Numbering::All) {
+                    if numbers && (!is_empty || self.options.numbering == Numbering::All) {
                         written += number.write_next(&mut to[written..]);
                     }
                 }
-                scan::copy_over(simd, &rest[start..], at - start, &mut to[written..]);
-                written += at - start;
-                let mut spelling = self.spellings[usize::from(byte)];
-                if byte == b'\r' && self.looks_past_returns() {
-                    spelling = spell_return(rest.get(at + 1));
-                    state.holds_return = at + 1 == rest.len();
-                }
-                to[written..written + 8].copy_from_slice(&spelling);
-                written += usize::from(spelling[7]);
                 state.at_line_start = byte == b'\n';
+                let len = at - start + usize::from(LOOP == ONLY_NUMBERS);
+                scan::copy_over(simd, &rest[start..], len, &mut to[written..]);
+                written += len;
+                if LOOP != ONLY_NUMBERS {
+                    let mut spelling = &self.spellings[usize::from(byte)];
+                    if LOOP == GENERAL && byte == b'\r' && self.looks_past_returns() {
+                        spelling = spell_return(rest.get(at + 1));
+                        state.holds_return = at + 1 == rest.len();
+                    }
+                    to[written..][..8].copy_from_slice(spelling);
+                    written += usize::from(spelling[7]);
+                }
             }
             if copied < batch.len() {
-                if NUMBERS && state.at_line_start {
+                if numbers && state.at_line_start {
                     written += number.write_next(&mut to[written..]);
                 }
                 (state.at_line_start, state.after_empty_line) = (false, false);
@@ -178,15 +195,16 @@ impl Job for Formatter {
             let spelling = spell_return(chunk.first());
             draft.append(&spelling[..spelling[7].into()]);
         }
-        with_simd!(
-            Level::for_len(chunk.len()),
-            |simd| match (self.options.numbering, self.options.squeeze) {
-                (Numbering::None, false) => self.format::<_, false, false>(simd, state, chunk, draft),
-                (Numbering::None, true) => self.format::<_, false, true>(simd, state, chunk, draft),
-                (Numbering::All, false) => self.format::<_, true, false>(simd, state, chunk, draft),
-                _ => self.format::<_, true, true>(simd, state, chunk, draft),
+        let Options { numbering, squeeze, .. } = self.options;
+        with_simd!(Level::for_len(chunk.len()), |simd| {
+            if self.options == (Options { numbering: Numbering::All, ..Options::default() }) {
+                self.format::<_, ONLY_NUMBERS>(simd, state, chunk, draft);
+            } else if numbering == Numbering::None && !squeeze && !self.looks_past_returns() {
+                self.format::<_, ONLY_SPELLINGS>(simd, state, chunk, draft);
+            } else {
+                self.format::<_, GENERAL>(simd, state, chunk, draft);
             }
-        );
+        });
     }
 }
 
@@ -209,59 +227,10 @@ fn spell(byte: u8, options: Options) -> Spelling {
     }
 }
 
-fn spell_return(next: Option<&u8>) -> Spelling {
+fn spell_return(next: Option<&u8>) -> &'static Spelling {
     match next {
-        Some(b'\n') => *b"^M\0\0\0\0\0\x02",
-        Some(_) => *b"\r\0\0\0\0\0\0\x01",
-        None => [0; 8],
-    }
-}
-
-/// Prints consecutive numbers as `%6d\t`. All but the last three digits change rarely, and are kept as text.
-struct LineNumber {
-    thousands: u64,
-    /// The last three digits of the number last printed.
-    units: usize,
-    prefix: [u8; 24],
-    prefix_len: usize,
-}
-
-/// `000\t` to `999\t`.
-static UNITS: [[u8; 4]; 1000] = {
-    let (mut table, mut units) = ([[0; 4]; 1000], 0);
-    while units < 1000 {
-        table[units] =
-            [b'0' + (units / 100) as u8, b'0' + (units / 10 % 10) as u8, b'0' + (units % 10) as u8, b'\t'];
-        units += 1;
-    }
-    table
-};
-
-impl LineNumber {
-    fn new(value: u64) -> Self {
-        let thousands = value / 1000;
-        let mut prefix = [b' '; 24];
-        let prefix_len =
-            if thousands == 0 { 3 } else { crate::decimal::write_padded(thousands, 3, &mut prefix) };
-        Self { thousands, units: (value % 1000) as usize, prefix, prefix_len }
-    }
-
-    fn value(&self) -> u64 {
-        self.thousands * 1000 + self.units as u64
-    }
-
-    #[inline(always)]
-    fn write_next(&mut self, to: &mut [u8]) -> usize {
-        self.units += 1;
-        if self.units >= 1000 {
-            *self = Self::new(self.value());
-        }
-        let mut units = UNITS[self.units];
-        if self.thousands == 0 && self.units < 100 {
-            units[..if self.units < 10 { 2 } else { 1 }].fill(b' ');
-        }
-        to[..24].copy_from_slice(&self.prefix);
-        to[self.prefix_len..][..4].copy_from_slice(&units);
-        self.prefix_len + 4
+        Some(b'\n') => b"^M\0\0\0\0\0\x02",
+        Some(_) => b"\r\0\0\0\0\0\0\x01",
+        None => &[0; 8],
     }
 }

@@ -1,6 +1,7 @@
 //! cat: joins files, and can number their lines and show their control characters.
 
 mod format;
+mod line_number;
 
 use std::os::fd::AsFd;
 

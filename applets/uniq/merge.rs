@@ -4,7 +4,8 @@ use pipebox::fault::Fault;
 use pipebox::job::{Collector, Flow};
 use pipebox::output::Output;
 
-use super::adjacent::{Edges, Group, Grouper};
+use super::adjacent::Grouper;
+use super::drafter::{Edges, Group};
 use super::report::{Every, Report, Separators, write_line};
 
 pub struct Merger<'a> {

@@ -3,6 +3,7 @@
 //! Beyond the reference: `--unsorted` and `--top`, and an OUTPUT that is the input is refused.
 
 mod adjacent;
+mod drafter;
 mod key;
 mod merge;
 mod options;

@@ -12,7 +12,8 @@ use crate::sys::fd::file_type;
 
 /// Smaller files are quicker to read. This also leaves out `/proc` and `/sys`, whose sizes are made up.
 const SMALLEST_FILE: u64 = 1 << 20;
-/// Mapped pages count as resident, so only about this much stays mapped at a time.
+/// Mapped pages count as resident, so only about this much stays mapped at a time. Windows end on
+/// multiples of it, which lets the kernel map the largest pages whole.
 const WINDOW: u64 = 2 << 20;
 
 /// Lends ranges of a large regular file from the page cache, through a moving window.
@@ -104,12 +105,16 @@ impl<'file> Loader<'file> {
         intact.then_some(result)
     }
 
+    pub(crate) fn unmap(&mut self) {
+        self.window = None;
+    }
+
     fn map(&self, wanted: &Range<u64>) -> Option<Window> {
         if bus_guard::is_blocked() {
             return None;
         }
         let start = wanted.start - wanted.start % rustix::param::page_size() as u64;
-        let range = start..wanted.end.max(start + WINDOW).min(self.size());
+        let range = start..wanted.end.next_multiple_of(WINDOW).min(self.size());
         let len = usize::try_from(range.end - start).ok()?;
         // SAFETY: another process may change or remove these bytes. The guard keeps them readable, any
         // value is a valid `u8`, and `with_range` discards what was computed from a file that changed.

@@ -1,7 +1,12 @@
 //! How a worker gets at a range of a file: through the loader, or by reading it.
+//!
+//! Neither always wins. Mapping saves a copy, but where the page cache holds the file in small pages, as it
+//! does a log written a line at a time, setting up and tearing down the mapping costs more than that copy.
 
+use std::hint::black_box;
 use std::ops::Range;
 use std::os::fd::BorrowedFd;
+use std::time::Instant;
 
 use rustix::fs::Stat;
 
@@ -10,28 +15,62 @@ use crate::input::Loader;
 use crate::sys::fd;
 use crate::tuning::{self, Load};
 
+/// Finding out takes up to a millisecond, which mapping does not win back on less than this.
+const WORTH_TRYING_BOTH: u64 = 64 << 20;
+/// The largest page that the page cache uses.
+const MAP_SAMPLE: u64 = 2 << 20;
+const READ_SAMPLE: u64 = 128 << 10;
+
 pub struct Fetcher<'file, 'pool> {
     file: BorrowedFd<'file>,
     loader: Loader<'file>,
     buffer: Buffer<'pool>,
-    load: Load,
+    pub load: Load,
 }
 
 impl<'file, 'pool> Fetcher<'file, 'pool> {
     pub fn new(file: BorrowedFd<'file>, stat: Stat, buffer: Buffer<'pool>) -> Self {
-        let load = tuning::forced_load().unwrap_or(Load::Map);
-        Self { file, loader: Loader::of_any_size(file, stat), buffer, load }
+        Self { file, loader: Loader::of_any_size(file, stat), buffer, load: Load::Read }
+    }
+
+    /// The quicker way to get at the file from `origin` on, by timing both on a sample.
+    pub fn quicker_load(&mut self, origin: u64) -> Load {
+        let is_large = self.loader.size() - origin >= WORTH_TRYING_BOTH;
+        tuning::forced_load().unwrap_or_else(|| match is_large && self.mapping_wins(origin) == Some(true) {
+            true => Load::Map,
+            false => Load::Read,
+        })
+    }
+
+    fn mapping_wins(&mut self, origin: u64) -> Option<bool> {
+        // Past what the kernel has read ahead, so that a file that is not in the cache shows as such.
+        let sample = (origin + WORTH_TRYING_BOTH / 2).next_multiple_of(MAP_SAMPLE);
+        self.read(origin..origin + READ_SAMPLE)?;
+        let start = Instant::now();
+        let bytes = &mut self.buffer.try_spare(READ_SAMPLE as usize).ok()?[..READ_SAMPLE as usize];
+        // A cold file is read, which overlaps better with the disk.
+        fd::read_if_cached(self.file, bytes, sample).then_some(())?;
+        let reading = start.elapsed();
+        let touch_each_page =
+            |bytes: &[u8]| black_box(bytes.iter().step_by(4096).fold(0, |all, byte| all | byte));
+        self.loader.with_range(sample..sample + MAP_SAMPLE, touch_each_page)?;
+        self.loader.unmap();
+        let mapping = start.elapsed() - reading;
+        // Mapped bytes must still be fetched from memory, which is most of what the copy costs.
+        Some(mapping * 3 < reading * (MAP_SAMPLE / READ_SAMPLE) as u32)
     }
 
     /// `work`'s result on `range`, or `None` if that is not all there. The streamed path finds out why.
     pub fn with_range<T>(&mut self, range: Range<u64>, work: impl FnOnce(&[u8]) -> T) -> Option<T> {
         match self.load {
             Load::Map => self.loader.with_range(range, work),
-            Load::Read => {
-                let len = (range.end - range.start) as usize;
-                let bytes = &mut self.buffer.try_spare(len).ok()?[..len];
-                (fd::read_at(self.file, bytes, range.start).ok()? == len).then(|| work(bytes))
-            }
+            Load::Read => self.read(range).map(work),
         }
+    }
+
+    fn read(&mut self, range: Range<u64>) -> Option<&[u8]> {
+        let len = (range.end - range.start) as usize;
+        let bytes = &mut self.buffer.try_spare(len).ok()?[..len];
+        (fd::read_at(self.file, bytes, range.start).ok()? == len).then_some(bytes)
     }
 }

@@ -61,8 +61,10 @@ impl<J: Job, C: Collector<J::Summary>> Run<'_, J, C> {
             return Ok(Flow::Continue);
         };
         let pool = BlockPool::new(&mut memory, BLOCK_SIZE);
-        let fetchers =
+        let mut fetchers: Vec<_> =
             (0..threads).map(|_| Fetcher::new(input.as_fd(), stat, Buffer::from_pool(&pool))).collect();
+        let load = fetchers[0].quicker_load(origin);
+        fetchers.iter_mut().for_each(|fetcher| fetcher.load = load);
         let drafts = (0..slots).map(|_| Buffer::from_pool(&pool)).collect();
 
         let (job, relay) = (self.job, Relay::new(self.carry.clone()));

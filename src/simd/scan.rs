@@ -66,6 +66,21 @@ pub fn common_prefix<S: Simd>(simd: S, one: &[u8], other: &[u8]) -> usize {
     len
 }
 
+/// The length of the first line, delimiter included, if a glance shows that the next is not a copy of it.
+///
+/// This is the usual case in straight-line code. `None` leaves the answer to `find` and `common_prefix`.
+#[inline(always)]
+pub fn line_unlike_next<S: Simd>(simd: S, bytes: &[u8], delimiter: u8) -> Option<usize> {
+    let window = bytes.first_chunk::<{ 3 * LANES + 1 }>()?;
+    let (first, second) = (simd.load_padded(window), simd.load_padded(&window[LANES..]));
+    simd.prefetch_ahead(window);
+    let ends =
+        u128::from(simd.matches(first, delimiter)) | u128::from(simd.matches(second, delimiter)) << LANES;
+    let len = ends.trailing_zeros() as usize + 1;
+    let same = simd.equal(first, simd.load_padded(&window[len..])).trailing_ones() as usize;
+    (ends != 0 && same < len.min(LANES)).then_some(len)
+}
+
 /// Copies the first `len` bytes of `from` to `to`, and may overwrite up to 128 bytes more.
 ///
 /// Most lines are short and their lengths unpredictable, so a fixed copy beats an exact one.
@@ -98,21 +113,30 @@ pub fn positions<'list, S: Simd>(
     list: &'list mut Positions,
     select: impl Fn(S::Vector) -> u64,
 ) -> &'list [u16] {
-    let mut len = 0;
-    for (index, block) in batch.chunks(LANES).enumerate() {
+    let ((blocks, rest), mut len) = (batch.as_chunks::<LANES>(), 0);
+    for (index, block) in blocks.iter().enumerate() {
         simd.prefetch_ahead(block);
-        let mut mask = select(simd.load_padded(block)) & first_lanes(block.len());
-        let (room, _) = list[len..len + LANES].as_chunks_mut::<4>();
-        len += mask.count_ones() as usize;
-        for four in room {
-            for entry in four {
-                *entry = (index * LANES) as u16 + mask.trailing_zeros() as u16;
-                mask &= mask.wrapping_sub(1);
-            }
-            if mask == 0 {
-                break;
-            }
-        }
+        len += list_bits(select(simd.load(block)), index * LANES, &mut list[len..]);
+    }
+    if !rest.is_empty() {
+        let mask = select(simd.load_padded(rest)) & first_lanes(rest.len());
+        len += list_bits(mask, blocks.len() * LANES, &mut list[len..]);
     }
     &list[..len]
+}
+
+/// Lists the set bits four at a time, whether or not there are as many, and returns their number.
+#[inline(always)]
+fn list_bits(mut mask: u64, base: usize, list: &mut [u16]) -> usize {
+    let count = mask.count_ones() as usize;
+    for four in list[..LANES].as_chunks_mut::<4>().0 {
+        for entry in four {
+            *entry = base as u16 + mask.trailing_zeros() as u16;
+            mask &= mask.wrapping_sub(1);
+        }
+        if mask == 0 {
+            break;
+        }
+    }
+    count
 }

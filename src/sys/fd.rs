@@ -49,6 +49,13 @@ pub fn read_at(fd: BorrowedFd<'_>, buffer: &mut [u8], offset: u64) -> io::Result
     Ok(filled)
 }
 
+/// Fills `buffer` from `offset` if that needs no disk, and says whether it did.
+pub fn read_if_cached(fd: BorrowedFd<'_>, buffer: &mut [u8], offset: u64) -> bool {
+    let len = buffer.len();
+    rustix::io::preadv2(fd, &mut [io::IoSliceMut::new(buffer)], offset, rustix::io::ReadWriteFlags::NOWAIT)
+        == Ok(len)
+}
+
 pub fn write_all(fd: BorrowedFd<'_>, mut bytes: &[u8]) -> io::Result<()> {
     while !bytes.is_empty() {
         match persist(fd, PollFlags::OUT, || rustix::io::write(fd, bytes))? {

@@ -1,0 +1,106 @@
+//! Writes a chunk's groups into its draft.
+//!
+//! The first and the last group may go on in another chunk, so they are only set aside, for the merger.
+//! A draft is: the first group's lines, the finished output for the inner groups, the last group's lines.
+
+use std::ops::Range;
+
+use pipebox::buffer::Buffer;
+use pipebox::simd::{LANES, Simd, scan};
+
+use super::report::{self, COUNT_ROOM, Every, Report, Separators};
+
+/// Lines with equal keys. The lengths include the delimiter.
+#[derive(Clone, Copy, Default)]
+pub struct Group {
+    pub start: usize,
+    pub end: usize,
+    pub first_len: usize,
+    pub last_len: usize,
+    pub count: u64,
+}
+
+impl Group {
+    #[inline(always)]
+    pub fn of_copies(start: usize, len: usize, count: usize) -> Self {
+        Self { start, end: start + len * count, first_len: len, last_len: len, count: count as u64 }
+    }
+}
+
+/// Where a draft holds the chunk's outer groups. They are cut to one line if no other can be printed.
+#[derive(Default)]
+pub struct Edges {
+    pub first: Group,
+    /// `None` if the chunk is all one group.
+    pub last: Option<Group>,
+}
+
+pub struct Drafter<'a, 'pool> {
+    report: Report,
+    delimiter: u8,
+    chunk: &'a [u8],
+    draft: &'a mut Buffer<'pool>,
+    /// Output that is a stretch of the chunk as it stands, and may yet grow before it is copied.
+    waiting: Range<usize>,
+    pub edges: Edges,
+}
+
+impl<'a, 'pool> Drafter<'a, 'pool> {
+    #[inline(always)]
+    pub fn new(report: Report, delimiter: u8, chunk: &'a [u8], draft: &'a mut Buffer<'pool>) -> Self {
+        Self { report, delimiter, chunk, draft, waiting: 0..0, edges: Edges::default() }
+    }
+
+    #[inline(always)]
+    pub fn add<S: Simd>(&mut self, simd: S, group: Group) {
+        if group.start == 0 || group.end == self.chunk.len() {
+            return self.set_aside(group);
+        }
+        let (len, has_prefix) = match self.report {
+            Report::First(pick) if pick.wants(group.count) => (group.first_len, pick.counts),
+            Report::Lines(every, separators) if every.wants(group.count) => {
+                let left_out = if every == Every::RepeatedButLast { group.last_len } else { 0 };
+                (group.end - group.start - left_out, separators != Separators::None)
+            }
+            _ => return,
+        };
+        if has_prefix {
+            let to = self.draft.spare(COUNT_ROOM + len + 2 * LANES);
+            let prefix_len = if let Report::First(_) = self.report {
+                report::write_count(group.count, to)
+            } else {
+                // The merger drops a separator that turns out to come before all output.
+                to[0] = self.delimiter;
+                1
+            };
+            scan::copy_over(simd, &self.chunk[group.start..], len, &mut to[prefix_len..]);
+            self.draft.advance(prefix_len + len);
+        } else if group.start == self.waiting.end {
+            self.waiting.end += len;
+        } else {
+            let done = std::mem::replace(&mut self.waiting, group.start..group.start + len);
+            scan::copy_over(
+                simd,
+                &self.chunk[done.start..],
+                done.len(),
+                self.draft.spare(done.len() + 2 * LANES),
+            );
+            self.draft.advance(done.len());
+        }
+    }
+
+    #[inline(always)]
+    fn set_aside(&mut self, group: Group) {
+        self.draft.append(&self.chunk[std::mem::take(&mut self.waiting)]);
+        let (len, last_len) = match self.report {
+            Report::First(_) => (group.first_len, group.first_len),
+            Report::Lines(..) => (group.end - group.start, group.last_len),
+        };
+        let in_draft = Group { start: self.draft.len(), end: self.draft.len() + len, last_len, ..group };
+        self.draft.append(&self.chunk[group.start..][..len]);
+        match group.start {
+            0 => self.edges.first = in_draft,
+            _ => self.edges.last = Some(in_draft),
+        }
+    }
+}
