@@ -93,6 +93,7 @@ impl Key {
     }
 
     /// Compares two lines outside a kernel.
+    #[inline]
     pub fn lines_match(&self, one: &[u8], other: &[u8]) -> bool {
         if self.is_whole_line() {
             return one == other;
@@ -101,8 +102,9 @@ impl Key {
         one.len() == other.len() && self.equal(Portable, one, other, one.len())
     }
 
+    #[inline]
     pub fn of<'line>(&self, line: &'line [u8]) -> &'line [u8] {
-        &line[self.locate(Portable, line, line.len())]
+        if self.span == Span::WHOLE { line } else { &line[self.locate(Portable, line, line.len())] }
     }
 
     /// Makes equal keys identical.

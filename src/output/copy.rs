@@ -1,14 +1,12 @@
 //! Passes input through unchanged, by the cheapest way that the two files allow.
 
-use std::ops::Range;
-use std::os::fd::{AsFd, BorrowedFd};
+use std::os::fd::AsFd;
 
 use rustix::fs::FileType;
 
 use super::{Output, kernel_copy};
 use crate::fault::Fault;
 use crate::input::Input;
-use crate::sys::fd;
 use crate::tuning;
 
 /// Less than this is quicker to gather with its neighbours than to hand to the kernel alone.
@@ -42,28 +40,9 @@ fn copy_in_kernel(input: &mut Input<'_>, limit: u64, out: &mut Output<'_>) -> Re
         out.flush()?;
         return Ok(kernel_copy::file_to_file(input.as_fd(), out.as_fd(), len));
     }
-    let sent = splice_bulk(input.as_fd(), start..start + len, out)?;
+    let sent = out.splice_bulk(input.as_fd(), start..start + len)?;
     if sent > 0 {
         input.seek(start + sent).map_err(Fault::Read)?;
     }
     Ok(sent)
-}
-
-/// If `out` is a pipe, splices up to all but the last pipeful of `range`, and returns how much that was.
-///
-/// Spliced pages are the file's own, and change with it. The caller writes the rest, which pushes them all
-/// out of the pipe before the applet exits.
-pub(crate) fn splice_bulk(
-    file: BorrowedFd<'_>,
-    range: Range<u64>,
-    out: &mut Output<'_>,
-) -> Result<u64, Fault> {
-    if out.file_type() != Some(FileType::Fifo) {
-        return Ok(0);
-    }
-    let bulk = (range.end - range.start).saturating_sub(fd::widen_pipe(&*out) as u64);
-    if bulk > 0 {
-        out.flush()?;
-    }
-    Ok(kernel_copy::file_to_pipe(file, range.start, out.as_fd(), bulk))
 }

@@ -6,5 +6,4 @@ mod staging;
 mod writer;
 
 pub use copy::copy;
-pub(crate) use copy::splice_bulk;
 pub use writer::Output;

@@ -1,12 +1,13 @@
 //! Fills a pipe without holding its lock.
 //!
 //! The kernel locks a pipe for the whole of a write or a read, copying included, so the two ends take
-//! turns even on two cores. Writing to a private pipe and splicing that into the real one moves only page
-//! references under the shared lock. The pages are the kernel's own copies, so nothing aliases.
+//! turns even on two cores. Filling a private pipe and splicing that into the real one moves only page
+//! references under the shared lock.
 
-use std::os::fd::{BorrowedFd, OwnedFd};
+use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 
 use rustix::event::PollFlags;
+use rustix::io::Errno;
 use rustix::pipe::{self, SpliceFlags};
 
 use crate::sys::fd;
@@ -33,21 +34,27 @@ impl Staging {
         Some(Self { read_end, write_end, capacity })
     }
 
-    /// Returns how many bytes reached `pipe`. After a short count the staging holds stale bytes and must be
-    /// dropped; a plain write of the rest then meets the error, if it was real.
-    pub fn send(&self, bytes: &[u8], pipe: BorrowedFd<'_>) -> usize {
+    /// Sends `len` bytes, and returns how many reached `pipe`. `fill(private, done, most)` puts up to `most`
+    /// of them, from `done` on, into the private pipe, which is empty and has room for that.
+    ///
+    /// After a short count the staging may hold stale bytes and must be dropped. A plain read and write of the
+    /// rest then meet the error, if it was real.
+    pub fn send(
+        &self,
+        len: u64,
+        pipe: BorrowedFd<'_>,
+        fill: impl Fn(BorrowedFd<'_>, u64, usize) -> Result<usize, Errno>,
+    ) -> u64 {
         let (mut staged, mut sent) = (0, 0);
-        while sent < bytes.len() {
-            if staged == sent {
-                // The private pipe is empty, so this much fits without waiting.
-                let part = &bytes[sent..bytes.len().min(sent + self.capacity)];
-                let Ok(count @ 1..) = rustix::io::write(&self.write_end, part) else { break };
-                staged += count;
+        while sent < len {
+            if staged == 0 {
+                let most = (len - sent).min(self.capacity as u64) as usize;
+                let Ok(count @ 1..) = fill(self.write_end.as_fd(), sent, most) else { break };
+                staged = count;
             }
-            let splice =
-                || pipe::splice(&self.read_end, None, pipe, None, staged - sent, SpliceFlags::empty());
+            let splice = || pipe::splice(&self.read_end, None, pipe, None, staged, SpliceFlags::empty());
             let Ok(count @ 1..) = fd::persist(pipe, PollFlags::OUT, splice) else { break };
-            sent += count;
+            (staged, sent) = (staged - count, sent + count as u64);
         }
         sent
     }

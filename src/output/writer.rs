@@ -1,11 +1,14 @@
 //! An applet's output.
 
 use std::io;
+use std::ops::Range;
 use std::os::fd::{AsFd, BorrowedFd};
 
 use rustix::fs::{FileType, Stat, fstat};
 use rustix::io::Errno;
+use rustix::pipe::{SpliceFlags, splice};
 
+use super::kernel_copy;
 use super::staging::Staging;
 use crate::buffer::Buffer;
 use crate::fault::Fault;
@@ -84,6 +87,27 @@ impl<'pool> Output<'pool> {
         Ok(count)
     }
 
+    /// If this is a pipe, splices up to all but the last pipeful of `range`, and returns how much that was.
+    ///
+    /// Spliced pages are the file's own, and change with it. The caller writes the rest, which pushes them
+    /// all out of the pipe before the applet exits.
+    pub(crate) fn splice_bulk(&mut self, file: BorrowedFd<'_>, range: Range<u64>) -> Result<u64, Fault> {
+        if self.file_type() != Some(FileType::Fifo) {
+            return Ok(0);
+        }
+        let bulk = (range.end - range.start).saturating_sub(fd::widen_pipe(&*self) as u64);
+        if bulk == 0 {
+            return Ok(0);
+        }
+        self.flush()?;
+        self.sink.offer(bulk);
+        let fill = |private: BorrowedFd<'_>, done: u64, most: usize| {
+            splice(file, Some(&mut (range.start + done)), private, None, most, SpliceFlags::empty())
+        };
+        let sent = self.sink.send_staged(bulk, fill);
+        Ok(sent + kernel_copy::file_to_pipe(file, range.start + sent, self.as_fd(), bulk - sent))
+    }
+
     /// Writes what has gathered. It is dropped even on failure, so that one error is reported once.
     pub fn flush(&mut self) -> Result<(), Fault> {
         let result = self.sink.write(&self.pending);
@@ -122,21 +146,34 @@ impl Sink {
         self.stat().ok().as_ref().map(fd::file_type)
     }
 
-    fn write(&mut self, mut bytes: &[u8]) -> Result<(), Fault> {
+    fn write(&mut self, bytes: &[u8]) -> Result<(), Fault> {
+        self.offer(bytes.len() as u64);
+        let fill = |private: BorrowedFd<'_>, done: u64, most: usize| {
+            rustix::io::write(private, &bytes[done as usize..][..most])
+        };
+        let sent = if bytes.len() >= DIRECT { self.send_staged(bytes.len() as u64, fill) } else { 0 };
+        fd::write_all(self.descriptor.as_fd(), &bytes[sent as usize..]).map_err(Fault::Write)
+    }
+
+    fn offer(&mut self, len: u64) {
         let was_quiet = self.bytes_offered < BUSY_PIPE;
-        self.bytes_offered += bytes.len() as u64;
+        self.bytes_offered += len;
         if was_quiet && self.bytes_offered >= BUSY_PIPE && self.file_type() == Some(FileType::Fifo) {
             fd::widen_pipe(&self.descriptor);
             self.staging = Staging::new();
         }
-        if bytes.len() >= DIRECT
-            && let Some(staging) = &self.staging
-        {
-            bytes = &bytes[staging.send(bytes, self.descriptor.as_fd())..];
-            if !bytes.is_empty() {
-                self.staging = None;
-            }
+    }
+
+    fn send_staged(
+        &mut self,
+        len: u64,
+        fill: impl Fn(BorrowedFd<'_>, u64, usize) -> Result<usize, Errno>,
+    ) -> u64 {
+        let sent =
+            self.staging.as_ref().map_or(0, |staging| staging.send(len, self.descriptor.as_fd(), fill));
+        if sent < len {
+            self.staging = None;
         }
-        fd::write_all(self.descriptor.as_fd(), bytes).map_err(Fault::Write)
+        sent
     }
 }

@@ -120,8 +120,7 @@ impl Collector<Counted> for Countdown {
         self.left -= chunk.delimiters;
         if let Some(trailing) = &mut self.trailing {
             trailing.counted += chunk.len as u64;
-            trailing.sent +=
-                output::splice_bulk(trailing.file.as_fd(), trailing.sent..trailing.counted, out)?;
+            trailing.sent += out.splice_bulk(trailing.file.as_fd(), trailing.sent..trailing.counted)?;
         }
         Ok(Flow::Continue)
     }

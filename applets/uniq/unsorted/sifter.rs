@@ -145,6 +145,11 @@ impl Job for Sifter<'_> {
         Framing::Records(self.delimiter)
     }
 
+    /// The larger the chunk, the more of its repeats never reach the table.
+    fn chunk_size(&self) -> usize {
+        512 << 10
+    }
+
     fn render(&self, (): &mut (), chunk: &[u8], draft: &mut Buffer<'_>) -> Vec<Entry> {
         if chunk.last() != Some(&self.delimiter) {
             return vec![self.entry(chunk, 1, draft)];

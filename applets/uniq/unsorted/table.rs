@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::hint::black_box;
 
 use hashbrown::hash_table::{Entry as Place, HashTable};
 use pipebox::fault::Fault;
@@ -33,6 +34,10 @@ struct Slot {
     group: u32,
 }
 
+fn shorten(hash: u64) -> u32 {
+    (hash ^ hash >> 32) as u32
+}
+
 /// The index uses both the lowest and the highest bits of a hash.
 fn widen(short_hash: u32) -> u64 {
     u64::from(short_hash).wrapping_mul(0x9e37_79b9_7f4a_7c15)
@@ -45,7 +50,7 @@ impl<'a> Table<'a> {
 
     #[inline]
     fn add(&mut self, line: &[u8], hash: u64, count: u64, out: &mut Output<'_>) -> Result<(), Fault> {
-        let short_hash = (hash ^ hash >> 32) as u32;
+        let short_hash = shorten(hash);
         let is_same = |slot: &Slot| {
             slot.short_hash == short_hash
                 && self.sifter.key.lines_match(self.groups[slot.group as usize].line, line)
@@ -62,6 +67,20 @@ impl<'a> Table<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Brings the entries' slots, groups and lines into the cache. One lookup misses it three times in a row;
+    /// in these short loops the misses of many overlap.
+    fn warm(&self, entries: &[Entry]) {
+        let find = |short_hash| self.index.find(widen(short_hash), |slot| slot.short_hash == short_hash);
+        let found: Vec<u32> =
+            entries.iter().filter_map(|entry| Some(find(shorten(entry.hash))?.group)).collect();
+        black_box(
+            found
+                .iter()
+                .filter_map(|&group| self.groups[group as usize].line.first())
+                .fold(0, |all, byte| all | byte),
+        );
     }
 
     /// Prints the groups that had to wait for their counts: all, or the `top` largest.
@@ -92,6 +111,7 @@ impl Collector<Vec<Entry>> for Table<'_> {
         mut draft: &[u8],
         out: &mut Output<'_>,
     ) -> Result<Flow, Fault> {
+        self.warm(&entries);
         for entry in entries {
             let line;
             (line, draft) = draft.split_at(entry.len);
