@@ -12,7 +12,7 @@ use pipebox::{tuning, with_simd};
 use super::format::Renderer;
 
 /// A chunk's rows fit the second-level cache beside the chunk.
-const DRAFT_SIZE: usize = 448 << 10;
+const DRAFT_SIZE: usize = 256 << 10;
 const LARGEST_CHUNK: usize = 256 << 10;
 /// The interpreter is through a shorter chunk before the renderer would have its tables.
 const WORTH_PREPARING: usize = 768;

@@ -124,6 +124,11 @@ impl Job for Counter {
         self.alphabet.as_ref().map_or(Framing::Blocks(1), Alphabet::framing)
     }
 
+    /// With no draft beside it, a larger chunk fits the cache.
+    fn chunk_size(&self) -> usize {
+        256 << 10
+    }
+
     fn render(&self, (): &mut (), chunk: &[u8], _: &mut Buffer<'_>) -> Chunk {
         let wants = |column| self.wanted.has(column);
         let words = match &self.alphabet {

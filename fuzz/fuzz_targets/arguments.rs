@@ -18,8 +18,14 @@ unsafe extern "C" {
 type Parsed = Vec<Option<(u8, Option<Vec<u8>>)>>;
 
 /// Name, letter, and whether it takes no value, a required one or an optional one.
-const LONG: [(&CStr, u8, c_int); 6] =
-    [(c"show", b's', 0), (c"show-all", b'A', 0), (c"quiet", b'q', 0), (c"quite", b'q', 0), (c"width", b'w', 1), (c"when", b'W', 2)];
+const LONG: [(&CStr, u8, c_int); 6] = [
+    (c"show", b's', 0),
+    (c"show-all", b'A', 0),
+    (c"quiet", b'q', 0),
+    (c"quite", b'q', 0),
+    (c"width", b'w', 1),
+    (c"when", b'W', 2),
+];
 
 fn ours(arguments: &[&[u8]]) -> Parsed {
     let command = bare_command("fuzz").args([
@@ -30,7 +36,8 @@ fn ours(arguments: &[&[u8]]) -> Parsed {
         optionally_valued("when", "WHEN", "").short('W'),
         letter("x", ""),
     ]);
-    let letter_of = |id: &str| LONG.iter().find(|long| long.0.to_bytes() == id.as_bytes()).map_or(b'x', |long| long.1);
+    let letter_of =
+        |id: &str| LONG.iter().find(|long| long.0.to_bytes() == id.as_bytes()).map_or(b'x', |long| long.1);
     let mut args = Args::new(&command, arguments);
     args.accept_digits();
     let mut parsed = Parsed::new();
@@ -48,19 +55,41 @@ fn ours(arguments: &[&[u8]]) -> Parsed {
 }
 
 fn getopt_long(arguments: &[&[u8]]) -> Parsed {
-    let owned: Vec<CString> = [&b"fuzz"[..]].iter().chain(arguments).map(|&text| CString::new(text).expect("no NUL")).collect();
-    let argv: Vec<*mut c_char> = owned.iter().map(|text| text.as_ptr().cast_mut()).chain([ptr::null_mut()]).collect();
-    let entry = |name, letter: u8, has_arg| libc::option { name, has_arg, flag: ptr::null_mut(), val: letter.into() };
-    let table: Vec<_> = LONG.iter().map(|long| entry(long.0.as_ptr(), long.1, long.2)).chain([entry(ptr::null(), 0, 0)]).collect();
+    let owned: Vec<CString> =
+        [&b"fuzz"[..]].iter().chain(arguments).map(|&text| CString::new(text).expect("no NUL")).collect();
+    let argv: Vec<*mut c_char> =
+        owned.iter().map(|text| text.as_ptr().cast_mut()).chain([ptr::null_mut()]).collect();
+    let entry =
+        |name, letter: u8, has_arg| libc::option { name, has_arg, flag: ptr::null_mut(), val: letter.into() };
+    let table: Vec<_> = LONG
+        .iter()
+        .map(|long| entry(long.0.as_ptr(), long.1, long.2))
+        .chain([entry(ptr::null(), 0, 0)])
+        .collect();
     let mut parsed = Parsed::new();
     // SAFETY: one thread uses getopt's globals, both lists end in null, and the leading `-` keeps argv unchanged.
     unsafe {
         (optind, opterr) = (0, 0);
         loop {
-            match libc::getopt_long(owned.len() as c_int, argv.as_ptr(), c"-sAqxw:W::0123456789".as_ptr(), table.as_ptr(), ptr::null_mut()) {
-                -1 => break parsed.extend(owned[optind as usize..].iter().map(|operand| Some((1, Some(operand.as_bytes().into()))))),
+            match libc::getopt_long(
+                owned.len() as c_int,
+                argv.as_ptr(),
+                c"-sAqxw:W::0123456789".as_ptr(),
+                table.as_ptr(),
+                ptr::null_mut(),
+            ) {
+                -1 => {
+                    break parsed.extend(
+                        owned[optind as usize..]
+                            .iter()
+                            .map(|operand| Some((1, Some(operand.as_bytes().into())))),
+                    );
+                }
                 found if found == b'?'.into() => break parsed.push(None),
-                found => parsed.push(Some((found as u8, (!optarg.is_null()).then(|| CStr::from_ptr(optarg).to_bytes().into())))),
+                found => parsed.push(Some((
+                    found as u8,
+                    (!optarg.is_null()).then(|| CStr::from_ptr(optarg).to_bytes().into()),
+                ))),
             }
         }
     }

@@ -19,8 +19,12 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         Ok(number) if number < 0.0 => f64::from(total) + 1.0 + number,
         number => number.unwrap_or(when_empty),
     };
-    let ends = str::from_utf8(list).expect("accepted ranges are ASCII").split(',').map(|range| range.split_once(':').unwrap_or((range, range)));
-    let naive: Vec<_> = ends.map(|(first, last)| line_number(first, 1.0)..=line_number(last, f64::MAX)).collect();
+    let ends = str::from_utf8(list)
+        .expect("accepted ranges are ASCII")
+        .split(',')
+        .map(|range| range.split_once(':').unwrap_or((range, range)));
+    let naive: Vec<_> =
+        ends.map(|(first, last)| line_number(first, 1.0)..=line_number(last, f64::MAX)).collect();
     for line in 1..=total {
         let is_chosen = spans.iter().any(|span| span.contains(&u64::from(line - 1)));
         assert_eq!(is_chosen, naive.iter().any(|range| range.contains(&f64::from(line))));

@@ -34,7 +34,8 @@ pub trait Job: Sync {
 
     /// The input to take at once. A job whose drafts are much larger than its chunks asks for less.
     fn chunk_size(&self) -> usize {
-        256 << 10
+        // With its draft and the pipe's pages, this fits a 1 MiB cache. Twice as much measured no faster.
+        128 << 10
     }
 
     /// Moves `carry` past `chunk` as `render` would, but quickly: threads take turns at this.

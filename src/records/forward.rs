@@ -94,6 +94,11 @@ impl Job for Counter {
         Framing::Blocks(1)
     }
 
+    /// With no draft beside it, a larger chunk fits the cache.
+    fn chunk_size(&self) -> usize {
+        256 << 10
+    }
+
     fn render(&self, (): &mut (), chunk: &[u8], _: &mut Buffer<'_>) -> Counted {
         Counted { len: chunk.len(), delimiters: super::count(chunk, self.0) }
     }
