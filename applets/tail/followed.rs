@@ -119,7 +119,8 @@ fn copy_news<'pool>(
     let mut available = 0;
     if let Some(position) = input.position() {
         let size = fs::fstat(&*input).map_err(|error| Fault::Read(error.into()))?.st_size as u64;
-        if size < position {
+        // Files in /proc are longer than their size says, without having shrunk.
+        if size < position && !matches!(fd::read_at(input.as_fd(), &mut [0], position - 1), Ok(1)) {
             context.note(&message!(quote::if_needed(shown_name(name)), ": file truncated"))?;
             input.seek(0).map_err(Fault::Read)?;
         }

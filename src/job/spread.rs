@@ -15,7 +15,7 @@ use crate::input::Input;
 use crate::output::Output;
 use crate::parallel::{self, Relay};
 use crate::pool::BlockPool;
-use crate::sys::memory::Pages;
+use crate::sys::memory::{self, Pages};
 use crate::tuning;
 
 /// Less than this is streamed sooner than a thread is started.
@@ -57,7 +57,10 @@ impl<J: Job, C: Collector<J::Summary>> Run<'_, J, C> {
         };
         let threads = tuning::threads();
         let slots = 2 * threads - 1;
-        let Ok(mut memory) = Pages::new(BlockPool::memory_needed(BLOCK_SIZE, threads + slots)) else {
+        let needed = BlockPool::memory_needed(BLOCK_SIZE, threads + slots);
+        // Twice as much leaves room for stacks, windows and whatever the job allocates.
+        let Some(Ok(mut memory)) = memory::has_room_for_threads(2 * needed).then(|| Pages::new(needed))
+        else {
             return Ok(Flow::Continue);
         };
         let pool = BlockPool::new(&mut memory, BLOCK_SIZE);

@@ -7,6 +7,7 @@ use rustix::fs::FileType;
 use super::{Output, kernel_copy};
 use crate::fault::Fault;
 use crate::input::Input;
+use crate::sys::fd;
 use crate::tuning;
 
 /// Less than this is quicker to gather with its neighbours than to hand to the kernel alone.
@@ -36,7 +37,10 @@ fn copy_in_kernel(input: &mut Input<'_>, limit: u64, out: &mut Output<'_>) -> Re
     let Some(size) = input.size().filter(worthwhile) else { return Ok(0) };
     let Some(start) = input.position() else { return Ok(0) };
     let len = size.saturating_sub(start).min(limit);
-    if out.file_type() == Some(FileType::RegularFile) {
+    // Within one file, the kernel would copy between pages that overlap.
+    if out.stat().is_ok_and(|stat| {
+        fd::file_type(&stat) == FileType::RegularFile && !fd::same_file(&stat, input.stat())
+    }) {
         out.flush()?;
         return Ok(kernel_copy::file_to_file(input.as_fd(), out.as_fd(), len));
     }

@@ -68,10 +68,7 @@ impl<'pool> Output<'pool> {
     #[inline]
     pub fn write(&mut self, bytes: &[u8]) -> Result<(), Fault> {
         if bytes.len() >= DIRECT || self.pending.len() + bytes.len() > GATHER {
-            self.flush()?;
-        }
-        if bytes.len() >= DIRECT {
-            return self.sink.write(bytes);
+            return self.flush_with(bytes);
         }
         self.pending.append(bytes);
         Ok(())
@@ -108,9 +105,13 @@ impl<'pool> Output<'pool> {
         Ok(sent + kernel_copy::file_to_pipe(file, range.start + sent, self.as_fd(), bulk - sent))
     }
 
-    /// Writes what has gathered. It is dropped even on failure, so that one error is reported once.
     pub fn flush(&mut self) -> Result<(), Fault> {
-        let result = self.sink.write(&self.pending);
+        self.flush_with(&[])
+    }
+
+    /// What has gathered is dropped even on failure, so that one error is reported once.
+    fn flush_with(&mut self, more: &[u8]) -> Result<(), Fault> {
+        let result = self.sink.write([&self.pending, more]);
         self.pending.clear();
         result
     }
@@ -146,13 +147,20 @@ impl Sink {
         self.stat().ok().as_ref().map(fd::file_type)
     }
 
-    fn write(&mut self, bytes: &[u8]) -> Result<(), Fault> {
-        self.offer(bytes.len() as u64);
+    /// Both parts go in one call, which wakes a pipe's reader once.
+    fn write(&mut self, parts: [&[u8]; 2]) -> Result<(), Fault> {
+        let len = parts[0].len() + parts[1].len();
+        self.offer(len as u64);
         let fill = |private: BorrowedFd<'_>, done: u64, most: usize| {
-            rustix::io::write(private, &bytes[done as usize..][..most])
+            write_some(private, parts, done as usize..done as usize + most)
         };
-        let sent = if bytes.len() >= DIRECT { self.send_staged(bytes.len() as u64, fill) } else { 0 };
-        fd::write_all(self.descriptor.as_fd(), &bytes[sent as usize..]).map_err(Fault::Write)
+        let mut done = if len >= DIRECT { self.send_staged(len as u64, fill) as usize } else { 0 };
+        let output = self.descriptor.as_fd();
+        while done < len {
+            done += fd::persist_in_writing(output, || write_some(output, parts, done..len))
+                .map_err(Fault::Write)?;
+        }
+        Ok(())
     }
 
     fn offer(&mut self, len: u64) {
@@ -175,5 +183,15 @@ impl Sink {
             self.staging = None;
         }
         sent
+    }
+}
+
+/// One write of `range`, which indexes the two parts as if they were joined.
+fn write_some(to: BorrowedFd<'_>, [first, second]: [&[u8]; 2], range: Range<usize>) -> Result<usize, Errno> {
+    let in_first = &first[range.start.min(first.len())..range.end.min(first.len())];
+    let in_second = &second[range.start.saturating_sub(first.len())..range.end.saturating_sub(first.len())];
+    match (in_first, in_second) {
+        (only, []) | ([], only) => rustix::io::write(to, only),
+        _ => rustix::io::writev(to, &[in_first, in_second].map(io::IoSlice::new)),
     }
 }

@@ -40,6 +40,17 @@ pub trait Simd: Copy {
         self.equal(vector, self.splat(byte))
     }
 
+    /// How many times `byte` occurs.
+    #[inline(always)]
+    fn count(self, blocks: &[[u8; LANES]], byte: u8) -> usize {
+        let mut total = 0;
+        for block in blocks {
+            self.prefetch_ahead(block);
+            total += self.matches(self.load(block), byte).count_ones() as usize;
+        }
+        total
+    }
+
     /// The first 64 of `bytes`, with zeros after them if there are fewer.
     #[inline(always)]
     fn load_padded(self, bytes: &[u8]) -> Self::Vector {

@@ -52,6 +52,20 @@ impl Simd for Portable {
         gather(each_lane(|lane| u8::from(vector[lane].wrapping_sub(low) <= high - low)))
     }
 
+    /// Masks are dear here, so each lane keeps a count of its own for as long as a byte can hold it.
+    #[inline(always)]
+    fn count(self, blocks: &[[u8; LANES]], byte: u8) -> usize {
+        let mut total = 0;
+        for batch in blocks.chunks(u8::MAX.into()) {
+            let mut counts = [0u8; LANES];
+            for block in batch {
+                counts = each_lane(|lane| counts[lane].wrapping_add(u8::from(block[lane] == byte)));
+            }
+            total += counts.iter().map(|&count| usize::from(count)).sum::<usize>();
+        }
+        total
+    }
+
     #[inline(always)]
     fn to_ascii_lowercase(self, vector: Self::Vector) -> Self::Vector {
         each_lane(|lane| vector[lane].to_ascii_lowercase())

@@ -6,19 +6,8 @@ use super::{LANES, Simd, first_lanes};
 #[inline(always)]
 pub fn count<S: Simd>(simd: S, bytes: &[u8], byte: u8) -> usize {
     let (blocks, rest) = bytes.as_chunks::<LANES>();
-    let mut total =
-        (simd.matches(simd.load_padded(rest), byte) & first_lanes(rest.len())).count_ones() as usize;
-    let (fours, others) = blocks.as_chunks::<4>();
-    for four in fours {
-        for block in four {
-            simd.prefetch_ahead(block);
-            total += simd.matches(simd.load(block), byte).count_ones() as usize;
-        }
-    }
-    for block in others {
-        total += simd.matches(simd.load(block), byte).count_ones() as usize;
-    }
-    total
+    let in_rest = simd.matches(simd.load_padded(rest), byte) & first_lanes(rest.len());
+    simd.count(blocks, byte) + in_rest.count_ones() as usize
 }
 
 /// The index of the first `byte`, or the length if there is none.

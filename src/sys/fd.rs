@@ -56,13 +56,21 @@ pub fn read_if_cached(fd: BorrowedFd<'_>, buffer: &mut [u8], offset: u64) -> boo
         == Ok(len)
 }
 
+/// Repeats a write of at least one byte until some are written.
+pub fn persist_in_writing(
+    fd: BorrowedFd<'_>,
+    write: impl FnMut() -> Result<usize, Errno>,
+) -> io::Result<usize> {
+    match persist(fd, PollFlags::OUT, write)? {
+        // Some drivers say "full" this way.
+        0 => Err(Errno::NOSPC.into()),
+        count => Ok(count),
+    }
+}
+
 pub fn write_all(fd: BorrowedFd<'_>, mut bytes: &[u8]) -> io::Result<()> {
     while !bytes.is_empty() {
-        match persist(fd, PollFlags::OUT, || rustix::io::write(fd, bytes))? {
-            // Some drivers say "full" this way.
-            0 => return Err(Errno::NOSPC.into()),
-            count => bytes = &bytes[count..],
-        }
+        bytes = &bytes[persist_in_writing(fd, || rustix::io::write(fd, bytes))?..];
     }
     Ok(())
 }

@@ -5,6 +5,7 @@ use std::io;
 use std::ops::{Deref, DerefMut};
 
 use memmap2::{MmapMut, RemapOptions};
+use rustix::process::{Resource, getrlimit};
 
 use super::{fd, process};
 
@@ -52,6 +53,21 @@ impl DerefMut for Pages {
     fn deref_mut(&mut self) -> &mut [u8] {
         &mut self.0
     }
+}
+
+/// Whether `len` more bytes fit under the caps on memory, as they always do without one.
+///
+/// Under a cap this also keeps threads from reserving 64 MiB each for a heap of their own.
+pub fn has_room_for_threads(len: usize) -> bool {
+    if [Resource::As, Resource::Data].into_iter().all(|resource| getrlimit(resource).current.is_none()) {
+        return true;
+    }
+    #[cfg(target_env = "gnu")]
+    // SAFETY: `mallopt` has no preconditions.
+    unsafe {
+        libc::mallopt(libc::M_ARENA_MAX, 1);
+    }
+    Pages::new(len).is_ok()
 }
 
 /// Says that memory ran out, without allocating, and exits with status 1.

@@ -41,6 +41,14 @@ fn primitives<S: Simd>(simd: S, one: &[u8], other: &[u8], low: u8, high: u8) -> 
     (simd.equal(one, other), simd.between(one, low, high), lower)
 }
 
+#[test]
+fn counts_do_not_overflow_a_lane() {
+    let newlines = vec![b'\n'; 100_000];
+    for level in Level::available() {
+        assert_eq!(with_simd!(level, |simd| scan::count(simd, &newlines, b'\n')), newlines.len());
+    }
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 

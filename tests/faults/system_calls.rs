@@ -14,7 +14,8 @@ fn injecting(specifications: &[&str]) -> String {
 #[test]
 #[ignore = "needs strace"]
 fn interrupted_calls_are_repeated() {
-    let before = injecting(&["read,pread64,write,splice,sendfile,copy_file_range:error=EINTR:when=2+2"]);
+    let before =
+        injecting(&["read,pread64,write,writev,splice,sendfile,copy_file_range:error=EINTR:when=2+2"]);
     for_each_trial(&ROUTES, |trial| trial.expect_unharmed(&trial.run(trial.command(&before, ""))));
 }
 
