@@ -35,14 +35,16 @@ const KNOWN_DIFFERENCES: &[(&str, Recogniser)] = &[
         |case, _| case.is_among_others && case.dest_mode_bits > 0o777),
     ("9.1 names an attribute in place of the file that refused it",
         |_, theirs| theirs.says("etting attribute '")),
-    ("GNU cp --parents trips over the directory that it has just made for DIR/. or DIR/..",
-        |case, theirs| case.has("--parents") && theirs.says(".': File exists")),
+    ("GNU cp --parents expects no destination once it has made a parent, even for DIR/. or a later operand",
+        |case, theirs| case.has("--parents") && theirs.says("cannot create ")),
     ("GNU cp loses the extended attributes of a directory that it reaches through a link",
         |case, _| case.has_any(&["-H", "-L", "-l"]) && case.has_any(KEEPS_XATTRS)),
     ("GNU cp links the destinations that -u skips, even when links are not to be preserved",
         |case, theirs| case.has("-u") && !case.keeps_links() && theirs.says_any(&["removed ", "hard link"])),
     ("GNU cp stops at a directory's own copy, or runs on into it; ours leaves out just that",
         |_, theirs| theirs.says_any(&["into itself", "will not create hard link", "name too long"])),
+    ("GNU cp tries to make a directory inside its own copy before it notices",
+        |_, theirs| theirs.says_any(&["cannot create directory 'd/", "cannot create directory 'dirlink/"])),
 ];
 
 type Recogniser = fn(&Case, &Outcome) -> bool;
