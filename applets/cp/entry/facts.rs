@@ -9,6 +9,8 @@ use crate::cp::place::Place;
 use crate::cp::status::Status;
 
 const SECOND: i128 = 1_000_000_000;
+/// Those of ext3, exFAT, UDF and NTFS.
+const COARSE_STEPS: [i128; 4] = [SECOND, SECOND / 100, 1000, 100];
 
 pub fn gather(options: &Options, job: &Job<'_>, source: &Status, dest: &Status) -> Facts {
     let left = || match job.dest.status(false) {
@@ -55,14 +57,15 @@ fn is_current(options: &Options, place: &Place<'_>, source: &Status, dest: &Stat
             && decide::is_current(source, dest, time_resolution(place, dest))
 }
 
-/// In nanoseconds. The time of the last change is the system's own, so it shows how many digits are kept.
+/// In nanoseconds. Times of change are the system's own, so they show how many digits are kept.
 fn time_resolution(place: &Place<'_>, status: &Status) -> i128 {
     const FAT: u64 = 0x4d44;
     let file_system = place.open(OFlags::PATH).and_then(|file| Ok(fstatfs(file)?));
     if file_system.is_ok_and(|file_system| file_system.f_type as u64 == FAT) {
         return 2 * SECOND;
     }
-    let fractions = [status.accessed, status.modified, status.changed].map(|time| i128::from(time.tv_nsec));
-    let mut steps = (0..=9).rev().map(|digits| 10_i128.pow(digits));
-    steps.find(|step| fractions.iter().all(|fraction| fraction % step == 0)).unwrap_or(1)
+    let parent = place.by_name(&place.sibling(b".")).status(true).unwrap_or(*status);
+    let times = [status.accessed, status.modified, status.changed, parent.changed];
+    let fits = |step: &i128| times.iter().all(|time| i128::from(time.tv_nsec) % step == 0);
+    COARSE_STEPS.into_iter().find(fits).unwrap_or(1)
 }
