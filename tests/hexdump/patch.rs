@@ -24,6 +24,7 @@ fn writes_the_rows_and_nothing_else() {
         ("1 41 42\n*\n7\n", "0ABABAB789"),
         ("1 00\n*\n4 41\n", "0\0\0\0A56789"),
         ("0000002 4241 0043\n0000005\n", "01ABC56789"),
+        ("0: 4131 3233 3435 3637\t01234567\n", "A123456789"),
         ("9: 4142  ..\n", "012345678AB"),
     ];
     for (dump, contents) in cases {
@@ -36,6 +37,11 @@ fn a_bad_dump_changes_nothing() {
     let cases = [
         ("0 41\n2 4\n", "2: '4' is not a byte of two hex digits"),
         ("4 41\n0 41 42 43 44 45\n", "1: another row also sets offset 0x4"),
+        (
+            "00000000: 4131 3233 3435 3637 01234567\n",
+            "1: '01234567' does not fit the groups before it; make them one width, and put two spaces before text",
+        ),
+        ("00000000: 00110000 00110001   01\n", "1: the groups are bits, as from xxd -b; dump without -b"),
         ("0 41\n*\n", "2: '*' needs an offset after it to say how far it repeats"),
     ];
     for (dump, message) in cases {

@@ -59,7 +59,7 @@ fn undoes_xxd() {
 
 #[test]
 fn reads_rows_that_people_edit_and_type() {
-    let cases: [(&str, &[u8]); 12] = [
+    let cases: [(&str, &[u8]); 21] = [
         ("", b""),
         ("0 41 42\n4 43", b"AB\0\0C"),
         ("0x2\t41\t42", b"\0\0AB"),
@@ -71,6 +71,15 @@ fn reads_rows_that_people_edit_and_type() {
         ("00000000: 7879 207a xy z\n", b"xy z"),
         ("00000000: 4142  AB\n*\n00000006: 43  C\n", b"ABABABC"),
         ("0000000 4241 4443\n", b"ABCD"),
+        ("00000000: 4162 6364\twxyz\n", b"Abcd"),
+        ("00000000: 00000001 00010000  stale...\n", b"\0\0\0\x01\0\x01\0\0"),
+        ("00000000  41 42  |0123456789abcdef|\n", b"AB"),
+        ("00000000  41 42  |ab|  <- the magic number\n", b"AB"),
+        ("00000000  41\n1\n", b"A"),
+        ("00000000  41\n00000010  42\n", b"A\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0B"),
+        ("0 41 41 41 41 41 41 41 41 41\n10 42\n", b"AAAAAAAAA\0\0\0\0\0\0\0B"),
+        ("00000000: 414141414141414141  AAAAAAAAA\n00000010: 42  B\n", b"AAAAAAAAA\0\0\0\0\0\0\0B"),
+        ("00000000: 414141414141414141\n0000000b: 42\n", b"AAAAAAAAA\0\0B"),
         ("0000000 4241 0000\n0000004\n", b"AB\0\0"),
     ];
     for (dump, bytes) in cases {
@@ -104,6 +113,16 @@ fn a_bad_or_ambiguous_line_is_named() {
         ("0: 41 42  43 44\n", "1: '43' may be data or text; put one space between groups of data"),
         ("0: 7a797877   wxyz\n", "1: the groups are little-endian, as from xxd -e; dump without -e"),
         ("0000000 4241 4241 4241 4241\n0000010\n", "2: the offsets seem to be in octal; they must be in hex"),
+        ("0000008 41 42\n0000010\n", "2: the offsets seem to be in decimal; they must be in hex"),
+        ("0: 7877 7a79  wxyz\n", "1: the groups are little-endian, as from xxd -e; dump without -e"),
+        ("0: 7877   79  wxy\n", "1: '79' may be data or text; put one space between groups of data"),
+        ("0: 7a62 6364\tabcd\n", "1: 'abcd' may be data or text; put one space between groups of data"),
+        ("0  61 62\tab\n", "1: 'ab' stands apart, and may be data or text; put text between | and |"),
+        (
+            "0: 4162 63 12\n",
+            "1: '12' does not fit the groups before it; make them one width, and put two spaces before text",
+        ),
+        ("00000000: 41  A\nbad\n", "2: too few digits for the closing offset of these rows"),
         ("8: 4142\n10: 43\n", "2: the offsets seem to be in decimal; they must be in hex"),
     ];
     for (dump, message) in cases {
@@ -112,6 +131,39 @@ fn a_bad_or_ambiguous_line_is_named() {
     hexdump(&["--reverse", "/dev/zero"], "")
         .code(1)
         .stderr("hexdump: /dev/zero: line 1: too long for a row of a dump\n");
+}
+
+#[test]
+fn lines_that_have_run_together_are_refused() {
+    let cases = [
+        ("echo $(hexdump -C f)", 1),
+        (r"hexdump -C f | sed '2{N;s/\n/ /}'", 2),
+        (r"hexdump -C f | sed '5{N;s/\n//}' | tr -s ' '", 5),
+        (r"yes | hexdump -C -n64 | sed '1{N;s/\n/ /}'", 1),
+        ("echo '00000000: 4142  AB 00000002: 4344  CD'", 1),
+    ];
+    for (dump, line) in cases {
+        script(&format!("seq 30 >f; {dump} | hexdump --reverse")).code(1).stderr(format!(
+            "hexdump: stdin: line {line}: the text column is too long for the row; a line break may be missing\n"
+        ));
+    }
+}
+
+#[test]
+fn a_row_that_has_lost_bytes_is_not_filled_with_zeros() {
+    let cases = [
+        ("hexdump -C f | sed '2s/ 0a//'", 2),
+        ("hexdump -C f | cut -c1-40", 1),
+        ("hexdump -C -n13 f | cut -c1-40", 1),
+        ("hexdump -C -n3 f | sed 's/ 0a//'", 1),
+        ("hexdump f | sed -E '3s/(.{12}).*/\\1/'", 3),
+        ("yes | hexdump -C -n64 | sed 's/79 0a 79 0a 79 0a 79 0a//'", 1),
+    ];
+    for (dump, line) in cases {
+        script(&format!("seq 30 >f; {dump} | hexdump --reverse")).code(1).stderr(format!(
+            "hexdump: stdin: line {line}: the row seems to have lost bytes: it stops short of the next offset\n"
+        ));
+    }
 }
 
 #[test]

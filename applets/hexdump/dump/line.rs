@@ -8,14 +8,23 @@ use crate::cli::quote;
 const LARGEST_OFFSET: u64 = i64::MAX as u64 - (1 << 20);
 /// How many digits plain `hexdump` fills its offsets to, and `od` too.
 const PLAIN_DIGITS: usize = 7;
-const USUAL_ROW: usize = 16;
+pub const USUAL_ROW: usize = 16;
+/// How many spaces a tab counts for in a gap.
+const TAB: usize = 8;
 
 pub enum Line {
     Blank,
     Star,
-    Row(Offset, Style),
+    Row(Offset, Layout),
     /// Only an offset.
     End(Offset),
+}
+
+#[derive(Clone, Copy)]
+pub struct Layout {
+    pub style: Style,
+    /// How many bytes the text column stands for, if there is one and it tells.
+    pub text_len: Option<usize>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,7 +40,7 @@ pub enum Style {
 #[derive(Clone, Copy)]
 pub struct Offset {
     pub value: u64,
-    digits: usize,
+    pub digits: usize,
 }
 
 /// What is wrong with a line.
@@ -48,15 +57,15 @@ pub fn parse(text: &[u8], bytes: &mut Vec<u8>) -> Result<Line, Problem> {
     }
     let (offset, rest) = Offset::parse(text)?;
     bytes.clear();
-    let style = match rest {
+    let layout = match rest {
         [] => return Ok(Line::End(offset)),
-        [b':', groups @ ..] => read_xxd(groups, bytes)?,
+        [b':', groups @ ..] => Layout { style: Style::Xxd, text_len: read_xxd(groups, bytes)? },
         groups => read_hexdump(offset, groups, bytes)?,
     };
     if bytes.is_empty() {
         return Err(message!("no bytes follow the offset"));
     }
-    Ok(Line::Row(offset, style))
+    Ok(Line::Row(offset, layout))
 }
 
 /// Undoes what terminals, web pages and joined files add: colours, other kinds of space, and marks.
@@ -96,15 +105,22 @@ impl Offset {
     }
 
     /// Names the radix in which `next` would follow a row of `len` bytes at this offset, if the tools that
-    /// write such rows can use it: `od` has octal offsets, and `xxd -d` decimal ones.
+    /// write such rows can use it: `od` has octal or decimal offsets, and `xxd -d` decimal ones.
     pub fn other_radix(self, next: Self, len: u64, style: Style) -> Option<&'static str> {
-        let (name, radix) = match style {
-            Style::Xxd => ("decimal", 10),
-            _ if self.digits == PLAIN_DIGITS => ("octal", 8),
-            _ => return None,
+        let radixes: &[_] = match style {
+            Style::Xxd => &[("decimal", 10)],
+            _ if self.digits == PLAIN_DIGITS => &[("octal", 8), ("decimal", 10)],
+            _ => &[],
         };
-        let reread = |offset: Self| u64::from_str_radix(&format!("{:x}", offset.value), radix).ok();
-        (reread(self)? + len == reread(next)?).then_some(name)
+        radixes.iter().find_map(|&(name, radix)| {
+            let reread = |offset: Self| u64::from_str_radix(&format!("{:x}", offset.value), radix).ok();
+            (reread(self)? + len == reread(next)?).then_some(name)
+        })
+    }
+
+    /// Whether it has as many digits as the tools write. People type fewer.
+    pub fn is_full_width(self) -> bool {
+        self.digits >= PLAIN_DIGITS
     }
 
     fn is_as_in_plain_hexdump(self) -> bool {
@@ -113,8 +129,10 @@ impl Offset {
 }
 
 /// Groups of one width, up to the `|` of the text column if there is one.
-fn read_hexdump(offset: Offset, text: &[u8], bytes: &mut Vec<u8>) -> Result<Style, Problem> {
-    let mut groups = Groups(&text[..text.find_byte(b'|').unwrap_or(text.len())]);
+fn read_hexdump(offset: Offset, text: &[u8], bytes: &mut Vec<u8>) -> Result<Layout, Problem> {
+    let bar = text.find_byte(b'|');
+    let mut groups = Groups(&text[..bar.unwrap_or(text.len())]);
+    let column = bar.map(|bar| &text[bar + 1..]).map(|column| column.strip_suffix(b"|").unwrap_or(column));
     let width = first_word(groups.0.trim_ascii_start()).len();
     // The first two gaps set the pattern. The middle of a row of `hexdump -C` has one blank more.
     let widest_gap = Groups(groups.0).take(2).map(|(gap, _)| gap + 1).max().unwrap_or(0);
@@ -131,33 +149,46 @@ fn read_hexdump(offset: Offset, text: &[u8], bytes: &mut Vec<u8>) -> Result<Styl
         }
     }
     if width != 4 {
-        return Ok(Style::Bytes);
+        check_for_joined_lines(column.unwrap_or_default(), bytes.len())?;
+        return Ok(Layout { style: Style::Bytes, text_len: column.map(<[u8]>::len) });
     }
-    if !offset.is_as_in_plain_hexdump() || text.contains(&b'|') {
+    if !offset.is_as_in_plain_hexdump() || column.is_some() {
         return Err(message!(
             "the order of the bytes is unclear; separate them, or put a colon after the offset"
         ));
     }
     bytes.chunks_exact_mut(2).for_each(<[u8]>::reverse);
-    Ok(Style::Words)
+    Ok(Layout { style: Style::Words, text_len: None })
 }
 
-/// Groups of any width with one space between them, up to the wider gap before the text column.
-fn read_xxd(text: &[u8], bytes: &mut Vec<u8>) -> Result<Style, Problem> {
+/// Groups with one space between them, up to the wider gap before the text column. Only the last may be
+/// narrower than the first. Gives the number of bytes that the text stands for, if it tells.
+fn read_xxd(text: &[u8], bytes: &mut Vec<u8>) -> Result<Option<usize>, Problem> {
     let (mut groups, mut width) = (Groups(text), 0);
     loop {
         let rest = groups.0.trim_ascii_start();
-        let Some((gap, group)) = groups.next() else { return Ok(Style::Xxd) };
+        let is_padded = groups.0.len() - rest.len() > 2;
+        let Some((gap, group)) = groups.next() else { return Ok(None) };
         if bytes.is_empty() {
             width = group.len();
         } else if gap > 1 {
-            return check_text_column(rest, gap, width, bytes).map(|()| Style::Xxd);
+            if is_text_of(rest, bytes) {
+                return Ok(Some(bytes.len()));
+            }
+            check_stale_text(rest, is_padded, width, bytes)?;
+            // Spaces at its ends are lost, so a text that is not too long tells nothing.
+            return Ok((rest.len() > bytes.len()).then_some(rest.len()));
         } else if is_text_of(rest, bytes) {
             // A web page has made one space of the gap.
             return match rest.split_str(" ").all(is_hex_group) {
                 true => Err(message!(shown(rest), " may be data or text; put two spaces before text")),
-                false => Ok(Style::Xxd),
+                false => Ok(Some(bytes.len())),
             };
+        } else if group.len() > width || !(2 * bytes.len()).is_multiple_of(width) {
+            return Err(message!(
+                shown(group),
+                " does not fit the groups before it; make them one width, and put two spaces before text"
+            ));
         }
         if !decode(group, bytes) {
             return Err(message!(shown(group), " is not pairs of hex digits"));
@@ -166,18 +197,30 @@ fn read_xxd(text: &[u8], bytes: &mut Vec<u8>) -> Result<Style, Problem> {
 }
 
 /// The text need not match, since people edit the hex alone. But it can show that the row is not xxd's usual.
-fn check_text_column(text: &[u8], gap: usize, width: usize, bytes: &[u8]) -> Result<(), Problem> {
-    if is_text_of(text, bytes) {
-        return Ok(());
+fn check_stale_text(text: &[u8], is_padded: bool, width: usize, bytes: &[u8]) -> Result<(), Problem> {
+    check_for_joined_lines(text, bytes.len())?;
+    let may_be_bits = width.is_multiple_of(8) && bytes.iter().all(|byte| byte & !0x11 == 0);
+    if may_be_bits && text.len() <= bytes.len() / 4 {
+        return Err(message!("the groups are bits, as from xxd -b; dump without -b"));
     }
     let first = first_word(text);
-    let is_out_of_place = text.len() > bytes.len() || (gap == 2 && bytes.len() < USUAL_ROW);
-    if is_out_of_place && first.len() == width && is_hex_group(first) {
+    let is_out_of_place = text.len() > bytes.len() || (!is_padded && bytes.len() < USUAL_ROW);
+    if is_out_of_place && first.len() <= width && is_hex_group(first) {
         return Err(message!(shown(first), " may be data or text; put one space between groups of data"));
     }
     let swapped: Vec<u8> = bytes.chunks(width / 2).flat_map(|group| group.iter().rev()).copied().collect();
-    if width > 4 && is_text_of(text, &swapped) {
+    if width > 2 && is_text_of(text, &swapped) {
         return Err(message!("the groups are little-endian, as from xxd -e; dump without -e"));
+    }
+    Ok(())
+}
+
+/// Refuses a text column that runs on into an offset or a `*`, or for too long to be text and a remark.
+fn check_for_joined_lines(text: &[u8], row_len: usize) -> Result<(), Problem> {
+    let room = row_len.max(USUAL_ROW);
+    let has_offset = || text.windows(PLAIN_DIGITS).any(|digits| digits.iter().all(u8::is_ascii_hexdigit));
+    if text.len() > room && (text.ends_with(b"*") || has_offset() || text.chars().count() > 2 * room) {
+        return Err(message!("the text column is too long for the row; a line break may be missing"));
     }
     Ok(())
 }
@@ -189,7 +232,7 @@ fn is_text_of(text: &[u8], bytes: &[u8]) -> bool {
     text.len() <= bytes.len() && column.filter_map(letters).eq(text.iter().copied().filter_map(letters))
 }
 
-/// The words of a text, each with the number of blanks before it.
+/// The words of a text, each with the width of the gap before it.
 struct Groups<'text>(&'text [u8]);
 
 impl<'text> Groups<'text> {
@@ -211,10 +254,10 @@ impl<'text> Iterator for Groups<'text> {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        let gap = self.0.iter().position(|&byte| !is_blank(byte))?;
-        let word = first_word(&self.0[gap..]);
-        self.0 = &self.0[gap + word.len()..];
-        Some((gap, word))
+        let (blanks, rest) = self.0.split_at(self.0.iter().position(|&byte| !is_blank(byte))?);
+        let word = first_word(rest);
+        self.0 = &rest[word.len()..];
+        Some((blanks.iter().map(|&blank| if blank == b'\t' { TAB } else { 1 }).sum(), word))
     }
 }
 

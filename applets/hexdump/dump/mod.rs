@@ -8,7 +8,7 @@ use std::io::{BufRead, Read};
 
 use crate::cli::Failure;
 use crate::decode::{Malformed, Text};
-use line::{Line, Offset, Style};
+use line::{Layout, Line, Offset, Style, USUAL_ROW};
 
 /// Far longer than any row, so that a file that is no dump is refused at once.
 const LONGEST_LINE: usize = 64 << 10;
@@ -94,10 +94,38 @@ struct Reader<'a, S> {
 #[derive(Clone, Copy)]
 struct LastRow {
     offset: Offset,
-    style: Style,
+    layout: Layout,
+    /// The length of the row that leads up to it, or 0.
+    len_before: usize,
     line: u64,
     /// The line of the `*` after it.
     star: Option<u64>,
+}
+
+/// The kind of line that an offset starts.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Next {
+    Row,
+    End,
+}
+
+impl LastRow {
+    /// Whether the row's `len` bytes are what is left of a longer row, going by the next offset, `step`
+    /// bytes on. A short row that someone typed before a gap must pass.
+    fn has_lost_bytes(self, len: usize, step: u64, next: Next) -> bool {
+        let is_step_of = |full: usize| match self.star {
+            Some(_) => step.is_multiple_of(full as u64),
+            None => step == full as u64,
+        };
+        match self.layout.text_len {
+            Some(text_len) if text_len == len => return false,
+            Some(text_len) if text_len > len && is_step_of(text_len) => return true,
+            _ => {}
+        }
+        let full = if self.len_before >= len { self.len_before } else { USUAL_ROW };
+        let is_from_a_tool = self.offset.is_full_width() && len.max(self.len_before) > USUAL_ROW / 2;
+        is_from_a_tool && len < full && (is_step_of(full) || (next == Next::End && step < full as u64))
+    }
 }
 
 impl<S: Sink> Reader<'_, S> {
@@ -120,20 +148,22 @@ impl<S: Sink> Reader<'_, S> {
                 Some(last) => last.star = Some(self.line),
                 None => return Err(self.problem(self.line, "'*' has no row before it to repeat")),
             },
-            Line::Row(offset, style) => self.add_row(offset, style)?,
+            Line::Row(offset, layout) => self.add_row(offset, layout)?,
             Line::End(offset) => self.add_end(offset)?,
         }
         self.line += 1;
         Ok(())
     }
 
-    fn add_row(&mut self, offset: Offset, style: Style) -> Result<(), Failure> {
-        self.move_to(offset)?;
+    fn add_row(&mut self, offset: Offset, layout: Layout) -> Result<(), Failure> {
+        self.move_to(offset, Next::Row)?;
+        let follows_on = self.last.is_some_and(|last| last.star.is_some() || offset.value == self.end);
+        let len_before = if follows_on { self.row.len() } else { 0 };
         std::mem::swap(&mut self.row, &mut self.next_row);
         self.end = offset.value + self.row.len() as u64;
-        self.last = Some(LastRow { offset, style, line: self.line, star: None });
+        self.last = Some(LastRow { offset, layout, len_before, line: self.line, star: None });
         // The last byte of a row of words waits for the next line to show whether it is only padding.
-        let certain = &self.row[..self.row.len() - usize::from(style == Style::Words)];
+        let certain = &self.row[..self.row.len() - usize::from(layout.style == Style::Words)];
         self.sink.rows(Rows { offset: offset.value, bytes: certain, times: 1, line: self.line })
     }
 
@@ -145,7 +175,10 @@ impl<S: Sink> Reader<'_, S> {
             }
             Some(last) if self.may_end_in_padding(last) && offset.value + 1 == self.end => {}
             Some(_) if offset.value < self.end => return Err(self.going_back(offset)),
-            Some(_) => self.move_to(offset)?,
+            Some(last) if offset.value > self.end && offset.digits < last.offset.digits => {
+                return Err(self.problem(self.line, "too few digits for the closing offset of these rows"));
+            }
+            Some(_) => self.move_to(offset, Next::End)?,
         }
         (self.last, self.end) = (None, offset.value);
         self.sink.end(offset.value)
@@ -157,7 +190,7 @@ impl<S: Sink> Reader<'_, S> {
             Some(LastRow { star: Some(line), .. }) => {
                 Err(self.problem(line, "'*' needs an offset after it to say how far it repeats"))
             }
-            Some(last) if self.may_end_in_padding(last) && self.row.len() < 16 => Err(self.problem(
+            Some(last) if self.may_end_in_padding(last) && self.row.len() < USUAL_ROW => Err(self.problem(
                 last.line,
                 "the last word may be one byte or two; add the line with the closing offset",
             )),
@@ -166,11 +199,11 @@ impl<S: Sink> Reader<'_, S> {
     }
 
     fn may_end_in_padding(&self, last: LastRow) -> bool {
-        last.style == Style::Words && last.star.is_none() && self.row.ends_with(&[0])
+        last.layout.style == Style::Words && last.star.is_none() && self.row.ends_with(&[0])
     }
 
     fn release_last_byte(&mut self, last: LastRow) -> Result<(), Failure> {
-        if last.style != Style::Words {
+        if last.layout.style != Style::Words {
             return Ok(());
         }
         let bytes = &self.row[self.row.len() - 1..];
@@ -178,7 +211,7 @@ impl<S: Sink> Reader<'_, S> {
     }
 
     /// Finishes the last row and its repeats, now that the offset after them is known.
-    fn move_to(&mut self, offset: Offset) -> Result<(), Failure> {
+    fn move_to(&mut self, offset: Offset, next: Next) -> Result<(), Failure> {
         let is_repeating = self.last.is_some_and(|last| last.star.is_some());
         if offset.value < self.end && (S::NEEDS_ORDER || is_repeating) {
             return Err(self.going_back(offset));
@@ -189,15 +222,19 @@ impl<S: Sink> Reader<'_, S> {
             return Ok(());
         }
         let row_len = self.row.len() as u64;
-        let Some(line) = last.star else {
-            return match last.offset.other_radix(offset, row_len, last.style) {
-                Some(radix) => Err(self.problem(
-                    self.line,
-                    message!("the offsets seem to be in ", radix, "; they must be in hex"),
-                )),
-                None => Ok(()),
-            };
-        };
+        if last.star.is_none()
+            && let Some(radix) = last.offset.other_radix(offset, row_len, last.layout.style)
+        {
+            let problem = message!("the offsets seem to be in ", radix, "; they must be in hex");
+            return Err(self.problem(self.line, problem));
+        }
+        if offset.value > self.end
+            && last.has_lost_bytes(self.row.len(), offset.value - last.offset.value, next)
+        {
+            return Err(self
+                .problem(last.line, "the row seems to have lost bytes: it stops short of the next offset"));
+        }
+        let Some(line) = last.star else { return Ok(()) };
         let gap = offset.value - self.end;
         if !gap.is_multiple_of(row_len) {
             return Err(self
