@@ -72,7 +72,10 @@ impl Formatter {
 
     /// The bytes that are not simply copied.
     #[inline(always)]
-    fn special<S: Simd>(&self, simd: S, vector: S::Vector) -> u64 {
+    fn special<S: Simd, const LOOP: u8>(&self, simd: S, vector: S::Vector) -> u64 {
+        if LOOP == ONLY_NUMBERS {
+            return simd.matches(vector, b'\n');
+        }
         let (plain_tabs, shown_tabs) = match (simd.matches(vector, b'\t'), self.options.show_tabs) {
             (tabs, true) => (0, tabs),
             (tabs, false) => (tabs, 0),
@@ -92,8 +95,7 @@ impl Formatter {
         chunk: &[u8],
         draft: &mut Buffer<'_>,
     ) {
-        let (mut state, mut number) = (*carry, LineNumber::new(carry.numbered));
-        let numbers = LOOP == ONLY_NUMBERS || (LOOP == GENERAL && self.options.numbering != Numbering::None);
+        let mut pen = Pen::<LOOP> { formatter: self, state: *carry, number: LineNumber::new(carry.numbered) };
         let mut list = [0; BATCH + LANES];
         for (index, batch) in chunk.chunks(BATCH).enumerate() {
             let (rest, to) = (&chunk[index * BATCH..], draft.spare(batch.len() * WIDEST + 4 * LANES));
@@ -103,54 +105,16 @@ impl Formatter {
                 batch,
                 &mut list,
                 #[inline(always)]
-                |vector| {
-                    if LOOP == ONLY_NUMBERS {
-                        simd.matches(vector, b'\n')
-                    } else {
-                        self.special(simd, vector)
-                    }
-                },
+                |vector| self.special::<S, LOOP>(simd, vector),
             );
             for at in specials.iter().map(|&at| usize::from(at)) {
-                let byte = if LOOP == ONLY_NUMBERS { b'\n' } else { rest[at] };
-                let start = std::mem::replace(&mut copied, at + 1);
-                if LOOP != ONLY_SPELLINGS && state.at_line_start {
-                    let is_empty = LOOP == GENERAL && at == start && byte == b'\n';
-                    if std::mem::replace(&mut state.after_empty_line, is_empty)
-                        && is_empty
-                        && self.options.squeeze
-                    {
-                        continue;
-                    }
-                    if numbers && (!is_empty || self.options.numbering == Numbering::All) {
-                        written += number.write_next(&mut to[written..]);
-                    }
-                }
-                state.at_line_start = byte == b'\n';
-                let len = at - start + usize::from(LOOP == ONLY_NUMBERS);
-                scan::copy_over(simd, &rest[start..], len, &mut to[written..]);
-                written += len;
-                if LOOP != ONLY_NUMBERS {
-                    let mut spelling = &self.spellings[usize::from(byte)];
-                    if LOOP == GENERAL && byte == b'\r' && self.looks_past_returns() {
-                        spelling = spell_return(rest.get(at + 1));
-                        state.holds_return = at + 1 == rest.len();
-                    }
-                    to[written..][..8].copy_from_slice(spelling);
-                    written += usize::from(spelling[7]);
-                }
+                written += pen.write_through_special(simd, &rest[copied..], at - copied, &mut to[written..]);
+                copied = at + 1;
             }
-            if copied < batch.len() {
-                if numbers && state.at_line_start {
-                    written += number.write_next(&mut to[written..]);
-                }
-                (state.at_line_start, state.after_empty_line) = (false, false);
-                to[written..][..batch.len() - copied].copy_from_slice(&batch[copied..]);
-                written += batch.len() - copied;
-            }
+            written += pen.write_plain(&batch[copied..], &mut to[written..]);
             draft.advance(written);
         }
-        *carry = State { numbered: number.value(), ..state };
+        *carry = State { numbered: pen.number.value(), ..pen.state };
     }
 
     #[inline(always)]
@@ -171,6 +135,60 @@ impl Formatter {
             (at_line_start, after_empty_line) = (newlines >> (block.len() - 1), empty >> (block.len() - 1));
         }
         (state.at_line_start, state.after_empty_line) = (at_line_start != 0, after_empty_line != 0);
+    }
+}
+
+/// Writes the pieces of one chunk. Its methods return how much they wrote, and may scribble past that.
+struct Pen<'a, const LOOP: u8> {
+    formatter: &'a Formatter,
+    state: State,
+    number: LineNumber,
+}
+
+impl<const LOOP: u8> Pen<'_, LOOP> {
+    /// Writes the `plain` bytes that `rest` starts with, and the special one after them.
+    #[inline(always)]
+    fn write_through_special<S: Simd>(&mut self, simd: S, rest: &[u8], plain: usize, to: &mut [u8]) -> usize {
+        let byte = if LOOP == ONLY_NUMBERS { b'\n' } else { rest[plain] };
+        let is_empty_line = LOOP == GENERAL && self.state.at_line_start && plain == 0 && byte == b'\n';
+        if is_empty_line && self.state.after_empty_line && self.formatter.options.squeeze {
+            return 0;
+        }
+        let numbered = self.write_number(is_empty_line, to);
+        (self.state.at_line_start, self.state.after_empty_line) = (byte == b'\n', is_empty_line);
+        let copied = plain + usize::from(LOOP == ONLY_NUMBERS);
+        scan::copy_over(simd, rest, copied, &mut to[numbered..]);
+        if LOOP == ONLY_NUMBERS {
+            return numbered + copied;
+        }
+        let mut spelling = &self.formatter.spellings[usize::from(byte)];
+        if LOOP == GENERAL && byte == b'\r' && self.formatter.looks_past_returns() {
+            spelling = spell_return(rest.get(plain + 1));
+            self.state.holds_return = plain + 1 == rest.len();
+        }
+        to[numbered + copied..][..8].copy_from_slice(spelling);
+        numbered + copied + usize::from(spelling[7])
+    }
+
+    #[inline(always)]
+    fn write_plain(&mut self, bytes: &[u8], to: &mut [u8]) -> usize {
+        if bytes.is_empty() {
+            return 0;
+        }
+        let numbered = self.write_number(false, to);
+        (self.state.at_line_start, self.state.after_empty_line) = (false, false);
+        to[numbered..][..bytes.len()].copy_from_slice(bytes);
+        numbered + bytes.len()
+    }
+
+    #[inline(always)]
+    fn write_number(&mut self, is_empty_line: bool, to: &mut [u8]) -> usize {
+        let is_numbered = match (LOOP, self.formatter.options.numbering) {
+            (ONLY_NUMBERS, _) | (GENERAL, Numbering::All) => true,
+            (GENERAL, Numbering::NonEmpty) => !is_empty_line,
+            _ => false,
+        };
+        if is_numbered && self.state.at_line_start { self.number.write_next(to) } else { 0 }
     }
 }
 

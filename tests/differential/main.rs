@@ -124,41 +124,19 @@ fn wc() {
     compare(500, |rng| Case::random(rng, "wc", &["-l", "-w", "-c", "-m", "-L", "-lw", "--chars"], SEVERAL));
 }
 
+const EXCERPT: &[&str] =
+    &["-n COUNT", "-n COUNT", "-c COUNT", "--lines=COUNT", "-q", "-v", "-z", "-SMALL", "-SMALLc"];
+
 #[test]
 #[ignore = "needs GNU coreutils"]
 fn head() {
-    let options = [
-        "-n COUNT",
-        "-n COUNT",
-        "-c COUNT",
-        "--lines=COUNT",
-        "-q",
-        "-v",
-        "-z",
-        "-SMALL",
-        "-SMALLc",
-        "-SMALLlq",
-    ];
-    compare(500, |rng| Case::random(rng, "head", &options, SEVERAL));
+    compare(500, |rng| Case::random(rng, "head", &[EXCERPT, &["-SMALLlq"]].concat(), SEVERAL));
 }
 
 #[test]
 #[ignore = "needs GNU coreutils"]
 fn tail() {
-    let options = [
-        "-n COUNT",
-        "-n COUNT",
-        "-c COUNT",
-        "--lines=COUNT",
-        "-q",
-        "-v",
-        "-z",
-        "-SMALL",
-        "+SMALL",
-        "-SMALLc",
-        "+SMALLl",
-    ];
-    compare(500, |rng| Case::random(rng, "tail", &options, SEVERAL));
+    compare(500, |rng| Case::random(rng, "tail", &[EXCERPT, &["+SMALL", "+SMALLl"]].concat(), SEVERAL));
 }
 
 #[test]
