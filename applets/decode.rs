@@ -39,6 +39,7 @@ pub struct Text<R> {
     named: Option<&'static Encoding>,
     malformed: Malformed,
     decoder: Option<Decoder>,
+    has_mark: bool,
     /// Read and not yet decoded.
     raw: Vec<u8>,
     source_ended: bool,
@@ -59,6 +60,7 @@ impl<R: Read> Text<R> {
             named,
             malformed,
             decoder: None,
+            has_mark: false,
             raw: Vec::new(),
             source_ended: false,
             decoded: Vec::new(),
@@ -72,6 +74,10 @@ impl<R: Read> Text<R> {
     /// The encoding in use, once something has been read.
     pub fn encoding(&self) -> &'static Encoding {
         self.decoder.as_ref().map_or(UTF_8, Decoder::encoding)
+    }
+
+    pub fn has_mark(&self) -> bool {
+        self.has_mark
     }
 
     fn read_raw(&mut self) -> io::Result<()> {
@@ -91,15 +97,18 @@ impl<R: Read> Text<R> {
         while !self.source_ended && !is_enough(&self.raw) {
             self.read_raw()?;
         }
-        let encoding = match byte_order_mark(&self.raw) {
-            Some((mark, name)) => {
-                let unsupported =
-                    || io::Error::other(format!("{name} text is not supported; convert it with iconv"));
-                let encoding = Encoding::for_label(name.as_bytes()).ok_or_else(unsupported)?;
+        let unsupported =
+            |name| io::Error::other(format!("{name} text is not supported; convert it with iconv"));
+        let encoding = match (byte_order_mark(&self.raw), self.named) {
+            (Some((mark, name)), _) => {
+                let encoding = Encoding::for_label(name.as_bytes()).ok_or_else(|| unsupported(name))?;
                 self.raw.drain(..mark.len());
+                self.has_mark = true;
                 encoding
             }
-            None => self.named.or_else(|| unmarked_utf16(&self.raw)).unwrap_or(UTF_8),
+            (None, Some(named)) => named,
+            (None, None) if is_unmarked_utf32(&self.raw) => return Err(unsupported("UTF-32")),
+            (None, None) => unmarked_utf16(&self.raw).unwrap_or(UTF_8),
         };
         Ok(encoding.new_decoder_without_bom_handling())
     }
@@ -160,13 +169,26 @@ fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
     let (units, _) = start[..start.len().min(SAMPLE)].as_chunks::<2>();
     let is_text = |byte: u8| matches!(byte, b'\t' | b'\n' | b'\r' | b' '..);
     let latin = |low: usize| units.iter().filter(|unit| is_text(unit[low]) && unit[1 - low] == 0).count();
-    let is_plain = |low: usize| latin(low) * 8 >= units.len().max(1) && latin(low) > 4 * latin(1 - low);
+    // Other scripts have few NULs, but every line end is still a whole unit.
+    let ends_lines = |low: usize| {
+        let mut ends = units.iter().filter(|unit| unit[low] == b'\n').peekable();
+        ends.peek().is_some() && ends.all(|unit| unit[1 - low] == 0)
+    };
+    let is_plain =
+        |low: usize| (latin(low) * 8 >= units.len() || ends_lines(low)) && latin(low) > 4 * latin(1 - low);
     match () {
         () if units.contains(&[0, 0]) => None,
         () if is_plain(0) => Some(UTF_16LE),
         () if is_plain(1) => Some(UTF_16BE),
         () => None,
     }
+}
+
+fn is_unmarked_utf32(start: &[u8]) -> bool {
+    let (units, _) = start[..start.len().min(SAMPLE)].as_chunks::<4>();
+    let all_are_characters =
+        |value: fn([u8; 4]) -> u32| units.iter().all(|&unit| (9..0x2_0000).contains(&value(unit)));
+    units.len() > 1 && (all_are_characters(u32::from_le_bytes) || all_are_characters(u32::from_be_bytes))
 }
 
 impl<R: Read> BufRead for Text<R> {

@@ -1,6 +1,7 @@
 //! What head and tail share: their counts, headers and wording, and splitting an input near its end.
 
 use std::io;
+use std::ops::Range;
 use std::os::fd::AsFd;
 
 use clap::Arg;
@@ -8,7 +9,7 @@ use pipebox::fault::Fault;
 use pipebox::input::Input;
 use pipebox::output::Output;
 use pipebox::pool::BlockPool;
-use pipebox::records::{self, Unit};
+use pipebox::records::{self, HoldBack, Unit};
 
 use crate::cli::declare::{files, flag};
 use crate::cli::operands::{self, Step};
@@ -119,18 +120,36 @@ pub fn finish(
     }
 }
 
-/// Where the last `count` units start, if that can be found without reading all that comes before.
-pub fn start_of_last(
+/// Where the last `count` units lie, if that can be found without reading all that comes before.
+pub fn locate_last(
     input: &Input<'_>,
     count: u64,
     unit: Unit,
     pool: &BlockPool<'_>,
-) -> Result<Option<u64>, Fault> {
+) -> Result<Option<Range<u64>>, Fault> {
     let Some(extent) = input.extent() else { return Ok(None) };
-    match unit {
-        Unit::Bytes => Ok(Some(extent.end.saturating_sub(count).max(extent.start))),
+    let start = match unit {
+        Unit::Bytes => Some(extent.end.saturating_sub(count).max(extent.start)),
         Unit::Records(delimiter) => {
-            records::start_of_last(input.as_fd(), extent, count, delimiter, pool).map_err(Fault::Read)
+            records::start_of_last(input.as_fd(), extent.clone(), count, delimiter, pool)
+                .map_err(Fault::Read)?
         }
+    };
+    Ok(start.map(|start| start..extent.end))
+}
+
+/// Reads `input` to its end, gives `passed` all but its last `count` units, and returns those.
+pub fn hold_last(
+    input: &mut Input<'_>,
+    count: u64,
+    unit: Unit,
+    out: &mut Output<'_>,
+    mut passed: impl FnMut(&[u8], &mut Output<'_>) -> Result<(), Fault>,
+) -> Result<HoldBack, Fault> {
+    let mut held = HoldBack::new(unit, count);
+    while let len @ 1.. = input.fill(out)?.len() {
+        held.push(input.buffered(), |bytes| passed(bytes, out))?;
+        input.consume(len);
     }
+    Ok(held)
 }

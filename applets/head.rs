@@ -4,7 +4,7 @@ use clap::Command;
 use pipebox::fault::Fault;
 use pipebox::input::Input;
 use pipebox::output;
-use pipebox::records::{self, HoldBack, Unit};
+use pipebox::records::{self, Unit};
 
 use crate::cli::declare::{self, valued};
 use crate::cli::{Applet, Args, Context, Failure, Token, number, operands};
@@ -88,7 +88,8 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
             (Part::AllButLast(count), unit) => copy_all_but_last(input, count, unit, context)?,
         }
         input.give_back();
-        Ok(())
+        // With nothing pending, a FIFO is opened in the plain way, which does not wait for its data.
+        Ok(context.out.flush()?)
     });
     excerpt::finish(result, &common.names, context)
 }
@@ -100,16 +101,13 @@ fn copy_all_but_last(
     context: &mut Context<'_>,
 ) -> Result<(), Fault> {
     let (start, out) = (input.position(), &mut context.out);
-    if let (Some(start), Some(end)) = (start, excerpt::start_of_last(input, count, unit, context.pool)?) {
-        return output::copy(input, end - start, out).map(drop);
+    if let (Some(start), Some(last)) = (start, excerpt::locate_last(input, count, unit, context.pool)?) {
+        return output::copy(input, last.start - start, out).map(drop);
     }
-    let (mut held, mut copied) = (HoldBack::new(unit, count), 0);
-    while let len @ 1.. = input.fill(out)?.len() {
-        held.push(input.buffered(), |bytes| {
-            copied += bytes.len() as u64;
-            out.write(bytes)
-        })?;
-        input.consume(len);
-    }
+    let mut copied = 0;
+    excerpt::hold_last(input, count, unit, out, |bytes, out| {
+        copied += bytes.len() as u64;
+        out.write(bytes)
+    })?;
     start.map_or(Ok(()), |start| input.seek(start + copied).map_err(Fault::Read))
 }

@@ -60,7 +60,7 @@ impl<'pool> Buffer<'pool> {
 
     /// All the room after the contents, which is at least `at_least` bytes.
     #[inline]
-    pub fn try_spare(&mut self, at_least: usize) -> io::Result<&mut [u8]> {
+    pub(crate) fn try_spare(&mut self, at_least: usize) -> io::Result<&mut [u8]> {
         if self.capacity() - self.len < at_least {
             self.grow(self.len.saturating_add(at_least))?;
         }
@@ -98,7 +98,7 @@ impl<'pool> Buffer<'pool> {
     }
 
     /// Drops the first `count` bytes and moves the rest to the front.
-    pub fn discard_front(&mut self, count: usize) {
+    pub(crate) fn discard_front(&mut self, count: usize) {
         if count > 0 {
             self.copy_within(count.., 0);
             self.len -= count;

@@ -30,13 +30,13 @@ pub fn scaled(usual: usize) -> usize {
 
 /// How the workers get at a large file's bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Load {
+pub(crate) enum Load {
     Map,
     Read,
 }
 
 /// The way that `PIPEBOX_TEST_LOAD` forces, so that tests meet both.
-pub fn forced_load() -> Option<Load> {
+pub(crate) fn forced_load() -> Option<Load> {
     match env("PIPEBOX_TEST_LOAD")?.as_slice() {
         b"map" => Some(Load::Map),
         b"read" => Some(Load::Read),

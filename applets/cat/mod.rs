@@ -3,17 +3,12 @@
 mod format;
 mod line_number;
 
-use std::os::fd::AsFd;
-
 use clap::Command;
-use pipebox::input::Input;
 use pipebox::job::{Run, WriteDrafts};
-use pipebox::output::{self, Output};
-use pipebox::sys::fd;
-use rustix::fs::{self, FileType, OFlags, Stat};
+use pipebox::output;
 
 use crate::cli::declare::{self, files, flag, letter};
-use crate::cli::{Applet, Args, Context, Failure, Token, operands, quote};
+use crate::cli::{Applet, Args, Context, Failure, Token, operands};
 use format::{Formatter, Numbering, Options, State};
 
 pub const APPLET: Applet = Applet { name: "cat", command, run };
@@ -61,13 +56,13 @@ fn parse(args: Args<'_>) -> Result<(Options, Vec<&[u8]>), Failure> {
 
 fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
     let (options, names) = parse(args)?;
-    let out_stat = context.out.stat().map_err(|error| fatal!("standard output: ", error))?;
+    context.out.stat().map_err(|error| fatal!("standard output: ", error))?;
     let formatter = (options != Options::default()).then(|| Formatter::new(options));
     let mut formatting =
         formatter.as_ref().map(|job| Run { job, carry: State::START, collector: WriteDrafts });
     operands::for_each(&names, context, operands::name_and_reason, |input, name, context| {
-        if would_read_own_output(input, &out_stat, &mut context.out)? {
-            return context.error(&message!(quote::if_needed(name), ": input file is output file"));
+        if operands::refuse_own_output(input, name, context)? {
+            return Ok(());
         }
         match &mut formatting {
             Some(formatting) => formatting.feed(input, context.pool, &mut context.out)?,
@@ -77,18 +72,4 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
     })?;
     context.out.write(formatting.map_or(b"", |formatting| formatting.carry.held_back()))?;
     operands::close_standard_input(&names, "closing standard input", context)
-}
-
-/// Such a copy would go on until the disk is full.
-fn would_read_own_output(input: &Input<'_>, out_stat: &Stat, out: &mut Output<'_>) -> Result<bool, Failure> {
-    if !fd::same_file(input.stat(), out_stat)
-        || matches!(input.file_type(), FileType::Fifo | FileType::Socket)
-    {
-        return Ok(false);
-    }
-    out.flush()?;
-    let appends = fs::fcntl_getfl(out.as_fd()).is_ok_and(|flags| flags.contains(OFlags::APPEND));
-    let write_offset =
-        if appends { fs::seek(out.as_fd(), fs::SeekFrom::End(0)) } else { fs::tell(out.as_fd()) };
-    Ok(matches!((fs::tell(input), write_offset), (Ok(read), Ok(write)) if read < write))
 }

@@ -1,5 +1,6 @@
 //! Shorthand for declaring an applet in clap. An option's id is its long name, or else its letter.
 
+use clap::builder::PossibleValuesParser;
 use clap::{Arg, ArgAction, Command, ValueHint};
 
 /// The heading of options that the reference lacks. They match only when spelled in full, so that every
@@ -44,6 +45,13 @@ pub fn optionally_valued(long: &'static str, value: &'static str, help: &'static
     valued(long, value, help).num_args(0..=1).require_equals(true)
 }
 
+/// Tells the completions which words an option takes.
+pub fn among<T>(option: Arg, choices: &[(&'static str, T)]) -> Arg {
+    option
+        .value_parser(PossibleValuesParser::new(choices.iter().map(|choice| choice.0)))
+        .hide_possible_values(true)
+}
+
 /// An operand that names one file. This only informs the help and the completions.
 pub fn file(name: &'static str, help: &'static str) -> Arg {
     Arg::new(name).value_hint(ValueHint::AnyPath).help(help)
@@ -51,7 +59,7 @@ pub fn file(name: &'static str, help: &'static str) -> Arg {
 
 /// Any number of files.
 pub fn files(name: &'static str, help: &'static str) -> Arg {
-    file(name, help).action(ArgAction::Append)
+    file(name, help).action(ArgAction::Append).num_args(1..)
 }
 
 /// Marks an option as pipebox's own.

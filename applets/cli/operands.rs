@@ -4,7 +4,8 @@ use std::io;
 
 use pipebox::fault::Fault;
 use pipebox::input::Input;
-use pipebox::sys::memory;
+use pipebox::sys::{fd, memory};
+use rustix::fs::{self, FileType, OFlags};
 
 use super::{Context, Failure, quote};
 
@@ -60,6 +61,23 @@ pub fn close_standard_input(names: &[&[u8]], label: &str, context: &Context<'_>)
         return Ok(());
     }
     rustix::io::fcntl_getfd(rustix::stdio::stdin()).map(drop).map_err(|error| fatal!(label, ": ", error))
+}
+
+/// Reports an input that would be read back from the output until the disk is full, and says if it did.
+pub fn refuse_own_output(input: &Input<'_>, name: &[u8], context: &mut Context<'_>) -> Result<bool, Failure> {
+    let out = &mut context.out;
+    let is_stream = matches!(input.file_type(), FileType::Fifo | FileType::Socket);
+    if is_stream || !out.stat().is_ok_and(|stat| fd::same_file(input.stat(), &stat)) {
+        return Ok(false);
+    }
+    out.flush()?;
+    let appends = fs::fcntl_getfl(&*out).is_ok_and(|flags| flags.contains(OFlags::APPEND));
+    let write_offset = if appends { fs::seek(&*out, fs::SeekFrom::End(0)) } else { fs::tell(&*out) };
+    let is_refused = matches!((fs::tell(input), write_offset), (Ok(read), Ok(write)) if read < write);
+    if is_refused {
+        context.error(&message!(quote::if_needed(name), ": input file is output file"))?;
+    }
+    Ok(is_refused)
 }
 
 /// Opens one operand. Failure to open is a `Fault::Read`.

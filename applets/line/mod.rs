@@ -14,7 +14,7 @@ use pipebox::input::Input;
 use pipebox::records;
 
 use crate::cli::declare::{self, files, flag, optionally_valued, own, valued};
-use crate::cli::{Applet, Args, Context, Failure, Token, operands, quote};
+use crate::cli::{Applet, Args, Context, Failure, Token, operands};
 use crate::excerpt::Headers;
 use ranges::Ranges;
 use selector::{Selector, Style};
@@ -99,16 +99,10 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
             context.out.write(&report)?;
         } else if is_classic {
             printed = first::copy_line(input, &mut context.out)?;
+        } else if options.ranges.reach_the_end() && operands::refuse_own_output(input, name, context)? {
+            return Ok(());
         } else if let Some(encoding) = options.text {
-            printed |=
-                text::select(input, name == b"-", encoding, &options, context).or_else(
-                    |fault| match fault {
-                        Fault::Read(error) if error.kind() == std::io::ErrorKind::InvalidData => context
-                            .error(&message!(quote::if_needed(name), ": ", error, text::ADVICE))
-                            .map(|()| false),
-                        fault => Err(fault.into()),
-                    },
-                )?;
+            printed |= text::select(input, name == b"-", encoding, &options, context)?;
         } else {
             printed |= select(input, &options, context)?;
         }
@@ -123,10 +117,12 @@ fn select(input: &mut Input<'_>, options: &Options<'_>, context: &mut Context<'_
     let (ranges, delimiter, out) = (&options.ranges, options.style.delimiter, &mut context.out);
     let mut total = None;
     if let Some(extent) = input.extent() {
-        if !options.style.numbers
-            && let Some(spans) = by_offset::locate(input, ranges, delimiter, context.pool, out)?
+        match (!options.style.numbers).then(|| by_offset::locate(input, ranges, delimiter, context.pool, out))
         {
-            return by_offset::print(input, &spans, delimiter, out);
+            Some(Ok(Some(spans))) => return by_offset::print(input, &spans, delimiter, out),
+            Some(Err(fault @ Fault::Write(_))) => return Err(fault),
+            // After a read error, streaming prints the lines before it and then meets it again.
+            _ => {}
         }
         input.seek(extent.start).map_err(Fault::Read)?;
         // A first pass costs less than holding the lines that might be the last.

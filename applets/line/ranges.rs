@@ -42,6 +42,10 @@ impl Ranges {
         self.gaps().map(|gap| if let Gap::FromEnd(lines) = gap { lines } else { 0 }).max().unwrap_or(0)
     }
 
+    pub fn reach_the_end(&self) -> bool {
+        !self.is_past(u64::MAX)
+    }
+
     /// Whether every range ends within the first `lines`, however many follow.
     pub fn is_past(&self, lines: u64) -> bool {
         self.0.iter().all(|&(_, end)| matches!(end, Gap::FromStart(last) if last <= lines))

@@ -1,8 +1,8 @@
 //! `line --text`: chosen lines of a file as people saved it.
 
-use std::io::BufRead;
+use std::io::{self, BufRead};
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use pipebox::fault::Fault;
 use pipebox::input::Input;
 use pipebox::output::Output;
@@ -12,9 +12,22 @@ use super::selector::Selector;
 use crate::cli::{Context, Failure, quote};
 use crate::decode::{Malformed, Text};
 
-pub const ADVICE: &str = "; name the file's encoding, as in --text=windows-1252";
+/// Names from Windows, Python and iconv, for encodings that the standard knows by others.
+const ALIASES: [(&str, &str); 9] = [
+    ("cp932", "shift_jis"),
+    ("cp936", "gbk"),
+    ("cp949", "euc-kr"),
+    ("cp950", "big5"),
+    ("eucjp", "euc-jp"),
+    ("euckr", "euc-kr"),
+    ("latin9", "iso-8859-15"),
+    ("macroman", "macintosh"),
+    ("utf-8-sig", "utf-8"),
+];
 
 pub fn encoding(label: &[u8]) -> Result<&'static Encoding, Failure> {
+    let alias = ALIASES.iter().find(|(alias, _)| label.eq_ignore_ascii_case(alias.as_bytes()));
+    let label = alias.map_or(label, |(_, name)| name.as_bytes());
     // Other tools take `utf16le`, `latin-1` and `shift-jis` too.
     let respelled =
         |from: &str, to: &str| bstr::ByteSlice::replace(&label.to_ascii_lowercase()[..], from, to);
@@ -40,6 +53,8 @@ pub fn select(
 ) -> Result<bool, Fault> {
     let (start, out) = (input.position(), &mut context.out);
     let mut selector = Selector::new(&options.ranges, None, options.style);
+    // Under `-z`, NUL bytes are no sign of UTF-16.
+    let encoding = encoding.or((options.style.delimiter == 0).then_some(UTF_8));
     let mut text = Text::new(&mut *input, encoding, Malformed::Refuse);
     while !selector.is_done() {
         if start.is_none() {
@@ -48,7 +63,7 @@ pub fn select(
         let len = match text.fill_buf() {
             Ok([]) => break,
             Ok(bytes) => selector.push(bytes, out).map(|()| bytes.len())?,
-            Err(error) => return selector.end_line(out).and(Err(Fault::Read(error))),
+            Err(error) => return selector.end_line(out).and(Err(with_advice(error, text.has_mark()))),
         };
         text.consume(len);
     }
@@ -59,6 +74,16 @@ pub fn select(
         input.give_back();
     }
     Ok(last_printed.is_some())
+}
+
+/// A byte-order mark wins over a name, so naming one would not help.
+fn with_advice(error: io::Error, has_mark: bool) -> Fault {
+    Fault::Read(match error.kind() {
+        io::ErrorKind::InvalidData if !has_mark => {
+            io::Error::other(format!("{error}; name the file's encoding, as in --text=windows-1252"))
+        }
+        _ => error,
+    })
 }
 
 /// Consumes `lines` as they are stored. Outside UTF-16, no character holds the byte of a CR, LF or NUL.

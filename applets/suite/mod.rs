@@ -42,6 +42,15 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
         match token? {
             Token::Flag("list") => actions.push(Action::List),
             Token::Flag("force") => force = true,
+            Token::Value(option, folder @ [b'-', ..]) => {
+                return Err(usage!(
+                    "--",
+                    option,
+                    " needs a folder; for one named ",
+                    quote::always(folder),
+                    ", put ./ before it"
+                ));
+            }
             Token::Value("install", folder) => actions.push(Action::Install(folder)),
             Token::Value("uninstall", folder) => actions.push(Action::Uninstall(folder)),
             Token::Value("generate", folder) => actions.push(Action::Generate(folder)),

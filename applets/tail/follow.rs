@@ -6,6 +6,8 @@
 use std::os::fd::AsFd;
 
 use pipebox::fault::Fault;
+use pipebox::input::Input;
+use pipebox::sys::fd;
 use rustix::fs::{self, FileType};
 use rustix::io::Errno;
 use rustix::process::test_kill_process;
@@ -62,7 +64,8 @@ impl<'pool> Follower<'_, 'pool> {
         options: &Options<'_>,
         context: &mut Context<'pool>,
     ) -> Result<State<'pool>, Failure> {
-        let retries = self.how.retries;
+        // Standard input cannot be opened afresh.
+        let retries = self.how.retries && name != b"-";
         let mut input = match operands::open(name, context) {
             Err(Fault::Read(error)) => {
                 context.error(&excerpt::wording(Step::Open, name, &error))?;
@@ -71,6 +74,9 @@ impl<'pool> Follower<'_, 'pool> {
             opened => opened?,
         };
         self.headers.write(name, &mut context.out)?;
+        if super::report_if_closed(&input, context)? {
+            return Ok(State::GivenUp);
+        }
         let printed = match super::print_part(&mut input, options, context) {
             Err(Fault::Read(error)) => {
                 context.error(&excerpt::wording(Step::Read, name, &error)).map(|()| false)?
@@ -87,6 +93,7 @@ impl<'pool> Follower<'_, 'pool> {
     }
 
     fn follow(&mut self, context: &mut Context<'pool>) -> Result<(), Failure> {
+        context.out.stat().map_err(|error| fatal!("standard output: ", error))?;
         let mut waker = Waker::new(self.how, &mut context.out);
         let is_notified = waker.has_inotify() && self.suits_inotify(context.failed);
         if self.how.debug {
@@ -163,11 +170,10 @@ impl<'pool> Follower<'_, 'pool> {
 
     /// Whether events can be relied on to come, by the reference's conditions.
     fn suits_inotify(&self, some_failed: bool) -> bool {
-        let is_link = |name: &[u8]| {
-            fs::lstat(name).is_ok_and(|stat| FileType::from_raw_mode(stat.st_mode) == FileType::Symlink)
-        };
+        let is_link =
+            |name: &[u8]| fs::lstat(name).is_ok_and(|stat| fd::file_type(&stat) == FileType::Symlink);
         let suits = |file: &Followed<'_, '_>| {
-            let is_plain = |input: &pipebox::input::Input<'_>| {
+            let is_plain = |input: &Input<'_>| {
                 file.name != b"-" && matches!(input.file_type(), FileType::RegularFile | FileType::Fifo)
             };
             !is_link(file.name) && file.input().is_none_or(is_plain)

@@ -65,7 +65,7 @@ impl<'pool> Followed<'_, 'pool> {
                 how.target == Target::Name
                     && !fs::stat(self.name).is_ok_and(|now| fd::same_file(&now, input.stat()))
             }
-            State::Closed(_) => self.name != b"-",
+            State::Closed(_) => true,
             State::GivenUp => false,
         }
     }

@@ -8,7 +8,7 @@ mod wake;
 use pipebox::fault::Fault;
 use pipebox::input::Input;
 use pipebox::output;
-use pipebox::records::{self, HoldBack, Unit};
+use pipebox::records::{self, Unit};
 use rustix::fs::{self, FileType, SeekFrom};
 
 use crate::cli::{Applet, Args, Context, Failure, operands};
@@ -27,10 +27,8 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
             let mut headers = options.common.headers();
             operands::for_each(&options.common.names, context, excerpt::wording, |input, name, context| {
                 headers.write(name, &mut context.out)?;
-                if input.file_type() == FileType::Unknown
-                    && let Err(error) = fs::fstat(&*input)
-                {
-                    return context.error(&message!("cannot fstat 'standard input': ", error));
+                if report_if_closed(input, context)? {
+                    return Ok(());
                 }
                 Ok(print_part(input, &options, context)?)
             })
@@ -39,16 +37,28 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
     excerpt::finish(result, &options.common.names, context)
 }
 
+/// Returns whether `input` is a standard input that the parent closed.
+fn report_if_closed(input: &Input<'_>, context: &mut Context<'_>) -> Result<bool, Failure> {
+    match (input.file_type() == FileType::Unknown).then(|| fs::fstat(input)) {
+        Some(Err(error)) => context.error(&message!("cannot fstat 'standard input': ", error)).map(|()| true),
+        _ => Ok(false),
+    }
+}
+
 fn print_part(input: &mut Input<'_>, options: &Options<'_>, context: &mut Context<'_>) -> Result<(), Fault> {
     match (options.part, options.common.unit()) {
         (Part::After(count), Unit::Bytes) => input.skip(count, &mut context.out)?,
         (Part::After(count), Unit::Records(delimiter)) => {
             _ = records::skip(input, count, delimiter, context.pool, &mut context.out)?
         }
-        (Part::Last(count), unit) => match excerpt::start_of_last(input, count, unit, context.pool)? {
-            Some(start) => input.seek(start).map_err(Fault::Read)?,
-            None => return print_last_of_stream(input, count, unit, context),
-        },
+        (Part::Last(count), unit) => {
+            let Some(last) = excerpt::locate_last(input, count, unit, context.pool)? else {
+                return print_last_of_stream(input, count, unit, context);
+            };
+            // Not what is added meanwhile, which may be this very output.
+            input.seek(last.start).map_err(Fault::Read)?;
+            return output::copy(input, last.end - last.start, &mut context.out).map(drop);
+        }
     }
     output::copy(input, u64::MAX, &mut context.out).map(drop)
 }
@@ -67,10 +77,5 @@ fn print_last_of_stream(
     {
         return output::copy(input, count, out).map(drop);
     }
-    let mut held = HoldBack::new(unit, count);
-    while let len @ 1.. = input.fill(out)?.len() {
-        held.push(input.buffered(), |_| Ok(()))?;
-        input.consume(len);
-    }
-    held.drain(|bytes| out.write(bytes))
+    excerpt::hold_last(input, count, unit, out, |_, _| Ok(()))?.drain(|bytes| out.write(bytes))
 }

@@ -6,7 +6,7 @@ use clap::Command;
 use rustix::process::Pid;
 
 use crate::cli::args::{choose, plus_names_a_file, posix_version};
-use crate::cli::declare::{self, flag, letter, optionally_valued, valued};
+use crate::cli::declare::{self, among, flag, letter, optionally_valued, valued};
 use crate::cli::{Args, Context, Failure, Token, number, quote};
 use crate::excerpt::{self, Common};
 
@@ -17,10 +17,13 @@ pub fn command() -> Command {
         flag("debug", "Say how files are followed"),
         letter("f", "Go on printing what is added to each file"),
         letter("F", "Short for --follow=name --retry, which suits logs that are rotated"),
-        optionally_valued(
-            "follow",
-            "WHAT",
-            "Like -f; follow the open file (descriptor) or what bears its name (name)",
+        among(
+            optionally_valued(
+                "follow",
+                "WHAT",
+                "Like -f; follow the open file (descriptor) or what bears its name (name)",
+            ),
+            &TARGETS,
         ),
         valued("lines", "[+]N", "Like -c, in lines; the default is 10").short('n'),
         valued("max-unchanged-stats", "N", "Has no effect: a followed name is checked every time"),
@@ -60,6 +63,8 @@ pub enum Target {
     Descriptor,
     Name,
 }
+
+const TARGETS: [(&str, Target); 2] = [("descriptor", Target::Descriptor), ("name", Target::Name)];
 
 pub struct Follow {
     pub target: Target,
@@ -136,8 +141,7 @@ impl Follow {
             Token::Flag("debug") => self.debug = true,
             Token::Flag("-disable-inotify") => self.may_use_inotify = false,
             Token::Value("follow", text) => {
-                self.target =
-                    choose("--follow", text, &[("descriptor", Target::Descriptor), ("name", Target::Name)])?;
+                self.target = choose("--follow", text, &TARGETS)?;
             }
             Token::Value("max-unchanged-stats", text) if number::count(text).is_none() => {
                 return Err(invalid("maximum number of unchanged stats between opens", text));

@@ -5,7 +5,7 @@ use clap::Command;
 use super::key::{Key, Span};
 use super::report::{Every, Pick, Report, Separators};
 use crate::cli::args::{choose, plus_names_a_file};
-use crate::cli::declare::{self, file, flag, letter, optionally_valued, own, valued};
+use crate::cli::declare::{self, among, file, flag, letter, optionally_valued, own, valued};
 use crate::cli::{Args, Failure, Token, number, quote};
 
 pub fn command() -> Command {
@@ -15,11 +15,21 @@ pub fn command() -> Command {
         flag("count", "Put the size of its group before each line").short('c'),
         flag("repeated", "Print only groups of two or more lines").short('d'),
         letter("D", "Print every line of those groups"),
-        optionally_valued("all-repeated", "WHERE", "Like -D, with empty lines at: none, prepend or separate"),
-        optionally_valued(
-            "group",
-            "WHERE",
-            "Print all lines, with empty lines at: separate, prepend, append or both",
+        among(
+            optionally_valued(
+                "all-repeated",
+                "WHERE",
+                "Like -D, with empty lines at: none, prepend or separate",
+            ),
+            &ALL_REPEATED,
+        ),
+        among(
+            optionally_valued(
+                "group",
+                "WHERE",
+                "Print all lines, with empty lines at: separate, prepend, append or both",
+            ),
+            &GROUP,
         ),
         flag("ignore-case", "Take upper and lower case as equal").short('i'),
         flag("unique", "Print only groups of one line").short('u'),

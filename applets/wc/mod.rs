@@ -12,10 +12,11 @@ use pipebox::fault::Fault;
 use pipebox::input::Input;
 use pipebox::output::Output;
 use pipebox::simd::Level;
+use pipebox::sys::fd;
 use rustix::fs::{self, FileType};
 
 use crate::cli::args::choose;
-use crate::cli::declare::{self, files, flag, valued};
+use crate::cli::declare::{self, among, files, flag, valued};
 use crate::cli::operands::{self, Step};
 use crate::cli::{Applet, Args, Context, Failure, Token, quote};
 use crate::decimal;
@@ -35,7 +36,7 @@ fn command() -> Command {
         valued("files0-from", "LIST", "Count the files that LIST names, each name ended by NUL")
             .value_hint(ValueHint::FilePath),
         flag("max-line-length", "Give the width on screen of the widest line").short('L'),
-        valued("total", "WHEN", "Print a line of totals: auto, always, only or never"),
+        among(valued("total", "WHEN", "Print a line of totals: auto, always, only or never"), &TOTALS),
     ];
     declare::command("wc", options).about("Count the lines, words and bytes of each file").after_help(
         "Columns come in this order: lines, words, characters, bytes, width.\n\n\
@@ -52,6 +53,9 @@ enum Total {
     Never,
 }
 
+const TOTALS: [(&str, Total); 4] =
+    [("auto", Total::Auto), ("always", Total::Always), ("only", Total::Only), ("never", Total::Never)];
+
 #[derive(Default)]
 struct Options<'a> {
     wanted: Wanted,
@@ -62,8 +66,6 @@ struct Options<'a> {
 }
 
 fn parse(args: Args<'_>) -> Result<Options<'_>, Failure> {
-    const TOTALS: [(&str, Total); 4] =
-        [("auto", Total::Auto), ("always", Total::Always), ("only", Total::Only), ("never", Total::Never)];
     let mut options = Options::default();
     for token in args {
         match token? {
@@ -130,11 +132,7 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
         Total::Only => table.write(&total, None, &mut context.out)?,
         Total::Never => {}
     }
-    operands::close_standard_input(
-        options.list.as_ref().map_or(&options.names, std::slice::from_ref),
-        "-",
-        context,
-    )
+    options.list.map_or_else(|| operands::close_standard_input(&options.names, "-", context), |_| Ok(()))
 }
 
 fn unnamed_wording(step: Step, _: &[u8], error: &io::Error) -> Vec<u8> {
@@ -150,7 +148,7 @@ fn column_width(options: &Options<'_>, names: &Names<'_>) -> usize {
     let (mut least, mut bytes) = (1, 0u64);
     for name in names {
         match if name == b"-" { fs::fstat(rustix::stdio::stdin()) } else { fs::stat(&name[..]) } {
-            Ok(stat) if FileType::from_raw_mode(stat.st_mode) == FileType::RegularFile => {
+            Ok(stat) if fd::file_type(&stat) == FileType::RegularFile => {
                 bytes = bytes.saturating_add(stat.st_size as u64)
             }
             Ok(_) => least = 7,

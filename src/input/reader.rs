@@ -47,8 +47,7 @@ impl<'pool, R: Read> Reader<'pool, R> {
         Self::with_buffer(source, block.into(), read_size)
     }
 
-    #[doc(hidden)]
-    pub fn with_buffer(source: R, buffer: Buffer<'pool>, read_size: usize) -> Self {
+    pub(super) fn with_buffer(source: R, buffer: Buffer<'pool>, read_size: usize) -> Self {
         Self { source, buffer, start: 0, read_size: read_size.max(1), ended: false }
     }
 
@@ -81,15 +80,13 @@ impl<'pool, R: Read> Reader<'pool, R> {
     }
 
     /// The bytes that have been read and not yet consumed.
-    #[doc(hidden)]
     #[inline]
-    pub fn buffered(&self) -> &[u8] {
+    pub(super) fn buffered(&self) -> &[u8] {
         &self.buffer[self.start..]
     }
 
     /// Adds one read of at most `limit` bytes, which is not 0, to what is buffered. Returns 0 at the end.
-    #[doc(hidden)]
-    pub fn read_more(&mut self, limit: usize) -> io::Result<usize> {
+    pub(super) fn read_more(&mut self, limit: usize) -> io::Result<usize> {
         // Moving no more than was consumed keeps the time linear when a caller holds much back.
         if self.start >= self.buffered().len() {
             self.buffer.discard_front(std::mem::take(&mut self.start));

@@ -178,6 +178,13 @@ impl<'pool> Input<'pool> {
 
     /// Consumes `count` bytes, or all that are left.
     pub fn skip(&mut self, mut count: u64, out: &mut Output<'_>) -> Result<(), Fault> {
+        let can_seek = self.buffered().is_empty() && self.file_type() != FileType::Directory;
+        if can_seek
+            && i64::try_from(count).is_ok_and(|count| fs::seek(&*self, SeekFrom::Current(count)).is_ok())
+        {
+            return Ok(());
+        }
+        // The count may be more than any file can hold.
         if let Some(extent) = self.extent() {
             let jump = count.min(extent.end - extent.start);
             self.seek(extent.start + jump).map_err(Fault::Read)?;

@@ -17,7 +17,7 @@ use crate::sys::fd;
 const MOST_AT_ONCE: u64 = 1 << 30;
 
 /// Copies up to `len` bytes between regular files, from and to their offsets, which move.
-pub fn file_to_file(from: BorrowedFd<'_>, to: BorrowedFd<'_>, len: u64) -> u64 {
+pub(crate) fn file_to_file(from: BorrowedFd<'_>, to: BorrowedFd<'_>, len: u64) -> u64 {
     let offloaded = offload(from, to, len);
     offloaded + send(from, to, len - offloaded)
 }
@@ -37,7 +37,7 @@ pub fn send(from: BorrowedFd<'_>, to: BorrowedFd<'_>, len: u64) -> u64 {
 ///
 /// The pipe then holds the file's very pages, and a later write to the file would change them. Follow them
 /// with a pipeful of written bytes before exiting.
-pub fn file_to_pipe(from: BorrowedFd<'_>, mut offset: u64, to: BorrowedFd<'_>, len: u64) -> u64 {
+pub(crate) fn file_to_pipe(from: BorrowedFd<'_>, mut offset: u64, to: BorrowedFd<'_>, len: u64) -> u64 {
     repeat(to, len, |part| splice(from, Some(&mut offset), to, None, part, SpliceFlags::empty()))
 }
 

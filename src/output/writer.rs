@@ -61,7 +61,7 @@ impl<'pool> Output<'pool> {
         self.sink.bytes_offered
     }
 
-    pub fn has_pending(&self) -> bool {
+    pub(crate) fn has_pending(&self) -> bool {
         !self.pending.is_empty()
     }
 

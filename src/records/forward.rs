@@ -23,8 +23,9 @@ pub fn skip(
     pool: &BlockPool<'_>,
     out: &mut Output<'_>,
 ) -> Result<u64, Fault> {
-    let countdown = count_down(input, Countdown { left: wanted, trailing: None }, delimiter, pool, out)?;
-    Ok(wanted - countdown.left)
+    let (countdown, result) =
+        count_down(input, Countdown { left: wanted, trailing: None }, delimiter, pool, out);
+    result.map(|()| wanted - countdown.left)
 }
 
 /// Like `skip`, but what is consumed goes to `out`.
@@ -45,11 +46,12 @@ pub fn copy(
             && let Ok(file) = input.as_fd().try_clone_to_owned()
         {
             let trailing = Some(Trailing { file, sent: extent.start, counted: extent.start });
-            let countdown = count_down(input, Countdown { left, trailing }, delimiter, pool, out)?;
+            let (countdown, counted) = count_down(input, Countdown { left, trailing }, delimiter, pool, out);
             let sent = countdown.trailing.map_or(extent.start, |trailing| trailing.sent);
             let end = input.position().unwrap_or(sent);
             input.seek(sent).map_err(Fault::Read)?;
-            return output::copy(input, end.saturating_sub(sent), out).map(drop);
+            // What came before a read error is still wanted.
+            return output::copy(input, end.saturating_sub(sent), out).and(counted);
         }
         let (len, found) = super::take(input.buffered(), left, delimiter);
         out.write(&input.buffered()[..len])?;
@@ -65,18 +67,21 @@ fn count_down(
     delimiter: u8,
     pool: &BlockPool<'_>,
     out: &mut Output<'_>,
-) -> Result<Countdown, Fault> {
+) -> (Countdown, Result<(), Fault>) {
     let mut run = Run { job: &Counter(delimiter), carry: (), collector: countdown };
-    if run.collector.left > 0 {
-        run.feed(input, pool, out)?;
-    }
-    let mut countdown = run.collector;
-    while countdown.left > 0 && !input.fill(out)?.is_empty() {
-        let (len, found) = super::take(input.buffered(), countdown.left, delimiter);
-        input.consume(len);
-        countdown.left -= found;
-    }
-    Ok(countdown)
+    let mut count = || {
+        if run.collector.left > 0 {
+            run.feed(input, pool, out)?;
+        }
+        while run.collector.left > 0 && !input.fill(out)?.is_empty() {
+            let (len, found) = super::take(input.buffered(), run.collector.left, delimiter);
+            input.consume(len);
+            run.collector.left -= found;
+        }
+        Ok(())
+    };
+    let result = count();
+    (run.collector, result)
 }
 
 struct Counter(u8);

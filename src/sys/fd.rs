@@ -50,14 +50,14 @@ pub fn read_at(fd: BorrowedFd<'_>, buffer: &mut [u8], offset: u64) -> io::Result
 }
 
 /// Fills `buffer` from `offset` if that needs no disk, and says whether it did.
-pub fn read_if_cached(fd: BorrowedFd<'_>, buffer: &mut [u8], offset: u64) -> bool {
+pub(crate) fn read_if_cached(fd: BorrowedFd<'_>, buffer: &mut [u8], offset: u64) -> bool {
     let len = buffer.len();
     rustix::io::preadv2(fd, &mut [io::IoSliceMut::new(buffer)], offset, rustix::io::ReadWriteFlags::NOWAIT)
         == Ok(len)
 }
 
 /// Repeats a write of at least one byte until some are written.
-pub fn persist_in_writing(
+pub(crate) fn persist_in_writing(
     fd: BorrowedFd<'_>,
     write: impl FnMut() -> Result<usize, Errno>,
 ) -> io::Result<usize> {
@@ -87,7 +87,7 @@ pub fn off_standard(fd: OwnedFd) -> io::Result<OwnedFd> {
 }
 
 /// A pipe for this process's own use: its read end and its write end.
-pub fn private_pipe() -> io::Result<(OwnedFd, OwnedFd)> {
+pub(crate) fn private_pipe() -> io::Result<(OwnedFd, OwnedFd)> {
     let (read_end, write_end) = rustix::pipe::pipe_with(rustix::pipe::PipeFlags::CLOEXEC)?;
     Ok((off_standard(read_end)?, off_standard(write_end)?))
 }
@@ -98,7 +98,7 @@ pub fn close(fd: OwnedFd) -> io::Result<()> {
 }
 
 /// Closes standard output, as the last thing before the process exits.
-pub fn close_stdout() -> io::Result<()> {
+pub(crate) fn close_stdout() -> io::Result<()> {
     close_raw(1)
 }
 
@@ -123,7 +123,7 @@ pub fn same_file(one: &Stat, other: &Stat) -> bool {
 
 /// Enlarges a pipe as far as an ordinary user may, so that its two ends wake each other less often.
 /// A refusal only costs speed. Returns the most that the pipe may now hold.
-pub fn widen_pipe(pipe: impl AsFd) -> usize {
+pub(crate) fn widen_pipe(pipe: impl AsFd) -> usize {
     const WIDE: usize = 1 << 20;
     match rustix::pipe::fcntl_getpipe_size(&pipe) {
         Ok(size) if size < WIDE => rustix::pipe::fcntl_setpipe_size(&pipe, WIDE).unwrap_or(size),

@@ -95,3 +95,17 @@ fn gives_up_on_a_name_without_retry() {
     following.step("rm f", "tail: f: No such file or directory\ntail: no files remaining\n");
     assert_eq!(following.tail.wait().unwrap().code(), Some(1));
 }
+
+#[test]
+fn does_not_wait_for_what_cannot_come() {
+    let waits = [
+        ("tail -f --retry - <.", "no files remaining"),
+        (": >f; tail -f f >&-", "standard output: Bad file descriptor"),
+        ("tail -f <&-", "cannot fstat 'standard input'"),
+    ];
+    for (script, cause) in waits {
+        crate::run_script(script).code(1).stderr(predicates::str::contains(cause));
+    }
+    crate::run_script("tail -c +1P /dev/zero | head -c 1").success().stdout("\0");
+    crate::run_script(": >f; mkfifo p; exec 3<>p; head -n0 f p").success().stdout("==> f <==\n\n==> p <==\n");
+}

@@ -72,12 +72,13 @@ fn text_reads_every_way_of_saving_alike() {
 
 #[test]
 fn bad_input_is_refused_with_its_cause() {
-    let refusals: [(&[&str], &[u8], &str); 8] = [
+    let refusals: [(&[&str], &[u8], &str); 9] = [
         (&["-n", "0"], b"", "numbered from 1"),
         (&["-n", "-2:-5"], b"", "backwards"),
         (&["-n", "1,,2"], b"", "invalid range ''"),
         (&["-n", "3-5"], b"", "A:B"),
         (&["--stats", "--all"], b"", "no other option"),
+        (&["--text"], b"a\0\0\0\n\0\0\0", "UTF-32"),
         (&["--text=klingon"], b"", "unknown encoding 'klingon'"),
         (
             &["--text", "--all"],
@@ -117,4 +118,22 @@ fn the_end_of_a_huge_file_is_found_without_reading_its_start() {
     run_script("truncate -s 4T f; seq 12 >>f; line -n -2: f; tail -n 2 f")
         .success()
         .stdout("11\n12\n11\n12\n");
+}
+
+#[test]
+fn unmarked_utf16_is_told_from_nul_separated_names() {
+    let cyrillic = "Здравствуйте\nПожалуйста\n";
+    let stored: Vec<u8> = cyrillic.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    common::ours("line").args(["--all", "--text"]).write_stdin(stored).assert().success().stdout(cyrillic);
+    let names = "a.txt\0b.txt\0";
+    common::ours("line").args(["-z", "--all", "--text"]).write_stdin(names).assert().success().stdout(names);
+}
+
+#[test]
+fn adding_to_the_input_does_not_go_on_for_ever() {
+    let setup = "ulimit -f 9000; seq 100000 >f";
+    run_script(&format!("{setup}; line -n 50000: f >>f"))
+        .code(1)
+        .stderr("line: f: input file is output file\n");
+    run_script(&format!("{setup}; tail -n 30000 f >>f; line f >>f; wc -l <f")).success().stdout("130001\n");
 }

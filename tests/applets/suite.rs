@@ -71,6 +71,7 @@ fn install_replaces_only_its_own_links_unless_forced() {
     run_script(&format!("{setup}; mkdir bin/head; pipebox --install bin --force; echo $?; echo x | bin/cat | bin/wc -l; ls -A bin | grep -c '^\\.'"))
         .stdout("1\n1\n0\n")
         .stderr(contains("cannot link 'bin/head': Is a directory"));
+    run_script("pipebox --install --help; ls").stdout("").stderr(contains("needs a folder"));
     run_script("pipebox --install bin sort; ls").stdout("").stderr(contains("unknown applet 'sort'"));
 }
 

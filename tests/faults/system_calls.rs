@@ -3,7 +3,7 @@
 use std::fs;
 
 use crate::common;
-use crate::subjects::{FROM_FILE, LARGE, ROUTES, Route, for_each_trial};
+use crate::subjects::{FROM_FILE, LARGE, Pace, ROUTES, Route, for_each_trial};
 
 fn injecting(specifications: &[&str]) -> String {
     let options: String =
@@ -77,5 +77,9 @@ fn an_unreadable_part_of_a_file_is_reported() {
         let output = trial.command("exec", "").stdin(fs::File::open(&damaged).unwrap()).output().unwrap();
         trial.expect_failure(&output, "Input/output error");
         assert!(!output.stdout.contains(&0));
+        // Over 6 MiB can be read, and whoever salvages a disk wants them.
+        if trial.subject.pace > Pace::AtEnd {
+            assert!(output.stdout.len() >= trial.subject.expected(&LARGE.repeat(2)).len());
+        }
     });
 }

@@ -1,4 +1,5 @@
 //! Random options, formats and inputs, against the system's hexdump.
+//! They stay clear of what `tests/known_differences/hexdump.md` lists.
 
 use std::fs;
 use std::path::Path;
@@ -9,17 +10,6 @@ use fastrand::Rng;
 
 use crate::common::{self, for_seeds, random_tuning};
 use crate::random_bytes;
-
-// The known differences from util-linux 2.38, none of which the cases below contain:
-// - It has no -X, and no colours `white` and `lightgray`.
-// - It fails at -s on a pipe, and words -s with no readable file differently.
-// - It lets a fraction of a zettabyte wrap around, and fails to read with a length of 8E or more.
-// - It goes on after a read error, and tries to allocate a block or a row of any size.
-// - It reads past the end of a format that ends inside a conversion, and past the end of a block for a
-//   `%s` without a precision.
-// - It prints a conversion such as `%5-x` or `%1.2.3x` as text, where pipebox refuses it.
-// - It crashes or hangs on a colour with a number for 8 bytes, a span for an offset, or no `]`.
-// - It tests the colour of `%_A` against the end of the last whole block.
 
 const DISPLAYS: [&str; 8] = ["-b", "-c", "-C", "-C", "-d", "-o", "-x", "--canon"];
 

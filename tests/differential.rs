@@ -1,7 +1,7 @@
 //! The text applets beside the system's GNU tools, on seeded random options and inputs.
 
-#[path = "../common/mod.rs"]
 mod common;
+#[path = "known_differences/text.rs"]
 mod known_differences;
 
 use std::ffi::OsString;
