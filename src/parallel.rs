@@ -2,8 +2,10 @@
 
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, Mutex, PoisonError};
 use std::thread;
+
+use crate::sys::mutex::lock;
 
 /// The work is flat loops, and address space may be capped.
 const STACK_SIZE: usize = 256 << 10;
@@ -59,10 +61,6 @@ struct Queue<Slot, Done, Deliver> {
     deliver: Option<Deliver>,
     /// Threads waiting for a slot. Waking costs a system call even when there are none.
     sleepers: usize,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn claim<Slot, Done, Deliver>(

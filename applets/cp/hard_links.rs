@@ -6,8 +6,9 @@ use std::io;
 use std::os::fd::AsFd;
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
+use pipebox::sys::mutex::lock;
+
 use super::place::{Place, Route, Trail};
-use super::session::lock;
 use super::status::FileId;
 
 #[derive(Default)]

@@ -4,13 +4,13 @@ use std::io;
 use std::sync::Mutex;
 
 use pipebox::fault::Fault;
+use pipebox::sys::mutex::lock;
 use pipebox::sys::{fd, process};
 use rustix::{stdio, termios};
 
 use super::options::Verbosity;
 use super::place::Place;
 use super::progress::Progress;
-use super::session::lock;
 use crate::cli::failure::{self, Part};
 use crate::cli::{Context, Failure};
 

@@ -1,6 +1,5 @@
 //! What all threads of one run share, and what each has to itself.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::SystemTime;
 
 use pipebox::pool::BlockPool;
@@ -49,8 +48,4 @@ pub struct Copier<'s> {
     pub options: &'s Options,
     pub report: &'s Report,
     pub mover: Mover<'s>,
-}
-
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

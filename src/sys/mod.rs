@@ -5,6 +5,7 @@ pub mod fd;
 pub mod float;
 pub mod locale;
 pub mod memory;
+pub mod mutex;
 pub mod peek;
 pub mod permissions;
 pub mod process;

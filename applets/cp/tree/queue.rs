@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
-use crate::cp::session::lock;
+use pipebox::sys::mutex::lock;
 
 /// Room to list past a large directory and reach the next.
 const MOST_ITEMS: usize = 16 << 10;
