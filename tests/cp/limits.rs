@@ -69,3 +69,15 @@ fn closed_standard_descriptors_never_stand_for_a_copy() {
     expect("echo x >f; cp f n <&- >&-; echo $?; cat n", "0\nx\n", "");
     expect("echo x >f; cp -v f n >&-; echo $?; cat n", "1\nx\n", "cp: write error: Bad file descriptor\n");
 }
+
+#[test]
+fn inherited_descriptors_are_not_counted_as_free() {
+    let scratch = Scratch::new();
+    make_deep(&scratch, 40);
+    scratch.run("mkdir s/{1..60}; touch s/{1..60}/{1..9}").success();
+    for (last, limit) in [(60, 64), (190, 256), (170, 256)] {
+        let inherit = format!(r#"for fd in {{12..{last}}}; do eval "exec $fd</dev/null"; done"#);
+        let script = format!("rm -rf n; ({inherit}; ulimit -n {limit}; cp -a s n) && diff -r s n");
+        scratch.run(&script).stderr("").success();
+    }
+}

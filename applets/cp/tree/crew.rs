@@ -6,9 +6,8 @@ use std::thread::{self, Scope};
 
 use pipebox::tuning;
 use rustix::fs::{self, FileType, Mode, OFlags};
-use rustix::io::fcntl_dupfd_cloexec;
-use rustix::process::{Resource, getrlimit};
 
+use super::budget::Budget;
 use super::directory::OpenPair;
 use super::listing::Entry;
 use super::queue::Queue;
@@ -24,39 +23,10 @@ use crate::cp::status::Status;
 const FILES_BEFORE_HELPERS: usize = 64;
 /// Moving this many bytes takes about as long as copying one small file.
 const BYTES_PER_FILE: u64 = 32 << 10;
-/// The C library reserves 64 MiB for each thread's heap, and twice that while it looks for a place.
-const ADDRESS_SPACE_PER_HELPER: u64 = 128 << 20;
 /// The work is flat loops.
 const STACK_SIZE: usize = 256 << 10;
 
 pub type Files<'s> = Queue<OpenPair<'s>, Entry>;
-
-/// What the limits on this process allow. Half of the descriptors are left for those that it inherited.
-#[derive(Clone, Copy)]
-pub struct Budget {
-    /// The directories above the current one that stay open, at two descriptors each.
-    pub open_ancestors: usize,
-    /// The directories that may have files waiting, at two each.
-    pub waiting_directories: usize,
-    /// At up to eight descriptors each.
-    helpers: usize,
-}
-
-impl Budget {
-    /// `newest` is the descriptor that was opened last; all below it are taken.
-    pub fn new(newest: BorrowedFd<'_>) -> Self {
-        let limit = |resource| getrlimit(resource).current.unwrap_or(u64::MAX);
-        let memory = limit(Resource::As).min(limit(Resource::Data));
-        let spare = (limit(Resource::Nofile).min(1 << 20) as usize)
-            .saturating_sub(newest.as_raw_fd() as usize + 8)
-            / 2;
-        Self {
-            open_ancestors: (spare / 8).min(16),
-            waiting_directories: (spare / 8).min(48),
-            helpers: (spare / 16).min((memory / ADDRESS_SPACE_PER_HELPER).min(1 << 20) as usize),
-        }
-    }
-}
 
 enum Staffing {
     /// With the number of files so far.
@@ -68,25 +38,19 @@ enum Staffing {
 pub struct Crew<'scope, 'env, 's> {
     scope: &'scope Scope<'scope, 'env>,
     files: &'env Files<'s>,
-    budget: Budget,
     staffing: Staffing,
     stand_ins: Vec<OwnedFd>,
 }
 
 impl<'scope, 'env, 's> Crew<'scope, 'env, 's> {
-    pub fn new(
-        scope: &'scope Scope<'scope, 'env>,
-        files: &'env Files<'s>,
-        budget: Budget,
-        options: &Options,
-    ) -> Self {
+    pub fn new(scope: &'scope Scope<'scope, 'env>, files: &'env Files<'s>, options: &Options) -> Self {
         // Answers go to prompts in order, and a line of `--debug` belongs to the line before it. The one
         // symbolic link that stands for several hard links points to whichever came first.
         let needs_order = options.ask
             || options.verbosity == Verbosity::Debug
             || options.product == Product::Symlink && options.preserve.links;
-        let staffing = if needs_order || budget.helpers == 0 { Staffing::Alone } else { Staffing::NotYet(0) };
-        Self { scope, files, budget, staffing, stand_ins: Vec::new() }
+        let staffing = if needs_order { Staffing::Alone } else { Staffing::NotYet(0) };
+        Self { scope, files, staffing, stand_ins: Vec::new() }
     }
 
     /// Has an entry that is no directory copied, now or later.
@@ -125,20 +89,19 @@ impl<'scope, 'env, 's> Crew<'scope, 'env, 's> {
     }
 
     fn hire(&mut self, copier: &Copier<'s>, any_descriptor: BorrowedFd<'_>) -> Staffing {
-        let wanted = (tuning::threads() - 1).min(self.budget.helpers);
+        let wanted = tuning::threads() - 1;
         if wanted == 0 || !self.occupy_standard_descriptors() {
             return Staffing::Alone;
         }
-        // Growing a descriptor table that threads share stalls for milliseconds, so it is grown now.
-        let highest = 8 * (wanted + 2) + 2 * (self.budget.open_ancestors + self.budget.waiting_directories);
-        let _ = fcntl_dupfd_cloexec(any_descriptor, highest as i32);
+        let Budget { helpers, waiting_directories } = Budget::for_helpers(wanted, any_descriptor);
+        self.files.allow_runs(waiting_directories);
         let (files, session) = (self.files, copier.session);
         let help = move || {
             let mut copier = session.copier();
             files.help(|directory, entry| copy(&mut copier, directory, &entry));
         };
         let start = || thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(self.scope, help).is_ok();
-        if (0..wanted).take_while(|_| start()).count() > 0 { Staffing::Helpers } else { Staffing::Alone }
+        if (0..helpers).take_while(|_| start()).count() > 0 { Staffing::Helpers } else { Staffing::Alone }
     }
 
     /// A new file has the number of a closed standard descriptor for an instant, and another thread's

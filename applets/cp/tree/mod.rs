@@ -4,6 +4,7 @@
 //! The walk is a loop over a stack of levels, of which only the deepest few hold descriptors. So its depth
 //! is limited by neither the call stack, the length of a path, nor the number of descriptors.
 
+mod budget;
 mod crew;
 pub mod directory;
 mod guard;
@@ -22,7 +23,7 @@ use super::options::Follow;
 use super::report::failed;
 use super::session::Copier;
 use super::status::Status;
-use crew::{Budget, Crew, Files};
+use crew::{Crew, Files};
 use directory::{OpenPair, Pair};
 use guard::Guard;
 pub use guard::Roots;
@@ -33,11 +34,12 @@ pub fn copy(copier: &mut Copier<'_>, job: &Job<'_>, source: &Status, roots: &mut
     let mut guard = Guard::new(job, roots);
     let opened = guard.enter(copier, job, source, true);
     let Some(top) = opened else { return guard.top_copy.is_some() };
-    let budget = Budget::new(top.source.as_fd());
-    let files = Files::new(budget.waiting_directories);
+    let open_ancestors = budget::open_ancestors(top.source.as_fd());
+    let files = Files::new();
     thread::scope(|scope| {
-        let crew = Crew::new(scope, &files, budget, copier.options);
-        let mut walk = Walk { copier, crew, guard, budget, parked: Vec::new(), open: VecDeque::new() };
+        let crew = Crew::new(scope, &files, copier.options);
+        let mut walk =
+            Walk { copier, crew, guard, open_ancestors, parked: Vec::new(), open: VecDeque::new() };
         walk.run(top);
         walk.crew.dismiss(walk.copier);
     });
@@ -53,7 +55,7 @@ struct Walk<'a, 'scope, 'env, 's> {
     copier: &'a mut Copier<'s>,
     crew: Crew<'scope, 'env, 's>,
     guard: Guard<'a>,
-    budget: Budget,
+    open_ancestors: usize,
     /// The upper levels, whose descriptors are closed and whose listings are all read.
     parked: Vec<Level<Pair>>,
     /// The levels below those, down to the one that is being listed.
@@ -112,7 +114,7 @@ impl<'s> Walk<'_, '_, '_, 's> {
             // Files will be written where others are read.
             self.crew.go_on_alone(self.copier);
         }
-        if self.open.len() > self.budget.open_ancestors
+        if self.open.len() > self.open_ancestors
             && let Some(uppermost) = self.open.pop_front()
         {
             self.park(uppermost);

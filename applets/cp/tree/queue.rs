@@ -15,7 +15,6 @@ const WORTH_WAKING: usize = 8;
 
 pub struct Queue<Group, Item> {
     state: Mutex<State<Group, Item>>,
-    most_runs: usize,
     filled: Condvar,
     idle: Condvar,
 }
@@ -23,6 +22,7 @@ pub struct Queue<Group, Item> {
 struct State<Group, Item> {
     /// Items of one group that came one after another. No run is empty.
     runs: VecDeque<(Arc<Group>, VecDeque<Item>)>,
+    most_runs: usize,
     items: usize,
     /// The address of the group that each thread last took from.
     seats: Vec<usize>,
@@ -54,10 +54,21 @@ impl<Group, Item> State<Group, Item> {
 }
 
 impl<Group, Item> Queue<Group, Item> {
-    pub fn new(most_runs: usize) -> Self {
-        let state =
-            State { runs: VecDeque::new(), items: 0, seats: vec![0], sleepers: 0, busy: 0, is_closed: false };
-        Self { state: Mutex::new(state), most_runs, filled: Condvar::new(), idle: Condvar::new() }
+    pub fn new() -> Self {
+        let state = State {
+            runs: VecDeque::new(),
+            most_runs: 0,
+            items: 0,
+            seats: vec![0],
+            sleepers: 0,
+            busy: 0,
+            is_closed: false,
+        };
+        Self { state: Mutex::new(state), filled: Condvar::new(), idle: Condvar::new() }
+    }
+
+    pub fn allow_runs(&self, most: usize) {
+        lock(&self.state).most_runs = most;
     }
 
     /// Adds an item. While the queue is too full, the caller does its share of the work.
@@ -68,10 +79,10 @@ impl<Group, Item> Queue<Group, Item> {
             _ => state.runs.push_back((Arc::clone(group), VecDeque::from([item]))),
         }
         state.items += 1;
-        if state.items >= WORTH_WAKING.min(self.most_runs) {
+        if state.items >= WORTH_WAKING.min(state.most_runs) {
             self.wake(&mut state);
         }
-        while (state.items > MOST_ITEMS || state.runs.len() > self.most_runs)
+        while (state.items > MOST_ITEMS || state.runs.len() > state.most_runs)
             && let Some((group, item)) = state.take(OWNER)
         {
             drop(state);

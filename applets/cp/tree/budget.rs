@@ -1,0 +1,54 @@
+//! How much the limits on this process allow. Descriptors are counted by taking them, since any of the
+//! numbers below the limit may have been inherited.
+
+use std::iter;
+use std::os::fd::BorrowedFd;
+use std::sync::OnceLock;
+
+use pipebox::sys::memory;
+use rustix::io::fcntl_dupfd_cloexec;
+
+const MOST_OPEN_ANCESTORS: usize = 16;
+const MOST_WAITING_DIRECTORIES: usize = 48;
+/// The descriptors of a directory and its copy.
+const PER_DIRECTORY: usize = 2;
+/// The most descriptors that a thread holds while it copies one file.
+const PER_THREAD: usize = 8;
+/// Several times a stack and a buffer, which leaves room for the queue and the listings.
+const MEMORY_PER_HELPER: usize = 4 << 20;
+
+/// How many directories above the current one stay open. The first tree's answer serves for all.
+pub fn open_ancestors(any_descriptor: BorrowedFd<'_>) -> usize {
+    static COUNT: OnceLock<usize> = OnceLock::new();
+    *COUNT.get_or_init(|| {
+        spare_descriptors(any_descriptor, PER_THREAD, PER_DIRECTORY * MOST_OPEN_ANCESTORS) / PER_DIRECTORY
+    })
+}
+
+pub struct Budget {
+    pub helpers: usize,
+    /// The directories that may have files waiting.
+    pub waiting_directories: usize,
+}
+
+impl Budget {
+    /// Call it before there are helpers. It also grows the table of descriptors, which would stall for
+    /// milliseconds once threads share it.
+    pub fn for_helpers(wanted: usize, any_descriptor: BorrowedFd<'_>) -> Self {
+        let fits = |&count: &usize| count == 0 || memory::has_room_for_threads(count * MEMORY_PER_HELPER);
+        let wanted = iter::successors(Some(wanted), |count| Some(count / 2)).find(fits).unwrap_or(0);
+        // The walking thread copies files too.
+        let for_walk = 2 * PER_THREAD + PER_DIRECTORY * open_ancestors(any_descriptor);
+        let most = wanted * PER_THREAD + PER_DIRECTORY * MOST_WAITING_DIRECTORIES.max(wanted);
+        let spare = spare_descriptors(any_descriptor, for_walk, most);
+        let helpers = wanted.min(spare / (PER_THREAD + PER_DIRECTORY));
+        Self { helpers, waiting_directories: (spare - helpers * PER_THREAD) / PER_DIRECTORY }
+    }
+}
+
+/// How many are free besides `reserved`, up to `most`.
+fn spare_descriptors(any_descriptor: BorrowedFd<'_>, reserved: usize, most: usize) -> usize {
+    let taken: Vec<_> =
+        iter::from_fn(|| fcntl_dupfd_cloexec(any_descriptor, 3).ok()).take(reserved + most).collect();
+    taken.len().saturating_sub(reserved)
+}
