@@ -11,6 +11,7 @@ mod decide;
 mod entry;
 mod file;
 mod hard_links;
+mod link_age;
 mod modes;
 mod node;
 mod operands;

@@ -1,13 +1,12 @@
 //! What all threads of one run share, and what each has to itself.
 
-use std::time::SystemTime;
-
 use pipebox::pool::BlockPool;
-use rustix::fs::{Mode, Timespec};
+use rustix::fs::Mode;
 use rustix::process::umask;
 
 use super::file::Mover;
 use super::hard_links::HardLinks;
+use super::link_age::LinkAge;
 use super::options::Options;
 use super::progress::Progress;
 use super::report::Report;
@@ -17,7 +16,7 @@ pub struct Session<'pool> {
     pub report: Report,
     pub hard_links: HardLinks,
     pub umask: u32,
-    pub started: Timespec,
+    pub link_age: LinkAge,
     pool: &'pool BlockPool<'pool>,
 }
 
@@ -26,13 +25,12 @@ impl<'pool> Session<'pool> {
         // Setting it is the only way to read it, so this comes before any thread creates a file.
         let mask = umask(Mode::empty());
         umask(mask);
-        let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
         Self {
             report: Report::new(options.verbosity, progress),
             options,
             hard_links: HardLinks::default(),
             umask: mask.bits(),
-            started: Timespec::try_from(now).unwrap_or_default(),
+            link_age: LinkAge::from_now(),
             pool,
         }
     }

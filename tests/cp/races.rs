@@ -81,6 +81,14 @@ fn a_symlink_is_written_through_only_if_it_is_older_than_the_run() {
 }
 
 #[test]
+fn a_symlink_from_an_earlier_operand_is_never_written_through() {
+    let trees = "mkdir a b; echo old >outside; ln -s ../outside a/f; echo new >b/f";
+    let copies = "for i in {1..20}; do rm -rf n; mkdir n; cp -R a/. b/. n; done";
+    let refusal = "cp: cannot create regular file 'n/./f': it was replaced while being copied\n";
+    expect(&format!("{trees}; {copies}; cat outside"), "old\n", &refusal.repeat(20));
+}
+
+#[test]
 fn an_unfinished_copy_is_closed_to_others_and_not_set_id() {
     let scratch = Scratch::new();
     scratch.run("mkdir -m 755 s; mkfifo s/p; chmod 4755 s/p").success();

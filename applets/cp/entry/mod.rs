@@ -94,7 +94,9 @@ impl<'s> Copier<'s> {
             }
             None => message!(job.source, " -> ", job.dest),
         });
-        let made = self.make_leaf(job, source, opened, &cleared.occupant);
+        let link_age = &self.session.link_age;
+        let make = || self.make_leaf(job, source, opened, &cleared.occupant);
+        let made = if source.is_symlink() { link_age.making(&job.dest, make) } else { make() };
         self.or_restore(made, job, cleared).map(|()| true)
     }
 

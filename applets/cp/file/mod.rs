@@ -124,7 +124,7 @@ impl Copier<'_> {
         let opened = match open(access | nofollow_unless(place.is_operand())) {
             Err(error) if errno(&error) == Some(Errno::LOOP) && !place.is_operand() => {
                 // Once before, so as not to open a stranger, and once after, to know which link it was.
-                let check = || if self.is_old_symlink(place) { Ok(()) } else { Err(replaced()) };
+                let check = || if self.session.link_age.is_old(place) { Ok(()) } else { Err(replaced()) };
                 check().and_then(|()| open(access)).and_then(|file| check().map(|()| file))
             }
             opened => opened,
@@ -138,11 +138,6 @@ impl Copier<'_> {
             Err(_) if self.options.force => self.remove(place, self.options.atomic).map(|_| None),
             Err(error) => Err(failed(CANNOT_CREATE, place)(error)),
         }
-    }
-
-    /// Whether a link has had this name since before cp started. Renaming a file counts as a change.
-    fn is_old_symlink(&self, place: &Place<'_>) -> bool {
-        place.status(false).is_ok_and(|status| status.is_symlink() && status.changed <= self.session.started)
     }
 
     fn create<'a>(&self, job: &'a Job<'a>, source: &Source<'_>) -> Result<End<'a>, Problem> {
@@ -173,7 +168,7 @@ impl Copier<'_> {
     fn writes_through_dangling(&self, place: &Place<'_>) -> Result<bool, Problem> {
         if place.read_link().is_err() {
             Ok(false)
-        } else if process::posixly_correct() && (place.is_operand() || self.is_old_symlink(place)) {
+        } else if process::posixly_correct() && (place.is_operand() || self.session.link_age.is_old(place)) {
             Ok(true)
         } else {
             Err(problem!("not writing through dangling symlink ", place))
