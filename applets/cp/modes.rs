@@ -52,6 +52,12 @@ pub fn preserved(source: &Status, ownership_lost: bool) -> u32 {
     }
 }
 
+/// For a file that changes its group: both the group and the others keep only what both had.
+pub fn for_another_group(mode: u32) -> u32 {
+    let common = mode & (mode >> 3) & 0o7;
+    mode & !GROUP_AND_OTHERS | (common << 3) | common
+}
+
 /// The mode that a new copy ends up with otherwise. `created` is what the system made of `initial`.
 pub fn unpreserved(preserve: &Preserve, source: &Status, created: &Status, umask: u32) -> u32 {
     let kind = created.kind();

@@ -5,7 +5,7 @@ use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::sync::Arc;
 
 use pipebox::sys::fd;
-use rustix::fs::{self, AtFlags, CWD, Mode, OFlags};
+use rustix::fs::{self, Access, AtFlags, CWD, Mode, OFlags, RenameFlags};
 use rustix::io::{Errno, retry_on_intr};
 
 use super::status::{FileId, Status};
@@ -80,12 +80,31 @@ impl<'a> Place<'a> {
         open_in(self.directory, self.name, flags, 0)
     }
 
+    pub fn check_writable(&self) -> io::Result<()> {
+        Ok(retry_on_intr(|| fs::accessat(self.directory, self.name, Access::WRITE_OK, AtFlags::EACCESS))?)
+    }
+
     pub fn remove(&self) -> io::Result<()> {
         Ok(retry_on_intr(|| fs::unlinkat(self.directory, self.name, AtFlags::empty()))?)
     }
 
     pub fn rename_to(&self, name: &[u8]) -> io::Result<()> {
         Ok(retry_on_intr(|| fs::renameat(self.directory, self.name, self.directory, name))?)
+    }
+
+    /// Fails if `name` is taken.
+    pub fn rename_to_new(&self, name: &[u8]) -> io::Result<()> {
+        let Self { directory, name: old, .. } = *self;
+        match retry_on_intr(|| fs::renameat_with(directory, old, directory, name, RenameFlags::NOREPLACE)) {
+            Err(Errno::INVAL | Errno::NOSYS) => {}
+            renamed => return Ok(renamed?),
+        }
+        // NFS lacks that flag. A file system that lacks hard links too leaves no way to be sure.
+        match self.by_name(name).link_to(self, false) {
+            Ok(()) => self.remove(),
+            Err(error) if errno(&error) == Some(Errno::EXIST) => Err(error),
+            Err(_) => self.rename_to(name),
+        }
     }
 
     pub fn read_link(&self) -> io::Result<Vec<u8>> {

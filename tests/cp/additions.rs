@@ -56,6 +56,19 @@ fn atomic_keeps_the_mode_of_the_old_file_and_the_links_to_it() {
 }
 
 #[test]
+fn atomic_writes_into_a_file_that_is_named_by_its_descriptor() {
+    expect("echo new >f; (cp --atomic f /dev/stdout; echo tail) >>out; cat out", "new\ntail\n", "");
+}
+
+#[test]
+#[ignore = "needs acl"]
+fn atomic_gives_a_replacement_no_inherited_acl() {
+    let trees = "mkdir s n far; echo new | tee s/f >s/l; echo old | tee n/f >far/f; ln -s ../far/f n/l";
+    let copy = "setfacl -dm u:65534:rw n far; cp -R --atomic s/. n";
+    expect(&format!("{trees}; {copy}; getfacl --skip-base n/f far/f; cat n/f far/f"), "new\nnew\n", "");
+}
+
+#[test]
 fn atomic_leaves_the_old_content_when_killed() {
     for option in REPLACING_OPTIONS {
         let scratch = Scratch::new();
@@ -89,11 +102,11 @@ fn atomic_leaves_nothing_after_a_failed_write() {
 
 #[test]
 fn verify_names_a_copy_that_differs() {
+    let spoiler = "{ echo a; until [ -s n ]; do sleep 0.01; done; echo b 1<>n; }";
+    let message = "cp: verification failed: 'n' differs from '/dev/stdin'\n";
+    expect(&format!("{spoiler} | cp --verify /dev/stdin n; echo $?"), "1\n", message);
     // This file gives other bytes to every read.
-    let source = "/proc/sys/kernel/random/uuid";
-    let message = format!("cp: verification failed: 'n' differs from '{source}'\n");
-    expect(&format!("cp --verify {source} n; echo $?"), "1\n", &message);
-    expect(&format!("echo old >n; cp --verify --atomic {source} n; cat n"), "old\n", &message);
+    expect("cp --verify /proc/sys/kernel/random/uuid n && wc -c <n", "37\n", "");
     expect("seq 199999 | cp --verify /dev/stdin n && seq 199999 | cmp n; echo $?", "0\n", "");
     let refusal = "cp: cannot verify '/dev/null': not a regular file or block device\n";
     expect("echo x >f; cp --verify f /dev/null; echo $?", "1\n", refusal);

@@ -78,3 +78,19 @@ fn atomic_keeps_the_old_content_if_it_cannot_sync_or_rename() {
         expect(&format!("echo new >f; echo old >n; {cp}; cat n; ls -A"), "old\nf\nn\n", &message);
     }
 }
+
+#[test]
+#[ignore = "needs strace"]
+fn atomic_keeps_the_old_content_if_the_copy_reads_back_wrong() {
+    let cp =
+        "strace -qq -o /dev/null -e inject=write:retval=1:when=1 cp --atomic --verify --reflink=never f n";
+    let message = "cp: verification failed: 'n' differs from 'f'\n";
+    expect(&format!("echo new >f; echo old >n; {cp}; cat n"), "old\n", message);
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn atomic_syncs_the_parent_of_a_new_directory() {
+    let script = format!("{INJECT}; mkdir s d; inject fsync:error=EIO d cp -R --atomic s d; echo $?");
+    expect(&script, "1\n", "cp: cannot sync the directory of 'd/s': Input/output error\n");
+}

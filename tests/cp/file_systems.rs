@@ -6,6 +6,10 @@ use crate::scratch::Scratch;
 const XFS: &str =
     "truncate -s 300M image; mkfs.xfs -q -m reflink=1 image; mkdir xfs; mount -o loop image xfs";
 const SMALL_TMPFS: &str = "mkdir small; mount -t tmpfs -o size=1M none small";
+const NO_PROC: &str = "mount -t tmpfs none /proc";
+/// `m` shows the files of `lower`, and has room for 1 MiB of changes.
+const OVERLAY: &str = "mkdir m small/{upper,work}; \
+    mount -t overlay -o lowerdir=lower,upperdir=small/upper,workdir=small/work none m";
 const AS_NOBODY: &str = "setpriv --reuid=65534 --regid=65534 --clear-groups cp";
 
 #[track_caller]
@@ -52,7 +56,7 @@ fn nothing_needs_proc() {
     let script = "mkdir s; mkfifo s/p; ln -s p s/l; seq 999999 >s/f; cp -R --preserve=xattr --atomic s n; ls -A n; \
         cp --atomic s/f small; ls -A small";
     let message = "cp: error writing 'small/f': No space left on device\n";
-    expect_after(&format!("{SMALL_TMPFS}; mount -t tmpfs none /proc"), script, "f\nl\np\n", message);
+    expect_after(&format!("{SMALL_TMPFS}; {NO_PROC}"), script, "f\nl\np\n", message);
 }
 
 #[test]
@@ -94,4 +98,43 @@ fn an_ordinary_user_keeps_what_may_be_kept() {
         "echo old >out/g; {AS_NOBODY} --atomic s/f out/g; cat out/g; {AS_NOBODY} --atomic -f s/f out/g; cat out/g"
     );
     expect_after(setup, &script, "old\nx\n", "cp: cannot create regular file 'out/g': Permission denied\n");
+}
+
+#[test]
+#[ignore = "needs root"]
+fn overlayfs_may_renumber_a_destination_and_need_not_copy_it_up() {
+    let lower = "mkdir lower; echo older >lower/a; ln lower/a lower/b; seq 999999 | tee lower/c >lower/d";
+    let setup = format!("echo new >f; {lower}; {SMALL_TMPFS}; {OVERLAY}");
+    let script = "cp f m/a; cp f m/c; cp --atomic f m/d; cat m/{a,b,c,d}";
+    expect_after(&setup, script, "new\nolder\nnew\nnew\n", "");
+    expect_after(&format!("{setup}; {NO_PROC}"), "cp f m/a; cat m/{a,b}", "new\nolder\n", "");
+}
+
+#[test]
+#[ignore = "needs root and attr"]
+fn atomic_hands_on_neither_capabilities_nor_the_rights_of_a_lost_group() {
+    let setup = "mkdir -m 777 d; cd d; touch f n; chown 65534:5 n; chmod 664 n";
+    expect_after(setup, &format!("{AS_NOBODY} --atomic f n; stat -c '%a %g' n"), "644 65534\n", "");
+    expect_after(setup, "cp --atomic f n; stat -c '%a %g' n", "664 5\n", "");
+    let capable =
+        "touch f n; setfattr -n security.capability -v 0x0100000200200000000000000000000000000000 n";
+    expect_after(capable, "cp --atomic f n; getfattr -m capability n", "", "");
+}
+
+#[test]
+#[ignore = "needs root"]
+fn a_named_draft_does_not_replace_a_file_that_came_meanwhile() {
+    let meanwhile = "{ until ls -A | grep -q '^.cp-'; do sleep 0.01; done; echo other >n; } >p";
+    let script = format!("mkfifo p; {meanwhile} & cp --atomic p n; cat n; ls -A");
+    expect_after(NO_PROC, &script, "other\nbin\nn\np\n", "cp: cannot create regular file 'n': File exists\n");
+}
+
+#[test]
+#[ignore = "needs root"]
+fn verify_never_removes_a_destination_that_it_may_not_read() {
+    let setup = "mkdir -m 777 d; cd d; echo new >f; echo old | tee own >other; ln own link; \
+        chown 65534 own; chmod 200 own; chmod 622 other";
+    let script =
+        format!("for n in own other; do {AS_NOBODY} -f --verify f $n; done; stat -c %a own; cat link other");
+    expect_after(setup, &script, "200\nnew\nold\n", "cp: cannot verify 'other': Permission denied\n");
 }

@@ -64,6 +64,13 @@ impl Attributes {
         attributes
     }
 
+    /// Leaves out what writing to a file takes from it: set-ID bits and capabilities.
+    pub fn without_privileges(mut self) -> Self {
+        self.status.mode &= !0o6000;
+        self.xattrs.retain(|xattr| xattr.name != b"security.capability");
+        self
+    }
+
     /// Mentions `mishap` if the options ask for that, and says whether it fails the copy.
     fn is_fatal(&self, report: &Report, mishap: &Mishap) -> bool {
         let insistence = if mishap.concerns_acl { Some(Insistence::Require) } else { self.preserve.xattrs };

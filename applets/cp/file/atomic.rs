@@ -4,7 +4,7 @@ use std::io;
 use std::os::fd::{AsFd, OwnedFd};
 
 use pipebox::sys::fd;
-use rustix::fs::{FileType, OFlags, fsync};
+use rustix::fs::{FileType, OFlags, PROC_SUPER_MAGIC, fstatfs, fsync};
 use rustix::io::{Errno, retry_on_intr};
 
 use super::{CANNOT_CREATE, End, Source};
@@ -26,6 +26,9 @@ const KEPT_BY_WRITING: Preserve = Preserve {
     xattrs: Some(Insistence::Warn),
 };
 
+/// A draft may be in any directory that a link leads to, so nothing is known of a default ACL there.
+const MAY_INHERIT_ACL: bool = true;
+
 impl Copier<'_> {
     pub(super) fn create_atomically(
         &mut self,
@@ -39,7 +42,7 @@ impl Copier<'_> {
         let mode = modes::initial(&self.options.preserve, &source.end.status, FileType::RegularFile);
         let (draft, dest) = Draft::create(&spot, mode, &job.dest)?;
         self.fill(&source.end, &dest)?;
-        source.attributes.apply(self.session, &dest.made(true, job))?;
+        source.attributes.apply(self.session, &dest.made(true, MAY_INHERIT_ACL))?;
         draft.publish(dest, replace)
     }
 
@@ -52,23 +55,26 @@ impl Copier<'_> {
         let spot = Spot::find(&job.dest, true)
             .and_then(|spot| spot.holding(&old.status))
             .map_err(failed(CANNOT_CREATE, &job.dest))?;
-        // New content does not inherit the old content's privileges.
-        let status = Status { mode: old.status.mode & !0o6000, ..old.status };
-        let kept = Attributes::read(
-            self.report,
-            KEPT_BY_WRITING,
-            &status,
-            Handle::Open(old.file.as_fd()),
-            old.place,
-        );
+        let handle = Handle::Open(old.file.as_fd());
+        let mut kept = Attributes::read(self.report, KEPT_BY_WRITING, &old.status, handle, old.place)
+            .without_privileges();
         drop(old);
-        let (draft, mut dest) = Draft::create(&spot, status.mode & modes::OWNER, &job.dest)?;
-        kept.apply(self.session, &dest.made(true, job))?;
+        let (draft, mut dest) = Draft::create(&spot, kept.status.mode & modes::OWNER, &job.dest)?;
+        let group = kept.status.group;
+        if dest.status.group != group && Handle::Open(dest.file.as_fd()).set_owner(None, group).is_err() {
+            kept.status.mode = modes::for_another_group(kept.status.mode);
+        }
+        kept.apply(self.session, &dest.made(true, MAY_INHERIT_ACL))?;
         dest = End::new(dest.file, dest.place)?;
         self.fill(&source.end, &dest)?;
-        source.attributes.apply(self.session, &dest.made(false, job))?;
+        source.attributes.apply(self.session, &dest.made(false, MAY_INHERIT_ACL))?;
         draft.publish(dest, true)
     }
+}
+
+/// Whether it is a name like `/dev/stdout`. Whoever holds that descriptor would not see a replacement.
+pub fn names_a_descriptor(place: &Place<'_>) -> bool {
+    Spot::find(place, true).is_ok_and(|spot| spot.is_in_proc() && spot.place().read_link().is_ok())
 }
 
 /// The directory and the name that a copy is to take.
@@ -78,13 +84,13 @@ struct Spot {
 }
 
 impl Spot {
-    /// With `follow`, it is that of the file at the end of any symbolic links.
+    /// With `follow`, it is that of the file at the end of any symbolic links outside `/proc`.
     fn find(place: &Place<'_>, follow: bool) -> io::Result<Self> {
         const MOST_LINKS: usize = 40;
         let mut spot = Self::at(place.directory, place.name)?;
         for _ in 0..=MOST_LINKS {
             match follow.then(|| spot.place().read_link()) {
-                Some(Ok(target)) => spot = Self::at(&spot.directory, &target)?,
+                Some(Ok(target)) if !spot.is_in_proc() => spot = Self::at(&spot.directory, &target)?,
                 _ => return Ok(spot),
             }
         }
@@ -97,6 +103,10 @@ impl Spot {
         }
         let (parent, name) = split(path);
         Ok(Self { directory: open_in(directory, &message!(parent, "."), TO_SEARCH, 0)?, name: name.to_vec() })
+    }
+
+    fn is_in_proc(&self) -> bool {
+        fstatfs(&self.directory).is_ok_and(|file_system| file_system.f_type == PROC_SUPER_MAGIC)
     }
 
     fn holding(self, expected: &Status) -> io::Result<Self> {
@@ -139,7 +149,8 @@ impl<'a> Draft<'a> {
         let named = match &self.temporary_name {
             Some(name) => {
                 fd::close(file).map_err(failed("failed to close", place))?;
-                self.spot.by_name(name).rename_to(self.spot.name)
+                let draft = self.spot.by_name(name);
+                if replace { draft.rename_to(self.spot.name) } else { draft.rename_to_new(self.spot.name) }
             }
             None => {
                 let path = path_in_proc(file.as_fd());
@@ -147,11 +158,7 @@ impl<'a> Draft<'a> {
             }
         };
         named.map_err(failed(CANNOT_CREATE, place))?;
-        match self.spot.by_name(b".").open(OFlags::RDONLY) {
-            // A directory that may not be read cannot be synced, and the content is safe either way.
-            Err(error) if errno(&error) == Some(Errno::ACCESS) => Ok(()),
-            opened => opened.and_then(sync).map_err(failed("cannot sync the directory of", place)),
-        }
+        sync_directory(&self.spot.by_name(b"."), place)
     }
 }
 
@@ -161,6 +168,15 @@ impl Drop for Draft<'_> {
             // After `publish` there is nothing to remove.
             let _ = self.spot.by_name(name).remove();
         }
+    }
+}
+
+/// Makes the name of `entry` last, which is in `directory`.
+pub fn sync_directory(directory: &Place<'_>, entry: &Place<'_>) -> Result<(), Problem> {
+    match directory.open(OFlags::RDONLY) {
+        // A directory that may not be read cannot be synced, and the content is safe either way.
+        Err(error) if errno(&error) == Some(Errno::ACCESS) => Ok(()),
+        opened => opened.and_then(sync).map_err(failed("cannot sync the directory of", entry)),
     }
 }
 

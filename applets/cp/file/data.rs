@@ -88,7 +88,9 @@ impl<'pool> Mover<'pool> {
                 return Ok(None);
             }
         }
-        let digest = (options.verify && !source.status.is_regular()).then(Digest::default);
+        // Files in /proc say that they are empty, and may read differently each time.
+        let can_reread = source.status.is_regular() && source.status.size > 0;
+        let digest = (options.verify && !can_reread).then(Digest::default);
         let progress = session.report.progress.as_ref();
         let mut transfer = Transfer {
             mover: self,

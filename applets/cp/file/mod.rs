@@ -2,14 +2,15 @@
 
 mod atomic;
 mod data;
+mod existing;
 mod verify;
 
 use std::io;
 use std::os::fd::{AsFd, OwnedFd};
 
 use pipebox::sys::{fd, process};
-use rustix::fs::{FileType, OFlags, ftruncate};
-use rustix::io::{Errno, retry_on_intr};
+use rustix::fs::{FileType, OFlags};
+use rustix::io::Errno;
 
 use super::attributes::{Attributes, Handle, Made};
 use super::entry::{Job, Occupant};
@@ -19,7 +20,9 @@ use super::place::{Place, errno, nofollow_unless, open_in, replaced};
 use super::report::{Problem, failed, problem};
 use super::session::Copier;
 use super::status::Status;
+pub use atomic::sync_directory;
 pub use data::Mover;
+use existing::Fate;
 
 const CANNOT_CREATE: &str = "cannot create regular file";
 
@@ -35,8 +38,8 @@ impl<'a> End<'a> {
         Ok(Self { status: Status::of(&file).map_err(failed("cannot fstat", place))?, file, place })
     }
 
-    fn made(&self, is_new: bool, job: &Job<'_>) -> Made<'_> {
-        let may_have_acl = !is_new || job.may_inherit_acl;
+    fn made(&self, is_new: bool, may_inherit_acl: bool) -> Made<'_> {
+        let may_have_acl = !is_new || may_inherit_acl;
         Made {
             handle: Handle::Open(self.file.as_fd()),
             place: self.place,
@@ -82,19 +85,29 @@ impl Copier<'_> {
             None => self.open_source(&job.source, status)?,
         };
         let old = match occupant {
-            Occupant::Reused(old) => self.open_existing(&job.dest, old)?,
+            Occupant::Reused(old) => {
+                let fate = self.fate_of(&job.dest, old);
+                self.open_existing(&job.dest, old, &source.status, fate)?.map(|old| (old, fate))
+            }
             Occupant::None | Occupant::Doomed => None,
         };
         let attributes = self.attributes_of(&source.status, Handle::Open(source.file.as_fd()), source.place);
         let source = Source { end: source, attributes };
-        let atomic = self.options.atomic;
         match old {
-            Some(old) if atomic && old.status.is_regular() && !self.options.attributes_only => {
-                self.rewrite_atomically(job, &source, old)
-            }
-            Some(old) => self.write_directly(job, &source, old, false),
-            None if atomic => self.create_atomically(job, &source, occupant),
+            Some((old, Fate::Replaced)) => self.rewrite_atomically(job, &source, old),
+            Some((old, _)) => self.write_directly(job, &source, old, false),
+            None if self.options.atomic => self.create_atomically(job, &source, occupant),
             None => self.write_directly(job, &source, self.create(job, &source)?, true),
+        }
+    }
+
+    fn fate_of(&self, place: &Place<'_>, old: &Status) -> Fate {
+        if !old.is_regular() || self.options.attributes_only {
+            Fate::Kept
+        } else if self.options.atomic && !atomic::names_a_descriptor(place) {
+            Fate::Replaced
+        } else {
+            Fate::Rewritten
         }
     }
 
@@ -111,33 +124,6 @@ impl Copier<'_> {
 
     fn access_mode(&self) -> OFlags {
         if self.options.verify { OFlags::RDWR } else { OFlags::WRONLY }
-    }
-
-    /// Returns `None` if the file has gone, or has been removed because it cannot be opened.
-    fn open_existing<'a>(&self, place: &'a Place<'a>, examined: &Status) -> Result<Option<End<'a>>, Problem> {
-        let open = |flags| match examined.kind() {
-            FileType::RegularFile => open_without_blocking(place, flags),
-            _ => place.open(flags),
-        };
-        // A reader of our own would keep a FIFO from ever waiting for one.
-        let access = if verify::can_read_back(examined) { self.access_mode() } else { OFlags::WRONLY };
-        let opened = match open(access | nofollow_unless(place.is_operand())) {
-            Err(error) if errno(&error) == Some(Errno::LOOP) && !place.is_operand() => {
-                // Once before, so as not to open a stranger, and once after, to know which link it was.
-                let check = || if self.session.link_age.is_old(place) { Ok(()) } else { Err(replaced()) };
-                check().and_then(|()| open(access)).and_then(|file| check().map(|()| file))
-            }
-            opened => opened,
-        };
-        match opened {
-            Ok(file) => match End::new(file, place)? {
-                old if old.status.is_same_file(examined) => Ok(Some(old)),
-                _ => Err(failed(CANNOT_CREATE, place)(replaced())),
-            },
-            Err(error) if errno(&error) == Some(Errno::NOENT) => Ok(None),
-            Err(_) if self.options.force => self.remove(place, self.options.atomic).map(|_| None),
-            Err(error) => Err(failed(CANNOT_CREATE, place)(error)),
-        }
     }
 
     fn create<'a>(&self, job: &'a Job<'a>, source: &Source<'_>) -> Result<End<'a>, Problem> {
@@ -182,17 +168,13 @@ impl Copier<'_> {
         dest: End<'_>,
         is_new: bool,
     ) -> Result<(), Problem> {
-        // Only now that it is known not to be the source.
-        if !is_new && dest.status.is_regular() && !self.options.attributes_only {
-            retry_on_intr(|| ftruncate(&dest.file, 0)).map_err(failed(CANNOT_CREATE, dest.place))?;
-        }
         let filled = self.fill(&source.end, &dest);
         if filled.is_err() && is_new && self.options.reflink == When::Always {
             // The failure to clone is what matters, whether or not this works.
             let _ = dest.place.remove();
         }
         filled?;
-        source.attributes.apply(self.session, &dest.made(is_new, job))?;
+        source.attributes.apply(self.session, &dest.made(is_new, job.may_inherit_acl))?;
         fd::close(dest.file).map_err(failed("failed to close", dest.place))
     }
 

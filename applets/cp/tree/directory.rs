@@ -10,6 +10,7 @@ use rustix::process::{getegid, geteuid};
 
 use crate::cp::attributes::{Attributes, Handle, Made, passes_on_acl, path_in_proc};
 use crate::cp::entry::{History, Job};
+use crate::cp::file::sync_directory;
 use crate::cp::modes::OWNER;
 use crate::cp::options::Preserve;
 use crate::cp::place::{Place, Route, TO_SEARCH, Trail, errno, nofollow_unless, open_in, replaced};
@@ -109,13 +110,17 @@ impl Unfinished {
     ) -> Result<(), Problem> {
         let Self { status, is_new, may_have_acl, .. } = *self;
         let place = &self.trail.label();
+        let parent = Place { directory: opened.as_fd(), ..Place::operand(b"..") };
+        let synced = if is_new && session.options.atomic { sync_directory(&parent, place) } else { Ok(()) };
         if is_new && status.mode & OWNER != OWNER {
             opened
                 .handle()
                 .set_mode(status.permissions())
                 .map_err(failed("preserving permissions for", place))?;
         }
-        attributes.apply(session, &Made { handle: opened.handle(), place, status, is_new, may_have_acl })
+        attributes
+            .apply(session, &Made { handle: opened.handle(), place, status, is_new, may_have_acl })
+            .and(synced)
     }
 }
 
