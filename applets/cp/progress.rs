@@ -10,13 +10,16 @@ use std::time::Duration;
 
 use indicatif::{FormattedDuration, HumanBytes, ProgressBar, ProgressState, ProgressStyle};
 use rustix::fs::{Dir, OFlags};
+use rustix::{stdio, termios};
 
+use super::decide;
 use super::options::Options;
 use super::place::{Place, join};
 use super::status::Status;
 
 const REFRESH: Duration = Duration::from_millis(100);
 const STACK_SIZE: usize = 256 << 10;
+const NARROWEST_BAR: usize = 5;
 
 pub struct Progress {
     bar: ProgressBar,
@@ -30,6 +33,9 @@ struct Tally {
     bytes: AtomicU64,
     /// Until then, `files` and `bytes` are still growing.
     is_complete: AtomicBool,
+    /// A source such as a FIFO will be read, so `bytes` is not all.
+    has_stream: AtomicBool,
+    has_failed: AtomicBool,
 }
 
 impl Progress {
@@ -38,9 +44,9 @@ impl Progress {
         let bar = Some(ProgressBar::no_length()).filter(|bar| !bar.is_hidden())?;
         let tally = Arc::new(Tally::default());
         let shown = Arc::clone(&tally);
-        let style = ProgressStyle::with_template("[{wide_bar}] {figures}").ok()?.progress_chars("=> ");
-        bar.set_style(style.with_key("figures", move |state: &ProgressState, line: &mut dyn Write| {
-            let _ = line.write_str(&shown.figures(state));
+        let style = ProgressStyle::with_template("{line}").ok()?;
+        bar.set_style(style.with_key("line", move |state: &ProgressState, line: &mut dyn Write| {
+            let _ = line.write_str(&shown.line(state, columns()));
         }));
         let survey = Survey { bar: bar.clone(), tally: Arc::clone(&tally), options: options.clone() };
         let sources = sources.iter().map(|source| source.to_vec()).collect();
@@ -65,10 +71,17 @@ impl Progress {
     }
 
     /// Leaves the last figures on the screen.
-    pub fn finish(&self) {
-        self.bar.update(|state| state.set_len(state.pos()));
+    pub fn finish(&self, has_failed: bool) {
+        self.tally.has_failed.store(has_failed, Relaxed);
         self.bar.abandon();
     }
+}
+
+fn columns() -> usize {
+    termios::tcgetwinsize(stdio::stderr())
+        .ok()
+        .filter(|size| size.ws_col > 0)
+        .map_or(80, |size| size.ws_col.into())
 }
 
 fn content_size(file: &Status) -> u64 {
@@ -76,20 +89,45 @@ fn content_size(file: &Status) -> u64 {
 }
 
 impl Tally {
-    fn figures(&self, state: &ProgressState) -> String {
+    fn line(&self, state: &ProgressState, columns: usize) -> String {
         let (bytes, files) = (state.pos(), self.files_done.load(Relaxed));
-        let (done, rate) = (HumanBytes(bytes), HumanBytes(state.per_sec() as u64));
-        if state.is_finished() || self.is_complete.load(Relaxed) {
-            let (all_bytes, all_files) = match state.is_finished() {
-                true => (bytes, files),
-                false => (self.bytes.load(Relaxed).max(bytes), self.files.load(Relaxed).max(files)),
-            };
+        let (done, rate) = (HumanBytes(bytes), format!("{}/s", HumanBytes(state.per_sec() as u64)));
+        let mut line = if self.has_failed.load(Relaxed) {
+            format!("finished with errors: {done}, {files} files")
+        } else if let Some((all_bytes, all_files)) = self.totals(state, files) {
             let left = FormattedDuration(state.eta().min(Duration::from_secs(u32::MAX.into())));
-            format!("{done}/{}, {files}/{all_files} files, {rate}/s, {left} left", HumanBytes(all_bytes))
+            // A file counts as a byte, so the bar is full only when the last one is done.
+            let share = (bytes as f64 + files as f64 + 1.0) / (all_bytes as f64 + all_files as f64 + 1.0);
+            let (bytes, files) =
+                (format!("{done}/{}", HumanBytes(all_bytes)), format!("{files}/{all_files} files"));
+            draw(share, [&bytes, &files, &rate, &format!("{left} left")], columns)
         } else {
-            format!("{done}/?, {files}/? files, {rate}/s, --:--:-- left")
-        }
+            draw(0.0, [&format!("{done}/?"), &format!("{files}/? files"), &rate, "--:--:-- left"], columns)
+        };
+        line.truncate(columns);
+        line
     }
+
+    /// All bytes and all files, if that is known.
+    fn totals(&self, state: &ProgressState, files_done: u64) -> Option<(u64, u64)> {
+        if state.is_finished() {
+            return Some((state.pos(), files_done));
+        }
+        (self.is_complete.load(Relaxed) && !self.has_stream.load(Relaxed))
+            .then(|| (self.bytes.load(Relaxed).max(state.pos()), self.files.load(Relaxed).max(files_done)))
+    }
+}
+
+/// A bar, and as many of the figures as fit beside it.
+fn draw(share: f64, [bytes, files, rate, left]: [&str; 4], columns: usize) -> String {
+    let room_beside = |figures: &str| columns.saturating_sub("[] ".len() + figures.len());
+    let figures = [&[bytes, files, rate, left][..], &[bytes, files, left], &[bytes, left]]
+        .into_iter()
+        .map(|figures| figures.join(", "))
+        .find(|figures| room_beside(figures) >= NARROWEST_BAR)
+        .unwrap_or_else(|| bytes.to_owned());
+    let width = room_beside(&figures);
+    format!("[{:width$}] {figures}", "=".repeat((share * width as f64) as usize))
 }
 
 /// Adds up the sources by their paths. It only looks, and what it cannot reach it leaves out.
@@ -143,6 +181,9 @@ impl Survey {
         if !status.is_directory() {
             self.tally.files.fetch_add(1, Relaxed);
             self.tally.bytes.fetch_add(content_size(&status), Relaxed);
+            if !status.is_regular() && decide::copies_content(&self.options, &status) {
+                self.tally.has_stream.store(true, Relaxed);
+            }
         }
         (status.is_directory() && self.options.recursive).then_some(status)
     }

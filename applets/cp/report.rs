@@ -132,10 +132,10 @@ impl Report {
     }
 
     pub fn finish(&self, context: &mut Context<'_>) -> Result<(), Failure> {
-        if let Some(progress) = &self.progress {
-            progress.finish();
-        }
         let mut console = lock(&self.console);
+        if let Some(progress) = &self.progress {
+            progress.finish(console.failed);
+        }
         console.flush();
         context.failed |= console.failed;
         console.write_error.take().map_or(Ok(()), |error| Err(Fault::Write(error).into()))

@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io::{Read, Write};
 
 use rustix::pty::{self, OpenptFlags};
+use rustix::termios::{Winsize, tcsetwinsize};
 
 use crate::common::{self, for_seeds};
 use crate::random_files::{Builder, pick};
@@ -112,17 +113,14 @@ fn verify_names_a_copy_that_differs() {
     expect("echo x >f; cp --verify f /dev/null; echo $?", "1\n", refusal);
 }
 
-#[test]
-fn progress_is_drawn_on_a_terminal_only() {
-    let scratch = Scratch::new();
-    scratch
-        .run("mkdir s; head -c 1M /dev/zero | tee s/{a,b} >s/c; TERM=xterm cp -R --progress s quiet")
-        .stderr("")
-        .stdout("");
+/// The lines that `script` draws on its standard error, a terminal of this width.
+fn frames(scratch: &Scratch, columns: u16, script: &str) -> Vec<String> {
     let flags = OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC;
     let terminal = pty::openpt(flags).unwrap();
     pty::unlockpt(&terminal).unwrap();
-    let mut cp = (common::ours_raw("cp").args(["-R", "--progress", "s", "n"]).env("TERM", "xterm"))
+    tcsetwinsize(&terminal, Winsize { ws_row: 24, ws_col: columns, ws_xpixel: 0, ws_ypixel: 0 }).unwrap();
+    let mut shell = (common::ours_raw("/bin/sh").args(["-c", script]).env("TERM", "xterm"))
+        .env("PATH", format!("{}:/usr/bin:/bin", common::links().display()))
         .current_dir(scratch.path())
         .stderr(pty::ioctl_tiocgptpeer(&terminal, flags).unwrap())
         .spawn()
@@ -130,11 +128,38 @@ fn progress_is_drawn_on_a_terminal_only() {
     let mut screen = Vec::new();
     // A terminal whose other end has closed ends with an error.
     File::from(terminal).read_to_end(&mut screen).unwrap_err();
-    assert!(cp.wait().unwrap().success());
-    let screen = String::from_utf8(screen).unwrap();
+    assert!(shell.wait().unwrap().success());
+    let screen = String::from_utf8(screen).unwrap().replace("\x1b[2K", "");
+    screen.split(['\r', '\n']).map(str::trim_end).filter(|line| !line.is_empty()).map(String::from).collect()
+}
+
+#[test]
+fn progress_is_drawn_on_a_terminal_only_and_fits_it() {
+    let scratch = Scratch::new();
+    scratch
+        .run("mkdir s; head -c 1M /dev/zero | tee s/{a,b} >s/c; TERM=xterm cp -R --progress s quiet")
+        .stderr("")
+        .stdout("");
+    let last = frames(&scratch, 80, "cp -R --progress s n").pop().unwrap();
     assert!(
-        screen.contains("==] 3.00 MiB/3.00 MiB, 3/3 files, ") && screen.contains("/s, 00:00:00 left"),
-        "{screen}"
+        last.contains("==] 3.00 MiB/3.00 MiB, 3/3 files, ") && last.ends_with("/s, 00:00:00 left"),
+        "{last}"
     );
     assert_eq!(fs::read(scratch.join("n/c")).unwrap().len(), 1 << 20);
+    let narrow = frames(&scratch, 40, "cp -R --progress s narrow");
+    assert!(narrow.iter().all(|line| line.len() <= 40), "{narrow:?}");
+    assert_eq!(narrow.last().unwrap(), "[=====] 3.00 MiB/3.00 MiB, 00:00:00 left");
+}
+
+#[test]
+fn progress_is_full_only_after_success() {
+    let scratch = Scratch::new();
+    let failed = frames(&scratch, 80, "echo x >f; ! cp --progress f /dev/full");
+    assert_eq!(failed.last().unwrap(), "finished with errors: 0 B, 0 files");
+    let piped = frames(&scratch, 80, "{ echo x; sleep 0.3; } | cp --progress /dev/stdin n");
+    assert!(
+        piped.iter().all(|line| line.contains("==] 2 B/2 B, 1/1 files") || line.contains("B/?")),
+        "{piped:?}"
+    );
+    assert!(piped.last().unwrap().contains("==]"), "{piped:?}");
 }

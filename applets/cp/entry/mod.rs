@@ -76,7 +76,7 @@ impl<'s> Copier<'s> {
     pub fn copy_leaf(&mut self, job: &Job<'_>, source: &Status, opened: Option<OwnedFd>) -> bool {
         let before = self.mover.bytes_done;
         let copied = self.try_leaf(job, source, opened);
-        if let Some(progress) = &self.report.progress {
+        if let (Some(progress), Ok(_)) = (&self.report.progress, &copied) {
             progress.finish_file(source, self.mover.bytes_done - before);
         }
         self.report.check(copied).unwrap_or(false)
