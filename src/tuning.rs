@@ -28,6 +28,15 @@ pub fn scaled(usual: usize) -> usize {
     CHUNK.map_or(usual, |chunk| (usual.saturating_mul(chunk) >> 18).clamp(1, usual.max(1)))
 }
 
+/// How much of a buffer of size `most` to use, after `moved` bytes have gone through it.
+///
+/// The first touch of each page costs a fault, which measured as much as several reads or writes. A short
+/// run is quicker with more calls on fewer pages.
+pub(crate) fn earned_buffer(moved: u64, most: usize) -> usize {
+    const LEAST: u64 = 16 << 10;
+    (moved / 16).max(LEAST).next_power_of_two().min(most as u64) as usize
+}
+
 /// How the workers get at a large file's bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Load {

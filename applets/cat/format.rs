@@ -4,7 +4,7 @@ use pipebox::buffer::Buffer;
 use pipebox::job::{Framing, Job};
 use pipebox::simd::scan::{self, BATCH};
 use pipebox::simd::{LANES, Level, Simd, first_lanes};
-use pipebox::with_simd;
+use pipebox::{records, with_simd};
 
 use super::line_number::LineNumber;
 
@@ -201,9 +201,16 @@ impl Job for Formatter {
     }
 
     fn skim(&self, state: &mut State, chunk: &[u8]) {
-        // Without numbers, the last two bytes decide the state.
-        let skipped =
-            if self.options.numbering == Numbering::None { chunk.len().saturating_sub(2) } else { 0 };
+        // Unless empty lines affect the numbers, the last two bytes and a count of newlines decide the state.
+        let skipped = match self.options.numbering {
+            Numbering::None => chunk.len().saturating_sub(2),
+            Numbering::All if !self.options.squeeze => chunk.len().saturating_sub(2),
+            _ => 0,
+        };
+        if let (Numbering::All, [before @ .., last]) = (self.options.numbering, &chunk[..skipped]) {
+            state.numbered += u64::from(state.at_line_start) + records::count(before, b'\n');
+            state.at_line_start = *last == b'\n';
+        }
         with_simd!(Level::for_len(chunk.len()), |simd| self.count_numbered(simd, state, &chunk[skipped..]));
         state.holds_return = self.looks_past_returns() && chunk.ends_with(b"\r");
     }

@@ -1,4 +1,6 @@
 //! Shorthand for declaring an applet in clap. An option's id is its long name, or else its letter.
+//!
+//! An `Arg` is over half a kilobyte. Inlined, these would add pages of code that every start has to fault in.
 
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, ArgAction, Command, ValueHint};
@@ -9,43 +11,56 @@ pub const OWN_OPTIONS: &str = "pipebox's own options";
 
 /// A command with `--help` and `--version` after the given options, and no `-h` or `-V`.
 pub fn command(name: &'static str, options: impl IntoIterator<Item = Arg>) -> Command {
-    bare_command(name).args(options).args([help(), version()])
+    with_options(name, &mut options.into_iter().chain([help(), version()]))
+}
+
+#[inline(never)]
+fn with_options(name: &'static str, options: &mut dyn Iterator<Item = Arg>) -> Command {
+    bare_command(name).args(options)
 }
 
 /// A command without `--help` and `--version`, for an applet that gives them letters or another place.
+#[inline(never)]
 pub fn bare_command(name: &'static str) -> Command {
     Command::new(name).version(env!("CARGO_PKG_VERSION")).disable_help_flag(true).disable_version_flag(true)
 }
 
+#[inline(never)]
 pub fn help() -> Arg {
     Arg::new("help").long("help").action(ArgAction::Help).help("Print this help")
 }
 
+#[inline(never)]
 pub fn version() -> Arg {
     Arg::new("version").long("version").action(ArgAction::Version).help("Print the version")
 }
 
 /// `--long`. Add `.short()` for a letter.
+#[inline(never)]
 pub fn flag(long: &'static str, help: &'static str) -> Arg {
     Arg::new(long).long(long).action(ArgAction::SetTrue).help(help)
 }
 
 /// An option that is only a letter.
+#[inline(never)]
 pub fn letter(letter: &'static str, help: &'static str) -> Arg {
     Arg::new(letter).short(letter.chars().next()).action(ArgAction::SetTrue).help(help)
 }
 
 /// `--long=VALUE` or `--long VALUE`.
+#[inline(never)]
 pub fn valued(long: &'static str, value: &'static str, help: &'static str) -> Arg {
     Arg::new(long).long(long).value_name(value).action(ArgAction::Append).help(help)
 }
 
 /// `--long` or `--long=VALUE`. A letter added to it takes a value only in the same argument.
+#[inline(never)]
 pub fn optionally_valued(long: &'static str, value: &'static str, help: &'static str) -> Arg {
     valued(long, value, help).num_args(0..=1).require_equals(true)
 }
 
 /// Tells the completions which words an option takes.
+#[inline(never)]
 pub fn among<T>(option: Arg, choices: &[(&'static str, T)]) -> Arg {
     option
         .value_parser(PossibleValuesParser::new(choices.iter().map(|choice| choice.0)))
@@ -53,16 +68,19 @@ pub fn among<T>(option: Arg, choices: &[(&'static str, T)]) -> Arg {
 }
 
 /// An operand that names one file. This only informs the help and the completions.
+#[inline(never)]
 pub fn file(name: &'static str, help: &'static str) -> Arg {
     Arg::new(name).value_hint(ValueHint::AnyPath).help(help)
 }
 
 /// Any number of files.
+#[inline(never)]
 pub fn files(name: &'static str, help: &'static str) -> Arg {
     file(name, help).action(ArgAction::Append).num_args(1..)
 }
 
 /// Marks an option as pipebox's own.
+#[inline(never)]
 pub fn own(option: Arg) -> Arg {
     option.help_heading(OWN_OPTIONS)
 }

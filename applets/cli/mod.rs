@@ -90,5 +90,5 @@ impl Applet {
 
 /// What follows the last slash.
 pub fn base_name(path: &[u8]) -> &[u8] {
-    &path[memchr::memrchr(b'/', path).map_or(0, |slash| slash + 1)..]
+    path.rsplit(|&byte| byte == b'/').next().unwrap_or(path)
 }

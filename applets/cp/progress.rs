@@ -156,7 +156,8 @@ impl Survey {
 
     fn add_tree(&self, top: Vec<u8>) {
         let Some(top_status) = self.add(&Place::operand(&top), true) else { return };
-        let (mut pending, mut seen) = (vec![top], BTreeSet::from([top_status.id]));
+        let (mut pending, mut seen) = (vec![top], BTreeSet::new());
+        seen.insert(top_status.id);
         while let Some(path) = pending.pop() {
             // Listing a directory must not change the time of access that is about to be preserved.
             let open = |flags| Place::operand(&path).open(OFlags::RDONLY | OFlags::DIRECTORY | flags);

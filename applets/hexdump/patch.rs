@@ -21,7 +21,7 @@ pub fn apply(target_name: &[u8], dump_names: &[&[u8]], context: &mut Context<'_>
         patch.dump_names.push(name.to_vec());
         dump::read(input, name, 0, &mut patch)
     })?;
-    patch.extents.sort_by_key(|extent| extent.range.start);
+    patch.extents.sort_unstable_by_key(|extent| (extent.range.start, extent.origin));
     patch.check_overlaps()?;
     let end = patch.extents.last().map_or(0, |last| last.range.end);
     target.check_reaches(end).map_err(about_target)?;

@@ -22,7 +22,8 @@ pub fn locate(
     out: &mut Output<'_>,
 ) -> Result<Option<Vec<Range<u64>>>, Fault> {
     let Some(extent) = input.extent() else { return Ok(None) };
-    let mut offsets: BTreeMap<Gap, u64> = ranges.gaps().map(|gap| (gap, 0)).collect();
+    let mut offsets = BTreeMap::new();
+    offsets.extend(ranges.gaps().map(|gap| (gap, 0)));
     let (mut lines_skipped, mut last_lines, mut start_of_last) = (0, 0, extent.end);
     // The gaps come in order of their distance from each end, so each search goes on from the one before.
     for (&gap, offset) in &mut offsets {

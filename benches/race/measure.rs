@@ -14,9 +14,9 @@ use crate::limit;
 use crate::peers::{self, Peer, SYSTEM_PATH};
 use crate::workloads::{SIZES, Workload};
 
-const RUNS: usize = 7;
+const RUNS: usize = 5;
 /// One timing is enough of a peer that takes more seconds than this.
-const SLOW: f64 = 2.0;
+const SLOW: f64 = 1.5;
 const DIGEST_OF_FILES: &str = "find . -type f -print0 | sort -z | xargs -0r cksum";
 
 pub struct Arena {
@@ -125,7 +125,7 @@ impl Arena {
     /// Times faster than the system, at each size.
     pub fn race_sizes(&self, command: &str) -> io::Result<Vec<f64>> {
         let at_size = |&(file, size): &(&str, usize)| {
-            let calls = ((4 << 20) / size).clamp(2, 60);
+            let calls = ((16 << 20) / size).clamp(3, 100);
             self.over_system(&format!("for i in {{1..{calls}}}; do {command} {file}; done"), || Ok(()))
         };
         SIZES.iter().map(at_size).collect()

@@ -70,14 +70,16 @@ pub const MAIN: &[Workload] = &[
 /// Each is given the first bytes of `source`, at every one of `SIZES`.
 pub const BY_SIZE: &[&str] =
     &["cat", "cat -n", "uniq", "wc -l", "wc", "head -n -1", "tail -n +2", "hexdump -C", "cp -t $OUT"];
-pub const SIZES: [(&str, usize); 7] = [
+pub const SIZES: [(&str, usize); 9] = [
     ("1K", 1 << 10),
     ("16K", 16 << 10),
     ("128K", 128 << 10),
     ("600K", 600 << 10),
     ("1.5M", 3 << 19),
     ("3M", 3 << 20),
+    ("7M", 7 << 20),
     ("10M", 10 << 20),
+    ("14M", 14 << 20),
 ];
 
 /// Each is given `log`, just dropped from the page cache.

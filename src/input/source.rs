@@ -15,8 +15,8 @@ use crate::pool::BlockPool;
 use crate::sys::fd::{self, Descriptor};
 use crate::tuning;
 
-/// Small enough to stay in the cache, and to cost a short file few page faults.
-const READ_SIZE: usize = 128 << 10;
+/// The largest read that stays in the cache.
+const LARGEST_READ: usize = 128 << 10;
 /// Files in `/proc` claim to be empty, and those in `/sys` to be one page long.
 const LARGEST_MADE_UP_SIZE: usize = 64 << 10;
 /// A pipe that has carried this much is worth widening.
@@ -70,7 +70,7 @@ impl<'pool> Input<'pool> {
             Err(rustix::io::Errno::BADF) => unsafe { std::mem::zeroed() },
             stat => stat?,
         };
-        let reader = Reader::with_buffer(descriptor, Buffer::from_pool(pool), tuning::scaled(READ_SIZE));
+        let reader = Reader::with_buffer(descriptor, Buffer::from_pool(pool), LARGEST_READ);
         Ok(Self { reader, stat, bytes_read: 0 })
     }
 
@@ -102,7 +102,7 @@ impl<'pool> Input<'pool> {
     /// `out` is flushed first if the read might wait, which keeps a live pipeline live.
     pub fn read_more(&mut self, limit: usize, out: &mut Output<'_>) -> Result<usize, Fault> {
         self.before_read(out)?;
-        let count = self.reader.read_more(limit).map_err(Fault::Read)?;
+        let count = self.reader.read_more(limit.min(self.read_size())).map_err(Fault::Read)?;
         self.after_read(count);
         Ok(count)
     }
@@ -126,9 +126,13 @@ impl<'pool> Input<'pool> {
             return Ok(0);
         }
         self.before_read(out)?;
-        let count = out.fill_from(self.as_fd(), limit.min(tuning::scaled(READ_SIZE)))?;
+        let count = out.fill_from(self.as_fd(), limit.min(self.read_size()))?;
         self.after_read(count);
         Ok(count)
+    }
+
+    fn read_size(&self) -> usize {
+        tuning::scaled(tuning::earned_buffer(self.bytes_read, LARGEST_READ))
     }
 
     fn before_read(&self, out: &mut Output<'_>) -> Result<(), Fault> {

@@ -18,8 +18,9 @@ use crate::pool::BlockPool;
 use crate::sys::memory::{self, Pages};
 use crate::tuning;
 
-/// Less than this is streamed sooner than a thread is started.
-const WORTH_SPREADING: usize = 2 << 20;
+/// Fewer chunks are streamed sooner than threads start and fault in their buffers. In the `sizes` benchmark,
+/// threads lost at 3 MiB for `cat -n`, and gained nothing at 10 MiB for `wc -l`.
+const CHUNKS_WORTH_SPREADING: usize = 48;
 /// How far past a mark a cut is looked for. A longer line that crosses a mark is streamed.
 const OVERLAP: usize = 8 << 10;
 /// Larger units are streamed, since each thread would hold one.
@@ -95,7 +96,8 @@ impl<J: Job, C: Collector<J::Summary>> Run<'_, J, C> {
 
 impl Marks {
     fn plan(job: &impl Job, origin: u64, end: u64) -> Option<Self> {
-        let len = end.checked_sub(origin).filter(|&len| len >= tuning::scaled(WORTH_SPREADING) as u64)?;
+        let least = tuning::scaled(job.chunk_size().saturating_mul(CHUNKS_WORTH_SPREADING));
+        let len = end.checked_sub(origin).filter(|&len| len >= least as u64)?;
         // More threads take smaller chunks, so that the memory in flight stays the same.
         let share = tuning::scaled(job.chunk_size() * 2 / tuning::threads().max(2));
         let spacing = job.framing().spacing(share.max(1));

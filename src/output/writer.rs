@@ -14,8 +14,9 @@ use crate::buffer::Buffer;
 use crate::fault::Fault;
 use crate::pool::BlockPool;
 use crate::sys::fd::{self, Descriptor};
+use crate::tuning;
 
-/// Small writes gather until there is this much.
+/// Small writes gather until there is at most this much.
 const GATHER: usize = 128 << 10;
 /// A write this large is not worth copying into the buffer.
 const DIRECT: usize = 32 << 10;
@@ -67,16 +68,21 @@ impl<'pool> Output<'pool> {
 
     #[inline]
     pub fn write(&mut self, bytes: &[u8]) -> Result<(), Fault> {
-        if bytes.len() >= DIRECT || self.pending.len() + bytes.len() > GATHER {
+        if bytes.len() >= DIRECT || self.pending.len() + bytes.len() >= self.gather_size() {
             return self.flush_with(bytes);
         }
         self.pending.append(bytes);
         Ok(())
     }
 
+    #[inline]
+    fn gather_size(&self) -> usize {
+        tuning::earned_buffer(self.sink.bytes_offered, GATHER)
+    }
+
     /// Reads once from `source` into the buffer, and returns how much came.
     pub(crate) fn fill_from(&mut self, source: BorrowedFd<'_>, limit: usize) -> Result<usize, Fault> {
-        if self.pending.len() >= GATHER {
+        if self.pending.len() >= self.gather_size() {
             self.flush()?;
         }
         let count = fd::read(source, &mut self.pending.spare(limit)[..limit]).map_err(Fault::Read)?;

@@ -13,6 +13,7 @@ mod portable;
 pub mod scan;
 
 use std::sync::LazyLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 pub use portable::Portable;
 #[cfg(target_arch = "x86_64")]
@@ -22,6 +23,8 @@ use crate::sys::process::env;
 
 /// The bytes in a vector, and the bits in a mask. Bit `i` of a mask stands for byte `i`.
 pub const LANES: usize = 64;
+
+static CAP: LazyLock<Option<Vec<u8>>> = LazyLock::new(|| env("PIPEBOX_CPU"));
 
 /// A value of an implementing type is proof that the CPU has its instructions.
 pub trait Simd: Copy {
@@ -97,24 +100,28 @@ pub enum Level {
 impl Level {
     /// The best that the CPU has and `PIPEBOX_CPU` allows.
     pub fn best() -> Self {
-        static BEST: LazyLock<Level> = LazyLock::new(|| {
-            let (cap, mut best) = (env("PIPEBOX_CPU"), Level::Portable(Portable));
-            for level in Level::available() {
-                best = level;
-                if cap.as_deref() == Some(level.name().as_bytes()) {
-                    break;
-                }
-            }
-            best
-        });
+        static BEST: LazyLock<Level> = LazyLock::new(|| Level::at_most(CAP.as_deref().unwrap_or_default()));
         *BEST
     }
 
-    /// The level for a piece of this length. A virtual machine traps each question about the CPU, and the
-    /// portable kernels finish a short piece before the answers are in.
-    #[inline]
+    /// The level for the next `len` bytes. Unless `PIPEBOX_CPU` names one, a process works its way up.
+    ///
+    /// A virtual machine traps each question about the CPU, and the first AVX-512 instruction slows a Skylake
+    /// core for long enough to add 0.3 ms to a run. A short run does not win either back.
     pub fn for_len(len: usize) -> Self {
-        if len < crate::tuning::scaled(4096) { Self::Portable(Portable) } else { Self::best() }
+        const PORTABLE_UP_TO: usize = 64 << 10;
+        const AVX2_UP_TO: usize = 16 << 20;
+        static SEEN: AtomicUsize = AtomicUsize::new(0);
+        static MIDDLE: LazyLock<Level> = LazyLock::new(|| Level::at_most(b"avx2"));
+        if CAP.is_some() || SEEN.load(Relaxed) > AVX2_UP_TO {
+            return Self::best();
+        }
+        if SEEN.fetch_add(len, Relaxed) + len <= PORTABLE_UP_TO { Self::Portable(Portable) } else { *MIDDLE }
+    }
+
+    fn at_most(name: &[u8]) -> Self {
+        let named = Self::available().find(|level| level.name().as_bytes() == name);
+        named.or_else(|| Self::available().last()).unwrap_or(Self::Portable(Portable))
     }
 
     /// Every level that this CPU has, the best last.

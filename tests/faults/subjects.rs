@@ -51,7 +51,7 @@ pub fn text(len: usize) -> Vec<u8> {
     text
 }
 
-/// Large enough for the threaded path and the kernel copies at their real thresholds.
+/// Large enough for splicing, and for the threaded path at the chunk size that the trials set.
 pub static LARGE: LazyLock<Vec<u8>> = LazyLock::new(|| text(3 << 20));
 
 #[derive(Clone, Debug)]
@@ -102,7 +102,10 @@ impl Subject {
             "-c",
             &format!("{before} {} {} {after}", self.applet, self.arguments),
         ]);
-        command.env("PIPEBOX_THREADS", threads).env("PIPEBOX_TEST_LOAD", load);
+        command
+            .env("PIPEBOX_THREADS", threads)
+            .env("PIPEBOX_TEST_LOAD", load)
+            .env("PIPEBOX_TEST_CHUNK", "24576");
         command.stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }

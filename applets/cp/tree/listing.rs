@@ -40,7 +40,7 @@ impl Listing {
         if self.ahead.is_empty() && !self.is_all_read {
             let more = self.read_ahead(directory);
             self.is_all_read = more != Ok(true);
-            self.ahead.sort_by_key(|entry| entry.inode);
+            self.ahead.sort_unstable_by_key(|entry| entry.inode);
             self.ahead.reverse();
             more?;
         }
