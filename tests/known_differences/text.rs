@@ -34,7 +34,7 @@ pub fn find(case: &Case) -> Option<&'static str> {
             "uniq counted bytes, not characters",
         ),
         (
-            case.applet == "uniq" && case.arguments == [b"f", b"f"],
+            case.applet == "uniq" && matches!(&case.arguments[..], [input, output] if input == output),
             "pipebox refuses an OUTPUT that is the input",
         ),
         (
