@@ -38,10 +38,11 @@ fn race(words: &[&str]) -> io::Result<()> {
     let mut results = page::Results::default();
     for workload in workloads::MAIN.iter().filter(|workload| is_chosen(workload.name)) {
         eprintln!("{}", workload.name);
-        results.main.push(arena.race(workload)?);
+        let standing = arena.race(workload)?;
         if workload.is_compute_bound {
-            results.restricted.push(arena.race_restricted(workload)?);
+            results.restricted.push(arena.race_restricted(&standing)?);
         }
+        results.main.push(standing);
     }
     for &command in workloads::BY_SIZE.iter().filter(|_| is_chosen("sizes")) {
         eprintln!("sizes: {command}");

@@ -16,7 +16,9 @@ use crate::workloads::{SIZES, Workload};
 
 const RUNS: usize = 5;
 /// One timing is enough of a peer that takes more seconds than this.
-const SLOW: f64 = 1.5;
+const SLOW: f64 = 1.0;
+/// Beside this many seconds, checking the output takes no time, and that run is the one timing.
+const VERY_SLOW: f64 = 3.0;
 const DIGEST_OF_FILES: &str = "find . -type f -print0 | sort -z | xargs -0r cksum";
 
 pub struct Arena {
@@ -31,6 +33,7 @@ struct Entrant {
     name: &'static str,
     command: String,
     search_path: String,
+    samples: Vec<f64>,
 }
 
 struct Run {
@@ -50,6 +53,7 @@ pub struct Standing {
     pub limit: f64,
     pub peak_kib: i64,
     pub left_out: Vec<&'static str>,
+    result: (i32, u64),
 }
 
 /// Times faster, with less than the whole machine.
@@ -79,6 +83,7 @@ impl Arena {
             name: "limit",
             command,
             search_path: SYSTEM_PATH.into(),
+            samples: Vec::new(),
         }));
         let medians = self.medians(&entrants, || Ok(()))?;
         let mut floor_medians = medians[contestants..].iter().copied();
@@ -97,35 +102,32 @@ impl Arena {
             best_peer,
             limit,
             peak_kib: first.peak_kib,
+            result: first.result,
             left_out,
         })
     }
 
-    pub fn race_restricted(&self, workload: &Workload) -> io::Result<Restricted> {
-        let lead = |entrants: &[Entrant], setup: &str| -> io::Result<f64> {
-            let restrict = |entrant: &Entrant| Entrant {
-                command: format!("{setup}; {}", entrant.command),
-                ..entrant.clone()
-            };
-            let medians = self
-                .medians(&self.qualify(&entrants.iter().map(restrict).collect::<Vec<_>>())?.0, || Ok(()))?;
-            Ok(medians[1..].iter().copied().fold(f64::MAX, f64::min) / medians[0])
+    /// Only pipebox is held back, which can only understate its lead.
+    pub fn race_restricted(&self, standing: &Standing) -> io::Result<Restricted> {
+        let ours = |setup: &str| -> io::Result<f64> {
+            let restricted = entrant(&self.peers[0], &format!("{setup}; {}", standing.workload.command));
+            if self.run(&restricted, true)?.result != standing.result {
+                return Err(io::Error::other(format!("pipebox's result is wrong: {}", restricted.command)));
+            }
+            Ok(self.medians(&[restricted], || Ok(()))?[0])
         };
-        let entrants = self.entrants(workload);
         Ok(Restricted {
-            name: workload.name,
-            avx2_on_one_core_over_best_peer: lead(
-                &entrants,
-                "taskset -pc 0 $$ >/dev/null; export PIPEBOX_CPU=avx2",
-            )?,
-            portable_over_system: lead(&entrants[..2], "export PIPEBOX_CPU=portable")?,
+            name: standing.workload.name,
+            avx2_on_one_core_over_best_peer: standing.best_peer.1
+                / ours("taskset -pc 0 $$ >/dev/null; export PIPEBOX_CPU=avx2")?,
+            portable_over_system: standing.system / ours("export PIPEBOX_CPU=portable")?,
         })
     }
 
     /// Times faster than the system, at each size.
     pub fn race_sizes(&self, command: &str) -> io::Result<Vec<f64>> {
         let at_size = |&(file, size): &(&str, usize)| {
-            let calls = ((16 << 20) / size).clamp(3, 100);
+            let calls = ((8 << 20) / size).clamp(2, 60);
             self.over_system(&format!("for i in {{1..{calls}}}; do {command} {file}; done"), || Ok(()))
         };
         SIZES.iter().map(at_size).collect()
@@ -169,11 +171,11 @@ impl Arena {
             };
             return Err(io::Error::other(format!("{who}: {}", entrants[1].command)));
         }
-        let qualified = entrants
-            .iter()
-            .zip(&runs)
-            .filter(|(_, run)| run.result == right)
-            .map(|(entrant, _)| entrant.clone());
+        let qualified =
+            entrants.iter().zip(&runs).filter(|(_, run)| run.result == right).map(|(entrant, run)| Entrant {
+                samples: Vec::from_iter((run.seconds > VERY_SLOW).then_some(run.seconds)),
+                ..entrant.clone()
+            });
         Ok((qualified.collect(), runs.swap_remove(0)))
     }
 
@@ -182,7 +184,7 @@ impl Arena {
         entrants: &[Entrant],
         before_each: impl Fn() -> io::Result<()>,
     ) -> io::Result<Vec<f64>> {
-        let mut samples = vec![Vec::new(); entrants.len()];
+        let mut samples: Vec<_> = entrants.iter().map(|entrant| entrant.samples.clone()).collect();
         for _ in 0..RUNS {
             for (entrant, samples) in entrants.iter().zip(&mut samples) {
                 if samples.first().is_none_or(|&first| first < SLOW) {
@@ -218,7 +220,7 @@ impl Arena {
 }
 
 fn entrant(peer: &Peer, command: &str) -> Entrant {
-    Entrant { name: peer.name, command: command.into(), search_path: peer.search_path() }
+    Entrant { name: peer.name, command: command.into(), search_path: peer.search_path(), samples: Vec::new() }
 }
 
 fn bash(script: &str, search_path: &str, folder: &Path) -> Command {

@@ -46,7 +46,10 @@ pub fn find(case: &Case) -> Option<&'static str> {
     differences.into_iter().find_map(|(applies, why)| applies.then_some(why))
 }
 
-/// `wc -c` did not leave the offset at the end.
+/// `wc -c` did not leave the offset at the end. And when `head -n -N` finds too few lines in a file of more
+/// than one block, GNU's leaves the offset wherever its search stopped.
 pub fn agrees_on_offset(case: &Case) -> bool {
-    case.applet != "wc"
+    let drops_lines = case.arguments.windows(2).any(|pair| pair[0] == b"-n" && pair[1].starts_with(b"-"))
+        || case.arguments.iter().any(|argument| argument.starts_with(b"--lines=-"));
+    case.applet != "wc" && !(case.applet == "head" && drops_lines && case.input.len() > 4000)
 }
