@@ -44,8 +44,15 @@ fn threads_and_kernel_copies_may_be_refused() {
 #[ignore = "needs strace"]
 fn a_failed_close_is_reported() {
     for_each_trial(&[Route::Mapped], |trial| {
-        let before = format!("{} -P \"$PWD/output\"", injecting(&["close:error=EDQUOT:when=1"]));
-        trial.expect_failure(&trial.run(trial.command(&before, ">output")), "Disk quota exceeded");
+        let before = format!("{} -P \"$PWD/output\"", injecting(&["close:error=EDQUOT"]));
+        // cp has the file open under a descriptor of its own, which fails first.
+        let cause = match trial.subject.applet.as_str() {
+            "cp" => "failed to close '/proc/self/fd/1': Disk quota exceeded",
+            _ => "Disk quota exceeded",
+        };
+        let mut output = trial.run(trial.command(&before, ">output"));
+        output.stderr.truncate(output.stderr.iter().position(|&byte| byte == b'\n').unwrap_or(0));
+        trial.expect_failure(&output, cause);
     });
 }
 
