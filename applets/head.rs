@@ -1,28 +1,29 @@
 //! head: prints the start of each file, and leaves a seekable input just after what it printed.
 
 use clap::Command;
-use pipebox::fault::Fault;
 use pipebox::input::Input;
+use pipebox::io_error::IoError;
 use pipebox::output;
 use pipebox::records::{self, Unit};
 
-use crate::cli::declare::{self, valued};
-use crate::cli::{Applet, Args, Context, Failure, Token, number, operands};
-use crate::excerpt::{self, Common};
+use crate::common::cli::declare::{self, valued};
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, Token, number, operands};
+use crate::common::head_tail::{self, Common};
 
-pub const APPLET: Applet = Applet { name: "head", command, run };
+pub const APPLET: Applet = Applet::new("head", command, run).like(COREUTILS);
 
 fn command() -> Command {
     let options = [
-        excerpt::file_operands(),
+        head_tail::file_operands(),
         valued("bytes", "[-]N", "Print the first N bytes; with -N, all but the last N").short('c'),
         valued("lines", "[-]N", "The same in lines; the default is 10").short('n'),
-        excerpt::quiet(),
-        excerpt::verbose(),
-        excerpt::zero_terminated(),
+        head_tail::quiet(),
+        head_tail::verbose(),
+        head_tail::zero_terminated(),
     ];
     declare::command("head", options).about("Print the start of each file").after_help(
-        [excerpt::SUFFIXES, "Example:\n  head -n -1 report.csv    Everything but the last line"].join("\n\n"),
+        [head_tail::SUFFIXES, "Example:\n  head -n -1 report.csv    Everything but the last line"]
+            .join("\n\n"),
     )
 }
 
@@ -78,7 +79,7 @@ fn trailing_option(letter: u8) -> Failure {
 fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
     let (part, common) = parse(args)?;
     let mut headers = common.headers();
-    let result = operands::for_each(&common.names, context, excerpt::wording, |input, name, context| {
+    let result = operands::for_each(&common.names, context, head_tail::wording, |input, name, context| {
         headers.write(name, &mut context.out)?;
         match (part, common.unit()) {
             (Part::First(count), Unit::Bytes) => _ = output::copy(input, count, &mut context.out)?,
@@ -91,7 +92,7 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
         // With nothing pending, a FIFO is opened in the plain way, which does not wait for its data.
         Ok(context.out.flush()?)
     });
-    excerpt::finish(result, &common.names, context)
+    head_tail::finish(result, &common.names, context)
 }
 
 fn copy_all_but_last(
@@ -99,15 +100,15 @@ fn copy_all_but_last(
     count: u64,
     unit: Unit,
     context: &mut Context<'_>,
-) -> Result<(), Fault> {
+) -> Result<(), IoError> {
     let (start, out) = (input.position(), &mut context.out);
-    if let (Some(start), Some(last)) = (start, excerpt::locate_last(input, count, unit, context.pool)?) {
+    if let (Some(start), Some(last)) = (start, head_tail::locate_last(input, count, unit, context.pool)?) {
         return output::copy(input, last.start - start, out).map(drop);
     }
     let mut copied = 0;
-    excerpt::hold_last(input, count, unit, out, |bytes, out| {
+    head_tail::hold_last(input, count, unit, out, |bytes, out| {
         copied += bytes.len() as u64;
         out.write(bytes)
     })?;
-    start.map_or(Ok(()), |start| input.seek(start + copied).map_err(Fault::Read))
+    start.map_or(Ok(()), |start| input.seek(start + copied).map_err(IoError::Read))
 }

@@ -1,57 +1,54 @@
-//! The pipebox binary: the applet table, and dispatch on the name that it was called by.
+//! The pipebox binary: dispatch on the name that it was called by.
 
 #![cfg_attr(not(test), no_main)]
 
 #[macro_use]
-mod cli;
+mod common;
+mod table;
+
 mod cat;
 mod cp;
-mod decimal;
-mod decode;
-mod excerpt;
 mod hal;
 mod head;
 mod hexdump;
 mod line;
-mod suite;
 mod tail;
 mod uniq;
 mod wc;
 
-use cli::Applet;
-
-/// Drives dispatch, `--list`, `--install`, the manual pages and the completions.
-const APPLETS: &[Applet] = &[
-    cat::APPLET,
-    cp::APPLET,
-    hal::APPLET,
-    head::APPLET,
-    hexdump::APPLET,
-    line::APPLET,
-    tail::APPLET,
-    uniq::APPLET,
-    wc::APPLET,
-];
+use common::cli::{Applet, base_name};
+use common::suite;
+use pipebox::sys::process;
+use table::{ALIASES, APPLETS};
 
 pipebox::entry_point!(dispatch);
 
-fn find(name: &[u8]) -> Option<&'static Applet> {
-    APPLETS.iter().find(|applet| applet.name.as_bytes() == name)
+fn dispatch(arguments: &[&'static [u8]]) -> ! {
+    let (&called_as, arguments) = arguments.split_first().unwrap_or((&&b"pipebox"[..], &[]));
+    let name = base_name(called_as);
+    run_if_known(name, called_as, arguments);
+    if !name.starts_with(b"pipebox") {
+        let mut links = process::links_to_program().peekable();
+        // Whoever made a link expects some tool by that name, while a renamed copy is still pipebox.
+        let is_link = links.peek().is_some();
+        links.for_each(|path| run_if_known(base_name(&path), called_as, arguments));
+        if is_link {
+            suite::unknown(name, APPLETS).report();
+            process::exit(1);
+        }
+    }
+    if let [name, rest @ ..] = arguments {
+        run_if_known(name, name, rest);
+    }
+    suite::main(APPLETS, arguments)
 }
 
-fn dispatch(arguments: &[&'static [u8]]) -> ! {
-    let (&path, arguments) = arguments.split_first().unwrap_or((&&b"pipebox"[..], &[]));
-    let name = cli::base_name(path);
-    if let Some(applet) = find(name) {
-        applet.main(path, arguments);
+/// Returns only if `name` is neither an applet's nor an alias.
+fn run_if_known(name: &[u8], called_as: &'static [u8], arguments: &[&[u8]]) {
+    if let Some(applet) = Applet::find(APPLETS, name) {
+        applet.main(called_as, arguments);
     }
-    // A copy may be named `pipebox-0.1`. Any other name is a link that someone expects to be a tool.
-    if !name.starts_with(b"pipebox") {
-        suite::unknown(name).report();
-        pipebox::sys::process::exit(1);
-    }
-    match arguments.split_first().and_then(|(&name, rest)| Some((find(name)?, name, rest))) {
-        Some((applet, name, rest)) => applet.main(name, rest),
-        None => suite::SUITE.main(b"pipebox", arguments),
+    if let Some((_, [name, options @ ..])) = ALIASES.iter().find(|(alias, _)| alias.as_bytes() == name) {
+        run_if_known(name, called_as, &[options, arguments].concat());
     }
 }

@@ -21,13 +21,13 @@ pub mod input;
 pub mod buffer;
 #[cfg(feature = "std")]
 #[doc(hidden)]
-pub mod fault;
+pub mod io_error;
 #[cfg(feature = "std")]
 #[doc(hidden)]
 pub mod job;
 #[cfg(feature = "std")]
 #[doc(hidden)]
-pub mod keep;
+pub mod line_store;
 #[cfg(feature = "std")]
 #[doc(hidden)]
 pub mod output;

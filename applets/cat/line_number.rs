@@ -1,6 +1,6 @@
 //! Consecutive numbers as `%6d\t`, without a division for each.
 
-use crate::decimal;
+use crate::common::decimal;
 
 type Endings = [[u8; 4]; 1000];
 

@@ -7,11 +7,11 @@ use clap::Command;
 use pipebox::job::{Run, WriteDrafts};
 use pipebox::output;
 
-use crate::cli::declare::{self, files, flag, letter};
-use crate::cli::{Applet, Args, Context, Failure, Token, operands};
+use crate::common::cli::declare::{self, files, flag, letter};
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, Token, operands};
 use format::{Formatter, Numbering, Options, State};
 
-pub const APPLET: Applet = Applet { name: "cat", command, run };
+pub const APPLET: Applet = Applet::new("cat", command, run).like(COREUTILS);
 
 fn command() -> Command {
     let options = [

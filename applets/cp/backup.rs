@@ -8,7 +8,7 @@ use rustix::io::Errno;
 use super::place::{Place, errno, split};
 use super::report::{Problem, Report, failed};
 use super::status::Status;
-use crate::cli::quote;
+use crate::common::cli::quote;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Naming {

@@ -2,7 +2,7 @@
 
 use clap::Command;
 
-use crate::cli::declare::{self, files, flag, letter, optionally_valued, own, valued};
+use crate::common::cli::declare::{self, files, flag, letter, optionally_valued, own, valued};
 
 const USAGE: &str = "cp [OPTION]... [-T] SOURCE DEST
        cp [OPTION]... SOURCE... DIRECTORY

@@ -24,12 +24,12 @@ mod session;
 mod status;
 mod tree;
 
-use crate::cli::{Applet, Args, Context, Failure};
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure};
 use operands::Plan;
 use progress::Progress;
 use session::Session;
 
-pub const APPLET: Applet = Applet { name: "cp", command: command::command, run };
+pub const APPLET: Applet = Applet::new("cp", command::command, run).like(COREUTILS);
 
 fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
     let (mut options, operands) = options::parse(args)?;

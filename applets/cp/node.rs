@@ -15,7 +15,7 @@ use super::place::{Place, errno, replaced};
 use super::report::{Problem, failed, problem};
 use super::session::Copier;
 use super::status::Status;
-use crate::cli::quote;
+use crate::common::cli::quote;
 
 impl Copier<'_> {
     pub fn make_node(&self, job: &Job<'_>, source: &Status, occupant: &Occupant) -> Result<(), Problem> {

@@ -12,7 +12,7 @@ use super::report::problem;
 use super::session::{Copier, Session};
 use super::status::{FileId, Status};
 use super::tree::{self, Roots};
-use crate::cli::{Failure, quote};
+use crate::common::cli::{Failure, quote};
 
 pub struct Plan<'a> {
     sources: Vec<&'a [u8]>,

@@ -3,8 +3,8 @@
 use pipebox::sys::process::env;
 
 use super::backup::{Backups, Naming};
-use crate::cli::args::choose;
-use crate::cli::{Args, Failure, Token, failure};
+use crate::common::cli::args::choose;
+use crate::common::cli::{Args, Failure, Token, failure};
 
 /// What is made of a source that is not a directory.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

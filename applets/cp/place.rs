@@ -9,8 +9,8 @@ use rustix::fs::{self, Access, AtFlags, CWD, Mode, OFlags, RenameFlags};
 use rustix::io::{Errno, retry_on_intr};
 
 use super::status::{FileId, Status};
-use crate::cli::failure::Part;
-use crate::cli::quote;
+use crate::common::cli::failure::Part;
+use crate::common::cli::quote;
 
 /// Opens a directory only to name things in it, which takes no permission to read it.
 pub const TO_SEARCH: OFlags = OFlags::PATH.union(OFlags::DIRECTORY);
@@ -235,5 +235,5 @@ pub fn without_trailing_slashes(mut path: &[u8]) -> &[u8] {
 /// What leads up to the last component, and that component.
 pub fn split(path: &[u8]) -> (&[u8], &[u8]) {
     let path = without_trailing_slashes(path);
-    path.split_at(path.len() - crate::cli::base_name(path).len())
+    path.split_at(path.len() - crate::common::cli::base_name(path).len())
 }

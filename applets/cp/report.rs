@@ -3,7 +3,7 @@
 use std::io;
 use std::sync::Mutex;
 
-use pipebox::fault::Fault;
+use pipebox::io_error::IoError;
 use pipebox::sys::mutex::lock;
 use pipebox::sys::{fd, process};
 use rustix::{stdio, termios};
@@ -11,8 +11,8 @@ use rustix::{stdio, termios};
 use super::options::Verbosity;
 use super::place::Place;
 use super::progress::Progress;
-use crate::cli::failure::{self, Part};
-use crate::cli::{Context, Failure};
+use crate::common::cli::failure::{self, Part};
+use crate::common::cli::{Context, Failure};
 
 /// Lines for a pipe or a file gather until they are this long, so that a reader is never far behind.
 const GATHER: usize = 4096;
@@ -138,7 +138,7 @@ impl Report {
         }
         console.flush();
         context.failed |= console.failed;
-        console.write_error.take().map_or(Ok(()), |error| Err(Fault::Write(error).into()))
+        console.write_error.take().map_or(Ok(()), |error| Err(IoError::Write(error).into()))
     }
 }
 

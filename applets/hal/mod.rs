@@ -9,21 +9,21 @@ use std::os::fd::AsFd;
 
 use bstr::ByteSlice;
 use clap::Command;
-use pipebox::fault::Fault;
 use pipebox::hal::Reading;
 use pipebox::input::Input;
+use pipebox::io_error::IoError;
 use pipebox::output::Output;
 use pipebox::pool::Arena;
 use pipebox::sys::fd;
 
-use crate::cli::declare::{self, file, flag, valued};
-use crate::cli::{Applet, Args, Context, Failure, Token, number, operands, quote};
-use crate::decimal;
+use crate::common::cli::declare::{self, file, flag, valued};
+use crate::common::cli::{Applet, Args, Context, Failure, Token, number, operands, quote};
+use crate::common::decimal;
 use board::{Board, Channel};
 use map::Map;
 use readings::Readings;
 
-pub const APPLET: Applet = Applet { name: "hal", command, run };
+pub const APPLET: Applet = Applet::new("hal", command, run);
 
 const DEFAULT_POOL: usize = 1024;
 const LARGEST_POOL: u64 = 1 << 30;
@@ -129,7 +129,7 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
     }
     if report {
         context.out.flush()?;
-        fd::write_all(rustix::stdio::stderr(), map.to_string().as_bytes()).map_err(Fault::Write)?;
+        fd::write_all(rustix::stdio::stderr(), map.to_string().as_bytes()).map_err(IoError::Write)?;
     }
     Ok(())
 }

@@ -3,11 +3,11 @@
 use std::io::{BufRead, Read};
 use std::mem;
 
-use pipebox::fault::Fault;
 use pipebox::hal::Reading;
+use pipebox::io_error::IoError;
 
-use crate::cli::{Failure, quote};
-use crate::decode::{Malformed, Text};
+use crate::common::cli::{Failure, quote};
+use crate::common::decode::{Malformed, Text};
 
 const LONGEST_LINE: usize = 1 << 20;
 /// How many characters of a bad reading its message shows.
@@ -41,7 +41,7 @@ impl<R: Read> Readings<R> {
     /// One reading for each channel, or `None` at the end. `before_read` runs before the source can block.
     pub fn next_tick(
         &mut self,
-        mut before_read: impl FnMut() -> Result<(), Fault>,
+        mut before_read: impl FnMut() -> Result<(), IoError>,
     ) -> Result<Option<&[Reading]>, Failure> {
         while let Some(line) = self.lines.next(&mut before_read)? {
             let line = String::from_utf8_lossy(line);
@@ -148,14 +148,17 @@ struct Lines<R> {
 
 impl<R: Read> Lines<R> {
     /// The next line, with its newline if it has one.
-    fn next(&mut self, mut before_read: impl FnMut() -> Result<(), Fault>) -> Result<Option<&[u8]>, Failure> {
+    fn next(
+        &mut self,
+        mut before_read: impl FnMut() -> Result<(), IoError>,
+    ) -> Result<Option<&[u8]>, Failure> {
         self.line.clear();
         self.number += 1;
         loop {
             if self.drained {
                 before_read()?;
             }
-            let text = self.text.fill_buf().map_err(Fault::Read)?;
+            let text = self.text.fill_buf().map_err(IoError::Read)?;
             let newline = text.iter().position(|&byte| byte == b'\n');
             if self.line.len() + newline.unwrap_or(text.len()) > LONGEST_LINE {
                 return Err(self.failure(&message!("longer than the limit of ", LONGEST_LINE, " bytes")));

@@ -14,12 +14,12 @@ mod squeeze;
 mod stream;
 mod terminal;
 
-use crate::cli::{Applet, Args, Context, Failure};
+use crate::common::cli::{Applet, Args, Context, Failure, UTIL_LINUX};
 use format::{Plan, Renderer};
 use options::{Mode, Options};
 use squeeze::Dumper;
 
-pub const APPLET: Applet = Applet { name: "hexdump", command: options::command, run };
+pub const APPLET: Applet = Applet::new("hexdump", options::command, run).like(UTIL_LINUX);
 
 fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
     let options = Options::parse(args)?;

@@ -11,9 +11,9 @@ use super::format::{Format, skip_space};
 use super::size;
 use super::stream::Window;
 use super::terminal::When;
-use crate::cli::args::choose;
-use crate::cli::declare::{self, files, flag, optionally_valued, own, valued};
-use crate::cli::{Args, Failure, Token};
+use crate::common::cli::args::choose;
+use crate::common::cli::declare::{self, files, flag, optionally_valued, own, valued};
+use crate::common::cli::{Args, Failure, Token};
 
 const LARGEST_FORMAT_FILE: u64 = 4 << 20;
 

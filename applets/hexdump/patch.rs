@@ -11,7 +11,7 @@ use rustix::io::Errno;
 use super::dump::{self, Rows, Sink};
 use super::holes;
 use super::reverse::{for_each_dump, write_repeated};
-use crate::cli::{Context, Failure, quote};
+use crate::common::cli::{Context, Failure, quote};
 
 pub fn apply(target_name: &[u8], dump_names: &[&[u8]], context: &mut Context<'_>) -> Result<(), Failure> {
     let about_target = |error: io::Error| fatal!(quote::if_needed(target_name), ": ", error);

@@ -2,15 +2,15 @@
 
 use std::io;
 
-use pipebox::fault::Fault;
 use pipebox::input::Input;
+use pipebox::io_error::IoError;
 use pipebox::output::Output;
 use pipebox::pool::BlockPool;
 use pipebox::sys::fd;
 use rustix::fs::{self, FileType, OFlags, SeekFrom};
 
 use super::dump::{self, Rows, Sink};
-use crate::cli::{Context, Failure, operands, quote};
+use crate::common::cli::{Context, Failure, operands, quote};
 
 /// Fewer zeros than this cannot leave a block of a file unallocated.
 const SMALLEST_HOLE: u64 = 4096;
@@ -103,11 +103,11 @@ impl Sink for Restorer<'_, '_> {
 }
 
 impl Restorer<'_, '_> {
-    fn write_zeros(&mut self) -> Result<(), Fault> {
+    fn write_zeros(&mut self) -> Result<(), IoError> {
         let len = self.end - std::mem::replace(&mut self.written, self.end);
         if len >= SMALLEST_HOLE && self.is_regular_file() {
             self.out.flush()?;
-            if self.make_hole(len).map_err(Fault::Write)? {
+            if self.make_hole(len).map_err(IoError::Write)? {
                 return Ok(());
             }
         }

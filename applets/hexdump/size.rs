@@ -4,8 +4,8 @@ use bstr::ByteSlice;
 use rustix::io::Errno;
 
 use super::format::{leading_c_number, skip_space};
-use crate::cli::Failure;
-use crate::cli::number::leading_digits;
+use crate::common::cli::Failure;
+use crate::common::cli::number::leading_digits;
 
 /// `what` is the name of the value in a diagnostic.
 pub fn parse(what: &str, text: &[u8]) -> Result<u64, Failure> {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use pipebox::buffer::Buffer;
-use pipebox::fault::Fault;
+use pipebox::io_error::IoError;
 use pipebox::job::{Collector, Flow, Framing, Job};
 use pipebox::output::Output;
 use pipebox::simd::{Level, scan};
@@ -132,7 +132,7 @@ impl Job for Dumper {
 pub struct WriteRows;
 
 impl Collector<Chunk> for WriteRows {
-    fn collect(&mut self, chunk: Chunk, draft: &[u8], out: &mut Output<'_>) -> Result<Flow, Fault> {
+    fn collect(&mut self, chunk: Chunk, draft: &[u8], out: &mut Output<'_>) -> Result<Flow, IoError> {
         match chunk {
             Chunk::WholeBlocks => out.write(draft).map(|()| Flow::Continue),
             Chunk::PartOfBlock => Ok(Flow::StopBefore),

@@ -1,16 +1,16 @@
 //! All the files as one stream of blocks: `-s`, `-n`, blocks that span files, and holes.
 
 use pipebox::buffer::Buffer;
-use pipebox::fault::Fault;
 use pipebox::input::Input;
+use pipebox::io_error::IoError;
 use pipebox::job::{Job, Run};
 use pipebox::sys::memory;
 use rustix::io::Errno;
 
 use super::holes;
 use super::squeeze::{Dumper, Place, WriteRows};
-use crate::cli::number::saturate;
-use crate::cli::{Context, Failure};
+use crate::common::cli::number::saturate;
+use crate::common::cli::{Context, Failure};
 
 /// The part of the stream that is still to be shown.
 #[derive(Clone, Copy)]
@@ -55,14 +55,14 @@ pub fn dump(
 
 impl Stream<'_> {
     fn add_files(&mut self, names: &[&[u8]], context: &mut Context<'_>) -> Result<(), Failure> {
-        let name_the_file = |name: &[u8], fault| match fault {
-            Fault::Read(error) if !memory::is_exhaustion(&error) => fatal!(name, ": ", error),
-            fault => fault.into(),
+        let name_the_file = |name: &[u8], error| match error {
+            IoError::Read(error) if !memory::is_exhaustion(&error) => fatal!(name, ": ", error),
+            error => error.into(),
         };
         if names.is_empty() && self.window.length > 0 {
-            let input = Input::stdin(context.pool).map_err(Fault::Read);
+            let input = Input::stdin(context.pool).map_err(IoError::Read);
             let added = input.and_then(|mut input| self.add(&mut input, context));
-            return added.map_err(|fault| name_the_file(b"stdin", fault));
+            return added.map_err(|error| name_the_file(b"stdin", error));
         }
         let mut failures = 0;
         for &name in names {
@@ -71,13 +71,13 @@ impl Stream<'_> {
             }
             match Input::open_after(name, context.pool, &mut context.out) {
                 Ok(mut input) => {
-                    self.add_named(&mut input, context).map_err(|fault| name_the_file(name, fault))?;
+                    self.add_named(&mut input, context).map_err(|error| name_the_file(name, error))?;
                 }
-                Err(Fault::Read(error)) => {
+                Err(IoError::Read(error)) => {
                     context.error(&message!(name, ": ", error))?;
                     failures += 1;
                 }
-                Err(fault) => return Err(fault.into()),
+                Err(error) => return Err(error.into()),
             }
         }
         if failures > 0 && failures == names.len() {
@@ -87,7 +87,7 @@ impl Stream<'_> {
     }
 
     /// A named regular file that is shorter than what is to be skipped only takes its size off that.
-    fn add_named(&mut self, input: &mut Input<'_>, context: &mut Context<'_>) -> Result<(), Fault> {
+    fn add_named(&mut self, input: &mut Input<'_>, context: &mut Context<'_>) -> Result<(), IoError> {
         match input.size() {
             // Files in /proc claim to be empty.
             Some(0) => self.skip_by_reading(input, context)?,
@@ -97,7 +97,7 @@ impl Stream<'_> {
         if self.window.skip == 0 { self.add(input, context) } else { Ok(()) }
     }
 
-    fn skip_by_reading(&mut self, input: &mut Input<'_>, context: &mut Context<'_>) -> Result<(), Fault> {
+    fn skip_by_reading(&mut self, input: &mut Input<'_>, context: &mut Context<'_>) -> Result<(), IoError> {
         while self.window.skip > 0
             && let count @ 1.. = input.read_more(saturate(self.window.skip), &mut context.out)?
         {
@@ -112,14 +112,14 @@ impl Stream<'_> {
         self.run.carry.offset += count;
     }
 
-    fn add(&mut self, input: &mut Input<'_>, context: &mut Context<'_>) -> Result<(), Fault> {
+    fn add(&mut self, input: &mut Input<'_>, context: &mut Context<'_>) -> Result<(), IoError> {
         if self.window.skip > 0 {
             match input.seek(self.window.skip) {
                 Ok(()) => self.count_skipped(self.window.skip),
                 Err(error) if Errno::from_io_error(&error) == Some(Errno::SPIPE) => {
                     self.skip_by_reading(input, context)?;
                 }
-                Err(error) => return Err(Fault::Read(error)),
+                Err(error) => return Err(IoError::Read(error)),
             }
         }
         if self.run.job.block_size() == 0 {
@@ -133,12 +133,12 @@ impl Stream<'_> {
     }
 
     /// Goes as far as the end of the last hole.
-    fn read_around_holes(&mut self, input: &mut Input<'_>, context: &mut Context<'_>) -> Result<(), Fault> {
+    fn read_around_holes(&mut self, input: &mut Input<'_>, context: &mut Context<'_>) -> Result<(), IoError> {
         while self.window.length > 0
             && let Some(position) = input.position()
         {
             let hole = holes::next(&*input, position);
-            input.seek(position).map_err(Fault::Read)?;
+            input.seek(position).map_err(IoError::Read)?;
             let Some(hole) = hole else { break };
             self.read(input, hole.start - position, context)?;
             if input.position() != Some(hole.start) {
@@ -146,12 +146,12 @@ impl Stream<'_> {
             }
             let len = self.window.length.min(hole.end - hole.start);
             self.add_zeros(len, context)?;
-            input.seek(hole.start + len).map_err(Fault::Read)?;
+            input.seek(hole.start + len).map_err(IoError::Read)?;
         }
         Ok(())
     }
 
-    fn add_zeros(&mut self, mut count: u64, context: &mut Context<'_>) -> Result<(), Fault> {
+    fn add_zeros(&mut self, mut count: u64, context: &mut Context<'_>) -> Result<(), IoError> {
         self.window.length -= count;
         // A block that ends in zeros, a block of zeros, and its `*`. Further ones print nothing.
         for _ in 0..3 {
@@ -167,7 +167,7 @@ impl Stream<'_> {
     }
 
     /// Reads up to `limit` bytes, and no further than the window.
-    fn read(&mut self, input: &mut Input<'_>, limit: u64, context: &mut Context<'_>) -> Result<(), Fault> {
+    fn read(&mut self, input: &mut Input<'_>, limit: u64, context: &mut Context<'_>) -> Result<(), IoError> {
         let allowed = limit.min(self.window.length);
         let mut left = allowed;
         while !self.partial.is_empty() && left > 0 && input.read_more(saturate(left), &mut context.out)? > 0 {
@@ -192,7 +192,7 @@ impl Stream<'_> {
         self.run.job.block_size() - self.partial.len()
     }
 
-    fn write_if_complete(&mut self, context: &mut Context<'_>) -> Result<(), Fault> {
+    fn write_if_complete(&mut self, context: &mut Context<'_>) -> Result<(), IoError> {
         if self.missing() > 0 {
             return Ok(());
         }

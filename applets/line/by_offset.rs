@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::os::fd::AsFd;
 
-use pipebox::fault::Fault;
 use pipebox::input::Input;
+use pipebox::io_error::IoError;
 use pipebox::output::{self, Output};
 use pipebox::pool::BlockPool;
 use pipebox::records;
@@ -20,7 +20,7 @@ pub fn locate(
     delimiter: u8,
     pool: &BlockPool<'_>,
     out: &mut Output<'_>,
-) -> Result<Option<Vec<Range<u64>>>, Fault> {
+) -> Result<Option<Vec<Range<u64>>>, IoError> {
     let Some(extent) = input.extent() else { return Ok(None) };
     let mut offsets = BTreeMap::new();
     offsets.extend(ranges.gaps().map(|gap| (gap, 0)));
@@ -42,7 +42,7 @@ pub fn locate(
                 let more = lines - std::mem::replace(&mut last_lines, lines);
                 let found =
                     records::start_of_last(input.as_fd(), extent.start..start_of_last, more, delimiter, pool);
-                found.map_err(Fault::Read)?.inspect(|&start| start_of_last = start)
+                found.map_err(IoError::Read)?.inspect(|&start| start_of_last = start)
             }
         };
         let Some(found) = found else { return Ok(None) };
@@ -59,10 +59,10 @@ pub fn print(
     spans: &[Range<u64>],
     delimiter: u8,
     out: &mut Output<'_>,
-) -> Result<bool, Fault> {
+) -> Result<bool, IoError> {
     let mut printed = false;
     for span in spans {
-        input.seek(span.start).map_err(Fault::Read)?;
+        input.seek(span.start).map_err(IoError::Read)?;
         printed |= output::copy(input, span.end - span.start, out)? > 0;
     }
     if printed && !follows_delimiter(input, delimiter)? {
@@ -72,10 +72,10 @@ pub fn print(
 }
 
 /// Whether the input's position is at the start of a line.
-pub fn follows_delimiter(input: &Input<'_>, delimiter: u8) -> Result<bool, Fault> {
+pub fn follows_delimiter(input: &Input<'_>, delimiter: u8) -> Result<bool, IoError> {
     let mut last = [delimiter];
     if let Some(position @ 1..) = input.position() {
-        fd::read_at(input.as_fd(), &mut last, position - 1).map_err(Fault::Read)?;
+        fd::read_at(input.as_fd(), &mut last, position - 1).map_err(IoError::Read)?;
     }
     Ok(last == [delimiter])
 }

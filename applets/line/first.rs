@@ -2,8 +2,8 @@
 
 use std::os::fd::AsFd;
 
-use pipebox::fault::Fault;
 use pipebox::input::Input;
+use pipebox::io_error::IoError;
 use pipebox::output::Output;
 use pipebox::sys::peek::PipePeeker;
 use rustix::fs::FileType;
@@ -12,7 +12,7 @@ use rustix::fs::FileType;
 const FILE_READ: usize = 4096;
 
 /// Always ends the output with a newline. Returns whether the input had one.
-pub fn copy_line(input: &mut Input<'_>, out: &mut Output<'_>) -> Result<bool, Fault> {
+pub fn copy_line(input: &mut Input<'_>, out: &mut Output<'_>) -> Result<bool, IoError> {
     let can_give_back = input.position().is_some();
     let mut peeker = (input.file_type() == FileType::Fifo).then(PipePeeker::new).flatten();
     loop {

@@ -9,17 +9,17 @@ mod text;
 
 use clap::Command;
 use encoding_rs::Encoding;
-use pipebox::fault::Fault;
 use pipebox::input::Input;
+use pipebox::io_error::IoError;
 use pipebox::records;
 
-use crate::cli::declare::{self, files, flag, optionally_valued, own, valued};
-use crate::cli::{Applet, Args, Context, Failure, Token, operands};
-use crate::excerpt::Headers;
+use crate::common::cli::declare::{self, files, flag, optionally_valued, own, valued};
+use crate::common::cli::{Applet, Args, Context, Failure, Token, UTIL_LINUX, operands};
+use crate::common::head_tail::Headers;
 use ranges::Ranges;
 use selector::{Selector, Style};
 
-pub const APPLET: Applet = Applet { name: "line", command, run };
+pub const APPLET: Applet = Applet::new("line", command, run).like(UTIL_LINUX);
 
 fn command() -> Command {
     let options = [
@@ -113,23 +113,23 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
 }
 
 /// Returns whether any line was printed.
-fn select(input: &mut Input<'_>, options: &Options<'_>, context: &mut Context<'_>) -> Result<bool, Fault> {
+fn select(input: &mut Input<'_>, options: &Options<'_>, context: &mut Context<'_>) -> Result<bool, IoError> {
     let (ranges, delimiter, out) = (&options.ranges, options.style.delimiter, &mut context.out);
     let mut total = None;
     if let Some(extent) = input.extent() {
         match (!options.style.numbers).then(|| by_offset::locate(input, ranges, delimiter, context.pool, out))
         {
             Some(Ok(Some(spans))) => return by_offset::print(input, &spans, delimiter, out),
-            Some(Err(fault @ Fault::Write(_))) => return Err(fault),
+            Some(Err(fault @ IoError::Write(_))) => return Err(fault),
             // After a read error, streaming prints the lines before it and then meets it again.
             _ => {}
         }
-        input.seek(extent.start).map_err(Fault::Read)?;
+        input.seek(extent.start).map_err(IoError::Read)?;
         // A first pass costs less than holding the lines that might be the last.
         if ranges.reach_from_end() > 0 {
             let ended = records::skip(input, u64::MAX, delimiter, context.pool, out)?;
             total = Some(ended + u64::from(!by_offset::follows_delimiter(input, delimiter)?));
-            input.seek(extent.start).map_err(Fault::Read)?;
+            input.seek(extent.start).map_err(IoError::Read)?;
         }
     }
     let start = input.position();
@@ -142,7 +142,7 @@ fn select(input: &mut Input<'_>, options: &Options<'_>, context: &mut Context<'_
     }
     let last_printed = selector.finish(out)?;
     if let (Some(start), Some(last)) = (start, &last_printed) {
-        input.seek(start + last.end_offset).map_err(Fault::Read)?;
+        input.seek(start + last.end_offset).map_err(IoError::Read)?;
     }
     Ok(last_printed.is_some())
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use bstr::ByteSlice;
 
-use crate::cli::{Failure, number, quote};
+use crate::common::cli::{Failure, number, quote};
 
 /// A place between two lines.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use pipebox::fault::Fault;
+use pipebox::io_error::IoError;
 use pipebox::output::Output;
 use pipebox::records::{self, HoldBack, Unit};
 
 use super::ranges::{Gap, Ranges};
-use crate::decimal;
+use crate::common::decimal;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Style {
@@ -70,11 +70,11 @@ impl<'a> Selector<'a> {
         self.printer.spans.is_empty() && self.ranges.is_past(self.printer.lines_ended)
     }
 
-    pub fn push(&mut self, bytes: &[u8], out: &mut Output<'_>) -> Result<(), Fault> {
+    pub fn push(&mut self, bytes: &[u8], out: &mut Output<'_>) -> Result<(), IoError> {
         self.held.push(bytes, |released| self.printer.print(released, out))
     }
 
-    pub fn finish(mut self, out: &mut Output<'_>) -> Result<Option<LastPrinted>, Fault> {
+    pub fn finish(mut self, out: &mut Output<'_>) -> Result<Option<LastPrinted>, IoError> {
         if self.held.held_units() > 0 && !self.is_done() {
             self.printer.plan(self.ranges, Some(self.printer.lines_ended + self.held.held_units()));
             self.held.drain(|released| self.printer.print(released, out))?;
@@ -84,7 +84,7 @@ impl<'a> Selector<'a> {
     }
 
     /// Ends a line that has been printed without its delimiter.
-    pub fn end_line(&self, out: &mut Output<'_>) -> Result<(), Fault> {
+    pub fn end_line(&self, out: &mut Output<'_>) -> Result<(), IoError> {
         if self.printer.is_mid_line { out.write(&[self.printer.style.delimiter]) } else { Ok(()) }
     }
 }
@@ -100,7 +100,7 @@ impl Printer {
         self.spans.reverse();
     }
 
-    fn print(&mut self, mut bytes: &[u8], out: &mut Output<'_>) -> Result<(), Fault> {
+    fn print(&mut self, mut bytes: &[u8], out: &mut Output<'_>) -> Result<(), IoError> {
         while !bytes.is_empty() {
             let span = self.spans.last().cloned().unwrap_or(u64::MAX..u64::MAX);
             let is_chosen = span.contains(&self.lines_ended);
@@ -119,7 +119,7 @@ impl Printer {
         Ok(())
     }
 
-    fn write(&self, mut lines: &[u8], out: &mut Output<'_>) -> Result<(), Fault> {
+    fn write(&self, mut lines: &[u8], out: &mut Output<'_>) -> Result<(), IoError> {
         let (mut number, mut is_mid_line) = (self.lines_ended, self.is_mid_line);
         while self.style.numbers && !lines.is_empty() {
             number += 1;

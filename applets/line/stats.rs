@@ -1,11 +1,11 @@
 //! `line --stats`: the facts that explain why a text file misbehaves.
 
-use pipebox::fault::Fault;
 use pipebox::input::Input;
+use pipebox::io_error::IoError;
 use pipebox::output::Output;
 use pipebox::records;
 
-use crate::decode::byte_order_mark;
+use crate::common::decode::byte_order_mark;
 
 /// The length of the longest byte-order mark, and of the longest UTF-8 character.
 const LOOKAHEAD: usize = 4;
@@ -24,7 +24,7 @@ struct Stats {
     first_invalid_line: Option<u64>,
 }
 
-pub fn describe(input: &mut Input<'_>, out: &mut Output<'_>) -> Result<Vec<u8>, Fault> {
+pub fn describe(input: &mut Input<'_>, out: &mut Output<'_>) -> Result<Vec<u8>, IoError> {
     let (mut stats, mut mark) = (Stats::default(), None);
     loop {
         while input.buffered().len() < LOOKAHEAD && input.read_more(usize::MAX, out)? > 0 {}

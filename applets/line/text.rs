@@ -3,14 +3,14 @@
 use std::io::{self, BufRead};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
-use pipebox::fault::Fault;
 use pipebox::input::Input;
+use pipebox::io_error::IoError;
 use pipebox::output::Output;
 
 use super::Options;
 use super::selector::Selector;
-use crate::cli::{Context, Failure, quote};
-use crate::decode::{Malformed, Text};
+use crate::common::cli::{Context, Failure, quote};
+use crate::common::decode::{Malformed, Text};
 
 /// Names from Windows, Python and iconv, for encodings that the standard knows by others.
 const ALIASES: [(&str, &str); 9] = [
@@ -50,7 +50,7 @@ pub fn select(
     encoding: Option<&'static Encoding>,
     options: &Options<'_>,
     context: &mut Context<'_>,
-) -> Result<bool, Fault> {
+) -> Result<bool, IoError> {
     let (start, out) = (input.position(), &mut context.out);
     let mut selector = Selector::new(&options.ranges, None, options.style);
     // Under `-z`, NUL bytes are no sign of UTF-16.
@@ -69,7 +69,7 @@ pub fn select(
     }
     let (encoding, last_printed) = (text.encoding(), selector.finish(out)?);
     if let (Some(start), Some(last), true) = (start, last_printed, is_shared) {
-        input.seek(start).map_err(Fault::Read)?;
+        input.seek(start).map_err(IoError::Read)?;
         skip_stored_lines(input, last.number, encoding, options.style.delimiter, out)?;
         input.give_back();
     }
@@ -77,8 +77,8 @@ pub fn select(
 }
 
 /// A byte-order mark wins over a name, so naming one would not help.
-fn with_advice(error: io::Error, has_mark: bool) -> Fault {
-    Fault::Read(match error.kind() {
+fn with_advice(error: io::Error, has_mark: bool) -> IoError {
+    IoError::Read(match error.kind() {
         io::ErrorKind::InvalidData if !has_mark => {
             io::Error::other(format!("{error}; name the file's encoding, as in --text=windows-1252"))
         }
@@ -93,7 +93,7 @@ fn skip_stored_lines(
     encoding: &'static Encoding,
     delimiter: u8,
     out: &mut Output<'_>,
-) -> Result<(), Fault> {
+) -> Result<(), IoError> {
     let stored = |ascii: u8| match encoding {
         _ if encoding == UTF_16LE => vec![ascii, 0],
         _ if encoding == UTF_16BE => vec![0, ascii],

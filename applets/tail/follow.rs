@@ -5,8 +5,8 @@
 
 use std::os::fd::AsFd;
 
-use pipebox::fault::Fault;
 use pipebox::input::Input;
+use pipebox::io_error::IoError;
 use pipebox::sys::fd;
 use rustix::fs::{self, FileType};
 use rustix::io::Errno;
@@ -15,9 +15,9 @@ use rustix::process::test_kill_process;
 use super::followed::{Followed, State, can_be_followed, giving_up};
 use super::options::{Follow, Options, Target};
 use super::wake::Waker;
-use crate::cli::operands::{self, Step};
-use crate::cli::{Context, Failure, quote};
-use crate::excerpt::{self, Headers, shown_name};
+use crate::common::cli::operands::{self, Step};
+use crate::common::cli::{Context, Failure, quote};
+use crate::common::head_tail::{self, Headers, shown_name};
 
 struct Follower<'a, 'pool> {
     how: &'a Follow,
@@ -67,8 +67,8 @@ impl<'pool> Follower<'_, 'pool> {
         // Standard input cannot be opened afresh.
         let retries = self.how.retries && name != b"-";
         let mut input = match operands::open(name, context) {
-            Err(Fault::Read(error)) => {
-                context.error(&excerpt::wording(Step::Open, name, &error))?;
+            Err(IoError::Read(error)) => {
+                context.error(&head_tail::wording(Step::Open, name, &error))?;
                 return Ok(State::after_failure(Some(&error), retries));
             }
             opened => opened?,
@@ -78,8 +78,8 @@ impl<'pool> Follower<'_, 'pool> {
             return Ok(State::GivenUp);
         }
         let printed = match super::print_part(&mut input, options, context) {
-            Err(Fault::Read(error)) => {
-                context.error(&excerpt::wording(Step::Read, name, &error)).map(|()| false)?
+            Err(IoError::Read(error)) => {
+                context.error(&head_tail::wording(Step::Read, name, &error)).map(|()| false)?
             }
             result => result.map(|()| true)?,
         };

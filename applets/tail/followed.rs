@@ -3,17 +3,17 @@
 use std::io;
 use std::os::fd::AsFd;
 
-use pipebox::fault::Fault;
 use pipebox::input::Input;
+use pipebox::io_error::IoError;
 use pipebox::output;
 use pipebox::sys::fd::{self, Descriptor};
 use rustix::fs::{self, FileType, OFlags};
 use rustix::io::Errno;
 
 use super::options::{Follow, Target};
-use crate::cli::operands::{self, Step};
-use crate::cli::{Context, Failure, quote};
-use crate::excerpt::{self, shown_name};
+use crate::common::cli::operands::{self, Step};
+use crate::common::cli::{Context, Failure, quote};
+use crate::common::head_tail::{self, shown_name};
 
 pub struct Followed<'a, 'pool> {
     pub name: &'a [u8],
@@ -47,12 +47,12 @@ impl<'pool> Followed<'_, 'pool> {
     pub fn print_news(
         &mut self,
         context: &mut Context<'pool>,
-        announce: impl FnOnce(&mut Context<'pool>) -> Result<(), Fault>,
+        announce: impl FnOnce(&mut Context<'pool>) -> Result<(), IoError>,
     ) -> Result<bool, Failure> {
         let State::Open(input) = &mut self.state else { return Ok(false) };
         match copy_news(input, self.name, context, announce) {
-            Err(Failure::Io(Fault::Read(error))) => {
-                Err(Failure::Fatal(excerpt::wording(Step::Read, self.name, &error)))
+            Err(Failure::Io(IoError::Read(error))) => {
+                Err(Failure::Fatal(head_tail::wording(Step::Read, self.name, &error)))
             }
             result => result,
         }
@@ -113,16 +113,16 @@ fn copy_news<'pool>(
     input: &mut Input<'pool>,
     name: &[u8],
     context: &mut Context<'pool>,
-    announce: impl FnOnce(&mut Context<'pool>) -> Result<(), Fault>,
+    announce: impl FnOnce(&mut Context<'pool>) -> Result<(), IoError>,
 ) -> Result<bool, Failure> {
     // Only what is there now, so that one busy file does not starve the others.
     let mut available = 0;
     if let Some(position) = input.position() {
-        let size = fs::fstat(&*input).map_err(|error| Fault::Read(error.into()))?.st_size as u64;
+        let size = fs::fstat(&*input).map_err(|error| IoError::Read(error.into()))?.st_size as u64;
         // Files in /proc are longer than their size says, without having shrunk.
         if size < position && !matches!(fd::read_at(input.as_fd(), &mut [0], position - 1), Ok(1)) {
             context.note(&message!(quote::if_needed(shown_name(name)), ": file truncated"))?;
-            input.seek(0).map_err(Fault::Read)?;
+            input.seek(0).map_err(IoError::Read)?;
         }
         available = size.saturating_sub(position);
     } else if !fd::is_readable(input.as_fd()) {

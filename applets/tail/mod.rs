@@ -5,17 +5,17 @@ mod followed;
 mod options;
 mod wake;
 
-use pipebox::fault::Fault;
 use pipebox::input::Input;
+use pipebox::io_error::IoError;
 use pipebox::output;
 use pipebox::records::{self, Unit};
 use rustix::fs::{self, FileType, SeekFrom};
 
-use crate::cli::{Applet, Args, Context, Failure, operands};
-use crate::excerpt;
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, operands};
+use crate::common::head_tail;
 use options::{Options, Part};
 
-pub const APPLET: Applet = Applet { name: "tail", command: options::command, run };
+pub const APPLET: Applet = Applet::new("tail", options::command, run).like(COREUTILS);
 
 fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
     let options = Options::parse(args, context)?;
@@ -25,7 +25,7 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
         None if options.part == Part::Last(0) => Ok(()),
         None => {
             let mut headers = options.common.headers();
-            operands::for_each(&options.common.names, context, excerpt::wording, |input, name, context| {
+            operands::for_each(&options.common.names, context, head_tail::wording, |input, name, context| {
                 headers.write(name, &mut context.out)?;
                 if report_if_closed(input, context)? {
                     return Ok(());
@@ -34,7 +34,7 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
             })
         }
     };
-    excerpt::finish(result, &options.common.names, context)
+    head_tail::finish(result, &options.common.names, context)
 }
 
 /// Returns whether `input` is a standard input that the parent closed.
@@ -45,18 +45,22 @@ fn report_if_closed(input: &Input<'_>, context: &mut Context<'_>) -> Result<bool
     }
 }
 
-fn print_part(input: &mut Input<'_>, options: &Options<'_>, context: &mut Context<'_>) -> Result<(), Fault> {
+fn print_part(
+    input: &mut Input<'_>,
+    options: &Options<'_>,
+    context: &mut Context<'_>,
+) -> Result<(), IoError> {
     match (options.part, options.common.unit()) {
         (Part::After(count), Unit::Bytes) => input.skip(count, &mut context.out)?,
         (Part::After(count), Unit::Records(delimiter)) => {
             _ = records::skip(input, count, delimiter, context.pool, &mut context.out)?
         }
         (Part::Last(count), unit) => {
-            let Some(last) = excerpt::locate_last(input, count, unit, context.pool)? else {
+            let Some(last) = head_tail::locate_last(input, count, unit, context.pool)? else {
                 return print_last_of_stream(input, count, unit, context);
             };
             // Not what is added meanwhile, which may be this very output.
-            input.seek(last.start).map_err(Fault::Read)?;
+            input.seek(last.start).map_err(IoError::Read)?;
             return output::copy(input, last.end - last.start, &mut context.out).map(drop);
         }
     }
@@ -68,7 +72,7 @@ fn print_last_of_stream(
     count: u64,
     unit: Unit,
     context: &mut Context<'_>,
-) -> Result<(), Fault> {
+) -> Result<(), IoError> {
     let out = &mut context.out;
     // Devices such as /dev/zero accept any seek and have no end, so any `count` bytes are their last.
     if unit == Unit::Bytes
@@ -77,5 +81,5 @@ fn print_last_of_stream(
     {
         return output::copy(input, count, out).map(drop);
     }
-    excerpt::hold_last(input, count, unit, out, |_, _| Ok(()))?.drain(|bytes| out.write(bytes))
+    head_tail::hold_last(input, count, unit, out, |_, _| Ok(()))?.drain(|bytes| out.write(bytes))
 }

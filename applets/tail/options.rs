@@ -5,14 +5,14 @@ use std::time::Duration;
 use clap::Command;
 use rustix::process::Pid;
 
-use crate::cli::args::{choose, plus_names_a_file, posix_version};
-use crate::cli::declare::{self, among, flag, letter, optionally_valued, valued};
-use crate::cli::{Args, Context, Failure, Token, number, quote};
-use crate::excerpt::{self, Common};
+use crate::common::cli::args::{choose, plus_names_a_file, posix_version};
+use crate::common::cli::declare::{self, among, flag, letter, optionally_valued, valued};
+use crate::common::cli::{Args, Context, Failure, Token, number, quote};
+use crate::common::head_tail::{self, Common};
 
 pub fn command() -> Command {
     let options = [
-        excerpt::file_operands(),
+        head_tail::file_operands(),
         valued("bytes", "[+]N", "Print the last N bytes; with +N, all from the Nth on").short('c'),
         flag("debug", "Say how files are followed"),
         letter("f", "Go on printing what is added to each file"),
@@ -28,7 +28,7 @@ pub fn command() -> Command {
         valued("lines", "[+]N", "Like -c, in lines; the default is 10").short('n'),
         valued("max-unchanged-stats", "N", "Has no effect: a followed name is checked every time"),
         valued("pid", "PID", "Stop following once this process has ended; may be repeated"),
-        excerpt::quiet(),
+        head_tail::quiet(),
         flag("retry", "Keep trying to open a file that is missing or refused"),
         valued(
             "sleep-interval",
@@ -36,11 +36,11 @@ pub fn command() -> Command {
             "Look at followed files and processes this often; the default is 1",
         )
         .short('s'),
-        excerpt::verbose(),
-        excerpt::zero_terminated(),
+        head_tail::verbose(),
+        head_tail::zero_terminated(),
     ];
     declare::command("tail", options).about("Print the end of each file").after_help(
-        [excerpt::SUFFIXES, "Example:\n  tail -n 50 -F app.log    The last 50 lines, then all that follow"]
+        [head_tail::SUFFIXES, "Example:\n  tail -n 50 -F app.log    The last 50 lines, then all that follow"]
             .join("\n\n"),
     )
 }

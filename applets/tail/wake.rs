@@ -14,7 +14,7 @@ use rustix::io::Errno;
 
 use super::followed::Followed;
 use super::options::{Follow, Target};
-use crate::cli::{Failure, base_name};
+use crate::common::cli::{Failure, base_name};
 
 pub struct Waker {
     inotify: Option<OwnedFd>,

@@ -1,6 +1,6 @@
 //! Joins the groups that chunk edges cut, and prints them between the chunks' finished output.
 
-use pipebox::fault::Fault;
+use pipebox::io_error::IoError;
 use pipebox::job::{Collector, Flow};
 use pipebox::output::Output;
 
@@ -43,7 +43,7 @@ impl<'a> Merger<'a> {
         Self { job, held: Vec::new(), count: 0, printed_a_group: false }
     }
 
-    pub fn finish(mut self, out: &mut Output<'_>) -> Result<(), Fault> {
+    pub fn finish(mut self, out: &mut Output<'_>) -> Result<(), IoError> {
         self.close_group(out)?;
         match self.job.report {
             Report::Lines(_, Separators::After | Separators::Around) if self.printed_a_group => {
@@ -53,7 +53,7 @@ impl<'a> Merger<'a> {
         }
     }
 
-    fn add(&mut self, piece: &Piece<'_>, out: &mut Output<'_>) -> Result<(), Fault> {
+    fn add(&mut self, piece: &Piece<'_>, out: &mut Output<'_>) -> Result<(), IoError> {
         if self.count > 0 && !self.job.key.lines_match(&self.held, piece.first) {
             self.close_group(out)?;
         }
@@ -82,7 +82,7 @@ impl<'a> Merger<'a> {
         Ok(())
     }
 
-    fn close_group(&mut self, out: &mut Output<'_>) -> Result<(), Fault> {
+    fn close_group(&mut self, out: &mut Output<'_>) -> Result<(), IoError> {
         match (self.job.report, std::mem::take(&mut self.count)) {
             (Report::First(pick), count @ 1..) if !pick.is_immediate() => {
                 pick.write(&self.held, count, self.job.delimiter, out)
@@ -104,7 +104,7 @@ impl<'a> Merger<'a> {
 }
 
 impl Collector<Edges> for Merger<'_> {
-    fn collect(&mut self, edges: Edges, draft: &[u8], out: &mut Output<'_>) -> Result<Flow, Fault> {
+    fn collect(&mut self, edges: Edges, draft: &[u8], out: &mut Output<'_>) -> Result<Flow, IoError> {
         self.add(&Piece::new(draft, edges.first), out)?;
         if let Some(last) = edges.last {
             self.close_group(out)?;
@@ -120,7 +120,7 @@ impl Collector<Edges> for Merger<'_> {
         Ok(Flow::Continue)
     }
 
-    fn take_long_record(&mut self, record: &[u8], out: &mut Output<'_>) -> Result<bool, Fault> {
+    fn take_long_record(&mut self, record: &[u8], out: &mut Output<'_>) -> Result<bool, IoError> {
         let line = record.strip_suffix(&[self.job.delimiter]).unwrap_or(record);
         self.add(&Piece { first: line, before_last: &[], last: line, count: 1 }, out).map(|()| true)
     }

@@ -10,18 +10,18 @@ mod options;
 mod report;
 mod unsorted;
 
-use pipebox::fault::Fault;
 use pipebox::input::Input;
+use pipebox::io_error::IoError;
 use pipebox::job::Run;
 use pipebox::output::Output;
 use pipebox::sys::fd::{self, Descriptor};
 use rustix::fs::{self, FileType, OFlags};
 
-use crate::cli::operands::{self, Step};
-use crate::cli::{Applet, Args, Context, Failure, quote};
+use crate::common::cli::operands::{self, Step};
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, quote};
 use options::{Options, Scope};
 
-pub const APPLET: Applet = Applet { name: "uniq", command: options::command, run };
+pub const APPLET: Applet = Applet::new("uniq", options::command, run).like(COREUTILS);
 
 fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
     let options = Options::parse(args)?;
@@ -51,7 +51,7 @@ fn create(name: &[u8], input: &Input<'_>) -> Result<Descriptor, Failure> {
     Ok(Descriptor::Opened(file))
 }
 
-fn filter(options: &Options<'_>, input: &mut Input<'_>, context: &mut Context<'_>) -> Result<(), Fault> {
+fn filter(options: &Options<'_>, input: &mut Input<'_>, context: &mut Context<'_>) -> Result<(), IoError> {
     let (key, delimiter, out) = (&options.key, options.delimiter, &mut context.out);
     match options.scope {
         Scope::Adjacent(report) => {

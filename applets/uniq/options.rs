@@ -4,9 +4,9 @@ use clap::Command;
 
 use super::key::{Key, Span};
 use super::report::{Every, Pick, Report, Separators};
-use crate::cli::args::{choose, plus_names_a_file};
-use crate::cli::declare::{self, among, file, flag, letter, optionally_valued, own, valued};
-use crate::cli::{Args, Failure, Token, number, quote};
+use crate::common::cli::args::{choose, plus_names_a_file};
+use crate::common::cli::declare::{self, among, file, flag, letter, optionally_valued, own, valued};
+use crate::common::cli::{Args, Failure, Token, number, quote};
 
 pub fn command() -> Command {
     let options = [

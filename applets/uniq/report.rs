@@ -1,9 +1,9 @@
 //! What uniq prints of a group.
 
-use pipebox::fault::Fault;
+use pipebox::io_error::IoError;
 use pipebox::output::Output;
 
-use crate::decimal;
+use crate::common::decimal;
 
 #[derive(Clone, Copy)]
 pub enum Report {
@@ -53,7 +53,7 @@ impl Pick {
     }
 
     /// Prints a group whose first line is `line`, if it is wanted.
-    pub fn write(self, line: &[u8], count: u64, delimiter: u8, out: &mut Output<'_>) -> Result<(), Fault> {
+    pub fn write(self, line: &[u8], count: u64, delimiter: u8, out: &mut Output<'_>) -> Result<(), IoError> {
         if !self.wants(count) {
             return Ok(());
         }
@@ -73,7 +73,7 @@ impl Every {
     }
 }
 
-pub fn write_line(line: &[u8], delimiter: u8, out: &mut Output<'_>) -> Result<(), Fault> {
+pub fn write_line(line: &[u8], delimiter: u8, out: &mut Output<'_>) -> Result<(), IoError> {
     out.write(line)?;
     out.write(&[delimiter])
 }

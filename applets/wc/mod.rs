@@ -8,22 +8,22 @@ mod words;
 use std::io;
 
 use clap::{Command, ValueHint};
-use pipebox::fault::Fault;
 use pipebox::input::Input;
+use pipebox::io_error::IoError;
 use pipebox::output::Output;
 use pipebox::simd::Level;
 use pipebox::sys::fd;
 use rustix::fs::{self, FileType};
 
-use crate::cli::args::choose;
-use crate::cli::declare::{self, among, files, flag, valued};
-use crate::cli::operands::{self, Step};
-use crate::cli::{Applet, Args, Context, Failure, Token, quote};
-use crate::decimal;
+use crate::common::cli::args::choose;
+use crate::common::cli::declare::{self, among, files, flag, valued};
+use crate::common::cli::operands::{self, Step};
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, Token, describe, quote};
+use crate::common::decimal;
 use names::Names;
 use tally::{Column, Counter, Counts, Wanted};
 
-pub const APPLET: Applet = Applet { name: "wc", command, run };
+pub const APPLET: Applet = Applet::new("wc", command, run).like(COREUTILS);
 
 fn command() -> Command {
     let options = [
@@ -100,7 +100,8 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
     let options = match parse(args) {
         // The reference's output is line-buffered, so the reason is gone by the time that it looks.
         Err(request @ (Failure::Help | Failure::Version)) => {
-            return APPLET.answer(&request, &mut context.out).map_err(|_| fatal!("write error"));
+            let written = context.out.write(&describe(&request, &command(), APPLET.reference));
+            return written.and_then(|()| context.out.flush()).map_err(|_| fatal!("write error"));
         }
         options => options?,
     };
@@ -165,7 +166,7 @@ struct Table {
 
 impl Table {
     /// Each row is one write, so that several wc processes can share an output.
-    fn write(&self, counts: &Counts, name: Option<&[u8]>, out: &mut Output<'_>) -> Result<(), Fault> {
+    fn write(&self, counts: &Counts, name: Option<&[u8]>, out: &mut Output<'_>) -> Result<(), IoError> {
         let mut row = Vec::new();
         for column in self.wanted.columns() {
             let mut text = [0; decimal::LONGEST];

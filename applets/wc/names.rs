@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 
-use pipebox::fault::Fault;
 use pipebox::input::Input;
+use pipebox::io_error::IoError;
 
-use crate::cli::{Context, Failure, operands, quote};
+use crate::common::cli::{Context, Failure, operands, quote};
 
 /// A longer list is read as it is used, like a pipe, and the columns are then not aligned.
 const LONGEST_READ_AHEAD: u64 = 10 << 20;
@@ -30,7 +30,7 @@ impl<'a> Names<'a> {
             return Ok(names);
         };
         let list = match operands::open(list_name, context) {
-            Err(Fault::Read(error)) => {
+            Err(IoError::Read(error)) => {
                 return Err(fatal!("cannot open ", quote::always(list_name), " for reading: ", error));
             }
             opened => names.list.insert(opened?),

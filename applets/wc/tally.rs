@@ -3,15 +3,15 @@
 use std::ops::{Index, IndexMut};
 
 use pipebox::buffer::Buffer;
-use pipebox::fault::Fault;
 use pipebox::input::Input;
+use pipebox::io_error::IoError;
 use pipebox::job::{Collector, Flow, Framing, Job, Run};
 use pipebox::output::Output;
 use pipebox::records;
 
 use super::width::{self, Widths};
 use super::words::{Alphabet, Words};
-use crate::cli::Context;
+use crate::common::cli::Context;
 
 /// In the order of printing.
 #[derive(Clone, Copy)]
@@ -97,7 +97,7 @@ impl Counter {
     }
 
     /// What was counted, even if reading failed part of the way.
-    pub fn count(&self, input: &mut Input<'_>, context: &mut Context<'_>) -> (Counts, Result<(), Fault>) {
+    pub fn count(&self, input: &mut Input<'_>, context: &mut Context<'_>) -> (Counts, Result<(), IoError>) {
         let mut run = Run { job: self, carry: (), collector: Sum::default() };
         let only_bytes = self.wanted.columns().all(|column| match column {
             Column::Characters => self.alphabet.as_ref().is_some_and(Alphabet::is_single_byte),
@@ -143,7 +143,7 @@ impl Job for Counter {
 }
 
 impl Collector<Chunk> for Sum {
-    fn collect(&mut self, chunk: Chunk, _: &[u8], _: &mut Output<'_>) -> Result<Flow, Fault> {
+    fn collect(&mut self, chunk: Chunk, _: &[u8], _: &mut Output<'_>) -> Result<Flow, IoError> {
         let Chunk { bytes, words, widths } = chunk;
         let continued_word = u64::from(self.in_word && words.starts_in_word);
         let widest = widths.widest_from(&mut self.column);

@@ -5,8 +5,8 @@
 use std::ffi::{CStr, CString, c_char, c_int};
 use std::ptr;
 
-use pipebox_fuzz::cli::declare::{bare_command, flag, letter, optionally_valued, valued};
-use pipebox_fuzz::cli::{Args, Token, number, quote};
+use pipebox_fuzz::common::cli::declare::{bare_command, flag, letter, optionally_valued, valued};
+use pipebox_fuzz::common::cli::{Args, Token, number, quote};
 
 unsafe extern "C" {
     static mut optarg: *const c_char;

@@ -3,10 +3,13 @@
 #![allow(dead_code, reason = "the rest of the binary is left out")]
 
 #[macro_use]
-#[path = "../../applets/cli/mod.rs"]
-pub mod cli;
-#[path = "../../applets/decode.rs"]
-mod decode;
+#[path = "../../applets/common"]
+pub mod common {
+    #[macro_use]
+    pub mod cli;
+    pub mod decimal;
+    pub mod decode;
+}
 #[path = "../../applets/hexdump/dump/mod.rs"]
 pub mod dump;
 #[path = "../../applets/hexdump/format/mod.rs"]

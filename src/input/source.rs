@@ -9,7 +9,7 @@ use rustix::fs::{self, FileType, OFlags, SeekFrom, Stat};
 
 use super::Reader;
 use crate::buffer::Buffer;
-use crate::fault::Fault;
+use crate::io_error::IoError;
 use crate::output::Output;
 use crate::pool::BlockPool;
 use crate::sys::fd::{self, Descriptor};
@@ -40,19 +40,23 @@ impl<'pool> Input<'pool> {
     }
 
     /// Like `open`, but first flushes `out` if the open would wait, as that of a FIFO does.
-    pub fn open_after(path: &[u8], pool: &'pool BlockPool<'_>, out: &mut Output<'_>) -> Result<Self, Fault> {
+    pub fn open_after(
+        path: &[u8],
+        pool: &'pool BlockPool<'_>,
+        out: &mut Output<'_>,
+    ) -> Result<Self, IoError> {
         if out.has_pending()
             && let Ok(opened) = fd::open(path, OFlags::RDONLY | OFlags::NONBLOCK)
         {
-            let input = Self::new(Descriptor::Opened(opened), pool).map_err(Fault::Read)?;
+            let input = Self::new(Descriptor::Opened(opened), pool).map_err(IoError::Read)?;
             if input.file_type() != FileType::RegularFile {
                 out.flush()?;
-                input.start_blocking().map_err(Fault::Read)?;
+                input.start_blocking().map_err(IoError::Read)?;
             }
             return Ok(input);
         }
         out.flush()?;
-        Self::open(path, pool).map_err(Fault::Read)
+        Self::open(path, pool).map_err(IoError::Read)
     }
 
     fn start_blocking(&self) -> io::Result<()> {
@@ -100,15 +104,15 @@ impl<'pool> Input<'pool> {
     /// Adds one read of at most `limit` bytes, which is not 0, to what is buffered. Returns 0 at the end.
     ///
     /// `out` is flushed first if the read might wait, which keeps a live pipeline live.
-    pub fn read_more(&mut self, limit: usize, out: &mut Output<'_>) -> Result<usize, Fault> {
+    pub fn read_more(&mut self, limit: usize, out: &mut Output<'_>) -> Result<usize, IoError> {
         self.before_read(out)?;
-        let count = self.reader.read_more(limit.min(self.read_size())).map_err(Fault::Read)?;
+        let count = self.reader.read_more(limit.min(self.read_size())).map_err(IoError::Read)?;
         self.after_read(count);
         Ok(count)
     }
 
     /// What is buffered, after one read if nothing was. Empty at the end.
-    pub fn fill(&mut self, out: &mut Output<'_>) -> Result<&[u8], Fault> {
+    pub fn fill(&mut self, out: &mut Output<'_>) -> Result<&[u8], IoError> {
         if self.buffered().is_empty() {
             self.read_more(usize::MAX, out)?;
         }
@@ -121,7 +125,7 @@ impl<'pool> Input<'pool> {
     }
 
     /// Reads once, past the empty buffer, straight into `out`. Returns 0 at the end.
-    pub(crate) fn read_into(&mut self, limit: usize, out: &mut Output<'_>) -> Result<usize, Fault> {
+    pub(crate) fn read_into(&mut self, limit: usize, out: &mut Output<'_>) -> Result<usize, IoError> {
         if self.has_ended() {
             return Ok(0);
         }
@@ -135,7 +139,7 @@ impl<'pool> Input<'pool> {
         tuning::scaled(tuning::earned_buffer(self.bytes_read, LARGEST_READ))
     }
 
-    fn before_read(&self, out: &mut Output<'_>) -> Result<(), Fault> {
+    fn before_read(&self, out: &mut Output<'_>) -> Result<(), IoError> {
         // Files that claim to be empty include /proc/kmsg, which waits.
         if self.size().is_none_or(|size| size == 0) { out.flush() } else { Ok(()) }
     }
@@ -181,7 +185,7 @@ impl<'pool> Input<'pool> {
     }
 
     /// Consumes `count` bytes, or all that are left.
-    pub fn skip(&mut self, mut count: u64, out: &mut Output<'_>) -> Result<(), Fault> {
+    pub fn skip(&mut self, mut count: u64, out: &mut Output<'_>) -> Result<(), IoError> {
         let can_seek = self.buffered().is_empty() && self.file_type() != FileType::Directory;
         if can_seek
             && i64::try_from(count).is_ok_and(|count| fs::seek(&*self, SeekFrom::Current(count)).is_ok())
@@ -191,7 +195,7 @@ impl<'pool> Input<'pool> {
         // The count may be more than any file can hold.
         if let Some(extent) = self.extent() {
             let jump = count.min(extent.end - extent.start);
-            self.seek(extent.start + jump).map_err(Fault::Read)?;
+            self.seek(extent.start + jump).map_err(IoError::Read)?;
             count -= jump;
         }
         while count > 0

@@ -11,8 +11,8 @@ mod spread;
 pub use framing::Framing;
 
 use crate::buffer::Buffer;
-use crate::fault::Fault;
 use crate::input::Input;
+use crate::io_error::IoError;
 use crate::output::Output;
 use crate::pool::BlockPool;
 use crate::tuning;
@@ -56,11 +56,11 @@ pub enum Flow {
 }
 
 pub trait Collector<Summary>: Send {
-    fn collect(&mut self, summary: Summary, draft: &[u8], out: &mut Output<'_>) -> Result<Flow, Fault>;
+    fn collect(&mut self, summary: Summary, draft: &[u8], out: &mut Output<'_>) -> Result<Flow, IoError>;
 
     /// Offers one very long record of a job without a carry, to save copying it into a draft. Returns
     /// whether it was taken; if not, it is rendered like any chunk.
-    fn take_long_record(&mut self, _record: &[u8], _out: &mut Output<'_>) -> Result<bool, Fault> {
+    fn take_long_record(&mut self, _record: &[u8], _out: &mut Output<'_>) -> Result<bool, IoError> {
         Ok(false)
     }
 }
@@ -69,7 +69,7 @@ pub trait Collector<Summary>: Send {
 pub struct WriteDrafts;
 
 impl Collector<()> for WriteDrafts {
-    fn collect(&mut self, (): (), draft: &[u8], out: &mut Output<'_>) -> Result<Flow, Fault> {
+    fn collect(&mut self, (): (), draft: &[u8], out: &mut Output<'_>) -> Result<Flow, IoError> {
         out.write(draft).map(|()| Flow::Continue)
     }
 }
@@ -90,7 +90,7 @@ impl<J: Job, C: Collector<J::Summary>> Run<'_, J, C> {
         input: &mut Input<'_>,
         pool: &BlockPool<'_>,
         out: &mut Output<'_>,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), IoError> {
         self.feed_at_most(input, &mut { u64::MAX }, pool, out)
     }
 
@@ -102,7 +102,7 @@ impl<J: Job, C: Collector<J::Summary>> Run<'_, J, C> {
         left: &mut u64,
         pool: &BlockPool<'_>,
         out: &mut Output<'_>,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), IoError> {
         let mut draft = Buffer::from_pool(pool);
         let mut stretch = FIRST_STRETCH;
         while self.stream(input, tuning::scaled(stretch), left, &mut draft, out)? == Flow::Continue
@@ -121,7 +121,7 @@ impl<J: Job, C: Collector<J::Summary>> Run<'_, J, C> {
         left: &mut u64,
         draft: &mut Buffer<'_>,
         out: &mut Output<'_>,
-    ) -> Result<Flow, Fault> {
+    ) -> Result<Flow, IoError> {
         let (framing, chunk_size) = (self.job.framing(), tuning::scaled(self.job.chunk_size()));
         let (mut consumed, mut searched) = (0, 0);
         while consumed < stretch {
@@ -138,8 +138,8 @@ impl<J: Job, C: Collector<J::Summary>> Run<'_, J, C> {
             match if searched < limit { input.read_more(limit - searched, out) } else { Ok(0) } {
                 Ok(1..) => {}
                 // The references drop a line that an error cut short.
-                Err(fault) if matches!(framing, Framing::Records(_)) => return Err(fault),
-                end @ (Ok(0) | Err(Fault::Read(_))) if searched > 0 => {
+                Err(error) if matches!(framing, Framing::Records(_)) => return Err(error),
+                end @ (Ok(0) | Err(IoError::Read(_))) if searched > 0 => {
                     self.render_buffered(input, searched, left, draft, out)?;
                     return end.map(|_| Flow::StopBefore);
                 }
@@ -156,7 +156,7 @@ impl<J: Job, C: Collector<J::Summary>> Run<'_, J, C> {
         left: &mut u64,
         draft: &mut Buffer<'_>,
         out: &mut Output<'_>,
-    ) -> Result<Flow, Fault> {
+    ) -> Result<Flow, IoError> {
         let chunk = &input.buffered()[..len];
         let is_long = len > tuning::scaled(LONG_RECORD.max(self.job.chunk_size()));
         if !(is_long && self.collector.take_long_record(chunk, out)?) {

@@ -10,8 +10,8 @@ use std::os::fd::AsFd;
 use super::fetch::Fetcher;
 use super::{Collector, Flow, Job, Run};
 use crate::buffer::Buffer;
-use crate::fault::Fault;
 use crate::input::Input;
+use crate::io_error::IoError;
 use crate::output::Output;
 use crate::parallel::{self, Relay};
 use crate::pool::BlockPool;
@@ -49,7 +49,7 @@ impl<J: Job, C: Collector<J::Summary>> Run<'_, J, C> {
         input: &mut Input<'_>,
         left: &mut u64,
         out: &mut Output<'_>,
-    ) -> Result<Flow, Fault> {
+    ) -> Result<Flow, IoError> {
         let Some(origin) = input.position() else { return Ok(Flow::Continue) };
         let Ok(stat) = rustix::fs::fstat(&*input) else { return Ok(Flow::Continue) };
         let end = origin.saturating_add(*left).min(stat.st_size as u64);
@@ -89,7 +89,7 @@ impl<J: Job, C: Collector<J::Summary>> Run<'_, J, C> {
             ControlFlow::Continue(())
         });
         *left -= position - origin;
-        input.seek(position).map_err(Fault::Read)?;
+        input.seek(position).map_err(IoError::Read)?;
         outcome
     }
 }

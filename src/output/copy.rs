@@ -5,8 +5,8 @@ use std::os::fd::AsFd;
 use rustix::fs::FileType;
 
 use super::{Output, kernel_copy};
-use crate::fault::Fault;
 use crate::input::Input;
+use crate::io_error::IoError;
 use crate::sys::fd;
 use crate::tuning;
 
@@ -14,7 +14,7 @@ use crate::tuning;
 const WORTH_A_KERNEL_COPY: usize = 128 << 10;
 
 /// Copies until `limit` bytes are done or the input ends, and returns how many. Reads nothing beyond them.
-pub fn copy(input: &mut Input<'_>, limit: u64, out: &mut Output<'_>) -> Result<u64, Fault> {
+pub fn copy(input: &mut Input<'_>, limit: u64, out: &mut Output<'_>) -> Result<u64, IoError> {
     let at_most = |bytes: u64| usize::try_from(bytes).unwrap_or(usize::MAX);
     let buffered = input.buffered().len().min(at_most(limit));
     out.write(&input.buffered()[..buffered])?;
@@ -32,7 +32,7 @@ pub fn copy(input: &mut Input<'_>, limit: u64, out: &mut Output<'_>) -> Result<u
 }
 
 /// A pipe is never spliced from: its pages may be some file's, and would stay in our output after we exit.
-fn copy_in_kernel(input: &mut Input<'_>, limit: u64, out: &mut Output<'_>) -> Result<u64, Fault> {
+fn copy_in_kernel(input: &mut Input<'_>, limit: u64, out: &mut Output<'_>) -> Result<u64, IoError> {
     let worthwhile = |&len: &u64| len.min(limit) >= tuning::scaled(WORTH_A_KERNEL_COPY) as u64;
     let Some(size) = input.size().filter(worthwhile) else { return Ok(0) };
     let Some(start) = input.position() else { return Ok(0) };
@@ -46,7 +46,7 @@ fn copy_in_kernel(input: &mut Input<'_>, limit: u64, out: &mut Output<'_>) -> Re
     }
     let sent = out.splice_bulk(input.as_fd(), start..start + len)?;
     if sent > 0 {
-        input.seek(start + sent).map_err(Fault::Read)?;
+        input.seek(start + sent).map_err(IoError::Read)?;
     }
     Ok(sent)
 }

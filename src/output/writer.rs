@@ -11,7 +11,7 @@ use rustix::pipe::{SpliceFlags, splice};
 use super::kernel_copy;
 use super::staging::Staging;
 use crate::buffer::Buffer;
-use crate::fault::Fault;
+use crate::io_error::IoError;
 use crate::pool::BlockPool;
 use crate::sys::fd::{self, Descriptor};
 use crate::tuning;
@@ -67,7 +67,7 @@ impl<'pool> Output<'pool> {
     }
 
     #[inline]
-    pub fn write(&mut self, bytes: &[u8]) -> Result<(), Fault> {
+    pub fn write(&mut self, bytes: &[u8]) -> Result<(), IoError> {
         if bytes.len() >= DIRECT || self.pending.len() + bytes.len() >= self.gather_size() {
             return self.flush_with(bytes);
         }
@@ -81,11 +81,11 @@ impl<'pool> Output<'pool> {
     }
 
     /// Reads once from `source` into the buffer, and returns how much came.
-    pub(crate) fn fill_from(&mut self, source: BorrowedFd<'_>, limit: usize) -> Result<usize, Fault> {
+    pub(crate) fn fill_from(&mut self, source: BorrowedFd<'_>, limit: usize) -> Result<usize, IoError> {
         if self.pending.len() >= self.gather_size() {
             self.flush()?;
         }
-        let count = fd::read(source, &mut self.pending.spare(limit)[..limit]).map_err(Fault::Read)?;
+        let count = fd::read(source, &mut self.pending.spare(limit)[..limit]).map_err(IoError::Read)?;
         self.pending.advance(count);
         Ok(count)
     }
@@ -94,7 +94,7 @@ impl<'pool> Output<'pool> {
     ///
     /// Spliced pages are the file's own, and change with it. The caller writes the rest, which pushes them
     /// all out of the pipe before the applet exits.
-    pub(crate) fn splice_bulk(&mut self, file: BorrowedFd<'_>, range: Range<u64>) -> Result<u64, Fault> {
+    pub(crate) fn splice_bulk(&mut self, file: BorrowedFd<'_>, range: Range<u64>) -> Result<u64, IoError> {
         if self.file_type() != Some(FileType::Fifo) {
             return Ok(0);
         }
@@ -111,18 +111,18 @@ impl<'pool> Output<'pool> {
         Ok(sent + kernel_copy::file_to_pipe(file, range.start + sent, self.as_fd(), bulk - sent))
     }
 
-    pub fn flush(&mut self) -> Result<(), Fault> {
+    pub fn flush(&mut self) -> Result<(), IoError> {
         self.flush_with(&[])
     }
 
     /// What has gathered is dropped even on failure, so that one error is reported once.
-    fn flush_with(&mut self, more: &[u8]) -> Result<(), Fault> {
+    fn flush_with(&mut self, more: &[u8]) -> Result<(), IoError> {
         let result = self.sink.write([&self.pending, more]);
         self.pending.clear();
         result
     }
 
-    pub fn close(mut self) -> Result<(), Fault> {
+    pub fn close(mut self) -> Result<(), IoError> {
         self.flush()?;
         let closed = match self.sink.descriptor {
             Descriptor::Opened(file) => fd::close(file),
@@ -131,7 +131,7 @@ impl<'pool> Output<'pool> {
                 if Errno::from_io_error(&error) == Some(Errno::BADF) { Ok(()) } else { Err(error) }
             }),
         };
-        closed.map_err(Fault::Write)
+        closed.map_err(IoError::Write)
     }
 }
 
@@ -154,7 +154,7 @@ impl Sink {
     }
 
     /// Both parts go in one call, which wakes a pipe's reader once.
-    fn write(&mut self, parts: [&[u8]; 2]) -> Result<(), Fault> {
+    fn write(&mut self, parts: [&[u8]; 2]) -> Result<(), IoError> {
         let len = parts[0].len() + parts[1].len();
         self.offer(len as u64);
         let fill = |private: BorrowedFd<'_>, done: u64, most: usize| {
@@ -164,7 +164,7 @@ impl Sink {
         let output = self.descriptor.as_fd();
         while done < len {
             done += fd::persist_in_writing(output, || write_some(output, parts, done..len))
-                .map_err(Fault::Write)?;
+                .map_err(IoError::Write)?;
         }
         Ok(())
     }

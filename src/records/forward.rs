@@ -3,8 +3,8 @@
 use std::os::fd::{AsFd, OwnedFd};
 
 use crate::buffer::Buffer;
-use crate::fault::Fault;
 use crate::input::Input;
+use crate::io_error::IoError;
 use crate::job::{Collector, Flow, Framing, Job, Run};
 use crate::output::{self, Output};
 use crate::pool::BlockPool;
@@ -22,7 +22,7 @@ pub fn skip(
     delimiter: u8,
     pool: &BlockPool<'_>,
     out: &mut Output<'_>,
-) -> Result<u64, Fault> {
+) -> Result<u64, IoError> {
     let (countdown, result) =
         count_down(input, Countdown { left: wanted, trailing: None }, delimiter, pool, out);
     result.map(|()| wanted - countdown.left)
@@ -35,7 +35,7 @@ pub fn copy(
     delimiter: u8,
     pool: &BlockPool<'_>,
     out: &mut Output<'_>,
-) -> Result<(), Fault> {
+) -> Result<(), IoError> {
     let (mut left, mut copied) = (wanted, 0);
     if left > 0 && input.buffered().is_empty() {
         input.read_more(FIRST_READ, out)?;
@@ -49,7 +49,7 @@ pub fn copy(
             let (countdown, counted) = count_down(input, Countdown { left, trailing }, delimiter, pool, out);
             let sent = countdown.trailing.map_or(extent.start, |trailing| trailing.sent);
             let end = input.position().unwrap_or(sent);
-            input.seek(sent).map_err(Fault::Read)?;
+            input.seek(sent).map_err(IoError::Read)?;
             // What came before a read error is still wanted.
             return output::copy(input, end.saturating_sub(sent), out).and(counted);
         }
@@ -67,7 +67,7 @@ fn count_down(
     delimiter: u8,
     pool: &BlockPool<'_>,
     out: &mut Output<'_>,
-) -> (Countdown, Result<(), Fault>) {
+) -> (Countdown, Result<(), IoError>) {
     let mut run = Run { job: &Counter(delimiter), carry: (), collector: countdown };
     let mut count = || {
         if run.collector.left > 0 {
@@ -123,7 +123,7 @@ struct Trailing {
 }
 
 impl Collector<Counted> for Countdown {
-    fn collect(&mut self, chunk: Counted, _: &[u8], out: &mut Output<'_>) -> Result<Flow, Fault> {
+    fn collect(&mut self, chunk: Counted, _: &[u8], out: &mut Output<'_>) -> Result<Flow, IoError> {
         if chunk.delimiters >= self.left {
             return Ok(Flow::StopBefore);
         }

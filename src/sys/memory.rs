@@ -70,16 +70,16 @@ pub fn has_room_for_threads(len: usize) -> bool {
     Pages::new(len).is_ok()
 }
 
-/// Says that memory ran out, without allocating, and exits with status 1.
+/// Says that memory ran out, without allocating, and exits.
 #[cold]
 pub fn exhausted() -> ! {
     for part in [process::name(), b": memory exhausted\n"] {
         let _ = fd::write_all(rustix::stdio::stderr(), part);
     }
-    process::exit(1)
+    process::exit(process::failure_status())
 }
 
-/// The system allocator, except that a failure is a message and status 1 where Rust would abort.
+/// The system allocator, except that a failure is a message and an exit status where Rust would abort.
 pub struct ExitWhenExhausted;
 
 fn or_exit(memory: *mut u8) -> *mut u8 {

@@ -13,6 +13,11 @@ use std::sync::OnceLock;
 #[doc(hidden)]
 macro_rules! entry_point {
     ($run:path) => {
+        // The standard library needs an unwinder. Loading the shared one would cost a fifth of a short run.
+        #[cfg(target_env = "gnu")]
+        #[link(name = "gcc_eh", kind = "static", modifiers = "+whole-archive,-bundle")]
+        unsafe extern "C" {}
+
         #[cfg(not(test))]
         #[global_allocator]
         static ALLOCATOR: $crate::sys::memory::ExitWhenExhausted = $crate::sys::memory::ExitWhenExhausted;
@@ -34,15 +39,42 @@ pub unsafe fn arguments(count: usize, values: *const *const c_char) -> Vec<&'sta
     (0..count).map(|index| unsafe { CStr::from_ptr(*values.add(index)) }.to_bytes()).collect()
 }
 
-static NAME: OnceLock<&'static [u8]> = OnceLock::new();
+static IDENTITY: OnceLock<(&'static [u8], u8)> = OnceLock::new();
 
-/// Sets the name that diagnostics start with.
-pub fn set_name(name: &'static [u8]) {
-    NAME.get_or_init(|| name);
+/// Sets `argv[0]` as diagnostics show it, and the exit status that stands for a failure.
+pub fn set_identity(called_as: &'static [u8], failure_status: u8) {
+    IDENTITY.get_or_init(|| (called_as, failure_status));
 }
 
+pub fn called_as() -> &'static [u8] {
+    IDENTITY.get().map_or(b"pipebox", |identity| identity.0)
+}
+
+/// What diagnostics start with.
 pub fn name() -> &'static [u8] {
-    NAME.get().copied().unwrap_or(b"pipebox")
+    base_name(called_as())
+}
+
+pub fn failure_status() -> u8 {
+    IDENTITY.get().map_or(1, |identity| identity.1)
+}
+
+/// What follows the last slash.
+pub fn base_name(path: &[u8]) -> &[u8] {
+    path.rsplit(|&byte| byte == b'/').next().unwrap_or(path)
+}
+
+/// Where each symbolic link leads, from the path that was executed to the program's file.
+pub fn links_to_program() -> impl Iterator<Item = Vec<u8>> {
+    /// The kernel's own limit. Links may have changed into a loop since it followed them.
+    const MOST_LINKS: usize = 40;
+    let follow = |path: &Vec<u8>| {
+        let target = rustix::fs::readlink(&path[..], Vec::new()).ok()?.into_bytes();
+        let folder = if target.starts_with(b"/") { 0 } else { path.len() - base_name(path).len() };
+        Some([&path[..folder], &target].concat())
+    };
+    let executed = rustix::param::linux_execfn().to_bytes().to_vec();
+    std::iter::successors(Some(executed), follow).skip(1).take(MOST_LINKS)
 }
 
 pub fn env(variable: &str) -> Option<Vec<u8>> {

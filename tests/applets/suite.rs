@@ -23,10 +23,35 @@ fn an_applet_is_picked_by_the_link_or_by_the_first_argument() {
 
 #[test]
 fn an_unknown_name_gets_the_list() {
-    let names_it = || contains("unknown applet 'sort'").and(contains("cat, cp"));
-    common::ours("pipebox").args(["sort", "-n"]).assert().code(1).stderr(names_it());
-    run_script("ln -s $(type -p pipebox) sort; ./sort cat").code(1).stderr(names_it());
-    common::ours("pipebox").assert().code(1).stderr(contains("cat, cp"));
+    let names_it = || contains("unknown applet 'frob'").and(contains("Applets: cat, "));
+    common::ours("pipebox").args(["frob", "-n"]).assert().code(1).stderr(names_it());
+    run_script("ln -s $(type -p pipebox) frob; ./frob cat").code(1).stderr(names_it());
+    common::ours("pipebox").assert().code(1).stderr(contains("Applets: cat, "));
+}
+
+#[test]
+fn an_unknown_name_takes_the_first_applet_on_its_chain_of_links() {
+    let links = "mkdir a b; ln -s $(type -p uniq) a/cat; ln -s ../a/cat b/view; ln -s view b/pager";
+    run_script(&format!("{links}; yes | head -n2 | PATH=b pager - missing"))
+        .stdout("y\ny\n")
+        .stderr("pager: missing: No such file or directory\n");
+    run_script("cp -L $(type -p pipebox) box; echo a | ./box cat -n").stdout("     1\ta\n");
+    run_script("ln -s $(type -p pipebox) hd; echo abc | ./hd -n1")
+        .stdout(format!("00000000  61{:48}|a|\n00000001\n", ""));
+}
+
+#[test]
+fn diagnostics_start_with_the_base_name_and_count_if_they_are_lost() {
+    run_script("$(type -p cat) missing").code(1).stderr("cat: missing: No such file or directory\n");
+    run_script("echo a | tail --retry 2>/dev/full").code(1).stdout("a\n");
+}
+
+#[test]
+fn the_version_names_the_reference() {
+    let first_line = concat!("cat (pipebox) ", env!("CARGO_PKG_VERSION"));
+    run_script("cat --version")
+        .stdout(format!("{first_line}\nCompatible with cat from GNU coreutils 9.11\n"));
+    run_script("hal --version").stdout(contains("Compatible").not());
 }
 
 #[test]
@@ -72,7 +97,7 @@ fn install_replaces_only_its_own_links_unless_forced() {
         .stdout("1\n1\n0\n")
         .stderr(contains("cannot link 'bin/head': Is a directory"));
     run_script("pipebox --install --help; ls").stdout("").stderr(contains("needs a folder"));
-    run_script("pipebox --install bin sort; ls").stdout("").stderr(contains("unknown applet 'sort'"));
+    run_script("pipebox --install bin frob; ls").stdout("").stderr(contains("unknown applet 'frob'"));
 }
 
 #[test]

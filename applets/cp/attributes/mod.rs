@@ -16,7 +16,7 @@ use super::place::Place;
 use super::report::{Problem, Report, failed, problem};
 use super::session::Session;
 use super::status::Status;
-use crate::cli::quote;
+use crate::common::cli::quote;
 pub use handle::{Handle, path_in_proc};
 pub use xattrs::passes_on_acl;
 use xattrs::{ACCESS_ACL, DEFAULT_ACL, Mishap, Xattr};

@@ -5,7 +5,7 @@ use std::io;
 use rustix::io::Errno;
 
 use super::Handle;
-use crate::cli::quote;
+use crate::common::cli::quote;
 use crate::cp::place::Place;
 
 pub const ACCESS_ACL: &[u8] = b"system.posix_acl_access";

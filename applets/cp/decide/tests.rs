@@ -1,7 +1,7 @@
 use rustix::fs::FileType;
 
 use super::*;
-use crate::cli::Args;
+use crate::common::cli::Args;
 use crate::cp::status::FileId;
 use crate::cp::{command, options};
 

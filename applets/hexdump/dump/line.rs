@@ -2,7 +2,7 @@
 
 use bstr::ByteSlice;
 
-use crate::cli::quote;
+use crate::common::cli::quote;
 
 /// Leaves room for any row below the largest file offset.
 const LARGEST_OFFSET: u64 = i64::MAX as u64 - (1 << 20);

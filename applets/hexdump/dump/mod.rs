@@ -6,8 +6,8 @@ mod line;
 
 use std::io::{BufRead, Read};
 
-use crate::cli::Failure;
-use crate::decode::{Malformed, Text};
+use crate::common::cli::Failure;
+use crate::common::decode::{Malformed, Text};
 use line::{Layout, Line, Offset, Style, USUAL_ROW};
 
 /// Far longer than any row, so that a file that is no dump is refused at once.

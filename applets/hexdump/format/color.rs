@@ -5,8 +5,8 @@ use bstr::ByteSlice;
 use super::conversion::{Conversion, bad_byte_count, bad_conversion};
 use super::field::little_endian;
 use super::{is_space, leading_c_number};
-use crate::cli::Failure;
-use crate::cli::number::leading_digits;
+use crate::common::cli::Failure;
+use crate::common::cli::number::leading_digits;
 
 /// The escape sequence that turns a colour on.
 pub type Color = &'static [u8];

@@ -2,7 +2,7 @@
 
 use super::leading_count;
 use super::radix::Radix;
-use crate::cli::Failure;
+use crate::common::cli::Failure;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {

@@ -20,7 +20,7 @@ pub use plan::Plan;
 pub use renderer::Renderer;
 pub use unit::Format;
 
-use crate::cli::number::{leading_digits, saturate};
+use crate::common::cli::number::{leading_digits, saturate};
 
 /// White space as C has it, which includes the vertical tab.
 fn is_space(byte: u8) -> bool {

@@ -8,7 +8,7 @@ use super::conversion::{Conversion, Kind};
 use super::cursor::Cursor;
 use super::is_space;
 use super::unit::{Format, Unit};
-use crate::cli::Failure;
+use crate::common::cli::Failure;
 
 /// The largest block, and the most text that one block may become.
 const LIMIT: usize = 64 << 20;

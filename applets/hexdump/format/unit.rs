@@ -3,7 +3,7 @@
 use bstr::ByteSlice;
 
 use super::{is_space, leading_count, skip_space};
-use crate::cli::Failure;
+use crate::common::cli::Failure;
 
 /// One `-e` argument, or one line of a `-f` file. Every format is applied to every block.
 pub struct Format {

@@ -5,9 +5,9 @@ use std::collections::BinaryHeap;
 use std::hint::black_box;
 
 use hashbrown::hash_table::{Entry as Place, HashTable};
-use pipebox::fault::Fault;
+use pipebox::io_error::IoError;
 use pipebox::job::{Collector, Flow};
-use pipebox::keep::Keeper;
+use pipebox::line_store::LineStore;
 use pipebox::output::Output;
 use pipebox::sys::memory;
 
@@ -17,7 +17,7 @@ use crate::uniq::report::{Pick, write_line};
 pub struct Table<'a> {
     sifter: &'a Sifter<'a>,
     pick: Pick,
-    keeper: Keeper,
+    lines: LineStore,
     groups: Vec<Group>,
     index: HashTable<Slot>,
 }
@@ -45,11 +45,11 @@ fn widen(short_hash: u32) -> u64 {
 
 impl<'a> Table<'a> {
     pub fn new(sifter: &'a Sifter<'a>, pick: Pick) -> Self {
-        Self { sifter, pick, keeper: Keeper::default(), groups: Vec::new(), index: HashTable::new() }
+        Self { sifter, pick, lines: LineStore::default(), groups: Vec::new(), index: HashTable::new() }
     }
 
     #[inline]
-    fn add(&mut self, line: &[u8], hash: u64, count: u64, out: &mut Output<'_>) -> Result<(), Fault> {
+    fn add(&mut self, line: &[u8], hash: u64, count: u64, out: &mut Output<'_>) -> Result<(), IoError> {
         let short_hash = shorten(hash);
         let is_same = |slot: &Slot| {
             slot.short_hash == short_hash
@@ -60,7 +60,7 @@ impl<'a> Table<'a> {
             Place::Vacant(place) => {
                 let group = u32::try_from(self.groups.len()).unwrap_or_else(|_| memory::exhausted());
                 place.insert(Slot { short_hash, group });
-                self.groups.push(Group { line: self.keeper.keep(line), count });
+                self.groups.push(Group { line: self.lines.keep(line), count });
                 if self.pick.is_immediate() {
                     write_line(line, self.sifter.delimiter, out)?;
                 }
@@ -84,7 +84,7 @@ impl<'a> Table<'a> {
     }
 
     /// Prints the groups that had to wait for their counts: all, or the `top` largest.
-    pub fn finish(self, top: Option<usize>, out: &mut Output<'_>) -> Result<(), Fault> {
+    pub fn finish(self, top: Option<usize>, out: &mut Output<'_>) -> Result<(), IoError> {
         let mut write = |group: &Group| self.pick.write(group.line, group.count, self.sifter.delimiter, out);
         let Some(top) = top else {
             return if self.pick.is_immediate() { Ok(()) } else { self.groups.iter().try_for_each(write) };
@@ -110,7 +110,7 @@ impl Collector<Vec<Entry>> for Table<'_> {
         entries: Vec<Entry>,
         mut draft: &[u8],
         out: &mut Output<'_>,
-    ) -> Result<Flow, Fault> {
+    ) -> Result<Flow, IoError> {
         self.warm(&entries);
         for entry in entries {
             let line;
@@ -120,7 +120,7 @@ impl Collector<Vec<Entry>> for Table<'_> {
         Ok(Flow::Continue)
     }
 
-    fn take_long_record(&mut self, record: &[u8], out: &mut Output<'_>) -> Result<bool, Fault> {
+    fn take_long_record(&mut self, record: &[u8], out: &mut Output<'_>) -> Result<bool, IoError> {
         let line = record.strip_suffix(&[self.sifter.delimiter]).unwrap_or(record);
         self.add(line, self.sifter.hash(self.sifter.key.of(line)), 1, out).map(|()| true)
     }

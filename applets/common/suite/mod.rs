@@ -5,13 +5,14 @@ mod links;
 
 use clap::{Arg, Command, ValueHint};
 
-use crate::APPLETS;
-use crate::cli::declare::{self, flag, valued};
-use crate::cli::{Applet, Args, Context, Failure, Token, quote};
+use crate::common::cli::declare::{self, flag, valued};
+use crate::common::cli::{self, Applet, Args, Context, Failure, Token, quote};
 
-pub const SUITE: Applet = Applet { name: "pipebox", command, run };
+pub fn main(table: &[Applet], arguments: &[&[u8]]) -> ! {
+    cli::run_and_exit(&command(table), None, arguments, &|args, context| run(table, args, context))
+}
 
-fn command() -> Command {
+fn command(table: &[Applet]) -> Command {
     let folder = |long, help| valued(long, "DIR", help).value_hint(ValueHint::DirPath);
     let options: [Arg; _] = [
         flag("list", "Print the applets' names"),
@@ -25,7 +26,7 @@ fn command() -> Command {
         .override_usage("pipebox APPLET [ARGUMENT]...\n       pipebox --install DIR [--force] [APPLET]...\n       pipebox --uninstall DIR [APPLET]...")
         .after_help(format!(
             "{}\n\nExample:\n  pipebox --install ~/.local/pipebox    Then put that folder first on PATH",
-            applet_list()
+            applet_list(table)
         ))
 }
 
@@ -36,7 +37,7 @@ enum Action<'a> {
     Generate(&'a [u8]),
 }
 
-fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+fn run(table: &[Applet], args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
     let (mut actions, mut force, mut chosen) = (Vec::new(), false, Vec::new());
     for token in args {
         match token? {
@@ -54,30 +55,32 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
             Token::Value("install", folder) => actions.push(Action::Install(folder)),
             Token::Value("uninstall", folder) => actions.push(Action::Uninstall(folder)),
             Token::Value("generate", folder) => actions.push(Action::Generate(folder)),
-            Token::Operand(name) => chosen.push(crate::find(name).ok_or_else(|| unknown(name))?),
+            Token::Operand(name) => {
+                chosen.push(Applet::find(table, name).ok_or_else(|| unknown(name, table))?)
+            }
             _ => {}
         }
     }
     if chosen.is_empty() {
-        chosen.extend(APPLETS);
+        chosen.extend(table);
     }
     match actions[..] {
         [Action::Install(folder)] => links::install(folder, &chosen, force, context),
         [_] if force => Err(usage!("--force goes only with --install")),
         [Action::Uninstall(folder)] => links::uninstall(folder, &chosen, context),
-        [Action::Generate(folder)] => generate::write_all(folder, &chosen),
+        [Action::Generate(folder)] => generate::write_all(folder, command(table), &chosen),
         [Action::List] => {
             chosen.iter().try_for_each(|applet| Ok(context.out.write(&message!(applet.name, "\n"))?))
         }
-        [] => Err(usage!("the first argument must name an applet\n", applet_list())),
+        [] => Err(usage!("the first argument must name an applet\n", applet_list(table))),
         _ => Err(usage!("give only one of --list, --install, --uninstall and --generate")),
     }
 }
 
-pub fn unknown(name: &[u8]) -> Failure {
-    usage!("unknown applet ", quote::value(name), "\n", applet_list())
+pub fn unknown(name: &[u8], table: &[Applet]) -> Failure {
+    usage!("unknown applet ", quote::value(name), "\n", applet_list(table))
 }
 
-fn applet_list() -> String {
-    format!("Applets: {}", APPLETS.iter().map(|applet| applet.name).collect::<Vec<_>>().join(", "))
+fn applet_list(table: &[Applet]) -> String {
+    format!("Applets: {}", table.iter().map(|applet| applet.name).collect::<Vec<_>>().join(", "))
 }

@@ -8,13 +8,13 @@ use clap_complete::aot::{Generator, Shell};
 use clap_mangen::Man;
 
 use super::links::{as_path, create_folder, quoted};
-use crate::cli::{Applet, Failure};
+use crate::common::cli::{Applet, Failure};
 
-pub fn write_all(folder: &[u8], applets: &[&Applet]) -> Result<(), Failure> {
+pub fn write_all(folder: &[u8], suite: Command, applets: &[&Applet]) -> Result<(), Failure> {
     let folder = as_path(folder);
     create_folder(folder)?;
     let commands = || applets.iter().map(|applet| (applet.command)());
-    let suite = super::command().subcommands(commands()).disable_help_subcommand(true);
+    let suite = suite.subcommands(commands()).disable_help_subcommand(true);
     write_page(folder, "pipebox", suite.clone())?;
     write_completions(folder, suite)?;
     for command in commands() {

@@ -6,7 +6,7 @@ use std::os::unix::fs::{MetadataExt, symlink};
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
-use crate::cli::{Applet, Context, Failure, quote};
+use crate::common::cli::{Applet, Context, Failure, quote};
 
 pub fn install(
     folder: &[u8],

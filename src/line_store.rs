@@ -10,15 +10,15 @@ use crate::sys::memory::{self, Pages};
 const SLAB: usize = 4 << 20;
 
 #[derive(Debug)]
-pub struct Keeper(Arena<'static>);
+pub struct LineStore(Arena<'static>);
 
-impl Default for Keeper {
+impl Default for LineStore {
     fn default() -> Self {
         Self(Arena::new(&mut []))
     }
 }
 
-impl Keeper {
+impl LineStore {
     /// Ends the process with a message if memory has run out.
     #[inline]
     pub fn keep(&mut self, bytes: &[u8]) -> &'static [u8] {

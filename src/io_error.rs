@@ -3,7 +3,7 @@
 use std::io;
 
 #[derive(Debug)]
-pub enum Fault {
+pub enum IoError {
     Read(io::Error),
     Write(io::Error),
 }

@@ -2,12 +2,14 @@
 
 use std::io;
 
-use pipebox::fault::Fault;
 use pipebox::input::Input;
+use pipebox::io_error::IoError;
 use pipebox::sys::{fd, memory};
 use rustix::fs::{self, FileType, OFlags};
 
-use super::{Context, Failure, quote};
+use super::context::Context;
+use super::failure::Failure;
+use super::quote;
 
 /// The step at which an operand failed.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -43,10 +45,10 @@ pub fn for_each<'pool>(
     for &name in or_standard_input(names) {
         let (step, result) = match open(name, context) {
             Ok(mut input) => (Step::Read, work(&mut input, name, context)),
-            Err(fault) => (Step::Open, Err(fault.into())),
+            Err(error) => (Step::Open, Err(error.into())),
         };
         match result {
-            Err(Failure::Io(Fault::Read(error))) if !memory::is_exhaustion(&error) => {
+            Err(Failure::Io(IoError::Read(error))) if !memory::is_exhaustion(&error) => {
                 context.error(&wording(step, name, &error))?;
             }
             result => result?,
@@ -80,10 +82,10 @@ pub fn refuse_own_output(input: &Input<'_>, name: &[u8], context: &mut Context<'
     Ok(is_refused)
 }
 
-/// Opens one operand. Failure to open is a `Fault::Read`.
-pub fn open<'pool>(name: &[u8], context: &mut Context<'pool>) -> Result<Input<'pool>, Fault> {
+/// Opens one operand. Failure to open is a `IoError::Read`.
+pub fn open<'pool>(name: &[u8], context: &mut Context<'pool>) -> Result<Input<'pool>, IoError> {
     match name {
-        b"-" => Input::stdin(context.pool).map_err(Fault::Read),
+        b"-" => Input::stdin(context.pool).map_err(IoError::Read),
         _ => Input::open_after(name, context.pool, &mut context.out),
     }
 }

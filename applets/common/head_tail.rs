@@ -5,15 +5,15 @@ use std::ops::Range;
 use std::os::fd::AsFd;
 
 use clap::Arg;
-use pipebox::fault::Fault;
 use pipebox::input::Input;
+use pipebox::io_error::IoError;
 use pipebox::output::Output;
 use pipebox::pool::BlockPool;
 use pipebox::records::{self, HoldBack, Unit};
 
-use crate::cli::declare::{files, flag};
-use crate::cli::operands::{self, Step};
-use crate::cli::{Context, Failure, Token, number, quote};
+use crate::common::cli::declare::{files, flag};
+use crate::common::cli::operands::{self, Step};
+use crate::common::cli::{Context, Failure, Token, number, quote};
 
 /// The options that the two spell and mean alike.
 #[derive(Default)]
@@ -84,7 +84,7 @@ impl Headers {
         Self { wanted, printed_one: false }
     }
 
-    pub fn write(&mut self, name: &[u8], out: &mut Output<'_>) -> Result<(), Fault> {
+    pub fn write(&mut self, name: &[u8], out: &mut Output<'_>) -> Result<(), IoError> {
         if !self.wanted {
             return Ok(());
         }
@@ -113,7 +113,7 @@ pub fn finish(
 ) -> Result<(), Failure> {
     const C_BUFFER: u64 = 4096;
     match result.and_then(|()| Ok(context.out.flush()?)) {
-        Err(Failure::Io(Fault::Write(error))) if context.out.bytes_offered() >= C_BUFFER => {
+        Err(Failure::Io(IoError::Write(error))) if context.out.bytes_offered() >= C_BUFFER => {
             Err(fatal!("error writing 'standard output': ", error))
         }
         result => result.and_then(|()| operands::close_standard_input(names, "-", context)),
@@ -126,13 +126,13 @@ pub fn locate_last(
     count: u64,
     unit: Unit,
     pool: &BlockPool<'_>,
-) -> Result<Option<Range<u64>>, Fault> {
+) -> Result<Option<Range<u64>>, IoError> {
     let Some(extent) = input.extent() else { return Ok(None) };
     let start = match unit {
         Unit::Bytes => Some(extent.end.saturating_sub(count).max(extent.start)),
         Unit::Records(delimiter) => {
             records::start_of_last(input.as_fd(), extent.clone(), count, delimiter, pool)
-                .map_err(Fault::Read)?
+                .map_err(IoError::Read)?
         }
     };
     Ok(start.map(|start| start..extent.end))
@@ -144,8 +144,8 @@ pub fn hold_last(
     count: u64,
     unit: Unit,
     out: &mut Output<'_>,
-    mut passed: impl FnMut(&[u8], &mut Output<'_>) -> Result<(), Fault>,
-) -> Result<HoldBack, Fault> {
+    mut passed: impl FnMut(&[u8], &mut Output<'_>) -> Result<(), IoError>,
+) -> Result<HoldBack, IoError> {
     let mut held = HoldBack::new(unit, count);
     while let len @ 1.. = input.fill(out)?.len() {
         held.push(input.buffered(), |bytes| passed(bytes, out))?;

@@ -8,7 +8,8 @@ use clap::{Arg, ArgAction, Command};
 use pipebox::sys::process::posixly_correct;
 
 use super::declare::OWN_OPTIONS;
-use super::{Failure, quote};
+use super::failure::Failure;
+use super::quote;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Token<'a> {

@@ -1,0 +1,8 @@
+//! All that is no applet: the command line, `pipebox` under its own name, and what several applets share.
+
+#[macro_use]
+pub mod cli;
+pub mod decimal;
+pub mod decode;
+pub mod head_tail;
+pub mod suite;

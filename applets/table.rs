@@ -1,0 +1,18 @@
+//! The applet table. It drives dispatch, `--list`, `--install`, the manual pages and the completions.
+
+use crate::common::cli::Applet;
+
+pub const APPLETS: &[Applet] = &[
+    crate::cat::APPLET,
+    crate::cp::APPLET,
+    crate::hal::APPLET,
+    crate::head::APPLET,
+    crate::hexdump::APPLET,
+    crate::line::APPLET,
+    crate::tail::APPLET,
+    crate::uniq::APPLET,
+    crate::wc::APPLET,
+];
+
+/// Other names, each with the words that it stands for. They are neither listed nor installed.
+pub const ALIASES: &[(&str, &[&[u8]])] = &[("hd", &[b"hexdump", b"-C"])];
