@@ -20,9 +20,9 @@ pub enum Gap {
 pub struct Ranges(Vec<(Gap, Gap)>);
 
 impl Ranges {
-    /// Adds the ranges in a comma list.
+    /// Adds the ranges in a comma list. Each may have blanks around it.
     pub fn add(&mut self, list: &[u8]) -> Result<(), Failure> {
-        for text in list.split_str(",") {
+        for text in list.split_str(",").map(<[u8]>::trim_ascii) {
             let range = parse(text).map_err(|why| usage!("invalid range ", quote::value(text), ": ", why))?;
             self.0.push(range);
         }

@@ -22,6 +22,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let ends = str::from_utf8(list)
         .expect("accepted ranges are ASCII")
         .split(',')
+        .map(str::trim_ascii)
         .map(|range| range.split_once(':').unwrap_or((range, range)));
     let naive: Vec<_> =
         ends.map(|(first, last)| line_number(first, 1.0)..=line_number(last, f64::MAX)).collect();

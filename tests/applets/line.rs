@@ -33,7 +33,8 @@ fn every_path_matches_a_naive_model() {
             expected.extend(if numbers { format!("{}:", index + 1) } else { String::new() }.bytes());
             expected.extend(line.strip_suffix(b"\n").unwrap_or(line).iter().chain(b"\n"));
         }
-        let words = ["line", "-n", &ranges.join(","), if numbers { "--number" } else { "-" }];
+        let list = ranges.join(samples::pick(rng, &[",", ", ", " , "]));
+        let words = ["line", "-n", &list, if numbers { "--number" } else { "-" }];
         let (status, consumed) = expect_on_any_path(rng, &words, "C", &input, &expected);
         assert_eq!(status, i32::from(expected.is_empty()));
         if let (Some(consumed), Some(last)) = (consumed, chosen.iter().rposition(|&chosen| chosen)) {
