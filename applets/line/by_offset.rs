@@ -60,15 +60,20 @@ pub fn print(
     delimiter: u8,
     out: &mut Output<'_>,
 ) -> Result<bool, IoError> {
-    let mut printed = false;
+    let mut printed_to = None;
     for span in spans {
         input.seek(span.start).map_err(IoError::Read)?;
-        printed |= output::copy(input, span.end - span.start, out)? > 0;
+        if let len @ 1.. = output::copy(input, span.end - span.start, out)? {
+            printed_to = Some(span.start + len);
+        }
     }
-    if printed && !follows_delimiter(input, delimiter)? {
+    let Some(end) = printed_to else { return Ok(false) };
+    // An open range that starts past the last line has moved the position without printing.
+    input.seek(end).map_err(IoError::Read)?;
+    if !follows_delimiter(input, delimiter)? {
         out.write(&[delimiter])?;
     }
-    Ok(printed)
+    Ok(true)
 }
 
 /// Whether the input's position is at the start of a line.
