@@ -58,6 +58,8 @@ fn colors_follow_values_and_offsets() {
     hexdump(&["-Lalways", "-e", format], "abcde")
         .stdout("\x1b[31m61\x1b[0m \x1b[34m62\x1b[0m \x1b[34m63\x1b[0m 64 \x1b[32m65\x1b[0m ");
     hexdump(&["-L", "-e", format], "ab").stdout("61 62 ");
+    let at_signs = r#"/2 "%x_L[red:@@,blue:a@@4] ""#;
+    hexdump(&["-Lalways", "-ve", at_signs], "@@a@a@").stdout("\x1b[31m4040\x1b[0m 4061 \x1b[34m4061\x1b[0m ");
     let wide = r#""%_ad_L[bold@8-15] " /8 "%x_L[white:0x6161616161616161]""#;
     hexdump(&["-Lalways", "-e", wide], "aaaaaaaab")
         .stdout("0 \x1b[1;37m6161616161616161\x1b[0m\x1b[1m8\x1b[0m 62");

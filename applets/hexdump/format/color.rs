@@ -162,9 +162,10 @@ fn take_value(text: &mut &[u8]) -> Value {
         *text = rest;
         return Value::Number(number.and_then(|number| number.try_into().ok()).unwrap_or(u64::MAX));
     }
-    // The text may hold an `@` of its own, if a span follows.
+    // The last `@` starts a span, unless nothing follows it.
     let whole = take_until(&mut { *text }, b",");
-    let value = &whole[..whole.rfind_byte(b'@').unwrap_or(whole.len())];
+    let span_start = whole.rfind_byte(b'@').filter(|_| !whole.ends_with(b"@"));
+    let value = &whole[..span_start.unwrap_or(whole.len())];
     *text = &text[value.len()..];
     Value::Text(value.to_vec())
 }
