@@ -2,29 +2,13 @@
 
 use std::cell::Cell;
 use std::convert::Infallible;
-use std::fmt;
 
 use embedded_hal::{digital, pwm};
 use pipebox::hal::{Interface, Mode, Reading, Sensor};
 use pipebox::pool::{Exhausted, Owned};
 
+use super::channel::Channel;
 use super::map::{Contents, Map};
-
-/// What `--channel` asks for.
-#[derive(Clone, Copy)]
-pub enum Channel {
-    Analog,
-    Digital { threshold: Reading },
-}
-
-impl fmt::Display for Channel {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Analog => write!(f, "analog"),
-            Self::Digital { threshold } => write!(f, "digital:{}", threshold.get()),
-        }
-    }
-}
 
 /// The world outside one channel: what its sensor sees, and what its actuator last did.
 #[derive(Default)]

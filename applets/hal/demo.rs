@@ -9,7 +9,8 @@ use pipebox::sys::locale::{Charset, Locale};
 use pipebox::sys::process;
 use rustix::termios;
 
-use super::board::{Board, Channel};
+use super::board::Board;
+use super::channel::Channel;
 
 /// The columns left of a trace: its scale and the axis.
 const MARGIN: usize = 6;

@@ -4,7 +4,7 @@ use std::fmt;
 
 use pipebox::pool::Arena;
 
-use super::board::Channel;
+use super::channel::Channel;
 
 const GAUGE_WIDTH: usize = 64;
 

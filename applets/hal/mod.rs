@@ -1,6 +1,7 @@
 //! hal: runs the library's interfaces on a simulated board, in a pool of a given size.
 
 mod board;
+mod channel;
 mod demo;
 mod map;
 mod readings;
@@ -19,7 +20,8 @@ use pipebox::sys::fd;
 use crate::common::cli::declare::{self, file, flag, valued};
 use crate::common::cli::{Applet, Args, Context, Failure, Token, number, operands, quote};
 use crate::common::decimal;
-use board::{Board, Channel};
+use board::Board;
+use channel::Channel;
 use map::Map;
 use readings::Readings;
 

@@ -102,7 +102,7 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
         } else if options.ranges.reach_the_end() && operands::refuse_own_output(input, name, context)? {
             return Ok(());
         } else if let Some(encoding) = options.text {
-            printed |= text::select(input, name == b"-", encoding, &options, context)?;
+            printed |= text::select(input, name == b"-", encoding, &options.ranges, options.style, context)?;
         } else {
             printed |= select(input, &options, context)?;
         }

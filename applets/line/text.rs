@@ -7,8 +7,8 @@ use pipebox::input::Input;
 use pipebox::io_error::IoError;
 use pipebox::output::Output;
 
-use super::Options;
-use super::selector::Selector;
+use super::ranges::Ranges;
+use super::selector::{Selector, Style};
 use crate::common::cli::{Context, Failure, quote};
 use crate::common::decode::{Malformed, Text};
 
@@ -48,13 +48,14 @@ pub fn select(
     input: &mut Input<'_>,
     is_shared: bool,
     encoding: Option<&'static Encoding>,
-    options: &Options<'_>,
+    ranges: &Ranges,
+    style: Style,
     context: &mut Context<'_>,
 ) -> Result<bool, IoError> {
     let (start, out) = (input.position(), &mut context.out);
-    let mut selector = Selector::new(&options.ranges, None, options.style);
+    let mut selector = Selector::new(ranges, None, style);
     // Under `-z`, NUL bytes are no sign of UTF-16.
-    let encoding = encoding.or((options.style.delimiter == 0).then_some(UTF_8));
+    let encoding = encoding.or((style.delimiter == 0).then_some(UTF_8));
     let mut text = Text::new(&mut *input, encoding, Malformed::Refuse);
     while !selector.is_done() {
         if start.is_none() {
@@ -70,7 +71,7 @@ pub fn select(
     let (encoding, last_printed) = (text.encoding(), selector.finish(out)?);
     if let (Some(start), Some(last), true) = (start, last_printed, is_shared) {
         input.seek(start).map_err(IoError::Read)?;
-        skip_stored_lines(input, last.number, encoding, options.style.delimiter, out)?;
+        skip_stored_lines(input, last.number, encoding, style.delimiter, out)?;
         input.give_back();
     }
     Ok(last_printed.is_some())

@@ -2,9 +2,9 @@
 
 use bstr::ByteSlice;
 
+use super::c_syntax::{is_space, leading_c_number};
 use super::conversion::{Conversion, bad_byte_count, bad_conversion};
 use super::field::little_endian;
-use super::{is_space, leading_c_number};
 use crate::common::cli::Failure;
 use crate::common::cli::number::leading_digits;
 

@@ -1,6 +1,6 @@
 //! The syntax of one conversion, such as `%-8.3x`.
 
-use super::leading_count;
+use super::c_syntax::leading_count;
 use super::radix::Radix;
 use crate::common::cli::Failure;
 

@@ -3,10 +3,10 @@
 use bstr::ByteSlice;
 use pipebox::buffer::Buffer;
 
+use super::c_syntax::is_space;
 use super::color::{self, Paint, Subject};
 use super::conversion::{Conversion, Kind};
 use super::cursor::Cursor;
-use super::is_space;
 use super::unit::{Format, Unit};
 use crate::common::cli::Failure;
 

@@ -5,8 +5,11 @@ use fastrand::Rng;
 use pipebox::buffer::Buffer;
 use pipebox::simd::Level;
 
+use super::layout::Layout;
+use super::plan::Plan;
 use super::radix::Radix;
-use super::{Format, Plan, Renderer};
+use super::renderer::Renderer;
+use super::unit::Format;
 
 /// Those that have a vector layout, with their byte counts.
 const FIXED: [(usize, &str); 16] = [
@@ -88,7 +91,7 @@ fn every_level_renders_what_the_interpreter_does() {
             renderer.write_rows(level, &input, offset, &mut rendered);
             assert_eq!(rendered.as_bstr(), expected.as_bstr(), "seed {seed}, {}: {texts:?}", level.name());
         }
-        with_layout += usize::from(super::layout::Layout::new(&renderer.plan, offset).is_some());
+        with_layout += usize::from(Layout::new(&renderer.plan, offset).is_some());
     }
     assert!((300..1200).contains(&with_layout), "{with_layout} plans had a layout");
 }

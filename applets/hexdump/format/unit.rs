@@ -2,7 +2,7 @@
 
 use bstr::ByteSlice;
 
-use super::{is_space, leading_count, skip_space};
+use super::c_syntax::{is_space, leading_count, skip_space};
 use crate::common::cli::Failure;
 
 /// One `-e` argument, or one line of a `-f` file. Every format is applied to every block.

@@ -1,0 +1,21 @@
+//! The two kinds of channel.
+
+use std::fmt;
+
+use pipebox::hal::Reading;
+
+/// What `--channel` asks for.
+#[derive(Clone, Copy)]
+pub enum Channel {
+    Analog,
+    Digital { threshold: Reading },
+}
+
+impl fmt::Display for Channel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Analog => write!(f, "analog"),
+            Self::Digital { threshold } => write!(f, "digital:{}", threshold.get()),
+        }
+    }
+}
