@@ -68,7 +68,10 @@ fn look_at(file: &File, share: f64, maps: bool) -> io::Result<()> {
             match &mut loader {
                 Some(loader) => {
                     _ = hint::black_box(
-                        loader.with_range(offset..offset + PIECE as u64, touch_each_cache_line),
+                        // SAFETY: nothing writes to the inputs once they are made.
+                        unsafe {
+                            loader.with_mapped_range(offset..offset + PIECE as u64, touch_each_cache_line)
+                        },
                     )
                 }
                 None => file.read_exact_at(&mut buffer, offset)?,

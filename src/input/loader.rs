@@ -7,8 +7,9 @@ use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
 use memmap2::{Mmap, MmapOptions};
 use rustix::fs::{FileType, Stat, fstat};
 
+use crate::buffer::Buffer;
 use crate::sys::bus_guard::{self, BusGuard};
-use crate::sys::fd::file_type;
+use crate::sys::fd::{self, file_type};
 
 /// Smaller files are quicker to read. This also leaves out `/proc` and `/sys`, whose sizes are made up.
 const SMALLEST_FILE: u64 = 1 << 20;
@@ -16,11 +17,10 @@ const SMALLEST_FILE: u64 = 1 << 20;
 /// multiples of it, which lets the kernel map the largest pages whole.
 const WINDOW: u64 = 2 << 20;
 
-/// Lends ranges of a large regular file from the page cache, through a moving window.
+/// Lends ranges of a large regular file, and withholds what was computed from them if the file changed.
 ///
-/// A mapped file can shrink under its reader, which then sees zeros that were never in it, or dies of
-/// SIGBUS. The loader checks the file after each use and withholds the result if it changed. To survive
-/// until then, it installs a SIGBUS handler on first use, which passes on signals that are not its own.
+/// [`with_range`](Self::with_range) reads each range into a buffer. [`with_mapped_range`](Self::with_mapped_range)
+/// saves that copy and lends the page cache itself, through a moving window.
 ///
 /// The loader neither uses nor moves the file's offset. Read on from where it stops, since the file may
 /// also have grown:
@@ -57,6 +57,7 @@ pub struct Loader<'file> {
     file: BorrowedFd<'file>,
     original: Stat,
     window: Option<Window>,
+    copy: Buffer<'static>,
 }
 
 #[derive(Debug)]
@@ -76,7 +77,7 @@ impl<'file> Loader<'file> {
     }
 
     pub(crate) fn of_any_size(file: BorrowedFd<'file>, original: Stat) -> Self {
-        Self { file, original, window: None }
+        Self { file, original, window: None, copy: Buffer::default() }
     }
 
     /// The file's size when the loader was made.
@@ -84,25 +85,67 @@ impl<'file> Loader<'file> {
         self.original.st_size as u64
     }
 
-    /// Runs `work` on the bytes in `range` and returns its result, if those were the file's bytes.
+    /// Runs `work` on a copy of the bytes in `range` and returns its result, if the file has not changed.
     ///
-    /// `None` means that the range must be read instead: the file has changed since the loader was made,
-    /// or the range is not within it, or it could not be mapped or paged in. `work` may have run on wrong
-    /// or changing bytes by then, so it should do nothing that cannot be thrown away.
+    /// `None` means that a reader must take over: the file has changed since the loader was made, or the
+    /// range is not within it, or could not be read or held in memory. `work` may have run by then, so it
+    /// should do nothing that cannot be thrown away.
     pub fn with_range<T>(&mut self, range: Range<u64>, work: impl FnOnce(&[u8]) -> T) -> Option<T> {
-        if range.start > range.end || range.end > self.size() {
+        let len = self.len_within(&range)?;
+        if len == 0 {
+            return Some(work(&[]));
+        }
+        let bytes = &mut self.copy.try_spare(len).ok()?[..len];
+        if fd::read_at(self.file, bytes, range.start).ok()? < len {
             return None;
         }
-        if range.is_empty() {
+        let result = work(bytes);
+        self.is_unchanged().then_some(result)
+    }
+
+    /// Like [`with_range`](Self::with_range), but lends the file's own pages.
+    ///
+    /// A mapped file can shrink under its reader, which would die of SIGBUS. So the first call installs a
+    /// handler, which shows zeros in place of the lost pages and passes on signals that are not its own. If
+    /// the program later installs another, this returns `None`.
+    ///
+    /// ```
+    /// # use std::io::Write;
+    /// # let mut file = tempfile::tempfile()?;
+    /// # file.write_all(&[7; 1 << 20])?;
+    /// let mut loader = pipebox::input::Loader::new(&file)?.unwrap();
+    /// // SAFETY: the file has no name, and this program has finished writing to it.
+    /// let sum = unsafe { loader.with_mapped_range(10..13, |bytes| bytes.iter().sum::<u8>()) };
+    /// assert_eq!(sum, Some(21));
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    ///
+    /// # Safety
+    ///
+    /// The bytes change when the file does, though Rust takes those behind a `&[u8]` to be constant. Either
+    /// nothing may write to the file or cut it while `work` runs, or the memory safety of `work` must not
+    /// depend on two looks at one byte agreeing. That rules out, for one, checking the bytes as UTF-8 and
+    /// then using them as a `str`.
+    pub unsafe fn with_mapped_range<T>(
+        &mut self,
+        range: Range<u64>,
+        work: impl FnOnce(&[u8]) -> T,
+    ) -> Option<T> {
+        let len = self.len_within(&range)?;
+        if len == 0 {
             return Some(work(&[]));
         }
         let covers = |window: &Window| window.range.start <= range.start && range.end <= window.range.end;
         let window = self.window.take().filter(covers).or_else(|| self.map(&range))?;
         let start = (range.start - window.range.start) as usize;
-        let result = work(&window.mapping[start..][..(range.end - range.start) as usize]);
+        let result = work(&window.mapping[start..][..len]);
         let intact = !window.guard.tripped() && self.is_unchanged();
         self.window = intact.then_some(window);
         intact.then_some(result)
+    }
+
+    fn len_within(&self, range: &Range<u64>) -> Option<usize> {
+        usize::try_from(range.end.checked_sub(range.start)?).ok().filter(|_| range.end <= self.size())
     }
 
     pub(crate) fn unmap(&mut self) {
@@ -116,8 +159,8 @@ impl<'file> Loader<'file> {
         let start = wanted.start - wanted.start % rustix::param::page_size() as u64;
         let range = start..wanted.end.next_multiple_of(WINDOW).min(self.size());
         let len = usize::try_from(range.end - start).ok()?;
-        // SAFETY: another process may change or remove these bytes. The guard keeps them readable, any
-        // value is a valid `u8`, and `with_range` discards what was computed from a file that changed.
+        // SAFETY: another process may change or remove these bytes. The guard keeps them readable, and
+        // the caller of `with_mapped_range` answers for their changing.
         let mapping = unsafe { MmapOptions::new().offset(start).len(len).map(self.file.as_raw_fd()) }.ok()?;
         // SAFETY: the mapping starts on a page, and `Window` drops the guard first.
         let guard = unsafe { BusGuard::watch(&mapping) }?;

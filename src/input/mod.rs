@@ -1,7 +1,7 @@
 //! Two ways to get at a file's bytes without copying them again.
 //!
-//! A [`Reader`] lends lines from any stream. A [`Loader`] lends ranges of a large regular file straight
-//! from the page cache, and says so when the file changed and a reader must take over.
+//! A [`Reader`] lends lines from any stream. A [`Loader`] lends ranges of a large regular file, read or
+//! mapped, and says so when the file changed and a reader must take over.
 
 mod loader;
 mod reader;

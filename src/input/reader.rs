@@ -34,6 +34,8 @@ pub struct Reader<'pool, R> {
     buffer: Buffer<'pool>,
     /// The bytes before this index have been lent and may be overwritten. At most `buffer.len()`.
     start: usize,
+    /// A delimiter, and how many of the buffered bytes a search that an error cut short found free of it.
+    searched: (u8, usize),
     /// The most that one read asks for, so that a grown buffer holds little more than its long line.
     read_size: usize,
     /// A read returned 0. A terminal would wait for more if asked again.
@@ -48,30 +50,35 @@ impl<'pool, R: Read> Reader<'pool, R> {
     }
 
     pub(super) fn with_buffer(source: R, buffer: Buffer<'pool>, read_size: usize) -> Self {
-        Self { source, buffer, start: 0, read_size: read_size.max(1), ended: false }
+        Self { source, buffer, start: 0, searched: (0, 0), read_size: read_size.max(1), ended: false }
     }
 
     /// The next line with its delimiter, which only the last line can lack. `None` at the end.
     #[inline]
     pub fn next_line(&mut self, delimiter: u8) -> io::Result<Option<&BStr>> {
-        self.lend_through(|bytes| memchr::memchr(delimiter, bytes))
+        self.lend_through(delimiter, memchr::memchr)
     }
 
     /// All the whole lines that have arrived, at least one, as a single slice. `None` at the end.
     pub fn next_lines(&mut self, delimiter: u8) -> io::Result<Option<&BStr>> {
-        self.lend_through(|bytes| memchr::memrchr(delimiter, bytes))
+        self.lend_through(delimiter, memchr::memrchr)
     }
 
-    /// Reads until `find` finds a byte, and lends everything up to and including it.
+    /// Reads until `find` finds the delimiter, and lends everything up to and including it.
     #[inline]
-    fn lend_through(&mut self, find: impl Fn(&[u8]) -> Option<usize>) -> io::Result<Option<&BStr>> {
-        let mut searched = 0;
+    fn lend_through(
+        &mut self,
+        delimiter: u8,
+        find: impl Fn(u8, &[u8]) -> Option<usize>,
+    ) -> io::Result<Option<&BStr>> {
+        let (sought, searched) = std::mem::take(&mut self.searched);
+        let mut searched = if sought == delimiter { searched } else { 0 };
         let len = loop {
-            if let Some(index) = find(&self.buffered()[searched..]) {
+            if let Some(index) = find(delimiter, &self.buffered()[searched..]) {
                 break searched + index + 1;
             }
             searched = self.buffered().len();
-            if self.read_more(usize::MAX)? == 0 {
+            if self.read_more(usize::MAX).inspect_err(|_| self.searched = (delimiter, searched))? == 0 {
                 break searched;
             }
         };
@@ -118,7 +125,7 @@ impl<'pool, R: Read> Reader<'pool, R> {
     /// Forgets what is buffered and that the end was seen, because the source has moved.
     pub(super) fn restart(&mut self) {
         self.buffer.clear();
-        (self.start, self.ended) = (0, false);
+        (self.start, self.searched.1, self.ended) = (0, 0, false);
     }
 }
 
@@ -140,5 +147,45 @@ impl<R: Read> BufRead for Reader<'_, R> {
 
     fn consume(&mut self, count: usize) {
         self.start += count.min(self.buffered().len());
+        self.searched.1 = self.searched.1.saturating_sub(count);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::Cell;
+
+    use super::*;
+
+    /// Gives one byte at a time, and is not ready before each.
+    struct Hesitant<'a>(&'a [u8], bool);
+
+    impl Read for Hesitant<'_> {
+        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+            self.1 = !self.1;
+            if self.1 { Err(io::ErrorKind::WouldBlock.into()) } else { self.0.read(&mut buffer[..1]) }
+        }
+    }
+
+    #[test]
+    fn retries_search_each_byte_once() {
+        let (line, looked_at) = ([&[b'x'; 999][..], b"\n"].concat(), Cell::new(0));
+        let mut reader = Reader::with_buffer(Hesitant(&line, false), Buffer::default(), 64);
+        let find = |delimiter, bytes: &[u8]| {
+            looked_at.set(looked_at.get() + bytes.len());
+            memchr::memchr(delimiter, bytes)
+        };
+        while reader.lend_through(b'\n', find).is_err() {}
+        assert_eq!(looked_at.get(), line.len());
+    }
+
+    #[test]
+    fn a_retry_may_follow_a_read_or_ask_for_another_delimiter() {
+        let mut reader = Reader::with_buffer(Hesitant(b"a,bc\nd", false), Buffer::default(), 64);
+        (0..4).for_each(|_| assert!(reader.next_line(b'\n').is_err()));
+        assert_eq!(reader.next_line(b',').unwrap().unwrap(), "a,");
+        assert!(reader.next_line(b'\n').is_err());
+        reader.consume(2);
+        assert_eq!(reader.next_line(b'\n').unwrap().unwrap(), "\n");
     }
 }

@@ -53,7 +53,7 @@ impl<'file, 'pool> Fetcher<'file, 'pool> {
         let reading = start.elapsed();
         let touch_each_page =
             |bytes: &[u8]| black_box(bytes.iter().step_by(4096).fold(0, |all, byte| all | byte));
-        self.loader.with_range(sample..sample + MAP_SAMPLE, touch_each_page)?;
+        self.map(sample..sample + MAP_SAMPLE, touch_each_page)?;
         self.loader.unmap();
         let mapping = start.elapsed() - reading;
         // Mapped bytes must still be fetched from memory, which is most of what the copy costs.
@@ -63,9 +63,14 @@ impl<'file, 'pool> Fetcher<'file, 'pool> {
     /// `work`'s result on `range`, or `None` if that is not all there. The streamed path finds out why.
     pub fn with_range<T>(&mut self, range: Range<u64>, work: impl FnOnce(&[u8]) -> T) -> Option<T> {
         match self.load {
-            Load::Map => self.loader.with_range(range, work),
+            Load::Map => self.map(range, work),
             Load::Read => self.read(range).map(work),
         }
+    }
+
+    fn map<T>(&mut self, range: Range<u64>, work: impl FnOnce(&[u8]) -> T) -> Option<T> {
+        // SAFETY: only jobs see these bytes. They check every index, and `Job::render` tells them to expect change.
+        unsafe { self.loader.with_mapped_range(range, work) }
     }
 
     fn read(&mut self, range: Range<u64>) -> Option<&[u8]> {

@@ -4,15 +4,17 @@
 //! mapping then throws away what was computed from it.
 
 use std::ffi::{c_int, c_void};
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::sync::Once;
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicUsize, Ordering::SeqCst};
 use std::{mem, ptr};
 
 use rustix::mm::{MapFlags, ProtFlags, mmap_anonymous};
 
 /// A fixed table, since a signal handler may neither lock nor allocate.
 static SLOTS: [Slot; 128] = [const { Slot::unused() }; 128];
-static PREVIOUS_ACTION: OnceLock<Option<libc::sigaction>> = OnceLock::new();
+/// The handler that gets the signals that are not ours, and its flags.
+static OTHER_HANDLER: AtomicUsize = AtomicUsize::new(libc::SIG_DFL);
+static OTHER_FLAGS: AtomicI32 = AtomicI32::new(0);
 
 #[derive(Debug)]
 struct Slot {
@@ -51,7 +53,11 @@ impl BusGuard {
     /// # Safety
     /// `mapping` is a whole read-only mapping that starts on a page and outlives the guard.
     pub unsafe fn watch(mapping: &[u8]) -> Option<Self> {
-        PREVIOUS_ACTION.get_or_init(install_handler).as_ref()?;
+        static FIRST_USE: Once = Once::new();
+        FIRST_USE.call_once(take_over);
+        retake_if_reset();
+        // A later handler may pass signals on to ours, so ours cannot pass them on to it.
+        (current_action().sa_sigaction == own_handler()).then_some(())?;
         let slot = SLOTS.iter().find(|slot| !slot.claimed.swap(true, SeqCst))?;
         slot.tripped.store(false, SeqCst);
         slot.start.store(mapping.as_ptr().expose_provenance(), SeqCst);
@@ -81,13 +87,39 @@ pub fn is_blocked() -> bool {
     }
 }
 
-fn install_handler() -> Option<libc::sigaction> {
-    // SAFETY: zeroed actions are valid, and the handler is async-signal-safe.
+fn own_handler() -> usize {
+    on_bus_error as *const () as usize
+}
+
+fn current_action() -> libc::sigaction {
+    // SAFETY: a zeroed action is valid, and a null new one only reads.
     unsafe {
-        let (mut action, mut previous): (libc::sigaction, libc::sigaction) = mem::zeroed();
-        action.sa_sigaction = on_bus_error as *const () as usize;
+        let mut action: libc::sigaction = mem::zeroed();
+        libc::sigaction(libc::SIGBUS, ptr::null(), &mut action);
+        action
+    }
+}
+
+fn take_over() {
+    let other = current_action();
+    if other.sa_sigaction == own_handler() {
+        return;
+    }
+    OTHER_FLAGS.store(other.sa_flags, SeqCst);
+    OTHER_HANDLER.store(other.sa_sigaction, SeqCst);
+    // SAFETY: a zeroed action is valid, and the handler is async-signal-safe.
+    unsafe {
+        let mut action: libc::sigaction = mem::zeroed();
+        action.sa_sigaction = own_handler();
         action.sa_flags = libc::SA_SIGINFO | libc::SA_ONSTACK;
-        (libc::sigaction(libc::SIGBUS, &action, &mut previous) == 0).then_some(previous)
+        libc::sigaction(libc::SIGBUS, &action, ptr::null_mut());
+    }
+}
+
+/// A handler that is done with the signal, as Rust's own is after one, resets it and so removes ours too.
+fn retake_if_reset() {
+    if matches!(current_action().sa_sigaction, libc::SIG_DFL | libc::SIG_IGN) {
+        take_over();
     }
 }
 
@@ -111,9 +143,10 @@ extern "C" fn on_bus_error(signal: c_int, info: *mut libc::siginfo_t, context: *
 /// Treats a signal that is not ours as it would have been treated without the handler.
 unsafe fn pass_on(signal: c_int, info: *mut libc::siginfo_t, context: *mut c_void) {
     type WithInfo = extern "C" fn(c_int, *mut libc::siginfo_t, *mut c_void);
-    let previous = PREVIOUS_ACTION.get().copied().flatten();
-    let (handler, flags) =
-        previous.map_or((libc::SIG_DFL, 0), |action| (action.sa_sigaction, action.sa_flags));
+    let (handler, flags) = (OTHER_HANDLER.load(SeqCst), OTHER_FLAGS.load(SeqCst));
+    if flags & libc::SA_RESETHAND != 0 && handler != libc::SIG_IGN {
+        OTHER_HANDLER.store(libc::SIG_DFL, SeqCst);
+    }
     // SAFETY: a handler has the signature that its flags say; `signal` and `raise` are async-signal-safe.
     unsafe {
         match handler {
@@ -121,6 +154,7 @@ unsafe fn pass_on(signal: c_int, info: *mut libc::siginfo_t, context: *mut c_voi
             libc::SIG_DFL | libc::SIG_IGN => {
                 libc::signal(signal, libc::SIG_DFL);
                 libc::raise(signal);
+                return;
             }
             _ if flags & libc::SA_SIGINFO != 0 => {
                 mem::transmute::<usize, WithInfo>(handler)(signal, info, context)
@@ -128,4 +162,5 @@ unsafe fn pass_on(signal: c_int, info: *mut libc::siginfo_t, context: *mut c_voi
             _ => mem::transmute::<usize, extern "C" fn(c_int)>(handler)(signal),
         }
     }
+    retake_if_reset();
 }

@@ -19,7 +19,9 @@ fn lends_any_range_within_the_file() {
     let mut loader = Loader::new(&file).unwrap().unwrap();
     for range in [0..1, 4095..4097, 100..SIZE, SIZE - 1..SIZE, 7..7, SIZE..SIZE, 0..SIZE] {
         let expected = &content[range.start as usize..range.end as usize];
-        assert_eq!(loader.with_range(range, |bytes| bytes == expected), Some(true));
+        assert_eq!(loader.with_range(range.clone(), |bytes| bytes == expected), Some(true));
+        // SAFETY: nothing writes to the file.
+        assert_eq!(unsafe { loader.with_mapped_range(range, |bytes| bytes == expected) }, Some(true));
     }
     assert_eq!(loader.with_range(0..SIZE + 1, <[u8]>::len), None);
 }
@@ -34,21 +36,62 @@ fn leaves_pipes_devices_small_files_and_proc_to_the_reader() {
 }
 
 #[test]
+fn lent_bytes_stay_as_they_were_when_the_file_is_written() {
+    let (file, content) = large_file();
+    let mut is_intact = false;
+    let result = Loader::new(&file).unwrap().unwrap().with_range(0..SIZE, |bytes| {
+        file.write_all_at(&[0xff; 99], 0).unwrap();
+        file.set_len(5000).unwrap();
+        is_intact = std::hint::black_box(bytes) == content;
+    });
+    assert_eq!((result, is_intact), (None, true));
+}
+
+/// Resizes a file while all of it is mapped. Returns whether the result was withheld, and zeros were seen.
+fn resize_while_mapped(new_size: u64, grows_back: bool, first: impl FnOnce()) -> (bool, Option<bool>) {
+    let ((file, _), mut zeros) = (large_file(), None);
+    let work = |bytes: &[u8]| {
+        first();
+        file.set_len(new_size).unwrap();
+        zeros = Some(std::hint::black_box(bytes).contains(&0));
+        if grows_back {
+            file.write_all_at(b"x", SIZE - 1).unwrap();
+        }
+    };
+    // SAFETY: `work` looks at each byte once.
+    let result = unsafe { Loader::new(&file).unwrap().unwrap().with_mapped_range(0..SIZE, work) };
+    (result.is_none(), zeros)
+}
+
+#[test]
 fn withholds_what_was_computed_while_the_file_changed() {
     // Cutting whole pages raises SIGBUS. Cutting within the last one only turns its end to zeros.
     for (new_size, grows_back) in
         [(0, false), (SIZE / 2 + 1, false), (SIZE - 1, false), (0, true), (SIZE + 1, false)]
     {
-        let (file, _) = large_file();
-        let mut loader = Loader::new(&file).unwrap().unwrap();
-        let mut zeros = None;
-        let result = loader.with_range(0..SIZE, |bytes| {
-            file.set_len(new_size).unwrap();
-            zeros = Some(std::hint::black_box(bytes).contains(&0));
-            if grows_back {
-                file.write_all_at(b"x", SIZE - 1).unwrap();
-            }
-        });
-        assert_eq!((result, zeros), (None, Some(new_size < SIZE)), "{new_size}");
+        assert_eq!(
+            resize_while_mapped(new_size, grows_back, || ()),
+            (true, Some(new_size < SIZE)),
+            "{new_size}"
+        );
     }
+}
+
+/// Runs itself again, since the signal's handler belongs to the whole process.
+#[test]
+fn the_guard_outlasts_a_foreign_signal() {
+    const IS_CHILD: &str = "PIPEBOX_TEST_CHILD";
+    if std::env::var_os(IS_CHILD).is_none() {
+        assert_cmd::Command::new(std::env::current_exe().unwrap())
+            .args(["--exact", "loader::the_guard_outlasts_a_foreign_signal"])
+            .env(IS_CHILD, "1")
+            .assert()
+            .success()
+            .stdout(predicates::str::contains("1 passed"));
+        return;
+    }
+    // SAFETY: Rust's own handler takes the first such signal, and returns.
+    let foreign_signal = || _ = unsafe { libc::raise(libc::SIGBUS) };
+    assert_eq!(resize_while_mapped(0, false, foreign_signal), (true, Some(true)));
+    assert_eq!(resize_while_mapped(0, false, || ()), (true, Some(true)));
 }
