@@ -32,7 +32,8 @@ pub mod line_store;
 #[doc(hidden)]
 pub mod output;
 #[cfg(feature = "std")]
-mod parallel;
+#[doc(hidden)]
+pub mod parallel;
 #[cfg(feature = "std")]
 #[doc(hidden)]
 pub mod records;

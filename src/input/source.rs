@@ -13,14 +13,13 @@ use crate::io_error::IoError;
 use crate::output::Output;
 use crate::pool::BlockPool;
 use crate::sys::fd::{self, Descriptor};
+use crate::sys::pipe_width::{IDLE_TIME, PipeWidth};
 use crate::tuning;
 
 /// The largest read that stays in the cache.
 const LARGEST_READ: usize = 128 << 10;
 /// Files in `/proc` claim to be empty, and those in `/sys` to be one page long.
 const LARGEST_MADE_UP_SIZE: usize = 64 << 10;
-/// A pipe that has carried this much is worth widening.
-const BUSY_PIPE: u64 = 256 << 10;
 
 #[derive(Debug)]
 #[doc(hidden)]
@@ -28,6 +27,7 @@ pub struct Input<'pool> {
     reader: Reader<'pool, Descriptor>,
     stat: Stat,
     bytes_read: u64,
+    width: PipeWidth,
 }
 
 impl<'pool> Input<'pool> {
@@ -75,7 +75,7 @@ impl<'pool> Input<'pool> {
             stat => stat?,
         };
         let reader = Reader::with_buffer(descriptor, Buffer::from_pool(pool), LARGEST_READ);
-        Ok(Self { reader, stat, bytes_read: 0 })
+        Ok(Self { reader, stat, bytes_read: 0, width: PipeWidth::default() })
     }
 
     /// The file's status when it was opened.
@@ -139,16 +139,25 @@ impl<'pool> Input<'pool> {
         tuning::scaled(tuning::earned_buffer(self.bytes_read, LARGEST_READ))
     }
 
-    fn before_read(&self, out: &mut Output<'_>) -> Result<(), IoError> {
+    fn before_read(&mut self, out: &mut Output<'_>) -> Result<(), IoError> {
         // Files that claim to be empty include /proc/kmsg, which waits.
-        if self.size().is_none_or(|size| size == 0) { out.flush() } else { Ok(()) }
+        if self.size().is_some_and(|size| size > 0) {
+            return Ok(());
+        }
+        out.flush()?;
+        let source = self.reader.source().as_fd();
+        let is_wide = self.width.is_busy() || out.is_busy_pipe();
+        if is_wide && !self.reader.has_ended() && !fd::is_readable_within(source, IDLE_TIME) {
+            self.width.give_back(source);
+            out.rest();
+        }
+        Ok(())
     }
 
     fn after_read(&mut self, count: usize) {
-        let was_quiet = self.bytes_read < BUSY_PIPE;
         self.bytes_read += count as u64;
-        if was_quiet && self.bytes_read >= BUSY_PIPE && self.file_type() == FileType::Fifo {
-            fd::widen_pipe(self.as_fd());
+        if self.file_type() == FileType::Fifo {
+            self.width.carried(self.reader.source().as_fd(), count as u64);
         }
     }
 

@@ -1,17 +1,20 @@
 //! Passes input through unchanged, by the cheapest way that the two files allow.
 
-use std::os::fd::AsFd;
+use std::ops::{ControlFlow, Range};
+use std::os::fd::{AsFd, BorrowedFd};
 
 use rustix::fs::FileType;
 
-use super::{Output, kernel_copy};
+use super::Output;
 use crate::input::Input;
 use crate::io_error::IoError;
-use crate::sys::fd;
-use crate::tuning;
+use crate::sys::{fd, memory};
+use crate::{parallel, tuning};
 
-/// Less than this is quicker to gather with its neighbours than to hand to the kernel alone.
-const WORTH_A_KERNEL_COPY: usize = 128 << 10;
+/// Less than this is quicker to gather with its neighbours.
+const SMALLEST_BULK: usize = 1 << 20;
+const WORTH_A_THREAD: usize = 8 << 20;
+const PIECE: usize = 256 << 10;
 
 /// Copies until `limit` bytes are done or the input ends, and returns how many. Reads nothing beyond them.
 pub fn copy(input: &mut Input<'_>, limit: u64, out: &mut Output<'_>) -> Result<u64, IoError> {
@@ -21,7 +24,7 @@ pub fn copy(input: &mut Input<'_>, limit: u64, out: &mut Output<'_>) -> Result<u
     input.consume(buffered);
 
     let mut done = buffered as u64;
-    done += copy_in_kernel(input, limit - done, out)?;
+    done += copy_bulk(input, limit - done, out)?;
     while done < limit {
         match input.read_into(at_most(limit - done), out)? {
             0 => break,
@@ -31,22 +34,57 @@ pub fn copy(input: &mut Input<'_>, limit: u64, out: &mut Output<'_>) -> Result<u
     Ok(done)
 }
 
+/// Copies the bulk of a large regular file. `copy_file_range` and `sendfile` are of no use here: they do not
+/// move the output's offset atomically, so processes that share it would overwrite each other.
+///
 /// A pipe is never spliced from: its pages may be some file's, and would stay in our output after we exit.
-fn copy_in_kernel(input: &mut Input<'_>, limit: u64, out: &mut Output<'_>) -> Result<u64, IoError> {
-    let worthwhile = |&len: &u64| len.min(limit) >= tuning::scaled(WORTH_A_KERNEL_COPY) as u64;
+fn copy_bulk(input: &mut Input<'_>, limit: u64, out: &mut Output<'_>) -> Result<u64, IoError> {
+    let worthwhile = |&len: &u64| len.min(limit) >= tuning::scaled(SMALLEST_BULK) as u64;
     let Some(size) = input.size().filter(worthwhile) else { return Ok(0) };
     let Some(start) = input.position() else { return Ok(0) };
-    let len = size.saturating_sub(start).min(limit);
-    // Within one file, the kernel would copy between pages that overlap.
-    if out.stat().is_ok_and(|stat| {
-        fd::file_type(&stat) == FileType::RegularFile && !fd::same_file(&stat, input.stat())
-    }) {
-        out.flush()?;
-        return Ok(kernel_copy::file_to_file(input.as_fd(), out.as_fd(), len));
-    }
-    let sent = out.splice_bulk(input.as_fd(), start..start + len)?;
+    let range = start..size.max(start).min(start.saturating_add(limit));
+    let sent = match out.stat() {
+        Ok(stat) if fd::file_type(&stat) == FileType::Fifo => out.splice_bulk(input.as_fd(), range)?,
+        // Within one file, what is read ahead may be what a write is yet to change.
+        Ok(stat) if !fd::same_file(&stat, input.stat()) => read_ahead_of_writes(input.as_fd(), range, out)?,
+        _ => 0,
+    };
     if sent > 0 {
         input.seek(start + sent).map_err(IoError::Read)?;
     }
     Ok(sent)
+}
+
+/// One thread reads while another writes, which hides the cost of the second copy. Stops at any short read.
+fn read_ahead_of_writes(
+    file: BorrowedFd<'_>,
+    range: Range<u64>,
+    out: &mut Output<'_>,
+) -> Result<u64, IoError> {
+    const THREADS: usize = 2;
+    let (piece, len) = (tuning::scaled(PIECE), range.end - range.start);
+    if len < tuning::scaled(WORTH_A_THREAD) as u64
+        || tuning::threads() < THREADS
+        || !memory::has_room_for_threads(WORTH_A_THREAD)
+    {
+        return Ok(0);
+    }
+    let (mut sent, mut written) = (0, Ok(()));
+    let read = |(): &mut (), index: u64, buffer: &mut Vec<u8>| {
+        fd::read_at(file, buffer, range.start + index * piece as u64).is_ok_and(|count| count == piece)
+    };
+    parallel::in_order(
+        len / piece as u64,
+        vec![(); THREADS],
+        vec![vec![0; piece]; THREADS],
+        read,
+        |is_whole, buffer| {
+            if is_whole {
+                written = out.write(buffer);
+                sent += piece as u64;
+            }
+            if is_whole && written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        },
+    );
+    written.map(|()| sent)
 }

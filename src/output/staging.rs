@@ -7,7 +7,7 @@
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 
 use rustix::event::PollFlags;
-use rustix::io::Errno;
+use rustix::io::{Errno, retry_on_intr};
 use rustix::pipe::{self, SpliceFlags};
 
 use crate::sys::fd;
@@ -34,28 +34,23 @@ impl Staging {
         Some(Self { read_end, write_end, capacity })
     }
 
-    /// Sends `len` bytes, and returns how many reached `pipe`. `fill(private, done, most)` puts up to `most`
-    /// of them, from `done` on, into the private pipe, which is empty and has room for that.
-    ///
-    /// After a short count the staging may hold stale bytes and must be dropped. A plain read and write of the
-    /// rest then meet the error, if it was real.
+    /// Has `fill(private, most)` put up to `most` bytes into the private pipe, and passes them on. Returns how
+    /// many reached `pipe`, and the staging unless stale bytes are left in it. A plain write of the rest then
+    /// meets the error, if it was real.
     pub fn send(
-        &self,
-        len: u64,
+        self,
+        most: usize,
         pipe: BorrowedFd<'_>,
-        fill: impl Fn(BorrowedFd<'_>, u64, usize) -> Result<usize, Errno>,
-    ) -> u64 {
-        let (mut staged, mut sent) = (0, 0);
-        while sent < len {
-            if staged == 0 {
-                let most = (len - sent).min(self.capacity as u64) as usize;
-                let Ok(count @ 1..) = fill(self.write_end.as_fd(), sent, most) else { break };
-                staged = count;
-            }
-            let splice = || pipe::splice(&self.read_end, None, pipe, None, staged, SpliceFlags::empty());
-            let Ok(count @ 1..) = fd::persist(pipe, PollFlags::OUT, splice) else { break };
-            (staged, sent) = (staged - count, sent + count as u64);
+        fill: impl Fn(BorrowedFd<'_>, usize) -> Result<usize, Errno>,
+    ) -> (usize, Option<Self>) {
+        let staged = retry_on_intr(|| fill(self.write_end.as_fd(), most.min(self.capacity))).unwrap_or(0);
+        let mut sent = 0;
+        while sent < staged {
+            let splice =
+                || pipe::splice(&self.read_end, None, pipe, None, staged - sent, SpliceFlags::empty());
+            let Ok(count @ 1..) = fd::persist(pipe, PollFlags::OUT, splice) else { return (sent, None) };
+            sent += count;
         }
-        sent
+        (sent, Some(self))
     }
 }

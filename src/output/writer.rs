@@ -6,22 +6,22 @@ use std::os::fd::{AsFd, BorrowedFd};
 
 use rustix::fs::{FileType, Stat, fstat};
 use rustix::io::Errno;
-use rustix::pipe::{SpliceFlags, splice};
+use rustix::pipe::{SpliceFlags, fcntl_getpipe_size, splice};
 
-use super::kernel_copy;
 use super::staging::Staging;
 use crate::buffer::Buffer;
 use crate::io_error::IoError;
 use crate::pool::BlockPool;
 use crate::sys::fd::{self, Descriptor};
+use crate::sys::pipe_width::PipeWidth;
 use crate::tuning;
 
 /// Small writes gather until there is at most this much.
 const GATHER: usize = 128 << 10;
 /// A write this large is not worth copying into the buffer.
 const DIRECT: usize = 32 << 10;
-/// A pipe that has carried this much is worth widening and staging.
-const BUSY_PIPE: u64 = 512 << 10;
+/// The most that an ordinary user can make a pipe hold, as its reader may do at any time.
+const WIDEST_PIPE: u64 = 1 << 20;
 
 /// Writes in large blocks. Nothing is written on drop: call `flush` or `close`.
 #[derive(Debug)]
@@ -35,6 +35,7 @@ struct Sink {
     descriptor: Descriptor,
     stat: Option<Stat>,
     bytes_offered: u64,
+    width: PipeWidth,
     staging: Option<Staging>,
 }
 
@@ -44,7 +45,8 @@ impl<'pool> Output<'pool> {
     }
 
     pub fn new(descriptor: Descriptor, pool: &'pool BlockPool<'_>) -> Self {
-        let sink = Sink { descriptor, stat: None, bytes_offered: 0, staging: None };
+        let sink =
+            Sink { descriptor, stat: None, bytes_offered: 0, width: PipeWidth::default(), staging: None };
         Self { pending: Buffer::from_pool(pool), sink }
     }
 
@@ -60,6 +62,16 @@ impl<'pool> Output<'pool> {
     /// The bytes that have left the buffer, whether or not their write succeeded.
     pub fn bytes_offered(&self) -> u64 {
         self.sink.bytes_offered
+    }
+
+    pub(crate) fn is_busy_pipe(&self) -> bool {
+        self.sink.width.is_busy()
+    }
+
+    /// Gives back the pipe memory that a busy output took. For a caller that has been idle for a while.
+    pub fn rest(&mut self) {
+        self.sink.staging = None;
+        self.sink.width.give_back(self.sink.descriptor.as_fd());
     }
 
     pub(crate) fn has_pending(&self) -> bool {
@@ -98,17 +110,17 @@ impl<'pool> Output<'pool> {
         if self.file_type() != Some(FileType::Fifo) {
             return Ok(0);
         }
-        let bulk = (range.end - range.start).saturating_sub(fd::widen_pipe(&*self) as u64);
-        if bulk == 0 {
-            return Ok(0);
+        let pipeful = fcntl_getpipe_size(&*self).map_or(u64::MAX, |size| WIDEST_PIPE.max(size as u64));
+        let bulk = (range.end - range.start).saturating_sub(pipeful);
+        if bulk > 0 {
+            self.flush()?;
         }
-        self.flush()?;
-        self.sink.offer(bulk);
-        let fill = |private: BorrowedFd<'_>, done: u64, most: usize| {
-            splice(file, Some(&mut (range.start + done)), private, None, most, SpliceFlags::empty())
-        };
-        let sent = self.sink.send_staged(bulk, fill);
-        Ok(sent + kernel_copy::file_to_pipe(file, range.start + sent, self.as_fd(), bulk - sent))
+        let sent = self.sink.send(bulk, |pipe, done, most| {
+            splice(file, Some(&mut (range.start + done)), pipe, None, most, SpliceFlags::empty())
+        });
+        self.sink.bytes_offered += sent.0;
+        // Which side failed shows when the caller goes on with `read` and `write`.
+        Ok(sent.0)
     }
 
     pub fn flush(&mut self) -> Result<(), IoError> {
@@ -124,6 +136,7 @@ impl<'pool> Output<'pool> {
 
     pub fn close(mut self) -> Result<(), IoError> {
         self.flush()?;
+        self.sink.width.give_back(self.sink.descriptor.as_fd());
         let closed = match self.sink.descriptor {
             Descriptor::Opened(file) => fd::close(file),
             // A closed standard output is no fault while nothing is written to it.
@@ -156,39 +169,55 @@ impl Sink {
     /// Both parts go in one call, which wakes a pipe's reader once.
     fn write(&mut self, parts: [&[u8]; 2]) -> Result<(), IoError> {
         let len = parts[0].len() + parts[1].len();
-        self.offer(len as u64);
-        let fill = |private: BorrowedFd<'_>, done: u64, most: usize| {
-            write_some(private, parts, done as usize..done as usize + most)
+        self.bytes_offered += len as u64;
+        let write = |to: BorrowedFd<'_>, done: u64, most: usize| {
+            write_some(to, parts, done as usize..done as usize + most)
         };
-        let mut done = if len >= DIRECT { self.send_staged(len as u64, fill) as usize } else { 0 };
-        let output = self.descriptor.as_fd();
-        while done < len {
-            done += fd::persist_in_writing(output, || write_some(output, parts, done..len))
-                .map_err(IoError::Write)?;
-        }
-        Ok(())
+        self.send(len as u64, write).1.map_err(IoError::Write)
     }
 
-    fn offer(&mut self, len: u64) {
-        let was_quiet = self.bytes_offered < BUSY_PIPE;
-        self.bytes_offered += len;
-        if was_quiet && self.bytes_offered >= BUSY_PIPE && self.file_type() == Some(FileType::Fifo) {
-            fd::widen_pipe(&self.descriptor);
-            self.staging = Staging::new();
-        }
-    }
-
-    fn send_staged(
+    /// Sends `len` bytes, and returns how many went. `put(to, done, most)` sends up to `most` from `done` on.
+    fn send(
         &mut self,
         len: u64,
-        fill: impl Fn(BorrowedFd<'_>, u64, usize) -> Result<usize, Errno>,
-    ) -> u64 {
-        let sent =
-            self.staging.as_ref().map_or(0, |staging| staging.send(len, self.descriptor.as_fd(), fill));
-        if sent < len {
-            self.staging = None;
+        put: impl Fn(BorrowedFd<'_>, u64, usize) -> Result<usize, Errno>,
+    ) -> (u64, io::Result<()>) {
+        let mut done = 0;
+        while done < len {
+            let most = (len - done).min(WIDEST_PIPE) as usize;
+            let count = match self.send_once(most, |to, most| put(to, done, most)) {
+                Ok(count) => count as u64,
+                Err(error) => return (done, Err(error)),
+            };
+            done += count;
+            self.note_carried(count);
         }
-        sent
+        (done, Ok(()))
+    }
+
+    fn send_once(
+        &mut self,
+        most: usize,
+        put: impl Fn(BorrowedFd<'_>, usize) -> Result<usize, Errno>,
+    ) -> io::Result<usize> {
+        let output = self.descriptor.as_fd();
+        if most >= DIRECT
+            && let Some(staging) = self.staging.take()
+            && let (count @ 1.., staging) = staging.send(most, output, &put)
+        {
+            self.staging = staging;
+            return Ok(count);
+        }
+        fd::persist_in_writing(output, || put(output, most))
+    }
+
+    fn note_carried(&mut self, count: u64) {
+        // A short run need not ask what its output is.
+        let is_long = self.bytes_offered + count > GATHER as u64;
+        if is_long && !self.width.is_busy() && self.file_type() == Some(FileType::Fifo) {
+            self.width.carried(self.descriptor.as_fd(), count);
+            self.staging = self.width.is_busy().then(Staging::new).flatten();
+        }
     }
 }
 

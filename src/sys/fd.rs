@@ -2,6 +2,7 @@
 
 use std::io;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, IntoRawFd, OwnedFd, RawFd};
+use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::{FileType, Mode, OFlags, Stat};
@@ -15,7 +16,12 @@ pub fn wait(fd: BorrowedFd<'_>, events: PollFlags) -> io::Result<()> {
 
 /// Whether a read would return without waiting.
 pub fn is_readable(fd: BorrowedFd<'_>) -> bool {
-    poll(&mut [PollFd::new(&fd, PollFlags::IN)], Some(&Timespec::default())).is_ok_and(|ready| ready > 0)
+    is_readable_within(fd, Duration::ZERO)
+}
+
+pub fn is_readable_within(fd: BorrowedFd<'_>, patience: Duration) -> bool {
+    let patience = Timespec::try_from(patience).ok();
+    poll(&mut [PollFd::new(&fd, PollFlags::IN)], patience.as_ref()).is_ok_and(|ready| ready > 0)
 }
 
 /// Repeats `call` after EINTR, and after EAGAIN once `fd` is ready.
@@ -119,16 +125,6 @@ pub fn file_type(stat: &Stat) -> FileType {
 
 pub fn same_file(one: &Stat, other: &Stat) -> bool {
     (one.st_dev, one.st_ino) == (other.st_dev, other.st_ino)
-}
-
-/// Enlarges a pipe as far as an ordinary user may, so that its two ends wake each other less often.
-/// A refusal only costs speed. Returns the most that the pipe may now hold.
-pub(crate) fn widen_pipe(pipe: impl AsFd) -> usize {
-    const WIDE: usize = 1 << 20;
-    match rustix::pipe::fcntl_getpipe_size(&pipe) {
-        Ok(size) if size < WIDE => rustix::pipe::fcntl_setpipe_size(&pipe, WIDE).unwrap_or(size),
-        size => size.unwrap_or(usize::MAX),
-    }
 }
 
 /// A standard descriptor, or one that was opened here and closes when dropped.

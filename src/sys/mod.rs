@@ -8,4 +8,6 @@ pub mod memory;
 pub mod mutex;
 pub mod peek;
 pub mod permissions;
+pub mod pipe_width;
 pub mod process;
+pub mod temporary;

@@ -7,7 +7,7 @@ use std::fs;
 
 use crate::run_script;
 
-fn line(key: &str, bytes: &[u8]) -> String {
+fn field(key: &str, bytes: &[u8]) -> String {
     let escaped = bytes.iter().map(|&byte| match byte {
         b'"' | b'\'' => char::from(byte).to_string(),
         _ => byte.escape_ascii().to_string(),
@@ -25,8 +25,8 @@ fn replay(applet: &str) {
         assert_eq!(
             [
                 command,
-                &line("out", &output.stdout),
-                &line("err", &output.stderr),
+                &field("out", &output.stdout),
+                &field("err", &output.stderr),
                 &status.unwrap_or_default()
             ]
             .concat(),
@@ -35,32 +35,20 @@ fn replay(applet: &str) {
     }
 }
 
-#[test]
-fn cat() {
-    replay("cat");
+macro_rules! replayed {
+    ($($applet:ident,)*) => { $(
+        #[test]
+        fn $applet() {
+            replay(stringify!($applet));
+        }
+    )* };
 }
 
-#[test]
-fn uniq() {
-    replay("uniq");
-}
-
-#[test]
-fn wc() {
-    replay("wc");
-}
-
-#[test]
-fn head() {
-    replay("head");
-}
-
-#[test]
-fn tail() {
-    replay("tail");
-}
-
-#[test]
-fn line_reader() {
-    replay("line");
+replayed! {
+    cat,
+    head,
+    line,
+    tail,
+    uniq,
+    wc,
 }

@@ -4,6 +4,7 @@
 
 pub mod samples;
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 use std::time::Duration;
@@ -20,6 +21,37 @@ pub const PATIENCE: Duration = Duration::from_secs(120);
 pub fn applets() -> Vec<String> {
     let listed = process::Command::new(BINARY).arg("--list").output().unwrap();
     String::from_utf8(listed.stdout).unwrap().lines().map(String::from).collect()
+}
+
+/// Fails unless `rows` name every applet, and nothing else.
+pub fn expect_every_applet<'a>(rows: impl IntoIterator<Item = &'a str>) {
+    let named: BTreeSet<&str> = rows.into_iter().collect();
+    assert_eq!(named, applets().iter().map(String::as_str).collect());
+}
+
+/// The locales of the marked tier: with contractions, decimal commas, a dotless i, and one of single bytes.
+pub const LOCALES: [&str; 10] = [
+    "C",
+    "C.UTF-8",
+    "en_US.UTF-8",
+    "de_DE.UTF-8",
+    "sv_SE.UTF-8",
+    "cs_CZ.UTF-8",
+    "da_DK.UTF-8",
+    "tr_TR.UTF-8",
+    "fr_CA.UTF-8",
+    "fr_FR",
+];
+
+/// Without its locale, a program would fall back to C in silence.
+pub fn expect_locale(name: &str) {
+    static INSTALLED: LazyLock<Vec<u8>> =
+        LazyLock::new(|| system("locale").arg("-a").output().unwrap().stdout);
+    let listed = name.replace("UTF-8", "utf8");
+    assert!(
+        INSTALLED.split(|&byte| byte == b'\n').any(|line| line == listed.as_bytes()),
+        "needs the locale {name}"
+    );
 }
 
 /// A folder with a symlink to the binary for each applet, and one named `pipebox`.

@@ -1,10 +1,9 @@
 //! Where an older GNU coreutils (9.1 in Debian 12) differs from the reference, 9.11, or pipebox from both.
 //! The random cases stay clear of these. The recorded cases and the models cover them.
 
-use crate::Case;
+use crate::case::Case;
 
 pub fn find(case: &Case) -> Option<&'static str> {
-    let has = |wanted: &str| case.arguments.iter().any(|argument| argument == wanted.as_bytes());
     let has_letter = |letters: &[u8]| {
         case.arguments
             .iter()
@@ -14,7 +13,7 @@ pub fn find(case: &Case) -> Option<&'static str> {
     let is_printable = match str::from_utf8(&case.input) {
         Ok(text) => text
             .chars()
-            .all(|c| if c.is_ascii() { c.is_whitespace() || !c.is_control() } else { case.is_utf8 }),
+            .all(|c| if c.is_ascii() { c.is_whitespace() || !c.is_control() } else { case.is_utf8() }),
         Err(_) => false,
     };
     let skips =
@@ -23,14 +22,17 @@ pub fn find(case: &Case) -> Option<&'static str> {
     let is_huge = |argument: &Vec<u8>| argument.last().is_some_and(|suffix| b"EZY".contains(suffix));
     let reads_stdin_twice = case.arguments.iter().filter(|argument| *argument == b"-").count() > 1;
     let differences = [
-        (case.applet == "wc" && has("--="), "the list of all options was shorter"),
-        (matches!(case.applet, "head" | "tail") && has("--="), "pipebox lists undocumented options first"),
+        (case.applet == "wc" && case.has("--="), "the list of all options was shorter"),
+        (
+            matches!(case.applet, "head" | "tail") && case.has("--="),
+            "pipebox lists undocumented options first",
+        ),
         (case.applet == "tail" && case.arguments.iter().any(is_new_suffix), "R and Q were no suffixes"),
         (case.applet == "tail" && case.arguments.iter().any(is_huge), "counts of 2^64 and more were errors"),
         (case.applet == "wc" && reads_stdin_twice, "wc -c left the offset where it was"),
         (case.applet == "head" && reads_stdin_twice, "how much of a pipe is read ahead is not defined"),
         (
-            case.applet == "uniq" && case.is_utf8 && skips && !case.input.is_ascii(),
+            case.applet == "uniq" && case.is_utf8() && skips && !case.input.is_ascii(),
             "uniq counted bytes, not characters",
         ),
         (
@@ -41,7 +43,7 @@ pub fn find(case: &Case) -> Option<&'static str> {
             case.applet == "wc" && counts_words && !is_printable,
             "unprintable characters were not parts of words",
         ),
-        (case.applet == "tail" && has("folder"), "tail gave up at a directory when it counted bytes"),
+        (case.applet == "tail" && case.has("folder"), "tail gave up at a directory when it counted bytes"),
     ];
     differences.into_iter().find_map(|(applies, why)| applies.then_some(why))
 }

@@ -6,7 +6,8 @@ use std::process::Output;
 
 use bstr::ByteSlice;
 
-use crate::subjects::{FROM_FILE, Pace, expect_success, for_each_trial, text};
+use crate::rows::Pace;
+use crate::subjects::{FROM_FILE, expect_success, for_each_reading_trial, text};
 
 /// Further into the file than an applet can be while its output is not being read.
 const OUT_OF_REACH: usize = 7 << 20;
@@ -16,7 +17,7 @@ fn the_result_is_what_reading_would_have_given() {
     let longest = text(OUT_OF_REACH + (2 << 20));
     let line_end_near = |offset: usize| offset + longest[offset..].find_byte(b'\n').unwrap() + 1;
     let original = &longest[..line_end_near(OUT_OF_REACH + (1 << 20))];
-    for_each_trial(&FROM_FILE, |trial| {
+    for_each_reading_trial(&FROM_FILE, |trial| {
         for changed in [&longest[..line_end_near(OUT_OF_REACH)], &longest] {
             let path = trial.folder.join("changing");
             fs::write(&path, original).unwrap();

@@ -8,7 +8,7 @@ use std::{fs, thread};
 use rustix::fs::{OFlags, fcntl_setfl};
 use rustix::pipe::{PipeFlags, pipe_with};
 
-use crate::subjects::{LARGE, ROUTES, Route, expect_success, for_each_trial, text};
+use crate::subjects::{LARGE, ROUTES, Route, expect_success, for_each_reading_trial, for_each_trial, text};
 
 #[test]
 fn output_to_a_file_is_the_same() {
@@ -43,14 +43,16 @@ fn closed_descriptors_stay_closed() {
         // cp knows the descriptors only by their names.
         let cause = if trial.subject.applet == "cp" { "No such file" } else { "Bad file descriptor" };
         trial.expect_failure(&trial.run(trial.command("exec", ">&-")), cause);
-        trial.expect_failure(&trial.run(trial.command("exec", "<&-")), cause);
+        if trial.subject.reads_input {
+            trial.expect_failure(&trial.run(trial.command("exec", "<&-")), cause);
+        }
         trial.expect_unharmed(&trial.run(trial.command("exec", "2>&-")));
     });
 }
 
 #[test]
 fn a_directory_as_input_is_reported() {
-    for_each_trial(&[Route::Mapped], |trial| {
+    for_each_reading_trial(&[Route::Mapped], |trial| {
         trial.expect_failure(&trial.run(trial.command("exec", "<.")), "directory")
     });
 }
@@ -88,7 +90,7 @@ fn a_non_blocking_output_is_waited_for() {
 
 #[test]
 fn non_blocking_input_and_one_byte_reads_change_nothing() {
-    for_each_trial(&[Route::Streamed], |trial| {
+    for_each_reading_trial(&[Route::Streamed], |trial| {
         // A pipe in packet mode gives each write to a read of its own.
         for (flags, input, piece) in [(PipeFlags::DIRECT, &text(500), 1), (PipeFlags::empty(), &*LARGE, 999)]
         {

@@ -5,6 +5,8 @@ mod changing;
 mod common;
 mod descriptors;
 mod limits;
+mod rows;
+mod sharing;
 mod subjects;
 mod system_calls;
 mod terminal;

@@ -1,4 +1,4 @@
-//! What the failures are tried on: each applet, in each of its ways of working, fed in each way.
+//! Runs each row of the table, fed in each way.
 
 use std::fs::{self, File};
 use std::io::Write;
@@ -10,34 +10,7 @@ use std::thread;
 use bstr::ByteSlice;
 
 use crate::common;
-
-/// When an applet's output follows its input.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Pace {
-    /// Once it has seen the end, or by a plan made from the size at the start.
-    AtEnd,
-    /// As it reads, but a line may have to wait for the next.
-    Lagging,
-    LineByLine,
-}
-
-/// Arguments that make each applet read all of standard input. One that is not listed runs without any.
-const WAYS_OF_WORKING: &[(&str, &str, Pace)] = &[
-    ("cat", "", Pace::LineByLine),
-    ("cat", "-nA", Pace::LineByLine),
-    ("cp", "/proc/self/fd/0 /proc/self/fd/1", Pace::LineByLine),
-    ("head", "-n 99999999", Pace::LineByLine),
-    ("head", "-n -1", Pace::AtEnd),
-    ("hexdump", "-C", Pace::Lagging),
-    ("line", "--all", Pace::LineByLine),
-    ("line", "--all --number --text", Pace::LineByLine),
-    ("tail", "-n +2", Pace::Lagging),
-    ("tail", "-n 200000", Pace::AtEnd),
-    ("uniq", "", Pace::LineByLine),
-    ("uniq", "-c -f1", Pace::Lagging),
-    ("uniq", "--unsorted", Pace::LineByLine),
-    ("wc", "--total=only", Pace::AtEnd),
-];
+use crate::rows::{SUBJECTS, Subject};
 
 /// Lines that every applet accepts, `hal` too. Neighbours differ, and none recurs.
 pub fn text(len: usize) -> Vec<u8> {
@@ -54,26 +27,7 @@ pub fn text(len: usize) -> Vec<u8> {
 /// Large enough for splicing, and for the threaded path at the chunk size that the trials set.
 pub static LARGE: LazyLock<Vec<u8>> = LazyLock::new(|| text(3 << 20));
 
-#[derive(Clone, Debug)]
-pub struct Subject {
-    pub applet: String,
-    pub arguments: &'static str,
-    pub pace: Pace,
-}
-
-pub fn subjects() -> Vec<Subject> {
-    let ways_of = |applet: String| {
-        let mut ways: Vec<_> =
-            WAYS_OF_WORKING.iter().filter(|way| way.0 == applet).map(|way| (way.1, way.2)).collect();
-        if ways.is_empty() {
-            ways.push(("", Pace::LineByLine));
-        }
-        ways.into_iter().map(move |(arguments, pace)| Subject { applet: applet.clone(), arguments, pace })
-    };
-    common::applets().into_iter().flat_map(ways_of).collect()
-}
-
-/// From a file, the applets that pass bytes through take the kernel's copies instead.
+/// From a file, the applets that pass bytes through splice them into a pipe instead.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Route {
     Streamed,
@@ -137,13 +91,25 @@ pub struct Trial<'a> {
     pub subject: &'a Subject,
     pub route: Route,
     pub folder: &'a Path,
-    expected: &'a [u8],
+    pub expected: &'a [u8],
+}
+
+/// Like `for_each_trial`, for a failure of the input.
+pub fn for_each_reading_trial(routes: &[Route], mut check: impl FnMut(&Trial<'_>)) {
+    for_each_trial(routes, |trial| {
+        if trial.subject.reads_input {
+            check(trial);
+        }
+    });
 }
 
 pub fn for_each_trial(routes: &[Route], mut check: impl FnMut(&Trial<'_>)) {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("input"), &*LARGE).unwrap();
-    for subject in &subjects() {
+    // For work on one applet.
+    let only = std::env::var("PIPEBOX_TEST_APPLET").ok();
+    assert!(only.as_ref().is_none_or(|only| SUBJECTS.iter().any(|subject| subject.applet == only)));
+    for subject in SUBJECTS.iter().filter(|subject| only.as_ref().is_none_or(|only| subject.applet == only)) {
         let expected = &subject.expected(&LARGE);
         for &route in routes {
             // Shown only on failure, where the last one names the culprit.
@@ -171,10 +137,10 @@ impl Trial<'_> {
         expect_success(output, self.expected);
     }
 
-    /// Status 1, and one message from the applet that names the `cause`.
+    /// The status of a failure, and one message from the applet that names the `cause`.
     pub fn expect_failure(&self, output: &Output, cause: &str) {
         let message = output.stderr.to_str_lossy();
-        assert_eq!(output.status.code(), Some(1), "{message}");
+        assert_eq!(output.status.code(), Some(self.subject.failure_status), "{message}");
         assert!(
             message.starts_with(&format!("{}: ", self.subject.applet)) && message.contains(cause),
             "{message}"

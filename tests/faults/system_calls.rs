@@ -3,7 +3,8 @@
 use std::fs;
 
 use crate::common;
-use crate::subjects::{FROM_FILE, LARGE, Pace, ROUTES, Route, for_each_trial};
+use crate::rows::Pace;
+use crate::subjects::{FROM_FILE, LARGE, ROUTES, Route, for_each_reading_trial, for_each_trial};
 
 fn injecting(specifications: &[&str]) -> String {
     let options: String =
@@ -14,8 +15,9 @@ fn injecting(specifications: &[&str]) -> String {
 #[test]
 #[ignore = "needs strace"]
 fn interrupted_calls_are_repeated() {
+    // The first few reads are the dynamic loader's, which does not repeat them.
     let before =
-        injecting(&["read,pread64,write,writev,splice,sendfile,copy_file_range:error=EINTR:when=2+2"]);
+        injecting(&["read,pread64,write,writev,splice,sendfile,copy_file_range:error=EINTR:when=4+2"]);
     for_each_trial(&ROUTES, |trial| trial.expect_unharmed(&trial.run(trial.command(&before, ""))));
 }
 
@@ -46,7 +48,7 @@ fn a_failed_close_is_reported() {
     for_each_trial(&[Route::Mapped], |trial| {
         let before = format!("{} -P \"$PWD/output\"", injecting(&["close:error=EDQUOT"]));
         // cp has the file open under a descriptor of its own, which fails first.
-        let cause = match trial.subject.applet.as_str() {
+        let cause = match trial.subject.applet {
             "cp" => "failed to close '/proc/self/fd/1': Disk quota exceeded",
             _ => "Disk quota exceeded",
         };
@@ -80,7 +82,7 @@ fn an_unreadable_part_of_a_file_is_reported() {
     let cut = "stat disk/input; truncate -s 8M image; losetup --set-capacity $(findmnt -no SOURCE disk)";
     on_system(cut).current_dir(&mounted.0).assert().success();
     let damaged = mounted.0.path().join("disk/input");
-    for_each_trial(&FROM_FILE, |trial| {
+    for_each_reading_trial(&FROM_FILE, |trial| {
         let output = trial.command("exec", "").stdin(fs::File::open(&damaged).unwrap()).output().unwrap();
         trial.expect_failure(&output, "Input/output error");
         assert!(!output.stdout.contains(&0));

@@ -7,7 +7,8 @@ use rustix::fs::{Mode, OFlags};
 use rustix::pty::{self, OpenptFlags};
 use rustix::termios::{self, LocalModes, OptionalActions, OutputModes};
 
-use crate::subjects::{Pace, Route, for_each_trial};
+use crate::rows::Pace;
+use crate::subjects::{Route, for_each_reading_trial};
 
 /// The user's side and the program's side of a terminal that neither echoes nor alters output.
 fn open_terminal() -> (File, File) {
@@ -25,7 +26,7 @@ fn open_terminal() -> (File, File) {
 
 #[test]
 fn output_appears_line_by_line_and_one_ctrl_d_ends_input() {
-    for_each_trial(&[Route::Streamed], |trial| {
+    for_each_reading_trial(&[Route::Streamed], |trial| {
         // Two terminals, since cp would not copy one onto itself.
         let ((mut keyboard, input), (mut screen, output)) = (open_terminal(), open_terminal());
         let mut child = trial.command("NO_COLOR=1 exec", "").stdin(input).stdout(output).spawn().unwrap();

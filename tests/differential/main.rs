@@ -1,0 +1,42 @@
+//! Each applet beside the system's tool, on seeded random options and inputs.
+
+mod case;
+#[path = "../common/mod.rs"]
+mod common;
+mod text;
+mod text_differences;
+
+/// Each row is a test's name, its usual number of cases, and the function that draws one.
+macro_rules! rows {
+    ($($name:ident: $cases:literal of $draw:path,)*) => {
+        const ROWS: &[&str] = &[$(stringify!($name)),*];
+        $(
+            #[test]
+            #[ignore = "needs the system's GNU tools, and locales"]
+            fn $name() {
+                case::compare($cases, $draw);
+            }
+        )*
+    };
+}
+
+rows! {
+    cat: 500 of text::cat,
+    head: 500 of text::head,
+    tail: 500 of text::tail,
+    uniq: 800 of text::uniq,
+    wc: 500 of text::wc,
+    all_quoting: 400 of text::quoting,
+    all_mistakes: 600 of text::mistakes,
+}
+
+/// These are compared in their own test programs.
+const ELSEWHERE: [&str; 2] = ["cp", "hexdump"];
+/// The system has no such tool, and models stand in.
+const WITHOUT_PEER: [&str; 2] = ["hal", "line"];
+
+#[test]
+fn every_applet_has_a_row() {
+    let own = ROWS.iter().copied().filter(|name| !name.starts_with("all_"));
+    common::expect_every_applet(own.chain(ELSEWHERE).chain(WITHOUT_PEER));
+}

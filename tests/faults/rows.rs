@@ -1,0 +1,54 @@
+//! What the failures are tried on: each applet, in each of its ways of working.
+
+use Pace::{AtEnd, Lagging, LineByLine};
+
+/// Arguments, as bash reads them, that make the applet read all of standard input and print something.
+pub const SUBJECTS: &[Subject] = &[
+    row("cat", "", LineByLine),
+    row("cat", "-nA", LineByLine),
+    row("cp", "/proc/self/fd/0 /proc/self/fd/1", LineByLine),
+    row("hal", "", LineByLine),
+    row("head", "-n 99999999", LineByLine),
+    row("head", "-n -1", AtEnd),
+    row("hexdump", "-C", Lagging),
+    row("line", "--all", LineByLine),
+    row("line", "--all --number --text", LineByLine),
+    row("tail", "-n +2", Lagging),
+    row("tail", "-n 200000", AtEnd),
+    row("uniq", "", LineByLine),
+    row("uniq", "-c -f1", Lagging),
+    row("uniq", "--unsorted", LineByLine),
+    row("wc", "--total=only", AtEnd),
+];
+
+/// Applets that neither read nor print, each with the test that fails its calls instead.
+const WITHOUT_STREAMS: &[(&str, &str)] = &[];
+
+/// When an applet's output follows its input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Pace {
+    /// Once it has seen the end, or by a plan made from the size at the start.
+    AtEnd,
+    /// As it reads, but a line may have to wait for the next.
+    Lagging,
+    LineByLine,
+}
+
+#[derive(Debug)]
+pub struct Subject {
+    pub applet: &'static str,
+    pub arguments: &'static str,
+    pub pace: Pace,
+    pub reads_input: bool,
+    pub failure_status: i32,
+}
+
+const fn row(applet: &'static str, arguments: &'static str, pace: Pace) -> Subject {
+    Subject { applet, arguments, pace, reads_input: true, failure_status: 1 }
+}
+
+#[test]
+fn every_applet_has_a_row() {
+    let rows = SUBJECTS.iter().map(|subject| subject.applet).chain(WITHOUT_STREAMS.iter().map(|row| row.0));
+    crate::common::expect_every_applet(rows);
+}

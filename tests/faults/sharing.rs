@@ -1,0 +1,64 @@
+//! What several processes share: an output's offset, and the user's budget for pipes.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+
+use rustix::pipe::fcntl_getpipe_size;
+
+use crate::common;
+use crate::subjects::{LARGE, Route, for_each_trial};
+
+#[test]
+fn jobs_that_share_an_output_lose_nothing() {
+    const JOBS: u64 = 4;
+    for_each_trial(&[Route::ReadOnThreads], |trial| {
+        // cp opens the file afresh, and empties it.
+        if trial.subject.applet == "cp" {
+            return;
+        }
+        let all = File::create(trial.folder.join("all")).unwrap();
+        let start = |_| {
+            let input = File::open(trial.folder.join("input")).unwrap();
+            trial.command("exec", "").stdin(input).stdout(all.try_clone().unwrap()).spawn().unwrap()
+        };
+        let jobs: Vec<_> = (0..JOBS).map(start).collect();
+        jobs.into_iter().for_each(|mut job| assert!(job.wait().unwrap().success()));
+        let sum = |bytes: &[u8]| (bytes.len() as u64, bytes.iter().map(|&byte| u64::from(byte)).sum::<u64>());
+        let (len, total) = sum(trial.expected);
+        assert_eq!(sum(&fs::read(trial.folder.join("all")).unwrap()), (JOBS * len, JOBS * total));
+    });
+}
+
+#[test]
+fn a_pipe_that_carries_little_stays_narrow() {
+    for_each_trial(&[Route::ReadOnThreads], |trial| {
+        let (mut reader, writer) = io::pipe().unwrap();
+        let narrow = fcntl_getpipe_size(&reader).unwrap();
+        let input = File::open(trial.folder.join("input")).unwrap();
+        let mut child = trial.command("exec", "").stdin(input).stdout(writer).spawn().unwrap();
+        io::copy(&mut Read::by_ref(&mut reader).take(1 << 20), &mut io::sink()).unwrap();
+        assert_eq!(fcntl_getpipe_size(&reader).unwrap(), narrow);
+        drop(reader);
+        child.wait().unwrap();
+    });
+}
+
+#[test]
+fn busy_pipes_widen_and_idle_ones_narrow_again() {
+    let ((input, mut feed), (mut drain, output)) = (io::pipe().unwrap(), io::pipe().unwrap());
+    let watched = [feed.try_clone().unwrap().into(), std::os::fd::OwnedFd::from(drain.try_clone().unwrap())];
+    let widths = move || watched.each_ref().map(|pipe| fcntl_getpipe_size(pipe).unwrap());
+    let (narrow, start) = (widths(), std::time::Instant::now());
+    let mut cat = common::ours_raw("cat").stdin(input).stdout(output).spawn().unwrap();
+    std::thread::spawn(move || io::copy(&mut drain, &mut io::sink()));
+    while widths().iter().zip(narrow).any(|(&now, narrow)| now == narrow) {
+        feed.write_all(&LARGE).unwrap();
+        assert!(start.elapsed() < common::PATIENCE);
+    }
+    while widths() != narrow {
+        std::thread::sleep(std::time::Duration::from_millis(50));
+        assert!(start.elapsed() < common::PATIENCE);
+    }
+    drop((feed, widths));
+    assert!(cat.wait().unwrap().success());
+}
