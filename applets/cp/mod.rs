@@ -9,6 +9,7 @@ mod backup;
 mod command;
 mod decide;
 mod entry;
+mod figures;
 mod file;
 mod hard_links;
 mod link_age;
@@ -22,6 +23,7 @@ mod progress;
 mod report;
 mod session;
 mod status;
+mod survey;
 mod tree;
 
 use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure};
@@ -34,7 +36,11 @@ pub const APPLET: Applet = Applet::new("cp", command::command, run).like(COREUTI
 fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
     let (mut options, operands) = options::parse(args)?;
     let plan = Plan::new(operands, &mut options)?;
-    let progress = options.progress.then(|| Progress::start(plan.sources(), &options)).flatten();
+    let start_progress = || {
+        let (sources, options) = (plan.sources().iter().map(|path| path.to_vec()).collect(), options.clone());
+        Progress::start(move |progress| survey::add_up(sources, &options, progress))
+    };
+    let progress = options.progress.then(start_progress).flatten();
     let session = Session::new(options, progress, context.pool);
     plan.carry_out(&session);
     session.report.finish(context)

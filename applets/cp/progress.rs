@@ -1,191 +1,145 @@
-//! `--progress`: a bar on the terminal. A thread of its own adds up the sources while they are copied.
+//! `--progress`: the counts, and the line on the terminal that shows them.
 
-use std::collections::BTreeSet;
-use std::fmt::Write;
-use std::sync::Arc;
+use std::collections::VecDeque;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
+use std::sync::{Arc, Mutex};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use indicatif::{FormattedDuration, HumanBytes, ProgressBar, ProgressState, ProgressStyle};
-use rustix::fs::{Dir, OFlags};
+use pipebox::sys::mutex::lock;
+use pipebox::sys::{fd, process};
 use rustix::{stdio, termios};
 
-use super::decide;
-use super::options::Options;
-use super::place::{Place, join};
-use super::status::Status;
+use super::figures::{Amount, Figures};
 
 const REFRESH: Duration = Duration::from_millis(100);
+/// The rate is that of this many refreshes. The whole run's would long remember a page cache that took the start.
+const RECENT: usize = 50;
 const STACK_SIZE: usize = 256 << 10;
-const NARROWEST_BAR: usize = 5;
+const ERASE: &str = "\r\x1b[2K";
 
-pub struct Progress {
-    bar: ProgressBar,
-    tally: Arc<Tally>,
+#[derive(Default)]
+pub struct Count {
+    files: AtomicU64,
+    bytes: AtomicU64,
+}
+
+impl Count {
+    pub fn add(&self, files: u64, bytes: u64) {
+        self.files.fetch_add(files, Relaxed);
+        self.bytes.fetch_add(bytes, Relaxed);
+    }
+
+    fn get(&self) -> Amount {
+        Amount { files: self.files.load(Relaxed), bytes: self.bytes.load(Relaxed) }
+    }
 }
 
 #[derive(Default)]
-struct Tally {
-    files_done: AtomicU64,
-    files: AtomicU64,
-    bytes: AtomicU64,
-    /// Until then, `files` and `bytes` are still growing.
-    is_complete: AtomicBool,
-    /// A source such as a FIFO will be read, so `bytes` is not all.
-    has_stream: AtomicBool,
-    has_failed: AtomicBool,
+pub struct Progress {
+    /// Among the sources. It means something once `is_all_found`.
+    pub found: Count,
+    pub is_all_found: AtomicBool,
+    pub copied: Count,
+    pub skipped: Count,
+    pub failed: Count,
+    /// The bytes that were really written: no holes, clones or links.
+    pub moved: AtomicU64,
+    /// The copies that are being read back just now, and how far that has come.
+    to_verify: Count,
+    verified: AtomicU64,
+    screen: Mutex<Screen>,
+}
+
+#[derive(Default)]
+struct Screen {
+    /// `None` after the last line.
+    started: Option<Instant>,
+    is_drawn: bool,
 }
 
 impl Progress {
-    /// `None` unless standard error is a terminal that can redraw a line.
-    pub fn start(sources: &[&[u8]], options: &Options) -> Option<Self> {
-        let bar = Some(ProgressBar::no_length()).filter(|bar| !bar.is_hidden())?;
-        let tally = Arc::new(Tally::default());
-        let shown = Arc::clone(&tally);
-        let style = ProgressStyle::with_template("{line}").ok()?;
-        bar.set_style(style.with_key("line", move |state: &ProgressState, line: &mut dyn Write| {
-            let _ = line.write_str(&shown.line(state, columns()));
-        }));
-        let survey = Survey { bar: bar.clone(), tally: Arc::clone(&tally), options: options.clone() };
-        let sources = sources.iter().map(|source| source.to_vec()).collect();
-        // Without this thread there is no total, and the bar moves only when the copy does.
-        let _ = thread::Builder::new().stack_size(STACK_SIZE).spawn(move || survey.run(sources));
-        Some(Self { bar, tally })
+    /// `None` unless standard error is a terminal that can redraw a line. `survey` runs on a thread of its own.
+    pub fn start(survey: impl FnOnce(&Self) + Send + 'static) -> Option<Arc<Self>> {
+        process::env("TERM").filter(|name| name != b"dumb" && termios::isatty(stdio::stderr()))?;
+        let screen = Mutex::new(Screen { started: Some(Instant::now()), is_drawn: false });
+        let progress = Arc::new(Self { screen, ..Self::default() });
+        let (drawn, surveyed) = (Arc::clone(&progress), Arc::clone(&progress));
+        // Without these threads there is only the last line.
+        let _ = thread::Builder::new().stack_size(STACK_SIZE).spawn(move || drawn.keep_drawing());
+        let _ = thread::Builder::new().stack_size(STACK_SIZE).spawn(move || survey(&surveyed));
+        Some(progress)
     }
 
-    pub fn add_bytes(&self, count: u64) {
-        self.bar.inc(count);
+    /// Shows that `verify` is reading back `len` bytes. It reports each step to the function that it is given.
+    pub fn verifying<T>(&self, len: u64, verify: impl FnOnce(&mut dyn FnMut(u64)) -> T) -> T {
+        let mut done = 0;
+        self.to_verify.add(1, len);
+        let verdict = verify(&mut |step| {
+            done += step;
+            self.verified.fetch_add(step, Relaxed);
+        });
+        self.verified.fetch_sub(done, Relaxed);
+        self.to_verify.files.fetch_sub(1, Relaxed);
+        self.to_verify.bytes.fetch_sub(len, Relaxed);
+        verdict
     }
 
-    /// Counts a file as done, with whatever part of it was cloned, linked or skipped rather than moved.
-    pub fn finish_file(&self, file: &Status, bytes_moved: u64) {
-        self.tally.files_done.fetch_add(1, Relaxed);
-        self.add_bytes(content_size(file).saturating_sub(bytes_moved));
-    }
-
-    /// Takes the bar off the screen while `speak` runs.
+    /// Takes the line off the screen while `speak` runs. The next refresh brings it back.
     pub fn suspend<T>(&self, speak: impl FnOnce() -> T) -> T {
-        self.bar.suspend(speak)
+        let mut screen = lock(&self.screen);
+        if std::mem::take(&mut screen.is_drawn) {
+            draw("");
+        }
+        speak()
     }
 
     /// Leaves the last figures on the screen.
     pub fn finish(&self, has_failed: bool) {
-        self.tally.has_failed.store(has_failed, Relaxed);
-        self.bar.abandon();
+        let mut screen = lock(&self.screen);
+        if let Some(taken) = screen.started.take().map(|started| started.elapsed()) {
+            let figures = self.figures(self.moved.load(Relaxed), taken);
+            draw(&(figures.last_line(taken, has_failed, columns()) + "\n"));
+        }
     }
+
+    fn keep_drawing(&self) {
+        let mut recent = VecDeque::from([(Instant::now(), 0)]);
+        loop {
+            thread::sleep(REFRESH);
+            let mut screen = lock(&self.screen);
+            if screen.started.is_none() {
+                return;
+            }
+            let ((then, moved_then), moved) = (recent[0], self.moved.load(Relaxed));
+            draw(&self.figures(moved - moved_then, then.elapsed()).line(columns()));
+            screen.is_drawn = true;
+            recent.push_back((Instant::now(), moved));
+            recent.drain(..recent.len().saturating_sub(RECENT));
+        }
+    }
+
+    fn figures(&self, moved: u64, within: Duration) -> Figures {
+        let (copied, skipped, to_verify) = (self.copied.get(), self.skipped.get(), self.to_verify.get());
+        let total = || self.found.get().less(skipped).less(self.failed.get()).less(copied).plus(copied);
+        Figures {
+            copied,
+            total: self.is_all_found.load(Relaxed).then(total),
+            skipped_files: skipped.files,
+            rate: (moved as f64 / within.as_secs_f64()) as u64,
+            verified_percent: (to_verify.files > 0)
+                .then(|| (self.verified.load(Relaxed) / to_verify.bytes.div_ceil(100).max(1)).min(100)),
+        }
+    }
+}
+
+/// A line that cannot be drawn is no diagnostic, and leaves the status alone.
+fn draw(line: &str) {
+    let _ = fd::write_all(stdio::stderr(), &message!(ERASE, line));
 }
 
 fn columns() -> usize {
-    termios::tcgetwinsize(stdio::stderr())
-        .ok()
-        .filter(|size| size.ws_col > 0)
-        .map_or(80, |size| size.ws_col.into())
-}
-
-fn content_size(file: &Status) -> u64 {
-    if file.is_regular() { file.size } else { 0 }
-}
-
-impl Tally {
-    fn line(&self, state: &ProgressState, columns: usize) -> String {
-        let (bytes, files) = (state.pos(), self.files_done.load(Relaxed));
-        let (done, rate) = (HumanBytes(bytes), format!("{}/s", HumanBytes(state.per_sec() as u64)));
-        let mut line = if self.has_failed.load(Relaxed) {
-            format!("finished with errors: {done}, {files} files")
-        } else if let Some((all_bytes, all_files)) = self.totals(state, files) {
-            let left = FormattedDuration(state.eta().min(Duration::from_secs(u32::MAX.into())));
-            // A file counts as a byte, so the bar is full only when the last one is done.
-            let share = (bytes as f64 + files as f64 + 1.0) / (all_bytes as f64 + all_files as f64 + 1.0);
-            let (bytes, files) =
-                (format!("{done}/{}", HumanBytes(all_bytes)), format!("{files}/{all_files} files"));
-            draw(share, [&bytes, &files, &rate, &format!("{left} left")], columns)
-        } else {
-            draw(0.0, [&format!("{done}/?"), &format!("{files}/? files"), &rate, "--:--:-- left"], columns)
-        };
-        line.truncate(columns);
-        line
-    }
-
-    /// All bytes and all files, if that is known.
-    fn totals(&self, state: &ProgressState, files_done: u64) -> Option<(u64, u64)> {
-        if state.is_finished() {
-            return Some((state.pos(), files_done));
-        }
-        (self.is_complete.load(Relaxed) && !self.has_stream.load(Relaxed))
-            .then(|| (self.bytes.load(Relaxed).max(state.pos()), self.files.load(Relaxed).max(files_done)))
-    }
-}
-
-/// A bar, and as many of the figures as fit beside it.
-fn draw(share: f64, [bytes, files, rate, left]: [&str; 4], columns: usize) -> String {
-    let room_beside = |figures: &str| columns.saturating_sub("[] ".len() + figures.len());
-    let figures = [&[bytes, files, rate, left][..], &[bytes, files, left], &[bytes, left]]
-        .into_iter()
-        .map(|figures| figures.join(", "))
-        .find(|figures| room_beside(figures) >= NARROWEST_BAR)
-        .unwrap_or_else(|| bytes.to_owned());
-    let width = room_beside(&figures);
-    format!("[{:width$}] {figures}", "=".repeat((share * width as f64) as usize))
-}
-
-/// Adds up the sources by their paths. It only looks, and what it cannot reach it leaves out.
-struct Survey {
-    bar: ProgressBar,
-    tally: Arc<Tally>,
-    options: Options,
-}
-
-impl Survey {
-    fn run(self, sources: Vec<Vec<u8>>) {
-        for source in sources {
-            self.add_tree(source);
-        }
-        self.tally.is_complete.store(true, Relaxed);
-        self.bar.update(|state| {
-            if !state.is_finished() {
-                state.set_len(self.tally.bytes.load(Relaxed));
-            }
-        });
-        while !self.bar.is_finished() {
-            thread::sleep(REFRESH);
-            self.bar.tick();
-        }
-    }
-
-    fn add_tree(&self, top: Vec<u8>) {
-        let Some(top_status) = self.add(&Place::operand(&top), true) else { return };
-        let (mut pending, mut seen) = (vec![top], BTreeSet::new());
-        seen.insert(top_status.id);
-        while let Some(path) = pending.pop() {
-            // Listing a directory must not change the time of access that is about to be preserved.
-            let open = |flags| Place::operand(&path).open(OFlags::RDONLY | OFlags::DIRECTORY | flags);
-            let Ok(directory) = open(OFlags::NOATIME).or_else(|_| open(OFlags::empty())) else { continue };
-            for entry in Dir::new(directory).into_iter().flatten().map_while(Result::ok) {
-                let name = entry.file_name().to_bytes();
-                let child = join(&path, name);
-                if !matches!(name, b"." | b"..")
-                    && let Some(status) = self.add(&Place::operand(&child), false)
-                    && (!self.options.one_file_system || status.id.device == top_status.id.device)
-                    && (!self.options.follows(false) || seen.insert(status.id))
-                {
-                    pending.push(child);
-                }
-            }
-        }
-    }
-
-    /// Counts a file, or returns the status of a directory that will be copied.
-    fn add(&self, place: &Place<'_>, is_operand: bool) -> Option<Status> {
-        let status = place.status(self.options.follows(is_operand)).ok()?;
-        if !status.is_directory() {
-            self.tally.files.fetch_add(1, Relaxed);
-            self.tally.bytes.fetch_add(content_size(&status), Relaxed);
-            if !status.is_regular() && decide::copies_content(&self.options, &status) {
-                self.tally.has_stream.store(true, Relaxed);
-            }
-        }
-        (status.is_directory() && self.options.recursive).then_some(status)
-    }
+    let size = termios::tcgetwinsize(stdio::stderr()).ok().filter(|size| size.ws_col > 0);
+    size.map_or(80, |size| size.ws_col.into())
 }

@@ -1,7 +1,7 @@
 //! Everything that cp says and asks, one whole line at a time from any thread.
 
 use std::io;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use pipebox::io_error::IoError;
 use pipebox::sys::mutex::lock;
@@ -38,7 +38,7 @@ pub fn failed<E: Part>(what: &str, place: &Place<'_>) -> impl FnOnce(E) -> Probl
 pub struct Report {
     verbosity: Verbosity,
     console: Mutex<Console>,
-    pub progress: Option<Progress>,
+    pub progress: Option<Arc<Progress>>,
 }
 
 #[derive(Default)]
@@ -67,7 +67,7 @@ impl Console {
 }
 
 impl Report {
-    pub fn new(verbosity: Verbosity, progress: Option<Progress>) -> Self {
+    pub fn new(verbosity: Verbosity, progress: Option<Arc<Progress>>) -> Self {
         let is_terminal = verbosity > Verbosity::Quiet && termios::isatty(stdio::stdout());
         Self { verbosity, console: Mutex::new(Console { is_terminal, ..Console::default() }), progress }
     }

@@ -1,5 +1,7 @@
 //! What all threads of one run share, and what each has to itself.
 
+use std::sync::Arc;
+
 use pipebox::pool::BlockPool;
 use rustix::fs::Mode;
 use rustix::process::umask;
@@ -21,7 +23,7 @@ pub struct Session<'pool> {
 }
 
 impl<'pool> Session<'pool> {
-    pub fn new(options: Options, progress: Option<Progress>, pool: &'pool BlockPool<'pool>) -> Self {
+    pub fn new(options: Options, progress: Option<Arc<Progress>>, pool: &'pool BlockPool<'pool>) -> Self {
         // Setting it is the only way to read it, so this comes before any thread creates a file.
         let mask = umask(Mode::empty());
         umask(mask);

@@ -52,6 +52,10 @@ impl Status {
         self.kind() == FileType::Symlink
     }
 
+    pub fn content_size(&self) -> u64 {
+        if self.is_regular() { self.size } else { 0 }
+    }
+
     pub fn permissions(&self) -> u32 {
         self.mode & 0o7777
     }

@@ -141,21 +141,39 @@ fn progress_is_drawn_on_a_terminal_only_and_fits_it() {
         .stderr("")
         .stdout("");
     let last = frames(&scratch, 80, "cp -R --progress s n").pop().unwrap();
-    assert!(
-        last.contains("==] 3.00 MiB/3.00 MiB, 3/3 files, ") && last.ends_with("/s, 00:00:00 left"),
-        "{last}"
-    );
+    assert!(last.contains("==] 3.00 MiB/3.00 MiB, 3/3 files, ") && last.contains("/s, took "), "{last}");
     assert_eq!(fs::read(scratch.join("n/c")).unwrap().len(), 1 << 20);
-    let narrow = frames(&scratch, 40, "cp -R --progress s narrow");
-    assert!(narrow.iter().all(|line| line.len() <= 40), "{narrow:?}");
-    assert_eq!(narrow.last().unwrap(), "[=====] 3.00 MiB/3.00 MiB, 00:00:00 left");
+    let table = [(16, None), (20, Some("3.00 MiB/3.00 MiB")), (30, Some("[==========] 3.00 MiB/3.00 MiB"))];
+    for (columns, last) in table {
+        let narrow = frames(&scratch, columns, "cp -RT --progress s narrow");
+        assert!(narrow.iter().all(|line| line.len() <= columns.into()), "{narrow:?}");
+        assert_eq!(narrow.last().filter(|line| line.contains("MiB")).map(|line| &**line), last);
+    }
+}
+
+#[test]
+fn progress_counts_skipped_files_apart_and_holes_not_as_speed() {
+    let scratch = Scratch::new();
+    scratch.run("mkdir s n; truncate -s 1G s/a s/b; truncate -s 2M s/c; touch n/a n/b").success();
+    for option in ["-n", "-u"] {
+        let last = frames(&scratch, 80, &format!("rm -f n/c; cp -RT {option} --progress s n")).pop().unwrap();
+        assert!(last.contains("==] 2.00 MiB/2.00 MiB, 1/1 files, 2 skipped, took "), "{last}");
+    }
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn progress_says_when_it_is_verifying() {
+    let slow_sync = "strace -f -qq -o /dev/null -e inject=fsync:delay_enter=500ms";
+    let lines = frames(&Scratch::new(), 80, &format!("echo x >f; {slow_sync} cp --verify --progress f n"));
+    assert!(lines.iter().any(|line| line.ends_with(" ] 2 B/2 B, 0/1 files, verifying 0%")), "{lines:?}");
 }
 
 #[test]
 fn progress_is_full_only_after_success() {
     let scratch = Scratch::new();
     let failed = frames(&scratch, 80, "echo x >f; ! cp --progress f /dev/full");
-    assert_eq!(failed.last().unwrap(), "finished with errors: 0 B, 0 files");
+    assert!(failed.last().unwrap().starts_with("finished with errors: 0 B, 0 files, took "), "{failed:?}");
     let piped = frames(&scratch, 80, "{ echo x; sleep 0.3; } | cp --progress /dev/stdin n");
     assert!(
         piped.iter().all(|line| line.contains("==] 2 B/2 B, 1/1 files") || line.contains("B/?")),

@@ -76,8 +76,13 @@ impl<'s> Copier<'s> {
     pub fn copy_leaf(&mut self, job: &Job<'_>, source: &Status, opened: Option<OwnedFd>) -> bool {
         let before = self.mover.bytes_done;
         let copied = self.try_leaf(job, source, opened);
-        if let (Some(progress), Ok(_)) = (&self.report.progress, &copied) {
-            progress.finish_file(source, self.mover.bytes_done - before);
+        if let Some(progress) = &self.report.progress {
+            let count = match copied {
+                Ok(true) => &progress.copied,
+                Ok(false) => &progress.skipped,
+                Err(_) => &progress.failed,
+            };
+            count.add(1, source.content_size().saturating_sub(self.mover.bytes_done - before));
         }
         self.report.check(copied).unwrap_or(false)
     }

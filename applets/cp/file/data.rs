@@ -4,6 +4,7 @@
 
 use std::hash::{DefaultHasher, Hasher};
 use std::os::fd::AsFd;
+use std::sync::atomic::Ordering::Relaxed;
 
 use pipebox::buffer::Buffer;
 use pipebox::output::kernel_copy;
@@ -91,7 +92,7 @@ impl<'pool> Mover<'pool> {
         // Files in /proc say that they are empty, and may read differently each time.
         let can_reread = source.status.is_regular() && source.status.size > 0;
         let digest = (options.verify && !can_reread).then(Digest::default);
-        let progress = session.report.progress.as_ref();
+        let progress = session.report.progress.as_deref();
         let mut transfer = Transfer {
             mover: self,
             options,
@@ -250,7 +251,7 @@ impl Transfer<'_, '_> {
             let asked = (end - self.position).min(step);
             let copied = copy(asked);
             self.advance(copied);
-            self.written = self.position;
+            self.count_written(copied);
             if copied < asked {
                 break;
             }
@@ -308,7 +309,7 @@ impl Transfer<'_, '_> {
         self.make_hole()?;
         fd::write_all(self.dest.file.as_fd(), &self.mover.buffer()[start..][..len])
             .map_err(failed("error writing", self.dest.place))?;
-        self.written += len as u64;
+        self.count_written(len as u64);
         Ok(())
     }
 
@@ -339,11 +340,18 @@ impl Transfer<'_, '_> {
         self.written = self.position;
     }
 
+    fn count_written(&mut self, len: u64) {
+        self.written += len;
+        if let Some(progress) = self.progress {
+            progress.moved.fetch_add(len, Relaxed);
+        }
+    }
+
     fn advance(&mut self, len: u64) {
         self.position += len;
         self.mover.bytes_done = self.mover.bytes_done.saturating_add(len);
         if let Some(progress) = self.progress {
-            progress.add_bytes(len);
+            progress.copied.add(0, len);
         }
     }
 }

@@ -186,7 +186,14 @@ impl Copier<'_> {
             }
             let sent = self.mover.copy(self.session, source, dest, &mut methods)?;
             if self.options.verify {
-                verify::compare(source, dest, sent, self.mover.buffer())?;
+                let len = sent.as_ref().map_or(source.status.size, |sent| sent.len);
+                let compare = |step: &mut dyn FnMut(u64)| {
+                    verify::compare(source, dest, sent, self.mover.buffer(), step)
+                };
+                match &self.report.progress {
+                    Some(progress) => progress.verifying(len, compare)?,
+                    None => compare(&mut |_| ())?,
+                }
             }
         }
         self.report.debug(|| methods.describe());

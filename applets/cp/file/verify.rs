@@ -21,13 +21,14 @@ pub fn compare(
     dest: &End<'_>,
     sent: Option<Digest>,
     buffer: &mut [u8],
+    step: &mut dyn FnMut(u64),
 ) -> Result<(), Problem> {
     super::atomic::sync(&dest.file).map_err(failed("error writing", dest.place))?;
     // Otherwise the page cache would answer in place of the device. Not every file system can drop it.
     let _ = fadvise(&dest.file, 0, None, Advice::DontNeed);
     let matching_len = match sent {
-        Some(sent) => digest_matches(dest, &sent, buffer)?.then_some(sent.len),
-        None => common_len(source, dest, buffer)?,
+        Some(sent) => digest_matches(dest, &sent, buffer, step)?.then_some(sent.len),
+        None => common_len(source, dest, buffer, step)?,
     };
     match matching_len {
         // A device goes on past the copy.
@@ -37,7 +38,12 @@ pub fn compare(
 }
 
 /// The length of the source, if the destination starts with all of it.
-fn common_len(source: &End<'_>, dest: &End<'_>, buffer: &mut [u8]) -> Result<Option<u64>, Problem> {
+fn common_len(
+    source: &End<'_>,
+    dest: &End<'_>,
+    buffer: &mut [u8],
+    step: &mut dyn FnMut(u64),
+) -> Result<Option<u64>, Problem> {
     let (for_source, for_dest) = buffer.split_at_mut(buffer.len() / 2);
     let mut offset = 0;
     loop {
@@ -49,14 +55,21 @@ fn common_len(source: &End<'_>, dest: &End<'_>, buffer: &mut [u8]) -> Result<Opt
             return Ok(None);
         }
         offset += expected.len() as u64;
+        step(expected.len() as u64);
     }
 }
 
-fn digest_matches(dest: &End<'_>, sent: &Digest, buffer: &mut [u8]) -> Result<bool, Problem> {
+fn digest_matches(
+    dest: &End<'_>,
+    sent: &Digest,
+    buffer: &mut [u8],
+    step: &mut dyn FnMut(u64),
+) -> Result<bool, Problem> {
     let mut hasher = DefaultHasher::new();
     for offset in (0..sent.len).step_by(buffer.len()) {
         let wanted = (sent.len - offset).min(buffer.len() as u64) as usize;
         hasher.write(read(dest, &mut buffer[..wanted], offset)?);
+        step(wanted as u64);
     }
     Ok(hasher.finish() == sent.hasher.finish())
 }
