@@ -4,6 +4,8 @@ pub(crate) mod bus_guard;
 pub mod fd;
 pub mod float;
 pub mod locale;
+#[cfg(feature = "long-double")]
+pub mod long_double;
 pub mod memory;
 pub mod mutex;
 pub mod peek;

@@ -1,0 +1,57 @@
+/* The operations of long_double.rs. Rust cannot pass a long double, so each travels as plain bytes. */
+
+#define _GNU_SOURCE
+#include <errno.h>
+#include <locale.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    uint64_t words[2];
+} Packed;
+
+_Static_assert(sizeof(long double) <= sizeof(Packed), "a long double must fit in 16 bytes");
+
+static Packed pack(long double value) {
+    Packed packed = {{0, 0}};
+    memcpy(&packed, &value, sizeof value);
+    return packed;
+}
+
+static long double unpack(Packed packed) {
+    long double value;
+    memcpy(&value, &packed, sizeof value);
+    return value;
+}
+
+Packed pipebox_ld_parse(const char *text, bool in_c_locale, size_t *len, bool *out_of_range) {
+    /* The C locale is built in, so asking for it allocates nothing and cannot fail. */
+    locale_t c_locale = in_c_locale ? newlocale(LC_ALL_MASK, "C", (locale_t)0) : (locale_t)0;
+    char *end;
+    errno = 0;
+    long double value = c_locale ? strtold_l(text, &end, c_locale) : strtold(text, &end);
+    *out_of_range = errno == ERANGE;
+    *len = (size_t)(end - text);
+    if (c_locale)
+        freelocale(c_locale);
+    return pack(value);
+}
+
+/* -1, 0 or 1, and 2 if either is not a number. */
+int pipebox_ld_compare(Packed left, Packed right) {
+    long double a = unpack(left), b = unpack(right);
+    return a < b ? -1 : a > b ? 1 : a == b ? 0 : 2;
+}
+
+bool pipebox_ld_is_finite(Packed value) { return __builtin_isfinite(unpack(value)); }
+double pipebox_ld_to_double(Packed value) { return (double)unpack(value); }
+Packed pipebox_ld_from_integer(uint64_t value) { return pack((long double)value); }
+Packed pipebox_ld_add(Packed left, Packed right) { return pack(unpack(left) + unpack(right)); }
+Packed pipebox_ld_multiply(Packed left, Packed right) { return pack(unpack(left) * unpack(right)); }
+
+int pipebox_ld_print(char *to, size_t room, const char *format, int width, int precision, Packed value) {
+    return snprintf(to, room, format, width, precision, unpack(value));
+}
