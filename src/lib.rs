@@ -21,6 +21,15 @@ pub mod input;
 pub mod buffer;
 #[cfg(feature = "std")]
 #[doc(hidden)]
+pub mod bytes;
+#[cfg(feature = "std")]
+#[doc(hidden)]
+pub mod collation;
+#[cfg(feature = "std")]
+#[doc(hidden)]
+pub mod fields;
+#[cfg(feature = "std")]
+#[doc(hidden)]
 pub mod io_error;
 #[cfg(feature = "std")]
 #[doc(hidden)]

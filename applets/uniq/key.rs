@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use pipebox::simd::{LANES, Portable, Simd, first_lanes, scan};
-use pipebox::sys::locale::{Charset, Decoded, Locale};
+use pipebox::fields::{Blanks, next_character};
+use pipebox::simd::{LANES, Portable, Simd, first_lanes};
+use pipebox::sys::locale::{Charset, Locale};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Span {
@@ -59,8 +60,7 @@ impl Key {
     /// The key of the line that is the first `len` of `bytes`. Any bytes after it only speed up the loads.
     #[inline(always)]
     pub fn locate<S: Simd>(&self, simd: S, bytes: &[u8], len: usize) -> Range<usize> {
-        let after_fields =
-            if self.span.skip_fields > 0 { self.skip_ascii_fields(simd, bytes, len) } else { 0 };
+        let after_fields = Blanks::ASCII.end_of_fields(simd, bytes, len, self.span.skip_fields);
         let start = after_fields.saturating_add(self.span.skip_chars).min(len);
         let end = start.saturating_add(self.span.most_chars).min(len);
         match self.locale {
@@ -117,22 +117,6 @@ impl Key {
         }
     }
 
-    /// A field is any blanks and then any other bytes, so it ends where a blank follows a non-blank.
-    #[inline(always)]
-    fn skip_ascii_fields<S: Simd>(&self, simd: S, bytes: &[u8], len: usize) -> usize {
-        let (mut left, mut after_blank) = (self.span.skip_fields, 1);
-        for at in (0..len).step_by(LANES) {
-            let vector = simd.load_padded(&bytes[at..]);
-            let blanks = simd.matches(vector, b' ') | simd.between(vector, b'\t', b'\n');
-            let ends = blanks & !(blanks << 1 | after_blank) & first_lanes(len - at);
-            if ends.count_ones() as usize >= left {
-                return at + scan::nth_bit(ends, left - 1);
-            }
-            (left, after_blank) = (left - ends.count_ones() as usize, blanks >> (LANES - 1));
-        }
-        len
-    }
-
     fn locate_by_locale(&self, locale: Locale, line: &[u8]) -> Range<usize> {
         let skip = |mut at: usize, mut most: usize, wanted: fn(bool) -> bool| {
             while at < line.len() && most > 0 {
@@ -152,16 +136,6 @@ impl Key {
         // The reference takes every character that it compares to be as long as the first.
         let first_len = skip(start, 1, |_| true) - start;
         start..line.len().min(start.saturating_add(self.span.most_chars.saturating_mul(first_len)))
-    }
-}
-
-/// The length of the character or stray byte that `bytes` start with, and whether it separates fields.
-#[inline]
-fn next_character(locale: Locale, bytes: &[u8]) -> (usize, bool) {
-    match locale.decode(bytes) {
-        Decoded::Character(0..0x80, len) => (len, matches!(bytes[0], b' ' | b'\t' | b'\n')),
-        Decoded::Character(character, len) => (len, locale.is_blank(character)),
-        Decoded::Invalid | Decoded::Incomplete => (1, false),
     }
 }
 

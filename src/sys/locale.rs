@@ -82,6 +82,21 @@ impl Locale {
         usize::try_from(wcwidth(character)).unwrap_or(0)
     }
 
+    pub fn is_blank_byte(self, byte: u8) -> bool {
+        // SAFETY: every `u8` is a valid argument.
+        unsafe { libc::isblank(byte.into()) != 0 }
+    }
+
+    pub fn is_alphanumeric_byte(self, byte: u8) -> bool {
+        // SAFETY: every `u8` is a valid argument.
+        unsafe { libc::isalnum(byte.into()) != 0 }
+    }
+
+    pub fn is_printable_byte(self, byte: u8) -> bool {
+        // SAFETY: every `u8` is a valid argument.
+        unsafe { libc::isprint(byte.into()) != 0 }
+    }
+
     /// The upper case of a byte that is a whole character.
     pub fn byte_to_upper(self, byte: u8) -> u8 {
         // SAFETY: every `u8` is a valid argument.

@@ -1,10 +1,12 @@
 //! Memory from the kernel, and what happens when there is no more.
 
 use std::alloc::{GlobalAlloc, Layout, System};
-use std::io;
+use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
+use std::sync::atomic::AtomicU64;
+use std::{io, slice};
 
-use memmap2::{MmapMut, RemapOptions};
+use memmap2::{Advice, MmapMut, RemapOptions};
 use rustix::process::{Resource, getrlimit};
 
 use super::{fd, process};
@@ -52,6 +54,69 @@ impl DerefMut for Pages {
     #[inline]
     fn deref_mut(&mut self) -> &mut [u8] {
         &mut self.0
+    }
+}
+
+/// Asks for pages of 2 MiB if there are enough to fill. Faults and misses of small ones would be most of the
+/// time that a large array takes. A refusal only costs speed.
+fn prefer_huge(pages: &MmapMut) {
+    if pages.len() >= 4 << 20 {
+        let _ = pages.advise(Advice::HugePage);
+    }
+}
+
+/// A type for which all zero bits are a value, and that needs no drop.
+///
+/// # Safety
+/// That is so, and its alignment is at most that of a page.
+pub unsafe trait Zeroable {}
+
+// SAFETY: it is an integer.
+unsafe impl Zeroable for AtomicU64 {}
+
+/// An array that takes no memory until it is touched, and gives all of it back when dropped.
+#[derive(Debug)]
+pub struct Zeroed<T> {
+    pages: Pages,
+    len: usize,
+    items: PhantomData<T>,
+}
+
+impl<T: Zeroable> Zeroed<T> {
+    /// Ends the process with a message if memory has run out.
+    pub fn new(len: usize) -> Self {
+        let pages = Pages::new(len.saturating_mul(size_of::<T>())).unwrap_or_else(|_| exhausted());
+        prefer_huge(&pages.0);
+        Self { pages, len, items: PhantomData }
+    }
+}
+
+impl<T: Zeroable> Deref for Zeroed<T> {
+    type Target = [T];
+
+    #[inline]
+    fn deref(&self) -> &[T] {
+        // SAFETY: the pages hold `len` items, which started as zeros.
+        unsafe { slice::from_raw_parts(self.pages.0.as_ptr().cast(), self.len) }
+    }
+}
+
+impl<T: Zeroable> DerefMut for Zeroed<T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [T] {
+        // SAFETY: as in `deref`.
+        unsafe { slice::from_raw_parts_mut(self.pages.0.as_mut_ptr().cast(), self.len) }
+    }
+}
+
+/// Starts loading `items[index]` into the cache. The index may be out of bounds.
+#[inline(always)]
+pub fn prefetch<T>(_items: &[T], _index: usize) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch is only a hint, and never faults.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(_items.as_ptr().wrapping_add(_index).cast());
     }
 }
 

@@ -54,6 +54,24 @@ pub fn expect_locale(name: &str) {
     );
 }
 
+/// Runs the current test again in each locale, where it calls `check`. A process loads its locale only once.
+pub fn in_each_locale(locales: &[&str], check: fn()) {
+    const IS_CHILD: &str = "PIPEBOX_TEST_CHILD";
+    if env::var_os(IS_CHILD).is_some() {
+        return check();
+    }
+    for locale in locales {
+        expect_locale(locale);
+        Command::new(env::current_exe().unwrap())
+            .args(["--include-ignored", "--exact", std::thread::current().name().unwrap()])
+            .envs([(IS_CHILD, "1"), ("LC_ALL", locale)])
+            .assert()
+            .append_context("locale", locale.to_string())
+            .success()
+            .stdout(predicates::str::contains("1 passed"));
+    }
+}
+
 /// A folder with a symlink to the binary for each applet, and one named `pipebox`.
 pub fn links() -> &'static Path {
     static LINKS: LazyLock<PathBuf> = LazyLock::new(|| {

@@ -4,6 +4,7 @@ use std::fs;
 use std::io::{Seek, SeekFrom};
 use std::path::Path;
 use std::process::{Command, Output, Stdio};
+use std::sync::LazyLock;
 
 use fastrand::Rng;
 
@@ -39,6 +40,22 @@ pub fn lines(rng: &mut Rng, pieces: &[&[u8]]) -> Vec<u8> {
     }
     text.truncate(text.len().saturating_sub(rng.usize(..2)));
     text
+}
+
+/// A few pieces that collate in interesting ways: by case, accents, contractions, expansions, or not at all.
+pub fn collatable(rng: &mut Rng) -> Vec<u8> {
+    const PIECES: &str = "a A aa Aa b c C h H ch e E i I l L s ss z 0 1 2 - _ . , ' $ ~ \t é É è e\u{301} å ä ö æ ß ı İ ř \
+        · \u{387} и й \u{306} я ω 中 文 ก เ \u{fdfa} ½ ﬁ 😀 \u{1fae8} \u{e000} \u{200b}";
+    static SPLIT: LazyLock<Vec<&str>> = LazyLock::new(|| PIECES.split(' ').chain([" "]).collect());
+    let piece = |rng: &mut Rng| match rng.usize(..20) {
+        0 => pick(rng, &[BROKEN, CONTROLS].concat()).to_vec(),
+        1 => vec![rng.u8(b' '..)],
+        2 => rng.char('\u{80}'..'\u{3200}').to_string().into(),
+        3..11 => pick(rng, &SPLIT[..21]).into(),
+        _ => pick(rng, &SPLIT).into(),
+    };
+    let most = pick(rng, &[2, 4, 4, 12]);
+    (0..rng.usize(..most)).flat_map(|_| piece(rng)).collect()
 }
 
 /// Turns lines into NUL-terminated records, and any NUL into a newline.

@@ -77,21 +77,13 @@ fn withholds_what_was_computed_while_the_file_changed() {
     }
 }
 
-/// Runs itself again, since the signal's handler belongs to the whole process.
 #[test]
 fn the_guard_outlasts_a_foreign_signal() {
-    const IS_CHILD: &str = "PIPEBOX_TEST_CHILD";
-    if std::env::var_os(IS_CHILD).is_none() {
-        assert_cmd::Command::new(std::env::current_exe().unwrap())
-            .args(["--exact", "loader::the_guard_outlasts_a_foreign_signal"])
-            .env(IS_CHILD, "1")
-            .assert()
-            .success()
-            .stdout(predicates::str::contains("1 passed"));
-        return;
-    }
-    // SAFETY: Rust's own handler takes the first such signal, and returns.
-    let foreign_signal = || _ = unsafe { libc::raise(libc::SIGBUS) };
-    assert_eq!(resize_while_mapped(0, false, foreign_signal), (true, Some(true)));
-    assert_eq!(resize_while_mapped(0, false, || ()), (true, Some(true)));
+    // In a process of its own, to which the signal's handler belongs.
+    crate::common::in_each_locale(&["C"], || {
+        // SAFETY: Rust's own handler takes the first such signal, and returns.
+        let foreign_signal = || _ = unsafe { libc::raise(libc::SIGBUS) };
+        assert_eq!(resize_while_mapped(0, false, foreign_signal), (true, Some(true)));
+        assert_eq!(resize_while_mapped(0, false, || ()), (true, Some(true)));
+    });
 }

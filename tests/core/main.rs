@@ -1,5 +1,6 @@
 //! The library's reader, loader, record primitives and kernels.
 
+mod collation;
 #[path = "../common/mod.rs"]
 mod common;
 mod kernels;

@@ -1,0 +1,40 @@
+//! Comparing short strings, where a call to `memcmp` or to a vector kernel would be most of the cost.
+
+use std::cmp::Ordering;
+
+/// How many bytes at the start of the two are the same.
+#[inline(always)]
+pub fn common_prefix(one: &[u8], other: &[u8]) -> usize {
+    const LONG: usize = 256;
+    let (len, mut same) = (one.len().min(other.len()), 0);
+    let (one, other) = (&one[..len], &other[..len]);
+    if len < 8 {
+        return one.iter().zip(other).take_while(|(a, b)| a == b).count();
+    }
+    loop {
+        // The last word overlaps the one before it.
+        let at = same.min(len - 8);
+        let different = word_at(one, at) ^ word_at(other, at);
+        if different != 0 {
+            return at + different.trailing_zeros() as usize / 8;
+        }
+        same = at + 8;
+        if same == len {
+            return len;
+        }
+        while same % LONG == 0 && len - same > LONG && one[same..][..LONG] == other[same..][..LONG] {
+            same += LONG;
+        }
+    }
+}
+
+#[inline(always)]
+fn word_at(bytes: &[u8], at: usize) -> u64 {
+    bytes[at..].first_chunk().map_or(0, |&word| u64::from_le_bytes(word))
+}
+
+#[inline(always)]
+pub fn compare(one: &[u8], other: &[u8]) -> Ordering {
+    let same = common_prefix(one, other);
+    one.get(same).cmp(&other.get(same))
+}

@@ -1,0 +1,35 @@
+//! The quick comparison against `strcoll`. A process has one locale, so each runs in a process of its own.
+
+use bstr::ByteSlice;
+use pipebox::collation::Collation;
+
+use crate::common::{self, samples};
+
+fn check_this_locale() {
+    let collation = Collation::of_locale();
+    let weights = collation.weights_for(usize::MAX);
+    assert_eq!(weights.is_some(), matches!(collation, Collation::Rules(_)));
+    common::for_seeds(20_000, |rng| {
+        let shared = samples::collatable(rng);
+        let [one, other] = [(); 2].map(|()| [shared.clone(), samples::collatable(rng)].concat());
+        let expected = collation.compare_plainly(&one, &other);
+        assert_eq!(collation.compare(&one, &other), expected, "{:?} {:?}", one.as_bstr(), other.as_bstr());
+        let Some(weights) = weights else { return };
+        let [codes, other_codes] = [&one, &other].map(|text| weights.codes(text).collect::<Vec<_>>());
+        assert!(codes == other_codes || codes.cmp(&other_codes) == expected, "{:?}", one.as_bstr());
+        let depth = rng.usize(..12);
+        let word = std::array::from_fn(|at| codes.get(depth + at).copied().unwrap_or(0));
+        assert_eq!(weights.word(&one, depth), u64::from_be_bytes(word), "{:?}", one.as_bstr());
+    });
+}
+
+#[test]
+fn orders_by_bytes_in_the_plain_locales() {
+    common::in_each_locale(&common::LOCALES[..2], check_this_locale);
+}
+
+#[test]
+#[ignore = "needs locales"]
+fn orders_as_strcoll_does() {
+    common::in_each_locale(&common::LOCALES[2..], check_this_locale);
+}
