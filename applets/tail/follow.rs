@@ -4,17 +4,20 @@
 //! missed on a file system that sends no events.
 
 use std::os::fd::AsFd;
+use std::time::Instant;
 
-use pipebox::input::Input;
 use pipebox::io_error::IoError;
-use pipebox::sys::fd;
-use rustix::fs::{self, FileType};
+use pipebox::sys::pipe_width::IDLE_TIME;
+use rustix::fs::FileType;
 use rustix::io::Errno;
 use rustix::process::test_kill_process;
 
-use super::followed::{Followed, State, can_be_followed, giving_up};
+use super::followed::{Followed, State, can_be_followed, giving_up, open_without_waiting};
+use super::mode::Mode;
 use super::options::{Follow, Options, Target};
+use super::part;
 use super::wake::Waker;
+use super::watches::Watches;
 use crate::common::cli::operands::{self, Step};
 use crate::common::cli::{Context, Failure, quote};
 use crate::common::head_tail::{self, Headers, shown_name};
@@ -66,7 +69,14 @@ impl<'pool> Follower<'_, 'pool> {
     ) -> Result<State<'pool>, Failure> {
         // Standard input cannot be opened afresh.
         let retries = self.how.retries && name != b"-";
-        let mut input = match operands::open(name, context) {
+        // One stream may be waited for only if there is nothing else to attend to. POSIX has standard input
+        // read to its end.
+        let may_wait = name == b"-" || (options.common.names.len() == 1 && self.how.writers.is_empty());
+        let opened = match may_wait {
+            true => operands::open(name, context),
+            false => open_without_waiting(name, context.pool).map_err(IoError::Read),
+        };
+        let mut input = match opened {
             Err(IoError::Read(error)) => {
                 context.error(&head_tail::wording(Step::Open, name, &error))?;
                 return Ok(State::after_failure(Some(&error), retries));
@@ -74,10 +84,16 @@ impl<'pool> Follower<'_, 'pool> {
             opened => opened?,
         };
         self.headers.write(name, &mut context.out)?;
-        if super::report_if_closed(&input, context)? {
+        if part::report_if_closed(&input, context)? {
             return Ok(State::GivenUp);
         }
-        let printed = match super::print_part(&mut input, options, context) {
+        let printed = match input.file_type() {
+            FileType::Fifo | FileType::CharacterDevice if !may_wait => {
+                part::print_without_waiting(&mut input, options, &mut context.out)
+            }
+            _ => part::print(&mut input, options, context),
+        };
+        let printed = match printed {
             Err(IoError::Read(error)) => {
                 context.error(&head_tail::wording(Step::Read, name, &error)).map(|()| false)?
             }
@@ -94,15 +110,11 @@ impl<'pool> Follower<'_, 'pool> {
 
     fn follow(&mut self, context: &mut Context<'pool>) -> Result<(), Failure> {
         context.out.stat().map_err(|error| fatal!("standard output: ", error))?;
-        let mut waker = Waker::new(self.how, &mut context.out);
-        let is_notified = waker.has_inotify() && self.suits_inotify(context.failed);
-        if self.how.debug {
-            context.note(&message!("using ", self.mode_name(is_notified), " mode"))?;
-        }
-        // In this mode the reference forgets the files that it could not open at first.
-        context.failed &= !is_notified;
-        (0..self.files.len()).for_each(|index| waker.watch(index, &self.files[index], self.how.target));
+        let mut watches = Watches::new(self.how, self.files.len());
+        let mut mode = Mode::choose(self.how, &self.files, &mut watches, context)?;
+        let mut waker = Waker::new(self.how, watches, &mut context.out);
         let mut due: Vec<usize> = (0..self.files.len()).collect();
+        let mut last_news = Instant::now();
         loop {
             // Asked first, so that whatever the writers wrote before they ended is still printed.
             let is_last_round = self.writers_have_ended();
@@ -111,7 +123,7 @@ impl<'pool> Follower<'_, 'pool> {
             }
             let mut busy = Vec::new();
             for index in due {
-                if self.look_at(index, &mut waker, context)? {
+                if self.look_at(index, &mut waker.watches, context)? {
                     busy.push(index);
                 }
             }
@@ -120,9 +132,23 @@ impl<'pool> Follower<'_, 'pool> {
                 return Err(fatal!("no files remaining"));
             }
             if is_last_round {
+                // In this mode the reference forgets the files that it could not open at first.
+                context.failed &= mode != Mode::Notification;
                 return Ok(());
             }
-            due = waker.wait(busy, &self.files, context.out.as_fd())?;
+            if !busy.is_empty() {
+                last_news = Instant::now();
+            }
+            let until_idle = IDLE_TIME.checked_sub(last_news.elapsed());
+            if until_idle.is_none() {
+                context.out.rest();
+                self.files.iter_mut().for_each(Followed::rest);
+            }
+            due = waker.wait(busy, until_idle, &self.files, context.out.as_fd())?;
+            if waker.watches.has_lost_a_folder() && mode == Mode::Notification {
+                context.note(b"directory containing watched file was removed")?;
+                mode = Mode::revert_to_polling(self.how, None, context)?;
+            }
         }
     }
 
@@ -130,7 +156,7 @@ impl<'pool> Follower<'_, 'pool> {
     fn look_at(
         &mut self,
         index: usize,
-        waker: &mut Waker,
+        watches: &mut Watches,
         context: &mut Context<'pool>,
     ) -> Result<bool, Failure> {
         // Asked first, so that a file that was rotated away is read to its end before it is closed.
@@ -138,7 +164,8 @@ impl<'pool> Follower<'_, 'pool> {
         let mut had_news = self.print_news(index, context)?;
         if is_stale {
             self.files[index].reopen(self.how, context)?;
-            waker.watch(index, &self.files[index], self.how.target);
+            // A watch that cannot be had only delays news until the next round.
+            _ = watches.renew(index, &self.files[index]);
             had_news |= self.print_news(index, context)?;
         }
         Ok(had_news)
@@ -166,33 +193,5 @@ impl<'pool> Follower<'_, 'pool> {
         let writers = &self.how.writers;
         !writers.is_empty()
             && writers.iter().all(|pid| pid.is_some_and(|pid| test_kill_process(pid) == Err(Errno::SRCH)))
-    }
-
-    /// Whether events can be relied on to come, by the reference's conditions.
-    fn suits_inotify(&self, some_failed: bool) -> bool {
-        let is_link =
-            |name: &[u8]| fs::lstat(name).is_ok_and(|stat| fd::file_type(&stat) == FileType::Symlink);
-        let suits = |file: &Followed<'_, '_>| {
-            let is_plain = |input: &Input<'_>| {
-                file.name != b"-" && matches!(input.file_type(), FileType::RegularFile | FileType::Fifo)
-            };
-            !is_link(file.name) && file.input().is_none_or(is_plain)
-        };
-        self.files.iter().any(|file| file.input().is_some())
-            && self.files.iter().all(suits)
-            && !(some_failed && self.how.target == Target::Descriptor)
-    }
-
-    fn mode_name(&self, is_notified: bool) -> &'static str {
-        let only_a_stream =
-            matches!(&self.files[..], [file] if file.input().is_some_and(|input| input.size().is_none()));
-        match (
-            is_notified,
-            only_a_stream && self.how.writers.is_empty() && self.how.target == Target::Descriptor,
-        ) {
-            (true, _) => "notification",
-            (false, true) => "blocking",
-            (false, false) => "polling",
-        }
     }
 }

@@ -6,11 +6,13 @@ use std::os::fd::AsFd;
 use pipebox::input::Input;
 use pipebox::io_error::IoError;
 use pipebox::output;
+use pipebox::pool::BlockPool;
 use pipebox::sys::fd::{self, Descriptor};
 use rustix::fs::{self, FileType, OFlags};
 use rustix::io::Errno;
 
 use super::options::{Follow, Target};
+use super::part;
 use crate::common::cli::operands::{self, Step};
 use crate::common::cli::{Context, Failure, quote};
 use crate::common::head_tail::{self, shown_name};
@@ -32,6 +34,11 @@ pub fn can_be_followed(file_type: FileType) -> bool {
     matches!(file_type, FileType::RegularFile | FileType::Fifo | FileType::Socket | FileType::CharacterDevice)
 }
 
+/// Opening a FIFO in the usual way would wait for a writer.
+pub fn open_without_waiting<'pool>(name: &[u8], pool: &'pool BlockPool<'_>) -> io::Result<Input<'pool>> {
+    Input::new(Descriptor::Opened(fd::open(name, OFlags::RDONLY | OFlags::NONBLOCK)?), pool)
+}
+
 impl State<'_> {
     pub fn after_failure(error: Option<&io::Error>, retries: bool) -> Self {
         if retries { Self::Closed(error.and_then(Errno::from_io_error)) } else { Self::GivenUp }
@@ -50,11 +57,25 @@ impl<'pool> Followed<'_, 'pool> {
         announce: impl FnOnce(&mut Context<'pool>) -> Result<(), IoError>,
     ) -> Result<bool, Failure> {
         let State::Open(input) = &mut self.state else { return Ok(false) };
-        match copy_news(input, self.name, context, announce) {
-            Err(Failure::Io(IoError::Read(error))) => {
-                Err(Failure::Fatal(head_tail::wording(Step::Read, self.name, &error)))
-            }
-            result => result,
+        let loss = match fs::fstat(&*input) {
+            Err(error) => error.into(),
+            Ok(stat) => match copy_news(input, stat.st_size as u64, self.name, context, announce) {
+                Err(Failure::Io(IoError::Read(error))) => match Errno::from_io_error(&error) {
+                    Some(Errno::STALE) => error,
+                    _ => return Err(Failure::Fatal(head_tail::wording(Step::Read, self.name, &error))),
+                },
+                result => return result,
+            },
+        };
+        // On NFS, a file that another machine removes is gone even for those who have it open.
+        context.note(&operands::name_and_reason(Step::Read, shown_name(self.name), &loss))?;
+        self.state = State::after_failure(Some(&loss), self.name != b"-");
+        Ok(false)
+    }
+
+    pub fn rest(&mut self) {
+        if let State::Open(input) = &mut self.state {
+            input.rest();
         }
     }
 
@@ -72,8 +93,7 @@ impl<'pool> Followed<'_, 'pool> {
 
     /// Opens the name afresh, and says what has changed.
     pub fn reopen(&mut self, how: &Follow, context: &mut Context<'pool>) -> Result<(), Failure> {
-        let opened = fd::open(self.name, OFlags::RDONLY | OFlags::NONBLOCK)
-            .and_then(|file| Input::new(Descriptor::Opened(file), context.pool));
+        let opened = open_without_waiting(self.name, context.pool);
         let name = quote::always(self.name);
         let (state, news) = match (opened, &self.state) {
             (Ok(input), before) if !can_be_followed(input.file_type()) => {
@@ -93,10 +113,7 @@ impl<'pool> Followed<'_, 'pool> {
             }
             (Ok(input), _) => (State::Open(input), Some(message!(name, " has become accessible"))),
             (Err(error), before) => {
-                let news = match how.retries {
-                    true => message!(name, " has become inaccessible: ", error),
-                    false => operands::name_and_reason(Step::Open, self.name, &error),
-                };
+                let news = message!(name, " has become inaccessible: ", error);
                 (State::after_failure(Some(&error), true), matches!(before, State::Open(_)).then_some(news))
             }
         };
@@ -111,25 +128,29 @@ pub fn giving_up(retries: bool) -> &'static str {
 
 fn copy_news<'pool>(
     input: &mut Input<'pool>,
+    size: u64,
     name: &[u8],
     context: &mut Context<'pool>,
     announce: impl FnOnce(&mut Context<'pool>) -> Result<(), IoError>,
 ) -> Result<bool, Failure> {
+    input.forget_end();
     // Only what is there now, so that one busy file does not starve the others.
     let mut available = 0;
     if let Some(position) = input.position() {
-        let size = fs::fstat(&*input).map_err(|error| IoError::Read(error.into()))?.st_size as u64;
         // Files in /proc are longer than their size says, without having shrunk.
-        if size < position && !matches!(fd::read_at(input.as_fd(), &mut [0], position - 1), Ok(1)) {
+        if size < position && fd::read_at(input.as_fd(), &mut [0], position - 1).map_err(IoError::Read)? == 0
+        {
             context.note(&message!(quote::if_needed(shown_name(name)), ": file truncated"))?;
             input.seek(0).map_err(IoError::Read)?;
+            available = size;
+        } else {
+            available = size.saturating_sub(position);
         }
-        available = size.saturating_sub(position);
-    } else if !fd::is_readable(input.as_fd()) {
-        return Ok(false);
+        input.fill(&mut context.out)?;
+    } else {
+        part::read_without_waiting(input, &mut context.out)?;
     }
-    input.forget_end();
-    let len = input.fill(&mut context.out)?.len() as u64;
+    let len = input.buffered().len() as u64;
     if len > 0 {
         announce(context)?;
         output::copy(input, available.max(len), &mut context.out)?;

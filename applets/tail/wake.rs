@@ -1,25 +1,21 @@
 //! Waits until a followed file is worth another look.
 
-use std::collections::HashMap;
-use std::mem::MaybeUninit;
-use std::os::fd::{BorrowedFd, OwnedFd};
+use std::os::fd::BorrowedFd;
 use std::time::{Duration, Instant};
 
 use pipebox::output::Output;
-use pipebox::sys::{fd, process};
+use pipebox::sys::process;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::FileType;
-use rustix::fs::inotify::{self, CreateFlags, WatchFlags};
 use rustix::io::Errno;
 
 use super::followed::Followed;
-use super::options::{Follow, Target};
-use crate::common::cli::{Failure, base_name};
+use super::options::Follow;
+use super::watches::Watches;
+use crate::common::cli::Failure;
 
 pub struct Waker {
-    inotify: Option<OwnedFd>,
-    /// The files that each watch concerns.
-    watches: HashMap<i32, Vec<usize>>,
+    pub watches: Watches,
     interval: Duration,
     /// When all files are next looked at, events or not.
     next_round: Instant,
@@ -27,53 +23,20 @@ pub struct Waker {
 }
 
 impl Waker {
-    pub fn new(how: &Follow, out: &mut Output<'_>) -> Self {
-        let start_inotify =
-            || fd::off_standard(inotify::init(CreateFlags::CLOEXEC | CreateFlags::NONBLOCK).ok()?).ok();
-        let inotify = how.may_use_inotify.then(start_inotify).flatten();
+    pub fn new(how: &Follow, watches: Watches, out: &mut Output<'_>) -> Self {
         // With events to go by, `-s 0` need not spin.
-        let interval =
-            how.interval.max(if inotify.is_some() { Duration::from_millis(10) } else { Duration::ZERO });
+        let shortest = if watches.inotify().is_some() { Duration::from_millis(10) } else { Duration::ZERO };
+        let interval = how.interval.max(shortest);
         let output_is_pipe = matches!(out.file_type(), Some(FileType::Fifo | FileType::Socket));
-        Self {
-            inotify,
-            watches: HashMap::new(),
-            interval,
-            next_round: Instant::now() + interval,
-            output_is_pipe,
-        }
+        Self { watches, interval, next_round: Instant::now() + interval, output_is_pipe }
     }
 
-    pub fn has_inotify(&self) -> bool {
-        self.inotify.is_some()
-    }
-
-    /// Watches what the file's name leads to now, and its folder if the name is what is followed or awaited.
-    /// A watch that cannot be had only delays news until the next round.
-    pub fn watch(&mut self, index: usize, file: &Followed<'_, '_>, target: Target) {
-        let Some(inotify) = self.inotify.as_ref().filter(|_| file.name != b"-") else { return };
-        let content =
-            WatchFlags::MODIFY | WatchFlags::ATTRIB | WatchFlags::MOVE_SELF | WatchFlags::DELETE_SELF;
-        let entries = WatchFlags::CREATE | WatchFlags::MOVED_TO | WatchFlags::DELETE | WatchFlags::ATTRIB;
-        let folder = message!(file.name[..file.name.len() - base_name(file.name).len()], ".");
-        let wanted = [
-            file.input().map(|_| (file.name, content)),
-            (target == Target::Name || file.input().is_none()).then_some((&folder[..], entries)),
-        ];
-        for (path, events) in wanted.into_iter().flatten() {
-            if let Ok(watch) = inotify::add_watch(inotify, path, events | WatchFlags::MASK_ADD) {
-                let concerned = self.watches.entry(watch).or_default();
-                if !concerned.contains(&index) {
-                    concerned.push(index);
-                }
-            }
-        }
-    }
-
-    /// The files to look at next, in the order of their events. Does not wait while some are `busy`.
+    /// The files to look at next, in the order of their events. Does not wait while some are `busy`, nor
+    /// for longer than `at_most`.
     pub fn wait(
         &mut self,
         busy: Vec<usize>,
+        at_most: Option<Duration>,
         files: &[Followed<'_, '_>],
         output: BorrowedFd<'_>,
     ) -> Result<Vec<usize>, Failure> {
@@ -87,11 +50,11 @@ impl Waker {
             .filter_map(|&index| files[index].input())
             .map(|input| PollFd::new(input, PollFlags::IN))
             .collect();
-        awaited.extend(self.inotify.iter().map(|inotify| PollFd::new(inotify, PollFlags::IN)));
+        awaited.extend(self.watches.inotify().map(|inotify| PollFd::new(inotify, PollFlags::IN)));
         awaited.extend(self.output_is_pipe.then(|| PollFd::new(&output, PollFlags::empty())));
 
         let patience = if busy.is_empty() {
-            self.next_round.saturating_duration_since(Instant::now())
+            self.next_round.saturating_duration_since(Instant::now()).min(at_most.unwrap_or(Duration::MAX))
         } else {
             Duration::ZERO
         };
@@ -111,7 +74,7 @@ impl Waker {
                 .filter(|(_, stream)| !stream.revents().is_empty())
                 .map(|(index, _)| index),
         );
-        self.read_events(&mut due);
+        self.watches.read_events(&mut due);
         if Instant::now() >= self.next_round {
             self.next_round = Instant::now() + self.interval;
             due.extend(0..files.len());
@@ -119,23 +82,5 @@ impl Waker {
         let mut listed = vec![false; files.len()];
         due.retain(|&index| !std::mem::replace(&mut listed[index], true));
         Ok(due)
-    }
-
-    /// Takes one read's worth, so that a flood of events cannot keep the files from being looked at.
-    fn read_events(&mut self, due: &mut Vec<usize>) {
-        let Some(inotify) = &self.inotify else { return };
-        let mut buffer = [MaybeUninit::uninit(); 4096];
-        let mut events = inotify::Reader::new(inotify, &mut buffer);
-        while let Ok(event) = events.next() {
-            due.extend(self.watches.get(&event.wd()).into_iter().flatten());
-            if event.events().contains(inotify::ReadFlags::IGNORED) {
-                self.watches.remove(&event.wd());
-            } else if event.events().contains(inotify::ReadFlags::QUEUE_OVERFLOW) {
-                self.next_round = Instant::now();
-            }
-            if events.is_buffer_empty() {
-                break;
-            }
-        }
     }
 }

@@ -148,10 +148,15 @@ impl<'pool> Input<'pool> {
         let source = self.reader.source().as_fd();
         let is_wide = self.width.is_busy() || out.is_busy_pipe();
         if is_wide && !self.reader.has_ended() && !fd::is_readable_within(source, IDLE_TIME) {
-            self.width.give_back(source);
+            self.rest();
             out.rest();
         }
         Ok(())
+    }
+
+    /// Gives back the pipe memory that a busy input took. For a caller that has been idle for a while.
+    pub fn rest(&mut self) {
+        self.width.give_back(self.reader.source().as_fd());
     }
 
     fn after_read(&mut self, count: usize) {

@@ -13,15 +13,13 @@ use crate::buffer::Buffer;
 use crate::io_error::IoError;
 use crate::pool::BlockPool;
 use crate::sys::fd::{self, Descriptor};
-use crate::sys::pipe_width::PipeWidth;
+use crate::sys::pipe_width::{PipeWidth, WIDEST_PIPE};
 use crate::tuning;
 
 /// Small writes gather until there is at most this much.
 const GATHER: usize = 128 << 10;
 /// A write this large is not worth copying into the buffer.
 const DIRECT: usize = 32 << 10;
-/// The most that an ordinary user can make a pipe hold, as its reader may do at any time.
-const WIDEST_PIPE: u64 = 1 << 20;
 
 /// Writes in large blocks. Nothing is written on drop: call `flush` or `close`.
 #[derive(Debug)]

@@ -8,6 +8,8 @@ use std::time::{Duration, Instant};
 
 use rustix::pipe::{fcntl_getpipe_size, fcntl_setpipe_size};
 
+/// The most that an ordinary user can make a pipe hold, as either end may do at any time.
+pub const WIDEST_PIPE: u64 = 1 << 20;
 const WIDE: usize = 256 << 10;
 /// A pipe is busy once it has carried this much within `BUSY_TIME`.
 const BUSY_BYTES: u64 = 2 << 20;

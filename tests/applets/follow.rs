@@ -1,9 +1,11 @@
 //! `tail -f`, stepped by its own output and not by the clock.
 
-use std::io::{BufRead, BufReader, PipeReader};
+use std::io::{self, BufRead, BufReader, PipeReader, Read};
 use std::os::unix::process::ExitStatusExt;
 use std::process::Child;
+use std::time::{Duration, Instant};
 
+use rustix::pipe::fcntl_getpipe_size;
 use tempfile::TempDir;
 
 use crate::common;
@@ -17,10 +19,16 @@ struct Following {
 
 impl Following {
     fn start(setup: &str, arguments: &str) -> Self {
-        let (folder, (reader, writer)) = (tempfile::tempdir().unwrap(), std::io::pipe().unwrap());
+        Self::start_under("exec", setup, arguments)
+    }
+
+    /// `before` is a command that runs the words after it. tail's process number is left in the file `pid`.
+    fn start_under(before: &str, setup: &str, arguments: &str) -> Self {
+        let (folder, (reader, writer)) = (tempfile::tempdir().unwrap(), io::pipe().unwrap());
         common::script(folder.path(), setup).assert().success();
         let mut command = common::ours_raw("timeout");
-        command.args(["100", "tail"]).args(arguments.split(' ')).current_dir(&folder);
+        let script = format!("{before} sh -c 'echo $$ >pid; exec tail \"$@\"' - {arguments}");
+        command.args(["100", "bash", "-c", &script]).current_dir(&folder);
         let tail = command.stdout(writer.try_clone().unwrap()).stderr(writer).spawn().unwrap();
         Self { folder, tail, output: BufReader::new(reader) }
     }
@@ -89,10 +97,105 @@ fn follows_a_fifo_from_one_writer_to_the_next() {
 }
 
 #[test]
+fn a_silent_fifo_holds_up_no_other_file() {
+    for way in WAYS {
+        let mut following = Following::start("mkfifo p; echo a >f", &format!("{way} -qf p f"));
+        following.step("", "a\n");
+        following.step("echo b >p", "b\n");
+        following.step("echo c >>f", "c\n");
+        following.step("echo d >p", "d\n");
+        following.ends_when_its_reader_goes();
+    }
+}
+
+#[test]
+fn a_fifo_that_stays_open_gives_its_part_and_does_not_outlast_the_process() {
+    for (count, expected) in [("-n2", "4\n5\n"), ("-n+4", "4\n5\n"), ("-c+9", "5\n"), ("-c+99", "")] {
+        let script = format!("mkfifo p; exec 3<>p; seq 5 >&3; : & wait; tail {count} --pid=$! -f p");
+        crate::run_script(&script).success().stdout(expected);
+    }
+    crate::run_script("mkfifo p; : & wait; tail --pid=$! -f p").success().stdout("");
+    crate::run_script(": & wait; tail -n+1 --pid=$! -f <(yes) >/dev/null").success();
+}
+
+#[test]
+fn all_that_a_process_left_in_a_fifo_is_printed() {
+    let script = "mkfifo p go; exec 3<>p; echo ready >&3
+        { read <go; kill -STOP $(<pid); head -c 60000 /dev/zero >&3; } & writer=$!
+        sh -c 'echo $$ >pid; exec tail -f --pid=$0 p' $writer | { read; echo >go; wc -c; } &
+        wait $writer; kill -CONT $(<pid); wait";
+    crate::run_script(script).success().stdout("60000\n");
+}
+
+#[test]
+fn rotation_leaves_no_watches_behind() {
+    let mut following = Following::start("echo a >f", "-s1000 -F f");
+    following.step("", "a\n");
+    for _ in 0..5 {
+        let rotate = "ln f $(mktemp -u old.XXXXXX); echo b >new; mv new f";
+        following.step(rotate, "tail: 'f' has been replaced;  following new file\nb\n");
+    }
+    following.step("cat /proc/$(<pid)/fdinfo/* | grep -c ^inotify >>f", "2\n");
+    following.ends_when_its_reader_goes();
+}
+
+#[test]
+fn says_when_a_folder_goes_and_still_follows() {
+    const REVERTING: &str = "tail: inotify cannot be used, reverting to polling\n";
+    let mut following = Following::start("mkdir d; echo a >d/f", "-s.01 -F d/f");
+    following.step("", "a\n");
+    following.step("echo b >>d/f", "b\n");
+    following.step("rm d/f", "tail: 'd/f' has become inaccessible: No such file or directory\n");
+    following.step("rmdir d", &format!("tail: directory containing watched file was removed\n{REVERTING}"));
+    following.step("mkdir d; echo c >d/f", "tail: 'd/f' has appeared;  following new file\nc\n");
+    following.ends_when_its_reader_goes();
+
+    crate::run_script(": >f; : & wait; tail -qF --pid=$! f d/f").code(1).stderr(format!(
+        "tail: cannot open 'd/f' for reading: No such file or directory\n\
+         tail: cannot watch parent directory of 'd/f': No such file or directory\n{REVERTING}"
+    ));
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn a_stale_handle_is_opened_afresh() {
+    // Each call fails once, after the first few have printed the file's end.
+    for calls in ["read", "fstat,newfstatat"] {
+        let strace =
+            format!("exec strace -qq -o /dev/null -P \"$PWD/f\" -e inject={calls}:error=ESTALE:when=9");
+        let mut following = Following::start_under(&strace, "echo a >f", "-s.01 -F f");
+        following.step("", "a\ntail: f: Stale file handle\ntail: 'f' has become accessible\na\n");
+        following.step("echo b >>f", "b\n");
+        following.ends_when_its_reader_goes();
+    }
+}
+
+#[test]
+fn an_idle_tail_gives_back_a_widened_pipe() {
+    let mut following = Following::start("echo a >f", "-s1000 -f f");
+    following.step("", "a\n");
+    let width = |following: &Following| fcntl_getpipe_size(following.output.get_ref()).unwrap();
+    let (narrow, start) = (width(&following), Instant::now());
+    while width(&following) == narrow {
+        following.step("truncate -s +4M f", "");
+        io::copy(&mut following.output.by_ref().take(4 << 20), &mut io::sink()).unwrap();
+        assert!(start.elapsed() < common::PATIENCE);
+    }
+    while width(&following) != narrow {
+        std::thread::sleep(Duration::from_millis(50));
+        assert!(start.elapsed() < common::PATIENCE);
+    }
+    following.ends_when_its_reader_goes();
+}
+
+#[test]
 fn gives_up_on_a_name_without_retry() {
     let mut following = Following::start("echo a >f", "-s.01 --follow=name f");
     following.step("", "a\n");
-    following.step("rm f", "tail: f: No such file or directory\ntail: no files remaining\n");
+    following.step(
+        "rm f",
+        "tail: 'f' has become inaccessible: No such file or directory\ntail: no files remaining\n",
+    );
     assert_eq!(following.tail.wait().unwrap().code(), Some(1));
 }
 

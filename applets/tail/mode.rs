@@ -1,0 +1,114 @@
+//! The way in which the reference would follow these files. It decides what is said, and the exit status.
+//! What is done is the same in all of them.
+
+use std::io;
+
+use pipebox::input::Input;
+use pipebox::sys::fd;
+use rustix::fs::{self, FileType};
+use rustix::io::Errno;
+
+use super::followed::Followed;
+use super::options::{Follow, Target};
+use super::watches::{Refusal, Watches};
+use crate::common::cli::{Context, Failure, quote};
+
+/// The `statfs` types whose files can change without an event.
+const REMOTE: [u32; 12] = [
+    0x6969,      // NFS
+    0xff53_4d42, // CIFS
+    0xfe53_4d42, // SMB2
+    0x6573_5546, // FUSE
+    0x00c3_6400, // Ceph
+    0x6b41_4653, // AFS
+    0x0bd0_0bd0, // Lustre
+    0x0116_1970, // GFS2
+    0x4750_4653, // GPFS
+    0x7461_636f, // OCFS2
+    0x786f_4256, // VirtualBox's shared folders
+    0x5049_5045, // pipes without a name
+];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    Notification,
+    Polling,
+    Blocking,
+}
+
+impl Mode {
+    /// Sets the first watches, and says why if they cannot be relied on.
+    pub fn choose(
+        how: &Follow,
+        files: &[Followed<'_, '_>],
+        watches: &mut Watches,
+        context: &mut Context<'_>,
+    ) -> Result<Self, Failure> {
+        let complaints: Vec<_> = (files.iter().enumerate())
+            .filter_map(|(index, file)| complaint(watches.renew(index, file).err()?, file.name))
+            .collect();
+        if !how.may_use_inotify
+            || !suit_inotify(files)
+            || (context.failed && how.target == Target::Descriptor)
+        {
+            let only_a_stream =
+                matches!(files, [file] if file.input().is_some_and(|input| input.size().is_none()));
+            let blocks = only_a_stream && how.writers.is_empty() && how.target == Target::Descriptor;
+            return if blocks { Self::Blocking } else { Self::Polling }.announce(how, context);
+        }
+        match (watches.failure_to_start(), complaints.first()) {
+            (None, None) => Self::Notification.announce(how, context),
+            (cause, complaint) => {
+                complaint.map_or(Ok(()), |complaint| context.note(complaint))?;
+                Self::revert_to_polling(how, cause, context)
+            }
+        }
+    }
+
+    pub fn revert_to_polling(
+        how: &Follow,
+        cause: Option<&io::Error>,
+        context: &mut Context<'_>,
+    ) -> Result<Self, Failure> {
+        let cause = cause.map(|error| message!(": ", error)).unwrap_or_default();
+        context.note(&message!("inotify cannot be used, reverting to polling", cause))?;
+        Self::Polling.announce(how, context)
+    }
+
+    fn announce(self, how: &Follow, context: &mut Context<'_>) -> Result<Self, Failure> {
+        let name = match self {
+            Self::Notification => "notification",
+            Self::Polling => "polling",
+            Self::Blocking => "blocking",
+        };
+        if how.debug {
+            context.note(&message!("using ", name, " mode"))?;
+        }
+        Ok(self)
+    }
+}
+
+fn complaint(refusal: Refusal, name: &[u8]) -> Option<Vec<u8>> {
+    match refusal {
+        Refusal::Folder(Errno::NOSPC) | Refusal::File(Errno::NOSPC | Errno::NOMEM) => {
+            Some(message!("inotify resources exhausted"))
+        }
+        Refusal::Folder(error) => {
+            Some(message!("cannot watch parent directory of ", quote::always(name), ": ", error))
+        }
+        // The name has gone since it was opened, which the first look will find.
+        Refusal::File(_) => None,
+    }
+}
+
+fn suit_inotify(files: &[Followed<'_, '_>]) -> bool {
+    let is_link = |name: &[u8]| fs::lstat(name).is_ok_and(|stat| fd::file_type(&stat) == FileType::Symlink);
+    let is_plain = |input: &Input<'_>| {
+        matches!(input.file_type(), FileType::RegularFile | FileType::Fifo)
+            && fs::fstatfs(input).is_ok_and(|system| !REMOTE.contains(&(system.f_type as u32)))
+    };
+    let suits = |file: &Followed<'_, '_>| {
+        !is_link(file.name) && file.input().is_none_or(|input| file.name != b"-" && is_plain(input))
+    };
+    files.iter().any(|file| file.input().is_some()) && files.iter().all(suits)
+}

@@ -1,0 +1,90 @@
+//! Prints the part of one input that the options ask for.
+
+use std::os::fd::AsFd;
+
+use pipebox::input::Input;
+use pipebox::io_error::IoError;
+use pipebox::output::{self, Output};
+use pipebox::records::{self, HoldBack, Unit};
+use pipebox::sys::fd;
+use pipebox::sys::pipe_width::WIDEST_PIPE;
+use rustix::fs::{self, FileType, SeekFrom};
+
+use super::options::{Options, Part};
+use crate::common::cli::{Context, Failure, number};
+use crate::common::head_tail;
+
+/// Returns whether `input` is a standard input that the parent closed.
+pub fn report_if_closed(input: &Input<'_>, context: &mut Context<'_>) -> Result<bool, Failure> {
+    match (input.file_type() == FileType::Unknown).then(|| fs::fstat(input)) {
+        Some(Err(error)) => context.error(&message!("cannot fstat 'standard input': ", error)).map(|()| true),
+        _ => Ok(false),
+    }
+}
+
+pub fn print(input: &mut Input<'_>, options: &Options<'_>, context: &mut Context<'_>) -> Result<(), IoError> {
+    match (options.part, options.common.unit()) {
+        (Part::After(count), Unit::Bytes) => input.skip(count, &mut context.out)?,
+        (Part::After(count), Unit::Records(delimiter)) => {
+            _ = records::skip(input, count, delimiter, context.pool, &mut context.out)?
+        }
+        (Part::Last(count), unit) => {
+            let Some(last) = head_tail::locate_last(input, count, unit, context.pool)? else {
+                return print_last_of_stream(input, count, unit, context);
+            };
+            // Not what is added meanwhile, which may be this very output.
+            input.seek(last.start).map_err(IoError::Read)?;
+            return output::copy(input, last.end - last.start, &mut context.out).map(drop);
+        }
+    }
+    output::copy(input, u64::MAX, &mut context.out).map(drop)
+}
+
+fn print_last_of_stream(
+    input: &mut Input<'_>,
+    count: u64,
+    unit: Unit,
+    context: &mut Context<'_>,
+) -> Result<(), IoError> {
+    let out = &mut context.out;
+    // Devices such as /dev/zero accept any seek and have no end, so any `count` bytes are their last.
+    if unit == Unit::Bytes
+        && input.file_type() == FileType::CharacterDevice
+        && fs::seek(&*input, SeekFrom::End(0)).is_ok()
+    {
+        return output::copy(input, count, out).map(drop);
+    }
+    head_tail::hold_last(input, count, unit, out, |_, _| Ok(()))?.drain(|bytes| out.write(bytes))
+}
+
+/// Like `print`, as if the stream ended with what it holds now.
+pub fn print_without_waiting(
+    input: &mut Input<'_>,
+    options: &Options<'_>,
+    out: &mut Output<'_>,
+) -> Result<(), IoError> {
+    read_without_waiting(input, out)?;
+    let bytes = input.buffered();
+    match (options.part, options.common.unit()) {
+        (Part::After(count), Unit::Bytes) => out.write(&bytes[number::saturate(count).min(bytes.len())..])?,
+        (Part::After(count), Unit::Records(delimiter)) => {
+            out.write(&bytes[records::take(bytes, count, delimiter).0..])?
+        }
+        (Part::Last(count), unit) => {
+            let mut held = HoldBack::new(unit, count);
+            held.push(bytes, |_| Ok::<_, IoError>(()))?;
+            held.drain(|bytes| out.write(bytes))?;
+        }
+    }
+    input.consume(bytes.len());
+    Ok(())
+}
+
+/// Buffers all that a stream holds, and little more: a busy writer must not keep tail from the other files.
+pub fn read_without_waiting(input: &mut Input<'_>, out: &mut Output<'_>) -> Result<(), IoError> {
+    while (input.buffered().len() as u64) < WIDEST_PIPE
+        && fd::is_readable(input.as_fd())
+        && input.read_more(usize::MAX, out)? > 0
+    {}
+    Ok(())
+}
