@@ -6,6 +6,7 @@ mod demo;
 mod map;
 mod readings;
 
+use std::mem::MaybeUninit;
 use std::os::fd::AsFd;
 
 use bstr::ByteSlice;
@@ -112,12 +113,12 @@ fn parse_channel(text: &[u8]) -> Result<Channel, Failure> {
 
 fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
     let Options { pool, channels, report, source } = parse(args)?;
-    let mut memory = Box::new_uninit_slice(pool + POOL_ALIGNMENT);
-    let skipped = memory.as_ptr().addr().wrapping_neg() % POOL_ALIGNMENT;
-    let arena = Arena::new(&mut memory[skipped..][..pool]);
+    let mut memory = Memory::new(pool);
+    let arena = memory.arena();
     let mut map = Map::new(&arena);
-    let mut board = Board::new(&channels, &mut map)
-        .map_err(|exhausted| fatal!(exhausted.to_string(), "; give a --pool larger than ", pool))?;
+    let mut board = Board::new(&channels, &mut map).map_err(|exhausted| {
+        fatal!(exhausted.to_string(), "; --pool=", pool_needed(&channels), " is enough for these channels")
+    })?;
     match source {
         Source::Demo => {
             let traces = demo::draw(&mut board, &channels, context.out.as_fd());
@@ -134,6 +135,33 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
         fd::write_all(rustix::stdio::stderr(), map.to_string().as_bytes()).map_err(IoError::Write)?;
     }
     Ok(())
+}
+
+struct Memory(Box<[MaybeUninit<u8>]>);
+
+impl Memory {
+    fn new(pool: usize) -> Self {
+        Self(Box::new_uninit_slice(pool + POOL_ALIGNMENT))
+    }
+
+    fn arena(&mut self) -> Arena<'_> {
+        let (pool, skipped) =
+            (self.0.len() - POOL_ALIGNMENT, self.0.as_ptr().addr().wrapping_neg() % POOL_ALIGNMENT);
+        Arena::new(&mut self.0[skipped..][..pool])
+    }
+}
+
+/// Found by building the board in ever larger pools.
+fn pool_needed(channels: &[Channel]) -> usize {
+    let mut pool = DEFAULT_POOL;
+    loop {
+        let mut memory = Memory::new(pool);
+        let arena = memory.arena();
+        if Board::new(channels, &mut Map::new(&arena)).is_ok() {
+            return arena.high_water_mark();
+        }
+        pool *= 2;
+    }
 }
 
 /// Prints a line of outputs for each tick of `input`.

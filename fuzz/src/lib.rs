@@ -16,5 +16,5 @@ pub mod dump;
 pub mod format;
 #[path = "../../applets/line/ranges.rs"]
 pub mod ranges;
-#[path = "../../applets/hal/readings.rs"]
+#[path = "../../applets/hal/readings/mod.rs"]
 pub mod readings;

@@ -48,13 +48,17 @@ fn random_boards_follow_the_rules_of_their_channels() {
 #[test]
 fn files_are_read_as_people_and_spreadsheets_save_them() {
     let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
-    let inputs: [Vec<u8>; 12] = [
+    let inputs: [Vec<u8>; _] = [
         "160 2048\n320 2047".into(),
         "\u{feff}light;door\r\n\r\n160;3000\r\n 320 ; 7 \r\n".into(),
         "160,3000\r320,7\r".into(),
         "# light door\n1.60E+02 3.000000e+03\n3.2e+02 7.0e+00\n".into(),
         "ch 1,ch 2\n160,3000,\n,,\n320,7,\n".into(),
         "Bench run 7,\n\nlight,door\n160,3000\n320,7\n".into(),
+        "# Exported today\n#Board A, rev=2\nlight,door\n160,3000\n# a pause\n320,7\n".into(),
+        ",light level,door\n,160,3000\n,320,7\n".into(),
+        "160,0;3000,00\n3,20E+02\t7,0\n".into(),
+        "\t160 3000\n\t320,\t7\n".into(),
         "sep=;\nlight;door\n160;3000\n320;7\n".into(),
         "A0 D1\n+160.0\u{a0}3000.00\n0320 7\n\x1a".into(),
         "\"light\",\"door\"\n\"160\",\"3000\"\n\"320\",\"7\"\n".into(),
@@ -84,7 +88,14 @@ fn a_bad_line_is_named_after_the_output_before_it() {
         (&"9".repeat(5000), &format!("invalid reading '{}'...: ", "9".repeat(32))),
         ("1,,1", "reading 2 is empty"),
         ("1,", "expected 2 readings, one for each channel, but found 1"),
-        ("1,5;2,5", "expected 2 readings, one for each channel, but found 4"),
+        (",1,1", "reading 1 is empty"),
+        ("\t1\t1", "reading 1 is empty"),
+        ("1\t\t1", "reading 2 is empty"),
+        ("1,5;2,5", "invalid reading '1,5': expected a whole number from 0 to 4095, with no decimal comma"),
+        ("1,5 2,5", "invalid reading '1,5'"),
+        ("1,5;", "invalid reading '1,5'"),
+        ("\"1,024\",2", "invalid reading '\"1,024\"'"),
+        ("1,5,2,5", "expected 2 readings, one for each channel, but found 4; a decimal comma counts as"),
     ] {
         let input = format!("a b\r\n\r\n16 0\r\n{line}\r\n32 0\r\n");
         hal(&[], input).code(1).stdout("1\t0\n").stderr(starts_with(format!("hal: line 4: {problem}")));
@@ -99,6 +110,14 @@ fn a_bad_first_tick_does_not_pass_for_a_header() {
         ("about 1 2\n", 1),
         ("12x y\n", 1),
         ("-1 -1\n", 1),
+        ("NaN NaN\n300 400\n", 1),
+        ("#N/A,#DIV/0!\n", 1),
+        ("null;-\n", 1),
+        ("light=160 door=3000\n", 1),
+        ("light: 160, door: 3000\n", 1),
+        ("light 160 door 3000\n", 1),
+        ("{\"light\":160,\"door\":3000}\n", 1),
+        ("Run A\ninf,nan\n", 2),
         ("a b\nc d\n", 2),
         ("a,b\nc,d\n", 2),
     ] {
@@ -168,14 +187,16 @@ offset   bytes  contents
     hal(&["--pool=128", "--report"], "").success().stdout("").stderr(report);
     hal(&["--pool=128", "--report"], "1 1\n".repeat(10_000)).success().stderr(report);
     hal(&["--pool=72"], "16 0\n").success().stdout("1\t0\n");
-    hal(&["--pool=71"], "").code(1).stderr(starts_with("hal: pool exhausted: 24 bytes needed, 16 free"));
+    hal(&["--pool=71"], "")
+        .code(1)
+        .stderr("hal: pool exhausted: 24 bytes needed, 16 free; --pool=72 is enough for these channels\n");
 }
 
 #[test]
 fn only_the_pool_limits_the_number_of_channels() {
     let mut args = vec!["--channel=analog"; 500];
-    hal(&args, "").code(1).stderr(contains("pool exhausted"));
-    args.push("--pool=20K");
+    hal(&args, "").code(1).stderr(contains("pool exhausted").and(contains("--pool=18000 is enough")));
+    args.push("--pool=18000");
     hal(&args, "32 ".repeat(500)).success().stdout(["2"; 500].join("\t") + "\n");
 }
 

@@ -1,35 +1,28 @@
-//! Reads text as people save it, and gives UTF-8 with LF line ends and no byte-order mark.
+//! The decoder.
 
 use std::io::{self, BufRead, Read};
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
+use super::detect::{SAMPLE, byte_order_mark, ends_in_ascii, is_unmarked_utf32, unmarked_utf16};
+
 /// How much is decoded at a time. One input byte becomes at most three.
 const STEP: usize = 32 << 10;
-/// How much of the start is looked at to recognise UTF-16 without a mark.
-const SAMPLE: usize = 1024;
-
-/// Byte-order marks. That of UTF-32LE starts like that of UTF-16LE, so it comes first.
-const MARKS: [(&[u8], &str); 5] = [
-    (b"\xef\xbb\xbf", "UTF-8"),
-    (b"\xff\xfe\0\0", "UTF-32LE"),
-    (b"\0\0\xfe\xff", "UTF-32BE"),
-    (b"\xff\xfe", "UTF-16LE"),
-    (b"\xfe\xff", "UTF-16BE"),
-];
-
-/// The mark that `start` begins with, and the name of its encoding.
-pub fn byte_order_mark(start: &[u8]) -> Option<(&'static [u8], &'static str)> {
-    MARKS.into_iter().find(|(mark, _)| start.starts_with(mark))
-}
 
 /// What to do with bytes that are not valid in the encoding.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Malformed {
-    /// Give all the text before them, and then an error of the kind `InvalidData` that names their line.
+    /// Give all the text before them, and then an error that names their line. Its kind is `InvalidData` if
+    /// another encoding might fit the whole text.
     Refuse,
     /// Give U+FFFD, for formats whose meaning is all in ASCII.
     Replace,
+}
+
+enum Problem {
+    Invalid,
+    /// The file has parts in different encodings, as when two programs add to one log.
+    Mixed(&'static str),
 }
 
 /// A stream of decoded text. A mark decides the encoding; then the one named; then UTF-16 if it is plain to
@@ -42,6 +35,8 @@ pub struct Text<R> {
     has_mark: bool,
     /// Read and not yet decoded.
     raw: Vec<u8>,
+    /// The last bytes that were decoded.
+    last_raw: [u8; 4],
     source_ended: bool,
     decoded: Vec<u8>,
     /// The bytes of `decoded` before this have been consumed.
@@ -50,7 +45,7 @@ pub struct Text<R> {
     after_return: bool,
     lines_ended: u64,
     /// What comes after `decoded`, once nothing more will be decoded.
-    end: Option<Result<(), String>>,
+    end: Option<Result<(), (io::ErrorKind, String)>>,
 }
 
 impl<R: Read> Text<R> {
@@ -62,6 +57,7 @@ impl<R: Read> Text<R> {
             decoder: None,
             has_mark: false,
             raw: Vec::new(),
+            last_raw: [0; 4],
             source_ended: false,
             decoded: Vec::new(),
             start: 0,
@@ -78,6 +74,11 @@ impl<R: Read> Text<R> {
 
     pub fn has_mark(&self) -> bool {
         self.has_mark
+    }
+
+    /// What has been decoded and not consumed.
+    pub fn buffer(&self) -> &[u8] {
+        &self.decoded[self.start..]
     }
 
     fn read_raw(&mut self) -> io::Result<()> {
@@ -133,18 +134,57 @@ impl<R: Read> Text<R> {
                 (_, read, written, _) => (DecoderResult::OutputFull, read, written),
             },
         };
-        let encoding = decoder.encoding().name();
+        let problem = self.problem(&result, read, written);
         self.raw.drain(..read);
-        self.decoded.truncate(written);
         self.unify_line_ends();
-        self.end = match result {
-            DecoderResult::Malformed(..) => {
-                Some(Err(format!("line {} is not valid {encoding}", self.lines_ended + 1)))
+        let line = self.lines_ended + 1;
+        self.end = match problem {
+            Some(Problem::Invalid) => {
+                let problem = format!("line {line} is not valid {}", self.encoding().name());
+                Some(Err((io::ErrorKind::InvalidData, problem)))
             }
-            DecoderResult::InputEmpty if last => Some(Ok(())),
-            _ => None,
+            Some(Problem::Mixed(problem)) => {
+                Some(Err((io::ErrorKind::Other, format!("line {line} {problem}"))))
+            }
+            None => (last && result == DecoderResult::InputEmpty).then_some(Ok(())),
         };
         Ok(())
+    }
+
+    /// Cuts `decoded` where the text that can be trusted ends, and says why if that is early.
+    fn problem(&mut self, result: &DecoderResult, read: usize, written: usize) -> Option<Problem> {
+        self.decoded.truncate(written);
+        if self.malformed == Malformed::Replace {
+            return None;
+        }
+        for &byte in &self.raw[read.saturating_sub(self.last_raw.len())..read] {
+            self.last_raw.rotate_left(1);
+            self.last_raw[3] = byte;
+        }
+        let (encoding, is_malformed) = (self.encoding(), matches!(result, DecoderResult::Malformed(..)));
+        if encoding == UTF_8
+            && self.named.is_none()
+            && let Some(nul) = memchr::memchr(0, &self.decoded)
+        {
+            self.decoded.truncate(nul);
+            return Some(Problem::Mixed(
+                "has a NUL, as UTF-16 does, but the file starts as UTF-8; --text=utf-8 keeps NULs",
+            ));
+        }
+        let is_utf16 = encoding == UTF_16LE || encoding == UTF_16BE;
+        if is_utf16 && self.source_ended && ends_in_ascii(&self.last_raw) {
+            return Some(Problem::Mixed(
+                "is ASCII in a file that starts as UTF-16; convert each part on its own",
+            ));
+        }
+        let starts_as_utf16 =
+            matches!(self.raw[read.saturating_sub(1)..], [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
+        if is_malformed && encoding == UTF_8 && starts_as_utf16 {
+            return Some(Problem::Mixed(
+                "is UTF-16 in a file that starts as UTF-8; convert each part on its own",
+            ));
+        }
+        is_malformed.then_some(Problem::Invalid)
     }
 
     fn unify_line_ends(&mut self) {
@@ -164,45 +204,16 @@ impl<R: Read> Text<R> {
     }
 }
 
-/// Text has no NUL, while in UTF-16 every space, digit, comma and line end has one, always on the same side.
-fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
-    let (units, _) = start[..start.len().min(SAMPLE)].as_chunks::<2>();
-    let is_text = |byte: u8| matches!(byte, b'\t' | b'\n' | b'\r' | b' '..);
-    let latin = |low: usize| units.iter().filter(|unit| is_text(unit[low]) && unit[1 - low] == 0).count();
-    // Other scripts have few NULs, but every line end is still a whole unit.
-    let ends_lines = |low: usize| {
-        let mut ends = units.iter().filter(|unit| unit[low] == b'\n').peekable();
-        ends.peek().is_some() && ends.all(|unit| unit[1 - low] == 0)
-    };
-    let is_plain =
-        |low: usize| (latin(low) * 8 >= units.len() || ends_lines(low)) && latin(low) > 4 * latin(1 - low);
-    match () {
-        () if units.contains(&[0, 0]) => None,
-        () if is_plain(0) => Some(UTF_16LE),
-        () if is_plain(1) => Some(UTF_16BE),
-        () => None,
-    }
-}
-
-fn is_unmarked_utf32(start: &[u8]) -> bool {
-    let (units, _) = start[..start.len().min(SAMPLE)].as_chunks::<4>();
-    let all_are_characters =
-        |value: fn([u8; 4]) -> u32| units.iter().all(|&unit| (9..0x2_0000).contains(&value(unit)));
-    units.len() > 1 && (all_are_characters(u32::from_le_bytes) || all_are_characters(u32::from_be_bytes))
-}
-
 impl<R: Read> BufRead for Text<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         while self.start == self.decoded.len() {
             match &self.end {
                 None => self.decode_more()?,
                 Some(Ok(())) => break,
-                Some(Err(problem)) => {
-                    return Err(io::Error::new(io::ErrorKind::InvalidData, problem.clone()));
-                }
+                Some(Err((kind, problem))) => return Err(io::Error::new(*kind, problem.clone())),
             }
         }
-        Ok(&self.decoded[self.start..])
+        Ok(self.buffer())
     }
 
     fn consume(&mut self, count: usize) {
