@@ -1,6 +1,7 @@
 //! `line --text`: chosen lines of a file as people saved it.
 
 use std::io::{self, BufRead};
+use std::mem;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use pipebox::input::Input;
@@ -11,6 +12,9 @@ use super::ranges::Ranges;
 use super::selector::{Selector, Style};
 use crate::common::cli::{Context, Failure, quote};
 use crate::common::decode::{Malformed, Text};
+
+/// A line is printed only once all of it is known to be valid, unless it is longer than this.
+const LONGEST_HELD: usize = 16 << 20;
 
 /// Names from Windows, Python and iconv, for encodings that the standard knows by others.
 const ALIASES: [(&str, &str); 9] = [
@@ -57,17 +61,27 @@ pub fn select(
     // Under `-z`, NUL bytes are no sign of UTF-16.
     let encoding = encoding.or((style.delimiter == 0).then_some(UTF_8));
     let mut text = Text::new(&mut *input, encoding, Malformed::Refuse);
+    let mut unfinished = Vec::new();
     while !selector.is_done() {
         if start.is_none() {
             out.flush()?;
         }
         let len = match text.fill_buf() {
             Ok([]) => break,
-            Ok(bytes) => selector.push(bytes, out).map(|()| bytes.len())?,
+            Ok(bytes) => {
+                let ended = memchr::memrchr(style.delimiter, bytes).map_or(0, |last| last + 1);
+                if ended > 0 || unfinished.len() > LONGEST_HELD {
+                    selector.push(&mem::take(&mut unfinished), out)?;
+                    selector.push(&bytes[..ended], out)?;
+                }
+                unfinished.extend_from_slice(&bytes[ended..]);
+                bytes.len()
+            }
             Err(error) => return selector.end_line(out).and(Err(with_advice(error, text.has_mark()))),
         };
         text.consume(len);
     }
+    selector.push(&unfinished, out)?;
     let (encoding, last_printed) = (text.encoding(), selector.finish(out)?);
     if let (Some(start), Some(last), true) = (start, last_printed, is_shared) {
         input.seek(start).map_err(IoError::Read)?;

@@ -99,6 +99,37 @@ fn bad_input_is_refused_with_its_cause() {
 }
 
 #[test]
+fn text_stops_after_the_last_whole_line_that_it_can_trust() {
+    let utf16 =
+        |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
+    let (little, big) = (|text| utf16(text, u16::to_le_bytes), |text| utf16(text, u16::to_be_bytes));
+    let long_start = "tea\n".repeat(20_000);
+    let cases: [(&str, Vec<u8>, Vec<u8>, &str); 8] = [
+        ("tea\n", "tea\n".into(), b"caf\xe9 au lait\n".into(), "line 2 is not valid UTF-8"),
+        ("", "tea".repeat(50_000).into(), b"\xe9\n".into(), "line 1 is not valid UTF-8"),
+        ("hello\n", "hello\n".into(), little("second line\r\n"), "line 2 has a NUL"),
+        ("hi\n", "hi\n".into(), big("second line\n"), "line 2 has a NUL"),
+        (&long_start, long_start.clone().into(), little("more\n"), "line 20001 has a NUL"),
+        (
+            "é\n",
+            "é\r\n".into(),
+            little("\u{feff}more\r\n"),
+            "line 2 is UTF-16 in a file that starts as UTF-8",
+        ),
+        ("one\n", little("\u{feff}one\r\n"), "second\r\n".into(), "line 2 is ASCII in a file that starts as"),
+        ("one\n", big("one\n"), "second\n".into(), "line 2 is ASCII in a file that starts as"),
+    ];
+    for (printed, first, second, cause) in cases {
+        let run =
+            common::ours("line").args(["--all", "--text"]).write_stdin([first, second].concat()).assert();
+        run.code(1).stdout(printed.to_owned()).stderr(predicate::str::contains(cause));
+    }
+    run_script(r"printf 'a\nb\0\n' | line --all --text=utf-8").success().stdout("a\nb\0\n");
+    let gurmukhi = little("\u{feff}ਪੰਜਾਬੀ");
+    common::ours("line").arg("--text").write_stdin(gurmukhi).assert().success().stdout("ਪੰਜਾਬੀ\n");
+}
+
+#[test]
 fn stats_do_not_depend_on_how_the_input_arrives() {
     let expected = "bytes: 15\nlines: 2\nlongest line: 8\nLF endings: 1\nCRLF endings: 1\nlone CR: 1\nfinal newline: yes\n\
                     NUL bytes: 0\nbyte-order mark: UTF-8\nfirst line not UTF-8: none\n";
