@@ -29,7 +29,7 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
             let dumper = Dumper { renderer: Renderer::new(plan), squeezes: options.squeezes };
             stream::dump(&dumper, options.window, &options.names, context)
         }
-        Mode::Reverse => reverse::restore(&options.names, context),
-        Mode::Patch(target) => patch::apply(target, &options.names, context),
+        Mode::Reverse => reverse::restore(&options.names, options.reading, context),
+        Mode::Patch(target) => patch::apply(target, &options.names, options.reading, context),
     }
 }

@@ -3,16 +3,17 @@
 use std::io::Read;
 
 use bstr::ByteSlice;
-use clap::Command;
+use clap::{Command, ValueHint};
 use pipebox::sys::fd::{self, Descriptor};
 use rustix::fs::OFlags;
 
+use super::dump::{self, Settings};
 use super::format::{Format, skip_space};
 use super::size;
 use super::stream::Window;
 use super::terminal::When;
 use crate::common::cli::args::choose;
-use crate::common::cli::declare::{self, files, flag, optionally_valued, own, valued};
+use crate::common::cli::declare::{self, among, files, flag, optionally_valued, own, valued};
 use crate::common::cli::{Args, Failure, Token};
 
 const LARGEST_FORMAT_FILE: u64 = 4 << 20;
@@ -21,10 +22,14 @@ const EXAMPLES: &str = r#"A format is a list of units: ITERATIONS/BYTES "TEXT", 
 %_ad %_ao %_ax (offset), %_Ad %_Ao %_Ax (final offset), and %_c %_p %_u (characters).
 A size may start with 0x or 0, and end in K, M, G, T, P or E (powers of 1024) or KB, MB... (of 1000).
 
+A dump's dialect is named from its first rows. It is one of hexdump, xxd, od, od-hex, gdb, tcpdump,
+wireshark, typed and plain. Only --from chooses xxd-decimal and od-decimal.
+
 Examples:
-  hexdump -C -s 1K -n 64 disk.img               Show 64 bytes, from offset 1024
-  hexdump -v -e '16/1 "%02x" "\n"' key.bin      Print plain hex, 16 bytes a line
-  echo '1fe  55 aa' | hexdump --patch disk.img  Change two bytes in place"#;
+  hexdump -C -s 1K -n 64 disk.img                 Show 64 bytes, from offset 1024
+  hexdump -v -e '16/1 "%02x" "\n"' key.bin        Print plain hex, 16 bytes a line
+  echo '1fe  55 aa' | hexdump --patch disk.img    Change two bytes in place
+  hexdump --reverse --rebase gdb.txt >out         Turn a dump of memory into a file"#;
 
 pub fn command() -> Command {
     let options = [
@@ -37,20 +42,34 @@ pub fn command() -> Command {
         flag("two-bytes-octal", "Show each 16-bit word in octal").short('o'),
         flag("two-bytes-hex", "Show each 16-bit word in hex, widely spaced").short('x'),
         valued("format", "FORMAT", "Show each block in this format").short('e'),
-        valued("format-file", "FILE", "Take formats from FILE, one a line").short('f'),
-        optionally_valued("color", "WHEN", "Obey the _L[...] colours in formats: auto, always or never")
-            .short('L'),
+        valued("format-file", "FILE", "Take formats from FILE, one a line")
+            .short('f')
+            .value_hint(ValueHint::FilePath),
+        among(
+            optionally_valued("color", "WHEN", "Obey the _L[...] colours in formats: auto, always or never"),
+            &When::NAMES,
+        )
+        .short('L'),
         valued("length", "SIZE", "Stop after this many bytes").short('n'),
         valued("skip", "SIZE", "Start this many bytes into the input").short('s'),
         flag("no-squeezing", "Show repeated blocks, in place of one * for each run").short('v'),
         declare::help().short('h'),
         declare::version().short('V'),
-        own(flag("reverse", "Turn a dump from hexdump -C, plain hexdump or xxd back into bytes")),
-        own(valued("patch", "FILE", "Write a dump's rows at their offsets into the existing FILE")),
-        own(optionally_valued(
-            "highlight",
-            "WHEN",
-            "Colour -C by class of byte: auto (the default), always or never",
+        own(flag("reverse", "Turn a dump from hexdump, xxd, od, gdb, tcpdump or Wireshark back into bytes")),
+        own(valued("patch", "FILE", "Write a dump's rows at their offsets into the existing FILE")
+            .value_hint(ValueHint::FilePath)),
+        own(among(
+            valued("from", "DIALECT", "Read the dump as this dialect, whatever it looks like"),
+            &dump::dialects(),
+        )),
+        own(flag("rebase", "Take the dump's first offset as 0")),
+        own(among(
+            optionally_valued(
+                "highlight",
+                "WHEN",
+                "Colour -C by class of byte: auto (the default), always or never",
+            ),
+            &When::NAMES,
         )),
     ];
     declare::bare_command("hexdump")
@@ -72,6 +91,7 @@ pub struct Options<'a> {
     pub window: Window,
     pub squeezes: bool,
     pub color: When,
+    pub reading: Settings,
     pub names: Vec<&'a [u8]>,
     highlight: Option<When>,
     /// The indexes in `formats` of those that `-C` added.
@@ -86,6 +106,7 @@ impl<'a> Options<'a> {
             window: Window::ALL,
             squeezes: true,
             color: When::Unspecified,
+            reading: Settings::default(),
             names: Vec::new(),
             highlight: None,
             canonical_formats: Vec::new(),
@@ -102,6 +123,9 @@ impl<'a> Options<'a> {
         }
         if let Some(id) = only_for_dumping.filter(|_| options.mode != Mode::Dump) {
             return Err(usage!("--", id, " cannot be used with --reverse or --patch"));
+        }
+        if options.mode == Mode::Dump && (options.reading.dialect.is_some() || options.reading.rebases) {
+            return Err(usage!("--from and --rebase go only with --reverse or --patch"));
         }
         if options.formats.is_empty() {
             options.add_display(r#"8/2 "%04x ""#)?;
@@ -143,6 +167,10 @@ impl<'a> Options<'a> {
                 return Err(usage!("--patch takes only one file"));
             }
             Token::Value("patch", name) => self.mode = Mode::Patch(name),
+            Token::Value("from", name) => {
+                self.reading.dialect = Some(choose("--from", name, &dump::dialects())?)
+            }
+            Token::Flag("rebase") => self.reading.rebases = true,
             Token::Operand(name) => self.names.push(name),
             _ => {}
         }

@@ -8,18 +8,23 @@ use pipebox::sys::fd;
 use rustix::fs::{self, FileType, OFlags, SeekFrom};
 use rustix::io::Errno;
 
-use super::dump::{self, Rows, Sink};
+use super::dump::{Dumps, Purpose, Rows, Settings, Sink};
 use super::holes;
 use super::reverse::{for_each_dump, write_repeated};
 use crate::common::cli::{Context, Failure, quote};
 
-pub fn apply(target_name: &[u8], dump_names: &[&[u8]], context: &mut Context<'_>) -> Result<(), Failure> {
+pub fn apply(
+    target_name: &[u8],
+    dump_names: &[&[u8]],
+    settings: Settings,
+    context: &mut Context<'_>,
+) -> Result<(), Failure> {
     let about_target = |error: io::Error| fatal!(quote::if_needed(target_name), ": ", error);
     let target = Target::open(target_name).map_err(about_target)?;
-    let mut patch = Patch::default();
+    let (mut dumps, mut patch) = (Dumps::new(settings, Purpose::Patch, target.size), Patch::default());
     for_each_dump(dump_names, context.pool, |input, name| {
         patch.dump_names.push(name.to_vec());
-        dump::read(input, name, 0, &mut patch)
+        dumps.read(input, name, &mut patch)
     })?;
     patch.extents.sort_unstable_by_key(|extent| (extent.range.start, extent.origin));
     patch.check_overlaps()?;
@@ -48,8 +53,6 @@ struct Extent {
 }
 
 impl Sink for Patch {
-    const NEEDS_ORDER: bool = false;
-
     fn rows(&mut self, rows: Rows<'_>) -> Result<(), Failure> {
         let start = self.bytes.len();
         self.bytes.extend_from_slice(rows.bytes);

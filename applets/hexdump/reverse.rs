@@ -9,8 +9,8 @@ use pipebox::pool::BlockPool;
 use pipebox::sys::fd;
 use rustix::fs::{self, FileType, OFlags, SeekFrom};
 
-use super::dump::{self, Rows, Sink};
-use crate::common::cli::{Context, Failure, operands, quote};
+use super::dump::{Dumps, Purpose, Rows, Settings, Sink};
+use crate::common::cli::{Context, Failure, failure, operands, quote};
 
 /// Fewer zeros than this cannot leave a block of a file unallocated.
 const SMALLEST_HOLE: u64 = 4096;
@@ -18,14 +18,15 @@ const SMALLEST_HOLE: u64 = 4096;
 const REPEATS_AT_ONCE: usize = 128 << 10;
 
 /// Restores the dumps with these names, one after another, or the one on standard input.
-pub fn restore(names: &[&[u8]], context: &mut Context<'_>) -> Result<(), Failure> {
+pub fn restore(names: &[&[u8]], settings: Settings, context: &mut Context<'_>) -> Result<(), Failure> {
     let mut restorer = Restorer { out: &mut context.out, written: 0, end: 0, input_may_wait: false };
+    let mut dumps = Dumps::new(settings, Purpose::Restore, 0);
     for_each_dump(names, context.pool, |input, name| {
         if restorer.out.stat().is_ok_and(|out| input.size().is_some() && fd::same_file(&out, input.stat())) {
             return Err(fatal!(name, ": input file is output file"));
         }
         restorer.input_may_wait = input.size().is_none();
-        dump::read(input, name, restorer.end, &mut restorer)
+        dumps.read(input, name, &mut restorer)
     })?;
     Ok(restorer.write_zeros()?)
 }
@@ -73,8 +74,6 @@ struct Restorer<'a, 'pool> {
 }
 
 impl Sink for Restorer<'_, '_> {
-    const NEEDS_ORDER: bool = true;
-
     fn rows(&mut self, rows: Rows<'_>) -> Result<(), Failure> {
         if rows.bytes.iter().any(|&byte| byte != 0) {
             self.end = rows.offset;
@@ -88,6 +87,12 @@ impl Sink for Restorer<'_, '_> {
 
     fn end(&mut self, offset: u64) -> Result<(), Failure> {
         self.end = offset;
+        Ok(())
+    }
+
+    fn warn(&mut self, warning: &[u8]) -> Result<(), Failure> {
+        self.out.flush()?;
+        failure::print(warning);
         Ok(())
     }
 

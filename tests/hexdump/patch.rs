@@ -26,6 +26,8 @@ fn writes_the_rows_and_nothing_else() {
         ("0000002 4241 0043\n0000005\n", "01ABC56789"),
         ("0: 4131 3233 3435 3637\t01234567\n", "A123456789"),
         ("9: 4142  ..\n", "012345678AB"),
+        ("00000001: 41  A\n00000008: 42  B\n", "0A234567B9"),
+        ("0000006 41 42\n0000010 43  >C<\n", "012345ABC9"),
     ];
     for (dump, contents) in cases {
         assert_eq!(patched(dump), (String::new(), contents.into()), "{dump}");
@@ -39,14 +41,37 @@ fn a_bad_dump_changes_nothing() {
         ("4 41\n0 41 42 43 44 45\n", "1: another row also sets offset 0x4"),
         (
             "00000000: 4131 3233 3435 3637 01234567\n",
-            "1: '01234567' does not fit the groups before it; make them one width, and put two spaces before text",
+            "1: '01234567' does not fit the groups before it; make them one width, and put more spaces before text",
         ),
         ("00000000: 00110000 00110001   01\n", "1: the groups are bits, as from xxd -b; dump without -b"),
+        (
+            "00000000: 7879  wxyz\n",
+            "1: the text column has length 4, but the row has length 2; if that is meant, delete the text",
+        ),
+        (
+            "0x7fffffffe3a0: 41\n",
+            "1: offset 0x7fffffffe3a0 is past 1 TiB; if it is an address, --rebase takes it as 0",
+        ),
         ("0 41\n*\n", "2: '*' needs an offset after it to say how far it repeats"),
     ];
     for (dump, message) in cases {
         assert_eq!(patched(dump), (format!("hexdump: stdin: line {message}\n"), "0123456789".into()));
     }
+}
+
+#[test]
+fn offsets_must_be_beyond_doubt() {
+    for (dump, cause) in
+        [("de ad be ef\n", "needs offsets"), ("4142\n", "needs offsets"), ("0000010 41\n", "two readings")]
+    {
+        let (diagnostic, contents) = patched(dump);
+        assert!(diagnostic.contains(cause) && contents == b"0123456789", "{diagnostic}");
+    }
+    script("printf abcd >f; echo 02 41 | hexdump --patch f --from=typed; echo fff0: 42 | hexdump --patch f --rebase; cat f").stdout("BbAd");
+    script(
+        "truncate -s 2T f; echo 10000000001: 41 | hexdump --patch f && tail -c +1099511627778 f | head -c1",
+    )
+    .stdout("A");
 }
 
 #[test]

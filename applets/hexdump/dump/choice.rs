@@ -1,0 +1,219 @@
+//! Names a dump's dialect from its first rows.
+//!
+//! Every likely dialect reads them on trial, and drops out at its first failure. The choice is made once
+//! those that are left agree on what the offsets are. It depends on the text alone, never on how it arrives.
+
+use super::column::USUAL_ROW;
+use super::dialect::{self, Dialect, Source};
+use super::pasted;
+use super::placer::Frame;
+use super::reader::Reader;
+use super::sink::{Rows, Sink};
+use crate::common::cli::Failure;
+
+/// If this many rows leave two readings, more are unlikely to help.
+const MOST_ROWS: usize = 64;
+const BYTES_SHOWN: usize = 4;
+
+pub struct Choice<'a> {
+    name: &'a [u8],
+    trials: Vec<Trial<'a>>,
+    /// The lines so far with their numbers, to be read again in the dialect that is chosen.
+    pub held: Vec<(u64, Vec<u8>)>,
+    /// A line that is not blank has been passed over.
+    has_text: bool,
+    /// The failure of the trial that got furthest, with its line and its progress in that.
+    best_failure: Option<((u64, usize), Failure)>,
+}
+
+struct Trial<'a> {
+    reader: Reader<'a>,
+    reading: Reading,
+}
+
+/// What a trial has made of the lines so far.
+#[derive(Default, PartialEq, Eq)]
+struct Reading {
+    pieces: Vec<Piece>,
+    closing: Option<u64>,
+}
+
+#[derive(PartialEq, Eq)]
+struct Piece {
+    line: u64,
+    start: u64,
+    len: u64,
+    first_bytes: Vec<u8>,
+}
+
+impl Sink for Reading {
+    fn rows(&mut self, rows: Rows<'_>) -> Result<(), Failure> {
+        let first_bytes = rows.bytes.iter().copied().take(BYTES_SHOWN).collect();
+        self.pieces.push(Piece {
+            line: rows.line,
+            start: rows.offset,
+            len: rows.end() - rows.offset,
+            first_bytes,
+        });
+        Ok(())
+    }
+
+    fn end(&mut self, offset: u64) -> Result<(), Failure> {
+        self.closing = Some(offset);
+        Ok(())
+    }
+}
+
+impl<'a> Choice<'a> {
+    pub fn new(frame: Frame, name: &'a [u8]) -> Self {
+        // An offset that is too far in one radix is no reason to take it in another.
+        let frame = Frame { reach: u64::MAX, ..frame };
+        let trial =
+            |dialect| Trial { reader: Reader::new(dialect, false, frame, name), reading: Reading::default() };
+        Self {
+            name,
+            trials: dialect::likely().map(trial).collect(),
+            held: Vec::new(),
+            has_text: false,
+            best_failure: None,
+        }
+    }
+
+    /// Gives the dialect, if this line settles it.
+    pub fn add_line(&mut self, number: u64, text: &[u8]) -> Result<Option<&'static Dialect>, Failure> {
+        self.try_all(number, |trial| trial.reader.add_line(number, text, &mut trial.reading))?;
+        let rows = self.trials.iter().map(|trial| trial.reading.pieces.len()).max().unwrap_or(0);
+        if rows == 0 {
+            // What comes before the first row sets nothing, and so need not be read again.
+            self.has_text |= !text.is_empty();
+            return Ok(None);
+        }
+        self.trials.retain(|trial| trial.reading != Reading::default());
+        if !pasted::is_filler(text) {
+            self.held.push((number, text.to_vec()));
+        }
+        // Were its first byte an offset, a row of `od -An` would be 15 bytes long.
+        let is_plain = |trial: &&Trial<'_>| {
+            trial.radix().is_none() && trial.first_len().is_multiple_of(USUAL_ROW as u64)
+        };
+        if let Some(plain) = self.trials.iter().find(is_plain) {
+            return Ok(Some(plain.reader.dialect));
+        }
+        if self.rivals().next().is_some() && rows < MOST_ROWS { Ok(None) } else { self.decide().map(Some) }
+    }
+
+    /// Gives the dialect at the end of the dump.
+    pub fn finish(&mut self) -> Result<&'static Dialect, Failure> {
+        self.try_all(u64::MAX, |trial| trial.reader.placer.finish(&mut trial.reading))?;
+        if self.has_text && self.trials.iter().all(|trial| trial.reading == Reading::default()) {
+            return Err(fatal!(self.name, ": no line is a row of a dump"));
+        }
+        self.decide()
+    }
+
+    /// Drops the trials that fail this `step`. That is an error if none is left.
+    fn try_all(
+        &mut self,
+        number: u64,
+        step: impl Fn(&mut Trial<'a>) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        self.trials.retain_mut(|trial| {
+            let Err(failure) = step(trial) else { return true };
+            let got_to = (number, trial.reader.progress);
+            if self.best_failure.as_ref().is_none_or(|(best, _)| got_to > *best) {
+                self.best_failure = Some((got_to, failure));
+            }
+            false
+        });
+        self.best_failure.take_if(|_| self.trials.is_empty()).map_or(Ok(()), |(_, failure)| Err(failure))
+    }
+
+    /// The trials that take the offsets otherwise than the first does.
+    fn rivals(&self) -> impl Iterator<Item = &Trial<'a>> {
+        self.trials.iter().filter(|trial| trial.radix() != self.trials[0].radix())
+    }
+
+    fn decide(&self) -> Result<&'static Dialect, Failure> {
+        let first = &self.trials[0];
+        let winner = match self.rivals().find(|rival| rival.reading != first.reading) {
+            None => first,
+            Some(rival) => {
+                let text = self.held.first().map_or(&[][..], |(_, text)| text);
+                likelier(first, rival, text).ok_or_else(|| self.two_readings(first, rival))?
+            }
+        };
+        // A few bytes with no text may have a program's kind of offset only by chance.
+        let is_typed = winner.reader.first_row.is_some_and(|row| !row.has_text)
+            && winner.first_len() < USUAL_ROW as u64 / 2;
+        let typed = self.trials.iter().find(|trial| {
+            is_typed && trial.reader.dialect.source == Source::Person && trial.radix() == winner.radix()
+        });
+        Ok(typed.unwrap_or(winner).reader.dialect)
+    }
+
+    fn two_readings(&self, one: &Trial<'_>, other: &Trial<'_>) -> Failure {
+        let [ones, others] = [one, other].map(|trial| &trial.reading.pieces);
+        let index = ones.iter().zip(others).take_while(|(one, other)| one == other).count();
+        let line = ones.get(index).or(others.get(index)).or(ones.last()).map_or(1, |piece| piece.line);
+        fatal!(
+            self.name,
+            ": line ",
+            line,
+            " has two readings; give the option for the one that is meant",
+            one.describe(index),
+            other.describe(index)
+        )
+    }
+}
+
+/// Which of two differing readings is beyond reasonable doubt, if either. `text` is the first row.
+fn likelier<'t, 'a>(one: &'t Trial<'a>, other: &'t Trial<'a>, text: &[u8]) -> Option<&'t Trial<'a>> {
+    let (hex, other) = if one.radix() == Some(16) { (one, other) } else { (other, one) };
+    let Reading { pieces, closing } = &hex.reading;
+    let (first, is_short) = (pieces.first()?, hex.first_len() < USUAL_ROW as u64 / 2);
+    if other.radix().is_some() {
+        return match closing {
+            // A whole dump, spaced as only od does it.
+            Some(_)
+                if text.iter().take_while(|byte| byte.is_ascii_hexdigit()).all(|&digit| digit == b'0') =>
+            {
+                Some(other)
+            }
+            None if is_short && !text.starts_with(b"0") => Some(hex),
+            _ => None,
+        };
+    }
+    // The first two digits of each row are either its offset or a byte.
+    let starts: Vec<u64> = pieces.iter().skip(1).map(|piece| piece.start).chain(*closing).collect();
+    let follow_on = !starts.is_empty()
+        && pieces.iter().zip(&starts).all(|(piece, &next)| piece.start + piece.len == next);
+    let is_round = |start: &u64| start.is_multiple_of(USUAL_ROW as u64);
+    if follow_on {
+        return (starts.len() > 1 || (is_round(&first.start) && first.len.is_power_of_two())).then_some(hex);
+    }
+    let skip_evenly = is_short && !starts.is_empty() && is_round(&first.start) && starts.iter().all(is_round);
+    (!skip_evenly && matches!(text, [_, _, b' ', next, ..] if *next != b' ')).then_some(other)
+}
+
+impl Trial<'_> {
+    fn radix(&self) -> Option<u32> {
+        self.reader.dialect.radix()
+    }
+
+    fn first_len(&self) -> u64 {
+        self.reading.pieces.first().map_or(0, |piece| piece.len)
+    }
+
+    /// A line for a diagnostic: the option, and what it makes of the piece with this index.
+    fn describe(&self, index: usize) -> String {
+        let meaning = match self.reading.pieces.get(index) {
+            None => format!("the end at offset {:#x}", self.reading.closing.unwrap_or(0)),
+            Some(Piece { start, len, first_bytes, .. }) => {
+                let bytes: String = first_bytes.iter().map(|byte| format!("{byte:02x} ")).collect();
+                let more = if *len > first_bytes.len() as u64 { "... " } else { "" };
+                format!("{bytes}{more}at offsets {start:#x} to {:#x}", start + len - 1)
+            }
+        };
+        format!("\n  --from={:8} {meaning}", self.reader.dialect.name)
+    }
+}

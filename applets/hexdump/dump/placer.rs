@@ -1,0 +1,287 @@
+//! Puts each row at its place, and checks it against those before it.
+
+use super::column::{FULL_OFFSET, USUAL_ROW};
+use super::dialect::{DIALECTS, Dialect, Groups, Source};
+use super::row::{Offset, Row};
+use super::sink::{Rows, Sink};
+use crate::common::cli::Failure;
+
+/// Leaves room for any row below the largest file offset.
+const LARGEST_OFFSET: u64 = i64::MAX as u64 - (1 << 30);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// Rows must be in order, and gaps become zeros.
+    Restore,
+    Patch,
+}
+
+/// How offsets become places. It goes on from one dump to the next.
+#[derive(Clone, Copy)]
+pub struct Frame {
+    pub purpose: Purpose,
+    /// The offset that stands for 0. `None` takes the first that comes.
+    pub base: Option<u64>,
+    /// An offset further than this from the last is taken for an address in memory.
+    pub reach: u64,
+    /// The place after the last row or closing offset, once there has been one.
+    pub end: Option<u64>,
+}
+
+pub struct Placer<'a> {
+    pub frame: Frame,
+    name: &'a [u8],
+    /// The user has named the dialect, or a row has followed another as it could in no other radix.
+    is_radix_certain: bool,
+    packet_start: u64,
+    /// The last row, unless a closing offset or a new packet has followed it.
+    last: Option<LastRow>,
+    /// The bytes of the last row.
+    bytes: Vec<u8>,
+}
+
+#[derive(Clone, Copy)]
+struct LastRow {
+    row: Row,
+    /// The length of the row that leads up to it, or 0.
+    len_before: usize,
+    line: u64,
+    /// The line of the `*` after it.
+    star: Option<u64>,
+}
+
+/// Where a line says that it is.
+#[derive(Clone, Copy)]
+struct Target {
+    place: u64,
+    offset: Option<Offset>,
+    line: u64,
+    is_closing: bool,
+}
+
+impl<'a> Placer<'a> {
+    pub fn new(frame: Frame, name: &'a [u8], is_named: bool) -> Self {
+        Self { frame, name, is_radix_certain: is_named, packet_start: 0, last: None, bytes: Vec::new() }
+    }
+
+    pub fn problem(&self, line: u64, problem: impl AsRef<[u8]>) -> Failure {
+        fatal!(self.name, ": line ", line, ": ", problem.as_ref())
+    }
+
+    pub fn last_len(&self) -> Option<usize> {
+        self.last.map(|_| self.bytes.len())
+    }
+
+    fn end(&self) -> u64 {
+        self.frame.end.unwrap_or(0)
+    }
+
+    /// The next row starts a packet, which follows the one before.
+    pub fn start_packet(&mut self, sink: &mut dyn Sink) -> Result<(), Failure> {
+        if self.frame.purpose == Purpose::Restore {
+            self.finish(sink)?;
+            (self.packet_start, self.frame.base) = (self.end(), Some(0));
+        }
+        Ok(())
+    }
+
+    pub fn add_star(&mut self, line: u64) -> Result<(), Failure> {
+        match &mut self.last {
+            Some(LastRow { row: Row { offset: None, .. }, .. }) => {
+                Err(self.problem(line, "with no offsets, '*' does not say how far it repeats; dump with -v"))
+            }
+            Some(last) => {
+                last.star = Some(line);
+                Ok(())
+            }
+            None => Err(self.problem(line, "'*' has no row before it to repeat")),
+        }
+    }
+
+    /// Takes the row's `bytes`, and leaves others there.
+    pub fn add_row(
+        &mut self,
+        row: Row,
+        bytes: &mut Vec<u8>,
+        line: u64,
+        sink: &mut dyn Sink,
+    ) -> Result<(), Failure> {
+        let place = match row.offset {
+            Some(offset) => self.place_of(offset, row.dialect, line)?,
+            None if self.end() > LARGEST_OFFSET => return Err(self.problem(line, "the offset is too large")),
+            None => self.end(),
+        };
+        if self.frame.end.is_none() && place > self.frame.reach {
+            let problem =
+                format!("offset {place:#x} is past 1 TiB; if it is an address, --rebase takes it as 0");
+            return Err(self.problem(line, problem));
+        }
+        self.move_to(Target { place, offset: row.offset, line, is_closing: false }, sink)?;
+        let follows_on = self.last.is_some_and(|last| last.star.is_some() || place == self.end());
+        let len_before = if follows_on { self.bytes.len() } else { 0 };
+        self.is_radix_certain |= len_before >= USUAL_ROW && self.last.is_some_and(|last| last.star.is_none());
+        std::mem::swap(&mut self.bytes, bytes);
+        self.frame.end = Some(place + self.bytes.len() as u64);
+        self.last = Some(LastRow { row, len_before, line, star: None });
+        // The last byte of a row of words waits for the next line to show whether it is only padding.
+        let certain = &self.bytes[..self.bytes.len() - usize::from(row.dialect.groups == Groups::Words)];
+        sink.rows(Rows { offset: place, bytes: certain, times: 1, line })
+    }
+
+    pub fn add_end(
+        &mut self,
+        offset: Offset,
+        dialect: &Dialect,
+        line: u64,
+        sink: &mut dyn Sink,
+    ) -> Result<(), Failure> {
+        let (place, end) = (self.place_of(offset, dialect, line)?, self.end());
+        let target = Target { place, offset: Some(offset), line, is_closing: true };
+        match self.last {
+            None if place == end => {}
+            None => return Err(self.problem(line, "an offset with no bytes after it and no row before it")),
+            Some(last) if self.may_end_in_padding(last) && place + 1 == end => {}
+            Some(last)
+                if place > end && last.row.offset.is_some_and(|before| offset.digits < before.digits) =>
+            {
+                return Err(self.problem(line, "too few digits for the closing offset of these rows"));
+            }
+            Some(_) => self.move_to(target, sink)?,
+        }
+        (self.last, self.frame.end) = (None, Some(place));
+        sink.end(place)
+    }
+
+    pub fn finish(&mut self, sink: &mut dyn Sink) -> Result<(), Failure> {
+        match self.last.take() {
+            None => Ok(()),
+            Some(LastRow { star: Some(line), .. }) => {
+                Err(self.problem(line, "'*' needs an offset after it to say how far it repeats"))
+            }
+            Some(last) if self.may_end_in_padding(last) && self.bytes.len() < USUAL_ROW => Err(self.problem(
+                last.line,
+                "the last word may be one byte or two; add the line with the closing offset",
+            )),
+            Some(last) => self.release_last_byte(last, sink),
+        }
+    }
+
+    fn place_of(&mut self, offset: Offset, dialect: &Dialect, line: u64) -> Result<u64, Failure> {
+        let radix = dialect.radix().unwrap_or(16);
+        let value = offset
+            .value(radix)
+            .ok_or_else(|| self.problem(line, message!("the offset is not in ", radix_name(radix))))?;
+        let base = *self.frame.base.get_or_insert(value);
+        let rebased = value
+            .checked_sub(base)
+            .ok_or_else(|| self.problem(line, "the offset is before the first, which --rebase takes as 0"))?;
+        match rebased.saturating_add(self.packet_start) {
+            place @ ..=LARGEST_OFFSET => Ok(place),
+            _ => Err(self.problem(line, "the offset is too large; if it is an address, give --rebase")),
+        }
+    }
+
+    fn may_end_in_padding(&self, last: LastRow) -> bool {
+        last.row.dialect.groups == Groups::Words && last.star.is_none() && self.bytes.ends_with(&[0])
+    }
+
+    fn release_last_byte(&self, last: LastRow, sink: &mut dyn Sink) -> Result<(), Failure> {
+        if last.row.dialect.groups != Groups::Words {
+            return Ok(());
+        }
+        sink.rows(Rows {
+            offset: self.end() - 1,
+            bytes: &self.bytes[self.bytes.len() - 1..],
+            times: 1,
+            line: last.line,
+        })
+    }
+
+    /// Finishes the last row and its repeats, now that the place after them is known.
+    fn move_to(&self, target: Target, sink: &mut dyn Sink) -> Result<(), Failure> {
+        let (Target { place, line, .. }, end) = (target, self.end());
+        if place != end
+            && let Some(last) = self.last
+        {
+            self.check_radix(last, target)?;
+        }
+        let star = self.last.and_then(|last| last.star);
+        if place < end && (self.frame.purpose == Purpose::Restore || star.is_some() || target.is_closing) {
+            return Err(self
+                .problem(line, format!("offset {place:#x} is before {end:#x}, where the earlier rows end")));
+        }
+        let Some(last) = self.last else { return Ok(()) };
+        self.release_last_byte(last, sink)?;
+        let (gap @ 1.., len) = (place.saturating_sub(end), self.bytes.len() as u64) else { return Ok(()) };
+        if last.has_lost_bytes(len, len + gap, target.is_closing) {
+            return Err(self
+                .problem(last.line, "the row seems to have lost bytes: it stops short of the next offset"));
+        }
+        match star {
+            Some(_) if !gap.is_multiple_of(len) => {
+                Err(self
+                    .problem(line, "the '*' before this offset does not stand for a whole number of rows"))
+            }
+            Some(line) => sink.rows(Rows { offset: end, bytes: &self.bytes, times: gap / len, line }),
+            None if last.row.dialect.source == Source::Person || self.frame.purpose == Purpose::Patch => {
+                Ok(())
+            }
+            None if gap > self.frame.reach => {
+                Err(self.problem(line, "over 1 TiB is missing before this line"))
+            }
+            None => {
+                let warning =
+                    format!("warning: nothing sets {end:#x} to {:#x}; filled with zeros", place - 1);
+                sink.warn(&message!(self.name, ": line ", line, ": ", warning))
+            }
+        }
+    }
+
+    /// Fails if `target` would follow the last row in the radix of another program that writes such rows.
+    fn check_radix(&self, last: LastRow, target: Target) -> Result<(), Failure> {
+        let (Some(before), Some(after), None, false) =
+            (last.row.offset, target.offset, last.star, self.is_radix_certain)
+        else {
+            return Ok(());
+        };
+        let (dialect, len) = (last.row.dialect, self.bytes.len() as u64);
+        let rival = DIALECTS.iter().filter(|rival| rival.groups == dialect.groups).find_map(|rival| {
+            let form =
+                rival.offsets.as_ref().filter(|form| form.radix < 16 || dialect.radix() != Some(16))?;
+            let step = after.value(form.radix)?.checked_sub(before.value(form.radix)?)?;
+            let is_padded = target.is_closing && self.may_end_in_padding(last) && step + 1 == len;
+            (before.is_as_wide_as(form) && (step == len || is_padded)).then_some((rival.name, form.radix))
+        });
+        let Some((rival, radix)) = rival else { return Ok(()) };
+        let (theirs, ours) = (radix_name(radix), radix_name(dialect.radix().unwrap_or(16)));
+        let problem = format!(
+            "this offset follows the row before it in {theirs}, but not in {ours}; give --from={rival} or --from={}",
+            dialect.name
+        );
+        Err(self.problem(target.line, problem))
+    }
+}
+
+impl LastRow {
+    /// Whether the row's `len` bytes are what is left of a longer row, going by the next offset, `step`
+    /// bytes on. A short row that someone typed before a gap must pass.
+    fn has_lost_bytes(self, len: u64, step: u64, is_closing: bool) -> bool {
+        let (before, usual) = (self.len_before as u64, USUAL_ROW as u64);
+        let full = if before >= len { before } else { usual };
+        let is_one_row_on = if self.star.is_some() { step.is_multiple_of(full) } else { step == full };
+        let is_from_a_program =
+            self.row.offset.is_some_and(|offset| offset.digits >= FULL_OFFSET) && len.max(before) > usual / 2;
+        !self.row.has_text
+            && is_from_a_program
+            && len < full
+            && (is_one_row_on || (is_closing && step < full))
+    }
+}
+
+fn radix_name(radix: u32) -> &'static str {
+    match radix {
+        8 => "octal",
+        10 => "decimal",
+        _ => "hex",
+    }
+}

@@ -1,0 +1,37 @@
+//! What a dump says, and who is told.
+
+use crate::common::cli::Failure;
+
+/// `bytes`, `times` over, from `offset`. Neither is 0, and the end is a valid file offset.
+#[derive(Clone, Copy)]
+pub struct Rows<'a> {
+    pub offset: u64,
+    pub bytes: &'a [u8],
+    pub times: u64,
+    /// The number of the line that says so.
+    pub line: u64,
+}
+
+impl Rows<'_> {
+    pub fn end(&self) -> u64 {
+        self.offset + self.bytes.len() as u64 * self.times
+    }
+}
+
+pub trait Sink {
+    fn rows(&mut self, rows: Rows<'_>) -> Result<(), Failure>;
+
+    /// A line that is only an offset says that the data ends there.
+    fn end(&mut self, _offset: u64) -> Result<(), Failure> {
+        Ok(())
+    }
+
+    fn warn(&mut self, _warning: &[u8]) -> Result<(), Failure> {
+        Ok(())
+    }
+
+    /// All the text so far has been read, and the next read may wait.
+    fn idle(&mut self) -> Result<(), Failure> {
+        Ok(())
+    }
+}

@@ -1,0 +1,200 @@
+//! Dumps by other programs: recorded ones of one packet, and live ones of random bytes.
+
+use std::fs;
+use std::path::Path;
+
+use bstr::ByteSlice;
+use predicates::str::{contains, starts_with};
+
+use crate::common::{self, for_seeds};
+use crate::{as_pasted, hexdump, output_of, random_bytes, script};
+
+const RECORDED: &str = "tests/hexdump/dumps";
+
+/// The name of a recorded dump, and the command that makes it of the file `f` or the capture `f.pcap`.
+/// What comes before a dot in the name is its dialect.
+const PROGRAMS: [(&str, &str); 20] = [
+    ("hexdump.words", "hexdump f"),
+    ("hexdump.wide", "hexdump -x f"),
+    ("hexdump.canonical", "hexdump -C f"),
+    ("xxd.usual", "xxd -a f"),
+    ("xxd.bytes", "xxd -g1 -u f"),
+    ("xxd.odd", "xxd -c7 -g3 f"),
+    ("xxd.long", "xxd -c256 -g0 f"),
+    ("od.usual", "od -tx1 f"),
+    ("od.text", "od -Ao -tx1z f"),
+    ("od-hex.usual", "od -Ax -tx1 f"),
+    ("od-hex.text", "od -Ax -tx1z -w8 f"),
+    ("plain.od", "od -An -v -tx1 f"),
+    ("plain.text", "od -An -v -tx1z f"),
+    ("plain.xxd", "xxd -p f"),
+    ("gdb.bytes", GDB),
+    ("tcpdump.text", "tcpdump -nvXXr - <f.pcap 2>&1"),
+    ("tcpdump.bare", "tcpdump -ntxxr - <f.pcap"),
+    ("wireshark.text", "tshark -nxr f.pcap"),
+    ("wireshark.bars", "tshark -nPr f.pcap --hexdump delimit"),
+    ("wireshark.bare", "tshark -nr f.pcap --hexdump noascii"),
+];
+const GDB: &str = "objcopy -I binary -O elf64-x86-64 f f.o; gdb -nx -batch -ex x/$(wc -c <f)'xb 0' f.o";
+
+fn recorded(name: &str) -> String {
+    fs::read_to_string(Path::new(RECORDED).join(name)).unwrap()
+}
+
+/// An Ethernet frame with a UDP datagram.
+fn frame(payload: &[u8]) -> Vec<u8> {
+    let len = |header: usize| ((header + payload.len()) as u16).to_be_bytes();
+    let ethernet = b"\x02\0\0\0\0\x02\x02\0\0\0\0\x01\x08\0\x45\0";
+    let ip = b"\0\x01\0\0\x40\x11\0\0\xc0\0\x02\x01\xc0\0\x02\x02\x0f\xa0\x0f\xa1";
+    [&ethernet[..], &len(28), ip, &len(8), &[0, 0], payload].concat()
+}
+
+fn recorded_frame() -> Vec<u8> {
+    frame(&[&b"Hello, world! de ad be ef  |x| > $ \xff\n   a"[..], &[0; 64], b" end "].concat())
+}
+
+/// Runs the system's `command` on these frames.
+fn dump_with(command: &str, frames: &[Vec<u8>]) -> Vec<u8> {
+    let words = |words: &[u32]| words.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<_>>();
+    let mut capture = words(&[0xa1b2_c3d4, 0x4_0002, 0, 0, 0xffff, 1]);
+    for frame in frames {
+        capture
+            .extend(words(&[1_700_000_000, 0, frame.len() as u32, frame.len() as u32]).iter().chain(frame));
+    }
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("f"), frames.concat()).unwrap();
+    fs::write(folder.path().join("f.pcap"), capture).unwrap();
+    let run = common::system("bash").current_dir(&folder).env("TZ", "UTC").args(["-ec", command]).assert();
+    run.success().get_output().stdout.clone()
+}
+
+#[test]
+#[ignore = "needs xxd, gdb, tcpdump and tshark"]
+fn undoes_the_real_programs() {
+    for (name, command) in PROGRAMS {
+        assert_eq!(dump_with(command, &[recorded_frame()]).as_bstr(), recorded(name), "{name}");
+        for_seeds(if name.starts_with("wireshark") { 2 } else { 12 }, |rng| {
+            let most = rng.choice([40, 400, 4000]).unwrap();
+            let frames: Vec<_> = (0..rng.usize(1..4)).map(|_| frame(&random_bytes(rng, most))).collect();
+            let dump = dump_with(command, &frames);
+            assert_eq!(
+                output_of(&["--reverse"], &dump).as_bstr(),
+                frames.concat().as_bstr(),
+                "{}",
+                dump.as_bstr()
+            );
+        });
+    }
+}
+
+#[test]
+fn every_dialect_is_read_as_it_is_pasted() {
+    let expected = recorded_frame();
+    for (name, _) in PROGRAMS {
+        let (dump, from) = (recorded(name), format!("--from={}", name.split('.').next().unwrap()));
+        assert_eq!(output_of(&["--reverse"], &dump).as_bstr(), expected.as_bstr(), "{name}");
+        assert_eq!(output_of(&["--reverse", &from], &dump).as_bstr(), expected.as_bstr(), "{name}");
+        for_seeds(6, |rng| {
+            let dump = as_pasted(rng, dump.as_bytes());
+            assert_eq!(output_of(&["--reverse"], &dump).as_bstr(), expected.as_bstr(), "{}", dump.as_bstr());
+        });
+    }
+}
+
+#[test]
+fn packets_follow_one_another() {
+    for name in ["tcpdump.text", "wireshark.text", "wireshark.bars"] {
+        assert_eq!(output_of(&["--reverse"], recorded(name).repeat(2)), recorded_frame().repeat(2), "{name}");
+    }
+}
+
+#[test]
+fn damage_is_an_error_in_every_dialect() {
+    for (name, _) in PROGRAMS {
+        let dump = recorded(name);
+        // The frame's only byte 0x45, which every dialect shows in its first rows.
+        let at =
+            dump.match_indices("45").map(|(at, _)| at).find(|&at| !dump[at..].starts_with("45)")).unwrap();
+        let line = format!("hexdump: stdin: line {}: ", dump[..at].matches('\n').count() + 1);
+        let edited = |replacement: &str| [&dump[..at], replacement, &dump[at + 2..]].concat();
+        for bad_digit in ["4S", "4"] {
+            hexdump(&["--reverse"], edited(bad_digit)).code(1).stderr(starts_with(&line));
+        }
+        assert_eq!(output_of(&["--reverse"], edited("46"))[14], 0x46, "{name}");
+    }
+    for (name, group) in [
+        ("hexdump.canonical", " 45"),
+        ("xxd.usual", " 4500"),
+        ("xxd.bytes", " 45"),
+        ("od.text", " 45"),
+        ("od-hex.text", " 45"),
+        ("plain.text", " 45"),
+        ("tcpdump.text", " 4500"),
+        ("wireshark.text", " 45"),
+        ("wireshark.bars", " 45"),
+    ] {
+        for count in [0, 2] {
+            let dump = recorded(name).replacen(group, &group.repeat(count), 1);
+            hexdump(&["--reverse"], dump).code(1).stderr(contains(": the text column has length "));
+        }
+    }
+}
+
+#[test]
+fn a_missing_row_is_named_and_filled_with_zeros() {
+    for (name, line, missing) in [
+        ("hexdump.words", 3, 32..48),
+        ("hexdump.canonical", 2, 16..32),
+        ("xxd.usual", 2, 16..32),
+        ("od.usual", 2, 16..32),
+        ("od-hex.usual", 2, 16..32),
+        ("gdb.bytes", 3, 16..24),
+        ("tcpdump.bare", 3, 16..32),
+        ("wireshark.text", 2, 16..32),
+    ] {
+        let (dump, mut expected) = (recorded(name), recorded_frame());
+        let mut lines: Vec<_> = dump.split_inclusive('\n').collect();
+        lines.remove(line - 1);
+        let warning = format!(
+            "line {line}: warning: nothing sets {:#x} to {:#x}; filled with zeros",
+            missing.start,
+            missing.end - 1
+        );
+        expected[missing].fill(0);
+        hexdump(&["--reverse"], lines.concat())
+            .success()
+            .stdout(expected)
+            .stderr(format!("hexdump: stdin: {warning}\n"));
+    }
+}
+
+#[test]
+fn two_readings_are_shown_with_the_options_that_choose() {
+    let dump = "0000020 41 42\n";
+    hexdump(&["--reverse"], dump).code(1).stdout("").stderr(
+        "hexdump: stdin: line 1 has two readings; give the option for the one that is meant\n  \
+         --from=hexdump  41 42 at offsets 0x20 to 0x21\n  --from=od       41 42 at offsets 0x10 to 0x11\n",
+    );
+    assert_eq!(output_of(&["--reverse", "--from=od"], dump).len(), 18);
+    assert_eq!(output_of(&["--reverse", "--from=hexdump"], dump).len(), 34);
+    for dump in ["00 41\n10 42\n", "de\tad\tbe\tef\n", "000000\n"] {
+        hexdump(&["--reverse"], dump).code(1).stdout("").stderr(contains("--from=plain"));
+    }
+}
+
+#[test]
+fn lookalikes_are_read_when_named() {
+    for (from, dump) in [
+        ("od", "0000000 6261 6463 6665 6867\n0000010 0069\n0000011\n"),
+        ("od-decimal", "0000000 61 62 63 64 65 66 67 68\n0000008 69\n0000009\n"),
+        ("xxd-decimal", "00000000: 6162 6364 6566 6768  abcdefgh\n00000008: 69\n"),
+        ("plain", "6162 6364\n6566 6768 69\n"),
+    ] {
+        assert_eq!(output_of(&["--reverse", "--from", from], dump), b"abcdefghi", "{from}");
+    }
+}
+
+#[test]
+fn a_whole_dump_in_the_spacing_of_od_is_octal() {
+    script("head -c 100 /dev/zero | od -tx1 | hexdump --reverse | wc -c").success().stdout("100\n");
+}
