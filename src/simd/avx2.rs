@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use super::{LANES, Simd};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Avx2(());
 
 impl Avx2 {

@@ -4,16 +4,35 @@ use std::arch::x86_64::*;
 
 use super::{Avx2, LANES, Simd, first_lanes};
 
-#[derive(Clone, Copy, Debug)]
-pub struct Avx512(());
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Avx512 {
+    avx2: Avx2,
+    has_vbmi: bool,
+}
 
 impl Avx512 {
     pub(super) fn detect() -> Option<Self> {
-        let present = Avx2::detect().is_some()
-            && is_x86_feature_detected!("avx512f")
+        let present = is_x86_feature_detected!("avx512f")
             && is_x86_feature_detected!("avx512bw")
             && is_x86_feature_detected!("avx512vl");
-        present.then_some(Self(()))
+        let has_vbmi = is_x86_feature_detected!("avx512vbmi") && is_x86_feature_detected!("avx512vbmi2");
+        present.then_some(Self { avx2: Avx2::detect()?, has_vbmi })
+    }
+
+    /// The level of Skylake, if this is a later one.
+    pub(super) fn without_vbmi(self) -> Option<Self> {
+        self.has_vbmi.then_some(Self { has_vbmi: false, ..self })
+    }
+
+    /// Whether the CPU has VBMI and VBMI2.
+    #[inline(always)]
+    pub(super) fn has_vbmi(self) -> bool {
+        self.has_vbmi
+    }
+
+    #[inline(always)]
+    pub(super) fn avx2(self) -> Avx2 {
+        self.avx2
     }
 
     #[inline]

@@ -11,6 +11,8 @@ mod avx512;
 pub mod gather;
 mod portable;
 pub mod scan;
+pub mod sift;
+pub mod utf8;
 
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -127,7 +129,11 @@ impl Level {
     /// Every level that this CPU has, the best last.
     pub fn available() -> impl Iterator<Item = Self> {
         #[cfg(target_arch = "x86_64")]
-        let vector = [Avx2::detect().map(Self::Avx2), Avx512::detect().map(Self::Avx512)];
+        let vector = [
+            Avx2::detect().map(Self::Avx2),
+            Avx512::detect().and_then(Avx512::without_vbmi).map(Self::Avx512),
+            Avx512::detect().map(Self::Avx512),
+        ];
         #[cfg(not(target_arch = "x86_64"))]
         let vector: [Option<Self>; 0] = [];
         std::iter::once(Self::Portable(Portable)).chain(vector.into_iter().flatten())
@@ -138,6 +144,8 @@ impl Level {
             Self::Portable(_) => "portable",
             #[cfg(target_arch = "x86_64")]
             Self::Avx2(_) => "avx2",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(level) if Some(level) != Avx512::detect() => "avx512bw",
             #[cfg(target_arch = "x86_64")]
             Self::Avx512(_) => "avx512",
         }

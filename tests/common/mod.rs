@@ -129,7 +129,7 @@ pub fn script(folder: &Path, text: &str) -> Command {
 pub fn random_tuning(rng: &mut Rng) -> Vec<(&'static str, &'static str)> {
     let mut pick = |choices: &[&'static str]| choices[rng.usize(..choices.len())];
     vec![
-        ("PIPEBOX_CPU", pick(&["portable", "avx2", "avx512"])),
+        ("PIPEBOX_CPU", pick(&["portable", "avx2", "avx512bw", "avx512"])),
         ("PIPEBOX_THREADS", pick(&["1", "2", "3"])),
         ("PIPEBOX_TEST_CHUNK", pick(&["1", "2", "7", "16", "33", "64", "200", "5000", "262144"])),
         ("PIPEBOX_TEST_LOAD", pick(&["map", "read"])),

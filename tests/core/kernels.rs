@@ -1,9 +1,11 @@
 //! Each vector kernel against the portable one and a plain loop, on input that ends at an unmapped page.
 
+use std::array::from_fn;
 use std::slice;
 
 use pipebox::simd::scan::{self, BATCH};
-use pipebox::simd::{LANES, Level, Portable, Simd};
+use pipebox::simd::sift::{ByteMap, ByteSet, Sift};
+use pipebox::simd::{LANES, Level, Portable, Simd, utf8};
 use pipebox::with_simd;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -39,6 +41,85 @@ fn primitives<S: Simd>(simd: S, one: &[u8], other: &[u8], low: u8, high: u8) -> 
     let (one, other, mut lower) = (simd.load_padded(one), simd.load_padded(other), [0; LANES]);
     simd.store(simd.to_ascii_lowercase(one), &mut lower);
     (simd.equal(one, other), simd.between(one, low, high), lower)
+}
+
+/// Members, images, replaced and compressed bytes, and extracted and deposited bits.
+type Sifted = (u64, [u8; LANES], [u8; LANES], Vec<u8>, u64, u64);
+
+fn sifted<S: Sift>(
+    simd: S,
+    bytes: &[u8; LANES],
+    set: &ByteSet,
+    map: &ByteMap,
+    bits: u64,
+    mask: u64,
+) -> Sifted {
+    let (vector, [mut images, mut replaced, mut packed]) = (simd.load(bytes), [[0; LANES]; 3]);
+    simd.store(simd.translate(vector, map), &mut images);
+    simd.store(simd.replace(vector, mask, b'+'), &mut replaced);
+    let len = simd.compress(vector, mask, &mut packed);
+    let (extracted, deposited) = (simd.extract_bits(bits, mask), simd.deposit_bits(bits, mask));
+    (simd.members(vector, set), images, replaced, packed[..len].to_vec(), extracted, deposited)
+}
+
+#[test]
+fn sifting_matches_plain_loops_and_the_portable_form() {
+    for seed in 0..3000 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let (bytes, is_member): ([u8; LANES], [bool; 256]) =
+            (from_fn(|_| rng.u8(..)), from_fn(|_| rng.bool()));
+        // Most bytes stay or all become one, and some stretch is random.
+        let (constant, stretch) = (rng.bool().then(|| rng.u8(..)), rng.usize(..200)..rng.usize(..400));
+        let images =
+            from_fn(|byte| if stretch.contains(&byte) { rng.u8(..) } else { constant.unwrap_or(byte as u8) });
+        let (set, map) = (ByteSet::new(|byte| is_member[usize::from(byte)]), ByteMap::new(images));
+        let (bits, other) = (rng.u64(..), rng.u64(..));
+        let mask = [0, u64::MAX, other, other & rng.u64(..), other | rng.u64(..)][rng.usize(..5)];
+
+        let expected = sifted(Portable, &bytes, &set, &map, bits, mask);
+        let lanes: Vec<usize> = (0..LANES).filter(|lane| mask >> lane & 1 == 1).collect();
+        for (lane, byte) in bytes.into_iter().enumerate() {
+            assert_eq!(expected.0 >> lane & 1 == 1, is_member[usize::from(byte)]);
+            assert_eq!(expected.1[lane], images[usize::from(byte)]);
+            assert_eq!(expected.2[lane], if lanes.contains(&lane) { b'+' } else { byte });
+        }
+        assert!(expected.3.iter().eq(lanes.iter().map(|&lane| &bytes[lane])));
+        assert_eq!(expected.4, lanes.iter().rev().fold(0, |packed, lane| packed << 1 | bits >> lane & 1));
+        assert_eq!(expected.5, lanes.iter().zip(0..).map(|(lane, index)| (bits >> index & 1) << lane).sum());
+        for level in Level::available() {
+            let found = with_simd!(level, |simd| sifted(simd, &bytes, &set, &map, bits, mask));
+            assert_eq!(found, expected, "seed {seed}, {}", level.name());
+        }
+    }
+}
+
+#[test]
+fn utf8_leads_match_a_decoder() {
+    const EDGES: &[u8] = b"a\x80\x80\x8f\x90\x9f\xa0\xbf\xbf\xc1\xc2\xdf\xe0\xe1\xed\xef\xf0\xf3\xf4\xfd\xfe";
+    for seed in 0..2000 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let bytes: Vec<u8> = (0..rng.usize(..80)).map(|_| EDGES[rng.usize(..EDGES.len())]).collect();
+        let lanes_where = |test: &dyn Fn(&[u8]) -> bool| {
+            (0..bytes.len().min(LANES)).map(|lane| u64::from(test(&bytes[lane..])) << lane).sum()
+        };
+        let at_least = |least: usize| {
+            lanes_where(&|rest| {
+                rest[0] < 0xf4 && matches!(bstr::decode_utf8(rest), (Some(_), len) if len >= least)
+            })
+        };
+        let expected = utf8::Leads {
+            of_two_or_more: at_least(2),
+            of_three_or_more: at_least(3),
+            of_four: at_least(4),
+            doubtful: lanes_where(&|rest| {
+                matches!(rest, [0xf4..=0xfd, 0x80..0xc0, 0x80..0xc0, 0x80..0xc0, ..])
+            }),
+        };
+        for level in Level::available() {
+            let found = at_end_of_mapping(&bytes, |bytes| with_simd!(level, |simd| utf8::leads(simd, bytes)));
+            assert_eq!(found, expected, "seed {seed}, {}", level.name());
+        }
+    }
 }
 
 #[test]

@@ -1,0 +1,39 @@
+//! Finds UTF-8's characters a vector at a time.
+
+use super::Simd;
+
+/// The lanes at which a character of several bytes starts. Each is counted under every length that it reaches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Leads {
+    pub of_two_or_more: u64,
+    pub of_three_or_more: u64,
+    pub of_four: u64,
+    /// Sequences near and past the end of Unicode, on which the locale decides. They are in no other mask.
+    pub doubtful: u64,
+}
+
+/// The well-formed characters that start in the first vector of `bytes`, wherever they end.
+///
+/// Loads shifted by one, two and three bytes line each first byte up with those that must follow it.
+#[inline(always)]
+pub fn leads<S: Simd>(simd: S, bytes: &[u8]) -> Leads {
+    let first = simd.load_padded(bytes);
+    let second = simd.load_padded(bytes.get(1..).unwrap_or_default());
+    let one_follows = simd.between(second, 0x80, 0xbf);
+    let two_follow =
+        one_follows & simd.between(simd.load_padded(bytes.get(2..).unwrap_or_default()), 0x80, 0xbf);
+    let three_follow =
+        two_follow & simd.between(simd.load_padded(bytes.get(3..).unwrap_or_default()), 0x80, 0xbf);
+    let second_is_low = simd.between(second, 0x80, 0x9f);
+    let overlong_or_surrogate = simd.matches(first, 0xe0) & second_is_low
+        | simd.matches(first, 0xf0) & simd.between(second, 0x80, 0x8f)
+        | simd.matches(first, 0xed) & !second_is_low;
+    let of_four = simd.between(first, 0xf0, 0xf3) & three_follow & !overlong_or_surrogate;
+    let of_three_or_more = simd.between(first, 0xe0, 0xef) & two_follow & !overlong_or_surrogate | of_four;
+    Leads {
+        of_two_or_more: simd.between(first, 0xc2, 0xdf) & one_follows | of_three_or_more,
+        of_three_or_more,
+        of_four,
+        doubtful: simd.between(first, 0xf4, 0xfd) & three_follow,
+    }
+}
