@@ -5,7 +5,6 @@
 
 mod dump;
 mod format;
-mod holes;
 mod options;
 mod patch;
 mod reverse;

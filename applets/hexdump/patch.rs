@@ -4,12 +4,11 @@ use std::io;
 use std::ops::Range;
 use std::os::fd::{AsFd, OwnedFd};
 
-use pipebox::sys::fd;
+use pipebox::sys::{fd, holes};
 use rustix::fs::{self, FileType, OFlags, SeekFrom};
 use rustix::io::Errno;
 
 use super::dump::{Dumps, Purpose, Rows, Settings, Sink};
-use super::holes;
 use super::reverse::{for_each_dump, write_repeated};
 use crate::common::cli::{Context, Failure, quote};
 

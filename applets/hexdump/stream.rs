@@ -4,10 +4,9 @@ use pipebox::buffer::Buffer;
 use pipebox::input::Input;
 use pipebox::io_error::IoError;
 use pipebox::job::{Job, Run};
-use pipebox::sys::memory;
+use pipebox::sys::{holes, memory};
 use rustix::io::Errno;
 
-use super::holes;
 use super::squeeze::{Dumper, Place, WriteRows};
 use crate::common::cli::number::saturate;
 use crate::common::cli::{Context, Failure};

@@ -4,6 +4,7 @@ pub(crate) mod bus_guard;
 pub mod collate;
 pub mod fd;
 pub mod float;
+pub mod holes;
 pub mod locale;
 #[cfg(feature = "long-double")]
 pub mod long_double;
