@@ -1,47 +1,42 @@
 //! cp: copies files and trees.
 //!
-//! Three things are kept apart. `options` says what the arguments mean. `decide` and `modes` say what to do
-//! with one source and one destination, and touch no file. The rest does it: `operands` pairs the names,
-//! `entry` carries out a decision, `file` and `node` make the copy, and `tree` walks directories.
+//! Each layer imports only from those above it in this list.
+//!
+//! - `files`: names, and the calls on them. It knows no option.
+//! - `command`, `options` and `parse`: what the arguments mean.
+//! - `decide`: what to do with one source and one destination. It touches no file.
+//! - `report`: all that cp says and asks.
+//! - `effects`: the copy of one file, or of one directory without its entries.
+//! - `walk`: the operands, the trees below them, and the threads.
 
-mod attributes;
-mod backup;
 mod command;
 mod decide;
-mod entry;
-mod figures;
-mod file;
-mod hard_links;
-mod link_age;
-mod modes;
-mod node;
-mod operands;
+mod effects;
+mod files;
 mod options;
-mod parents;
-mod place;
-mod progress;
+mod parse;
 mod report;
-mod session;
-mod status;
-mod survey;
-mod tree;
+mod walk;
+
+use rustix::fs::Mode;
+use rustix::process::umask;
 
 use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure};
-use operands::Plan;
-use progress::Progress;
-use session::Session;
+use effects::{Copier, Links};
+use report::Report;
+use walk::Plan;
 
 pub const APPLET: Applet = Applet::new("cp", command::command, run).like(COREUTILS);
 
 fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
-    let (mut options, operands) = options::parse(args)?;
+    let (mut options, operands) = parse::parse(args)?;
+    // Setting it is the only way to read it, so this comes before any thread creates a file.
+    let mask = umask(Mode::empty());
+    umask(mask);
+    options.preserve.umask = mask.bits();
     let plan = Plan::new(operands, &mut options)?;
-    let start_progress = || {
-        let (sources, options) = (plan.sources().iter().map(|path| path.to_vec()).collect(), options.clone());
-        Progress::start(move |progress| survey::add_up(sources, &options, progress))
-    };
-    let progress = options.progress.then(start_progress).flatten();
-    let session = Session::new(options, progress, context.pool);
-    plan.carry_out(&session);
-    session.report.finish(context)
+    let progress = options.progress.then(|| walk::start_progress(&plan.sources, &options)).flatten();
+    let report = Report::new(options.verbosity, progress);
+    plan.carry_out(Copier::new(&options, &report, &Links::from_now(), context.pool));
+    report.finish(context)
 }

@@ -4,16 +4,17 @@
 #[path = "../known_differences/cp.rs"]
 mod known_differences;
 
-use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
+use std::{env, fs};
 
 use fastrand::Rng;
 
 use crate::common::{self, for_seeds, random_tuning};
+use crate::mounts::{EXFAT, Mount, NTFS, bindfs};
 use crate::random_files::{Builder, NOBODY, pick};
-use crate::scratch::{Scratch, remove};
+use crate::scratch::{Scratch, is_under_fakeroot, remove};
 use crate::snapshot;
 use known_differences::KNOWN_DIFFERENCES;
 
@@ -38,6 +39,8 @@ const OPERANDS: &[&str] = &[
     "d/.", "d/sub", "d/sub/x", "d/sub/..", "d/up", "dirlink", "dirlink/", "empty", "old", "old/", "old/f", "old/link",
 ];
 
+const FAKEROOT_SETTINGS: [&str; 4] = ["FAKEROOTKEY", "FAKED_MODE", "LD_PRELOAD", "LD_LIBRARY_PATH"];
+
 struct Case {
     arguments: Vec<String>,
     umask: &'static str,
@@ -45,6 +48,8 @@ struct Case {
     /// The bits that the modes of destinations may have.
     dest_mode_bits: u32,
     is_among_others: bool,
+    /// The script that mounted the odd file system, if there is one.
+    mount: String,
 }
 
 impl Case {
@@ -63,6 +68,7 @@ impl Case {
             answer,
             dest_mode_bits: pick(rng, &[0o777, 0o777, 0o7777]),
             is_among_others: arena.user.is_some(),
+            mount: arena.mount.clone(),
         }
     }
 
@@ -104,13 +110,14 @@ struct Arena {
     scratch: Scratch,
     our_programs: PathBuf,
     user: Option<u32>,
+    mount: String,
 }
 
 impl Arena {
     fn new(user: Option<u32>) -> Self {
         let scratch = Scratch::new();
         let our_programs = if user.is_some() { scratch.share_binary() } else { common::links().to_owned() };
-        Self { scratch, our_programs, user }
+        Self { scratch, our_programs, user, mount: String::new() }
     }
 
     fn top(&self) -> PathBuf {
@@ -118,7 +125,9 @@ impl Arena {
     }
 
     fn run(&self, case: &Case, programs: &Path, tuning: &[(&str, &str)]) -> Outcome {
-        let mut shell = common::ours_raw("/bin/sh");
+        let mut shell = common::system_raw("/bin/sh");
+        shell
+            .envs(env::vars_os().filter(|(name, _)| FAKEROOT_SETTINGS.iter().any(|setting| name == setting)));
         shell.current_dir(self.top()).env("PATH", programs).envs(tuning.iter().copied());
         shell.args(["-c", r#"umask $0; exec cp "$@""#, case.umask]).args(&case.arguments);
         if let Some(user) = self.user {
@@ -195,6 +204,42 @@ impl Arena {
             dest.finish(case.dest_mode_bits);
         })
     }
+
+    /// A tree onto the mount at `top/m`, or from it. The system's cp puts there what can be there.
+    fn compare_across(&self, rng: &mut Rng) -> bool {
+        let top = self.top();
+        let clear = |names: &[&str]| names.iter().for_each(|name| remove(&top.join(name)));
+        let put =
+            |from, to| _ = common::system("cp").args(["-R", from, to]).current_dir(&top).output().unwrap();
+        clear(&["source", "old", "m/source"]);
+        for name in ["source", "old"] {
+            let mut builder = Builder::new(rng.u64(..));
+            builder.tree(&top.join(name), 1, name == "source");
+            builder.finish(0o777);
+        }
+        // 9.1 loses a default ACL in silence. And NTFS refuses the odd name, as a file or as a link, by order.
+        let prune = "setfacl -RPk source; find source -name 'x *' -links +1 ! -type d -delete";
+        common::system("sh").args(["-c", prune]).current_dir(&top).assert().success();
+        let operands = pick(rng, &[["source", "m/dest"], ["source", "m/dest"], ["m/source", "dest"]]);
+        if operands[0] == "m/source" {
+            put("source", "m/source");
+        }
+        let (fixed, merges) = (pick(rng, &["-R", "-R", "-a"]), rng.bool());
+        let case = Case { dest_mode_bits: 0o777, ..Case::new(rng, self, &[fixed, "-T"], &operands) };
+        self.compare(rng, &case, || {
+            clear(&["dest", "m/dest"]);
+            if merges {
+                put("old", operands[1]);
+            }
+        })
+    }
+}
+
+fn compare_on(mount: &str) {
+    let arena = Arena { mount: mount.into(), ..Arena::new(None) };
+    fs::create_dir(arena.top()).unwrap();
+    let _mounted = Mount::new(&arena.top(), mount);
+    for_seeds(20, |rng| while !arena.compare_across(rng) {});
 }
 
 fn build_names(top: &Path, seed: u64, mode_bits: u32) {
@@ -250,4 +295,51 @@ fn names_among_the_files_of_others() {
 fn trees_among_the_files_of_others() {
     let arena = Arena::new(Some(NOBODY));
     for_seeds(50, |rng| while !arena.compare_trees(rng) {});
+}
+
+#[test]
+#[ignore = "needs root and bindfs"]
+fn on_bindfs_that_forces_modes() {
+    compare_on(&bindfs("--perms=0755 --chmod-deny"));
+    compare_on(&bindfs("--create-with-perms=u+w,g+w"));
+}
+
+#[test]
+#[ignore = "needs root and bindfs"]
+fn on_bindfs_that_refuses_attributes() {
+    compare_on(&bindfs("--xattr-ro"));
+    compare_on(&bindfs("--xattr-none --chown-deny --chgrp-deny"));
+}
+
+#[test]
+#[ignore = "needs root and ntfs-3g"]
+fn on_ntfs() {
+    compare_on(NTFS);
+}
+
+#[test]
+#[ignore = "needs root, exfat-fuse and exfatprogs"]
+fn on_exfat() {
+    compare_on(EXFAT);
+}
+
+/// The files have to be built and examined in the same fakeroot session, so this test runs itself in one.
+#[test]
+#[ignore = "needs root and fakeroot"]
+fn under_fakeroot() {
+    let scratch = Scratch::new();
+    if is_under_fakeroot() {
+        let our_programs = env::current_exe().unwrap().parent().unwrap().into();
+        let arena = Arena { scratch, our_programs, user: None, mount: String::new() };
+        for_seeds(30, |rng| while !arena.compare_names(rng) {});
+        return for_seeds(15, |rng| while !arena.compare_trees(rng) {});
+    }
+    let tests = scratch.share_binary().join("tests");
+    common::system("install").args([&env::current_exe().unwrap(), &tests]).assert().success();
+    let mut fakeroot = common::system_raw("fakeroot");
+    fakeroot.arg(tests).args(["--ignored", "under_fakeroot"]).uid(NOBODY).gid(NOBODY).current_dir("/");
+    // fakeroot may mistake a new file for a removed one with the same number. tmpfs never reuses numbers.
+    fakeroot.env("TMPDIR", "/dev/shm");
+    fakeroot.envs(env::vars().filter(|(name, _)| name.starts_with("PIPEBOX_TEST_S")));
+    assert_cmd::Command::from_std(fakeroot).assert().success().stdout(predicates::str::contains("1 passed"));
 }

@@ -40,6 +40,7 @@ fn refusals_and_interruptions_change_nothing() {
         "copy_file_range:error=EINVAL:when=2+",
         "lseek:error=EINVAL:when=1",
         "lseek:error=EIO:when=3",
+        "lseek:error=EIO:when=5",
         "clone,clone3:error=EAGAIN",
         "flistxattr,fgetxattr,fremovexattr:error=EOPNOTSUPP",
         &format!("{calls}:error=EINTR:when=5+2"),
@@ -93,4 +94,28 @@ fn atomic_keeps_the_old_content_if_the_copy_reads_back_wrong() {
 fn atomic_syncs_the_parent_of_a_new_directory() {
     let script = format!("{INJECT}; mkdir s d; inject fsync:error=EIO d cp -R --atomic s d; echo $?");
     expect(&script, "1\n", "cp: cannot sync the directory of 'd/s': Input/output error\n");
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn atomic_goes_on_in_a_sandbox_that_refuses_calls() {
+    let files = "echo new >f; echo old | tee n >o; chmod 640 o; ln -s f link; ln -s old l";
+    for fault in
+        ["faccessat2:error=EPERM", "linkat:error=EPERM", "linkat:error=EACCES", "renameat2:error=ENOSYS"]
+    {
+        let cp = format!("strace -qq -o /dev/null -e inject={fault} cp --atomic");
+        let copies = format!("{cp} f n; {cp} f fresh; {cp} -b f o; {cp} -P --backup=numbered link l");
+        let script =
+            format!("{files}; {copies}; cat n fresh o o~; readlink l l.~1~; stat -c %a o~; ls -A | wc -l");
+        expect(&script, "new\nnew\nnew\nold\nf\nold\n640\n8\n", "");
+    }
+    let cp = "strace -qq -o /dev/null -e inject=linkat:error=EPERM cp --atomic -b /proc/self/mem n";
+    let message = "cp: error reading '/proc/self/mem': Input/output error\n";
+    expect(&format!("echo old >n; {cp}; cat n; ls -A"), "old\nn\n", message);
+}
+
+#[test]
+fn a_warning_or_a_prompt_that_cannot_be_written_fails_the_run() {
+    expect("echo x >f; mkdir d; cp f f d 2>&-; echo $?; cat d/f", "1\nx\n", "");
+    expect("echo x >f; touch n; echo y | cp -i f n 2>/dev/full; echo $?; cat n", "1\nx\n", "");
 }

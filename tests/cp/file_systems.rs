@@ -1,12 +1,14 @@
 //! Real file systems, devices and other users. Mounts live in a namespace that ends with the script.
 
 use crate::common;
+use crate::mounts::{EXFAT, Mount, NTFS, bindfs};
 use crate::scratch::Scratch;
 
 const XFS: &str =
     "truncate -s 300M image; mkfs.xfs -q -m reflink=1 image; mkdir xfs; mount -o loop image xfs";
 const SMALL_TMPFS: &str = "mkdir small; mount -t tmpfs -o size=1M none small";
 const NO_PROC: &str = "mount -t tmpfs none /proc";
+const LOCKED_PROC: &str = "mount -t tmpfs -o mode=000 none /proc";
 /// `m` shows the files of `lower`, and has room for 1 MiB of changes.
 const OVERLAY: &str = "mkdir m small/{upper,work}; \
     mount -t overlay -o lowerdir=lower,upperdir=small/upper,workdir=small/work none m";
@@ -20,6 +22,15 @@ fn expect_after(setup: &str, script: &str, stdout: &str, stderr: &str) {
     let mut shell = common::ours("unshare");
     shell.args(["--mount", "bash", "-c", &script]).current_dir(scratch.path());
     shell.assert().stderr(stderr.to_owned()).stdout(stdout.to_owned());
+}
+
+#[track_caller]
+fn expect_on(mount: &str, script: &str, stdout: &str, stderr: &str) {
+    let scratch = Scratch::new();
+    std::fs::create_dir(scratch.join("top")).unwrap();
+    let _mounted = Mount::new(&scratch.join("top"), mount);
+    let run = scratch.run(&format!("cd top; {script}")).append_context("mount", mount.to_owned());
+    run.stderr(stderr.to_owned()).stdout(stdout.to_owned());
 }
 
 #[test]
@@ -137,4 +148,86 @@ fn verify_never_removes_a_destination_that_it_may_not_read() {
     let script =
         format!("for n in own other; do {AS_NOBODY} -f --verify f $n; done; stat -c %a own; cat link other");
     expect_after(setup, &script, "200\nnew\nold\n", "cp: cannot verify 'other': Permission denied\n");
+}
+
+#[test]
+#[ignore = "needs root"]
+fn an_unreadable_proc_breaks_no_link_and_no_copy() {
+    let setup = format!(
+        "mkdir -m 777 d; cd d; mkdir s; mkfifo s/p; echo new >f; echo old >n; ln n link; chown -R 65534 .; {LOCKED_PROC}"
+    );
+    let script = format!(
+        "{AS_NOBODY} -f f n; cat link; {AS_NOBODY} -R --preserve=xattr s t; ls t; {AS_NOBODY} --atomic f g; cat g"
+    );
+    expect_after(&setup, &script, "new\np\nnew\n", "");
+}
+
+#[test]
+#[ignore = "needs root, bindfs, ntfs-3g, exfat-fuse and exfatprogs"]
+fn every_way_to_replace_a_file_works_where_modes_are_forced() {
+    let options = "-f -b --verify --atomic '--atomic -b' '--atomic --backup=numbered'";
+    let script = format!(
+        "echo new >f; for option in {options}; do cp $option f m/n && cat m/n*; rm m/n*; echo old >m/n; done; ls -A m"
+    );
+    for mount in [&bindfs("--perms=0755 --chmod-deny --xattr-ro"), NTFS, EXFAT] {
+        expect_on(mount, &script, "new\nnew\nold\nnew\nnew\nnew\nold\nnew\nold\nn\n", "");
+    }
+}
+
+#[test]
+#[ignore = "needs root and bindfs"]
+fn a_mode_that_was_only_withheld_is_worth_a_warning() {
+    let script = "umask 002; mkdir s; cp -R s m; echo $?; cp -R --preserve=timestamps s m/t; echo $?";
+    let message = |name| format!("cp: preserving permissions for 'm/{name}': Operation not permitted\n");
+    expect_on(&bindfs("--chmod-deny"), script, "0\n1\n", &(message("s") + &message("t")));
+}
+
+#[test]
+#[ignore = "needs root and bindfs"]
+fn root_is_told_of_a_refused_owner_only_if_it_asked_for_one() {
+    let files = "echo new >f; ln -s f l; echo old >../under/n; chown -h 12 f l ../under/n";
+    let script = format!("{files}; cp -a f l m; cp --atomic f m/n; cat m/n");
+    let message = |name| format!("cp: failed to preserve ownership for {name}: Operation not permitted\n");
+    expect_on(&bindfs("--chown-deny"), &script, "new\n", &(message("'m/f'") + &message("m/l")));
+}
+
+#[test]
+#[ignore = "needs root and bindfs"]
+fn a_link_from_the_future_is_old_unless_this_run_made_it() {
+    let trees =
+        "mkdir a b m/{n,o}; echo new >b/f; echo old >m/outside; ln -s ../outside a/f; ln -s ../outside m/o/f";
+    let script = format!(
+        "{trees}; touch -h -d 2099-01-01 a/f m/o/f; cp -a a/. b/. m/n; cat m/outside; cp -R b/. m/o; cat m/outside"
+    );
+    let refusal = "cp: cannot create regular file 'm/n/./f': it was replaced while being copied\n";
+    expect_on(&bindfs("--ctime-from-mtime"), &script, "old\nnew\n", refusal);
+}
+
+#[test]
+#[ignore = "needs root and fakeroot"]
+fn fakeroot_sees_owners_modes_and_devices_and_can_write_the_copies() {
+    let tree = "mkdir s; echo x >s/f; mknod s/c c 1 3; mkfifo s/p; touch s/r; chown 12:34 s/[fp]; chmod 4750 s/[fp]; chmod 444 s/r";
+    let session = format!("{tree}; cp -a s n; echo y >n/r; stat -c '%u:%g %A' n/*");
+    let script = format!(
+        "chmod 777 .; setpriv --reuid=65534 --regid=65534 --clear-groups fakeroot bash -c \"{session}\""
+    );
+    expect_after(":", &script, "0:0 crw-r--r--\n12:34 -rwsr-x---\n12:34 prwsr-x---\n0:0 -r--r--r--\n", "");
+}
+
+/// A copy of the loop image holds just what has reached the device, as a power cut would leave it.
+#[test]
+#[ignore = "needs root and e2fsprogs"]
+fn atomic_survives_a_power_cut_as_soon_as_it_has_exited() {
+    for journal in ["has_journal", "^has_journal"] {
+        // So many files keep the copy's inode out of the block that is synced with its directory.
+        let setup = format!(
+            "truncate -s 16M image; mkfs.ext4 -q -O {journal} image; mkdir m; mount -o loop image m; \
+            touch m/{{1..64}}; echo old >m/old; sync -f m; echo new >f"
+        );
+        for name in ["old", "fresh"] {
+            let cut = "cat image >cut; e2fsck -fy cut >/dev/null 2>&1";
+            let script = format!("cp --atomic f m/{name}; {cut}; debugfs -R 'cat {name}' cut 2>/dev/null");
+            expect_after(&setup, &script, "new\n", "");
+        }
+    }
 }

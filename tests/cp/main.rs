@@ -8,6 +8,7 @@ mod differential;
 mod faults;
 mod file_systems;
 mod limits;
+mod mounts;
 mod options;
 mod races;
 mod random_files;

@@ -123,3 +123,8 @@ fn holes_are_kept_past_four_gibibytes_and_made_from_a_pipe() {
         .success();
     assert_eq!(extents(&scratch.join("p")), [(1 << 20, (1 << 20) + 4096)]);
 }
+
+#[test]
+fn debug_names_no_way_of_copying_when_no_data_is_copied() {
+    expect("echo x >f; cp --debug --attributes-only f n", "'f' -> 'n'\n", "");
+}

@@ -11,7 +11,7 @@ use rustix::fs::{
     AtFlags, CWD, FileType, Mode, Timespec, Timestamps, XattrFlags, lsetxattr, mknodat, utimensat,
 };
 
-use crate::scratch::is_root;
+use crate::scratch::{is_root, is_under_fakeroot};
 use crate::snapshot::{FUTURE, PAST};
 
 pub const NOBODY: u32 = 65534;
@@ -132,6 +132,10 @@ fn add_xattrs(rng: &mut Rng, path: &Path, is_directory: bool) {
     };
     if rng.u8(..4) == 0 {
         set(pick(rng, &["user.one", "user.two"]), &vec![rng.u8(..); pick(rng, &[0, 3, 300])]);
+    }
+    // fakeroot tells the system's cp, 9.1, that there are no ACLs.
+    if is_under_fakeroot() {
+        return;
     }
     if rng.u8(..8) == 0 {
         set("system.posix_acl_access", &acl(rng));

@@ -67,3 +67,7 @@ pub fn expect(script: &str, stdout: &str, stderr: &str) {
 pub fn is_root() -> bool {
     rustix::process::geteuid().is_root()
 }
+
+pub fn is_under_fakeroot() -> bool {
+    std::env::var_os("FAKEROOTKEY").is_some()
+}

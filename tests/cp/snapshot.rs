@@ -7,6 +7,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use rustix::fs::{SeekFrom, lgetxattr, llistxattr, seek};
+use rustix::io::Errno;
 
 /// Tests set times of change before this, and times of access after `FUTURE`, where reading leaves them
 /// alone. Any time in between is "now".
@@ -19,7 +20,8 @@ pub fn take(top: &Path) -> Vec<String> {
     while let Some(path) = pending.pop() {
         let metadata = path.symlink_metadata().unwrap();
         let name = path.strip_prefix(top).unwrap();
-        let first_name: &PathBuf = first_names.entry(metadata.ino()).or_insert_with(|| name.to_owned());
+        let first_name: &PathBuf =
+            first_names.entry((metadata.dev(), metadata.ino())).or_insert_with(|| name.to_owned());
         lines.push(format!(
             "{name:?} = {first_name:?} {} {}",
             attributes(&path, &metadata),
@@ -48,7 +50,10 @@ fn attributes(path: &Path, metadata: &Metadata) -> String {
 
 fn xattrs(path: &Path) -> Vec<String> {
     let (mut names, mut value) = ([0; 4096], [0; 4096]);
-    let len = llistxattr(path, &mut names).unwrap();
+    let len = match llistxattr(path, &mut names) {
+        Err(Errno::OPNOTSUPP) => 0,
+        listed => listed.unwrap(),
+    };
     let names = names[..len].split(|&byte| byte == 0).filter(|name| !name.is_empty());
     let describe = |name: &[u8]| {
         let len = lgetxattr(path, name, &mut value).unwrap();

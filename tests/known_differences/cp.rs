@@ -1,6 +1,7 @@
 //! The cases that cp's differential tests leave out, each with its reason.
 
 use super::{Case, Outcome};
+use crate::mounts::EXFAT;
 
 /// Where the system's cp, coreutils 9.1, differs from 9.11 or ours does on purpose. A case that one of these
 /// recognises from the command and the system's outcome is drawn again.
@@ -34,6 +35,16 @@ pub(super) const KNOWN_DIFFERENCES: &[(&str, Recogniser)] = &[
         |_, theirs| theirs.says_any(&["into itself", "will not create hard link", "name too long"])),
     ("GNU cp tries to make a directory inside its own copy before it notices",
         |_, theirs| theirs.says_any(&["cannot create directory 'd/", "cannot create directory 'dirlink/"])),
+    ("9.1 preserves a mode by setting an ACL, where 9.11 calls chmod: mounts that refuse just one of these tell them apart",
+        |case, _| ["--chmod-deny", "--xattr-ro"].iter().any(|refusal| case.mount.contains(refusal)) && case.has_any(SETS_MODE)),
+    ("GNU cp fails to set a mode that the file has already; ours leaves that call out",
+        |case, _| case.mount.contains("--chmod-deny") && case.has("--preserve=ownership")),
+    ("GNU cp sets a link's owner even if that is right already, and before its times",
+        |_, theirs| theirs.says("failed to preserve ownership for m/")),
+    ("which name of a file is copied first, and which is then refused as a link, depends on the order",
+        |case, theirs| !case.mount.is_empty() && !case.has("-l") && theirs.says("cannot create hard link")),
+    ("GNU cp tries a FIFO twice, and exfat-fuse leaves a regular file after the first failure",
+        |case, theirs| case.mount == EXFAT && theirs.says("cannot create fifo")),
 ];
 
 type Recogniser = fn(&Case, &Outcome) -> bool;

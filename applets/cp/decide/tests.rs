@@ -1,13 +1,14 @@
-use rustix::fs::FileType;
+use rustix::fs::{FileType, Timespec};
 
-use super::*;
+use super::destination::*;
 use crate::common::cli::Args;
-use crate::cp::status::FileId;
-use crate::cp::{command, options};
+use crate::cp::files::{FileId, Status};
+use crate::cp::options::Options;
+use crate::cp::{command, parse};
 
 fn options(arguments: &str) -> Options {
     let arguments: Vec<&[u8]> = arguments.split_whitespace().map(str::as_bytes).collect();
-    options::parse(Args::new(&command::command(), &arguments)).unwrap().0
+    parse::parse(Args::new(&command::command(), &arguments)).unwrap().0
 }
 
 fn action_for(arguments: &str, facts: Facts) -> Action {

@@ -1,0 +1,88 @@
+//! Clears the way for a copy: looks at the destination, has `decide` decide, and carries that out.
+
+use rustix::io::Errno;
+
+use super::backup::{Backup, Way};
+use super::task::{History, Occupant, Task};
+use super::{facts, wording};
+use crate::cp::decide::{self, Action, Refusal};
+use crate::cp::files::{Place, Problem, Status, failed};
+use crate::cp::options::{Options, Update};
+use crate::cp::report::Report;
+
+pub enum Verdict {
+    Go(Occupant, Option<Backup>),
+    UpToDate,
+    Skip,
+}
+
+pub fn clear(
+    options: &Options,
+    report: &Report,
+    task: &Task<'_>,
+    source: &Status,
+) -> Result<Verdict, Problem> {
+    let (go, dest) = (|occupant| Verdict::Go(occupant, None), &task.dest);
+    if task.history == History::MadeParent {
+        return Ok(go(Occupant::None));
+    }
+    let old = match dest.status(decide::looks_through_symlink(options, source)) {
+        Ok(old) => old,
+        Err(Errno::NOENT) if task.history == History::Copied && dest.read_link().is_ok() => {
+            return Err(wording::refusal(Refusal::ThroughJustCreatedSymlink, task));
+        }
+        Err(Errno::NOENT) => return Ok(go(Occupant::None)),
+        // A link that leads in a circle cannot be opened either, and will then be removed.
+        Err(Errno::LOOP) if options.force => {
+            return dest.status(false).map(Occupant::Reused).map(go).map_err(failed("cannot stat", dest));
+        }
+        Err(error) => return Err(failed("cannot stat", dest)(error)),
+    };
+    let decision = decide::decide(options, &facts::gather(options, task, source, &old));
+    if decision.ask && !report.ask(&wording::question(options, dest, &old)) {
+        report.skipped(dest);
+        return Err(Problem::Known);
+    }
+    let defers = options.atomic && !source.is_directory();
+    match decision.action {
+        Action::Reuse => Ok(go(Occupant::Reused(old))),
+        Action::Remove => remove(report, dest, defers).map(go),
+        Action::BackUp => {
+            let (way, left) =
+                if defers { (Way::Link(old.id), Occupant::Doomed) } else { (Way::Rename, Occupant::None) };
+            let backup =
+                options.backups.as_ref().map_or(Ok(None), |backups| Backup::make(backups, dest, way));
+            Ok(Verdict::Go(left, backup.map_err(failed("cannot backup", dest))?))
+        }
+        Action::Keep if options.update == Update::Older => Ok(Verdict::UpToDate),
+        Action::Keep => {
+            report.skipped(dest);
+            Ok(Verdict::Skip)
+        }
+        Action::Nothing => Ok(Verdict::Skip),
+        Action::Refuse(refusal) => Err(wording::refusal(refusal, task)),
+    }
+}
+
+/// With `defers`, the file stays until its replacement takes the name. If it could not go, that is said now.
+pub(super) fn remove(report: &Report, dest: &Place<'_>, defers: bool) -> Result<Occupant, Problem> {
+    match if defers { dest.locked_parent() } else { dest.remove().err() } {
+        None | Some(Errno::NOENT) => report.removed(dest),
+        Some(error) => return Err(failed("cannot remove", dest)(error)),
+    }
+    Ok(if defers { Occupant::Doomed } else { Occupant::None })
+}
+
+/// After a failure, reports it and puts back what was backed up.
+pub fn or_restore<T>(
+    report: &Report,
+    made: Result<T, Problem>,
+    dest: &Place<'_>,
+    backup: Option<Backup>,
+) -> Result<T, Problem> {
+    let made = report.check(made);
+    if let (None, Some(backup)) = (&made, backup) {
+        backup.undo(dest, report);
+    }
+    made.ok_or(Problem::Known)
+}

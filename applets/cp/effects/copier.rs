@@ -1,0 +1,162 @@
+//! One thread's means of copying anything but a directory.
+
+use std::os::fd::OwnedFd;
+
+use pipebox::pool::BlockPool;
+
+use super::backup::{Backup, Way};
+use super::clearing::{self, Verdict};
+use super::content::Content;
+use super::data::Mover;
+use super::hard_links::{Claim, HardLinks};
+use super::link_age::LinkAge;
+use super::node;
+use super::task::{Occupant, Task};
+use crate::common::cli::quote;
+use crate::cp::decide;
+use crate::cp::files::{Place, Problem, Route, Status, failed};
+use crate::cp::options::{Follow, Options, Preserve};
+use crate::cp::report::Report;
+
+/// What all threads know of the links that this run has made.
+pub struct Links {
+    hard: HardLinks,
+    symbolic: LinkAge,
+}
+
+impl Links {
+    pub fn from_now() -> Self {
+        Self { hard: HardLinks::default(), symbolic: LinkAge::from_now() }
+    }
+}
+
+pub struct Copier<'s> {
+    pub options: &'s Options,
+    pub report: &'s Report,
+    links: &'s Links,
+    pool: &'s BlockPool<'s>,
+    mover: Mover<'s>,
+}
+
+impl<'s> Copier<'s> {
+    pub fn new(options: &'s Options, report: &'s Report, links: &'s Links, pool: &'s BlockPool<'s>) -> Self {
+        Self { options, report, links, pool, mover: Mover::new(pool) }
+    }
+
+    /// Makes another, on the thread that calls the result.
+    pub fn twin(&self) -> impl Fn() -> Self + Copy + Send + use<'s> {
+        let Self { options, report, links, pool, .. } = *self;
+        move || Self::new(options, report, links, pool)
+    }
+
+    pub fn bytes_done(&self) -> u64 {
+        self.mover.bytes_done
+    }
+
+    pub fn examine(&self, source: &Place<'_>) -> Result<Status, Problem> {
+        source.status(self.options.follows(source.is_operand())).map_err(failed("cannot stat", source))
+    }
+
+    /// Says whether it copied. `opened` is the source, if that is open.
+    pub fn copy(&mut self, task: &Task<'_>, source: &Status, opened: Option<OwnedFd>) -> bool {
+        let before = self.bytes_done();
+        let copied = self.report.check(self.try_copy(task, source, opened));
+        if let Some(progress) = &self.report.progress {
+            let count =
+                copied.map_or(&progress.failed, |did| if did { &progress.copied } else { &progress.skipped });
+            count.add(1, source.content_size().saturating_sub(self.bytes_done() - before));
+        }
+        copied == Some(true)
+    }
+
+    fn try_copy(
+        &mut self,
+        task: &Task<'_>,
+        source: &Status,
+        opened: Option<OwnedFd>,
+    ) -> Result<bool, Problem> {
+        let (occupant, backup) = match clearing::clear(self.options, self.report, task, source)? {
+            Verdict::Go(occupant, backup) => (occupant, backup),
+            Verdict::UpToDate => return self.keep_in_step(task, source).map(|()| false),
+            Verdict::Skip => return Ok(false),
+        };
+        if let Some(backup @ Backup { way: Way::Copy(_), .. }) = &backup {
+            self.copy_aside(&task.dest, backup)?;
+        }
+        self.report.verbose(|| {
+            let note = |backup: &Backup| message!(" (backup: ", quote::always(&backup.path(&task.dest)), ")");
+            message!(task.source, " -> ", task.dest, backup.as_ref().map(note).unwrap_or_default())
+        });
+        let made = match self.claim(task, source) {
+            Some(Claim::Later(first)) => node::link_to_copy(self.options, task, &first).map(|replaced| {
+                if replaced && !matches!(occupant, Occupant::Doomed) {
+                    self.report.removed(&task.dest);
+                }
+            }),
+            Some(Claim::First(duty)) => {
+                self.make(self.options, task, source, opened, occupant).map(|()| duty.fulfil(&task.dest))
+            }
+            None => self.make(self.options, task, source, opened, occupant),
+        };
+        if source.is_symlink() {
+            self.links.symbolic.note_new(&task.dest);
+        }
+        clearing::or_restore(self.report, made, &task.dest, backup).map(|()| true)
+    }
+
+    fn make(
+        &mut self,
+        options: &Options,
+        task: &Task<'_>,
+        source: &Status,
+        opened: Option<OwnedFd>,
+        occupant: Occupant,
+    ) -> Result<(), Problem> {
+        if !decide::copies_content(options, source) {
+            return node::make(options, self.report, task, source, matches!(occupant, Occupant::Doomed));
+        }
+        let (report, link_age, mover) = (self.report, &self.links.symbolic, &mut self.mover);
+        Content { options, report, link_age, mover, task }.copy(source, opened, occupant)
+    }
+
+    /// Makes a backup as `cp --atomic -RPp` would.
+    fn copy_aside(&mut self, file: &Place<'_>, backup: &Backup) -> Result<(), Problem> {
+        let preserve = Preserve { timestamps: true, ..Preserve::KEPT_BY_WRITING };
+        let options = Options {
+            preserve,
+            follow: Follow::Never,
+            recreate_special: true,
+            atomic: true,
+            ..Options::default()
+        };
+        let (name, path) = (file.sibling(&backup.base_name), backup.path(file));
+        let task = Task::new(*file, Place { route: Route::Operand(&path), ..file.by_name(&name) });
+        let old = file.status(false).map_err(failed("cannot backup", file))?;
+        self.make(
+            &options,
+            &task,
+            &old,
+            None,
+            if backup.is_simple { Occupant::Doomed } else { Occupant::None },
+        )
+    }
+
+    fn claim(&self, task: &Task<'_>, source: &Status) -> Option<Claim<'s>> {
+        decide::keeps_links(self.options, source, task.source.is_operand())
+            .then(|| self.links.hard.claim(source.id))
+    }
+
+    /// A destination that needs no update still takes its place among the links of its source.
+    fn keep_in_step(&self, task: &Task<'_>, source: &Status) -> Result<(), Problem> {
+        match self.claim(task, source) {
+            Some(Claim::First(duty)) => duty.fulfil(&task.dest),
+            Some(Claim::Later(first)) => {
+                node::link_to_copy(self.options, task, &first)?;
+                self.report.removed(&task.dest);
+            }
+            None => {}
+        }
+        self.report.skipped(&task.dest);
+        Ok(())
+    }
+}

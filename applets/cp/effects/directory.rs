@@ -1,0 +1,124 @@
+//! Making a directory's copy, and finishing it once everything in it is done.
+
+use std::os::fd::{AsFd, OwnedFd};
+use std::sync::Arc;
+
+use rustix::fs::{Mode, OFlags, mkdirat};
+use rustix::io::{Errno, retry_on_intr};
+use rustix::process::{getegid, geteuid};
+
+use super::attributes::{Attributes, Made};
+use super::task::{History, Task};
+use super::xattrs::{DEFAULT_ACL, is_absent};
+use crate::cp::decide::modes::OWNER;
+use crate::cp::files::{Handle, Place, REPLACED, Route, Status, Trail};
+use crate::cp::files::{TO_SEARCH, failed, file_system, nofollow_unless, open_in, path};
+use crate::cp::options::Options;
+use crate::cp::report::Report;
+
+/// ext4, XFS, Btrfs, F2FS, tmpfs and overlayfs give a new file the mode that is asked for. FAT, FUSE and
+/// servers may force another.
+const OBEDIENT: [u32; 6] = [0xef53, 0x5846_5342, 0x9123_683e, 0xf2f5_2010, 0x0102_1994, 0x794c_7630];
+
+/// A destination directory. One that may not be read can still be filled.
+pub struct Opened {
+    pub fd: OwnedFd,
+    /// For one that may not be read, a path to it in `/proc`: its descriptor cannot change attributes.
+    path: Option<Vec<u8>>,
+}
+
+impl Opened {
+    pub fn new(parent: impl AsFd, name: &[u8], follow: bool) -> Result<Self, Errno> {
+        let open = |flags| open_in(&parent, name, flags | OFlags::DIRECTORY | nofollow_unless(follow), 0);
+        match open(OFlags::RDONLY) {
+            // The slash leads through the link, and unlike a dot it needs no permission to search.
+            Err(Errno::ACCESS) => {
+                open(TO_SEARCH).map(|fd| Self { path: Some(message!(path::in_proc(&fd), "/")), fd })
+            }
+            opened => Ok(Self { fd: opened?, path: None }),
+        }
+    }
+
+    fn handle(&self) -> Handle<'_> {
+        self.path.as_ref().map_or(Handle::Open(self.fd.as_fd()), |path| Handle::Named(Place::operand(path)))
+    }
+}
+
+/// The copy of a directory, before it has its attributes.
+pub struct Unfinished {
+    pub trail: Arc<Trail>,
+    /// As it was created or found.
+    pub status: Status,
+    pub is_new: bool,
+    /// New files in it may come with an ACL that has to be removed.
+    passes_on_acl: bool,
+    /// New files in it get its owner and group, and the mode that is asked for less the umask.
+    is_predictable: bool,
+}
+
+impl Unfinished {
+    /// Opens the destination if it is the directory `existing`, and else creates it with `mode`.
+    pub fn new(
+        options: &Options,
+        task: &Task<'_>,
+        existing: Option<&Status>,
+        mode: u32,
+    ) -> Result<(Self, Opened), Errno> {
+        let (place, is_new) = (&task.dest, existing.is_none());
+        if is_new {
+            retry_on_intr(|| mkdirat(place.directory, place.name, Mode::from_raw_mode(mode)))?;
+        }
+        let opened = Opened::new(place.directory, place.name, !is_new)?;
+        let status = Status::of(&opened.fd)?;
+        match existing {
+            // Whatever links were followed, they have to end at the directory that was examined.
+            Some(examined) if !status.is_same_file(examined) => return Err(REPLACED),
+            None if status.mode & OWNER != OWNER => opened.handle().set_mode(status.permissions() | OWNER)?,
+            _ => {}
+        }
+        let passes_on_acl = (!is_new || task.may_inherit_acl)
+            && !options.preserve.is_nothing()
+            && !opened.handle().get_xattr(DEFAULT_ACL).is_err_and(is_absent);
+        let is_own = || status.owner == (geteuid().as_raw(), getegid().as_raw());
+        let obeys = || file_system(&opened.fd).is_some_and(|kind| OBEDIENT.contains(&kind));
+        let is_predictable = match task.history {
+            History::MadeParent => task.predictable_parent.is_some_and(|parent| parent.owner == status.owner),
+            _ => is_new && !passes_on_acl && is_own() && obeys(),
+        };
+        Ok((
+            Self { trail: Trail::to(place, status.id), status, is_new, passes_on_acl, is_predictable },
+            opened,
+        ))
+    }
+
+    /// The task of copying `source` into this directory.
+    pub fn task<'a>(&'a self, opened: &'a Opened, source: Place<'a>) -> Task<'a> {
+        Task {
+            source,
+            dest: Place {
+                directory: opened.fd.as_fd(),
+                name: source.name,
+                route: Route::Within(&self.trail),
+            },
+            history: if self.is_new { History::MadeParent } else { History::Nothing },
+            may_inherit_acl: self.passes_on_acl,
+            predictable_parent: self.is_predictable.then_some(&self.status),
+        }
+    }
+
+    pub fn finish(&self, options: &Options, report: &Report, opened: &Opened, attributes: &Attributes) {
+        let Self { status, is_new, passes_on_acl, .. } = *self;
+        let place = self.trail.label();
+        if is_new && options.atomic {
+            let sync = |name| Place { directory: opened.fd.as_fd(), ..Place::operand(name) }.sync_directory();
+            report.check(
+                sync(b".").and_then(|()| sync(b"..")).map_err(failed("cannot sync the directory of", &place)),
+            );
+        }
+        let mode = Some(status.permissions() | if is_new { OWNER } else { 0 });
+        // A new directory that inherited an ACL has the default one too.
+        let made =
+            Made { is_new, mode, ..Made::new(opened.handle(), place, status, !is_new || passes_on_acl) };
+        report.check(attributes.apply(report, made));
+    }
+}

@@ -1,0 +1,72 @@
+//! Finds out what a decision needs, and no more: most facts cost a system call.
+
+use rustix::fs::OFlags;
+
+use super::task::{History, Task};
+use crate::cp::decide::{self, Aliases, Facts, Kinship, Left};
+use crate::cp::files::{Place, Status, file_system};
+use crate::cp::options::{Backups, Options, Update};
+
+const SECOND: i128 = 1_000_000_000;
+/// Those of ext3, exFAT, UDF and NTFS.
+const COARSE_STEPS: [i128; 4] = [SECOND, SECOND / 100, 1000, 100];
+
+pub fn gather(options: &Options, task: &Task<'_>, source: &Status, dest: &Status) -> Facts {
+    let left = || match task.dest.status(false) {
+        Ok(entry) if entry.id != dest.id => Left::Symlink,
+        _ => Left::File,
+    };
+    let name = task.source.base_name();
+    let is_backup = |backups: &Backups| {
+        name.strip_suffix(&*backups.suffix) == Some(task.dest.base_name())
+            && task.dest.by_name(&task.dest.sibling(name)).id(true) == Some(source.id)
+    };
+    let follows = options.follows(task.source.is_operand());
+    Facts {
+        follows,
+        source: *source,
+        dest: *dest,
+        aliases: decide::may_be_aliases(follows, source, dest).then(|| aliases(follows, task, source, dest)),
+        dest_is_current: options.update == Update::Older && is_current(options, &task.dest, source, dest),
+        earlier_operand: (task.history == History::Copied).then(left),
+        source_is_dots: matches!(name, b"." | b".."),
+        source_is_backup: options.backups.as_ref().is_some_and(is_backup),
+    }
+}
+
+fn aliases(follows: bool, task: &Task<'_>, source: &Status, dest: &Status) -> Aliases {
+    let entry =
+        |place: &Place<'_>, seen: &Status| if follows { place.status(false).unwrap_or(*seen) } else { *seen };
+    let (source_entry, dest_entry) = (entry(&task.source, source), entry(&task.dest, dest));
+    Aliases {
+        source_is_symlink: source_entry.is_symlink(),
+        dest_is_symlink: dest_entry.is_symlink(),
+        kinship: match source_entry.id == dest_entry.id {
+            false => Kinship::DifferentFiles,
+            true if task.source.is_same_entry(&task.dest) => Kinship::SameEntry,
+            true => Kinship::HardLinks,
+        },
+        same_target: source.id == dest.id
+            || task.source.id(true).is_some_and(|id| task.dest.id(true) == Some(id)),
+    }
+}
+
+/// A time that an earlier run preserved may have been rounded down, which does not make the copy older.
+fn is_current(options: &Options, place: &Place<'_>, source: &Status, dest: &Status) -> bool {
+    decide::is_current(source, dest, 1)
+        || options.preserve.timestamps
+            && decide::is_current(source, dest, 2 * SECOND)
+            && decide::is_current(source, dest, time_resolution(place, dest))
+}
+
+/// In nanoseconds. Times of change are the system's own, so they show how many digits are kept.
+fn time_resolution(place: &Place<'_>, status: &Status) -> i128 {
+    const FAT: u32 = 0x4d44;
+    if place.open(OFlags::PATH).ok().and_then(file_system) == Some(FAT) {
+        return 2 * SECOND;
+    }
+    let parent = place.by_name(&place.sibling(b".")).status(true).unwrap_or(*status);
+    let times = [status.accessed, status.modified, status.changed, parent.changed];
+    let fits = |step: &i128| times.iter().all(|time| i128::from(time.tv_nsec) % step == 0);
+    COARSE_STEPS.into_iter().find(fits).unwrap_or(1)
+}

@@ -1,0 +1,70 @@
+//! Where the first copy of each file with several names went, so that the others can link to it.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
+
+use pipebox::sys::mutex::lock;
+
+use crate::cp::files::{FileId, Place, Trail};
+
+#[derive(Default)]
+pub struct HardLinks {
+    table: Mutex<Table>,
+    settled: Condvar,
+}
+
+#[derive(Default)]
+struct Table {
+    /// `None` while a thread is making the first copy.
+    copies: BTreeMap<FileId, Option<Arc<Trail>>>,
+    /// Waking costs a system call even when nobody waits.
+    waiting: usize,
+}
+
+pub enum Claim<'a> {
+    First(Duty<'a>),
+    Later(Arc<Trail>),
+}
+
+/// The duty to make the first copy. If it is dropped unfulfilled, it passes to the file's next name.
+pub struct Duty<'a> {
+    links: &'a HardLinks,
+    source: FileId,
+    copy: Option<Arc<Trail>>,
+}
+
+impl HardLinks {
+    /// Waits if another thread is making the first copy of `source`.
+    pub fn claim(&self, source: FileId) -> Claim<'_> {
+        let mut table = lock(&self.table);
+        while let Some(known) = table.copies.get(&source) {
+            if let Some(copy) = known {
+                return Claim::Later(Arc::clone(copy));
+            }
+            table.waiting += 1;
+            table = self.settled.wait(table).unwrap_or_else(PoisonError::into_inner);
+            table.waiting -= 1;
+        }
+        table.copies.insert(source, None);
+        Claim::First(Duty { links: self, source, copy: None })
+    }
+}
+
+impl Duty<'_> {
+    pub fn fulfil(mut self, copy: &Place<'_>) {
+        self.copy = Some(Trail::to(copy, self.source));
+    }
+}
+
+impl Drop for Duty<'_> {
+    fn drop(&mut self) {
+        let mut table = lock(&self.links.table);
+        match self.copy.take() {
+            Some(copy) => table.copies.insert(self.source, Some(copy)),
+            None => table.copies.remove(&self.source),
+        };
+        if table.waiting > 0 {
+            self.links.settled.notify_all();
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! Tells the symbolic links that were there before cp started from those that came later.
+//!
+//! A link is new if its time of change lies between the start and now; renaming counts as a change. A time
+//! in the future comes from a server with a fast clock, and says nothing against the link.
+
+use std::collections::BTreeSet;
+use std::sync::Mutex;
+use std::time::SystemTime;
+
+use pipebox::sys::mutex::lock;
+use rustix::fs::Timespec;
+
+use crate::cp::files::{FileId, Place};
+
+pub struct LinkAge {
+    started: Timespec,
+    /// Links of this run that look old, because the file system's clock is another or lags by a tick.
+    misdated: Mutex<BTreeSet<FileId>>,
+}
+
+impl LinkAge {
+    pub fn from_now() -> Self {
+        Self { started: now(), misdated: Mutex::default() }
+    }
+
+    pub fn is_old(&self, place: &Place<'_>) -> bool {
+        self.if_looks_old(place).is_some_and(|link| !lock(&self.misdated).contains(&link))
+    }
+
+    /// The link that cp has just put at `place` will never count as old.
+    pub fn note_new(&self, place: &Place<'_>) {
+        if let Some(link) = self.if_looks_old(place) {
+            lock(&self.misdated).insert(link);
+        }
+    }
+
+    fn if_looks_old(&self, place: &Place<'_>) -> Option<FileId> {
+        let link = place.status(false).ok()?;
+        (link.is_symlink() && (link.changed <= self.started || link.changed > now())).then_some(link.id)
+    }
+}
+
+fn now() -> Timespec {
+    Timespec::try_from(SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default()).unwrap_or_default()
+}

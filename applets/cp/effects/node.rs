@@ -1,0 +1,95 @@
+//! Copies that have no content: hard links, symbolic links, FIFOs, sockets and devices.
+
+use std::os::fd::AsFd;
+
+use rustix::fs::{FileType, Mode, mknodat, symlinkat};
+use rustix::io::Errno;
+
+use super::attributes::{Attributes, Made};
+use super::task::Task;
+use crate::common::cli::quote;
+use crate::cp::decide::modes;
+use crate::cp::files::{Handle, Place, Problem, REPLACED, Route, Status, Trail, failed, problem, reason};
+use crate::cp::options::{Options, Product, Update};
+use crate::cp::report::Report;
+
+/// With `is_doomed`, it replaces whatever is there.
+pub fn make(
+    options: &Options,
+    report: &Report,
+    task: &Task<'_>,
+    status: &Status,
+    is_doomed: bool,
+) -> Result<(), Problem> {
+    let Task { source, dest, .. } = task;
+    let symlink = |target: &[u8]| {
+        dest.create(is_doomed || options.force, |new| symlinkat(target, new.directory, new.name))
+    };
+    let kind = if options.product == Product::Symlink { FileType::Symlink } else { status.kind() };
+    match options.product {
+        Product::HardLink => {
+            let (replace, follow) =
+                (is_doomed || options.force || options.ask, options.follows(source.is_operand()));
+            let linked = dest.create(replace, |new| new.link_to(source, follow));
+            return linked.map(drop).map_err(cannot_link("hard", dest, source));
+        }
+        Product::Symlink => {
+            let target = source.path();
+            if !target.starts_with(b"/")
+                && let (Some(current), Some(parent)) = (Place::operand(b".").id(true), dest.parent_id())
+                && current != parent
+            {
+                let name = quote::if_needed(&dest.path());
+                return Err(problem!(name, ": can make relative symbolic links only in current directory"));
+            }
+            symlink(&target).map_err(cannot_link("symbolic", dest, source))?;
+        }
+        Product::Copy if status.is_symlink() => {
+            let target = source.read_link().map_err(failed("cannot read symbolic link", source))?;
+            if let Err(error) = symlink(&target)
+                && !(options.update == Update::Older && dest.read_link() == Ok(target))
+            {
+                return Err(failed("cannot create symbolic link", dest)(error));
+            }
+        }
+        Product::Copy => {
+            let mode = Mode::from_raw_mode(modes::initial(&options.preserve, status, kind));
+            let what =
+                if kind == FileType::Fifo { "cannot create fifo" } else { "cannot create special file" };
+            dest.create(is_doomed, |new| mknodat(new.directory, new.name, kind, mode, status.special_device))
+                .map_err(failed(what, dest))?;
+        }
+    }
+    if options.preserve.is_nothing() {
+        return Ok(());
+    }
+    let made = dest.status(false).map_err(failed("cannot stat", dest))?;
+    if made.kind() != kind {
+        return Err(failed("cannot set the attributes of", dest)(REPLACED));
+    }
+    let mut attributes = Attributes::read(report, options.preserve, status, Handle::Named(*source), source);
+    if options.product == Product::Symlink {
+        // The link is no copy of the source, and so stays its maker's.
+        attributes.status.owner = made.owner;
+    }
+    attributes.apply(report, Made::new(Handle::Named(*dest), *dest, made, task.may_inherit_acl))
+}
+
+/// Makes the destination another name of the copy at `first`, and says whether that replaced a file.
+/// Within a tree, a symbolic link is never followed.
+pub fn link_to_copy(options: &Options, task: &Task<'_>, first: &Trail) -> Result<bool, Problem> {
+    let link = |new: &Place<'_>| match (&first.parent, new.route) {
+        (None, _) => new.link_to(&Place::operand(&first.name), options.follows(task.source.is_operand())),
+        (Some(there), Route::Within(here)) if here.id == there.id => {
+            new.link_to(&new.by_name(&first.name), false)
+        }
+        (Some(there), _) => {
+            new.link_to(&Place { directory: there.reopen()?.as_fd(), ..first.label() }, false)
+        }
+    };
+    task.dest.create(true, link).map_err(cannot_link("hard", &task.dest, &first.label()))
+}
+
+fn cannot_link(kind: &str, link: &Place<'_>, target: &Place<'_>) -> impl FnOnce(Errno) -> Problem {
+    move |error| problem!("cannot create ", kind, " link ", link, " to ", target, ": ", reason(error))
+}

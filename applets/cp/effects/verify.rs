@@ -1,0 +1,74 @@
+//! `--verify`: reads a copy back from its device, and compares it with the source.
+
+use std::hash::{DefaultHasher, Hasher};
+use std::os::fd::AsFd;
+
+use pipebox::sys::fd;
+use rustix::fs::{Advice, FileType, fadvise};
+
+use super::end::End;
+use crate::cp::files::{Problem, Status, failed, problem, sync};
+use crate::cp::report::Progress;
+
+/// Stands in for a source that cannot be read twice.
+#[derive(Default)]
+pub struct Digest {
+    len: u64,
+    hasher: DefaultHasher,
+}
+
+impl Digest {
+    pub fn add(&mut self, bytes: &[u8]) {
+        self.len += bytes.len() as u64;
+        self.hasher.write(bytes);
+    }
+}
+
+pub fn can_read_back(status: &Status) -> bool {
+    matches!(status.kind(), FileType::RegularFile | FileType::BlockDevice)
+}
+
+pub fn compare(
+    source: &End<'_>,
+    dest: &End<'_>,
+    sent: Option<Digest>,
+    buffer: &mut [u8],
+    progress: Option<&Progress>,
+) -> Result<(), Problem> {
+    let mut shown = progress
+        .map(|progress| progress.verifying(sent.as_ref().map_or(source.status.size, |sent| sent.len)));
+    sync(&dest.file).map_err(failed("error writing", &dest.place))?;
+    // Otherwise the page cache would answer in place of the device. Not every file system can drop it.
+    let _ = fadvise(&dest.file, 0, None, Advice::DontNeed);
+    let (for_source, for_dest) = buffer.split_at_mut(buffer.len() / 2);
+    let (mut offset, mut back) = (0, Digest::default());
+    let is_same = loop {
+        let wanted = match &sent {
+            Some(sent) => (sent.len - offset).min(for_dest.len() as u64) as usize,
+            None => read(source, for_source, offset)?.len(),
+        };
+        let found = read(dest, &mut for_dest[..wanted], offset)?;
+        match &sent {
+            Some(sent) if found.is_empty() => {
+                break (back.len, back.hasher.finish()) == (sent.len, sent.hasher.finish());
+            }
+            Some(_) => back.add(found),
+            None if wanted == 0 || *found != for_source[..wanted] => break wanted == 0,
+            None => {}
+        }
+        offset += found.len() as u64;
+        if let Some(shown) = &mut shown {
+            shown.add(found.len() as u64);
+        }
+    };
+    // A device goes on past the copy.
+    match is_same && (!dest.status.is_regular() || read(dest, &mut buffer[..1], offset)?.is_empty()) {
+        true => Ok(()),
+        false => Err(problem!("verification failed: ", dest.place, " differs from ", source.place)),
+    }
+}
+
+fn read<'b>(end: &End<'_>, buffer: &'b mut [u8], offset: u64) -> Result<&'b [u8], Problem> {
+    let count = fd::read_at(end.file.as_fd(), buffer, offset).map_err(failed("error reading", &end.place))?;
+    Ok(&buffer[..count])
+}

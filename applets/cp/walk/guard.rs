@@ -1,0 +1,116 @@
+//! Entering a directory: whether it may be copied at all, and making its copy.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::os::fd::AsFd;
+use std::sync::Arc;
+
+use rustix::fs::{FileType, OFlags};
+
+use super::pair::{OpenPair, Pair};
+use crate::cp::decide::modes;
+use crate::cp::effects::clearing::{self, Verdict};
+use crate::cp::effects::{Attributes, Copier, Occupant, Opened, Task, Unfinished};
+use crate::cp::files::{FileId, Handle, Place, Problem, Status, Trail, failed, nofollow_unless, problem};
+
+/// The directories among the operands so far, each with the path of its copy.
+pub type Roots = BTreeMap<FileId, Vec<u8>>;
+
+/// Keeps the walk from going round in circles, or through one directory twice.
+pub struct Guard<'a> {
+    top: &'a Task<'a>,
+    roots: &'a mut Roots,
+    /// The source directories from the top down to the current one.
+    pub ancestors: BTreeSet<FileId>,
+    pub top_copy: Option<FileId>,
+}
+
+impl<'a> Guard<'a> {
+    pub fn new(top: &'a Task<'a>, roots: &'a mut Roots) -> Self {
+        Self { top, roots, ancestors: BTreeSet::new(), top_copy: None }
+    }
+
+    /// Makes the copy of a directory. Returns both if there is something to list, and if `descend`.
+    pub fn enter<'s>(
+        &mut self,
+        copier: &Copier<'s>,
+        task: &Task<'_>,
+        source: &Status,
+        descend: bool,
+    ) -> Option<Arc<OpenPair<'s>>> {
+        let Copier { options, report, .. } = *copier;
+        let Verdict::Go(occupant, backup) = report.check(clearing::clear(options, report, task, source))?
+        else {
+            return None;
+        };
+        let admitted = self.admits(copier, task, source, descend);
+        let made =
+            admitted.and_then(|admitted| admitted.then(|| make(copier, task, source, occupant)).transpose());
+        let (copy, dest) = clearing::or_restore(report, made, &task.dest, backup).ok()??;
+        if self.top_copy.is_none() {
+            self.top_copy = Some(copy.trail.id);
+            self.roots.entry(source.id).or_insert_with(|| task.dest.path());
+        }
+        let open = || {
+            let flags = OFlags::RDONLY
+                | OFlags::DIRECTORY
+                | nofollow_unless(options.follows(task.source.is_operand()));
+            // Its identity is taken anew, because opening an automount point mounts another directory there.
+            let opened = task.source.open(flags).and_then(|opened| Ok((Status::of(&opened)?.id, opened)));
+            report.check(opened.map_err(failed("cannot access", &task.source)))
+        };
+        let attributes = |handle| Attributes::read(report, options.preserve, source, handle, &task.source);
+        let Some((id, opened)) = descend.then(open).flatten() else {
+            copy.finish(options, report, &dest, &attributes(Handle::Named(task.source)));
+            return None;
+        };
+        let pair = Pair {
+            source: Trail::to(&task.source, id),
+            attributes: attributes(Handle::Open(opened.as_fd())),
+            copy,
+        };
+        Some(OpenPair::new(copier, Arc::new(pair), opened, dest))
+    }
+
+    fn admits(
+        &self,
+        copier: &Copier<'_>,
+        task: &Task<'_>,
+        source: &Status,
+        descend: bool,
+    ) -> Result<bool, Problem> {
+        let Task { source: top, dest: top_dest, .. } = self.top;
+        match self.roots.get(&source.id).map(|path| Place::operand(path)) {
+            _ if descend && self.top_copy == Some(source.id) => {
+                Err(problem!("cannot copy a directory, ", top, ", into itself, ", top_dest))
+            }
+            Some(earlier) if earlier.is_same_entry(&task.dest) => {
+                copier.report.warn(&message!("warning: source directory ", top, " specified more than once"));
+                Ok(false)
+            }
+            Some(earlier) if !copier.options.follows(task.source.is_operand()) => {
+                Err(problem!("will not create hard link ", task.dest, " to directory ", earlier))
+            }
+            _ if self.ancestors.contains(&source.id) => {
+                Err(problem!("cannot copy cyclic symbolic link ", task.source))
+            }
+            _ => Ok(true),
+        }
+    }
+}
+
+fn make(
+    copier: &Copier<'_>,
+    task: &Task<'_>,
+    source: &Status,
+    occupant: Occupant,
+) -> Result<(Unfinished, Opened), Problem> {
+    let mode = modes::initial(&copier.options.preserve, source, FileType::Directory);
+    let open = |existing, what| {
+        Unfinished::new(copier.options, task, existing, mode).map_err(failed(what, &task.dest))
+    };
+    match &occupant {
+        Occupant::Reused(old) if old.is_directory() => open(Some(old), "cannot access"),
+        _ => open(None, "cannot create directory")
+            .inspect(|_| copier.report.verbose(|| message!(task.source, " -> ", task.dest))),
+    }
+}

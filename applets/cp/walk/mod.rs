@@ -1,0 +1,15 @@
+//! Which source goes where: the operands, the trees below them, and the threads that share the files.
+
+mod budget;
+mod crew;
+mod guard;
+mod listing;
+mod operands;
+mod pair;
+mod parents;
+mod queue;
+mod survey;
+mod tree;
+
+pub use operands::Plan;
+pub use survey::start_progress;

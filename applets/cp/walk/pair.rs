@@ -1,0 +1,63 @@
+//! A source directory and its copy, for as long as anything in them is left to do.
+
+use std::os::fd::{AsFd, OwnedFd};
+use std::sync::Arc;
+
+use crate::cp::effects::{Attributes, Copier, Opened, Task, Unfinished};
+use crate::cp::files::{Place, Problem, Route, TO_SEARCH, Trail, failed, open_in};
+use crate::cp::options::Options;
+use crate::cp::report::Report;
+
+pub struct Pair {
+    pub source: Arc<Trail>,
+    pub attributes: Attributes,
+    pub copy: Unfinished,
+}
+
+/// A pair with its descriptors. The last one to be dropped finishes the copy, on whichever thread that is.
+pub struct OpenPair<'s> {
+    options: &'s Options,
+    report: &'s Report,
+    /// Only `drop` takes it.
+    pair: Option<Arc<Pair>>,
+    pub source: OwnedFd,
+    dest: Opened,
+}
+
+impl<'s> OpenPair<'s> {
+    pub fn new(copier: &Copier<'s>, pair: Arc<Pair>, source: OwnedFd, dest: Opened) -> Arc<Self> {
+        Arc::new(Self { options: copier.options, report: copier.report, pair: Some(pair), source, dest })
+    }
+
+    /// Opens `pair` again: upward from a pair in it, or else by its paths.
+    pub fn reopen(copier: &Copier<'s>, pair: Arc<Pair>, child: Option<&Self>) -> Result<Arc<Self>, Problem> {
+        let reach = |trail: &Trail, child: Option<&OwnedFd>| {
+            let upward =
+                child.and_then(|child| trail.confirm(open_in(child, b"..", TO_SEARCH, 0).ok()?).ok());
+            upward.map_or_else(|| trail.reopen(), Ok)
+        };
+        let source = reach(&pair.source, child.map(|child| &child.source))
+            .map_err(failed("cannot return to", &pair.source.label()))?;
+        let dest = reach(&pair.copy.trail, child.map(|child| &child.dest.fd))
+            .and_then(|directory| Opened::new(directory, b".", false))
+            .map_err(failed("cannot return to", &pair.copy.trail.label()))?;
+        Ok(Self::new(copier, pair, source, dest))
+    }
+
+    pub fn pair(&self) -> &Arc<Pair> {
+        self.pair.as_ref().expect("present until dropped")
+    }
+
+    pub fn task<'a>(&'a self, name: &'a [u8]) -> Task<'a> {
+        let Pair { source, copy, .. } = &**self.pair();
+        copy.task(&self.dest, Place { directory: self.source.as_fd(), name, route: Route::Within(source) })
+    }
+}
+
+impl Drop for OpenPair<'_> {
+    fn drop(&mut self) {
+        if let Some(pair) = self.pair.take().and_then(Arc::into_inner) {
+            pair.copy.finish(self.options, self.report, &self.dest, &pair.attributes);
+        }
+    }
+}
