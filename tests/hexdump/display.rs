@@ -53,6 +53,17 @@ fn the_last_unit_without_a_count_fills_the_block() {
 }
 
 #[test]
+#[ignore = "needs the locale de_DE.UTF-8"]
+fn floats_have_the_decimal_point_of_the_locale() {
+    crate::common::expect_locale("de_DE.UTF-8");
+    script(
+        r#"printf '\0\0\300\77' | LC_ALL=de_DE.UTF-8 hexdump -e '/4 "%.2f "' -e '/4 "%g "' -e '/4 "%#.0e"'"#,
+    )
+    .success()
+    .stdout("1,50 1,5 2,e+00");
+}
+
+#[test]
 fn colors_follow_values_and_offsets() {
     let format = r#"/1 "%x_L[red:a,blue@1-2,!green:0x64] ""#;
     hexdump(&["-Lalways", "-e", format], "abcde")

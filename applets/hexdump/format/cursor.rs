@@ -1,5 +1,7 @@
 //! Appending to room that is known to be large enough.
 
+use std::ops::Range;
+
 use pipebox::buffer::Buffer;
 
 /// How far past its text a write may scribble.
@@ -30,6 +32,16 @@ impl Cursor<'_> {
             _ => self.room[self.len..][..bytes.len()].copy_from_slice(bytes),
         }
         self.len += bytes.len();
+    }
+
+    /// Like `push`, but copies a fixed number of bytes where `text` has that many.
+    #[inline(always)]
+    pub fn push_part(&mut self, text: &[u8], part: Range<usize>) {
+        match text[part.start..].first_chunk::<SLACK>() {
+            Some(chunk) if part.len() <= SLACK => self.room[self.len..][..SLACK].copy_from_slice(chunk),
+            _ => self.room[self.len..][..part.len()].copy_from_slice(&text[part.clone()]),
+        }
+        self.len += part.len();
     }
 
     #[inline(always)]

@@ -2,11 +2,11 @@
 
 use std::sync::LazyLock;
 
-use pipebox::sys::float;
 use pipebox::sys::locale::{Decoded, Locale};
 
 use super::conversion::{Conversion, Kind, Padding};
 use super::cursor::Cursor;
+use super::float;
 use super::radix::Radix;
 
 const CONTROL_NAMES: [&str; 32] = [
@@ -165,14 +165,7 @@ impl Conversion {
 
     fn write_float(&self, letter: u8, bits: u64, out: &mut Cursor<'_>) {
         let value = if self.size == 4 { f32::from_bits(bits as u32).into() } else { f64::from_bits(bits) };
-        let padding = match self.padding {
-            Padding::SpacesBefore => None,
-            Padding::Zeros => Some(b'0'),
-            Padding::SpacesAfter => Some(b'-'),
-        };
-        let flags = [padding, self.plus.first().copied(), self.alternate.then_some(b'#')];
-        let style = float::Style { flags, width: self.width, precision: self.precision, letter };
-        out.len += style.write(value, &mut out.room[out.len..]);
+        float::write(self, letter, value, out);
     }
 }
 

@@ -1,10 +1,10 @@
 //! Rows from tables: a piece that depends on one byte is written once for each value, and then copied.
-//! Wider integers have too many values for that, and get a tight loop.
+//! Wider numbers have too many values for that, and get a tight loop.
 
 use pipebox::buffer::Buffer;
 
 use super::color::Paint;
-use super::conversion::Kind;
+use super::conversion::{Conversion, Kind};
 use super::cursor::{Cursor, SLACK};
 use super::field::Repeats;
 use super::plan::{Block, Piece, Plan};
@@ -67,6 +67,15 @@ fn write_repeats(
         (None, Some(integer)) if integer.radix().is_some() && matches!(piece.paint, Paint::Plain) => {
             let repeats = Repeats { lead: &piece.lead, trail: &piece.trail, count };
             integer.write_integers(repeats, &block.bytes[at..], block.offset.wrapping_add(at as u64), out);
+        }
+        (None, Some(float @ Conversion { kind: Kind::Float(_), .. }))
+            if matches!(piece.paint, Paint::Plain) =>
+        {
+            for bytes in block.bytes[at..].chunks(float.size).take(count) {
+                out.push(&piece.lead);
+                float.write(bytes, 0, out);
+                out.push(&piece.trail);
+            }
         }
         (None, Some(other)) => (0..count).for_each(|index| piece.write(block, at + index * other.size, out)),
     }

@@ -5,6 +5,9 @@ use fastrand::Rng;
 use pipebox::buffer::Buffer;
 use pipebox::simd::Level;
 
+use super::conversion::Conversion;
+use super::cursor::Cursor;
+use super::float;
 use super::layout::Layout;
 use super::plan::Plan;
 use super::radix::Radix;
@@ -109,4 +112,47 @@ fn digits_are_those_of_std() {
         });
         assert_eq!(texts.join(&b' ').as_bstr(), format!("{value:o} {value} {value:x} {value:X}"));
     }
+}
+
+/// Any bits, a tie at some digit, a run of nines that carries, or a power of two at the edge of the range.
+fn random_float(rng: &mut Rng) -> f64 {
+    let decimal = |digits: String, exponent: i32| format!("{digits}e{exponent}").parse::<f64>().unwrap();
+    let magnitude = match rng.u8(..6) {
+        0 => f32::from_bits(rng.u32(..)).into(),
+        1 => f64::from_bits(rng.u64(800 << 52..1160 << 52)),
+        2 => f64::from(rng.u32(..) >> rng.u32(..32)) / f64::from(1 << rng.u32(..12)),
+        3 => {
+            decimal("9".repeat(rng.usize(1..18)) + rng.choice(["", "4", "5", "6"]).unwrap(), rng.i32(-40..25))
+        }
+        4 => decimal(format!("{}5", rng.u16(..)), rng.i32(-8..16)),
+        _ => f64::from_bits(rng.choice([0, 830, 831, 832, 1150, 1151, 2047]).unwrap() << 52 | rng.u64(..2)),
+    };
+    if rng.bool() { magnitude } else { -magnitude }
+}
+
+fn compare_floats_with_the_c_library(count: usize) {
+    let mut rng = Rng::with_seed(0);
+    for _ in 0..count {
+        let flags: String = ["-", "+", " ", "0"].into_iter().filter(|_| rng.u8(..4) == 0).collect();
+        let precision = rng.choice([None, Some(8), Some(20), Some(43)]).unwrap();
+        let precision = precision.map(|most| format!(".{}", rng.usize(..most))).unwrap_or_default();
+        let (width, letter) = (rng.choice(["", "5", "12", "70"]).unwrap(), rng.choice(*b"eEfgG").unwrap());
+        let text = format!("{flags}{width}{precision}{}", char::from(letter));
+        let (conversion, value) = (Conversion::parse(text.as_bytes(), 8).unwrap().0, random_float(&mut rng));
+        let (mut ours, mut theirs) = (Cursor { room: &mut [0; 256], len: 0 }, [0; 256]);
+        float::write(&conversion, letter, value, &mut ours);
+        let len = float::style(&conversion, letter).write(value, &mut theirs);
+        assert_eq!(ours.room[..ours.len].as_bstr(), theirs[..len].as_bstr(), "%{text} of {value:e}");
+    }
+}
+
+#[test]
+fn floats_are_those_of_the_c_library() {
+    compare_floats_with_the_c_library(100_000);
+}
+
+#[test]
+#[ignore = "needs time"]
+fn many_floats_are_those_of_the_c_library() {
+    compare_floats_with_the_c_library(10_000_000);
 }
