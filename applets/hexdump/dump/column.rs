@@ -48,7 +48,9 @@ pub struct Bare<'row> {
 impl Bare<'_> {
     pub fn check(&self, bytes: &[u8]) -> Result<(), Vec<u8>> {
         let text = self.text.trim_ascii_end();
-        if shows(text, bytes) && (self.has_len_of(self.text, bytes) || text.contains(&b'\t')) {
+        let is_intact = self.text.len() == bytes.len()
+            && self.text.iter().zip(bytes).all(|(&shown, &byte)| shown == as_text(byte));
+        if is_intact || shows(text, bytes) && (self.has_len_of(self.text, bytes) || text.contains(&b'\t')) {
             return Ok(());
         }
         if has_run_on(text, bytes) {

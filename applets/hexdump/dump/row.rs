@@ -186,6 +186,7 @@ fn read_up_to_gap(
 ) -> Result<bool, Misfit> {
     let mut words = Words(body);
     let group_digits = first_word(body.trim_ascii_start()).len();
+    let mut last_digits = group_digits;
     loop {
         let text = words.0.trim_ascii_start();
         let blanks_before = words.0.len() - text.len();
@@ -210,13 +211,12 @@ fn read_up_to_gap(
             };
         } else if group == b"#" && is_typed {
             return Ok(false);
-        } else if is_pairs(group)
-            && (group.len() > group_digits || !(2 * bytes.len()).is_multiple_of(group_digits))
-        {
+        } else if (group.len() > group_digits || last_digits < group_digits) && is_pairs(group) {
             let advice = "make them one width, and put more spaces before text";
             return Err(message!(shown(group), " does not fit the groups before it; ", advice).into());
         }
         decode(group, expected.dialect.groups, bytes)?;
+        last_digits = group.len();
     }
 }
 
