@@ -18,7 +18,7 @@ use pipebox::output::Output;
 use pipebox::pool::Arena;
 use pipebox::sys::fd;
 
-use crate::common::cli::declare::{self, file, flag, valued};
+use crate::common::cli::declare::{self, among, file, flag, valued};
 use crate::common::cli::{Applet, Args, Context, Failure, Token, number, operands, quote};
 use crate::common::decimal;
 use board::Board;
@@ -38,7 +38,10 @@ fn command() -> Command {
     let options = [
         file("FILE", "Readings to play; - or none is standard input"),
         valued("pool", "BYTES", "Size of the pool, such as 4K; at most 1G [default: 1024]"),
-        valued("channel", "MODE", "Add analog or digital[:THRESHOLD] [default: one of each]"),
+        among(
+            valued("channel", "MODE", "Add analog or digital[:THRESHOLD] [default: one of each]"),
+            &[("analog", ()), ("digital", ())],
+        ),
         flag("report", "Print the pool's map and high-water mark on standard error"),
         flag("demo", "Draw a built-in waveform's traces and the pool's map"),
     ];
@@ -47,6 +50,7 @@ fn command() -> Command {
          separated by blanks, commas or semicolons. Each output line holds the channels'\n\
          outputs, separated by tabs. Analog gives a PWM duty from 0 to 255. Digital gives\n\
          1 at or above its threshold, 2048 by default, and 0 below it.\n\n\
+         Environment: --demo has no colours if NO_COLOR is set or TERM is dumb.\n\n\
          Example:\n  echo 800,99 | hal --channel=analog --channel=digital:100    Print 50 and 0",
     )
 }

@@ -25,6 +25,8 @@ A size may start with 0x or 0, and end in K, M, G, T, P or E (powers of 1024) or
 A dump's dialect is named from its first rows. It is one of hexdump, xxd, od, od-hex, gdb, tcpdump,
 wireshark, typed and plain. Only --from chooses xxd-decimal and od-decimal.
 
+Environment: -C is coloured on a terminal, unless NO_COLOR is set or TERM is dumb.
+
 Examples:
   hexdump -C -s 1K -n 64 disk.img                 Show 64 bytes, from offset 1024
   hexdump -v -e '16/1 "%02x" "\n"' key.bin        Print plain hex, 16 bytes a line

@@ -13,7 +13,7 @@ use pipebox::input::Input;
 use pipebox::io_error::IoError;
 use pipebox::records;
 
-use crate::common::cli::declare::{self, files, flag, optionally_valued, own, valued};
+use crate::common::cli::declare::{self, among, files, flag, optionally_valued, own, valued};
 use crate::common::cli::{Applet, Args, Context, Failure, Token, UTIL_LINUX, operands};
 use crate::common::head_tail::Headers;
 use ranges::Ranges;
@@ -33,10 +33,13 @@ fn command() -> Command {
         own(flag("all", "Print every line")),
         own(flag("number", "Put N: before each line")),
         own(flag("zero-terminated", "Lines end in NUL").short('z')),
-        own(optionally_valued(
-            "text",
-            "ENCODING",
-            "Decode to UTF-8, drop a byte-order mark, and turn CRLF and CR into LF",
+        own(among(
+            optionally_valued(
+                "text",
+                "ENCODING",
+                "Decode to UTF-8, drop a byte-order mark, and turn CRLF and CR into LF",
+            ),
+            &text::COMMON_ENCODINGS.map(|name| (name, ())),
         )),
         own(flag("stats", "Describe the file's size, lines, line endings and encoding")),
     ];
@@ -46,7 +49,8 @@ fn command() -> Command {
         .about("Print chosen lines of each file")
         .after_help(
             "With no arguments, copies one line of standard input and consumes nothing after it.\n\
-             Lines count from 1, or from -1 at the end. The status is 1 if there was no line to print.\n\n\
+             Lines count from 1, or from -1 at the end.\n\n\
+             Exit status: 0 if a line was printed, and 1 if there was none or after an error.\n\n\
              Examples:\n  line -n 1,-3: data.csv           The header and the last three lines\n  \
              line --all --text export.csv     A spreadsheet's export as plain UTF-8",
         )

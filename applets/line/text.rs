@@ -16,6 +16,9 @@ use crate::common::decode::{Malformed, Text};
 /// A line is printed only once all of it is known to be valid, unless it is longer than this.
 const LONGEST_HELD: usize = 16 << 20;
 
+/// For the completions. Many more are known.
+pub const COMMON_ENCODINGS: [&str; 6] = ["utf-8", "utf-16le", "utf-16be", "windows-1252", "shift_jis", "gbk"];
+
 /// Names from Windows, Python and iconv, for encodings that the standard knows by others.
 const ALIASES: [(&str, &str); 9] = [
     ("cp932", "shift_jis"),
@@ -42,7 +45,8 @@ pub fn encoding(label: &[u8]) -> Result<&'static Encoding, Failure> {
             usage!(
                 "unknown encoding ",
                 quote::value(label),
-                "; some known ones are utf-8, utf-16le, windows-1252, shift_jis and gbk"
+                "; some known ones are ",
+                COMMON_ENCODINGS.join(", ")
             )
         })
 }

@@ -4,6 +4,7 @@ mod cat;
 #[path = "../common/mod.rs"]
 mod common;
 mod follow;
+mod generated;
 mod line;
 mod recorded;
 mod suite;

@@ -1,4 +1,4 @@
-//! Dispatch, help, `--install` and `--generate`.
+//! Dispatch, help and `--install`.
 
 use predicates::prelude::*;
 use predicates::str::{contains, starts_with};
@@ -109,23 +109,24 @@ fn uninstall_removes_only_its_own_links() {
 }
 
 #[test]
-fn every_applet_gets_a_page_and_completions() {
-    let folder = tempfile::tempdir().unwrap();
-    common::script(folder.path(), "pipebox --generate .").assert().success();
-    for applet in common::applets() {
-        for file in [
-            format!("man1/pipebox-{applet}.1"),
-            format!("bash/{applet}.bash"),
-            format!("zsh/_{applet}"),
-            format!("fish/{applet}.fish"),
-        ] {
-            assert!(
-                std::fs::read_to_string(folder.path().join(&file)).unwrap().contains("version"),
-                "{file}"
-            );
-        }
+fn a_folder_that_was_probably_not_meant_is_refused_or_named() {
+    run_script("pipebox --install . cat 2>/dev/null; pipebox --uninstall ''; echo $?; ls")
+        .stdout("1\ncat\n")
+        .stderr(starts_with("pipebox: --uninstall needs a folder, but its name is empty\n"));
+    run_script("pipebox --install cat uniq; ls cat")
+        .stdout("uniq\n")
+        .stderr(starts_with("pipebox: made a folder named 'cat';"));
+}
+
+#[test]
+fn help_and_version_have_their_usual_spellings() {
+    for (typed, meant) in
+        [("-h", "--help"), ("help", "--help"), ("-V", "--version"), ("help wc", "wc --help")]
+    {
+        run_script(&format!(
+            "pipebox {typed} >one && pipebox {meant} >other && test -s one && diff one other"
+        ))
+        .success();
     }
-    let complete =
-        ". bash/uniq.bash; COMP_WORDS=(uniq --uns); COMP_CWORD=1; _uniq uniq --uns uniq; echo $COMPREPLY";
-    common::script(folder.path(), complete).assert().success().stdout("--unsorted\n");
+    run_script("pipebox help frob").code(1).stderr(contains("unknown applet 'frob'"));
 }

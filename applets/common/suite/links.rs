@@ -1,21 +1,20 @@
 //! `--install` and `--uninstall`: the symlinks that give the applets their names.
 
-use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{MetadataExt, symlink};
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
+use super::folder::quoted;
 use crate::common::cli::{Applet, Context, Failure, quote};
 
 pub fn install(
-    folder: &[u8],
+    folder: &Path,
     applets: &[&Applet],
     force: bool,
     context: &mut Context<'_>,
 ) -> Result<(), Failure> {
-    let (folder, binary) = (as_path(folder), own_binary()?);
-    create_folder(folder)?;
+    let binary = own_binary()?;
     for applet in applets {
         let link = folder.join(applet.name);
         let linked = match symlink(&binary, &link) {
@@ -42,8 +41,8 @@ pub fn install(
     Ok(())
 }
 
-pub fn uninstall(folder: &[u8], applets: &[&Applet], context: &mut Context<'_>) -> Result<(), Failure> {
-    let (folder, binary) = (as_path(folder), own_binary()?);
+pub fn uninstall(folder: &Path, applets: &[&Applet], context: &mut Context<'_>) -> Result<(), Failure> {
+    let binary = own_binary()?;
     fs::metadata(folder.join(".")).map_err(|error| fatal!("cannot access ", quoted(folder), ": ", error))?;
     for link in applets.iter().map(|applet| folder.join(applet.name)).filter(|link| is_ours(link, &binary)) {
         if let Err(error) = fs::remove_file(&link) {
@@ -51,21 +50,6 @@ pub fn uninstall(folder: &[u8], applets: &[&Applet], context: &mut Context<'_>) 
         }
     }
     Ok(())
-}
-
-pub fn as_path(bytes: &[u8]) -> &Path {
-    Path::new(OsStr::from_bytes(bytes))
-}
-
-pub fn quoted(path: &Path) -> Vec<u8> {
-    quote::always(path.as_os_str().as_bytes())
-}
-
-pub fn create_folder(folder: &Path) -> Result<(), Failure> {
-    // `create_dir_all` takes an empty name for the current folder, and that is usually an unset variable.
-    let created =
-        if folder.as_os_str().is_empty() { fs::create_dir(folder) } else { fs::create_dir_all(folder) };
-    created.map_err(|error| fatal!("cannot create directory ", quoted(folder), ": ", error))
 }
 
 fn own_binary() -> Result<PathBuf, Failure> {

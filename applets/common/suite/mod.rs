@@ -1,12 +1,22 @@
 //! `pipebox` under its own name: listing, installing and documenting the applets.
 
+mod folder;
 mod generate;
 mod links;
+
+use std::path::Path;
 
 use clap::{Arg, Command, ValueHint};
 
 use crate::common::cli::declare::{self, flag, valued};
 use crate::common::cli::{self, Applet, Args, Context, Failure, Token, quote};
+
+const USAGE: &str = "pipebox APPLET [ARGUMENT]...
+       pipebox --install DIR [--force] [APPLET]...
+       pipebox --uninstall DIR [APPLET]...
+       pipebox --generate DIR [APPLET]...
+       pipebox --list
+       pipebox help [APPLET]";
 
 pub fn main(table: &[Applet], arguments: &[&[u8]]) -> ! {
     cli::run_and_exit(&command(table), None, arguments, &|args, context| run(table, args, context))
@@ -21,11 +31,13 @@ fn command(table: &[Applet]) -> Command {
         folder("uninstall", "Remove pipebox's links from DIR, and nothing else"),
         folder("generate", "Write manual pages and bash, zsh and fish completions under DIR"),
     ];
-    declare::command("pipebox", options)
+    declare::bare_command("pipebox")
+        .args(options)
+        .args([declare::help().short('h'), declare::version().short('V')])
         .about("Fast drop-in text utilities in one binary, which acts as the applet that it is linked as")
-        .override_usage("pipebox APPLET [ARGUMENT]...\n       pipebox --install DIR [--force] [APPLET]...\n       pipebox --uninstall DIR [APPLET]...")
+        .override_usage(USAGE)
         .after_help(format!(
-            "{}\n\nExample:\n  pipebox --install ~/.local/pipebox    Then put that folder first on PATH",
+            "{}\n\nExample:\n  pipebox --install ~/.local/pipebox    Make the links, in a folder to put first on PATH",
             applet_list(table)
         ))
 }
@@ -38,11 +50,23 @@ enum Action<'a> {
 }
 
 fn run(table: &[Applet], args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+    match args.remaining() {
+        [b"help"] => return Err(Failure::Help),
+        [b"help", name] => {
+            let applet = Applet::find(table, name).ok_or_else(|| unknown(name, table))?;
+            return Ok(context.out.write(&cli::describe(&Failure::Help, &(applet.command)(), None))?);
+        }
+        _ => {}
+    }
     let (mut actions, mut force, mut chosen) = (Vec::new(), false, Vec::new());
     for token in args {
         match token? {
             Token::Flag("list") => actions.push(Action::List),
             Token::Flag("force") => force = true,
+            // That is usually an unset variable, and must not mean the current folder.
+            Token::Value(option, b"") => {
+                return Err(usage!("--", option, " needs a folder, but its name is empty"));
+            }
             Token::Value(option, folder @ [b'-', ..]) => {
                 return Err(usage!(
                     "--",
@@ -65,10 +89,14 @@ fn run(table: &[Applet], args: Args<'_>, context: &mut Context<'_>) -> Result<()
         chosen.extend(table);
     }
     match actions[..] {
-        [Action::Install(folder)] => links::install(folder, &chosen, force, context),
+        [Action::Install(name)] => {
+            links::install(make_folder(name, table, context)?, &chosen, force, context)
+        }
         [_] if force => Err(usage!("--force goes only with --install")),
-        [Action::Uninstall(folder)] => links::uninstall(folder, &chosen, context),
-        [Action::Generate(folder)] => generate::write_all(folder, command(table), &chosen),
+        [Action::Uninstall(name)] => links::uninstall(folder::as_path(name), &chosen, context),
+        [Action::Generate(name)] => {
+            generate::write_all(make_folder(name, table, context)?, &command(table), &chosen)
+        }
         [Action::List] => {
             chosen.iter().try_for_each(|applet| Ok(context.out.write(&message!(applet.name, "\n"))?))
         }
@@ -77,10 +105,24 @@ fn run(table: &[Applet], args: Args<'_>, context: &mut Context<'_>) -> Result<()
     }
 }
 
+/// Whoever types `--install cat uniq` has probably left the folder out.
+fn make_folder<'a>(name: &'a [u8], table: &[Applet], context: &mut Context<'_>) -> Result<&'a Path, Failure> {
+    let path = folder::as_path(name);
+    let is_surprising = Applet::find(table, name).is_some() && !path.exists();
+    folder::create(path)?;
+    if is_surprising {
+        let advice = "; the folder comes first, and then the applets";
+        context.note(&message!("made a folder named ", quote::always(name), advice))?;
+    }
+    Ok(path)
+}
+
 pub fn unknown(name: &[u8], table: &[Applet]) -> Failure {
     usage!("unknown applet ", quote::value(name), "\n", applet_list(table))
 }
 
 fn applet_list(table: &[Applet]) -> String {
-    format!("Applets: {}", table.iter().map(|applet| applet.name).collect::<Vec<_>>().join(", "))
+    const PER_LINE: usize = 10;
+    let line = |applets: &[Applet]| applets.iter().map(|applet| applet.name).collect::<Vec<_>>().join(", ");
+    format!("Applets: {}", table.chunks(PER_LINE).map(line).collect::<Vec<_>>().join(",\n         "))
 }
