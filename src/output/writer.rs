@@ -125,8 +125,8 @@ impl<'pool> Output<'pool> {
         self.flush_with(&[])
     }
 
-    /// What has gathered is dropped even on failure, so that one error is reported once.
-    fn flush_with(&mut self, more: &[u8]) -> Result<(), IoError> {
+    /// Writes what has gathered and `more`. Both are dropped even on failure, so that one error is reported once.
+    pub fn flush_with(&mut self, more: &[u8]) -> Result<(), IoError> {
         let result = self.sink.write([&self.pending, more]);
         self.pending.clear();
         result

@@ -27,9 +27,11 @@ static long double unpack(Packed packed) {
     return value;
 }
 
+/* The C locale is built in, so asking for it allocates nothing and cannot fail. */
+static locale_t c_locale_if(bool wanted) { return wanted ? newlocale(LC_ALL_MASK, "C", (locale_t)0) : (locale_t)0; }
+
 Packed pipebox_ld_parse(const char *text, bool in_c_locale, size_t *len, bool *out_of_range) {
-    /* The C locale is built in, so asking for it allocates nothing and cannot fail. */
-    locale_t c_locale = in_c_locale ? newlocale(LC_ALL_MASK, "C", (locale_t)0) : (locale_t)0;
+    locale_t c_locale = c_locale_if(in_c_locale);
     char *end;
     errno = 0;
     long double value = c_locale ? strtold_l(text, &end, c_locale) : strtold(text, &end);
@@ -52,6 +54,12 @@ Packed pipebox_ld_from_integer(uint64_t value) { return pack((long double)value)
 Packed pipebox_ld_add(Packed left, Packed right) { return pack(unpack(left) + unpack(right)); }
 Packed pipebox_ld_multiply(Packed left, Packed right) { return pack(unpack(left) * unpack(right)); }
 
-int pipebox_ld_print(char *to, size_t room, const char *format, int width, int precision, Packed value) {
-    return snprintf(to, room, format, width, precision, unpack(value));
+int pipebox_ld_print(char *to, size_t room, bool in_c_locale, const char *format, int width, int precision,
+                     Packed value) {
+    locale_t c_locale = c_locale_if(in_c_locale), before = uselocale(c_locale);
+    int len = snprintf(to, room, format, width, precision, unpack(value));
+    uselocale(before);
+    if (c_locale)
+        freelocale(c_locale);
+    return len;
 }

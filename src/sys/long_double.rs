@@ -20,6 +20,7 @@ unsafe extern "C" {
     fn pipebox_ld_print(
         to: *mut u8,
         room: usize,
+        in_c: bool,
         format: *const c_char,
         width: c_int,
         precision: c_int,
@@ -56,6 +57,11 @@ pub struct Conversion {
 impl Conversion {
     pub const FLAGS: &[u8; 6] = b"-+ #0'";
     pub const LETTERS: &[u8; 8] = b"aAeEfFgG";
+
+    /// `%0*.*f`.
+    pub fn fixed(width: usize, precision: usize) -> Self {
+        Self { flags: b"0".to_vec(), width, precision: Some(precision), letter: b'f' }
+    }
 }
 
 impl LongDouble {
@@ -87,6 +93,16 @@ impl LongDouble {
 
     /// Appends the number as `printf` writes it in the user's locale.
     pub fn print(self, conversion: &Conversion, to: &mut Vec<u8>) -> io::Result<()> {
+        Locale::get();
+        self.print_in(false, conversion, to)
+    }
+
+    /// Like [`print`](Self::print), in the C locale.
+    pub fn print_in_c_locale(self, conversion: &Conversion, to: &mut Vec<u8>) -> io::Result<()> {
+        self.print_in(true, conversion, to)
+    }
+
+    fn print_in(self, c_locale: bool, conversion: &Conversion, to: &mut Vec<u8>) -> io::Result<()> {
         assert!(Conversion::LETTERS.contains(&conversion.letter));
         let flags = Conversion::FLAGS.iter().copied().filter(|flag| conversion.flags.contains(flag));
         let mut format = [0; 16];
@@ -95,7 +111,6 @@ impl LongDouble {
         let narrow =
             |count| c_int::try_from(count).map_err(|_| io::Error::from_raw_os_error(libc::EOVERFLOW));
         let (width, precision) = (narrow(conversion.width)?, conversion.precision.map_or(Ok(-1), narrow)?);
-        Locale::get();
         let mut wanted = 64;
         loop {
             to.try_reserve(wanted).map_err(|_| io::Error::from_raw_os_error(libc::ENOMEM))?;
@@ -103,7 +118,8 @@ impl LongDouble {
             let (start, room) = (spare.as_mut_ptr().cast(), spare.len());
             // SAFETY: the format ends in a NUL and takes two `int`s and a `long double`, and `room` bytes
             // may be written at `start`.
-            let len = unsafe { pipebox_ld_print(start, room, format.as_ptr(), width, precision, self) };
+            let len =
+                unsafe { pipebox_ld_print(start, room, c_locale, format.as_ptr(), width, precision, self) };
             let len = usize::try_from(len).map_err(|_| io::Error::last_os_error())?;
             if len < room {
                 // SAFETY: that many bytes were just written.

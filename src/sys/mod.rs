@@ -14,4 +14,5 @@ pub mod peek;
 pub mod permissions;
 pub mod pipe_width;
 pub mod process;
+pub mod regex;
 pub mod temporary;

@@ -91,6 +91,11 @@ pub fn exit(status: u8) -> ! {
     unsafe { libc::_exit(status.into()) }
 }
 
+pub fn ignore(signal: rustix::process::Signal) {
+    // SAFETY: no handler is installed.
+    unsafe { libc::signal(signal.as_raw(), libc::SIG_IGN) };
+}
+
 /// Does what a write to a pipe without a reader would: dies of SIGPIPE, or returns if that is ignored.
 pub fn raise_broken_pipe() {
     // SAFETY: `raise` has no preconditions.

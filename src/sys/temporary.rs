@@ -9,9 +9,11 @@ use rustix::io::{Errno, retry_on_intr};
 
 use super::{fd, process};
 
-/// `TMPDIR`, or else `/tmp`.
+pub const USUAL_FOLDER: &[u8] = b"/tmp";
+
+/// `TMPDIR`, or else the usual folder.
 pub fn default_folder() -> Vec<u8> {
-    process::env("TMPDIR").filter(|folder| !folder.is_empty()).unwrap_or_else(|| b"/tmp".into())
+    process::env("TMPDIR").filter(|folder| !folder.is_empty()).unwrap_or_else(|| USUAL_FOLDER.into())
 }
 
 /// An empty file in `folder`, open for reading and writing.
