@@ -12,7 +12,11 @@ mod hal;
 mod head;
 mod hexdump;
 mod line;
+mod nl;
+mod seq;
+mod tac;
 mod tail;
+mod tee;
 mod uniq;
 mod wc;
 

@@ -9,7 +9,11 @@ pub const APPLETS: &[Applet] = &[
     crate::head::APPLET,
     crate::hexdump::APPLET,
     crate::line::APPLET,
+    crate::nl::APPLET,
+    crate::seq::APPLET,
+    crate::tac::APPLET,
     crate::tail::APPLET,
+    crate::tee::APPLET,
     crate::uniq::APPLET,
     crate::wc::APPLET,
 ];

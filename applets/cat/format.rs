@@ -6,7 +6,9 @@ use pipebox::simd::scan::{self, BATCH};
 use pipebox::simd::{LANES, Level, Simd, first_lanes};
 use pipebox::{records, with_simd};
 
-use super::line_number::LineNumber;
+use crate::common::line_number::{Layout, LineNumbers, Padding};
+
+const LAYOUT: Layout<'static> = Layout { width: 6, padding: Padding::SpacesBefore, separator: b"\t" };
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Numbering {
@@ -95,7 +97,8 @@ impl Formatter {
         chunk: &[u8],
         draft: &mut Buffer<'_>,
     ) {
-        let mut pen = Pen::<LOOP> { formatter: self, state: *carry, number: LineNumber::new(carry.numbered) };
+        let numbers = LineNumbers::new(&LAYOUT, carry.numbered as i64 + 1, 1);
+        let mut pen = Pen::<LOOP> { formatter: self, state: *carry, numbers };
         let mut list = [0; BATCH + LANES];
         for (index, batch) in chunk.chunks(BATCH).enumerate() {
             let (rest, to) = (&chunk[index * BATCH..], draft.spare(batch.len() * WIDEST + 4 * LANES));
@@ -114,7 +117,7 @@ impl Formatter {
             written += pen.write_plain(&batch[copied..], &mut to[written..]);
             draft.advance(written);
         }
-        *carry = State { numbered: pen.number.value(), ..pen.state };
+        *carry = State { numbered: pen.numbers.upcoming() as u64 - 1, ..pen.state };
     }
 
     #[inline(always)]
@@ -142,7 +145,7 @@ impl Formatter {
 struct Pen<'a, const LOOP: u8> {
     formatter: &'a Formatter,
     state: State,
-    number: LineNumber,
+    numbers: LineNumbers<'static>,
 }
 
 impl<const LOOP: u8> Pen<'_, LOOP> {
@@ -188,7 +191,7 @@ impl<const LOOP: u8> Pen<'_, LOOP> {
             (GENERAL, Numbering::NonEmpty) => !is_empty_line,
             _ => false,
         };
-        if is_numbered && self.state.at_line_start { self.number.write_next(to) } else { 0 }
+        if is_numbered && self.state.at_line_start { self.numbers.write_next(to) } else { 0 }
     }
 }
 

@@ -1,7 +1,6 @@
 //! cat: joins files, and can number their lines and show their control characters.
 
 mod format;
-mod line_number;
 
 use clap::Command;
 use pipebox::job::{Run, WriteDrafts};

@@ -16,3 +16,14 @@ pub fn write_padded(mut value: u64, width: usize, to: &mut [u8]) -> usize {
     }
     len
 }
+
+/// Each number below 1000 as three digits and a NUL.
+pub static THREE_DIGITS: [[u8; 4]; 1000] = {
+    let (mut table, mut value) = ([[0; 4]; 1000], 0);
+    while value < 1000 {
+        table[value] =
+            [b'0' + (value / 100) as u8, b'0' + (value / 10 % 10) as u8, b'0' + (value % 10) as u8, 0];
+        value += 1;
+    }
+    table
+};

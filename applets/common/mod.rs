@@ -5,4 +5,5 @@ pub mod cli;
 pub mod decimal;
 pub mod decode;
 pub mod head_tail;
+pub mod line_number;
 pub mod suite;

@@ -18,3 +18,10 @@ pub mod format;
 pub mod ranges;
 #[path = "../../applets/hal/readings/mod.rs"]
 pub mod readings;
+#[path = "../../applets/seq"]
+pub mod seq {
+    pub mod format;
+    pub mod integer;
+    pub mod operand;
+    pub mod printer;
+}

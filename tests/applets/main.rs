@@ -6,8 +6,12 @@ mod common;
 mod follow;
 mod generated;
 mod line;
+mod nl;
 mod recorded;
+mod seq;
 mod suite;
+mod tac;
+mod tee;
 mod uniq;
 mod wc;
 

@@ -48,7 +48,11 @@ replayed! {
     cat,
     head,
     line,
+    nl,
+    seq,
+    tac,
     tail,
+    tee,
     uniq,
     wc,
 }

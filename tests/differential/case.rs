@@ -64,6 +64,7 @@ impl Case {
         let inputs = [("f", &self.input), ("g", &self.other_input)];
         inputs.iter().for_each(|(name, bytes)| fs::write(folder.path().join(name), bytes).unwrap());
         command.args(self.arguments.iter().cloned().map(OsString::from_vec)).env("LC_ALL", self.locale);
+        command.env("LANGUAGE", "en");
         let (output, consumed) = feed.run(command, &self.input, folder.path());
         let mut files: BTreeMap<_, _> = (fs::read_dir(&folder).unwrap().map(Result::unwrap))
             .filter(|entry| entry.file_name() != "stdin")

@@ -3,6 +3,10 @@
 mod case;
 #[path = "../common/mod.rs"]
 mod common;
+mod nl;
+mod seq;
+mod tac;
+mod tee;
 mod text;
 mod text_differences;
 
@@ -23,7 +27,11 @@ macro_rules! rows {
 rows! {
     cat: 500 of text::cat,
     head: 500 of text::head,
+    nl: 500 of nl::draw,
+    seq: 500 of seq::draw,
+    tac: 500 of tac::draw,
     tail: 500 of text::tail,
+    tee: 200 of tee::draw,
     uniq: 800 of text::uniq,
     wc: 500 of text::wc,
     all_quoting: 400 of text::quoting,

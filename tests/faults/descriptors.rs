@@ -67,7 +67,12 @@ fn a_broken_pipe_kills_unless_the_signal_is_ignored() {
         };
         let output = run_without_reader("exec");
         assert_eq!((output.status.signal(), output.stderr), (Some(libc::SIGPIPE), Vec::new()));
-        trial.expect_failure(&run_without_reader("trap '' PIPE; exec"), "Broken pipe");
+        let output = run_without_reader("trap '' PIPE; exec");
+        match trial.subject.applet {
+            // Like the reference, it takes the ignored signal for -p.
+            "tee" => expect_success(&output, b""),
+            _ => trial.expect_failure(&output, "Broken pipe"),
+        }
     });
 }
 

@@ -15,9 +15,14 @@ pub fn saturate(value: u64) -> usize {
     usize::try_from(value).unwrap_or(usize::MAX)
 }
 
-/// Drops the white space and the plus sign that C allows before a number.
+/// Drops the white space that C allows before a number.
+pub fn without_leading_space(text: &[u8]) -> &[u8] {
+    &text[text.iter().take_while(|byte| matches!(byte, b'\t'..=b'\r' | b' ')).count()..]
+}
+
+/// Drops that, and a plus sign.
 fn unsigned(text: &[u8]) -> &[u8] {
-    let text = &text[text.iter().take_while(|byte| matches!(byte, b'\t'..=b'\r' | b' ')).count()..];
+    let text = without_leading_space(text);
     text.strip_prefix(b"+").unwrap_or(text)
 }
 

@@ -1,0 +1,56 @@
+//! The FORMAT of `-f`: one conversion, with text around it.
+
+use bstr::ByteSlice;
+use pipebox::sys::long_double::Conversion;
+
+use crate::common::cli::{Failure, number, quote};
+
+pub struct Format {
+    pub prefix: Vec<u8>,
+    pub conversion: Conversion,
+    pub suffix: Vec<u8>,
+}
+
+impl From<Conversion> for Format {
+    fn from(conversion: Conversion) -> Self {
+        Self { prefix: Vec::new(), conversion, suffix: Vec::new() }
+    }
+}
+
+impl Format {
+    pub fn parse(text: &[u8]) -> Result<Self, Failure> {
+        let mistake = |what: &[u8]| fatal!("format ", quote::value(text), " ", what);
+        let (prefix, Some(rest)) = literal(text) else { return Err(mistake(b"has no % directive")) };
+        let (flags, rest) = rest.split_at(rest.find_not_byteset(Conversion::FLAGS).unwrap_or(rest.len()));
+        let (width, mut rest) = number::leading_digits(rest);
+        let mut precision = None;
+        if let Some(digits) = rest.strip_prefix(b".") {
+            (precision, rest) = number::leading_digits(digits);
+            precision.get_or_insert(0);
+        }
+        let [letter, rest @ ..] = rest.strip_prefix(b"L").unwrap_or(rest) else {
+            return Err(mistake(b"ends in %"));
+        };
+        if !Conversion::LETTERS.contains(letter) {
+            return Err(mistake(&message!("has unknown %", [*letter], " directive")));
+        }
+        let (suffix, None) = literal(rest) else { return Err(mistake(b"has too many % directives")) };
+        let (width, precision) = (width.map_or(0, number::saturate), precision.map(number::saturate));
+        let conversion = Conversion { flags: flags.to_vec(), width, precision, letter: *letter };
+        Ok(Self { prefix, conversion, suffix })
+    }
+}
+
+/// What `text` prints before its first directive, and what follows the `%` of that.
+fn literal(mut text: &[u8]) -> (Vec<u8>, Option<&[u8]>) {
+    let mut printed = Vec::new();
+    loop {
+        match text {
+            [] => return (printed, None),
+            [b'%', b'%', ..] => text = &text[1..],
+            [b'%', rest @ ..] => return (printed, Some(rest)),
+            _ => {}
+        }
+        printed.extend(text.split_off_first());
+    }
+}

@@ -1,0 +1,84 @@
+//! Prints exact integers. Neighbours that differ only in their last three digits are made as one run.
+
+use std::cmp::Ordering;
+
+use pipebox::buffer::Buffer;
+use pipebox::io_error::IoError;
+use pipebox::output::Output;
+use pipebox::pool::BlockPool;
+use pipebox::tuning;
+
+use super::integer::Integer;
+use crate::common::decimal::THREE_DIGITS;
+
+/// The output that is made between two writes. The first are smaller, so that a short run touches few pages.
+const BATCH: usize = 128 << 10;
+const FIRST_BATCH: usize = 16 << 10;
+
+pub struct Integers<'a> {
+    pub first: Integer,
+    pub step: Integer,
+    /// `None` if there is no end.
+    pub last: Option<Integer>,
+    pub width: usize,
+    pub separator: &'a [u8],
+}
+
+impl Integers<'_> {
+    pub fn print(&self, pool: &BlockPool<'_>, out: &mut Output<'_>) -> Result<(), IoError> {
+        let beyond = if self.step.is_negative { Ordering::Less } else { Ordering::Greater };
+        let (mut number, mut line, mut text) = (self.first.clone(), Vec::new(), Buffer::from_pool(pool));
+        while self.last.as_ref().is_none_or(|last| number.compare(last) != beyond) {
+            if text.len() >= tuning::scaled((out.bytes_offered() as usize / 4).clamp(FIRST_BATCH, BATCH)) {
+                out.write(&text)?;
+                text.clear();
+            }
+            line.clear();
+            number.write(self.width, &mut line);
+            line.extend(self.separator);
+            self.append_run(&mut number, &line, &mut text);
+            number.add(&self.step);
+        }
+        if text.is_empty() {
+            return Ok(());
+        }
+        out.write(&text[..text.len() - self.separator.len()])?;
+        out.write(b"\n")
+    }
+
+    /// Appends `line`, which shows `number`, and the lines like it that follow. Moves `number` to the last.
+    fn append_run(&self, number: &mut Integer, line: &[u8], text: &mut Buffer<'_>) {
+        let ((thousands @ [_, ..], mut units), ([], stride)) =
+            (number.thousands_and_units(), self.step.thousands_and_units())
+        else {
+            return text.append(line);
+        };
+        let grows = number.is_negative == self.step.is_negative;
+        let last = self.last.as_ref().filter(|last| last.is_negative == number.is_negative);
+        let limit = match last.map(Integer::thousands_and_units) {
+            Some((last_thousands, last_units)) if last_thousands == thousands => last_units,
+            _ if grows => 999,
+            _ => 0,
+        };
+        let count = 1 + (limit.abs_diff(units) / stride).min(BATCH / line.len());
+        let (len, stride) = (count * line.len(), if grows { stride } else { stride.wrapping_neg() });
+        let run = &mut text.spare(len)[..len];
+        fill_with_copies(run, line);
+        let units_at = line.len() - self.separator.len() - 3;
+        for copy in run.chunks_exact_mut(line.len()) {
+            copy[units_at..][..3].copy_from_slice(&THREE_DIGITS[units][..3]);
+            units = units.wrapping_add(stride);
+        }
+        text.advance(len);
+        number.set_units(&THREE_DIGITS[units.wrapping_sub(stride)][..3]);
+    }
+}
+
+fn fill_with_copies(run: &mut [u8], line: &[u8]) {
+    run[..line.len()].copy_from_slice(line);
+    let mut filled = line.len();
+    while filled < run.len() {
+        run.copy_within(..filled.min(run.len() - filled), filled);
+        filled *= 2;
+    }
+}

@@ -1,0 +1,64 @@
+//! tac: prints each file's records, the last first.
+
+mod blocks;
+mod reverse;
+mod source;
+
+use std::io;
+
+use clap::Command;
+use pipebox::sys::regex::{Dialect, Regex};
+
+use crate::common::cli::declare::{self, files, flag, valued};
+use crate::common::cli::operands::{self, Step};
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, Token, quote};
+use crate::common::head_tail::shown_name;
+use blocks::Separator;
+use source::Source;
+
+pub const APPLET: Applet = Applet::new("tac", command, run).like(COREUTILS);
+
+fn command() -> Command {
+    let options = [
+        files("FILE", "Files to reverse, each on its own; - or none is standard input"),
+        flag("before", "A separator starts its record, instead of ending it").short('b'),
+        flag("regex", "The separator is a regular expression, in the dialect of Emacs").short('r'),
+        valued("separator", "TEXT", "What ends a record; the default is a newline, and '' is NUL").short('s'),
+    ];
+    declare::command("tac", options).about("Print each file's lines, the last first").after_help(
+        "A large input that is not a file is kept in a temporary file, in $TMPDIR or else /tmp.\n\n\
+         Example:\n  tac app.log | grep -m1 ERROR    The last error, without reading the whole log",
+    )
+}
+
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+    let (mut names, mut text, mut is_regex, mut starts_record) = (Vec::new(), &b"\n"[..], false, false);
+    for token in args {
+        match token? {
+            Token::Flag("before") => starts_record = true,
+            Token::Flag("regex") => is_regex = true,
+            Token::Value("separator", given) => text = given,
+            Token::Operand(name) => names.push(name),
+            _ => {}
+        }
+    }
+    let mut separator = match text {
+        [] if is_regex => return Err(fatal!("separator cannot be empty")),
+        _ if is_regex => Separator::Pattern(Regex::new(text, Dialect::Emacs).map_err(Failure::Fatal)?),
+        [] => Separator::Byte(0),
+        &[byte] => Separator::Byte(byte),
+        _ => Separator::Text(text),
+    };
+    operands::for_each(&names, context, wording, |input, _, context| match Source::new(input, context)? {
+        Some(source) => blocks::print(&source, &mut separator, starts_record, context.pool, &mut context.out),
+        None => Ok(()),
+    })?;
+    operands::close_standard_input(&names, "-", context)
+}
+
+fn wording(step: Step, name: &[u8], error: &io::Error) -> Vec<u8> {
+    match step {
+        Step::Open => message!("failed to open ", quote::always(name), " for reading: ", error),
+        Step::Read => message!(quote::if_needed(shown_name(name)), ": read error: ", error),
+    }
+}

@@ -1,0 +1,43 @@
+use crate::common::{self, samples::pick};
+use crate::{expect_on_any_path, run_script};
+
+#[test]
+fn integers_of_any_size_match_a_naive_model() {
+    common::for_seeds(300, |rng| {
+        let near = pick(rng, &[0, 1000, 10_i128.pow(19), 1 << 64, 10_i128.pow(30)]) * pick(rng, &[1, -1]);
+        let step = pick(rng, &[1, 1, 2, 7, 333, 999, 1000, 10_i128.pow(29) + 1]) * pick(rng, &[1, -1]);
+        let first = near - step * rng.i128(0..1500) + rng.i128(-2..3);
+        let count = pick(rng, &[0, 1, 2, 999, 3000]);
+        let last = first + step * count - step.signum() * rng.i128(1..=step.abs());
+        let (separator, is_padded) = (pick(rng, &["\n", "", ", "]), rng.bool());
+        let operands = [first, step, last].map(|number| number.to_string());
+        let width = if is_padded { operands[0].len().max(operands[2].len()) } else { 0 };
+        let numbers: Vec<_> = (0..count).map(|index| format!("{:0width$}", first + index * step)).collect();
+        let expected = numbers.join(separator) + if count > 0 { "\n" } else { "" };
+        let words = [
+            "seq",
+            if is_padded { "-ws" } else { "-s" },
+            separator,
+            &operands[0],
+            &operands[1],
+            &operands[2],
+        ];
+        assert_eq!(expect_on_any_path(rng, &words, "C", b"", expected.as_bytes()).0, 0);
+    });
+}
+
+#[test]
+fn integers_may_be_too_large_for_a_long_double() {
+    let (nines, zeros) = ("9".repeat(5000), "0".repeat(5000));
+    run_script(&format!("seq {nines} inf | head -n2")).stdout(format!("{nines}\n1{zeros}\n"));
+    run_script(&format!("seq -f%g {nines}"))
+        .code(1)
+        .stderr(predicates::str::contains("invalid floating point"));
+}
+
+#[test]
+fn a_format_that_printf_refuses_is_an_error() {
+    run_script("seq -f %2147483648g 1")
+        .code(1)
+        .stderr("seq: write error: Value too large for defined data type\n");
+}
