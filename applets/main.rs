@@ -14,6 +14,7 @@ mod hexdump;
 mod line;
 mod nl;
 mod seq;
+mod sort;
 mod tac;
 mod tail;
 mod tee;

@@ -11,6 +11,7 @@ pub const APPLETS: &[Applet] = &[
     crate::line::APPLET,
     crate::nl::APPLET,
     crate::seq::APPLET,
+    crate::sort::APPLET,
     crate::tac::APPLET,
     crate::tail::APPLET,
     crate::tee::APPLET,

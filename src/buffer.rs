@@ -60,7 +60,7 @@ impl<'pool> Buffer<'pool> {
 
     /// All the room after the contents, which is at least `at_least` bytes.
     #[inline]
-    pub(crate) fn try_spare(&mut self, at_least: usize) -> io::Result<&mut [u8]> {
+    pub fn try_spare(&mut self, at_least: usize) -> io::Result<&mut [u8]> {
         if self.capacity() - self.len < at_least {
             self.grow(self.len.saturating_add(at_least))?;
         }
@@ -98,10 +98,18 @@ impl<'pool> Buffer<'pool> {
     }
 
     /// Drops the first `count` bytes and moves the rest to the front.
-    pub(crate) fn discard_front(&mut self, count: usize) {
+    pub fn discard_front(&mut self, count: usize) {
         if count > 0 {
             self.copy_within(count.., 0);
             self.len -= count;
+        }
+    }
+
+    /// Gives back the room after the contents, if there is much.
+    pub fn release_spare(&mut self) {
+        const WORTH_RELEASING: usize = 8 << 20;
+        if self.capacity() - self.len > WORTH_RELEASING {
+            let _ = self.resize_storage(self.len);
         }
     }
 
@@ -115,9 +123,10 @@ impl<'pool> Buffer<'pool> {
 
     fn resize_storage(&mut self, capacity: usize) -> io::Result<()> {
         if let Storage::Own(pages) = &mut self.storage {
-            return pages.grow(capacity);
+            return pages.resize(capacity).map(|()| pages.prefer_huge());
         }
         let mut pages = Pages::new(capacity)?;
+        pages.prefer_huge();
         pages[..self.len].copy_from_slice(self);
         self.storage = Storage::Own(pages);
         Ok(())

@@ -55,3 +55,6 @@ pub mod sys;
 #[cfg(feature = "std")]
 #[doc(hidden)]
 pub mod tuning;
+#[cfg(feature = "std")]
+#[doc(hidden)]
+pub mod word_sort;

@@ -50,6 +50,47 @@ pub fn in_order<Worker: Send, Slot: Send, Done: Send>(
     });
 }
 
+/// `work`'s result for each of `items`, from up to `threads` threads.
+pub fn map<Item: Send, Done: Send>(
+    items: Vec<Item>,
+    threads: usize,
+    work: impl Fn(Item) -> Done + Sync,
+) -> Vec<Done> {
+    let (count, mut results) = (items.len(), Vec::new());
+    let items: Vec<_> = items.into_iter().map(|item| Mutex::new(Some(item))).collect();
+    let results_so_far = Mutex::new(&mut results);
+    for_each_index(count, threads, &|index| {
+        let done = lock(&items[index]).take().map(&work);
+        lock(&results_so_far).extend(done.map(|done| (index, done)));
+    });
+    results.sort_unstable_by_key(|result| result.0);
+    results.into_iter().map(|result| result.1).collect()
+}
+
+/// Not generic, so that there is one copy of the code that starts threads.
+fn for_each_index(count: usize, threads: usize, work: &(dyn Fn(usize) + Sync)) {
+    let task = |(): &mut (), index: u64, (): &mut ()| work(index as usize);
+    in_order(count as u64, vec![(); threads.min(count)], vec![(); count], task, |(), ()| {
+        ControlFlow::Continue(())
+    });
+}
+
+/// `work`'s results for one chunk of `items` on each thread, joined.
+#[inline(always)]
+pub fn fold_chunks<Item: Send, Done: Send>(
+    items: &mut [Item],
+    threads: usize,
+    start: Done,
+    join: impl Fn(Done, Done) -> Done,
+    work: impl Fn(&mut [Item]) -> Done + Sync,
+) -> Done {
+    if threads <= 1 {
+        return work(items);
+    }
+    let chunks = items.chunks_mut(items.len().div_ceil(threads).max(1)).collect();
+    map(chunks, threads, work).into_iter().fold(start, join)
+}
+
 struct Queue<Slot, Done, Deliver> {
     /// No task from this number on is started. 0 once delivery has broken off.
     count: u64,

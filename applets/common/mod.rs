@@ -6,4 +6,5 @@ pub mod decimal;
 pub mod decode;
 pub mod head_tail;
 pub mod line_number;
+pub mod line_table;
 pub mod suite;

@@ -9,6 +9,7 @@ pub mod common {
     pub mod cli;
     pub mod decimal;
     pub mod decode;
+    pub mod line_table;
 }
 #[path = "../../applets/hexdump/dump/mod.rs"]
 pub mod dump;
@@ -25,3 +26,5 @@ pub mod seq {
     pub mod operand;
     pub mod printer;
 }
+#[path = "../../applets/sort/mod.rs"]
+pub mod sort;

@@ -49,7 +49,8 @@ impl<'pool, R: Read> Reader<'pool, R> {
         Self::with_buffer(source, block.into(), read_size)
     }
 
-    pub(super) fn with_buffer(source: R, buffer: Buffer<'pool>, read_size: usize) -> Self {
+    #[doc(hidden)]
+    pub fn with_buffer(source: R, buffer: Buffer<'pool>, read_size: usize) -> Self {
         Self { source, buffer, start: 0, searched: (0, 0), read_size: read_size.max(1), ended: false }
     }
 
@@ -84,6 +85,13 @@ impl<'pool, R: Read> Reader<'pool, R> {
         };
         self.start += len;
         Ok((len > 0).then(|| self.buffer[self.start - len..self.start].as_bstr()))
+    }
+
+    /// The last `len` of the bytes that the last call lent.
+    #[doc(hidden)]
+    #[inline]
+    pub fn last_lent(&self, len: usize) -> &[u8] {
+        &self.buffer[self.start - len..self.start]
     }
 
     /// The bytes that have been read and not yet consumed.

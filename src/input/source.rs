@@ -124,6 +124,17 @@ impl<'pool> Input<'pool> {
         Ok(self.reader.next_line(delimiter)?.map(AsRef::as_ref))
     }
 
+    /// Takes what is buffered, or else reads once, straight into `to`. Returns 0 at the end.
+    pub fn read_to(&mut self, to: &mut [u8]) -> io::Result<usize> {
+        if !self.buffered().is_empty() || self.has_ended() {
+            return io::Read::read(self, to);
+        }
+        if self.width.is_busy() && !fd::is_readable_within(self.as_fd(), IDLE_TIME) {
+            self.rest();
+        }
+        fd::read(self.as_fd(), to).inspect(|&count| self.after_read(count))
+    }
+
     /// Reads once, past the empty buffer, straight into `out`. Returns 0 at the end.
     pub(crate) fn read_into(&mut self, limit: usize, out: &mut Output<'_>) -> Result<usize, IoError> {
         if self.has_ended() {

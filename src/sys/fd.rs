@@ -92,6 +92,16 @@ pub fn off_standard(fd: OwnedFd) -> io::Result<OwnedFd> {
     if fd.as_raw_fd() > 2 { Ok(fd) } else { Ok(rustix::io::fcntl_dupfd_cloexec(&fd, 3)?) }
 }
 
+/// How many more descriptors can be opened, up to `most`. Any number below the limit may have been inherited,
+/// so they are counted by taking them.
+pub fn free_descriptors(most: usize) -> usize {
+    let first = open(b"/", OFlags::PATH).ok();
+    let taken: Vec<_> = std::iter::successors(first, |last| rustix::io::fcntl_dupfd_cloexec(last, 3).ok())
+        .take(most)
+        .collect();
+    taken.len()
+}
+
 /// A pipe for this process's own use: its read end and its write end.
 pub(crate) fn private_pipe() -> io::Result<(OwnedFd, OwnedFd)> {
     let (read_end, write_end) = rustix::pipe::pipe_with(rustix::pipe::PipeFlags::CLOEXEC)?;

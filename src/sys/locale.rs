@@ -38,11 +38,13 @@ pub enum Decoded {
 #[derive(Clone, Copy, Debug)]
 pub struct Locale {
     pub charset: Charset,
+    /// False if the environment names a locale that is not installed, so that C stands in.
+    pub is_as_asked: bool,
 }
 
 impl Locale {
     pub fn get() -> Self {
-        static LOCALE: LazyLock<Locale> = LazyLock::new(|| Locale { charset: load() });
+        static LOCALE: LazyLock<Locale> = LazyLock::new(load);
         *LOCALE
     }
 
@@ -82,6 +84,24 @@ impl Locale {
         usize::try_from(wcwidth(character)).unwrap_or(0)
     }
 
+    pub fn decimal_point(self) -> &'static [u8] {
+        self.text(libc::RADIXCHAR)
+    }
+
+    /// What separates thousands. It may be empty.
+    pub fn group_mark(self) -> &'static [u8] {
+        self.text(libc::THOUSEP)
+    }
+
+    pub fn short_months(self) -> [&'static [u8]; 12] {
+        std::array::from_fn(|month| self.text(libc::ABMON_1 + month as libc::nl_item))
+    }
+
+    fn text(self, item: libc::nl_item) -> &'static [u8] {
+        // SAFETY: these items are strings, which last since the locale is never set again.
+        unsafe { CStr::from_ptr(libc::nl_langinfo(item)) }.to_bytes()
+    }
+
     pub fn is_blank_byte(self, byte: u8) -> bool {
         // SAFETY: every `u8` is a valid argument.
         unsafe { libc::isblank(byte.into()) != 0 }
@@ -104,17 +124,18 @@ impl Locale {
     }
 }
 
-fn load() -> Charset {
+fn load() -> Locale {
     // SAFETY: the strings are valid, and every use of the locale waits for this function through `Locale`.
     unsafe {
         // All categories, since the references stay in the C locale if any one of them is not installed.
-        libc::setlocale(libc::LC_ALL, c"".as_ptr());
+        let is_as_asked = !libc::setlocale(libc::LC_ALL, c"".as_ptr()).is_null();
         libc::setlocale(libc::LC_MESSAGES, c"C".as_ptr());
-        match CStr::from_ptr(libc::nl_langinfo(libc::CODESET)).to_bytes() {
+        let charset = match CStr::from_ptr(libc::nl_langinfo(libc::CODESET)).to_bytes() {
             b"UTF-8" => Charset::Utf8,
             _ if __ctype_get_mb_cur_max() > 1 => Charset::OtherMultiByte,
             _ => Charset::SingleByte,
-        }
+        };
+        Locale { charset, is_as_asked }
     }
 }
 

@@ -20,15 +20,29 @@ impl Pages {
         MmapMut::map_anon(whole_pages(len)?).map(Self).map_err(|_| out_of_memory())
     }
 
-    pub fn grow(&mut self, len: usize) -> io::Result<()> {
+    /// Asks for pages of 2 MiB if there are enough to fill. Faults and misses of small ones would be most of
+    /// the time that a large array takes. A refusal only costs speed.
+    pub fn prefer_huge(&self) {
+        if self.len() >= WORTH_HUGE_PAGES {
+            let _ = self.0.advise(Advice::HugePage);
+        }
+    }
+
+    pub fn resize(&mut self, len: usize) -> io::Result<()> {
         // SAFETY: no file lies behind the mapping, and `&mut self` rules out borrows of the old address.
         unsafe { self.0.remap(whole_pages(len)?, RemapOptions::new().may_move(true)) }
             .map_err(|_| out_of_memory())
     }
 }
 
+const HUGE_PAGE: usize = 2 << 20;
+const WORTH_HUGE_PAGES: usize = 2 * HUGE_PAGE;
+
+/// The kernel aligns a mapping for huge pages only if its length is a multiple of theirs.
 fn whole_pages(len: usize) -> io::Result<usize> {
-    len.max(1).checked_next_multiple_of(4096).ok_or_else(out_of_memory)
+    len.max(1)
+        .checked_next_multiple_of(if len < WORTH_HUGE_PAGES { 4096 } else { HUGE_PAGE })
+        .ok_or_else(out_of_memory)
 }
 
 /// Has no error number, which tells it from an ENOMEM that a read returned.
@@ -57,14 +71,6 @@ impl DerefMut for Pages {
     }
 }
 
-/// Asks for pages of 2 MiB if there are enough to fill. Faults and misses of small ones would be most of the
-/// time that a large array takes. A refusal only costs speed.
-fn prefer_huge(pages: &MmapMut) {
-    if pages.len() >= 4 << 20 {
-        let _ = pages.advise(Advice::HugePage);
-    }
-}
-
 /// A type for which all zero bits are a value, and that needs no drop.
 ///
 /// # Safety
@@ -73,6 +79,8 @@ pub unsafe trait Zeroable {}
 
 // SAFETY: it is an integer.
 unsafe impl Zeroable for AtomicU64 {}
+// SAFETY: they are integers.
+unsafe impl<const N: usize> Zeroable for [u64; N] {}
 
 /// An array that takes no memory until it is touched, and gives all of it back when dropped.
 #[derive(Debug)]
@@ -86,8 +94,18 @@ impl<T: Zeroable> Zeroed<T> {
     /// Ends the process with a message if memory has run out.
     pub fn new(len: usize) -> Self {
         let pages = Pages::new(len.saturating_mul(size_of::<T>())).unwrap_or_else(|_| exhausted());
-        prefer_huge(&pages.0);
+        pages.prefer_huge();
         Self { pages, len, items: PhantomData }
+    }
+
+    /// For an array that is read before it is written. Each page would otherwise fault twice, and the second
+    /// time interrupt all other threads.
+    pub fn touched(len: usize) -> Self {
+        let mut array = Self::new(len);
+        if array.pages.0.advise(Advice::PopulateWrite).is_err() {
+            array.pages.iter_mut().step_by(4096).for_each(|byte| *byte = 0);
+        }
+        array
     }
 }
 

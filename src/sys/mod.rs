@@ -9,6 +9,7 @@ pub mod locale;
 #[cfg(feature = "long-double")]
 pub mod long_double;
 pub mod memory;
+pub mod memory_limits;
 pub mod mutex;
 pub mod peek;
 pub mod permissions;

@@ -102,6 +102,16 @@ pub fn raise_broken_pipe() {
     unsafe { libc::raise(libc::SIGPIPE) };
 }
 
+/// Runs `work` with a write to a pipe without a reader giving an error, and no signal.
+pub fn ignoring_broken_pipes<T>(work: impl FnOnce() -> T) -> T {
+    // SAFETY: neither disposition is a handler: a new program has none, and this one sets none.
+    let before = unsafe { libc::signal(libc::SIGPIPE, libc::SIG_IGN) };
+    let result = work();
+    // SAFETY: as above.
+    unsafe { libc::signal(libc::SIGPIPE, before) };
+    result
+}
+
 /// The C library's words for an error, without the "(os error N)" that Rust adds.
 pub fn error_text(error: &io::Error) -> String {
     let mut text = error.to_string();

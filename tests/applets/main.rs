@@ -9,6 +9,7 @@ mod line;
 mod nl;
 mod recorded;
 mod seq;
+mod sort;
 mod suite;
 mod tac;
 mod tee;

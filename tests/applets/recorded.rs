@@ -50,6 +50,7 @@ replayed! {
     line,
     nl,
     seq,
+    sort,
     tac,
     tail,
     tee,

@@ -3,6 +3,7 @@
 #![allow(dead_code, reason = "each test program uses its own part")]
 
 pub mod samples;
+pub mod sort_cases;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -13,7 +14,8 @@ use std::{env, fs, process};
 use assert_cmd::Command;
 use fastrand::Rng;
 
-pub const BINARY: &str = env!("CARGO_BIN_EXE_pipebox");
+/// Empty in a unit test, which does not run it.
+pub const BINARY: &str = if let Some(path) = option_env!("CARGO_BIN_EXE_pipebox") { path } else { "" };
 /// Only there to end a hang.
 pub const PATIENCE: Duration = Duration::from_secs(120);
 
@@ -55,6 +57,7 @@ pub fn expect_locale(name: &str) {
 }
 
 /// Runs the current test again in each locale, where it calls `check`. A process loads its locale only once.
+/// All thresholds are scaled down there.
 pub fn in_each_locale(locales: &[&str], check: fn()) {
     const IS_CHILD: &str = "PIPEBOX_TEST_CHILD";
     if env::var_os(IS_CHILD).is_some() {
@@ -64,7 +67,7 @@ pub fn in_each_locale(locales: &[&str], check: fn()) {
         expect_locale(locale);
         Command::new(env::current_exe().unwrap())
             .args(["--include-ignored", "--exact", std::thread::current().name().unwrap()])
-            .envs([(IS_CHILD, "1"), ("LC_ALL", locale)])
+            .envs([(IS_CHILD, "1"), ("LC_ALL", locale), ("PIPEBOX_TEST_CHUNK", "128")])
             .assert()
             .append_context("locale", locale.to_string())
             .success()

@@ -5,6 +5,7 @@ mod case;
 mod common;
 mod nl;
 mod seq;
+mod sort;
 mod tac;
 mod tee;
 mod text;
@@ -29,6 +30,7 @@ rows! {
     head: 500 of text::head,
     nl: 500 of nl::draw,
     seq: 500 of seq::draw,
+    sort: 2000 of sort::case,
     tac: 500 of tac::draw,
     tail: 500 of text::tail,
     tee: 200 of tee::draw,

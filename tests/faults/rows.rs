@@ -16,6 +16,8 @@ pub const SUBJECTS: &[Subject] = &[
     row("nl", "", LineByLine),
     row("nl", "-bp1", LineByLine),
     Subject { reads_input: false, ..row("seq", "500000", AtEnd) },
+    Subject { failure_status: 2, ..row("sort", "-rn", AtEnd) },
+    Subject { failure_status: 2, ..row("sort", "-m", AtEnd) },
     row("tac", "", AtEnd),
     row("tac", "-s ' 1'", AtEnd),
     row("tail", "-n +2", Lagging),

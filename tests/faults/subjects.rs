@@ -145,8 +145,9 @@ impl Trial<'_> {
             message.starts_with(&format!("{}: ", self.subject.applet)) && message.contains(cause),
             "{message}"
         );
-        // Like the references, some complain of a closed input again when they close it.
-        assert!(message.lines().count() == 1 || cause == "Bad file descriptor", "{message}");
+        // Like the references, some complain of a closed input again when they close it, and sort of its output.
+        let lines = message.lines().filter(|&line| line != "sort: write error").count();
+        assert!(lines == 1 || cause == "Bad file descriptor", "{message}");
     }
 }
 

@@ -38,6 +38,10 @@ impl Applet {
         Self { reference: Some(reference), ..self }
     }
 
+    pub const fn failing_with(self, failure_status: u8) -> Self {
+        Self { failure_status, ..self }
+    }
+
     pub fn find<'table>(table: &'table [Self], name: &[u8]) -> Option<&'table Self> {
         table.iter().find(|applet| applet.name.as_bytes() == name)
     }

@@ -34,7 +34,6 @@ pub enum Failure {
     Usage(Vec<u8>),
     Io(IoError),
     /// An answer that is given by status alone, such as "the files differ".
-    #[allow(dead_code)]
     Status(u8),
     Help,
     Version,

@@ -21,7 +21,7 @@ pub fn without_leading_space(text: &[u8]) -> &[u8] {
 }
 
 /// Drops that, and a plus sign.
-fn unsigned(text: &[u8]) -> &[u8] {
+pub fn unsigned(text: &[u8]) -> &[u8] {
     let text = without_leading_space(text);
     text.strip_prefix(b"+").unwrap_or(text)
 }

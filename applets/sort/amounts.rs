@@ -1,0 +1,60 @@
+//! The numbers that sort's options take.
+
+use pipebox::sys::memory_limits;
+use rustix::process::{Resource, getrlimit};
+
+use crate::common::cli::{Failure, number, quote};
+
+/// `option` is as it was typed: `-S` or `--buffer-size`.
+pub fn buffer_size(option: &str, text: &[u8]) -> Result<u64, Failure> {
+    const SUFFIXES: &[u8] = b"EgGkKmMPQRtTYZ";
+    let (value, suffix) = match number::leading_digits(number::unsigned(text)) {
+        (Some(value), suffix) => (value, suffix),
+        (None, _) if text.first().is_some_and(|first| SUFFIXES.contains(first)) => (1, text),
+        (None, _) => return Err(invalid("", option, text)),
+    };
+    let size = match suffix {
+        b"" => value.saturating_mul(1024),
+        b"b" => value,
+        b"%" => (memory_limits::physical() / 100).saturating_mul(value),
+        [letter] if SUFFIXES.contains(letter) => {
+            value.saturating_mul(number::size(&[letter.to_ascii_uppercase()]).unwrap_or(u64::MAX))
+        }
+        _ => return Err(invalid("suffix in ", option, text)),
+    };
+    if size == u64::MAX { Err(Failure::Fatal(too_large(option, text))) } else { Ok(size) }
+}
+
+pub fn batch_size(text: &[u8]) -> Result<usize, Failure> {
+    const OPTION: &str = "--batch-size";
+    let most = getrlimit(Resource::Nofile).current.unwrap_or(u32::MAX.into()).saturating_sub(3);
+    let and =
+        |first: Vec<u8>, second: Vec<u8>| fatal!(first, "\n", pipebox::sys::process::name(), ": ", second);
+    match count(OPTION, text)? {
+        ..2 => Err(and(
+            message!("invalid ", OPTION, " argument ", quote::value(text)),
+            message!("minimum ", OPTION, " argument is ", quote::value(b"2")),
+        )),
+        size if size as u64 > most => Err(and(
+            too_large(OPTION, text),
+            message!("maximum ", OPTION, " argument with current rlimit is ", most),
+        )),
+        size => Ok(size),
+    }
+}
+
+pub fn count(option: &str, text: &[u8]) -> Result<usize, Failure> {
+    match number::leading_digits(number::unsigned(text)) {
+        (Some(value), b"") => Ok(number::saturate(value)),
+        (Some(_), _) => Err(invalid("suffix in ", option, text)),
+        (None, _) => Err(invalid("", option, text)),
+    }
+}
+
+fn invalid(what: &str, option: &str, text: &[u8]) -> Failure {
+    fatal!("invalid ", what, option, " argument '", text, "'")
+}
+
+fn too_large(option: &str, text: &[u8]) -> Vec<u8> {
+    message!(option, " argument '", text, "' too large")
+}

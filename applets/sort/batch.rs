@@ -1,0 +1,139 @@
+//! Input that has been read and not yet sorted. It is a copy, so that nothing can change it meanwhile.
+
+use std::io;
+use std::os::fd::AsFd;
+
+use pipebox::buffer::Buffer;
+use pipebox::input::Input;
+use pipebox::sys::fd;
+use pipebox::{parallel, records, tuning};
+
+use super::memory::text::Piece;
+use super::memory::{BYTES_A_LINE, Emit, Sorter};
+use crate::common::cli::Failure;
+
+/// Counted while it is still in the cache. A batch is cut between pieces.
+const LARGEST_PIECE: usize = 256 << 10;
+/// Less of a file is read on one thread.
+const WORTH_THREADS: usize = 2 << 20;
+
+pub struct Batch<'a> {
+    sorter: Sorter<'a>,
+    text: Buffer<'static>,
+    /// They cover the text.
+    pieces: Vec<Piece>,
+    lines: usize,
+}
+
+impl<'a> Batch<'a> {
+    pub fn new(sorter: Sorter<'a>) -> Self {
+        Self { sorter, text: Buffer::default(), pieces: Vec::new(), lines: 0 }
+    }
+
+    pub fn lines(&self) -> usize {
+        self.lines
+    }
+
+    /// The memory that sorting it would take.
+    pub fn cost(&self) -> usize {
+        self.text.len() + self.lines * BYTES_A_LINE
+    }
+
+    /// Reads more, but not much past `budget`. Returns false at the end of `input`.
+    pub fn read(&mut self, input: &mut Input<'_>, budget: usize) -> io::Result<bool> {
+        let piece_len = (budget / 16).clamp(1, tuning::scaled(LARGEST_PIECE));
+        // As much as fits if the lines are as long as so far, and at most what could be held without records.
+        let text_share = (self.text.len() + 1) as f64 / (self.cost() + 1) as f64;
+        let fitting = (budget.saturating_sub(self.cost()) as f64 * text_share) as usize;
+        let left = input
+            .size()
+            .filter(|&size| size >= tuning::scaled(WORTH_THREADS) as u64)
+            .and_then(|_| input.extent());
+        if let Some(extent) = left.filter(|_| !self.pieces.is_empty())
+            && let len = fitting.min(usize::try_from(extent.end - extent.start).unwrap_or(usize::MAX))
+            && len >= tuning::scaled(WORTH_THREADS)
+            && let read @ 1.. = self.read_on_threads(input, extent.start, len, piece_len)?
+        {
+            input.seek(extent.start + read as u64)?;
+            return Ok(true);
+        }
+        let read = input.read_to(&mut self.text.try_spare(piece_len)?[..piece_len])?;
+        self.admit(read, piece_len);
+        Ok(read > 0)
+    }
+
+    /// Stops before an error or an early end, which the next plain read meets again.
+    fn read_on_threads(
+        &mut self,
+        input: &Input<'_>,
+        start: u64,
+        len: usize,
+        piece_len: usize,
+    ) -> io::Result<usize> {
+        let (file, delimiter) = (input.as_fd(), self.sorter.delimiter);
+        let room = &mut self.text.try_spare(len + 2 * piece_len)?[..len];
+        let threads = self.sorter.threads(len);
+        let part_len = len.div_ceil(threads).next_multiple_of(piece_len);
+        let parts = room.chunks_mut(part_len).zip((start..).step_by(part_len)).collect();
+        let parts = parallel::map(parts, threads, |(part, start): (&mut [u8], u64)| {
+            let read = |(piece, offset): (&mut [u8], u64)| {
+                fd::read_at(file, piece, offset).ok().filter(|&len| len == piece.len())?;
+                Some(Piece { len: piece.len(), lines: records::count(piece, delimiter) as usize })
+            };
+            part.chunks_mut(piece_len).zip((start..).step_by(piece_len)).map(read).collect::<Vec<_>>()
+        });
+        let before = self.text.len();
+        for piece in parts.into_iter().flatten().map_while(|piece| piece) {
+            self.text.advance(piece.len);
+            self.lines += piece.lines;
+            self.pieces.push(piece);
+        }
+        Ok(self.text.len() - before)
+    }
+
+    /// Takes in `len` bytes that were put after the text.
+    fn admit(&mut self, len: usize, piece_len: usize) {
+        self.text.advance(len);
+        let lines = records::count(&self.text[self.text.len() - len..], self.sorter.delimiter) as usize;
+        self.lines += lines;
+        match self.pieces.last_mut() {
+            Some(last) if last.len + len <= piece_len => {
+                *last = Piece { len: last.len + len, lines: last.lines + lines }
+            }
+            _ => self.pieces.push(Piece { len, lines }),
+        }
+    }
+
+    pub fn append(&mut self, bytes: &[u8]) {
+        self.text.spare(bytes.len())[..bytes.len()].copy_from_slice(bytes);
+        self.admit(bytes.len(), tuning::scaled(LARGEST_PIECE));
+    }
+
+    /// Ends a last line that has no delimiter.
+    pub fn end_line(&mut self) {
+        if self.text.last().is_some_and(|&last| last != self.sorter.delimiter) {
+            self.append(&[self.sorter.delimiter]);
+        }
+    }
+
+    /// Sorts and removes as many of the first lines as fit `budget`, and at least one. Returns the length of
+    /// the longest.
+    pub fn sort(&mut self, budget: usize, emit: &mut Emit<'_>) -> Result<usize, Failure> {
+        // What was read past those lines counts too, but may not leave them less than a part of the budget.
+        let most_lines = budget.saturating_sub(self.text.len()).max(budget / 16) / BYTES_A_LINE;
+        let (mut len, mut lines) = (0, 0);
+        let fits = |piece: &&Piece| {
+            let fits = lines == 0 || lines + piece.lines <= most_lines;
+            (len, lines) = if fits { (len + piece.len, lines + piece.lines) } else { (len, lines) };
+            fits
+        };
+        let taken = self.pieces.iter().take_while(fits).count();
+        self.text.release_spare();
+        let longest = self.sorter.sort(&self.text[..len], &self.pieces[..taken], emit)?;
+        let sorted = memchr::memrchr(self.sorter.delimiter, &self.text[..len]).map_or(0, |end| end + 1);
+        self.pieces.splice(..taken, (sorted < len).then_some(Piece { len: len - sorted, lines: 0 }));
+        self.text.discard_front(sorted);
+        self.lines -= lines;
+        Ok(longest)
+    }
+}

@@ -1,0 +1,4 @@
+//! `--debug`.
+
+pub mod marks;
+pub mod warnings;

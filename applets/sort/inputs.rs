@@ -1,0 +1,103 @@
+//! sort's input files: their names, their opening, and their headers.
+
+use std::io::{self, Read};
+
+use pipebox::input::Input;
+use pipebox::pool::BlockPool;
+use pipebox::sys::{fd, memory};
+use rustix::fs::{self, Access, AtFlags, Stat};
+
+use super::options::Options;
+use crate::common::cli::{Failure, operands, quote};
+
+/// `WHAT: NAME: reason`, the form of most of sort's diagnostics.
+pub fn failure(what: &str, name: &[u8], error: impl Into<io::Error>) -> Failure {
+    let error = error.into();
+    if memory::is_exhaustion(&error) {
+        return fatal!("memory exhausted");
+    }
+    fatal!(what, ": ", quote::if_needed(name), ": ", error)
+}
+
+pub fn open<'pool>(name: &[u8], pool: &'pool BlockPool<'_>) -> Result<Input<'pool>, Failure> {
+    let opened = if name == b"-" { Input::stdin(pool) } else { Input::open(name, pool) };
+    opened.map_err(|error| failure("open failed", name, error))
+}
+
+pub fn names(options: &Options<'_>, pool: &BlockPool<'_>) -> Result<Vec<Vec<u8>>, Failure> {
+    let Some(list) = options.list_of_names else {
+        return Ok(operands::or_standard_input(&options.names).iter().map(|name| name.to_vec()).collect());
+    };
+    if let Some(name) = options.names.first() {
+        let why = "\nfile operands cannot be combined with --files0-from";
+        return Err(usage!("extra operand ", quote::always(name), why));
+    }
+    let mut text = Vec::new();
+    open(list, pool)?
+        .read_to_end(&mut text)
+        .map_err(|_| fatal!("cannot read file names from ", quote::always(list)))?;
+    if text.is_empty() {
+        return Err(fatal!("no input from ", quote::always(list)));
+    }
+    let names = text.strip_suffix(b"\0").unwrap_or(&text).split(|&byte| byte == 0);
+    let checked = names.zip(1usize..).map(|(name, number)| match name {
+        b"-" => Err(fatal!("when reading file names from standard input, no file name of '-' allowed")),
+        b"" => Err(fatal!(quote::if_needed(list), ":", number, ": invalid zero-length file name")),
+        _ => Ok(name.to_vec()),
+    });
+    checked.collect()
+}
+
+/// Fails before any work is done, and without opening a FIFO twice.
+pub fn check_readable(names: &[Vec<u8>]) -> Result<(), Failure> {
+    names.iter().filter(|name| *name != b"-").try_for_each(|name| {
+        match fs::accessat(fs::CWD, &name[..], Access::READ_OK, AtFlags::EACCESS) {
+            // Some sandboxes refuse the question. The open will answer it.
+            Ok(()) | Err(rustix::io::Errno::PERM | rustix::io::Errno::NOSYS) => Ok(()),
+            Err(error) => Err(failure("cannot read", name, error)),
+        }
+    })
+}
+
+pub fn include(names: &[Vec<u8>], file: &Stat) -> bool {
+    let stat = |name: &[u8]| if name == b"-" { fs::fstat(rustix::stdio::stdin()) } else { fs::stat(name) };
+    names.iter().any(|name| stat(name).is_ok_and(|stat| fd::same_file(&stat, file)))
+}
+
+/// The lines that `--header` sets aside.
+pub struct Header {
+    lines: usize,
+    delimiter: u8,
+    pub text: Vec<u8>,
+    first_file: Vec<u8>,
+}
+
+impl Header {
+    pub fn new(options: &Options<'_>) -> Self {
+        Self {
+            lines: options.header_lines,
+            delimiter: options.delimiter(),
+            text: Vec::new(),
+            first_file: Vec::new(),
+        }
+    }
+
+    /// Consumes the header of `input`, which must be that of the files before it unless it is empty.
+    pub fn take(&mut self, input: &mut Input<'_>, name: &[u8]) -> Result<(), Failure> {
+        let mut text = Vec::new();
+        for _ in 0..self.lines {
+            let line =
+                input.next_record(self.delimiter).map_err(|error| failure("read failed", name, error))?;
+            let Some(line) = line else { break };
+            text.extend_from_slice(line.strip_suffix(&[self.delimiter]).unwrap_or(line));
+            text.push(self.delimiter);
+        }
+        if self.text.is_empty() {
+            (self.text, self.first_file) = (text, name.to_vec());
+        } else if !text.is_empty() && text != self.text {
+            let (name, first) = (quote::always(name), quote::always(&self.first_file));
+            return Err(fatal!("the header of ", name, " differs from that of ", first));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,179 @@
+//! Sorting in memory.
+//!
+//! Each line gets a record: a word of its key, and its place. The records are dealt into buckets by word.
+//! Each bucket is sorted and rendered by one thread, and written while later ones are still being sorted.
+
+mod buckets;
+mod load;
+mod rank;
+mod refine;
+mod render;
+mod repeats;
+pub mod text;
+
+use std::ops::{ControlFlow, Range};
+use std::sync::Mutex;
+use std::sync::atomic::Ordering::Relaxed;
+
+use pipebox::buffer::Buffer;
+use pipebox::simd::{Level, Simd};
+use pipebox::sys::memory::{Zeroed, has_room_for_threads};
+use pipebox::sys::mutex::lock;
+use pipebox::word_sort::Record;
+use pipebox::{parallel, tuning, with_simd};
+
+use super::order::Order;
+use super::words::Words;
+use crate::common::cli::Failure;
+use buckets::Bucket;
+use refine::{Agenda, Refiner, Step};
+use render::Renderer;
+use text::{Piece, Text, place_of};
+
+/// A record, and room to deal it into.
+pub const BYTES_A_LINE: usize = 2 * size_of::<Record>();
+/// Less work than this for each thread is done sooner than one starts.
+const WORTH_A_THREAD: usize = 512 << 10;
+/// With more, their drafts alone would outgrow the allowance beyond the budget.
+const MOST_THREADS: usize = 16;
+/// Under a cap on memory: several times a thread's stack, drafts and heap.
+const ROOM_A_THREAD: usize = 16 << 20;
+const WORTH_LOOKING_FOR_REPEATS: usize = 16 << 10;
+
+/// Takes whole lines, in order.
+pub type Emit<'a> = dyn FnMut(&[u8]) -> Result<(), Failure> + Send + 'a;
+
+#[derive(Clone, Copy)]
+pub struct Sorter<'a> {
+    pub order: &'a Order,
+    pub delimiter: u8,
+    pub unique: bool,
+    pub most_threads: Option<usize>,
+}
+
+impl Sorter<'_> {
+    /// For `len` bytes of work.
+    pub fn threads(&self, len: usize) -> usize {
+        let useful = (len / tuning::scaled(WORTH_A_THREAD)).min(MOST_THREADS);
+        let wanted =
+            if useful > 1 { useful.min(self.most_threads.unwrap_or_else(tuning::threads)) } else { 1 };
+        if wanted > 1 && has_room_for_threads(wanted * ROOM_A_THREAD) { wanted } else { 1 }
+    }
+
+    /// Sorts the lines that end in `pieces` of `bytes`. Returns at least the length of the longest.
+    pub fn sort(&self, bytes: &[u8], pieces: &[Piece], emit: &mut Emit<'_>) -> Result<usize, Failure> {
+        let lines: usize = pieces.iter().map(|piece| piece.lines).sum();
+        if lines == 0 {
+            return Ok(0);
+        }
+        let threads = self.threads(bytes.len() + lines * BYTES_A_LINE);
+        let (text, level) =
+            (Text { bytes, delimiter: self.delimiter, has_counts: false }, self.order.level_for(bytes.len()));
+        let parts = text::parts(pieces, threads);
+        if (self.unique || self.order.ends_with_whole_line())
+            && lines >= tuning::scaled(WORTH_LOOKING_FOR_REPEATS)
+            && let Some(mut distinct) = repeats::count(text, &parts, level)
+        {
+            let counted = Text { bytes: &distinct.bytes, has_counts: true, ..text };
+            if self.sort_records(counted, &mut distinct.records, level, threads, emit)? {
+                return Ok(distinct.longest);
+            }
+        }
+        let mut records = Zeroed::<Record>::new(lines);
+        let mut rest = &mut records[..];
+        let shares =
+            parts.into_iter().filter_map(|(range, lines)| Some((range, rest.split_off_mut(..lines)?)));
+        let longest = parallel::map(shares.collect(), threads, |(range, records)| {
+            with_simd!(level, |simd| make_records(simd, text, range, records))
+        });
+        self.sort_records(text, &mut records, level, threads, emit)?;
+        Ok(longest.into_iter().max().unwrap_or(0))
+    }
+
+    /// Returns false, with nothing emitted, if the counts of `text` do not tell all that is needed.
+    fn sort_records(
+        &self,
+        text: Text<'_>,
+        records: &mut [Record],
+        level: Level,
+        threads: usize,
+        emit: &mut Emit<'_>,
+    ) -> Result<bool, Failure> {
+        let words = Words::new(self.order, text.bytes.len() * records.len().ilog2() as usize / 8);
+        let refiner = Refiner { text, words, level, unique: self.unique, counts_mislead: false.into() };
+        let mut spare = Zeroed::<Record>::new(records.len());
+        let mut buckets = buckets::deal(&refiner, records, &mut spare, threads);
+        let repeats = text.has_counts && !self.unique;
+        if repeats && !self.order.ties_are_identical() {
+            parallel::map(buckets.iter_mut().collect(), threads, |bucket| {
+                finish(&refiner, bucket, &mut Agenda::new())
+            });
+            if refiner.counts_mislead.load(Relaxed) {
+                return Ok(false);
+            }
+        }
+        let threads = threads.min(buckets.len());
+        let buckets: Vec<_> = buckets.into_iter().map(|bucket| Mutex::new(Some(bucket))).collect();
+        let work = |agenda: &mut Agenda, index: u64, draft: &mut Buffer<'_>| {
+            let mut bucket = lock(&buckets[index as usize]).take()?;
+            finish(&refiner, &mut bucket, agenda);
+            let mut renderer = Renderer::new(text, bucket.records, repeats);
+            renderer.fill(draft);
+            Some(renderer)
+        };
+        let mut result = Ok(true);
+        let drafts = (1..2 * threads).map(|_| Buffer::default()).collect();
+        parallel::in_order(
+            buckets.len() as u64,
+            vec![Agenda::new(); threads],
+            drafts,
+            work,
+            |renderer, draft| {
+                result = renderer.map_or(Ok(()), |renderer| deliver(renderer, draft, emit)).map(|()| true);
+                if result.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            },
+        );
+        result
+    }
+}
+
+/// Returns the length of the longest line.
+#[inline(always)]
+fn make_records<S: Simd>(simd: S, text: Text<'_>, range: Range<usize>, mut records: &mut [Record]) -> usize {
+    let mut longest = 0;
+    text.for_batches(
+        simd,
+        range,
+        #[inline(always)]
+        |mut start, base, ends| {
+            for (record, &end) in records.split_off_mut(..ends.len()).unwrap_or_default().iter_mut().zip(ends)
+            {
+                let end = base + usize::from(end);
+                (record.place, longest, start) = (place_of(start..end), longest.max(end - start), end + 1);
+            }
+            true
+        },
+    );
+    longest
+}
+
+fn finish(refiner: &Refiner<'_>, bucket: &mut Bucket<'_>, agenda: &mut Agenda) {
+    if bucket.records.len() > 1 && !matches!(bucket.step, Step::Done) {
+        if !bucket.is_loaded {
+            bucket.step = refiner.load(bucket.records, bucket.spare, bucket.step, 1);
+        }
+        refiner.finish(bucket.records, bucket.spare, bucket.step, agenda);
+    }
+    bucket.step = Step::Done;
+}
+
+/// Emits `draft`, and then whatever did not fit it.
+fn deliver(mut renderer: Renderer<'_>, draft: &mut Buffer<'_>, emit: &mut Emit<'_>) -> Result<(), Failure> {
+    loop {
+        emit(draft)?;
+        draft.clear();
+        let Some(line) = renderer.take_line() else { return Ok(()) };
+        emit(line)?;
+        renderer.fill(draft);
+    }
+}

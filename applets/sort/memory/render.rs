@@ -1,0 +1,92 @@
+//! Gathers the lines of sorted records into output.
+
+use pipebox::buffer::Buffer;
+use pipebox::tuning;
+use pipebox::word_sort::Record;
+
+use super::text::{DROPPED, Text};
+
+/// A draft takes no more lines once it is this long. A longer line is written from where it lies.
+const DRAFT: usize = 512 << 10;
+/// Copying this much takes no call, and so beats copying a short line exactly.
+const SHORT: usize = 32;
+const PREFETCH_AHEAD: usize = 16;
+
+pub struct Renderer<'a> {
+    text: Text<'a>,
+    /// Not yet rendered in full.
+    records: &'a [Record],
+    /// How many copies of the first have been.
+    copies_done: u64,
+    repeats: bool,
+}
+
+impl<'a> Renderer<'a> {
+    pub fn new(text: Text<'a>, records: &'a [Record], repeats: bool) -> Self {
+        Self { text, records, copies_done: 0, repeats }
+    }
+
+    /// Adds lines to `draft` until it is full, the next is too long for it, or there are none.
+    pub fn fill(&mut self, draft: &mut Buffer<'_>) {
+        let (most, mut len) = (tuning::scaled(DRAFT), 0);
+        let room = draft.spare(most + SHORT);
+        while let Some((bytes, line_len)) = self.next_line()
+            && len + line_len <= most
+        {
+            match (bytes.first_chunk::<SHORT>(), room[len..].first_chunk_mut()) {
+                (Some(from), Some(to)) if line_len <= SHORT => *to = *from,
+                _ => room[len..][..line_len].copy_from_slice(&bytes[..line_len]),
+            }
+            let mut copies = 1;
+            if self.repeats {
+                copies = self.copies_left().min(((most - len) / line_len) as u64) as usize;
+                repeat(&mut room[len..][..copies * line_len], line_len);
+            }
+            len += copies * line_len;
+            self.pass(copies as u64);
+        }
+        draft.advance(len);
+    }
+
+    /// Takes one line, with its delimiter.
+    pub fn take_line(&mut self) -> Option<&'a [u8]> {
+        let (bytes, len) = self.next_line()?;
+        self.pass(1);
+        Some(&bytes[..len])
+    }
+
+    /// The text from the next line on, and that line's length with its delimiter.
+    #[inline(always)]
+    fn next_line(&mut self) -> Option<(&'a [u8], usize)> {
+        while self.records.first()?.place == DROPPED {
+            self.records = &self.records[1..];
+        }
+        if let Some(later) = self.records.get(PREFETCH_AHEAD) {
+            self.text.prefetch(later.place);
+        }
+        let (bytes, len) = self.text.line(self.records[0].place);
+        Some((bytes, len + 1))
+    }
+
+    #[inline(always)]
+    fn copies_left(&self) -> u64 {
+        if self.repeats { self.text.count(self.records[0].place) - self.copies_done } else { 1 }
+    }
+
+    #[inline(always)]
+    fn pass(&mut self, copies: u64) {
+        if copies < self.copies_left() {
+            self.copies_done += copies;
+        } else {
+            (self.records, self.copies_done) = (&self.records[1..], 0);
+        }
+    }
+}
+
+/// Fills `room` with copies of its first `len` bytes.
+fn repeat(room: &mut [u8], mut len: usize) {
+    while len < room.len() {
+        room.copy_within(..len.min(room.len() - len), len);
+        len *= 2;
+    }
+}

@@ -1,0 +1,107 @@
+//! Lines in memory, and the records that stand for them.
+
+use std::ops::Range;
+
+use pipebox::simd::scan::{self, BATCH};
+use pipebox::simd::{LANES, Simd};
+use pipebox::sys::memory::prefetch;
+use pipebox::word_sort::SCRATCH_BITS;
+
+/// A record's place holds the line's offset, then its length, then bits that sorting uses.
+const LEN_BITS: u32 = 14;
+/// Stands for any length from here on, which must be looked for.
+const LONG: usize = (1 << LEN_BITS) - 1;
+pub const LARGEST_TEXT: usize = usize::MAX >> (LEN_BITS + SCRATCH_BITS + 1);
+/// The place of a line that `-u` leaves out.
+pub const DROPPED: u64 = u64::MAX;
+
+/// A stretch of the text, and how many delimiters it holds.
+#[derive(Clone, Copy, Debug)]
+pub struct Piece {
+    pub len: usize,
+    pub lines: usize,
+}
+
+/// Lines that each end in the delimiter.
+#[derive(Clone, Copy)]
+pub struct Text<'a> {
+    pub bytes: &'a [u8],
+    pub delimiter: u8,
+    /// Whether the eight bytes before each line say how many times it occurs.
+    pub has_counts: bool,
+}
+
+#[inline(always)]
+pub fn place_of(line: Range<usize>) -> u64 {
+    ((line.start as u64) << LEN_BITS | line.len().min(LONG) as u64) << SCRATCH_BITS
+}
+
+#[inline(always)]
+fn offset_of(place: u64) -> usize {
+    (place >> (LEN_BITS + SCRATCH_BITS)) as usize
+}
+
+impl<'a> Text<'a> {
+    /// The text from the line at `place` on, and the line's length without its delimiter.
+    #[inline(always)]
+    pub fn line(&self, place: u64) -> (&'a [u8], usize) {
+        let bytes = &self.bytes[offset_of(place)..];
+        match (place >> SCRATCH_BITS) as usize & LONG {
+            LONG => (bytes, memchr::memchr(self.delimiter, bytes).unwrap_or(0)),
+            len => (bytes, len),
+        }
+    }
+
+    #[inline(always)]
+    pub fn count(&self, place: u64) -> u64 {
+        match self.has_counts {
+            true => self.bytes[..offset_of(place)].last_chunk().map_or(1, |&count| u64::from_ne_bytes(count)),
+            false => 1,
+        }
+    }
+
+    /// Asks for the start and the end of a line, which for most is all of it.
+    #[inline(always)]
+    pub fn prefetch(&self, place: u64) {
+        prefetch(self.bytes, offset_of(place));
+        prefetch(self.bytes, offset_of(place) + ((place >> SCRATCH_BITS) as usize & LONG));
+    }
+
+    /// Calls `visit` with each batch of the lines whose delimiters lie in `range`, until it returns false. It
+    /// gets the first one's start, and their ends as distances from a base.
+    #[inline(always)]
+    pub fn for_batches<S: Simd>(
+        &self,
+        simd: S,
+        range: Range<usize>,
+        mut visit: impl FnMut(usize, usize, &[u16]) -> bool,
+    ) {
+        let mut start = memchr::memrchr(self.delimiter, &self.bytes[..range.start]).map_or(0, |end| end + 1);
+        let mut list = [0; BATCH + LANES];
+        for (index, batch) in self.bytes[range.clone()].chunks(BATCH).enumerate() {
+            let base = range.start + index * BATCH;
+            let ends = scan::positions(
+                simd,
+                batch,
+                &mut list,
+                #[inline(always)]
+                |vector| simd.matches(vector, self.delimiter),
+            );
+            if !visit(start, base, ends) {
+                return;
+            }
+            start = ends.last().map_or(start, |&end| base + usize::from(end) + 1);
+        }
+    }
+}
+
+/// Joins `pieces` into at most `count` parts of about equal length: each part's range and its lines.
+pub fn parts(pieces: &[Piece], count: usize) -> Vec<(Range<usize>, usize)> {
+    let mut end = 0;
+    let part = |pieces: &[Piece]| {
+        let start = end;
+        end += pieces.iter().map(|piece| piece.len).sum::<usize>();
+        (start..end, pieces.iter().map(|piece| piece.lines).sum())
+    };
+    pieces.chunks(pieces.len().div_ceil(count).max(1)).map(part).collect()
+}

@@ -1,0 +1,123 @@
+//! One key: where it lies in a line, which of its bytes count, and how it is read.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use pipebox::fields::{self, Blanks};
+use pipebox::simd::{Level, Simd};
+use pipebox::sys::locale::Locale;
+
+use crate::sort::key_syntax::{KeySpec, Place};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Text,
+    Decimal,
+    Float,
+    Size,
+    Month,
+    Random,
+    Version,
+}
+
+pub struct Key {
+    start: Place,
+    end: Option<Place>,
+    pub spans_line: bool,
+    pub kind: Kind,
+    pub filter: Option<Box<Filter>>,
+    pub is_reversed: bool,
+}
+
+impl Key {
+    pub fn new(spec: &KeySpec, blanks: &Blanks, locale: Locale) -> Self {
+        let has = |letter| spec.letters.has_any(&[letter]);
+        let kinds = [
+            (b'n', Kind::Decimal),
+            (b'g', Kind::Float),
+            (b'h', Kind::Size),
+            (b'M', Kind::Month),
+            (b'R', Kind::Random),
+            (b'V', Kind::Version),
+        ];
+        let (only_words, only_printable, folds) = (has(b'd'), has(b'i'), has(b'f'));
+        let filtered = |byte: u8| {
+            let is_ignored = (only_words && !locale.is_alphanumeric_byte(byte) && !blanks.contains(byte))
+                || (only_printable && !locale.is_printable_byte(byte));
+            (!is_ignored).then(|| if folds { locale.byte_to_upper(byte) } else { byte })
+        };
+        Self {
+            start: spec.start,
+            end: spec.end,
+            spans_line: spec.start == Place::default() && spec.end.is_none(),
+            kind: kinds.into_iter().find(|kind| has(kind.0)).map_or(Kind::Text, |kind| kind.1),
+            filter: (only_words || only_printable || folds)
+                .then(|| Box::new(Filter(std::array::from_fn(|byte| filtered(byte as u8))))),
+            is_reversed: has(b'r'),
+        }
+    }
+}
+
+/// What each byte counts as under `-d`, `-f` and `-i`. Like the reference, these know only single bytes.
+pub struct Filter([Option<u8>; 256]);
+
+impl Filter {
+    #[inline(always)]
+    pub fn bytes(&self, text: &[u8]) -> impl Iterator<Item = u8> {
+        text.iter().filter_map(|&byte| self.0[usize::from(byte)])
+    }
+}
+
+/// How lines fall into fields.
+pub struct Fields {
+    pub separator: Option<u8>,
+    pub blanks: Blanks,
+    /// Set once there is enough input for vector kernels.
+    pub(super) level: OnceLock<Level>,
+}
+
+impl Fields {
+    pub fn new(separator: Option<u8>, locale: Locale) -> Self {
+        Self { separator, blanks: Blanks::of_locale(locale), level: OnceLock::new() }
+    }
+
+    #[inline(always)]
+    pub fn without_blanks<'text>(&self, text: &'text [u8]) -> &'text [u8] {
+        &text[self.blanks.leading(text)..]
+    }
+
+    /// The key in the line that is the first `len` of `bytes`.
+    #[inline(always)]
+    pub fn locate<S: Simd>(&self, simd: S, key: &Key, bytes: &[u8], len: usize) -> Range<usize> {
+        if key.spans_line {
+            return 0..len;
+        }
+        let start = self.find(simd, key.start, bytes, len);
+        let end = match key.end {
+            None => len,
+            Some(Place { bytes: 0, fields, .. }) => self.end_of(simd, fields.saturating_add(1), bytes, len),
+            Some(place) => self.find(simd, place, bytes, len),
+        };
+        start..end.max(start)
+    }
+
+    #[inline(always)]
+    fn find<S: Simd>(&self, simd: S, place: Place, bytes: &[u8], len: usize) -> usize {
+        let mut at = match place.fields {
+            0 => 0,
+            fields => len.min(self.end_of(simd, fields, bytes, len) + usize::from(self.separator.is_some())),
+        };
+        if place.skips_blanks {
+            at += self.blanks.leading(&bytes[at..len]);
+        }
+        at.saturating_add(place.bytes).min(len)
+    }
+
+    #[inline(always)]
+    fn end_of<S: Simd>(&self, simd: S, count: usize, bytes: &[u8], len: usize) -> usize {
+        match self.separator {
+            Some(separator) => fields::end_of_delimited(simd, bytes, len, count, separator),
+            None => self.blanks.end_of_fields(simd, bytes, len, count),
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! What the keys mean. [`Order::compare`] defines the order, and every quicker way is held to it.
+
+pub mod key;
+pub mod month;
+pub mod number;
+pub mod random;
+pub mod version;
+
+use std::cmp::Ordering;
+
+use pipebox::collation::Collation;
+use pipebox::simd::{Level, Portable};
+use pipebox::sys::locale::Locale;
+use pipebox::with_simd;
+
+use super::key_syntax::{KeySpec, Letters};
+use key::{Fields, Key, Kind};
+use month::Months;
+use number::Punctuation;
+use random::Shuffler;
+
+pub struct Order {
+    /// At least one. Unless ties are to stay in input order, the last is the whole line.
+    pub keys: Vec<Key>,
+    pub fields: Fields,
+    pub collation: Collation,
+    pub punctuation: Punctuation,
+    pub months: Months,
+    pub shuffler: Shuffler,
+}
+
+impl Order {
+    /// `last_resort` has the letters by which whole lines break ties, if they do.
+    pub fn new(
+        keys: &[KeySpec],
+        last_resort: Option<Letters>,
+        separator: Option<u8>,
+        salt: [u8; 16],
+    ) -> Self {
+        let locale = Locale::get();
+        let whole_line = last_resort.map(|letters| KeySpec { letters, ..KeySpec::default() });
+        let fields = Fields::new(separator, locale);
+        let keys: Vec<Key> =
+            keys.iter().chain(&whole_line).map(|spec| Key::new(spec, &fields.blanks, locale)).collect();
+        let has_months = keys.iter().any(|key| key.kind == Kind::Month);
+        Self {
+            months: if has_months { Months::of(locale, &fields.blanks) } else { Months::default() },
+            keys,
+            fields,
+            collation: Collation::of_locale(),
+            punctuation: Punctuation::of(locale),
+            shuffler: Shuffler::new(salt, locale),
+        }
+    }
+
+    /// Compares two lines without their delimiters, by the keys from the `first` on.
+    #[inline]
+    pub fn compare(&self, first: usize, one: &[u8], other: &[u8]) -> Ordering {
+        for key in &self.keys[first..] {
+            let order = self.compare_keys(key, self.text_of(key, one), self.text_of(key, other));
+            if order.is_ne() {
+                return order;
+            }
+        }
+        Ordering::Equal
+    }
+
+    #[inline]
+    fn text_of<'line>(&self, key: &Key, line: &'line [u8]) -> &'line [u8] {
+        if key.spans_line { line } else { &line[self.locate(key, line)] }
+    }
+
+    pub fn locate(&self, key: &Key, line: &[u8]) -> std::ops::Range<usize> {
+        match self.fields.level.get() {
+            Some(&level) => with_simd!(level, |simd| self.fields.locate(simd, key, line, line.len())),
+            None => self.fields.locate(Portable, key, line, line.len()),
+        }
+    }
+
+    /// The kernels for `len` more bytes of input, which `compare` then uses too.
+    pub fn level_for(&self, len: usize) -> Level {
+        match Level::for_len(len) {
+            level @ Level::Portable(_) => level,
+            _ => *self.fields.level.get_or_init(Level::best),
+        }
+    }
+
+    /// Compares what `locate` found in two lines.
+    #[inline]
+    pub fn compare_keys(&self, key: &Key, one: &[u8], other: &[u8]) -> Ordering {
+        let order = match (&key.filter, key.kind, self.collation) {
+            (None, Kind::Text, collation) => collation.compare(one, other),
+            (Some(filter), Kind::Text, Collation::Bytes) => filter.bytes(one).cmp(filter.bytes(other)),
+            (None, kind, _) => self.compare_as(kind, one, other),
+            (Some(filter), kind, _) => {
+                let [one, other] = [one, other].map(|text| filter.bytes(text).collect::<Vec<u8>>());
+                self.compare_as(kind, &one, &other)
+            }
+        };
+        if key.is_reversed { order.reverse() } else { order }
+    }
+
+    fn compare_as(&self, kind: Kind, one: &[u8], other: &[u8]) -> Ordering {
+        let number = |text| self.punctuation.read(self.fields.without_blanks(text));
+        let unit = |text| self.punctuation.unit(self.fields.without_blanks(text));
+        let month = |text| self.months.find(self.fields.without_blanks(text)).0;
+        match kind {
+            Kind::Text => self.collation.compare(one, other),
+            Kind::Decimal => number(one).compare(&number(other)),
+            Kind::Size => unit(one).cmp(&unit(other)).then_with(|| number(one).compare(&number(other))),
+            Kind::Float => number::compare_floats(one, other),
+            Kind::Month => month(one).cmp(&month(other)),
+            Kind::Random => self.shuffler.compare(one, other),
+            Kind::Version => version::compare(one, other),
+        }
+    }
+
+    /// Whether only identical lines are equal, so that their input order cannot show.
+    pub fn ties_are_identical(&self) -> bool {
+        matches!(self.collation, Collation::Bytes) && self.ends_with_whole_line()
+    }
+
+    pub fn ends_with_whole_line(&self) -> bool {
+        self.keys.last().is_some_and(|key| key.spans_line && key.kind == Kind::Text && key.filter.is_none())
+    }
+}

@@ -1,0 +1,93 @@
+//! Holds every quick way to the plain comparison. The unit tests and the fuzzer supply the cases.
+
+use bstr::ByteSlice;
+use pipebox::simd::Portable;
+
+use super::batch::Batch;
+use super::command::command;
+use super::memory::Sorter;
+use super::merge::{self, Stream};
+use super::options::Options;
+use super::words::Words;
+use crate::common::cli::{Args, Failure};
+
+/// Returns the failure if `arguments` are a mistake.
+pub fn check(arguments: &[&[u8]], input: &[u8]) -> Result<(), Failure> {
+    let command = command();
+    let options = Options::parse(Args::new(&command, arguments))?;
+    options.check_mixes()?;
+    let (order, delimiter) = (options.order([7; 16]), options.delimiter());
+    let sorter =
+        Sorter { order: &order, delimiter, unique: options.unique, most_threads: options.resources.threads };
+    let lines: Vec<&[u8]> = input
+        .split_inclusive(|&byte| byte == delimiter)
+        .map(|line| line.strip_suffix(&[delimiter]).unwrap_or(line))
+        .collect();
+    let plainly_sorted = |lines: &[&[u8]]| {
+        let mut lines = lines.to_vec();
+        lines.sort_by(|one, other| order.compare(0, one, other));
+        lines.dedup_by(|later, earlier| options.unique && order.compare(0, earlier, later).is_eq());
+        lines.iter().flat_map(|line| line.iter().copied().chain([delimiter])).collect::<Vec<u8>>()
+    };
+    let expected = plainly_sorted(&lines);
+
+    let words = Words::new(&order, usize::MAX);
+    for pair in lines.windows(2) {
+        let padded = [pair[0], pair[1]].map(|line| [line, &[b'7'; 70]].concat());
+        let [one, other] =
+            [0, 1].map(|which| words.line(Portable, &padded[which], pair[which].len(), &mut Vec::new()));
+        let shown = (pair[0].as_bstr(), pair[1].as_bstr());
+        assert_eq!(words.compare(Portable, &one, &other), order.compare(0, pair[0], pair[1]), "{shown:?}");
+    }
+
+    let (mut batch, mut sorted) = (Batch::new(sorter), Vec::new());
+    input.chunks(50).for_each(|piece| batch.append(piece));
+    batch.end_line();
+    batch.sort(usize::MAX, &mut collect_into(&mut sorted))?;
+    assert_eq!(sorted.as_bstr(), expected.as_bstr());
+
+    let runs: Vec<Vec<u8>> = lines.chunks(lines.len() / 5 + 1).map(plainly_sorted).collect();
+    let (streams, mut merged) =
+        (runs.iter().map(|run| Stream::new(Box::new(&run[..]), Vec::new())).collect(), Vec::new());
+    merge::merge(sorter, streams, usize::MAX, &mut collect_into(&mut merged))?;
+    assert_eq!(merged.as_bstr(), expected.as_bstr());
+    Ok(())
+}
+
+fn collect_into(all: &mut Vec<u8>) -> impl FnMut(&[u8]) -> Result<(), Failure> {
+    |lines| {
+        all.extend(lines);
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+#[path = "../../tests/common/mod.rs"]
+mod support;
+
+#[cfg(test)]
+mod tests {
+    use super::support::{self, sort_cases};
+
+    fn check_this_locale() {
+        support::for_seeds(400, |rng| {
+            let mut options = sort_cases::options(rng);
+            options.push(format!("--parallel={}", rng.usize(1..4)));
+            options.extend((rng.usize(..20) == 0).then(|| format!("-k{}R", rng.usize(1..3))));
+            eprintln!("{options:?}");
+            super::check(&options.iter().map(String::as_bytes).collect::<Vec<_>>(), &sort_cases::lines(rng))
+                .unwrap();
+        });
+    }
+
+    #[test]
+    fn quick_ways_give_the_plain_order() {
+        support::in_each_locale(&support::LOCALES[..2], check_this_locale);
+    }
+
+    #[test]
+    #[ignore = "needs locales"]
+    fn quick_ways_give_the_plain_order_in_any_locale() {
+        support::in_each_locale(&support::LOCALES[2..], check_this_locale);
+    }
+}

@@ -1,0 +1,109 @@
+//! `--top`: keeps the first N lines of the order, and lets through only those that beat the last of them.
+
+use std::sync::{Arc, Mutex};
+
+use pipebox::buffer::Buffer;
+use pipebox::io_error::IoError;
+use pipebox::job::{Collector, Flow, Framing, Job};
+use pipebox::output::Output;
+use pipebox::simd::{Simd, scan};
+use pipebox::sys::mutex::lock;
+use pipebox::{records, tuning, with_simd};
+
+use super::batch::Batch;
+use super::memory::Sorter;
+use super::words::Words;
+
+/// Candidates gather until they take this much memory, or as much as the lines kept.
+const GATHERED: usize = 256 << 10;
+
+pub struct Sieve<'a> {
+    sorter: Sorter<'a>,
+    /// The Nth line so far. An older one only lets more through.
+    bar: Mutex<Option<Arc<[u8]>>>,
+}
+
+impl<'a> Sieve<'a> {
+    pub fn new(sorter: Sorter<'a>) -> Self {
+        Self { sorter, bar: Mutex::new(None) }
+    }
+
+    #[inline(always)]
+    fn sift<S: Simd>(&self, simd: S, bar: &[u8], chunk: &[u8], draft: &mut Buffer<'_>) {
+        let (words, mut room) = (Words::new(self.sorter.order, chunk.len()), Vec::new());
+        let (bar, mut start) = (words.line(simd, bar, bar.len(), &mut room), 0);
+        while start < chunk.len() {
+            let rest = &chunk[start..];
+            let len = scan::find(simd, rest, self.sorter.delimiter);
+            if words.compare(simd, &words.line(simd, rest, len, &mut room), &bar).is_lt() {
+                draft.append(&rest[..len]);
+                draft.append(&[self.sorter.delimiter]);
+            }
+            start += len + 1;
+        }
+    }
+}
+
+impl Job for Sieve<'_> {
+    type Carry = ();
+    type Summary = ();
+
+    fn framing(&self) -> Framing {
+        Framing::Records(self.sorter.delimiter)
+    }
+
+    fn render(&self, (): &mut (), chunk: &[u8], draft: &mut Buffer<'_>) {
+        let bar = lock(&self.bar).clone();
+        match bar {
+            Some(bar) => with_simd!(self.sorter.order.level_for(chunk.len()), |simd| self
+                .sift(simd, &bar, chunk, draft)),
+            None => draft.append(chunk),
+        }
+    }
+}
+
+pub struct Leaders<'a> {
+    sieve: &'a Sieve<'a>,
+    wanted: usize,
+    /// The lines kept, and after them the candidates, so that ties keep their input order.
+    batch: Batch<'a>,
+    cost_of_kept: usize,
+}
+
+impl<'a> Leaders<'a> {
+    pub fn new(sieve: &'a Sieve<'a>, wanted: usize) -> Self {
+        Self { sieve, wanted, batch: Batch::new(sieve.sorter), cost_of_kept: 0 }
+    }
+
+    /// The first lines in order, and their number. None stay behind.
+    pub fn take_sorted(&mut self) -> (Vec<u8>, usize) {
+        let (mut kept, mut count, delimiter) = (Vec::new(), 0, self.sieve.sorter.delimiter);
+        let mut keep = |lines: &[u8]| {
+            let (len, found) = records::take(lines, (self.wanted - count) as u64, delimiter);
+            kept.extend_from_slice(&lines[..len]);
+            count += found as usize;
+            Ok(())
+        };
+        // Only `keep` could fail.
+        let _ = self.batch.sort(usize::MAX, &mut keep);
+        (kept, count)
+    }
+}
+
+impl Collector<()> for Leaders<'_> {
+    fn collect(&mut self, (): (), draft: &[u8], _: &mut Output<'_>) -> Result<Flow, IoError> {
+        self.batch.append(draft);
+        self.batch.end_line();
+        if self.batch.lines() > self.wanted
+            && self.batch.cost() > 2 * self.cost_of_kept + tuning::scaled(GATHERED)
+        {
+            let (kept, count) = self.take_sorted();
+            if let Some((&delimiter, lines)) = kept.split_last().filter(|_| count == self.wanted) {
+                *lock(&self.sieve.bar) = lines.rsplit(|&byte| byte == delimiter).next().map(Arc::from);
+            }
+            self.batch.append(&kept);
+            self.cost_of_kept = self.batch.cost();
+        }
+        Ok(Flow::Continue)
+    }
+}

@@ -1,0 +1,73 @@
+//! Cases for sort, in every locale.
+
+use bstr::ByteSlice;
+use fastrand::Rng;
+
+use crate::case::Case;
+use crate::common::samples::{self, pick};
+use crate::common::{LOCALES, sort_cases};
+
+const WAYS: &[&str] = &[
+    "",
+    "",
+    "",
+    "",
+    "-z",
+    "-S1k",
+    "-S1k --batch-size=2",
+    "-S1k -T folder",
+    "-o f",
+    "-o new",
+    "-m",
+    "-m -o g",
+    "-c",
+    "-C",
+    "--debug",
+    "-R --random-source=g",
+    "+1 -2",
+    "+0.1n",
+    "+1r -2.2b",
+];
+
+pub fn case(rng: &mut Rng) -> Option<Case> {
+    let way = pick(rng, WAYS);
+    let operands = pick(
+        rng,
+        if way.starts_with(['-']) && "-c -C".contains(way) { &["", "f"] } else { &["", "f", "f g", "g - f"] },
+    );
+    let options = sort_cases::options(rng);
+    let words =
+        options.iter().map(String::as_str).chain(way.split_whitespace()).chain(operands.split_whitespace());
+    let mut case =
+        Case::new("sort", words.map(Vec::from).collect(), pick(rng, &LOCALES), sort_cases::lines(rng));
+    case.other_input = sort_cases::lines(rng);
+    if way == "-z" {
+        samples::swap_newline_and_nul(&mut case.input);
+    }
+    // How far a check reads past the first disorder is not defined.
+    case.compares_offset = !case.has("-c") && !case.has("-C");
+    let uses = |letters: &[char]| options.iter().any(|option| option.contains(letters));
+    let holds = |wanted: fn(&[u8]) -> bool| wanted(&case.input) || wanted(&case.other_input);
+    let shifts_keys = uses(&['.', 'd']) || way.contains('.');
+    let known_differences = [
+        (uses(&['h']) && holds(|text| text.find_byteset(b"RQrq").is_some()), "R and Q were no suffixes"),
+        (
+            uses(&['g']) && holds(|text| text.contains_str("nan")),
+            "NaNs were ordered by their bits, unused ones too",
+        ),
+        (
+            uses(&['V']) && holds(if shifts_keys { has_suffix } else { has_suffix_as_field }),
+            "a whole key could be a suffix",
+        ),
+        (way == "--debug" && uses(&['n', 'g', 'h']), "the note on numbers was worded differently"),
+    ];
+    (!known_differences.iter().any(|known| known.0)).then_some(case)
+}
+
+fn has_suffix(text: &[u8]) -> bool {
+    text.windows(2).any(|pair| pair[0] == b'.' && (pair[1].is_ascii_alphabetic() || pair[1] == b'~'))
+}
+
+fn has_suffix_as_field(text: &[u8]) -> bool {
+    text.split(|byte| b"\n\0 \t:,".contains(byte)).any(|field| has_suffix(&field[..field.len().min(2)]))
+}
