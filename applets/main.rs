@@ -8,16 +8,19 @@ mod table;
 
 mod cat;
 mod cp;
+mod cut;
 mod hal;
 mod head;
 mod hexdump;
 mod line;
 mod nl;
+mod paste;
 mod seq;
 mod sort;
 mod tac;
 mod tail;
 mod tee;
+mod tr;
 mod uniq;
 mod wc;
 

@@ -7,4 +7,5 @@ pub mod decode;
 pub mod head_tail;
 pub mod line_number;
 pub mod line_table;
+pub mod range;
 pub mod suite;

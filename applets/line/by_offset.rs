@@ -11,7 +11,8 @@ use pipebox::pool::BlockPool;
 use pipebox::records;
 use pipebox::sys::fd;
 
-use super::ranges::{Gap, Ranges};
+use super::ranges::Ranges;
+use crate::common::range::Gap;
 
 /// The offsets of the chosen lines. `None` if the file has to be streamed after all.
 pub fn locate(

@@ -4,16 +4,8 @@ use std::ops::Range;
 
 use bstr::ByteSlice;
 
-use crate::common::cli::{Failure, number, quote};
-
-/// A place between two lines.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Gap {
-    /// After this many lines.
-    FromStart(u64),
-    /// Before this many last lines.
-    FromEnd(u64),
-}
+use crate::common::cli::Failure;
+use crate::common::range::{self, Gap};
 
 /// Each range is the lines between two gaps.
 #[derive(Debug, Default)]
@@ -23,8 +15,7 @@ impl Ranges {
     /// Adds the ranges in a comma list. Each may have blanks around it.
     pub fn add(&mut self, list: &[u8]) -> Result<(), Failure> {
         for text in list.split_str(",").map(<[u8]>::trim_ascii) {
-            let range = parse(text).map_err(|why| usage!("invalid range ", quote::value(text), ": ", why))?;
-            self.0.push(range);
+            self.0.push(range::parse(text, "lines")?);
         }
         Ok(())
     }
@@ -68,29 +59,5 @@ impl Ranges {
             touches
         });
         spans
-    }
-}
-
-fn parse(text: &[u8]) -> Result<(Gap, Gap), &'static str> {
-    let (first, last) = match text.split_once_str(":") {
-        None => (around(text)?, around(text)?),
-        Some((b"", last)) => (around(b"1")?, around(last)?),
-        Some((first, b"")) => (around(first)?, around(b"-1")?),
-        Some((first, last)) => (around(first)?, around(last)?),
-    };
-    match (first.0, last.0) {
-        (Gap::FromStart(first), Gap::FromStart(last)) if first > last => Err("it runs backwards"),
-        (Gap::FromEnd(first), Gap::FromEnd(last)) if first < last => Err("it runs backwards"),
-        _ => Ok((first.0, last.1)),
-    }
-}
-
-/// The gaps before and after the line with this number.
-fn around(text: &[u8]) -> Result<(Gap, Gap), &'static str> {
-    match number::leading_digits(text.strip_prefix(b"-").unwrap_or(text)) {
-        (Some(0), b"") => Err("lines are numbered from 1, or from -1 at the end"),
-        (Some(number), b"") if text.starts_with(b"-") => Ok((Gap::FromEnd(number), Gap::FromEnd(number - 1))),
-        (Some(number), b"") => Ok((Gap::FromStart(number - 1), Gap::FromStart(number))),
-        _ => Err("the forms are N, A:B, A: and :B"),
     }
 }

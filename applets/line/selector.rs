@@ -6,8 +6,9 @@ use pipebox::io_error::IoError;
 use pipebox::output::Output;
 use pipebox::records::{self, HoldBack, Unit};
 
-use super::ranges::{Gap, Ranges};
+use super::ranges::Ranges;
 use crate::common::decimal;
+use crate::common::range::Gap;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Style {

@@ -2,7 +2,8 @@
 
 #![no_main]
 
-use pipebox_fuzz::ranges::{Gap, Ranges};
+use pipebox_fuzz::common::range::Gap;
+use pipebox_fuzz::ranges::Ranges;
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let (mut ranges, Some((&total, list))) = (Ranges::default(), input.split_first()) else { return };

@@ -10,6 +10,7 @@ pub mod common {
     pub mod decimal;
     pub mod decode;
     pub mod line_table;
+    pub mod range;
 }
 #[path = "../../applets/hexdump/dump/mod.rs"]
 pub mod dump;

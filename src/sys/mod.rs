@@ -1,6 +1,7 @@
 //! System calls, signals and the locale, behind safe functions.
 
 pub(crate) mod bus_guard;
+pub mod byte_class;
 pub mod collate;
 pub mod fd;
 pub mod float;

@@ -46,14 +46,17 @@ macro_rules! replayed {
 
 replayed! {
     cat,
+    cut,
     head,
     line,
     nl,
+    paste,
     seq,
     sort,
     tac,
     tail,
     tee,
+    tr,
     uniq,
     wc,
 }

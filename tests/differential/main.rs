@@ -3,13 +3,16 @@
 mod case;
 #[path = "../common/mod.rs"]
 mod common;
+mod cut;
 mod nl;
+mod paste;
 mod seq;
 mod sort;
 mod tac;
 mod tee;
 mod text;
 mod text_differences;
+mod tr;
 
 /// Each row is a test's name, its usual number of cases, and the function that draws one.
 macro_rules! rows {
@@ -27,13 +30,16 @@ macro_rules! rows {
 
 rows! {
     cat: 500 of text::cat,
+    cut: 800 of cut::draw,
     head: 500 of text::head,
     nl: 500 of nl::draw,
+    paste: 500 of paste::draw,
     seq: 500 of seq::draw,
     sort: 2000 of sort::case,
     tac: 500 of tac::draw,
     tail: 500 of text::tail,
     tee: 200 of tee::draw,
+    tr: 1000 of tr::draw,
     uniq: 800 of text::uniq,
     wc: 500 of text::wc,
     all_quoting: 400 of text::quoting,

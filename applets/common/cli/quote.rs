@@ -1,4 +1,4 @@
-//! The three ways in which coreutils quotes text in a diagnostic.
+//! The ways in which coreutils quotes text in a diagnostic.
 
 use pipebox::sys::locale::{Charset, Decoded, Locale};
 
@@ -44,6 +44,10 @@ pub fn always(name: &[u8]) -> Vec<u8> {
 /// Anything but a file name: in the locale's quotation marks, with C escapes.
 pub fn value(text: &[u8]) -> Vec<u8> {
     let (open, close) = if Locale::get().charset == Charset::Utf8 { ("‘", "’") } else { ("'", "'") };
+    enclose(open, text, close)
+}
+
+fn enclose(open: &str, text: &[u8], close: &str) -> Vec<u8> {
     let mut quoted = open.as_bytes().to_vec();
     for (unit, printable) in characters(text) {
         if unit == b"\\" || unit == close.as_bytes() {
@@ -52,6 +56,14 @@ pub fn value(text: &[u8]) -> Vec<u8> {
         append(unit, printable, &mut quoted);
     }
     message!(quoted, close)
+}
+
+/// As a C string, but bare if it has nothing worse than backslashes.
+pub fn as_c_if_needed(text: &[u8]) -> Vec<u8> {
+    if characters(text).all(|(unit, printable)| printable && unit != b":" && unit != b"\"") {
+        return text.to_vec();
+    }
+    enclose("\"", text, "\"")
 }
 
 /// Each character's bytes, or a byte that is none, and whether it is printable.

@@ -4,6 +4,6 @@ mod detect;
 mod lines;
 mod text;
 
-pub use detect::byte_order_mark;
+pub use detect::{byte_order_mark, unmarked_utf16};
 pub use lines::{Lines, Next};
 pub use text::{Malformed, Text};

@@ -1,0 +1,127 @@
+//! Characters of several bytes. A byte that is part of none counts as a character by itself.
+
+use pipebox::buffer::Buffer;
+use pipebox::input::Input;
+use pipebox::io_error::IoError;
+use pipebox::job::{Collector, Flow, Framing, Job, Run};
+use pipebox::simd::{LANES, Simd, first_lanes, utf8};
+use pipebox::sys::locale::{Charset, Decoded, Locale};
+
+use crate::common::cli::Context;
+
+/// The locale, if it has such characters.
+pub fn multibyte_locale() -> Option<Locale> {
+    Some(Locale::get()).filter(|locale| locale.charset != Charset::SingleByte)
+}
+
+/// As many whole characters as fit in a vector.
+#[derive(Clone, Copy)]
+pub struct Characters {
+    pub len: usize,
+    /// The lanes that go on with the character of the lane before.
+    pub tails: u64,
+}
+
+impl Characters {
+    /// Those that `bytes` start with, whose first vector is `vector`. Without a locale, each byte is one.
+    #[inline(always)]
+    pub fn find<S: Simd>(simd: S, locale: Option<Locale>, bytes: &[u8], vector: S::Vector) -> Self {
+        let len = bytes.len().min(LANES);
+        let locale = match locale {
+            Some(locale) if simd.between(vector, 0x80, 0xff) != 0 => locale,
+            _ => return Self { len, tails: 0 },
+        };
+        let leads = utf8::leads(simd, bytes);
+        if locale.charset != Charset::Utf8 || leads.doubtful != 0 {
+            return Self::one_by_one(locale, bytes);
+        }
+        let runs_over = leads.of_two_or_more >> 63 | leads.of_three_or_more >> 62 | leads.of_four >> 61 != 0;
+        let len = if runs_over { LANES - 1 - leads.of_two_or_more.leading_zeros() as usize } else { len };
+        let tails = leads.of_two_or_more << 1 | leads.of_three_or_more << 2 | leads.of_four << 3;
+        Self { len, tails: tails & first_lanes(len) }
+    }
+
+    #[inline(never)]
+    fn one_by_one(locale: Locale, bytes: &[u8]) -> Self {
+        let mut found = Self { len: 0, tails: 0 };
+        while found.len < bytes.len() {
+            let len =
+                if let Decoded::Character(_, len) = locale.decode(&bytes[found.len..]) { len } else { 1 };
+            if found.len + len > LANES {
+                break;
+            }
+            found.tails |= (first_lanes(len) & !1) << found.len;
+            found.len += len;
+        }
+        found
+    }
+
+    /// The first lanes of the characters that have more than one.
+    #[inline(always)]
+    pub fn leads(self) -> u64 {
+        self.tails >> 1 & !self.tails
+    }
+
+    /// `lanes`, and the later lanes of their characters.
+    #[inline(always)]
+    pub fn fill_forward(self, lanes: u64) -> u64 {
+        let next = lanes << 1 & self.tails;
+        lanes | next | self.tails & !self.tails.wrapping_add(next)
+    }
+
+    /// `lanes`, and the earlier lanes of their characters.
+    #[inline(always)]
+    pub fn fill_backward(self, mut lanes: u64) -> u64 {
+        while let more @ 1.. = (lanes & self.tails) >> 1 & !lanes {
+            lanes |= more;
+        }
+        lanes
+    }
+}
+
+pub fn framing(locale: Option<Locale>) -> Framing {
+    if locale.is_some() { Framing::Utf8 } else { Framing::Blocks(1) }
+}
+
+/// Like [`Run::feed`], and no chunk ends inside a character of `locale`.
+///
+/// In GBK and the like, only decoding from a line's start shows where characters start. So it is done here,
+/// on one thread, rather than by holding whole lines.
+pub fn feed<J: Job, C: Collector<J::Summary>>(
+    run: &mut Run<'_, J, C>,
+    locale: Option<Locale>,
+    input: &mut Input<'_>,
+    context: &mut Context<'_>,
+) -> Result<(), IoError> {
+    let Some(locale) = locale.filter(|locale| locale.charset == Charset::OtherMultiByte) else {
+        return run.feed(input, context.pool, &mut context.out);
+    };
+    let mut draft = Buffer::from_pool(context.pool);
+    loop {
+        let len = match whole_characters(locale, input.buffered(), run.job.chunk_size()) {
+            0 if input.read_more(usize::MAX, &mut context.out)? > 0 => continue,
+            0 if input.buffered().is_empty() => return Ok(()),
+            0 => input.buffered().len(),
+            len => len,
+        };
+        draft.clear();
+        let summary = run.job.render(&mut run.carry, &input.buffered()[..len], &mut draft);
+        if run.collector.collect(summary, &draft, &mut context.out)? == Flow::StopBefore {
+            return Ok(());
+        }
+        input.consume(len);
+    }
+}
+
+/// The length of the whole characters that start within the first `most` of `bytes`.
+fn whole_characters(locale: Locale, bytes: &[u8], most: usize) -> usize {
+    let mut len = 0;
+    while len < bytes.len().min(most) {
+        len += match locale.decode(&bytes[len..]) {
+            Decoded::Character(_, len) => len,
+            Decoded::Invalid => 1,
+            Decoded::Incomplete => break,
+        };
+    }
+    len
+}

@@ -1,0 +1,162 @@
+//! `cut -b` and `cut -c`, as a job over chunks that may end anywhere in a line.
+
+use std::ops::Range;
+
+use memchr::memrchr;
+use pipebox::buffer::Buffer;
+use pipebox::input::Input;
+use pipebox::io_error::IoError;
+use pipebox::job::{Framing, Job, Run, WriteDrafts};
+use pipebox::simd::sift::Sift;
+use pipebox::simd::{Level, Simd, first_lanes};
+use pipebox::sys::locale::Locale;
+use pipebox::with_simd;
+
+use super::characters::{self, Characters};
+use super::pattern::{self, Pattern};
+use super::pen;
+use crate::common::cli::Context;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Unit {
+    Bytes,
+    Characters,
+    /// Bytes are counted, and whole characters printed.
+    BytesOfWholeCharacters,
+}
+
+pub struct Columns<'a> {
+    unit: Unit,
+    /// `None` if every byte is a character.
+    locale: Option<Locale>,
+    line_end: u8,
+    chosen: Pattern,
+    /// Where the ranges after the first start. `None` without an output delimiter.
+    separated: Option<Pattern>,
+    delimiter: &'a [u8],
+}
+
+/// Where the input stands in its line.
+#[derive(Clone, Copy, Default)]
+pub struct Place {
+    position: u64,
+    has_printed: bool,
+}
+
+impl<'a> Columns<'a> {
+    pub fn new(unit: Unit, ranges: Vec<Range<u64>>, delimiter: Option<&'a [u8]>, line_end: u8) -> Self {
+        let locale = (unit != Unit::Bytes).then(characters::multibyte_locale).flatten();
+        let later_starts = ranges.iter().skip(1).map(|range| range.start..range.start + 1);
+        Self {
+            unit: if locale.is_some() { unit } else { Unit::Bytes },
+            locale,
+            line_end,
+            separated: delimiter.map(|_| Pattern::new(later_starts.collect())),
+            chosen: Pattern::new(ranges),
+            delimiter: delimiter.unwrap_or_default(),
+        }
+    }
+
+    pub fn cut(&self, input: &mut Input<'_>, context: &mut Context<'_>) -> Result<(), IoError> {
+        let mut run = Run { job: self, carry: Place::default(), collector: WriteDrafts };
+        let fed = characters::feed(&mut run, self.locale, input, context);
+        if run.carry.position > 0 && !matches!(fed, Err(IoError::Write(_))) {
+            context.out.write(&[self.line_end])?;
+        }
+        fed
+    }
+
+    /// Moves `place` past `bytes`, and returns how much of them it wrote, if there is somewhere to write.
+    fn pass(&self, place: &mut Place, bytes: &[u8], mut to: Option<&mut [u8]>) -> usize {
+        with_simd!(Level::for_len(bytes.len()), |simd| {
+            let (mut now, mut rest, mut len) = (*place, bytes, 0);
+            while !rest.is_empty() {
+                simd.prefetch_ahead(rest);
+                let vector = simd.load_padded(rest);
+                let characters = Characters::find(simd, self.locale, rest, vector);
+                let (kept, separated) = self.choose(simd, &mut now, vector, characters);
+                if let Some(to) = &mut to {
+                    len += pen::write(simd, vector, kept, separated, self.delimiter, &mut to[len..]);
+                }
+                rest = &rest[characters.len..];
+            }
+            *place = now;
+            len
+        })
+    }
+
+    /// The lanes to print, and those that get the output delimiter before them.
+    #[inline(always)]
+    fn choose<S: Sift>(
+        &self,
+        simd: S,
+        place: &mut Place,
+        vector: S::Vector,
+        characters: Characters,
+    ) -> (u64, u64) {
+        let present = first_lanes(characters.len);
+        let ends = simd.matches(vector, self.line_end) & present;
+        let is_packed = characters.tails != 0 && self.unit == Unit::Characters;
+        let counted = if is_packed { present & !characters.tails } else { present };
+        let line_ends = if is_packed { simd.extract_bits(ends, counted) } else { ends };
+        let mut chosen = self.chosen.lay_over(place.position, line_ends << 1);
+        let mut separated = match &self.separated {
+            Some(pattern) => pattern.lay_over(place.position, line_ends << 1),
+            None => 0,
+        };
+        place.position = pattern::advance(place.position, counted.count_ones(), line_ends);
+        if is_packed {
+            chosen = characters.fill_forward(simd.deposit_bits(chosen, counted));
+            separated = simd.deposit_bits(separated, counted);
+        } else if self.unit == Unit::BytesOfWholeCharacters {
+            (chosen, separated) = round_to_characters(characters, chosen & present, separated);
+            separated &= !place.first_printed(chosen | ends, ends);
+        }
+        (chosen & present | ends, separated & present & !ends)
+    }
+}
+
+/// A character is printed if the chosen ones among its bytes are its last. It starts a range if the first
+/// of those does.
+#[inline(always)]
+fn round_to_characters(characters: Characters, chosen: u64, separated: u64) -> (u64, u64) {
+    let after_chosen = chosen << 1 & characters.tails;
+    let last_lanes = !(characters.tails >> 1);
+    let whole =
+        characters.fill_backward(chosen & last_lanes & !characters.fill_forward(after_chosen & !chosen));
+    (whole, characters.fill_backward(separated & !after_chosen) & whole & !characters.tails)
+}
+
+impl Place {
+    /// The first of `kept` in each line. It gets no delimiter, even if earlier ranges held no whole character.
+    #[inline(always)]
+    fn first_printed(&mut self, kept: u64, ends: u64) -> u64 {
+        let first = (!kept).wrapping_add(ends << 1 | u64::from(!self.has_printed)) & kept;
+        if kept != 0 {
+            self.has_printed = kept.leading_zeros() != ends.leading_zeros();
+        }
+        first
+    }
+}
+
+impl Job for Columns<'_> {
+    type Carry = Place;
+    type Summary = ();
+
+    fn framing(&self) -> Framing {
+        characters::framing(self.locale)
+    }
+
+    fn chunk_size(&self) -> usize {
+        pen::chunk_size(self.delimiter.len() + 1)
+    }
+
+    fn skim(&self, place: &mut Place, chunk: &[u8]) {
+        self.pass(place, &chunk[memrchr(self.line_end, chunk).unwrap_or(0)..], None);
+    }
+
+    fn render(&self, place: &mut Place, chunk: &[u8], draft: &mut Buffer<'_>) {
+        let len = self.pass(place, chunk, Some(pen::make_room(draft, chunk.len(), self.delimiter)));
+        draft.advance(len);
+    }
+}

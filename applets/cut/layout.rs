@@ -1,0 +1,126 @@
+//! Prints the picked fields of one record after another.
+
+use std::ops::Range;
+
+use pipebox::buffer::Buffer;
+use pipebox::io_error::IoError;
+use pipebox::output::Output;
+
+use super::items::{Span, fixed_width};
+use super::list;
+use super::records::Records;
+use crate::common::range::Gap;
+
+pub trait Sink {
+    fn put(&mut self, bytes: &[u8], range: Range<usize>) -> Result<(), IoError>;
+}
+
+impl Sink for Output<'_> {
+    fn put(&mut self, bytes: &[u8], range: Range<usize>) -> Result<(), IoError> {
+        self.write(&bytes[range])
+    }
+}
+
+impl Sink for Buffer<'_> {
+    /// Most fields are short, and a fixed copy beats an exact one.
+    #[inline(always)]
+    fn put(&mut self, bytes: &[u8], range: Range<usize>) -> Result<(), IoError> {
+        match bytes[range.start..].first_chunk::<SHORT>() {
+            Some(short) if range.len() <= SHORT => {
+                self.spare(SHORT)[..SHORT].copy_from_slice(short);
+                self.advance(range.len());
+            }
+            _ => self.append(&bytes[range]),
+        }
+        Ok(())
+    }
+}
+
+const SHORT: usize = 32;
+
+/// What is printed of each record.
+pub struct Layout {
+    spans: Vec<Span>,
+    /// With room after it for a fixed copy.
+    padded_delimiter: Vec<u8>,
+    complement: bool,
+    only_delimited: bool,
+}
+
+impl Layout {
+    pub fn new(spans: Vec<Span>, delimiter: &[u8], complement: bool, only_delimited: bool) -> Self {
+        Self { spans, padded_delimiter: [delimiter, &[0; SHORT]].concat(), complement, only_delimited }
+    }
+
+    fn delimiter_len(&self) -> usize {
+        self.padded_delimiter.len() - SHORT
+    }
+
+    /// The most that one byte of input can become.
+    pub fn growth(&self) -> usize {
+        let fields: u64 = self.spans.iter().map(|&span| fixed_width(span).unwrap_or(1)).sum();
+        (fields as usize).saturating_mul(self.delimiter_len()).saturating_add(1)
+    }
+
+    /// The indexes to print of a record with `count` fields. One that it lacks stands for an empty field.
+    fn resolve(&self, count: usize, plan: &mut Vec<Range<i64>>) {
+        plan.clear();
+        let place = |gap| match gap {
+            Gap::FromStart(fields) => fields as i128,
+            Gap::FromEnd(fields) => count as i128 - fields as i128,
+        };
+        let within = |gap| place(gap).clamp(0, count as i128) as i64;
+        if self.complement {
+            let mut picked: Vec<_> =
+                self.spans.iter().map(|span| within(span.0) as u64..within(span.1) as u64).collect();
+            picked.retain(|range| !range.is_empty());
+            picked.sort_unstable_by_key(|range| range.start);
+            let others = list::complement(&picked).into_iter();
+            return plan.extend(others.map(|range| range.start as i64..range.end.min(count as u64) as i64));
+        }
+        let indexes = |&span: &Span| match fixed_width(span) {
+            Some(width) => {
+                let start = place(span.0).clamp(-i128::from(width), count as i128) as i64;
+                start..start + width as i64
+            }
+            None => within(span.0)..within(span.1),
+        };
+        plan.extend(self.spans.iter().map(indexes));
+    }
+
+    /// Prints all the records that are left.
+    pub fn print(&self, records: &mut Records<'_>, sink: &mut impl Sink) -> Result<(), IoError> {
+        let (bytes, mut count, mut plan) = (records.bytes(), 0, Vec::new());
+        while records.advance() {
+            if self.only_delimited && records.field_count == 1 {
+                continue;
+            }
+            if records.field_count != count {
+                count = records.field_count;
+                self.resolve(count, &mut plan);
+            }
+            let mut delimiter_len = 0;
+            let mut put_field = |field: Range<usize>| {
+                sink.put(
+                    &self.padded_delimiter,
+                    0..std::mem::replace(&mut delimiter_len, self.delimiter_len()),
+                )?;
+                sink.put(bytes, field)
+            };
+            for indexes in &plan {
+                if records.listed.len() == count || indexes.end <= records.listed.len() as i64 {
+                    for index in indexes.clone() {
+                        put_field(records.listed.get(index as usize).cloned().unwrap_or(0..0))?;
+                    }
+                } else {
+                    let mut fields = records.fields_from(indexes.start.max(0) as usize);
+                    for index in indexes.clone() {
+                        put_field((index >= 0).then(|| fields.next()).flatten().unwrap_or(0..0))?;
+                    }
+                }
+            }
+            sink.put(bytes, records.ending.clone())?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,78 @@
+//! Which of a line's bytes, characters or fields are meant, as bits for 64 of them at a time.
+
+use std::ops::Range;
+
+use pipebox::simd::{LANES, first_lanes};
+
+use super::list::ENDLESS;
+
+/// Positions past this many words are looked up in the ranges.
+const MOST_WORDS: u64 = 1024;
+const BITS: u64 = LANES as u64;
+
+pub struct Pattern {
+    /// In order and apart.
+    ranges: Vec<Range<u64>>,
+    /// From this position on, all are alike.
+    settled: u64,
+    words: Vec<u64>,
+}
+
+impl Pattern {
+    pub fn new(mut ranges: Vec<Range<u64>>) -> Self {
+        ranges.retain(|range| !range.is_empty());
+        let settled = ranges.last().map_or(0, |last| if last.end == ENDLESS { last.start } else { last.end });
+        let words =
+            (0..(settled / BITS + 2).min(MOST_WORDS)).map(|word| look_up(&ranges, word * BITS)).collect();
+        Self { ranges, settled, words }
+    }
+
+    pub fn has_first(&self) -> bool {
+        self.words[0] & 1 != 0
+    }
+
+    /// The bits for 64 things in a row. The first is at `position` in its line, and each of `line_starts`
+    /// is the first of another line.
+    #[inline(always)]
+    pub fn lay_over(&self, position: u64, mut line_starts: u64) -> u64 {
+        let (mut bits, from_start) = (self.window(position), self.words[0]);
+        loop {
+            // A round with no start left changes nothing, and a fixed number of rounds is predictable.
+            for _ in 0..4 {
+                let start = line_starts & line_starts.wrapping_neg();
+                bits = bits & start.wrapping_sub(1) | from_start.wrapping_mul(start);
+                line_starts &= line_starts.wrapping_sub(1);
+            }
+            if line_starts == 0 {
+                return bits;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn window(&self, position: u64) -> u64 {
+        let position = position.min(self.settled);
+        match self.words.get((position / BITS) as usize..) {
+            Some(&[low, high, ..]) => {
+                ((u128::from(high) << BITS | u128::from(low)) >> (position % BITS)) as u64
+            }
+            _ => look_up(&self.ranges, position),
+        }
+    }
+}
+
+/// The bits from `position` on.
+#[cold]
+fn look_up(ranges: &[Range<u64>], position: u64) -> u64 {
+    let before = |end: u64| first_lanes(end.saturating_sub(position).min(BITS) as usize);
+    let ahead = &ranges[ranges.partition_point(|range| range.end <= position)..];
+    let within = ahead.iter().take_while(|range| range.start < position.saturating_add(BITS));
+    within.fold(0, |bits, range| bits | before(range.end) & !before(range.start))
+}
+
+/// The position after `count` things, of which those in `line_ends` end a line.
+#[inline(always)]
+pub fn advance(position: u64, count: u32, line_ends: u64) -> u64 {
+    let through_last_end = u64::BITS - line_ends.leading_zeros();
+    (if line_ends == 0 { position } else { 0 }) + u64::from(count - through_last_end)
+}

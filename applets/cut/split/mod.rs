@@ -1,0 +1,163 @@
+//! Finds where fields and records end, a vector at a time, in input that may stop anywhere in a line.
+
+mod block;
+mod csv;
+
+pub use block::Block;
+pub use csv::Quoting;
+
+use pipebox::fields::{self, Blanks};
+use pipebox::simd::sift::set_bits;
+use pipebox::simd::{Level, Simd, first_lanes};
+use pipebox::sys::locale::{Charset, Locale};
+use pipebox::with_simd;
+
+use super::characters::{self, Characters};
+
+/// In no locale is a byte below this part of a longer character.
+const FIRST_TAIL_BYTE: u8 = 0x30;
+
+pub enum Delimiter<'a> {
+    /// One character, or a byte that is none.
+    Character(&'a [u8]),
+    /// The byte that would end lines. All the input is one record, which the last of them ends.
+    LineEnd,
+    Blanks(Blanks),
+    /// Runs of blanks between other characters. Those at a line's ends are dropped.
+    InnerBlanks(Blanks),
+}
+
+pub struct Splitter<'a> {
+    pub delimiter: Delimiter<'a>,
+    pub line_end: u8,
+    pub is_csv: bool,
+    /// `None` if characters of several bytes make no difference.
+    pub locale: Option<Locale>,
+}
+
+/// Where the input stands, from one block to the next.
+#[derive(Clone, Copy, Default)]
+pub struct State {
+    /// The last byte was a blank, or a `Delimiter::LineEnd` that is not yet known to have a field after it.
+    pub after_gap: bool,
+    /// The line has had more than blanks.
+    has_content: bool,
+    pub quoting: Quoting,
+}
+
+impl<'a> Splitter<'a> {
+    pub fn new(delimiter: Delimiter<'a>, line_end: u8, is_csv: bool) -> Self {
+        let locale = match delimiter {
+            Delimiter::LineEnd | Delimiter::Character(&[..FIRST_TAIL_BYTE]) => None,
+            Delimiter::Character(&[..0x80]) if Locale::get().charset == Charset::Utf8 => None,
+            _ => characters::multibyte_locale(),
+        };
+        Self { delimiter, line_end, is_csv, locale }
+    }
+
+    /// The delimiter, if a comparison with it is all there is to splitting.
+    pub fn plain_byte(&self) -> Option<u8> {
+        match self.delimiter {
+            Delimiter::Character(&[byte]) if self.locale.is_none() && !self.is_csv => Some(byte),
+            _ => None,
+        }
+    }
+
+    /// Whether a line end leaves the same state whatever came before it.
+    pub fn forgets_at_line_ends(&self) -> bool {
+        !self.is_csv && !matches!(self.delimiter, Delimiter::LineEnd)
+    }
+
+    /// Moves `state` past `rest`.
+    pub fn skim(&self, state: &mut State, mut rest: &[u8]) {
+        with_simd!(Level::for_len(rest.len()), |simd| {
+            while !rest.is_empty() && !state.quoting.is_broken() {
+                simd.prefetch_ahead(rest);
+                rest = &rest[self.split(simd, state, rest, simd.load_padded(rest)).len..];
+            }
+        });
+    }
+
+    /// The next block of `rest`, which is not empty and whose first vector is `vector`.
+    #[inline(always)]
+    pub fn split<S: Simd>(&self, simd: S, state: &mut State, rest: &[u8], vector: S::Vector) -> Block {
+        let characters = Characters::find(simd, self.locale, rest, vector);
+        let (len, present) = (characters.len, first_lanes(characters.len));
+        let mut block =
+            Block { len, ends: simd.matches(vector, self.line_end) & present, ..Block::default() };
+        match &self.delimiter {
+            Delimiter::Character(bytes) => {
+                let mut found = simd.matches(vector, bytes[0]) & present & !characters.tails;
+                for (index, &byte) in bytes.iter().enumerate().skip(1) {
+                    found &= (simd.matches(vector, byte) & characters.tails) >> index;
+                }
+                // A byte that is no character does not match the start of one.
+                block.delimiters = if bytes.len() == 1 { found & !characters.leads() } else { found };
+                block.gaps = characters.fill_forward(block.delimiters) & characters.tails;
+            }
+            Delimiter::LineEnd => {
+                if std::mem::take(&mut state.after_gap) {
+                    return Block::LATE_DELIMITER;
+                }
+                state.after_gap = len == rest.len() && block.ends_in(block.ends);
+                block.gaps = u64::from(state.after_gap) << (len - 1);
+                (block.delimiters, block.ends) = (block.ends & !block.gaps, 0);
+            }
+            Delimiter::Blanks(blanks) => {
+                let blanks = self.blanks(simd, blanks, rest, vector, characters);
+                block.gaps = blanks & (blanks << 1 | u64::from(state.after_gap));
+                (block.delimiters, state.after_gap) = (blanks & !block.gaps, block.ends_in(blanks));
+            }
+            Delimiter::InnerBlanks(blanks) => {
+                block.gaps = self.blanks(simd, blanks, rest, vector, characters);
+                return state.split_at_inner_gaps(block);
+            }
+        }
+        if !self.is_csv {
+            return block;
+        }
+        let returns = if self.line_end == b'\n' { simd.matches(vector, b'\r') & present } else { 0 };
+        state.quoting.apply(block, simd.matches(vector, b'"') & present, returns)
+    }
+
+    /// All the lanes of blank characters. Unlike sort, cut takes no newline for one under `-z`.
+    #[inline(always)]
+    fn blanks<S: Simd>(
+        &self,
+        simd: S,
+        bytes: &Blanks,
+        rest: &[u8],
+        vector: S::Vector,
+        characters: Characters,
+    ) -> u64 {
+        let mut blanks =
+            bytes.mask(simd, vector) & !simd.matches(vector, b'\n') & first_lanes(characters.len);
+        if let (Some(locale), leads @ 1..) = (self.locale, characters.leads()) {
+            blanks |= characters.fill_forward(wide_blanks(locale, rest, leads));
+        }
+        blanks
+    }
+}
+
+#[inline(never)]
+fn wide_blanks(locale: Locale, bytes: &[u8], leads: u64) -> u64 {
+    set_bits(leads)
+        .fold(0, |blanks, lane| blanks | u64::from(fields::next_character(locale, &bytes[lane..]).1) << lane)
+}
+
+impl State {
+    /// Makes a delimiter of the last lane of each gap that has content on both sides.
+    #[inline(always)]
+    fn split_at_inner_gaps(&mut self, block: Block) -> Block {
+        let content = block.content();
+        if std::mem::take(&mut self.after_gap) && self.has_content && content & 1 != 0 {
+            return Block::LATE_DELIMITER;
+        }
+        // Adding its first lane to a run clears the run, and sets the lane after it.
+        let sum = block.gaps.wrapping_add(block.gaps & (content << 1 | u64::from(self.has_content)));
+        (self.after_gap, self.has_content) =
+            (block.ends_in(block.gaps), block.ends_in(content | block.gaps & !sum));
+        let delimiters = (sum & content) >> 1;
+        Block { delimiters, gaps: block.gaps & !delimiters, ..block }
+    }
+}

@@ -1,0 +1,155 @@
+//! Lines side by side. Each is copied as it arrives, so none is ever held.
+
+use pipebox::buffer::Buffer;
+use pipebox::pool::BlockPool;
+use pipebox::simd::{LANES, Level, Simd, scan};
+use pipebox::sys::memory::{self, Pages};
+use pipebox::{tuning, with_simd};
+
+use super::delimiters::Delimiter;
+use super::sources::Sources;
+use crate::common::cli::{Context, Failure};
+
+/// The files share this much for their buffers, within the bounds below.
+const ALL_BUFFERS: usize = 8 << 20;
+const SMALLEST_BUFFER: usize = 1 << 10;
+const LARGEST_BUFFER: usize = 128 << 10;
+/// A draft is written once it is this long.
+const DRAFT: usize = 128 << 10;
+/// Most lines are found and copied in one step of this size.
+const WINDOW: usize = 2 * LANES;
+
+struct Column {
+    source: usize,
+    /// A delimiter, or the line end after the last column.
+    closer: Delimiter,
+}
+
+/// What a source has buffered, and whether more may come.
+struct Supply<'a> {
+    bytes: &'a [u8],
+    is_finished: bool,
+}
+
+enum Pause {
+    DraftIsFull,
+    Needs { source: usize },
+    Done,
+}
+
+struct Table {
+    columns: Vec<Column>,
+    line_end: u8,
+    /// The column being printed. `None` between rows, until it is known that there is another.
+    current: Option<usize>,
+    /// The length of the last draft, as a guess at that of the next.
+    last_len: usize,
+}
+
+pub fn paste(
+    names: &[&[u8]],
+    delimiters: &[Delimiter],
+    line_end: u8,
+    context: &mut Context<'_>,
+) -> Result<(), Failure> {
+    let size = (ALL_BUFFERS / names.len()).clamp(SMALLEST_BUFFER, LARGEST_BUFFER);
+    let mut pages =
+        Pages::new(BlockPool::memory_needed(size, names.len())).unwrap_or_else(|_| memory::exhausted());
+    let pool = BlockPool::new(&mut pages, size);
+    let mut sources = Sources::open(names, &pool)?;
+    let closers =
+        delimiters.iter().copied().cycle().take(names.len() - 1).chain([Delimiter::new(&[line_end])]);
+    let columns =
+        sources.of_column.iter().zip(closers).map(|(&source, closer)| Column { source, closer }).collect();
+    let (mut table, mut draft) =
+        (Table { columns, line_end, current: None, last_len: 0 }, Buffer::from_pool(context.pool));
+    loop {
+        let pause = table.draft_from(&mut sources, &mut draft);
+        context.out.write(&draft)?;
+        draft.clear();
+        match pause {
+            Pause::DraftIsFull => {}
+            Pause::Needs { source } => sources.refill(source, context)?,
+            Pause::Done => return Ok(()),
+        }
+    }
+}
+
+impl Table {
+    /// Moves what the sources have buffered to `draft`, as far as the order allows.
+    fn draft_from(&mut self, sources: &mut Sources<'_>, draft: &mut Buffer<'_>) -> Pause {
+        let mut supplies: Vec<Supply<'_>> = (sources.all.iter())
+            .map(|source| Supply { bytes: source.input.buffered(), is_finished: source.is_finished() })
+            .collect();
+        let to = draft.spare(DRAFT + WINDOW + Delimiter::ROOM);
+        let (len, pause) =
+            with_simd!(Level::for_len(self.last_len), |simd| self.merge(simd, &mut supplies, to));
+        draft.advance(len);
+        self.last_len = len;
+        let left: Vec<usize> = supplies.iter().map(|supply| supply.bytes.len()).collect();
+        for (source, left) in sources.all.iter_mut().zip(left) {
+            source.input.consume(source.input.buffered().len() - left);
+        }
+        pause
+    }
+
+    #[inline(always)]
+    fn merge<S: Simd>(&mut self, simd: S, supplies: &mut [Supply<'_>], to: &mut [u8]) -> (usize, Pause) {
+        let (full, mut len) = (tuning::scaled(DRAFT), 0);
+        // A source finishes only when it is refilled, so this stays the same.
+        let leader =
+            self.columns.iter().map(|column| column.source).find(|&source| !supplies[source].is_finished);
+        let mut first = self.current.take();
+        loop {
+            match (first, leader) {
+                (None, None) => return (len, Pause::Done),
+                (None, Some(source)) if supplies[source].bytes.is_empty() => {
+                    return (len, Pause::Needs { source });
+                }
+                _ => {}
+            }
+            for (index, column) in self.columns.iter().enumerate().skip(first.take().unwrap_or(0)) {
+                let supply = &mut supplies[column.source];
+                let (copied, is_whole) = match len < full {
+                    true => copy_line(simd, &mut supply.bytes, self.line_end, &mut to[len..], full - len),
+                    false => (0, false),
+                };
+                len += copied;
+                if !is_whole && (len >= full || !supply.is_finished) {
+                    self.current = Some(index);
+                    return (
+                        len,
+                        if len >= full { Pause::DraftIsFull } else { Pause::Needs { source: column.source } },
+                    );
+                }
+                len += column.closer.write(&mut to[len..]);
+            }
+        }
+    }
+}
+
+/// Copies up to about `most` bytes of the line that `bytes` start with, and consumes them. Returns how many,
+/// and whether the line's end came.
+#[inline(always)]
+fn copy_line<S: Simd>(simd: S, bytes: &mut &[u8], line_end: u8, to: &mut [u8], most: usize) -> (usize, bool) {
+    if let ([first, second, ..], _) = bytes.as_chunks::<LANES>()
+        && let ([first_to, second_to, ..], _) = to.as_chunks_mut::<LANES>()
+    {
+        let (first, second) = (simd.load(first), simd.load(second));
+        simd.store(first, first_to);
+        simd.store(second, second_to);
+        let ends =
+            u128::from(simd.matches(first, line_end)) | u128::from(simd.matches(second, line_end)) << LANES;
+        if ends != 0 {
+            let len = ends.trailing_zeros() as usize;
+            *bytes = &bytes[len + 1..];
+            return (len, true);
+        }
+    }
+    let within = &bytes[..bytes.len().min(most)];
+    let len = scan::find(simd, within, line_end);
+    to[..len].copy_from_slice(&within[..len]);
+    let is_whole = len < within.len();
+    *bytes = &bytes[len + usize::from(is_whole)..];
+    (len, is_whole)
+}

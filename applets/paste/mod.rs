@@ -1,0 +1,47 @@
+//! paste: joins the lines of several files side by side, or those of each file into one.
+//!
+//! Beyond the reference: pipes that one program feeds in another order than paste needs do not deadlock.
+
+mod columns;
+mod delimiters;
+mod serial;
+mod sources;
+
+use clap::Command;
+
+use crate::common::cli::declare::{self, files, flag, valued};
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, Token, operands};
+
+pub const APPLET: Applet = Applet::new("paste", command, run).like(COREUTILS);
+
+fn command() -> Command {
+    let options = [
+        files("FILE", "Files to read; - or none is standard input, and each - takes its next line"),
+        flag("serial", "Join all the lines of each file into one").short('s'),
+        valued("delimiters", "LIST", "Join with these characters in turn, not with tabs; \\0 is none")
+            .short('d'),
+        flag("zero-terminated", "Lines end in NUL").short('z'),
+    ];
+    declare::command("paste", options).about("Print the lines of files side by side").after_help(
+        "Examples:\n  paste names ages      Two columns\n  seq 6 | paste - - -   Three lines to a row\n  seq 6 | paste -sd+    1+2+3+4+5+6",
+    )
+}
+
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+    let (mut is_serial, mut list, mut line_end, mut names) = (false, &b"\t"[..], b'\n', Vec::new());
+    for token in args {
+        match token? {
+            Token::Flag("serial") => is_serial = true,
+            Token::Flag("zero-terminated") => line_end = 0,
+            Token::Value(_, text) => list = text,
+            Token::Operand(name) => names.push(name),
+            _ => {}
+        }
+    }
+    let (delimiters, names) = (delimiters::parse(list)?, operands::or_standard_input(&names));
+    match is_serial {
+        true => serial::paste(names, &delimiters, line_end, context)?,
+        false => columns::paste(names, &delimiters, line_end, context)?,
+    }
+    operands::close_standard_input(names, "-", context)
+}

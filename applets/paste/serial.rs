@@ -1,0 +1,127 @@
+//! `paste -s`: each file becomes one line.
+
+use pipebox::buffer::Buffer;
+use pipebox::io_error::IoError;
+use pipebox::job::{Framing, Job, Run, WriteDrafts};
+use pipebox::simd::scan::{self, BATCH};
+use pipebox::simd::sift::{Sift, room};
+use pipebox::simd::{LANES, Level, first_lanes};
+use pipebox::{records, with_simd};
+
+use super::delimiters::Delimiter;
+use crate::common::cli::{Context, Failure, operands};
+
+pub fn paste(
+    names: &[&[u8]],
+    delimiters: &[Delimiter],
+    line_end: u8,
+    context: &mut Context<'_>,
+) -> Result<(), Failure> {
+    let job = &Joiner { delimiters, line_end };
+    operands::for_each(names, context, operands::name_and_reason, |input, _, context| {
+        let mut run = Run { job, carry: Turn::default(), collector: WriteDrafts };
+        let fed = run.feed(input, context.pool, &mut context.out);
+        // A read error ends the line too, while a write error ends everything.
+        if !matches!(fed, Err(IoError::Write(_))) {
+            context.out.write(&[line_end])?;
+        }
+        Ok(fed?)
+    })
+}
+
+struct Joiner<'a> {
+    delimiters: &'a [Delimiter],
+    line_end: u8,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Turn {
+    /// The index of the next delimiter.
+    next: usize,
+    /// The last byte ended a line. It becomes a delimiter only if more follows.
+    is_due: bool,
+}
+
+impl Joiner<'_> {
+    /// The chunk without a line end that is its last byte, and whether it had one.
+    fn body<'chunk>(&self, chunk: &'chunk [u8]) -> (&'chunk [u8], bool) {
+        chunk.strip_suffix(&[self.line_end]).map_or((chunk, false), |body| (body, true))
+    }
+
+    #[inline(always)]
+    fn take_delimiter(&self, next: &mut usize) -> &Delimiter {
+        let delimiter = &self.delimiters[*next];
+        *next = if *next + 1 == self.delimiters.len() { 0 } else { *next + 1 };
+        delimiter
+    }
+
+    /// Puts `byte`, or nothing, for every line end.
+    #[inline(always)]
+    fn join_alike<S: Sift>(&self, simd: S, byte: Option<u8>, body: &[u8], draft: &mut Buffer<'_>) {
+        let (to, mut len) = (draft.spare(body.len() + LANES), 0);
+        for block in body.chunks(LANES) {
+            simd.prefetch_ahead(block);
+            let (vector, to) = (simd.load_padded(block), room(&mut to[len..]));
+            let ends = simd.matches(vector, self.line_end);
+            len += match byte {
+                Some(byte) => {
+                    simd.store(simd.replace(vector, ends, byte), to);
+                    block.len()
+                }
+                None => simd.compress(vector, !ends & first_lanes(block.len()), to),
+            };
+        }
+        draft.advance(len);
+    }
+
+    #[inline(always)]
+    fn join_in_turn<S: Sift>(&self, simd: S, next: &mut usize, body: &[u8], draft: &mut Buffer<'_>) {
+        let mut list = [0; BATCH + LANES];
+        for batch in body.chunks(BATCH) {
+            let (to, mut copied, mut len) = (draft.spare(batch.len() * Delimiter::ROOM + 2 * LANES), 0, 0);
+            let ends = scan::positions(
+                simd,
+                batch,
+                &mut list,
+                #[inline(always)]
+                |vector| simd.matches(vector, self.line_end),
+            );
+            for end in ends.iter().map(|&end| usize::from(end)) {
+                scan::copy_over(simd, &batch[copied..], end - copied, &mut to[len..]);
+                len += end - copied;
+                len += self.take_delimiter(next).write(&mut to[len..]);
+                copied = end + 1;
+            }
+            draft.advance(len);
+            draft.append(&batch[copied..]);
+        }
+    }
+}
+
+impl Job for Joiner<'_> {
+    type Carry = Turn;
+    type Summary = ();
+
+    fn framing(&self) -> Framing {
+        Framing::Blocks(1)
+    }
+
+    fn skim(&self, turn: &mut Turn, chunk: &[u8]) {
+        let (body, is_due) = self.body(chunk);
+        let ends = if self.delimiters.len() > 1 { records::count(body, self.line_end) as usize } else { 0 };
+        *turn = Turn { next: (turn.next + usize::from(turn.is_due) + ends) % self.delimiters.len(), is_due };
+    }
+
+    fn render(&self, turn: &mut Turn, chunk: &[u8], draft: &mut Buffer<'_>) {
+        let (body, is_due) = self.body(chunk);
+        if std::mem::replace(&mut turn.is_due, is_due) {
+            draft.append(self.take_delimiter(&mut turn.next).as_bytes());
+        }
+        with_simd!(Level::for_len(chunk.len()), |simd| match self.delimiters {
+            [only] if only.as_bytes().len() <= 1 => {
+                self.join_alike(simd, only.as_bytes().first().copied(), body, draft)
+            }
+            _ => self.join_in_turn(simd, &mut turn.next, body, draft),
+        });
+    }
+}

@@ -1,0 +1,121 @@
+//! tr's work on one chunk, and on the run of equal bytes that a chunk's edge cuts.
+
+use pipebox::buffer::Buffer;
+use pipebox::io_error::IoError;
+use pipebox::job::{Collector, Flow, Framing, Job};
+use pipebox::output::Output;
+use pipebox::simd::sift::{ByteMap, ByteSet, Sift, room};
+use pipebox::simd::{LANES, Level, first_lanes};
+use pipebox::with_simd;
+
+use super::plan::{Change, Plan};
+
+/// How much is changed before it is squeezed, so that it is still in the first-level cache.
+const BATCH: usize = 4096;
+
+enum Step {
+    Copy,
+    Delete(ByteSet),
+    Translate(ByteMap),
+}
+
+pub struct Filter {
+    step: Step,
+    squeezed: Option<ByteSet>,
+}
+
+impl Filter {
+    pub fn new(plan: &Plan) -> Self {
+        let set = |members: [bool; 256]| ByteSet::new(|byte| members[usize::from(byte)]);
+        let step = match plan.change {
+            Change::None => Step::Copy,
+            Change::Delete(members) => Step::Delete(set(members)),
+            Change::Translate(images) => Step::Translate(ByteMap::new(images)),
+        };
+        Self { step, squeezed: plan.squeezed.map(set) }
+    }
+
+    /// Returns how much it wrote. `to` has room for a vector more than `from`.
+    #[inline(always)]
+    fn change<S: Sift>(&self, simd: S, from: &[u8], to: &mut [u8]) -> usize {
+        match &self.step {
+            Step::Copy => to[..from.len()].copy_from_slice(from),
+            Step::Translate(map) => {
+                for (block, to) in from.chunks(LANES).zip(to.as_chunks_mut().0) {
+                    simd.prefetch_ahead(block);
+                    simd.store(simd.translate(simd.load_padded(block), map), to);
+                }
+            }
+            Step::Delete(set) => {
+                let mut len = 0;
+                for block in from.chunks(LANES) {
+                    simd.prefetch_ahead(block);
+                    let vector = simd.load_padded(block);
+                    let kept = !simd.members(vector, set) & first_lanes(block.len());
+                    len += simd.compress(vector, kept, room(&mut to[len..]));
+                }
+                return len;
+            }
+        }
+        from.len()
+    }
+
+    #[inline(always)]
+    fn change_and_squeeze<S: Sift>(&self, simd: S, set: &ByteSet, chunk: &[u8], to: &mut [u8]) -> usize {
+        // The batch starts at the second vector, just after the byte that was written last.
+        let (mut changed, mut len) = ([0; LANES + BATCH + LANES], 0);
+        for batch in chunk.chunks(BATCH) {
+            let count = self.change(simd, batch, &mut changed[LANES..]);
+            changed[LANES - 1] = to[..len].last().copied().unwrap_or(!changed[LANES]);
+            for at in (LANES..LANES + count).step_by(LANES) {
+                let (vector, before) =
+                    (simd.load_padded(&changed[at..]), simd.load_padded(&changed[at - 1..]));
+                let repeats = simd.equal(vector, before) & simd.members(vector, set);
+                len +=
+                    simd.compress(vector, !repeats & first_lanes(LANES + count - at), room(&mut to[len..]));
+            }
+        }
+        len
+    }
+}
+
+impl Job for Filter {
+    type Carry = ();
+    type Summary = ();
+
+    fn framing(&self) -> Framing {
+        Framing::Blocks(1)
+    }
+
+    fn render(&self, (): &mut (), chunk: &[u8], draft: &mut Buffer<'_>) {
+        let to = draft.spare(chunk.len() + LANES);
+        let len = with_simd!(Level::for_len(chunk.len()), |simd| match &self.squeezed {
+            Some(set) => self.change_and_squeeze(simd, set, chunk, to),
+            None => self.change(simd, chunk, to),
+        });
+        draft.advance(len);
+    }
+}
+
+/// Writes the drafts, without a first byte that only goes on with the run before it.
+pub struct Joiner<'filter> {
+    squeezed: Option<&'filter ByteSet>,
+    /// The last byte written, if it is one to squeeze.
+    running: Option<u8>,
+}
+
+impl<'filter> Joiner<'filter> {
+    pub fn new(filter: &'filter Filter) -> Self {
+        Self { squeezed: filter.squeezed.as_ref(), running: None }
+    }
+}
+
+impl Collector<()> for Joiner<'_> {
+    fn collect(&mut self, (): (), draft: &[u8], out: &mut Output<'_>) -> Result<Flow, IoError> {
+        if let (Some(&first), Some(&last)) = (draft.first(), draft.last()) {
+            out.write(&draft[usize::from(self.running == Some(first))..])?;
+            self.running = self.squeezed.is_some_and(|set| set.contains(last)).then_some(last);
+        }
+        Ok(Flow::Continue)
+    }
+}

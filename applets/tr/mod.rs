@@ -1,0 +1,94 @@
+//! tr: translates, deletes and squeezes bytes. Like the reference, it knows no longer characters.
+
+mod filter;
+mod plan;
+mod set;
+
+use clap::{Arg, Command};
+use pipebox::job::Run;
+
+use crate::common::cli::declare::{self, flag, letter};
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, Token, operands, quote};
+use filter::{Filter, Joiner};
+use plan::{Options, Plan};
+use set::Set;
+
+pub const APPLET: Applet = Applet::new("tr", command, run).like(COREUTILS);
+
+const SETS: &str = "\
+A set is made of:
+  a  \\n  \\101     A byte: itself, a C escape, or up to three octal digits
+  a-z             A range of bytes
+  [:alpha:]       A class: alnum alpha blank cntrl digit graph lower print punct space upper xdigit
+  [=a=]           The byte a
+  [a*3]  [a*]     Three copies, or in SET2 as many as make it as long as SET1
+
+Examples:
+  tr -d '\\r'              Drop carriage returns
+  tr -cs A-Za-z '\\n'      Put each word on a line of its own";
+
+fn command() -> Command {
+    let options = [
+        Arg::new("SET1").help("The bytes to act on"),
+        Arg::new("SET2").help("What each becomes; its last byte serves for the rest of SET1"),
+        flag("complement", "Act on the bytes that are not in SET1; also -C").short('c').short_alias('C'),
+        flag("delete", "Drop the bytes of SET1").short('d'),
+        flag("squeeze-repeats", "Last of all, print one byte for each run of a byte in the last set")
+            .short('s'),
+        flag("truncate-set1", "Ignore as much of SET1 as is longer than SET2").short('t'),
+        letter("A", "Take classes from the C locale").hide(true),
+    ];
+    declare::command("tr", options).about("Replace or drop bytes of standard input").after_help(SETS)
+}
+
+fn parse(mut args: Args<'_>) -> Result<(Options, Vec<&[u8]>), Failure> {
+    let mut options = Options::default();
+    while let Some(token) = args.next() {
+        match token? {
+            Token::Flag("complement") => options.complement = true,
+            Token::Flag("delete") => options.delete = true,
+            Token::Flag("squeeze-repeats") => options.squeeze = true,
+            Token::Flag("truncate-set1") => options.truncate = true,
+            Token::Flag("A") => options.ascii_classes = true,
+            // The second set may start with a dash, so the first ends the options.
+            Token::Operand(first) => return Ok((options, [&[first], args.remaining()].concat())),
+            _ => {}
+        }
+    }
+    Ok((options, Vec::new()))
+}
+
+fn check_count(Options { delete, squeeze, .. }: Options, sets: &[&[u8]]) -> Result<(), Failure> {
+    let missing = |after, task: &str| {
+        usage!("missing operand after ", quote::value(after), "\nTwo strings must be given when ", task, ".")
+    };
+    match (sets, delete, squeeze) {
+        ([], ..) => Err(usage!("missing operand")),
+        ([only], false, false) => Err(missing(only, "translating")),
+        ([only], true, true) => Err(missing(only, "both deleting and squeezing repeats")),
+        ([_, extra], true, false) => Err(usage!(
+            "extra operand ",
+            quote::value(extra),
+            "\nOnly one string may be given when deleting without squeezing repeats."
+        )),
+        ([_, extra, ..], true, false) | ([_, _, extra, ..], ..) => {
+            Err(usage!("extra operand ", quote::value(extra)))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+    let (options, texts) = parse(args)?;
+    check_count(options, &texts)?;
+    let mut read_set = |text: &&[u8]| {
+        let (symbols, warnings) = set::unescape(text);
+        warnings.iter().try_for_each(|warning| context.note(&message!("warning: ", warning)))?;
+        Set::parse(&symbols, options.ascii_classes)
+    };
+    let (first, second) = (read_set(&texts[0])?, texts.get(1).map(read_set).transpose()?);
+    let filter = Filter::new(&Plan::new(options, first, second)?);
+    let mut input = operands::open(b"-", context)?;
+    let mut run = Run { job: &filter, carry: (), collector: Joiner::new(&filter) };
+    Ok(run.feed(&mut input, context.pool, &mut context.out)?)
+}
