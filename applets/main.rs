@@ -7,20 +7,28 @@ mod common;
 mod table;
 
 mod cat;
+mod cmp;
+mod comm;
 mod cp;
 mod cut;
+mod expand;
+mod fold;
 mod hal;
 mod head;
 mod hexdump;
+mod join;
 mod line;
 mod nl;
 mod paste;
 mod seq;
 mod sort;
+mod split;
 mod tac;
 mod tail;
 mod tee;
 mod tr;
+mod truncate;
+mod unexpand;
 mod uniq;
 mod wc;
 

@@ -2,10 +2,12 @@
 
 #[macro_use]
 pub mod cli;
+pub mod columns;
 pub mod decimal;
 pub mod decode;
 pub mod head_tail;
 pub mod line_number;
 pub mod line_table;
 pub mod range;
+pub mod sorted;
 pub mod suite;

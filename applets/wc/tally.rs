@@ -12,6 +12,7 @@ use pipebox::records;
 use super::width::{self, Widths};
 use super::words::{Alphabet, Words};
 use crate::common::cli::Context;
+use crate::common::columns;
 
 /// In the order of printing.
 #[derive(Clone, Copy)]
@@ -121,7 +122,7 @@ impl Job for Counter {
     type Summary = Chunk;
 
     fn framing(&self) -> Framing {
-        self.alphabet.as_ref().map_or(Framing::Blocks(1), Alphabet::framing)
+        self.alphabet.as_ref().map_or(Framing::Blocks(1), |alphabet| columns::framing(alphabet.locale))
     }
 
     /// With no draft beside it, a larger chunk fits the cache.

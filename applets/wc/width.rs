@@ -1,10 +1,10 @@
 //! Measures lines on screen, in a chunk that may start at any column.
 
 use pipebox::simd::{LANES, Level, Simd, first_lanes};
-use pipebox::sys::locale::{Decoded, Locale};
+use pipebox::sys::locale::Locale;
 use pipebox::with_simd;
 
-const TAB: u64 = 8;
+use crate::common::columns::{Character, narrow_lanes, next_usual_stop};
 
 #[derive(Default)]
 pub struct Widths {
@@ -22,7 +22,7 @@ impl Widths {
     /// The widest that any line gets, when the chunk starts at `column`, which moves to where it ends.
     pub fn widest_from(&self, column: &mut u64) -> u64 {
         let origin = match self.before_first_stop {
-            Some(width) if self.first_stop_is_tab => next_stop(*column + width),
+            Some(width) if self.first_stop_is_tab => next_usual_stop(*column + width),
             _ => *column,
         };
         *column = if self.first_line.is_some() { self.column } else { origin + self.column };
@@ -32,7 +32,7 @@ impl Widths {
     #[inline(always)]
     fn tab(&mut self) {
         if self.before_first_stop.is_some() {
-            self.column = next_stop(self.column);
+            self.column = next_usual_stop(self.column);
         } else {
             (self.before_first_stop, self.first_stop_is_tab, self.column) = (Some(self.column), true, 0);
         }
@@ -49,10 +49,6 @@ impl Widths {
     }
 }
 
-fn next_stop(column: u64) -> u64 {
-    (column / TAB + 1) * TAB
-}
-
 pub fn measure(chunk: &[u8], locale: Locale) -> Widths {
     with_simd!(Level::for_len(chunk.len()), |simd| measure_with(simd, chunk, locale))
 }
@@ -63,7 +59,7 @@ fn measure_with<S: Simd>(simd: S, chunk: &[u8], locale: Locale) -> Widths {
     while start < chunk.len() {
         let (rest, mut done) = (&chunk[start..], 0);
         simd.prefetch_ahead(rest);
-        let others = !simd.between(simd.load_padded(rest), b' ', b'~');
+        let others = !narrow_lanes(simd, simd.load_padded(rest));
         let len = rest.len().min(LANES);
         while let at = (others & !first_lanes(done)).trailing_zeros() as usize
             && at < len
@@ -75,10 +71,9 @@ fn measure_with<S: Simd>(simd: S, chunk: &[u8], locale: Locale) -> Widths {
                 b'\n' | b'\r' | b'\x0c' => widths.end_line(),
                 0..0x80 => {}
                 _ => {
-                    if let Decoded::Character(character, bytes) = locale.decode(&rest[at..]) {
-                        widths.column += locale.width(character) as u64;
-                        done = at + bytes;
-                    }
+                    let character = Character::first(locale, &rest[at..]);
+                    widths.column += character.width.unwrap_or(0);
+                    done = at + character.len;
                 }
             }
         }

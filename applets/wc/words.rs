@@ -2,7 +2,6 @@
 //!
 //! Whatever is not white space is part of a word, invalid bytes too, though those are not characters.
 
-use pipebox::job::Framing;
 use pipebox::simd::{LANES, Level, Simd, first_lanes};
 use pipebox::sys::locale::{Charset, Decoded, Locale};
 use pipebox::sys::process::posixly_correct;
@@ -50,15 +49,6 @@ impl Alphabet {
 
     pub fn is_single_byte(&self) -> bool {
         self.locale.charset == Charset::SingleByte
-    }
-
-    pub fn framing(&self) -> Framing {
-        match self.locale.charset {
-            Charset::SingleByte => Framing::Blocks(1),
-            Charset::Utf8 => Framing::Utf8,
-            // In these, only a control character shows where characters start.
-            Charset::OtherMultiByte => Framing::Records(b'\n'),
-        }
     }
 
     fn is_space(&self, character: u32) -> bool {

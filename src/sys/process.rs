@@ -112,6 +112,12 @@ pub fn ignoring_broken_pipes<T>(work: impl FnOnce() -> T) -> T {
     result
 }
 
+/// Lets `wait` tell how a child ended. Where the parent ignores SIGCHLD, the kernel would discard that.
+pub fn keep_child_statuses() {
+    // SAFETY: the default disposition is no handler.
+    unsafe { libc::signal(libc::SIGCHLD, libc::SIG_DFL) };
+}
+
 /// The C library's words for an error, without the "(os error N)" that Rust adds.
 pub fn error_text(error: &io::Error) -> String {
     let mut text = error.to_string();

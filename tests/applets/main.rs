@@ -1,6 +1,8 @@
 //! The binary, driven as users drive it. cp, hexdump and hal have test programs of their own.
 
 mod cat;
+mod cmp;
+mod columns;
 #[path = "../common/mod.rs"]
 mod common;
 mod follow;
@@ -10,6 +12,8 @@ mod nl;
 mod recorded;
 mod seq;
 mod sort;
+mod sorted;
+mod split;
 mod suite;
 mod tac;
 mod tee;

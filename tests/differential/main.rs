@@ -1,13 +1,16 @@
 //! Each applet beside the system's tool, on seeded random options and inputs.
 
 mod case;
+mod columns;
 #[path = "../common/mod.rs"]
 mod common;
 mod cut;
 mod nl;
+mod parts;
 mod paste;
 mod seq;
 mod sort;
+mod sorted;
 mod tac;
 mod tee;
 mod text;
@@ -30,16 +33,24 @@ macro_rules! rows {
 
 rows! {
     cat: 500 of text::cat,
+    cmp: 400 of parts::cmp,
+    comm: 400 of sorted::comm,
     cut: 800 of cut::draw,
+    expand: 400 of columns::expand,
+    fold: 400 of columns::fold,
     head: 500 of text::head,
+    join: 400 of sorted::join,
     nl: 500 of nl::draw,
     paste: 500 of paste::draw,
     seq: 500 of seq::draw,
     sort: 2000 of sort::case,
+    split: 400 of parts::split,
     tac: 500 of tac::draw,
     tail: 500 of text::tail,
     tee: 200 of tee::draw,
     tr: 1000 of tr::draw,
+    truncate: 400 of parts::truncate,
+    unexpand: 400 of columns::unexpand,
     uniq: 800 of text::uniq,
     wc: 500 of text::wc,
     all_quoting: 400 of text::quoting,

@@ -4,6 +4,7 @@ mod changing;
 #[path = "../common/mod.rs"]
 mod common;
 mod descriptors;
+mod files;
 mod limits;
 mod rows;
 mod sharing;

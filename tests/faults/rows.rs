@@ -6,14 +6,18 @@ use Pace::{AtEnd, Lagging, LineByLine};
 pub const SUBJECTS: &[Subject] = &[
     row("cat", "", LineByLine),
     row("cat", "-nA", LineByLine),
+    row("comm", "--nocheck-order - /dev/null", LineByLine),
     row("cp", "/proc/self/fd/0 /proc/self/fd/1", LineByLine),
     row("cut", "-d' ' -f2", LineByLine),
     row("cut", "-c2-", LineByLine),
     row("cut", "--csv -d' ' --pick=-1,1", LineByLine),
+    row("expand", "", LineByLine),
+    row("fold", "-s -w6", LineByLine),
     row("hal", "", LineByLine),
     row("head", "-n 99999999", LineByLine),
     row("head", "-n -1", AtEnd),
     row("hexdump", "-C", Lagging),
+    row("join", "--nocheck-order -a2 /dev/null -", LineByLine),
     row("line", "--all", LineByLine),
     row("line", "--all --number --text", LineByLine),
     row("nl", "", LineByLine),
@@ -23,20 +27,26 @@ pub const SUBJECTS: &[Subject] = &[
     Subject { reads_input: false, ..row("seq", "500000", AtEnd) },
     Subject { failure_status: 2, ..row("sort", "-rn", AtEnd) },
     Subject { failure_status: 2, ..row("sort", "-m", AtEnd) },
+    row("split", "-n r/1/1", LineByLine),
+    row("split", "-n l/1/2", AtEnd),
     row("tac", "", AtEnd),
     row("tac", "-s ' 1'", AtEnd),
     row("tail", "-n +2", Lagging),
     row("tail", "-n 200000", AtEnd),
     row("tee", "/dev/null", LineByLine),
     row("tr", "-s 0-4 a-e", LineByLine),
+    row("unexpand", "-t2", LineByLine),
     row("uniq", "", LineByLine),
     row("uniq", "-c -f1", Lagging),
     row("uniq", "--unsorted", LineByLine),
     row("wc", "--total=only", AtEnd),
 ];
 
-/// Applets that neither read nor print, each with the test that fails its calls instead.
-const WITHOUT_STREAMS: &[(&str, &str)] = &[];
+/// Applets that print nothing when they succeed, each with the test that fails its calls instead.
+const WITHOUT_STREAMS: &[(&str, &str)] = &[
+    ("cmp", "files::cmp_tells_trouble_from_a_difference"),
+    ("truncate", "files::truncate_reports_each_file_and_goes_on"),
+];
 
 /// When an applet's output follows its input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -75,6 +75,11 @@ impl<'a> Args<'a> {
         self.rest = self.rest.get(1..).unwrap_or_default();
     }
 
+    /// What follows the last option in its argument, for an obsolete form such as `-4,8`.
+    pub fn take_rest_of_group(&mut self) -> &'a [u8] {
+        std::mem::take(&mut self.letters)
+    }
+
     /// Whether the last operand came after `--`, or after another under `POSIXLY_CORRECT`.
     pub fn options_ended(&self) -> bool {
         self.phase == Phase::OnlyOperands

@@ -34,6 +34,11 @@ pub fn count(text: &[u8]) -> Option<u64> {
 
 /// A count with a suffix such as `b` (512), `K` or `KiB` (1024) or `kB` (1000). A suffix alone is one of it.
 pub fn size(text: &[u8]) -> Option<u64> {
+    size_among(text, b"bkKmMGTPEZYRQ")
+}
+
+/// Like `size`, for a suffix that starts with one of `letters`.
+pub fn size_among(text: &[u8], letters: &[u8]) -> Option<u64> {
     let (value, suffix) = match leading_digits(unsigned(text)) {
         (Some(value), suffix) => (value, suffix),
         (None, _) if text.is_empty() => return None,
@@ -41,15 +46,14 @@ pub fn size(text: &[u8]) -> Option<u64> {
     };
     let [letter, unit @ ..] = suffix else { return Some(value) };
     let base: u64 = match unit {
+        _ if !letters.contains(letter) => return None,
         b"" | b"iB" => 1024,
         b"B" | b"D" => 1000,
         _ => return None,
     };
-    let factor = match letter {
-        b'b' if unit.is_empty() => 512,
-        b'k' => base,
-        b'm' => base * base,
-        _ => base.saturating_pow(1 + b"KMGTPEZYRQ".iter().position(|known| known == letter)? as u32),
+    let factor = match letter.to_ascii_uppercase() {
+        b'B' if unit.is_empty() => 512,
+        letter => base.saturating_pow(1 + b"KMGTPEZYRQ".iter().position(|&known| known == letter)? as u32),
     };
     Some(value.saturating_mul(factor))
 }

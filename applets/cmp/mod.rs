@@ -1,0 +1,144 @@
+//! cmp: finds where two files differ.
+
+mod options;
+mod report;
+mod same;
+
+use pipebox::input::Input;
+use pipebox::io_error::IoError;
+use pipebox::output::Output;
+use pipebox::sys::fd;
+use rustix::fs::{self, FileType};
+use rustix::io::Errno;
+
+use crate::common::cli::{Applet, Args, Context, Failure, describe, number, operands};
+use crate::common::decimal;
+use options::{Options, Report};
+use same::Progress;
+
+const TROUBLE: u8 = 2;
+const DIFFERENT: Result<(), Failure> = Err(Failure::Status(1));
+
+pub const APPLET: Applet =
+    Applet::new("cmp", options::command, run).like("GNU diffutils 3.8").failing_with(TROUBLE);
+
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+    let result = match options::parse(args) {
+        Err(request @ (Failure::Help | Failure::Version)) => context
+            .out
+            .write(&describe(&request, &options::command(), APPLET.reference))
+            .map_err(Failure::from),
+        options => open_and_compare(&options?, context),
+    };
+    match context.out.flush().map_err(Failure::from).and(result) {
+        Err(Failure::Io(IoError::Write(error))) => Err(fatal!("standard output: ", error)),
+        result => result,
+    }
+}
+
+/// Names the file that an error in reading came from.
+fn blame(name: &[u8]) -> impl Fn(IoError) -> Failure {
+    move |error| match error {
+        IoError::Read(error) => fatal!(name, ": ", error),
+        write => write.into(),
+    }
+}
+
+fn open_and_compare(options: &Options<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+    let mut open = |name| match operands::open(name, context) {
+        Err(_) if options.report == Report::Status => Err(Failure::Status(TROUBLE)),
+        opened => opened.map_err(blame(name)),
+    };
+    let (first, skips_alike) = (open(options.names[0])?, options.skips[0] == options.skips[1]);
+    if options.names[0] == options.names[1] && skips_alike {
+        return Ok(());
+    }
+    let mut inputs = [first, open(options.names[1])?];
+    let starts = [0, 1].map(|side| fs::tell(&inputs[side]).ok().map(|offset| offset + options.skips[side]));
+    if fd::same_file(inputs[0].stat(), inputs[1].stat()) && starts[0] == starts[1] {
+        return Ok(());
+    }
+    let lengths = [0, 1].map(|side| Some(inputs[side].size()?.saturating_sub(starts[side]?)));
+    let most = lengths.into_iter().flatten().fold(options.limit, u64::min);
+    if options.report == Report::Status
+        && matches!(lengths, [Some(one), Some(other)] if one != other && most < options.limit)
+    {
+        return DIFFERENT;
+    }
+    for (side, input) in inputs.iter_mut().enumerate() {
+        let skipped = match options.skips[side] {
+            _ if input.file_type() == FileType::Directory => Err(IoError::Read(Errno::ISDIR.into())),
+            0 => Ok(()),
+            count => input.skip(count, &mut context.out),
+        };
+        skipped.map_err(blame(options.names[side]))?;
+    }
+    compare(&mut inputs, options, decimal::digits(most), context)
+}
+
+/// `width` is that of the places in a list of all differences.
+fn compare(
+    inputs: &mut [Input<'_>; 2],
+    options: &Options<'_>,
+    width: usize,
+    context: &mut Context<'_>,
+) -> Result<(), Failure> {
+    let is_unheard = options.report == Report::Status || goes_nowhere(&mut context.out);
+    let mut done = same::skip_bulk(inputs, options.limit, context).map_err(blame(options.names[1]))?;
+    let (mut outcome, mut rows) = (Ok(()), Vec::new());
+    while done.bytes < options.limit {
+        for (input, name) in inputs.iter_mut().zip(options.names) {
+            if input.buffered().is_empty() {
+                let left = number::saturate(options.limit - done.bytes);
+                input.read_more(left, &mut context.out).map_err(blame(name))?;
+            }
+        }
+        let [one, other] = inputs.each_ref().map(Input::buffered);
+        let len = one.len().min(other.len());
+        if len == 0 && one.len() != other.len() {
+            if options.report != Report::Status {
+                let report = if is_unheard { Report::Status } else { options.report };
+                context.note(&report::early_end(
+                    options.names[usize::from(other.is_empty())],
+                    done,
+                    report,
+                ))?;
+            }
+            return DIFFERENT;
+        } else if len == 0 {
+            break;
+        }
+        let same = Progress::through_same(one, other);
+        done.add(same);
+        if let at = same.bytes as usize
+            && at < len
+        {
+            if is_unheard {
+                return DIFFERENT;
+            } else if options.report == Report::First {
+                context.out.write(&report::first_difference(options, done, [one[at], other[at]]))?;
+                return DIFFERENT;
+            }
+            rows.clear();
+            for (&one, &other) in one[at..].iter().zip(&other[at..]) {
+                done.bytes += 1;
+                if one != other {
+                    report::append_row(done.bytes, width, [one, other], options.shows_bytes, &mut rows);
+                }
+            }
+            context.out.write(&rows)?;
+            outcome = DIFFERENT;
+        }
+        inputs.iter_mut().for_each(|input| input.consume(len));
+    }
+    outcome
+}
+
+/// Whether `out` is closed or the null device. The reference then stops at the first difference.
+fn goes_nowhere(out: &mut Output<'_>) -> bool {
+    match out.stat() {
+        Ok(stat) if fd::file_type(&stat) != FileType::CharacterDevice => false,
+        Ok(stat) => fs::stat("/dev/null").is_ok_and(|null| fd::same_file(&null, &stat)),
+        Err(_) => true,
+    }
+}

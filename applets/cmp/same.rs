@@ -1,0 +1,97 @@
+//! Passes over what two inputs have in common.
+
+use std::os::fd::{AsFd, BorrowedFd};
+
+use pipebox::buffer::Buffer;
+use pipebox::input::Input;
+use pipebox::io_error::IoError;
+use pipebox::job::{Collector, Flow, Framing, Job, Run};
+use pipebox::output::Output;
+use pipebox::simd::{LANES, Level, Simd, scan};
+use pipebox::sys::fd;
+use pipebox::with_simd;
+
+use crate::common::cli::Context;
+
+/// What has been compared.
+#[derive(Clone, Copy, Default)]
+pub struct Progress {
+    pub bytes: u64,
+    pub newlines: u64,
+    pub ends_in_newline: bool,
+}
+
+impl Progress {
+    /// The bytes that the two start with alike.
+    pub fn through_same(one: &[u8], other: &[u8]) -> Self {
+        let (len, newlines) =
+            with_simd!(Level::for_len(one.len()), |simd| count_while_same(simd, one, other));
+        Self { bytes: len as u64, newlines, ends_in_newline: one[..len].ends_with(b"\n") }
+    }
+
+    pub fn add(&mut self, more: Self) {
+        if more.bytes > 0 {
+            *self = Self { bytes: self.bytes + more.bytes, newlines: self.newlines + more.newlines, ..more };
+        }
+    }
+}
+
+#[inline(always)]
+fn count_while_same<S: Simd>(simd: S, one: &[u8], other: &[u8]) -> (usize, u64) {
+    let (mut len, mut newlines) = (0, 0);
+    for (block, other_block) in one.as_chunks::<LANES>().0.iter().zip(other.as_chunks().0) {
+        simd.prefetch_ahead(block);
+        let vector = simd.load(block);
+        if simd.equal(vector, simd.load(other_block)) != u64::MAX {
+            break;
+        }
+        (len, newlines) = (len + LANES, newlines + u64::from(simd.matches(vector, b'\n').count_ones()));
+    }
+    let rest = scan::common_prefix(simd, &one[len..], &other[len..]);
+    (len + rest, newlines + scan::count(simd, &one[len..][..rest], b'\n') as u64)
+}
+
+/// If both are large files, consumes their equal start on threads, up to `limit` and to within a chunk.
+///
+/// An error only ends this early. The caller reads on, and meets it again on the side that has it.
+pub fn skip_bulk(
+    [one, other]: &mut [Input<'_>; 2],
+    limit: u64,
+    context: &mut Context<'_>,
+) -> Result<Progress, IoError> {
+    let (Some(_), Some(extent)) = (one.extent(), other.extent()) else { return Ok(Progress::default()) };
+    let mut run = Run { job: &Against(other.as_fd()), carry: extent.start, collector: Progress::default() };
+    let _ = run.feed_at_most(one, &mut { limit }, context.pool, &mut context.out);
+    let progress = run.collector;
+    other.seek(extent.start + progress.bytes).map(|()| progress).map_err(IoError::Read)
+}
+
+/// Compares each chunk with this file, at the offset that is the carry.
+struct Against<'file>(BorrowedFd<'file>);
+
+impl Job for Against<'_> {
+    type Carry = u64;
+    /// `None` unless the whole chunk is the same.
+    type Summary = Option<Progress>;
+
+    fn framing(&self) -> Framing {
+        Framing::Blocks(1)
+    }
+
+    fn skim(&self, offset: &mut u64, chunk: &[u8]) {
+        *offset += chunk.len() as u64;
+    }
+
+    fn render(&self, offset: &mut u64, chunk: &[u8], draft: &mut Buffer<'_>) -> Option<Progress> {
+        let room = &mut draft.spare(chunk.len())[..chunk.len()];
+        let len = fd::read_at(self.0, room, *offset).ok()?;
+        self.skim(offset, chunk);
+        Some(Progress::through_same(chunk, &room[..len])).filter(|same| same.bytes == chunk.len() as u64)
+    }
+}
+
+impl Collector<Option<Progress>> for Progress {
+    fn collect(&mut self, same: Option<Self>, _: &[u8], _: &mut Output<'_>) -> Result<Flow, IoError> {
+        Ok(same.map(|same| self.add(same)).map_or(Flow::StopBefore, |()| Flow::Continue))
+    }
+}

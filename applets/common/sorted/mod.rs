@@ -1,0 +1,11 @@
+//! What comm and join share: reading two sorted inputs side by side, and checking their order.
+
+mod lines;
+mod order;
+mod printer;
+mod text;
+
+pub use lines::{Lines, Place, level};
+pub use order::{Check, OrderCheck, compare};
+pub use printer::Printer;
+pub use text::Text;

@@ -1,0 +1,89 @@
+//! Comparing keys, and what happens when an input turns out not to be sorted.
+
+use std::cmp::Ordering;
+
+use clap::Arg;
+use pipebox::collation::Collation;
+use pipebox::simd::{LANES, Simd};
+
+use super::printer::Printer;
+use super::text::Text;
+use crate::common::cli::Failure;
+use crate::common::cli::declare::flag;
+
+#[inline(always)]
+pub fn compare<S: Simd>(simd: S, collation: Collation, one: Text<'_>, other: Text<'_>) -> Ordering {
+    let same =
+        simd.equal(simd.load_padded(one.bytes), simd.load_padded(other.bytes)).trailing_ones() as usize;
+    let is_prefix = same >= one.len.min(other.len);
+    match collation {
+        Collation::Bytes if is_prefix => one.len.cmp(&other.len),
+        Collation::Bytes if same < LANES => one.bytes[same].cmp(&other.bytes[same]),
+        _ if is_prefix && one.len == other.len => Ordering::Equal,
+        _ => collation.compare(one.exact(), other.exact()),
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Check {
+    /// Disorder does no harm while every line finds its partner. After that, it is a warning.
+    #[default]
+    OnceUnpaired,
+    Always,
+    Never,
+}
+
+impl Check {
+    pub fn options() -> [Arg; 2] {
+        [
+            flag("check-order", "Stop at the first line that is out of order"),
+            flag("nocheck-order", "Never complain of the order"),
+        ]
+    }
+}
+
+pub struct OrderCheck {
+    check: Check,
+    has_seen_unpaired: bool,
+    has_warned: [bool; 2],
+}
+
+impl OrderCheck {
+    pub fn new(check: Check) -> Self {
+        Self { check, has_seen_unpaired: false, has_warned: [false; 2] }
+    }
+
+    #[inline(always)]
+    pub fn note_unpaired(&mut self) {
+        self.has_seen_unpaired = true;
+    }
+
+    /// Whether disorder on this side would be reported now.
+    #[inline(always)]
+    pub fn watches(&self, side: usize) -> bool {
+        match self.check {
+            Check::OnceUnpaired => self.has_seen_unpaired && !self.has_warned[side],
+            check => check == Check::Always,
+        }
+    }
+
+    /// Whether reading on could still bring a complaint about this side.
+    pub fn is_open(&self, side: usize) -> bool {
+        self.check != Check::Never && !self.has_warned[side]
+    }
+
+    #[cold]
+    pub fn report(
+        &mut self,
+        side: usize,
+        message: Vec<u8>,
+        printer: &mut Printer<'_, '_>,
+    ) -> Result<(), Failure> {
+        self.has_warned[side] = true;
+        if self.check == Check::Always { Err(Failure::Fatal(message)) } else { printer.note(&message) }
+    }
+
+    pub fn verdict(&self) -> Result<(), Failure> {
+        if self.has_warned == [false; 2] { Ok(()) } else { Err(fatal!("input is not in sorted order")) }
+    }
+}

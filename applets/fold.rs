@@ -1,0 +1,181 @@
+//! fold: breaks lines that are wider than a limit.
+
+use clap::Command;
+use pipebox::fields::next_character;
+use pipebox::simd::{LANES, Simd, first_lanes};
+use pipebox::sys::locale::Locale;
+use rustix::io::Errno;
+
+use crate::common::cli::declare::{self, files, flag, valued};
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, Token, number, quote};
+use crate::common::columns::{self, BACKSPACE, Character, MOST_TENTATIVE, Sheet, Typesetter};
+
+pub const APPLET: Applet = Applet::new("fold", command, run).like(COREUTILS);
+
+/// The reference's limit, which leaves room to count one more tab.
+const WIDEST: u64 = u64::MAX - 9;
+
+fn command() -> Command {
+    let options = [
+        files("FILE", "Files to read; - or none is standard input"),
+        flag("bytes", "Count bytes, and not columns on screen").short('b'),
+        flag("characters", "Count one column for a character of any width").short('c'),
+        flag("spaces", "Break after the last blank that fits, if there is one").short('s'),
+        valued("width", "N", "The widest that a line may be, by default 80; -N does the same").short('w'),
+    ];
+    declare::command("fold", options).about("Break lines that are too wide").after_help(
+        "A character is never cut in two.\n\nExample:\n  fold -s -w 72 letter.txt    Wrap between words",
+    )
+}
+
+fn run(mut args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+    let mut folder =
+        Folder { width: 80, unit: Unit::Columns, breaks_at_blanks: false, locale: Locale::get() };
+    let mut names = Vec::new();
+    args.accept_digits();
+    while let Some(token) = args.next() {
+        match token? {
+            Token::Value(_, text) => folder.width = width(text)?,
+            Token::Digit(digit) => folder.width = width(&message!([digit], args.take_rest_of_group()))?,
+            Token::Flag("bytes") => folder.unit = Unit::Bytes,
+            Token::Flag("characters") => folder.unit = Unit::Characters,
+            Token::Flag(_) => folder.breaks_at_blanks = true,
+            Token::Operand(name) => names.push(name),
+        }
+    }
+    columns::retype(folder, &names, context)
+}
+
+fn width(text: &[u8]) -> Result<u64, Failure> {
+    let reason = match number::count(text) {
+        Some(width @ 1..=WIDEST) => return Ok(width),
+        Some(0) => message!(": ", Errno::RANGE),
+        Some(_) => message!(": ", Errno::OVERFLOW),
+        None => Vec::new(),
+    };
+    Err(fatal!("invalid number of columns: ", quote::value(text), reason))
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Unit {
+    Columns,
+    Characters,
+    Bytes,
+}
+
+/// The sheet's mark follows the line's last blank, if a break may go there.
+struct Folder {
+    width: u64,
+    unit: Unit,
+    breaks_at_blanks: bool,
+    locale: Locale,
+}
+
+/// The line that is being written.
+#[derive(Clone, Copy, Default)]
+struct Line {
+    column: u64,
+    is_begun: bool,
+    /// What a backspace takes off: the width of the last character, even if that was on an earlier line.
+    last_width: u64,
+}
+
+impl Line {
+    #[inline(always)]
+    fn next(self) -> Self {
+        Self { last_width: self.last_width, ..Self::default() }
+    }
+}
+
+impl Folder {
+    /// `line` with the first character of `text` added, and that character's length.
+    #[inline(always)]
+    fn extended(&self, line: Line, text: &[u8]) -> (Line, usize) {
+        let character = Character::first(self.locale, text);
+        let width = if self.unit == Unit::Characters { 1 } else { character.columns() };
+        let (column, last_width) = match text[0] {
+            _ if self.unit == Unit::Bytes => (line.column + character.len as u64, 1),
+            BACKSPACE => (line.column.saturating_sub(line.last_width), line.last_width),
+            b'\r' => (0, line.last_width),
+            b'\t' => (columns::next_usual_stop(line.column), line.last_width),
+            _ => (line.column + width, width),
+        };
+        (Line { column, is_begun: true, last_width }, character.len)
+    }
+
+    /// Ends the line at the mark, or else here.
+    #[inline(always)]
+    fn break_line(&self, line: &mut Line, sheet: &mut Sheet<'_>) {
+        *line = line.next();
+        let Some(mark) = sheet.mark.take() else { return sheet.push(b"\n") };
+        let mut moved = sheet.since(mark);
+        while !moved.is_empty() {
+            let len;
+            (*line, len) = self.extended(*line, moved);
+            moved = &moved[len..];
+        }
+        sheet.insert(mark, b'\n');
+    }
+
+    /// Takes the first character, or else breaks the line before it.
+    #[inline(always)]
+    fn take_character(&self, line: &mut Line, text: &[u8], sheet: &mut Sheet<'_>) -> usize {
+        let (longer, len) = self.extended(*line, text);
+        if longer.column > self.width && line.is_begun {
+            self.break_line(line, sheet);
+            return 0;
+        }
+        *line = longer;
+        sheet.push(&text[..len]);
+        if self.breaks_at_blanks && next_character(self.locale, text).1 {
+            sheet.mark = Some(sheet.end());
+        }
+        len
+    }
+}
+
+impl Typesetter for Folder {
+    type State = Line;
+
+    #[inline(always)]
+    fn step<S: Simd>(&self, simd: S, line: &mut Line, text: &[u8], sheet: &mut Sheet<'_>) -> usize {
+        sheet.mark = sheet.mark.filter(|&mark| sheet.end() - mark < MOST_TENTATIVE);
+        let vector = simd.load_padded(text);
+        let narrow = columns::narrow_lanes(simd, vector).trailing_ones() as usize;
+        let count = self.width.saturating_sub(line.column).min(narrow as u64) as usize;
+        let spaces = if self.breaks_at_blanks { simd.matches(vector, b' ') & first_lanes(count) } else { 0 };
+        let through_last_space = LANES - spaces.leading_zeros() as usize;
+        let (overflows, ends) = (count < narrow, text.get(count) == Some(&b'\n'));
+        line.last_width = if count > 0 { 1 } else { line.last_width };
+        // The usual end of a line: its own newline, or a break that needs nothing moved.
+        if ends | (overflows & (spaces != 0)) {
+            let len = if ends { count } else { through_last_space };
+            sheet.push_lanes(simd, vector, len);
+            sheet.push(b"\n");
+            (*line, sheet.mark) = (line.next(), None);
+            return len + usize::from(ends);
+        }
+        if spaces != 0 {
+            sheet.mark = Some(sheet.end() + through_last_space);
+        }
+        sheet.push_lanes(simd, vector, count);
+        (line.column, line.is_begun) = (line.column + count as u64, line.is_begun || count > 0);
+        if count == LANES || count == text.len() {
+            return count;
+        }
+        sheet.mark = sheet.mark.filter(|&mark| sheet.end() - mark < MOST_TENTATIVE);
+        count + self.take_character(line, &text[count..], sheet)
+    }
+
+    /// The last line may start with backspaces, so this goes back to one that has a character before them.
+    fn last_fresh_start(&self, text: &[u8]) -> usize {
+        let before_last_line = |text: &[u8]| memchr::memrchr(b'\n', text).unwrap_or(0);
+        let has_width = |byte: &u8| !matches!(*byte, BACKSPACE | b'\t' | b'\n' | b'\r');
+        let earlier = &text[..before_last_line(text)];
+        before_last_line(&earlier[..earlier.iter().rposition(has_width).unwrap_or(0)])
+    }
+
+    fn after_file(&self, line: Line) -> Option<Line> {
+        Some(line.next())
+    }
+}

@@ -1,0 +1,136 @@
+//! Cuts a line into fields.
+
+use std::ops::Range;
+
+use pipebox::fields::{Blanks, end_of_delimited, next_character};
+use pipebox::simd::{LANES, Simd, first_lanes};
+use pipebox::sys::locale::{Charset, Locale};
+
+use crate::common::sorted::Text;
+
+pub enum Splitter<'a> {
+    WholeLine,
+    /// A byte that is never part of another character.
+    Byte(u8),
+    /// Any other character, or a byte that starts none.
+    Character(&'a [u8], Locale),
+    /// Runs of them, with those at both ends of the line left out.
+    Blanks(Locale),
+}
+
+impl<'a> Splitter<'a> {
+    pub fn new(tab: Option<&'a [u8]>) -> Self {
+        let locale = Locale::get();
+        match (tab, locale.charset) {
+            (None, _) => Self::Blanks(locale),
+            (Some(b"\n"), _) => Self::WholeLine,
+            (Some(&[byte]), Charset::SingleByte) | (Some(&[byte @ 0..0x80]), Charset::Utf8) => {
+                Self::Byte(byte)
+            }
+            (Some(tab), _) => Self::Character(tab, locale),
+        }
+    }
+
+    /// Field `index`, or an empty range if there is none. `room` is for finding it.
+    #[inline(always)]
+    pub fn field<S: Simd>(
+        &self,
+        simd: S,
+        line: Text<'_>,
+        index: usize,
+        room: &mut Vec<Range<usize>>,
+    ) -> Range<usize> {
+        match *self {
+            Self::Byte(tab) if index == 0 => 0..end_of_delimited(simd, line.bytes, line.len, 1, tab),
+            _ => {
+                self.split(simd, line, index + 1, room);
+                room.get(index).cloned().unwrap_or_default()
+            }
+        }
+    }
+
+    /// Replaces `fields` with the line's first `most` or more. An empty line has none.
+    #[inline(always)]
+    pub fn split<S: Simd>(
+        &self,
+        simd: S,
+        Text { bytes, len }: Text<'_>,
+        most: usize,
+        fields: &mut Vec<Range<usize>>,
+    ) {
+        fields.clear();
+        let mut start = 0;
+        match *self {
+            _ if len == 0 => {}
+            Self::WholeLine => fields.push(0..len),
+            Self::Byte(tab) => {
+                while start <= len && fields.len() < most {
+                    let end = start + end_of_delimited(simd, &bytes[start..], len - start, 1, tab);
+                    fields.push(start..end);
+                    start = end + 1;
+                }
+            }
+            Self::Character(tab, locale) => {
+                split_where(&bytes[..len], fields, |rest| {
+                    let len = next_character(locale, rest).0;
+                    (len, &rest[..len] == tab)
+                });
+            }
+            Self::Blanks(locale) => {
+                if !split_ascii(simd, bytes, len, most, fields) {
+                    fields.clear();
+                    split_where(&bytes[..len], fields, |rest| next_character(locale, rest));
+                    fields.retain(|field| !field.is_empty());
+                }
+            }
+        }
+    }
+}
+
+/// `look` gives the length of the next character, and whether it ends a field.
+fn split_where(line: &[u8], fields: &mut Vec<Range<usize>>, look: impl Fn(&[u8]) -> (usize, bool)) {
+    let (mut start, mut at) = (0, 0);
+    while at < line.len() {
+        let (len, ends_field) = look(&line[at..]);
+        if ends_field {
+            fields.push(start..at);
+            start = at + len;
+        }
+        at += len;
+    }
+    fields.push(start..at);
+}
+
+/// Splits at blanks, but gives up at a byte that is not ASCII.
+#[inline(always)]
+fn split_ascii<S: Simd>(
+    simd: S,
+    bytes: &[u8],
+    len: usize,
+    most: usize,
+    fields: &mut Vec<Range<usize>>,
+) -> bool {
+    let mut start = None;
+    for at in (0..len).step_by(LANES) {
+        let (vector, present) = (simd.load_padded(&bytes[at..]), first_lanes(len - at));
+        let inside = !Blanks::ASCII.mask(simd, vector) & present;
+        let first_high = (simd.between(vector, 0x80, 0xff) & present).trailing_zeros() as usize;
+        let mut edges = (inside ^ (inside << 1 | u64::from(start.is_some()))) & first_lanes(first_high);
+        while edges != 0 {
+            let edge = at + edges.trailing_zeros() as usize;
+            match start.take() {
+                Some(start) => fields.push(start..edge),
+                None => start = Some(edge),
+            }
+            if fields.len() == most {
+                return true;
+            }
+            edges &= edges - 1;
+        }
+        if first_high < LANES {
+            return false;
+        }
+    }
+    fields.extend(start.map(|start| start..len));
+    true
+}

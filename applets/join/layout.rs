@@ -1,0 +1,104 @@
+//! Prints a joined line.
+
+use std::ops::Range;
+
+use pipebox::io_error::IoError;
+use pipebox::simd::Simd;
+
+use super::fields::Splitter;
+use super::options::{Column, Options};
+use crate::common::sorted::{Printer, Text};
+
+pub struct Layout<'a> {
+    options: &'a Options<'a>,
+    splitter: &'a Splitter<'a>,
+    tab: &'a [u8],
+    /// Under `-o auto`, how many fields each side prints.
+    counts: Option<[usize; 2]>,
+    /// Whether each side's other fields are printed just as they follow its key.
+    keeps_rest: bool,
+    fields: [Vec<Range<usize>>; 2],
+}
+
+impl<'a> Layout<'a> {
+    pub fn new<S: Simd>(
+        simd: S,
+        options: &'a Options<'a>,
+        splitter: &'a Splitter<'a>,
+        first: [Option<Text<'_>>; 2],
+    ) -> Self {
+        let is_plain = options.columns.is_empty() && !options.has_fixed_counts && options.filler.is_none();
+        let has_leading_keys = options.key(0) == 0 && options.key(1) == 0;
+        let mut layout = Self {
+            options,
+            splitter,
+            tab: options.output_tab.unwrap_or(b" "),
+            counts: None,
+            keeps_rest: is_plain && has_leading_keys && matches!(splitter, Splitter::Byte(_)),
+            fields: Default::default(),
+        };
+        if options.has_fixed_counts {
+            layout.split(simd, first.map(Option::unwrap_or_default));
+            layout.counts = Some(layout.fields.each_ref().map(Vec::len));
+        }
+        layout
+    }
+
+    #[inline(always)]
+    fn split<S: Simd>(&mut self, simd: S, lines: [Text<'_>; 2]) {
+        for (line, fields) in lines.iter().zip(&mut self.fields) {
+            self.splitter.split(simd, *line, usize::MAX, fields);
+        }
+    }
+
+    /// At least one of `lines` is there.
+    #[inline(always)]
+    pub fn print<S: Simd>(
+        &mut self,
+        simd: S,
+        lines: [Option<Text<'_>>; 2],
+        printer: &mut Printer<'_, '_>,
+    ) -> Result<(), IoError> {
+        let (leader, texts) = (usize::from(lines[0].is_none()), lines.map(Option::unwrap_or_default));
+        if self.keeps_rest {
+            printer.put(simd, texts[leader])?;
+            if let [Some(_), Some(other)] = lines {
+                let key = self.splitter.field(simd, other, 0, &mut self.fields[1]);
+                printer.put(simd, other.part(key.end..other.len))?;
+            }
+            return printer.put_short(&[self.options.delimiter]);
+        }
+        self.split(simd, texts);
+        let key = (leader, self.options.key(leader));
+        for (place, &column) in self.options.columns.iter().enumerate() {
+            printer.put_short(if place == 0 { b"" } else { self.tab })?;
+            let field = if let Column::Field { side, index } = column { (side, index) } else { key };
+            self.print_field(simd, &texts, field, printer)?;
+        }
+        if self.options.columns.is_empty() {
+            self.print_field(simd, &texts, key, printer)?;
+            for side in 0..2 {
+                let count = self.counts.map_or(self.fields[side].len(), |counts| counts[side]);
+                for index in (0..count).filter(|&index| index != self.options.key(side)) {
+                    printer.put_short(self.tab)?;
+                    self.print_field(simd, &texts, (side, index), printer)?;
+                }
+            }
+        }
+        printer.put_short(&[self.options.delimiter])
+    }
+
+    #[inline(always)]
+    fn print_field<S: Simd>(
+        &self,
+        simd: S,
+        texts: &[Text<'_>; 2],
+        (side, index): (usize, usize),
+        printer: &mut Printer<'_, '_>,
+    ) -> Result<(), IoError> {
+        match self.fields[side].get(index).filter(|field| !field.is_empty()) {
+            Some(field) => printer.put(simd, texts[side].part(field.clone())),
+            None => printer.put_short(self.options.filler.unwrap_or_default()),
+        }
+    }
+}

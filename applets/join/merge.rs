@@ -1,0 +1,205 @@
+//! Walks the two inputs side by side, and holds the lines of one key.
+
+use std::cmp::Ordering;
+use std::ops::Range;
+
+use pipebox::collation::Collation;
+use pipebox::simd::Simd;
+use pipebox::sys::locale::Locale;
+
+use super::fields::Splitter;
+use super::layout::Layout;
+use super::options::Options;
+use crate::common::cli::Failure;
+use crate::common::sorted::{self, Lines, OrderCheck, Place, Printer, Text};
+
+#[derive(Clone, Copy)]
+struct Line {
+    whole: Place,
+    key: Place,
+}
+
+struct Side<'a> {
+    lines: Lines<'a>,
+    /// 0 or 1.
+    number: usize,
+    line: Option<Line>,
+    lines_read: u64,
+}
+
+impl Side<'_> {
+    #[inline(always)]
+    fn text(&self) -> Option<Text<'_>> {
+        self.line.map(|line| self.lines.text(line.whole))
+    }
+}
+
+pub struct Merge<'a, S> {
+    simd: S,
+    options: &'a Options<'a>,
+    splitter: &'a Splitter<'a>,
+    collation: Collation,
+    /// Each byte's upper case, if case is ignored. Like the reference, that sets the locale's order aside.
+    upper: Option<[u8; 256]>,
+    order: OrderCheck,
+    room: Vec<Range<usize>>,
+}
+
+impl<'a, S: Simd> Merge<'a, S> {
+    pub fn new(simd: S, options: &'a Options<'a>, splitter: &'a Splitter<'a>) -> Self {
+        let upper =
+            options.ignores_case.then(|| std::array::from_fn(|byte| Locale::get().byte_to_upper(byte as u8)));
+        let (collation, order) = (Collation::of_locale(), OrderCheck::new(options.check));
+        Self { simd, options, splitter, collation, upper, order, room: Vec::new() }
+    }
+
+    #[inline(always)]
+    pub fn run(mut self, inputs: [Lines<'_>; 2], printer: &mut Printer<'_, '_>) -> Result<(), Failure> {
+        let mut numbers = 0..;
+        let mut sides = inputs.map(|lines| Side {
+            lines,
+            number: numbers.next().unwrap_or(0),
+            line: None,
+            lines_read: 0,
+        });
+        for side in &mut sides {
+            self.read(side, 0, printer)?;
+        }
+        let first = sides.each_ref().map(Side::text);
+        let layout = &mut Layout::new(self.simd, self.options, self.splitter, first);
+        if self.options.has_header && first.iter().any(Option::is_some) {
+            layout.print(self.simd, first, printer)?;
+            for side in &mut sides {
+                self.read(side, 0, printer)?;
+            }
+        }
+        while let [Some(one), Some(other)] = [sides[0].line, sides[1].line] {
+            match self.compare(sides[0].lines.text(one.key), sides[1].lines.text(other.key)) {
+                Ordering::Equal => self.join_groups(&mut sides, [one, other], layout, printer)?,
+                order => {
+                    self.pass_unpaired(&mut sides[usize::from(order.is_gt())], layout, printer)?;
+                    self.order.note_unpaired();
+                }
+            }
+        }
+        for mut side in sides {
+            let is_shown = self.options.shows_unpaired[side.number];
+            while side.line.is_some() && (is_shown || self.order.is_open(side.number)) {
+                self.pass_unpaired(&mut side, layout, printer)?;
+            }
+            side.lines.give_back();
+        }
+        self.order.verdict()
+    }
+
+    #[inline(always)]
+    fn compare(&self, one: Text<'_>, other: Text<'_>) -> Ordering {
+        match &self.upper {
+            Some(upper) => {
+                let fold = |&byte: &u8| upper[usize::from(byte)];
+                one.exact().iter().map(fold).cmp(other.exact().iter().map(fold))
+            }
+            // The locale may ignore all of a key, but an empty one comes first.
+            None if one.len == 0 || other.len == 0 => one.len.cmp(&other.len),
+            None => sorted::compare(self.simd, self.collation, one, other),
+        }
+    }
+
+    /// Moves on to the next line. What lies before the offset `keep` may be dropped.
+    #[inline(always)]
+    fn read(&mut self, side: &mut Side<'_>, keep: u64, printer: &mut Printer<'_, '_>) -> Result<(), Failure> {
+        side.line = None;
+        if let Some(whole) = side.lines.next(self.simd, keep, printer)? {
+            let (text, index) = (side.lines.text(whole), self.options.key(side.number));
+            let key = self.splitter.field(self.simd, text, index, &mut self.room);
+            side.line =
+                Some(Line { whole, key: Place { start: whole.start + key.start as u64, len: key.len() } });
+            side.lines_read += 1;
+        }
+        Ok(())
+    }
+
+    /// Whether the side's line has the key of the `earlier` one. Reports it if it has a lower one.
+    #[inline(always)]
+    fn check(
+        &mut self,
+        side: &Side<'_>,
+        earlier: Line,
+        printer: &mut Printer<'_, '_>,
+    ) -> Result<bool, Failure> {
+        let Some(line) = side.line else { return Ok(false) };
+        let order = self.compare(side.lines.text(earlier.key), side.lines.text(line.key));
+        if order.is_gt() && self.order.watches(side.number) {
+            let shown =
+                side.lines.text(line.whole).exact().split(|&byte| byte == 0).next().unwrap_or_default();
+            let message =
+                message!(self.options.names[side.number], ":", side.lines_read, ": is not sorted: ", shown);
+            self.order.report(side.number, message, printer)?;
+        }
+        Ok(order.is_eq())
+    }
+
+    #[inline(always)]
+    fn pass_unpaired(
+        &mut self,
+        side: &mut Side<'_>,
+        layout: &mut Layout<'_>,
+        printer: &mut Printer<'_, '_>,
+    ) -> Result<(), Failure> {
+        let Some(line) = side.line else { return Ok(()) };
+        if self.options.shows_unpaired[side.number] {
+            let mut lines = [None; 2];
+            lines[side.number] = side.text();
+            layout.print(self.simd, lines, printer)?;
+        }
+        self.read(side, line.whole.start, printer)?;
+        if self.order.watches(side.number) {
+            self.check(side, line, printer)?;
+        }
+        Ok(())
+    }
+
+    /// Reads past the lines that have the key of `first`, and returns where the last of them starts.
+    #[inline(always)]
+    fn pass_group(
+        &mut self,
+        side: &mut Side<'_>,
+        first: Line,
+        printer: &mut Printer<'_, '_>,
+    ) -> Result<u64, Failure> {
+        let mut last = first;
+        loop {
+            let keep = if self.options.hides_paired { last } else { first };
+            self.read(side, keep.whole.start, printer)?;
+            match (self.check(side, last, printer)?, side.line) {
+                (true, Some(line)) => last = line,
+                _ => return Ok(last.whole.start),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn join_groups(
+        &mut self,
+        [left, right]: &mut [Side<'_>; 2],
+        first: [Line; 2],
+        layout: &mut Layout<'_>,
+        printer: &mut Printer<'_, '_>,
+    ) -> Result<(), Failure> {
+        let last = [self.pass_group(left, first[0], printer)?, self.pass_group(right, first[1], printer)?];
+        if self.options.hides_paired {
+            return Ok(());
+        }
+        let [mut one, mut other] = first.map(|line| line.whole);
+        loop {
+            layout.print(self.simd, [Some(left.lines.text(one)), Some(right.lines.text(other))], printer)?;
+            if other.start < last[1] {
+                other = right.lines.after(self.simd, other);
+            } else if one.start < last[0] {
+                (one, other) = (left.lines.after(self.simd, one), first[1].whole);
+            } else {
+                return Ok(());
+            }
+        }
+    }
+}

@@ -1,0 +1,24 @@
+//! join: joins the lines of two sorted files that have the same key.
+
+mod fields;
+mod layout;
+mod merge;
+mod options;
+
+use pipebox::with_simd;
+
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure};
+use crate::common::sorted::{self, Lines, Printer};
+use fields::Splitter;
+use merge::Merge;
+
+pub const APPLET: Applet = Applet::new("join", options::command, run).like(COREUTILS);
+
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+    let options = options::parse(args)?;
+    let inputs = Lines::open_both(options.names, options.delimiter, context)?;
+    let splitter = Splitter::new(options.tab);
+    Printer::with(context, |printer| {
+        with_simd!(sorted::level(&inputs), |simd| Merge::new(simd, &options, &splitter).run(inputs, printer))
+    })
+}

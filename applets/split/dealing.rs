@@ -1,0 +1,144 @@
+//! Lines dealt out in turn: `-n r/N`.
+
+use std::io;
+use std::os::fd::{AsFd, OwnedFd};
+
+use pipebox::input::Input;
+use pipebox::output::Output;
+use pipebox::sys::fd;
+use pipebox::tuning;
+use rustix::fs::OFlags;
+use rustix::io::Errno;
+
+use super::options::Options;
+use super::part::{Part, Sink};
+use super::parts::{self, Parts};
+use crate::common::cli::Failure;
+
+/// Lines gather until there is this much for each part, or `MOST_GATHERED` in all.
+const GATHERED_FOR_EACH: usize = 64 << 10;
+const MOST_GATHERED: usize = 4 << 20;
+
+/// Gives `take` the lines of `bytes`, each with its turn. One that is unfinished keeps the turn.
+fn deal(
+    bytes: &[u8],
+    delimiter: u8,
+    turn: &mut u64,
+    count: u64,
+    mut take: impl FnMut(u64, &[u8]) -> Result<(), Failure>,
+) -> Result<(), Failure> {
+    let mut start = 0;
+    for end in memchr::memchr_iter(delimiter, bytes) {
+        take(*turn, &bytes[start..=end])?;
+        (start, *turn) = (end + 1, if *turn + 1 == count { 0 } else { *turn + 1 });
+    }
+    if start < bytes.len() { take(*turn, &bytes[start..]) } else { Ok(()) }
+}
+
+pub fn print_one(
+    input: &mut Input<'_>,
+    only: u64,
+    count: u64,
+    delimiter: u8,
+    out: &mut Output<'_>,
+) -> Result<(), Failure> {
+    let mut turn = 0;
+    while let len @ 1.. = input.fill(out)?.len() {
+        let print = |turn, line: &[u8]| if turn == only { Ok(out.write(line)?) } else { Ok(()) };
+        deal(input.buffered(), delimiter, &mut turn, count, print)?;
+        input.consume(len);
+    }
+    Ok(())
+}
+
+pub fn to_all(
+    input: &mut Input<'_>,
+    count: u64,
+    options: &Options<'_>,
+    parts: &mut Parts<'_>,
+    out: &mut Output<'_>,
+) -> Result<(), Failure> {
+    let mut hands = Hands::default();
+    // What was dealt before a failure is still written.
+    deal_all(input, count, options, parts, &mut hands, out)
+        .or_else(|failure| hands.write().and(Err(failure)))?;
+    hands.write()?;
+    hands.parts.iter_mut().try_for_each(Part::close)?;
+    let still_due = if options.omits_empty { 0 } else { count - hands.parts.len() as u64 };
+    (0..still_due).try_for_each(|_| parts.begin(out)?.close())
+}
+
+fn deal_all<'a>(
+    input: &mut Input<'_>,
+    count: u64,
+    options: &Options<'_>,
+    parts: &mut Parts<'a>,
+    hands: &mut Hands<'a>,
+    out: &mut Output<'_>,
+) -> Result<(), Failure> {
+    let (mut turn, mut gathered) = (0, 0);
+    while let len @ 1.. = input.fill(out)?.len() {
+        deal(input.buffered(), options.delimiter, &mut turn, count, |turn, line| {
+            if turn == hands.parts.len() as u64 {
+                let part = parts.begin_by(out, |name| hands.open(|| parts::create(name)))?;
+                hands.open_files.extend(matches!(part.sink, Sink::File(_)).then_some(hands.parts.len()));
+                hands.parts.push(part);
+                hands.gathered.push(Vec::new());
+            }
+            hands.gathered[turn as usize].extend_from_slice(line);
+            Ok(())
+        })?;
+        input.consume(len);
+        gathered += len;
+        let is_due = gathered >= tuning::scaled(MOST_GATHERED.min(GATHERED_FOR_EACH * hands.parts.len()));
+        if is_due || options.is_unbuffered || !fd::is_readable(input.as_fd()) {
+            hands.write()?;
+            gathered = 0;
+            // The input may have no end.
+            if hands.parts.len() as u64 == count && !hands.parts.iter().any(Part::is_listening) {
+                break;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The parts that have begun, and the lines on their way to each.
+#[derive(Default)]
+struct Hands<'a> {
+    parts: Vec<Part<'a>>,
+    gathered: Vec<Vec<u8>>,
+    /// The last part to be opened is the first to give up its descriptor, since its turn is furthest off.
+    open_files: Vec<usize>,
+}
+
+impl Hands<'_> {
+    /// Closes other files while descriptors are short.
+    fn open(&mut self, open: impl Fn() -> io::Result<OwnedFd>) -> Result<io::Result<OwnedFd>, Failure> {
+        loop {
+            let opened = open();
+            let errno = opened.as_ref().err().and_then(Errno::from_io_error);
+            match self.open_files.pop_if(|_| matches!(errno, Some(Errno::MFILE | Errno::NFILE))) {
+                Some(index) => self.parts[index].close()?,
+                None => return Ok(opened),
+            }
+        }
+    }
+
+    fn write(&mut self) -> Result<(), Failure> {
+        for index in 0..self.parts.len() {
+            // Taken for good: parts that each kept room for one long line would add up.
+            let lines = std::mem::take(&mut self.gathered[index]);
+            if lines.is_empty() {
+                continue;
+            } else if matches!(self.parts[index].sink, Sink::Closed) {
+                let name = self.parts[index].name.clone();
+                let file = self.open(|| fd::open(&name, OFlags::WRONLY | OFlags::APPEND))?;
+                self.parts[index].sink = Sink::File(file.map_err(|error| self.parts[index].failed(error))?);
+                self.open_files.push(index);
+            }
+            self.parts[index].write(&lines)?;
+        }
+        Ok(())
+    }
+}

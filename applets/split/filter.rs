@@ -1,0 +1,75 @@
+//! `--filter`: a shell command that reads one part.
+
+use std::ffi::OsStr;
+use std::io;
+use std::os::fd::AsFd;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::process::{Child, Command, Stdio};
+
+use pipebox::sys::{fd, process};
+
+use crate::common::cli::{Failure, base_name, failure, quote};
+
+/// By Linux's usual numbers, from 1.
+const SIGNALS: &str = "HUP INT QUIT ILL TRAP ABRT BUS FPE KILL USR1 SEGV USR2 PIPE ALRM TERM STKFLT CHLD CONT \
+    STOP TSTP TTIN TTOU URG XCPU XFSZ VTALRM PROF WINCH POLL PWR SYS";
+
+pub struct Filter<'a> {
+    command: &'a [u8],
+    child: Child,
+}
+
+impl<'a> Filter<'a> {
+    pub fn start(command: &'a [u8], name: &[u8]) -> Result<Self, Failure> {
+        let shell = process::env("SHELL").unwrap_or_else(|| b"/bin/sh".into());
+        // The reference does not look for the shell along PATH.
+        let path = if shell.contains(&b'/') { shell.clone() } else { message!("./", shell) };
+        process::keep_child_statuses();
+        let started = Command::new(OsStr::from_bytes(&path))
+            .arg0(OsStr::from_bytes(base_name(&shell)))
+            .args([OsStr::new("-c"), OsStr::from_bytes(command)])
+            .env("FILE", OsStr::from_bytes(name))
+            .stdin(Stdio::piped())
+            .spawn();
+        let failed =
+            |error: io::Error| fatal!("failed to run command: \"", shell, " -c ", command, "\": ", error);
+        Ok(Self { command, child: started.map_err(failed)? })
+    }
+
+    /// Whether the command may still want more. One that stops reading, as `head` does, has done no wrong.
+    pub fn is_listening(&self) -> bool {
+        self.child.stdin.is_some()
+    }
+
+    pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        let Some(pipe) = &self.child.stdin else { return Ok(()) };
+        match process::ignoring_broken_pipes(|| fd::write_all(pipe.as_fd(), bytes)) {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => self.child.stdin = None,
+            written => written?,
+        }
+        Ok(())
+    }
+
+    /// Waits for the command. If it has failed, its status becomes split's.
+    pub fn finish(mut self, name: &[u8]) -> Result<(), Failure> {
+        let status = self.child.wait().map_err(|error| fatal!("waiting for child process: ", error))?;
+        let (ending, status) = match (status.code(), status.signal()) {
+            (Some(code @ 1..), _) => (format!("exit {code}"), code),
+            (_, Some(signal)) if signal != libc::SIGPIPE => {
+                let known = SIGNALS.split(' ').nth(signal as usize - 1);
+                (format!("signal {}", known.map_or_else(|| signal.to_string(), String::from)), 128 + signal)
+            }
+            _ => return Ok(()),
+        };
+        failure::print(&message!(
+            "with FILE=",
+            quote::if_needed(name),
+            ", ",
+            ending,
+            " from command: ",
+            self.command
+        ));
+        Err(Failure::Status(status as u8))
+    }
+}

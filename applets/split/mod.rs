@@ -1,0 +1,46 @@
+//! split: cuts a file into parts.
+
+mod dealing;
+mod filter;
+mod names;
+mod options;
+mod part;
+mod parts;
+mod shares;
+mod sized;
+
+use pipebox::io_error::IoError;
+use pipebox::sys::memory;
+
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, operands, quote};
+use names::Names;
+use options::{Method, Shares, Unit};
+use parts::Parts;
+
+pub const APPLET: Applet = Applet::new("split", options::command, run).like(COREUTILS);
+
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+    let options = &options::parse(args)?;
+    let names = Names::new(&options.naming, options.method)?;
+    let input = &mut operands::open(options.input, context).map_err(|error| match error {
+        IoError::Read(error) => fatal!("cannot open ", quote::always(options.input), " for reading: ", error),
+        write => write.into(),
+    })?;
+    let (parts, delimiter) = (&mut Parts::new(options, names, *input.stat()), options.delimiter);
+    let result = match options.method {
+        Method::Lines(lines) => sized::by_lines(input, lines, delimiter, parts, context),
+        Method::Bytes(size) => sized::by_bytes(input, size, parts, &mut context.out),
+        Method::LinesWithin(size) => sized::by_lines_within(input, size, delimiter, parts, context),
+        Method::Shares(Shares { unit: Unit::LinesInTurn, count, only }) => match only {
+            Some(only) => dealing::print_one(input, only, count, delimiter, &mut context.out),
+            None => dealing::to_all(input, count, options, parts, &mut context.out),
+        },
+        Method::Shares(shares) => shares::divide(input, shares, options, parts, context),
+    };
+    match result.and(parts.announce(&mut context.out).map_err(Failure::from)) {
+        Err(Failure::Io(IoError::Read(error))) if !memory::is_exhaustion(&error) => {
+            Err(fatal!(quote::if_needed(options.input), ": ", error))
+        }
+        result => result,
+    }
+}

@@ -1,0 +1,68 @@
+//! The parts' names, which sort in the order of the parts.
+
+use super::options::{Method, Naming};
+use crate::common::cli::{Failure, number};
+
+const USUAL_LEN: usize = 2;
+
+pub struct Names<'a> {
+    prefix: Vec<u8>,
+    alphabet: &'static [u8],
+    /// The next suffix, as places in the alphabet. Empty once there is none.
+    digits: Vec<usize>,
+    ending: &'a [u8],
+    /// Whether the suffix gets longer before it runs out: `yz` is followed by `zaaa`.
+    grows: bool,
+}
+
+impl<'a> Names<'a> {
+    pub fn new(naming: &Naming<'a>, method: Method) -> Result<Self, Failure> {
+        let needed = match method {
+            Method::Shares(shares) => {
+                // The reference allows for a first number only if that is decimal and below the count.
+                let first = naming.first.and_then(number::count).filter(|&first| first < shares.count);
+                let last = (shares.count - 1).saturating_add(first.unwrap_or(0));
+                last.checked_ilog(naming.alphabet.len() as u64).unwrap_or(0) as usize + 1
+            }
+            _ => 0,
+        };
+        let len = match naming.len {
+            0 => needed.max(USUAL_LEN),
+            len if len < needed => return Err(fatal!("the suffix length needs to be at least ", needed)),
+            len => len,
+        };
+        let first = naming.first.unwrap_or_default();
+        let Some(zeros) = len.checked_sub(first.len()) else {
+            return Err(usage!("numerical suffix start value is too large for the suffix length"));
+        };
+        let place = |digit| naming.alphabet.iter().position(|known| known == digit).unwrap_or(0);
+        Ok(Self {
+            prefix: naming.prefix.to_vec(),
+            alphabet: naming.alphabet,
+            digits: std::iter::repeat_n(0, zeros).chain(first.iter().map(place)).collect(),
+            ending: naming.ending,
+            grows: naming.len == 0 && naming.first.is_none() && needed == 0,
+        })
+    }
+
+    pub fn next(&mut self) -> Result<Vec<u8>, Failure> {
+        if self.digits.is_empty() {
+            return Err(fatal!("output file suffixes exhausted"));
+        }
+        let suffix: Vec<u8> = self.digits.iter().map(|&digit| self.alphabet[digit]).collect();
+        let name = message!(self.prefix, suffix, self.ending);
+        let highest = self.alphabet.len() - 1;
+        match self.digits.iter().rposition(|&digit| digit < highest) {
+            None => self.digits.clear(),
+            Some(0) if self.grows && self.digits[0] + 1 == highest => {
+                self.prefix.push(self.alphabet[highest]);
+                self.digits = vec![0; self.digits.len() + 1];
+            }
+            Some(place) => {
+                self.digits[place] += 1;
+                self.digits[place + 1..].fill(0);
+            }
+        }
+        Ok(name)
+    }
+}

@@ -1,0 +1,85 @@
+//! Begins the parts, one after another.
+
+use std::io;
+use std::os::fd::OwnedFd;
+
+use pipebox::io_error::IoError;
+use pipebox::output::Output;
+use pipebox::sys::fd;
+use rustix::fs::{self, FileType, OFlags, Stat};
+
+use super::filter::Filter;
+use super::names::Names;
+use super::options::Options;
+use super::part::{Part, Sink};
+use crate::common::cli::{Failure, quote};
+
+/// The size of C's buffer. Filters share standard output, and their lines come before those still in it.
+const MOST_UNANNOUNCED: usize = 4096;
+
+pub struct Parts<'a> {
+    options: &'a Options<'a>,
+    names: Names<'a>,
+    input: Stat,
+    unannounced: Vec<u8>,
+}
+
+impl<'a> Parts<'a> {
+    pub fn new(options: &'a Options<'a>, names: Names<'a>, input: Stat) -> Self {
+        Self { options, names, input, unannounced: Vec::new() }
+    }
+
+    pub fn begin(&mut self, out: &mut Output<'_>) -> Result<Part<'a>, Failure> {
+        self.begin_by(out, |name| Ok(create(name)))
+    }
+
+    /// Like `begin`, for a caller that has its own way to `open` a file.
+    pub fn begin_by(
+        &mut self,
+        out: &mut Output<'_>,
+        open: impl FnOnce(&[u8]) -> Result<io::Result<OwnedFd>, Failure>,
+    ) -> Result<Part<'a>, Failure> {
+        let mut part = Part { name: self.names.next()?, sink: Sink::Closed };
+        if self.options.is_verbose {
+            self.unannounced.extend(match self.options.filter {
+                Some(_) => message!("executing with FILE=", quote::if_needed(&part.name), "\n"),
+                None => message!("creating file ", quote::always(&part.name), "\n"),
+            });
+            let may_wait = self.options.filter.is_some() && self.unannounced.len() < MOST_UNANNOUNCED;
+            if !may_wait || rustix::termios::isatty(&*out) {
+                self.announce(out)?;
+            }
+        }
+        part.sink = match self.options.filter {
+            Some(command) => Sink::Filter(Filter::start(command, &part.name)?),
+            None => self.empty(open(&part.name)?.map_err(|error| part.failed(error))?, &part.name)?,
+        };
+        Ok(part)
+    }
+
+    pub fn announce(&mut self, out: &mut Output<'_>) -> Result<(), IoError> {
+        out.write(&std::mem::take(&mut self.unannounced))?;
+        out.flush()
+    }
+
+    fn empty(&self, file: OwnedFd, name: &[u8]) -> Result<Sink<'a>, Failure> {
+        let stat =
+            fs::fstat(&file).map_err(|error| fatal!("failed to stat ", quote::always(name), ": ", error))?;
+        if fd::same_file(&stat, &self.input) {
+            return Err(fatal!(quote::always(name), " would overwrite input; aborting"));
+        } else if fd::file_type(&stat) != FileType::RegularFile {
+            return Ok(Sink::Stream(file));
+        }
+        // ext4 starts writing a truncated file to the disk when it is closed.
+        if stat.st_size > 0 {
+            fs::ftruncate(&file, 0)
+                .map_err(|error| fatal!(quote::if_needed(name), ": error truncating: ", error))?;
+        }
+        Ok(Sink::File(file))
+    }
+}
+
+/// The file is not emptied yet, since it may be the input.
+pub fn create(name: &[u8]) -> io::Result<OwnedFd> {
+    fd::open(name, OFlags::WRONLY | OFlags::CREATE)
+}

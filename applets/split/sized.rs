@@ -1,0 +1,159 @@
+//! Parts of a given size: `-b`, `-C` and `-l`.
+
+use std::os::fd::AsFd;
+
+use pipebox::buffer::Buffer;
+use pipebox::input::Input;
+use pipebox::io_error::IoError;
+use pipebox::job::{Collector, Flow, Framing, Job, Run};
+use pipebox::output::Output;
+use pipebox::{records, tuning};
+
+use super::part::{Part, WORTH_THE_KERNEL};
+use super::parts::Parts;
+use crate::common::cli::{Context, Failure, number};
+
+pub fn by_bytes(
+    input: &mut Input<'_>,
+    size: u64,
+    parts: &mut Parts<'_>,
+    out: &mut Output<'_>,
+) -> Result<(), Failure> {
+    while !input.fill(out)?.is_empty() {
+        let mut part = parts.begin(out)?;
+        part.copy(input, size, out)?;
+        part.close()?;
+    }
+    Ok(())
+}
+
+/// Each part ends after the last delimiter in the next `size` bytes, or else with them.
+pub fn by_lines_within(
+    input: &mut Input<'_>,
+    size: u64,
+    delimiter: u8,
+    parts: &mut Parts<'_>,
+    context: &mut Context<'_>,
+) -> Result<(), Failure> {
+    while !input.fill(&mut context.out)?.is_empty() {
+        let mut part = parts.begin(&mut context.out)?;
+        match look_ahead(input, size, delimiter, context)? {
+            Some(len) => part.copy(input, len, &mut context.out)?,
+            None => stream_lines_within(input, size, delimiter, &mut part, &mut context.out)?,
+        }
+        part.close()?;
+    }
+    Ok(())
+}
+
+/// The length of a file's next part, if that is large, found from its far end.
+fn look_ahead(
+    input: &Input<'_>,
+    size: u64,
+    delimiter: u8,
+    context: &Context<'_>,
+) -> Result<Option<u64>, IoError> {
+    let is_large = size >= tuning::scaled(WORTH_THE_KERNEL) as u64;
+    let Some(extent) = is_large.then(|| input.extent()).flatten() else { return Ok(None) };
+    if extent.end - extent.start < size {
+        return Ok(Some(size));
+    }
+    // The last record of one byte more is the first that does not fit.
+    let window = extent.start..extent.start + size + 1;
+    let cut =
+        records::start_of_last(input.as_fd(), window, 1, delimiter, context.pool).map_err(IoError::Read)?;
+    Ok(cut.map(|cut| if cut > extent.start { cut - extent.start } else { size }))
+}
+
+/// Any line but the part's first stays in the input's buffer until it is known to fit.
+fn stream_lines_within(
+    input: &mut Input<'_>,
+    size: u64,
+    delimiter: u8,
+    part: &mut Part<'_>,
+    out: &mut Output<'_>,
+) -> Result<(), Failure> {
+    let (mut room, mut held, mut has_a_line) = (number::saturate(size), 0, false);
+    loop {
+        let window = &input.buffered()[..input.buffered().len().min(room)];
+        let last_end = memchr::memrchr(delimiter, &window[held..]).map(|index| held + index + 1);
+        has_a_line |= last_end.is_some();
+        let is_last = input.has_ended() && window.len() < room;
+        let len = if has_a_line && !is_last { last_end.unwrap_or(0) } else { window.len() };
+        part.write(&window[..len])?;
+        (room, held) = (room - len, window.len() - len);
+        input.consume(len);
+        if is_last || held == room {
+            return Ok(());
+        }
+        input.read_more(usize::MAX, out)?;
+    }
+}
+
+/// Threads read and count ahead, while one of them writes.
+pub fn by_lines(
+    input: &mut Input<'_>,
+    lines: u64,
+    delimiter: u8,
+    parts: &mut Parts<'_>,
+    context: &mut Context<'_>,
+) -> Result<(), Failure> {
+    let collector = LineCutter { parts, lines, delimiter, current: None, outcome: Ok(()) };
+    let mut run = Run { job: &CountAndKeep(delimiter), carry: (), collector };
+    run.feed(input, context.pool, &mut context.out)?;
+    run.collector.outcome?;
+    run.collector.current.map_or(Ok(()), |(mut part, _)| part.close())
+}
+
+struct CountAndKeep(u8);
+
+impl Job for CountAndKeep {
+    type Carry = ();
+    type Summary = u64;
+
+    fn framing(&self) -> Framing {
+        Framing::Blocks(1)
+    }
+
+    fn render(&self, (): &mut (), chunk: &[u8], draft: &mut Buffer<'_>) -> u64 {
+        draft.append(chunk);
+        records::count(draft, self.0)
+    }
+}
+
+struct LineCutter<'run, 'a> {
+    parts: &'run mut Parts<'a>,
+    lines: u64,
+    delimiter: u8,
+    /// With the lines that it still takes.
+    current: Option<(Part<'a>, u64)>,
+    outcome: Result<(), Failure>,
+}
+
+impl LineCutter<'_, '_> {
+    fn cut(&mut self, mut bytes: &[u8], mut delimiters: u64, out: &mut Output<'_>) -> Result<(), Failure> {
+        while !bytes.is_empty() {
+            let (mut part, wanted) = match self.current.take() {
+                Some(current) => current,
+                None => (self.parts.begin(out)?, self.lines),
+            };
+            if delimiters < wanted {
+                part.write(bytes)?;
+                self.current = Some((part, wanted - delimiters));
+                break;
+            }
+            let len = records::take(bytes, wanted, self.delimiter).0;
+            part.write(&bytes[..len])?;
+            part.close()?;
+            (bytes, delimiters) = (&bytes[len..], delimiters - wanted);
+        }
+        Ok(())
+    }
+}
+
+impl Collector<u64> for LineCutter<'_, '_> {
+    fn collect(&mut self, delimiters: u64, draft: &[u8], out: &mut Output<'_>) -> Result<Flow, IoError> {
+        self.outcome = self.cut(draft, delimiters, out);
+        Ok(if self.outcome.is_ok() { Flow::Continue } else { Flow::StopBefore })
+    }
+}

@@ -1,0 +1,24 @@
+use std::fs;
+
+use crate::common::samples::{self, ASCII};
+use crate::{common, expect_on_any_path};
+
+#[test]
+fn every_path_finds_the_first_difference() {
+    common::for_seeds(100, |rng| {
+        let input = [b"ab", &samples::lines(rng, ASCII)[..]].concat();
+        let (file, place, limit) =
+            (tempfile::NamedTempFile::new().unwrap(), rng.usize(..input.len()), rng.usize(..2 * input.len()));
+        let (name, line) =
+            (file.path().to_str().unwrap(), input[..place].split(|&byte| byte == b'\n').count());
+        fs::write(&file, [b"###", &input[..place], b"!", &input[place + 1..]].concat()).unwrap();
+        let differs = place < limit;
+        let expected = if differs {
+            format!("- {name} differ: char {}, line {line}\n", place + 1)
+        } else {
+            String::new()
+        };
+        let words = ["cmp", "-n", &limit.to_string(), "-i", "0:3", "-", name];
+        assert_eq!(expect_on_any_path(rng, &words, "C", &input, expected.as_bytes()).0, i32::from(differs));
+    });
+}

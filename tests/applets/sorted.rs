@@ -1,0 +1,119 @@
+//! comm and join against naive models.
+
+use std::fs;
+
+use fastrand::Rng;
+
+use crate::common::samples::{collatable, pick};
+use crate::{common, expect_on_any_path, run_script};
+
+/// Sorted, with repeats, and some that are longer than a vector.
+fn keys(rng: &mut Rng) -> Vec<String> {
+    let stem = "k".repeat(pick(rng, &[1, 1, 63, 130]));
+    let mut keys: Vec<_> =
+        (0..pick(rng, &[0, 2, 9, 50])).map(|_| format!("{stem}{}", rng.usize(..25))).collect();
+    keys.sort();
+    keys
+}
+
+/// Runs `words` with `one` on standard input, and `other` in a file.
+fn expect(rng: &mut Rng, words: &[&str], [one, other]: [String; 2], expected: &str) {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&file, other.strip_suffix('\n').filter(|_| rng.bool()).unwrap_or(&other)).unwrap();
+    let words = [words, &["--check-order", "-", file.path().to_str().unwrap()]].concat();
+    assert_eq!(expect_on_any_path(rng, &words, "C.UTF-8", one.as_bytes(), expected.as_bytes()).0, 0);
+}
+
+#[test]
+fn comm_matches_a_naive_model() {
+    common::for_seeds(100, |rng| {
+        let sides = [keys(rng), keys(rng)];
+        let mut distinct = sides.concat();
+        distinct.sort();
+        distinct.dedup();
+        let mut expected = String::new();
+        for key in distinct {
+            let [one, other] = sides.each_ref().map(|side| side.iter().filter(|&line| *line == key).count());
+            for (indent, count) in
+                [("\t\t", one.min(other)), ("", one.saturating_sub(other)), ("\t", other.saturating_sub(one))]
+            {
+                expected += &format!("{indent}{key}\n").repeat(count);
+            }
+        }
+        expect(
+            rng,
+            &["comm"],
+            sides.map(|side| side.iter().map(|key| format!("{key}\n")).collect()),
+            &expected,
+        );
+    });
+}
+
+#[test]
+fn join_matches_a_naive_model_with_separators_of_any_length() {
+    common::for_seeds(150, |rng| {
+        let (tab, key_at) = (pick(rng, &[",", "é", "語", " "]), rng.usize(..2));
+        // These share bytes with the separators.
+        let values = ["v", "è", "誠", "\u{3001}", &"w".repeat(70), if tab == " " { "x" } else { "" }];
+        let rows = |rng: &mut Rng| -> Vec<(String, Vec<&str>)> {
+            let keys = keys(rng).into_iter();
+            keys.map(|key| (key, (0..rng.usize(key_at..4)).map(|_| pick(rng, &values)).collect())).collect()
+        };
+        let sides = [rows(rng), rows(rng)];
+        let mut joined = Vec::new();
+        for (number, side) in sides.iter().enumerate() {
+            for (key, rest) in side {
+                let partners: Vec<_> = sides[1 - number].iter().filter(|row| row.0 == *key).collect();
+                match number {
+                    _ if partners.is_empty() => joined.push((key, rest.clone())),
+                    0 => joined.extend(partners.iter().map(|row| (key, [&rest[..], &row.1].concat()))),
+                    _ => {}
+                }
+            }
+        }
+        joined.sort_by_key(|row| row.0);
+        let expected: String =
+            joined.iter().map(|(key, rest)| [&[&key[..]], &rest[..]].concat().join(tab) + "\n").collect();
+        let mut line = |(key, rest): &(String, Vec<&str>)| {
+            let fields = [&rest[..key_at], &[key], &rest[key_at..]].concat();
+            if tab != " " {
+                return fields.join(tab) + "\n";
+            }
+            let edge = pick(rng, &["", "", " ", "\u{2003}"]);
+            format!("{edge}{}{edge}\n", fields.join(pick(rng, &[" ", " \t", "\u{3000}"])))
+        };
+        let inputs = sides.each_ref().map(|side| side.iter().map(&mut line).collect());
+        let words = ["join", "-a1", "-a2", "-j", ["1", "2"][key_at], "-t", tab];
+        expect(rng, &words[..if tab == " " { 5 } else { 7 }], inputs, &expected);
+    });
+}
+
+#[test]
+#[ignore = "needs GNU sort, and locales"]
+fn what_either_sort_gives_is_in_order() {
+    for locale in common::LOCALES {
+        common::expect_locale(locale);
+        common::for_seeds(4, |rng| {
+            let folder = tempfile::tempdir().unwrap();
+            let line = |_| [collatable(rng), b",".into(), collatable(rng), b"\n".into()].concat();
+            fs::write(folder.path().join("f"), (0..2000).flat_map(line).collect::<Vec<_>>()).unwrap();
+            // Each line must also find itself in the other sort's result.
+            let script = r#"both() { sort "$@" f >ours; /usr/bin/sort "$@" f >theirs; }
+                both && comm --check-order -3 ours theirs &&
+                both -t, -k2,2 && join --check-order -t, -j2 -v1 -v2 ours theirs &&
+                both -t, -k1,1 && join --check-order -t, -v1 -v2 ours theirs"#;
+            let mut command = common::script(folder.path(), script);
+            command.env("LC_ALL", locale).envs(common::random_tuning(rng));
+            command.assert().append_context("locale", locale).stderr("").stdout("").success();
+        });
+    }
+}
+
+#[test]
+fn lines_that_have_been_passed_are_not_held() {
+    let script = "ulimit -v 40000
+        many() { yes \"$1\" | head -c 50000000; }
+        key=$(printf %099d 0)
+        comm -123 --total <(many $key) <(many $key); join -v2 <(many $key) <(many $key; echo z)";
+    run_script(script).success().stderr("").stdout("0\t0\t500000\ttotal\nz\n");
+}
