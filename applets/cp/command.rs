@@ -2,7 +2,8 @@
 
 use clap::Command;
 
-use crate::common::cli::declare::{self, files, flag, letter, optionally_valued, own, valued};
+use super::parse::{ATTRIBUTES, BACKUP, REFLINK, SPARSE, UPDATE};
+use crate::common::cli::declare::{self, among, files, flag, letter, optionally_valued, own, valued};
 
 const USAGE: &str = "cp [OPTION]... [-T] SOURCE DEST
        cp [OPTION]... SOURCE... DIRECTORY
@@ -20,11 +21,24 @@ Examples:
   cp --atomic new.conf /etc/my.conf  Replace a file so that no reader sees half of it";
 
 pub fn command() -> Command {
+    let attributes = ATTRIBUTES.map(|name| (name, ()));
+    let backup = optionally_valued("backup", "METHOD", "Move an existing destination to a backup name first");
+    let preserve =
+        optionally_valued("preserve", "LIST", "Carry these attributes over; without LIST, like -p");
+    let sparse =
+        valued("sparse", "WHEN", "Holes: auto keeps the source's, always also makes them of zeros, or never");
+    let reflink =
+        optionally_valued("reflink", "WHEN", "Share blocks: auto (default), always (without WHEN) or never");
+    let update = optionally_valued(
+        "update",
+        "WHICH",
+        "Replace all (default), older (without WHICH), none or none-fail",
+    );
     let options = [
         files("FILE", "The sources, and then the destination unless -t names it"),
         flag("archive", "Copy trees as they are: -R, -d and --preserve=all").short('a'),
         flag("attributes-only", "Leave the destination's content alone"),
-        optionally_valued("backup", "METHOD", "Move an existing destination to a backup name first"),
+        among(backup, BACKUP),
         letter("b", "Short for --backup"),
         flag("copy-contents", "With -R, read FIFOs and devices rather than recreate them"),
         letter("d", "Short for -P --preserve=links"),
@@ -36,25 +50,21 @@ pub fn command() -> Command {
         flag("link", "Make hard links to the sources rather than copies").short('l'),
         flag("no-clobber", "Skip existing destinations in silence; cancels an earlier -i").short('n'),
         flag("no-dereference", "Copy symbolic links as links").short('P'),
-        valued("no-preserve", "LIST", "Do not carry these attributes over"),
+        among(valued("no-preserve", "LIST", "Do not carry these attributes over"), &attributes),
         flag("no-target-directory", "Copy onto DEST itself even if it is a directory").short('T'),
         flag("one-file-system", "Leave the copies of mount points empty").short('x'),
         flag("parents", "Repeat each source's whole path below DIRECTORY").alias("path"),
-        optionally_valued("preserve", "LIST", "Carry these attributes over; without LIST, like -p"),
+        among(preserve, &attributes),
         letter("p", "Carry over the mode, the owner and the times"),
         flag("recursive", "Copy directories and all below them").short('R').visible_short_alias('r'),
         flag("remove-destination", "Remove an existing destination rather than write into it"),
-        valued("sparse", "WHEN", "Holes: auto keeps the source's, always also makes them of zeros, or never"),
-        optionally_valued("reflink", "WHEN", "Share blocks: auto (default), always (without WHEN) or never"),
+        among(sparse, SPARSE),
+        among(reflink, REFLINK),
         flag("strip-trailing-slashes", "Drop the slashes that end a source's name"),
         valued("suffix", "SUFFIX", "Make backups, and end the simple ones in SUFFIX").short('S'),
         flag("symbolic-link", "Make symbolic links to the sources rather than copies").short('s'),
         valued("target-directory", "DIRECTORY", "Copy every operand into DIRECTORY").short('t'),
-        optionally_valued(
-            "update",
-            "WHICH",
-            "Replace all (default), older (without WHICH), none or none-fail",
-        ),
+        among(update, UPDATE),
         letter("u", "Replace only destinations that are older than their source"),
         flag("verbose", "Print each source and destination").short('v'),
         flag("keep-directory-symlink", "With --copy-contents, enter a destination that links to a directory"),

@@ -21,8 +21,8 @@ pub fn parse(args: Args<'_>) -> Result<(Options, Operands<'_>), Failure> {
     parser.finish()
 }
 
-const ATTRIBUTES: [&str; 7] = ["mode", "timestamps", "ownership", "links", "context", "xattr", "all"];
-const BACKUP: &[(&str, Option<Naming>)] = &[
+pub const ATTRIBUTES: [&str; 7] = ["mode", "timestamps", "ownership", "links", "context", "xattr", "all"];
+pub const BACKUP: &[(&str, Option<Naming>)] = &[
     ("none", None),
     ("off", None),
     ("simple", Some(Naming::Simple)),
@@ -32,9 +32,10 @@ const BACKUP: &[(&str, Option<Naming>)] = &[
     ("numbered", Some(Naming::Numbered)),
     ("t", Some(Naming::Numbered)),
 ];
-const SPARSE: &[(&str, When)] = &[("never", When::Never), ("auto", When::Auto), ("always", When::Always)];
-const REFLINK: &[(&str, When)] = &[("auto", When::Auto), ("always", When::Always), ("never", When::Never)];
-const UPDATE: &[(&str, Update)] = &[
+pub const SPARSE: &[(&str, When)] = &[("never", When::Never), ("auto", When::Auto), ("always", When::Always)];
+pub const REFLINK: &[(&str, When)] =
+    &[("auto", When::Auto), ("always", When::Always), ("never", When::Never)];
+pub const UPDATE: &[(&str, Update)] = &[
     ("all", Update::All),
     ("none", Update::None),
     ("none-fail", Update::NoneAndFail),
