@@ -177,7 +177,8 @@ fn two_readings_are_shown_with_the_options_that_choose() {
     );
     assert_eq!(output_of(&["--reverse", "--from=od"], dump).len(), 18);
     assert_eq!(output_of(&["--reverse", "--from=hexdump"], dump).len(), 34);
-    for dump in ["00 41\n10 42\n", "de\tad\tbe\tef\n", "000000\n"] {
+    let full_row = format!("10{}\n", " 41".repeat(16));
+    for dump in [&full_row, "00 41\n10 42\n", "de\tad\tbe\tef\n", "000000\n"] {
         hexdump(&["--reverse"], dump).code(1).stdout("").stderr(contains("--from=plain"));
     }
 }

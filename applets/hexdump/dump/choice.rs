@@ -192,7 +192,8 @@ fn likelier<'t, 'a>(one: &'t Trial<'a>, other: &'t Trial<'a>, text: &[u8]) -> Op
         return (starts.len() > 1 || (is_round(&first.start) && first.len.is_power_of_two())).then_some(hex);
     }
     let skip_evenly = is_short && !starts.is_empty() && is_round(&first.start) && starts.iter().all(is_round);
-    (!skip_evenly && matches!(text, [_, _, b' ', next, ..] if *next != b' ')).then_some(other)
+    let is_full_row = is_round(&first.start) && first.len == USUAL_ROW as u64;
+    (!skip_evenly && !is_full_row && matches!(text, [_, _, b' ', next, ..] if *next != b' ')).then_some(other)
 }
 
 impl Trial<'_> {
