@@ -1,7 +1,7 @@
 //! `--atomic`, `--verify` and `--progress`.
 
 use std::fs::{self, File};
-use std::io::{Read, Write};
+use std::io::Read;
 
 use rustix::pty::{self, OpenptFlags};
 use rustix::termios::{Winsize, tcsetwinsize};
@@ -80,8 +80,7 @@ fn atomic_leaves_the_old_content_when_killed() {
             .current_dir(scratch.path())
             .spawn()
             .unwrap();
-        let mut pipe = File::options().write(true).open(scratch.join("p")).unwrap();
-        pipe.write_all(&vec![1; 2 << 20]).unwrap();
+        let _pipe = scratch.overfill("p");
         cp.kill().unwrap();
         cp.wait().unwrap();
         scratch.run("cat n; ls -A -I 'n~'").stdout("old\nn\nother\np\n");
@@ -119,8 +118,9 @@ fn frames(scratch: &Scratch, columns: u16, script: &str) -> Vec<String> {
     let terminal = pty::openpt(flags).unwrap();
     pty::unlockpt(&terminal).unwrap();
     tcsetwinsize(&terminal, Winsize { ws_row: 24, ws_col: columns, ws_xpixel: 0, ws_ypixel: 0 }).unwrap();
-    let mut shell = (common::ours_raw("/bin/sh").args(["-c", script]).env("TERM", "xterm"))
-        .env("PATH", format!("{}:/usr/bin:/bin", common::links().display()))
+    let mut shell = common::ours_raw("timeout")
+        .args([&common::PATIENCE.as_secs().to_string(), "sh", "-c", script])
+        .env("TERM", "xterm")
         .current_dir(scratch.path())
         .stderr(pty::ioctl_tiocgptpeer(&terminal, flags).unwrap())
         .spawn()

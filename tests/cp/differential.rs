@@ -235,11 +235,19 @@ impl Arena {
     }
 }
 
+/// For each seed, draws cases until `compare` has met one that is clear of the known differences.
+fn for_cases(usual: u64, compare: impl Fn(&mut Rng) -> bool) {
+    for_seeds(usual, |rng| assert!((0..100).any(|_| compare(rng)), "every case meets a known difference"));
+}
+
 fn compare_on(mount: &str) {
     let arena = Arena { mount: mount.into(), ..Arena::new(None) };
     fs::create_dir(arena.top()).unwrap();
-    let _mounted = Mount::new(&arena.top(), mount);
-    for_seeds(20, |rng| while !arena.compare_across(rng) {});
+    let mounted = Mount::new(&arena.top(), mount);
+    for_cases(20, |rng| {
+        mounted.renew();
+        arena.compare_across(rng)
+    });
 }
 
 fn build_names(top: &Path, seed: u64, mode_bits: u32) {
@@ -273,28 +281,28 @@ fn build_names(top: &Path, seed: u64, mode_bits: u32) {
 #[ignore = "needs GNU coreutils"]
 fn names() {
     let arena = Arena::new(None);
-    for_seeds(200, |rng| while !arena.compare_names(rng) {});
+    for_cases(200, |rng| arena.compare_names(rng));
 }
 
 #[test]
 #[ignore = "needs GNU coreutils"]
 fn trees() {
     let arena = Arena::new(None);
-    for_seeds(50, |rng| while !arena.compare_trees(rng) {});
+    for_cases(50, |rng| arena.compare_trees(rng));
 }
 
 #[test]
 #[ignore = "needs root"]
 fn names_among_the_files_of_others() {
     let arena = Arena::new(Some(NOBODY));
-    for_seeds(200, |rng| while !arena.compare_names(rng) {});
+    for_cases(200, |rng| arena.compare_names(rng));
 }
 
 #[test]
 #[ignore = "needs root"]
 fn trees_among_the_files_of_others() {
     let arena = Arena::new(Some(NOBODY));
-    for_seeds(50, |rng| while !arena.compare_trees(rng) {});
+    for_cases(50, |rng| arena.compare_trees(rng));
 }
 
 #[test]
@@ -331,8 +339,8 @@ fn under_fakeroot() {
     if is_under_fakeroot() {
         let our_programs = env::current_exe().unwrap().parent().unwrap().into();
         let arena = Arena { scratch, our_programs, user: None, mount: String::new() };
-        for_seeds(30, |rng| while !arena.compare_names(rng) {});
-        return for_seeds(15, |rng| while !arena.compare_trees(rng) {});
+        for_cases(30, |rng| arena.compare_names(rng));
+        return for_cases(15, |rng| arena.compare_trees(rng));
     }
     let tests = scratch.share_binary().join("tests");
     common::system("install").args([&env::current_exe().unwrap(), &tests]).assert().success();

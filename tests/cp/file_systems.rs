@@ -1,6 +1,5 @@
 //! Real file systems, devices and other users. Mounts live in a namespace that ends with the script.
 
-use crate::common;
 use crate::mounts::{EXFAT, Mount, NTFS, bindfs};
 use crate::scratch::Scratch;
 
@@ -19,8 +18,7 @@ fn expect_after(setup: &str, script: &str, stdout: &str, stderr: &str) {
     let scratch = Scratch::new();
     scratch.share_binary();
     let script = format!("PATH=$PWD/bin:$PATH:/usr/sbin; umask 022; set -e; {setup}; set +e; {script}");
-    let mut shell = common::ours("unshare");
-    shell.args(["--mount", "bash", "-c", &script]).current_dir(scratch.path());
+    let mut shell = scratch.bounded(&["unshare", "--mount", "bash", "-c", &script]);
     shell.assert().stderr(stderr.to_owned()).stdout(stdout.to_owned());
 }
 

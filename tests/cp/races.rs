@@ -92,14 +92,12 @@ fn a_symlink_from_an_earlier_operand_is_never_written_through() {
 fn an_unfinished_copy_is_closed_to_others_and_not_set_id() {
     let scratch = Scratch::new();
     scratch.run("mkdir -m 755 s; mkfifo s/p; chmod 4755 s/p").success();
-    let mut cp = common::ours_raw("cp")
-        .args(["-a", "--copy-contents", "s", "n"])
+    let mut cp = common::ours_raw("timeout")
+        .args([&common::PATIENCE.as_secs().to_string(), "cp", "-a", "--copy-contents", "s", "n"])
         .current_dir(scratch.path())
         .spawn()
         .unwrap();
-    let mut pipe = File::options().write(true).open(scratch.join("s/p")).unwrap();
-    // More than a pipe holds, so cp is writing when this returns.
-    pipe.write_all(&vec![1; 2 << 20]).unwrap();
+    let pipe = scratch.overfill("s/p");
     let modes = || ["n", "n/p"].map(|name| fs::metadata(scratch.join(name)).unwrap().mode() & 0o7777);
     assert_eq!(modes(), [0o700, 0o755]);
     drop(pipe);

@@ -1,9 +1,10 @@
 //! A folder for one test, and scripts that run in it.
 
-use std::fs;
+use std::fs::{self, File};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
+use assert_cmd::Command;
 use assert_cmd::assert::Assert;
 use tempfile::TempDir;
 
@@ -29,7 +30,26 @@ impl Scratch {
 
     /// Runs bash with our cp first on the path, and with more threads than this machine may have cores.
     pub fn run(&self, script: &str) -> Assert {
-        common::script(self.path(), &format!("umask 022; {script}")).env("PIPEBOX_THREADS", "3").assert()
+        self.bounded(&["bash", "-c", &format!("umask 022; {script}")]).env("PIPEBOX_THREADS", "3").assert()
+    }
+
+    /// A command that takes its children with it, whether it ends or runs out of time. One that was left
+    /// would hold its output open, and the test would wait for ever.
+    pub fn bounded(&self, words: &[&str]) -> Command {
+        let wrapper =
+            r#"timeout -s KILL "$0" "$@" & wait $!; status=$?; kill -s KILL -- -$! 2>&-; exit $status"#;
+        let mut shell = common::ours_raw("sh");
+        shell.args(["-c", wrapper, &common::PATIENCE.as_secs().to_string()]).args(words);
+        shell.current_dir(self.path());
+        Command::from_std(shell)
+    }
+
+    /// Sends more than a pipe holds into a FIFO, so that its reader is at work. The result keeps it open.
+    pub fn overfill(&self, fifo: &str) -> File {
+        // Opened for writing alone, it would wait for a reader that may have failed.
+        let held = File::options().read(true).write(true).open(self.join(fifo)).unwrap();
+        self.run(&format!("head -c 2M /dev/zero >{fifo}")).success();
+        held
     }
 
     /// Installs the binary as `bin/cp`, where other users can run it.
