@@ -108,7 +108,7 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
     if options.debug {
         context.note(&match Level::best() {
             Level::Portable(_) => message!("avx2 support not detected"),
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
             level => message!("using ", level.name(), " hardware support"),
         })?;
     }

@@ -1,11 +1,15 @@
 //! Rows of one shape, in which each byte is fixed or copied from a place that moves on with the row.
 
+#[cfg(target_arch = "aarch64")]
+use std::arch::aarch64::*;
 #[cfg(target_arch = "x86_64")]
 use std::arch::x86_64::*;
 
 #[cfg(target_arch = "x86_64")]
 use super::{Avx2, Avx512};
 use super::{LANES, Portable, Simd};
+#[cfg(target_arch = "aarch64")]
+use super::{Neon, neon::each_quarter};
 
 /// How many neighbouring bytes one shuffle picks from. A row's sources must have this much after them.
 pub const WINDOW: usize = 16;
@@ -188,6 +192,16 @@ impl Shuffle for Avx512 {
             let window = _mm512_broadcast_i32x4(_mm_loadu_si128(window.as_ptr().cast()));
             _mm512_or_si512(onto, _mm512_shuffle_epi8(window, indexes))
         }
+    }
+}
+
+#[cfg(target_arch = "aarch64")]
+impl Shuffle for Neon {
+    #[inline(always)]
+    fn pick(self, window: &[u8; WINDOW], indexes: Self::Vector, onto: Self::Vector) -> Self::Vector {
+        let window = self.load_quarter(window);
+        // SAFETY: `self` proves that the CPU has NEON.
+        each_quarter(|index| unsafe { vorrq_u8(onto[index], vqtbl1q_u8(window, indexes[index])) })
     }
 }
 

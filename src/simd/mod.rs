@@ -9,6 +9,8 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 pub mod gather;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod portable;
 pub mod scan;
 pub mod sift;
@@ -17,6 +19,8 @@ pub mod utf8;
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+#[cfg(target_arch = "aarch64")]
+pub use neon::Neon;
 pub use portable::Portable;
 #[cfg(target_arch = "x86_64")]
 pub use {avx2::Avx2, avx512::Avx512};
@@ -97,6 +101,8 @@ pub enum Level {
     Avx2(Avx2),
     #[cfg(target_arch = "x86_64")]
     Avx512(Avx512),
+    #[cfg(target_arch = "aarch64")]
+    Neon(Neon),
 }
 
 impl Level {
@@ -134,7 +140,9 @@ impl Level {
             Avx512::detect().and_then(Avx512::without_vbmi).map(Self::Avx512),
             Avx512::detect().map(Self::Avx512),
         ];
-        #[cfg(not(target_arch = "x86_64"))]
+        #[cfg(target_arch = "aarch64")]
+        let vector = [Neon::detect().map(Self::Neon)];
+        #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
         let vector: [Option<Self>; 0] = [];
         std::iter::once(Self::Portable(Portable)).chain(vector.into_iter().flatten())
     }
@@ -148,6 +156,8 @@ impl Level {
             Self::Avx512(level) if Some(level) != Avx512::detect() => "avx512bw",
             #[cfg(target_arch = "x86_64")]
             Self::Avx512(_) => "avx512",
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon(_) => "neon",
         }
     }
 }
@@ -169,6 +179,8 @@ macro_rules! with_simd {
                 #[inline(always)]
                 || $kernel,
             ),
+            #[cfg(target_arch = "aarch64")]
+            $crate::simd::Level::Neon($simd) => $kernel,
         }
     };
 }

@@ -2,6 +2,8 @@
 //!
 //! Every operation has a portable default, so an instruction set overrides only what it does better.
 
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod tables;
 #[cfg(target_arch = "x86_64")]
 mod x86;

@@ -5,6 +5,17 @@ use std::array;
 /// What one shuffle picks from, by the low half of each byte.
 pub(super) type Row = [u8; 16];
 
+/// For each mask of eight lanes, the indexes of those that are set.
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+pub(super) static PACKINGS: [u64; 256] = {
+    let (mut packings, mut mask) = ([0; 256], 1usize);
+    while mask < 256 {
+        packings[mask] = packings[mask & (mask - 1)] << 8 | mask.trailing_zeros() as u64;
+        mask += 1;
+    }
+    packings
+};
+
 #[derive(Clone, Debug)]
 pub struct ByteSet {
     is_member: [bool; 256],

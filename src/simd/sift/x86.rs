@@ -6,19 +6,9 @@
 use std::arch::asm;
 use std::arch::x86_64::*;
 
-use super::tables::{ByteMap, ByteSet, Row};
+use super::tables::{ByteMap, ByteSet, PACKINGS, Row};
 use super::{Sift, to_array};
 use crate::simd::{Avx2, Avx512, LANES, Simd};
-
-/// For each mask of eight lanes, the indexes of those that are set.
-static PACKINGS: [u64; 256] = {
-    let (mut packings, mut mask) = ([0; 256], 1usize);
-    while mask < 256 {
-        packings[mask] = packings[mask & (mask - 1)] << 8 | mask.trailing_zeros() as u64;
-        mask += 1;
-    }
-    packings
-};
 
 /// Bit `i % 8` in byte `i`.
 const EACH_BIT: i64 = i64::from_le_bytes([1, 2, 4, 8, 16, 32, 64, 128]);

@@ -21,7 +21,10 @@ const VARIABLES: [(&str, &str); 4] = [
     ("LC_ALL, LC_*, LANG", "The locale. Messages are always in English."),
     ("POSIXLY_CORRECT", "If set, the first operand ends the options."),
     ("PIPEBOX_THREADS", "The most threads to use on a large input. It never changes the result."),
-    ("PIPEBOX_CPU", "The vector instructions to use: portable, avx2 or avx512. It never changes the result."),
+    (
+        "PIPEBOX_CPU",
+        "The vector instructions to use: portable, avx2, avx512 or neon. It never changes the result.",
+    ),
 ];
 
 /// Under these names the pages can stand beside the system's own.
