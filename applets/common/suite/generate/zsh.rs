@@ -42,7 +42,8 @@ fn escaped(text: &str) -> String {
 
 fn action(offer: &Offer) -> String {
     match offer {
-        Offer::Nothing => " ".into(),
+        // A blank action would show a message, and keep an option from being inserted.
+        Offer::Nothing => "()".into(),
         Offer::Files => "_files".into(),
         Offer::Folders => "_files -/".into(),
         Offer::Commands => "_command_names -e".into(),
