@@ -188,7 +188,7 @@ impl Sink {
                 Err(error) => return (done, Err(error)),
             };
             done += count;
-            self.note_carried(count);
+            self.note_carried(count, done);
         }
         (done, Ok(()))
     }
@@ -209,9 +209,9 @@ impl Sink {
         fd::persist_in_writing(output, || put(output, most))
     }
 
-    fn note_carried(&mut self, count: u64) {
+    fn note_carried(&mut self, count: u64, in_this_send: u64) {
         // A short run need not ask what its output is.
-        let is_long = self.bytes_offered + count > GATHER as u64;
+        let is_long = self.bytes_offered.max(in_this_send) > GATHER as u64;
         if is_long && !self.width.is_busy() && self.file_type() == Some(FileType::Fifo) {
             self.width.carried(self.descriptor.as_fd(), count);
             self.staging = self.width.is_busy().then(Staging::new).flatten();

@@ -44,6 +44,21 @@ fn a_pipe_that_carries_little_stays_narrow() {
 }
 
 #[test]
+fn a_file_that_is_spliced_widens_its_pipe() {
+    let file = tempfile::tempfile().unwrap();
+    file.set_len(4 << 30).unwrap();
+    let (mut reader, writer) = io::pipe().unwrap();
+    let (narrow, start) = (fcntl_getpipe_size(&reader).unwrap(), std::time::Instant::now());
+    let mut cat = common::ours_raw("cat").stdin(file).stdout(writer).spawn().unwrap();
+    while fcntl_getpipe_size(&reader).unwrap() == narrow {
+        reader.read_exact(&mut [0; 64 << 10]).unwrap();
+        assert!(start.elapsed() < common::PATIENCE);
+    }
+    drop(reader);
+    cat.wait().unwrap();
+}
+
+#[test]
 fn busy_pipes_widen_and_idle_ones_narrow_again() {
     let ((input, mut feed), (mut drain, output)) = (io::pipe().unwrap(), io::pipe().unwrap());
     let watched = [feed.try_clone().unwrap().into(), std::os::fd::OwnedFd::from(drain.try_clone().unwrap())];
