@@ -9,7 +9,7 @@ use pipebox::pool::BlockPool;
 use pipebox::tuning;
 
 use super::integer::Integer;
-use crate::common::decimal::THREE_DIGITS;
+use super::runs::{Runs, Shape};
 
 /// The output that is made between two writes. The first are smaller, so that a short run touches few pages.
 const BATCH: usize = 128 << 10;
@@ -28,7 +28,7 @@ impl Integers<'_> {
     pub fn print(&self, pool: &BlockPool<'_>, out: &mut Output<'_>) -> Result<(), IoError> {
         let beyond = if self.step.is_negative { Ordering::Less } else { Ordering::Greater };
         let (mut number, mut line, mut text) = (self.first.clone(), Vec::new(), Buffer::from_pool(pool));
-        let mut endings = Endings::default();
+        let mut runs = Runs::default();
         while self.last.as_ref().is_none_or(|last| number.compare(last) != beyond) {
             if text.len() >= tuning::scaled((out.bytes_offered() as usize / 4).clamp(FIRST_BATCH, BATCH)) {
                 out.write(&text)?;
@@ -37,7 +37,7 @@ impl Integers<'_> {
             line.clear();
             number.write(self.width, &mut line);
             line.extend(self.separator);
-            self.append_run(&mut number, &mut line, &mut endings, &mut text);
+            self.append_run(&mut number, &line, &mut runs, &mut text);
             number.add(&self.step);
         }
         if text.is_empty() {
@@ -48,13 +48,7 @@ impl Integers<'_> {
     }
 
     /// Appends `line`, which shows `number`, and the lines like it that follow. Moves `number` to the last.
-    fn append_run(
-        &self,
-        number: &mut Integer,
-        line: &mut [u8],
-        endings: &mut Endings,
-        text: &mut Buffer<'_>,
-    ) {
+    fn append_run(&self, number: &mut Integer, line: &[u8], runs: &mut Runs, text: &mut Buffer<'_>) {
         let ((thousands @ [_, ..], units), ([], stride)) =
             (number.thousands_and_units(), self.step.thousands_and_units())
         else {
@@ -76,60 +70,8 @@ impl Integers<'_> {
             units,
             stride,
         };
-        line[shape.units_at..][..3].fill(0);
-        let run = &mut text.spare(len)[..len];
-        fill_with_copies(run, line);
-        for (byte, ending) in run.iter_mut().zip(endings.of(shape)) {
-            *byte |= ending;
-        }
+        runs.write(shape, line, &mut text.spare(len)[..len]);
         text.advance(len);
         number.set_units(shape.digits(count - 1));
-    }
-}
-
-/// Where a run's last three digits stand, and what they are.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-struct Shape {
-    count: usize,
-    line_len: usize,
-    units_at: usize,
-    units: usize,
-    stride: isize,
-}
-
-impl Shape {
-    #[inline]
-    fn digits(self, line: usize) -> &'static [u8] {
-        &THREE_DIGITS[self.units.wrapping_add_signed(line as isize * self.stride)][..3]
-    }
-}
-
-/// A run with zeros in place of all but the last three digits. Under a step that divides 1000, nearly every
-/// run has the same.
-#[derive(Default)]
-struct Endings {
-    shape: Shape,
-    bytes: Vec<u8>,
-}
-
-impl Endings {
-    fn of(&mut self, shape: Shape) -> &[u8] {
-        if std::mem::replace(&mut self.shape, shape) != shape {
-            self.bytes.clear();
-            self.bytes.resize(shape.count * shape.line_len, 0);
-            for (index, line) in self.bytes.chunks_exact_mut(shape.line_len).enumerate() {
-                line[shape.units_at..][..3].copy_from_slice(shape.digits(index));
-            }
-        }
-        &self.bytes
-    }
-}
-
-fn fill_with_copies(run: &mut [u8], line: &[u8]) {
-    run[..line.len()].copy_from_slice(line);
-    let mut filled = line.len();
-    while filled < run.len() {
-        run.copy_within(..filled.min(run.len() - filled), filled);
-        filled *= 2;
     }
 }

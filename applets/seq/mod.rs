@@ -7,6 +7,7 @@ mod integers;
 mod operand;
 mod options;
 mod printer;
+mod runs;
 
 use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure};
 use floats::Floats;
