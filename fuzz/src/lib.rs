@@ -12,6 +12,15 @@ pub mod common {
     pub mod line_table;
     pub mod range;
 }
+#[path = "../../applets/cut"]
+pub mod cut {
+    pub mod characters;
+    pub mod items;
+    pub mod list;
+    pub mod pattern;
+    pub mod records;
+    pub mod split;
+}
 #[path = "../../applets/hexdump/dump/mod.rs"]
 pub mod dump;
 #[path = "../../applets/hexdump/format/mod.rs"]
@@ -29,3 +38,8 @@ pub mod seq {
 }
 #[path = "../../applets/sort/mod.rs"]
 pub mod sort;
+#[path = "../../applets/tr"]
+pub mod tr {
+    pub mod plan;
+    pub mod set;
+}

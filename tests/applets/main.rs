@@ -5,10 +5,12 @@ mod cmp;
 mod columns;
 #[path = "../common/mod.rs"]
 mod common;
+mod cut;
 mod follow;
 mod generated;
 mod line;
 mod nl;
+mod paste;
 mod recorded;
 mod seq;
 mod sort;
@@ -17,6 +19,7 @@ mod split;
 mod suite;
 mod tac;
 mod tee;
+mod tr;
 mod uniq;
 mod wc;
 

@@ -1,0 +1,41 @@
+//! CSV read a byte at a time. The fuzz target uses it too.
+
+/// The fields as they stand, and the line ending, which a last record may lack.
+pub type Record<'a> = (Vec<&'a [u8]>, &'a [u8]);
+
+/// The records, up to any quote that is not closed, and then that quote's line.
+pub fn records<'a>(text: &'a [u8], delimiter: &[u8], line_end: u8) -> (Vec<Record<'a>>, Option<usize>) {
+    let ending_len = |at: usize| match text[at..] {
+        [b'\r', b'\n', ..] if line_end == b'\n' => 2,
+        [b'\r', ..] if line_end == b'\n' => 1,
+        [byte, ..] => usize::from(byte == line_end),
+        [] => 0,
+    };
+    let line_of = |end: usize| 1 + (0..end).filter(|&at| ending_len(at) == 1).count();
+    let ends_field = |at: usize| at == text.len() || ending_len(at) > 0 || text[at..].starts_with(delimiter);
+    let (mut records, mut fields, mut at) = (Vec::new(), Vec::new(), 0);
+    while at < text.len() || !fields.is_empty() {
+        let start = at;
+        // A doubled quote closes and opens again.
+        while text.get(at) == Some(&b'"') {
+            match text[at + 1..].iter().position(|&byte| byte == b'"') {
+                Some(len) => at += len + 2,
+                None => return (records, Some(line_of(start))),
+            }
+        }
+        if !ends_field(at) && (start..at).any(|inside| ending_len(inside) > 0) {
+            return (records, Some(line_of(start)));
+        }
+        while !ends_field(at) {
+            at += 1;
+        }
+        fields.push(&text[start..at]);
+        if text[at..].starts_with(delimiter) {
+            at += delimiter.len();
+        } else {
+            records.push((std::mem::take(&mut fields), &text[at..at + ending_len(at)]));
+            at += ending_len(at);
+        }
+    }
+    (records, None)
+}

@@ -1,0 +1,200 @@
+mod csv_model;
+mod headings;
+mod model;
+
+use bstr::ByteSlice;
+use fastrand::Rng;
+
+use crate::common::samples::{self, ASCII, BROKEN, WIDE, WIDE_SPACES, pick};
+use crate::{common, expect_on_any_path, run_script};
+use csv_model::Record;
+use model::{List, Picks};
+
+/// What the ways of cutting share.
+struct Trial {
+    words: Vec<String>,
+    is_utf8: bool,
+    line_end: u8,
+    output_delimiter: Option<&'static str>,
+}
+
+impl Trial {
+    fn random(rng: &mut Rng) -> Self {
+        let line_end = pick(rng, b"\n\n\n\0");
+        let output_delimiter = pick(rng, &[None, None, Some("+"), Some("<→>")]);
+        let mut trial =
+            Self { words: vec!["cut".into()], is_utf8: rng.usize(..4) > 0, line_end, output_delimiter };
+        trial.add_if(line_end == 0, "-z");
+        trial.words.extend(output_delimiter.map(|text| format!("-O{text}")));
+        trial
+    }
+
+    fn add_if(&mut self, is_wanted: bool, word: &str) -> bool {
+        self.words.extend(is_wanted.then(|| word.into()));
+        is_wanted
+    }
+
+    fn locale(&self) -> &'static str {
+        if self.is_utf8 { "C.UTF-8" } else { "C" }
+    }
+
+    fn text(&self, rng: &mut Rng) -> Vec<u8> {
+        let kinds = [ASCII, WIDE, WIDE_SPACES, &[b"\0", "\u{10ffff}".as_bytes()], BROKEN];
+        let pieces = kinds[..rng.usize(1..=kinds.len())].concat();
+        self.with_line_ends(samples::lines(rng, &pieces))
+    }
+
+    fn with_line_ends(&self, mut text: Vec<u8>) -> Vec<u8> {
+        if self.line_end == 0 {
+            samples::swap_newline_and_nul(&mut text);
+        }
+        text
+    }
+
+    /// Adds `-f` or `--pick`, and gives what they print of `records`.
+    fn choose_fields(&mut self, rng: &mut Rng, picks: bool, records: &[Record<'_>], usual: &str) -> Vec<u8> {
+        let (list, picked) = (List::random(rng), Picks::random(rng));
+        self.words.push(if picks {
+            format!("--pick={}", picked.text())
+        } else {
+            format!("-f{}", list.text())
+        });
+        self.add_if(if picks { picked.complement } else { list.complement }, "--complement");
+        let only_delimited = self.add_if(rng.usize(..3) == 0, "-s");
+        let print = |record: &Record<'_>| {
+            let chosen = if picks { picked.choose(record.0.len()) } else { list.choose(record.0.len()) };
+            model::print(record, chosen, self.output_delimiter.unwrap_or(usual), self.line_end)
+        };
+        records.iter().filter(|record| !only_delimited || record.0.len() > 1).flat_map(print).collect()
+    }
+
+    fn expect(&self, rng: &mut Rng, input: &[u8], output: &[u8]) {
+        let words: Vec<_> = self.words.iter().map(String::as_str).collect();
+        assert_eq!(expect_on_any_path(rng, &words, self.locale(), input, output).0, 0);
+    }
+}
+
+#[test]
+fn bytes_and_characters_match_a_naive_model() {
+    common::for_seeds(250, |rng| {
+        let (mut trial, list, option) =
+            (Trial::random(rng), List::random(rng), pick(rng, &["-b", "-c", "-nb"]));
+        trial.words.extend([option.into(), list.text()]);
+        trial.add_if(list.complement, "--complement");
+        let (input, mut expected) = (trial.text(rng), Vec::new());
+        for line in model::lines(&input, trial.line_end) {
+            let units = model::characters(line, trial.is_utf8 && option != "-b");
+            let width = if option == "-c" { |_: &[u8]| 1 } else { <[u8]>::len };
+            expected.extend(list.cut_columns(&units, width, trial.output_delimiter.unwrap_or_default()));
+            expected.push(trial.line_end);
+        }
+        trial.expect(rng, &input, &expected);
+    });
+}
+
+#[test]
+fn fields_and_picks_match_a_naive_model() {
+    common::for_seeds(400, |rng| {
+        let (mut trial, picks) = (Trial::random(rng), rng.bool());
+        let ways = ["-d ", "-da", "-w", "--whitespace-delimited=trimmed", "-dé", "-d語", "-d😀"];
+        let how = pick(rng, &ways[..if trial.is_utf8 { ways.len() } else { 4 }]);
+        trial.words.push(how.into());
+        let input = trial.text(rng);
+        let split = |line: &[u8]| {
+            let mut fields = model::fields(&model::characters(line, trial.is_utf8), how);
+            let keeps_return = picks && trial.line_end == b'\n' && line.ends_with(b"\r");
+            fields.last_mut().filter(|_| keeps_return).map(Vec::pop);
+            (fields, if keeps_return { &b"\r\n"[..] } else { b"" })
+        };
+        let owned: Vec<_> = model::lines(&input, trial.line_end).map(split).collect();
+        let records: Vec<Record<'_>> = owned
+            .iter()
+            .map(|(fields, ending)| (fields.iter().map(Vec::as_slice).collect(), *ending))
+            .collect();
+        let expected = trial.choose_fields(rng, picks, &records, how.strip_prefix("-d").unwrap_or("\t"));
+        trial.expect(rng, &input, &expected);
+    });
+}
+
+/// Fields that are mostly well quoted, with every line ending.
+fn csv(rng: &mut Rng, delimiter: &str) -> Vec<u8> {
+    let (mut text, slips) = (String::new(), pick(rng, &[10, 200, usize::MAX]));
+    let endings = pick(rng, &[&["\n"][..], &["\r\n"], &["\r"], &["\n", "\r\n", "\r"]]);
+    for _ in 0..pick(rng, &[1, 4, 30, 600]) {
+        let is_quoted = rng.usize(..3) == 0;
+        let pieces = ["a", "é", "some words", "5\" disk", delimiter, "\n", "\r\n", "\r"];
+        let pieces = &pieces[..if is_quoted { pieces.len() } else { 4 }];
+        let field: String = (0..pick(rng, &[0, 1, 1, 2, 3, 20])).map(|_| pick(rng, pieces)).collect();
+        text += &if is_quoted { format!("\"{}\"", field.replace('"', "\"\"")) } else { field };
+        text += if rng.usize(..slips) == 0 { pick(rng, &["\"", "x", "\n\""]) } else { "" };
+        text += if rng.usize(..4) == 0 { pick(rng, endings) } else { delimiter };
+    }
+    text.truncate(text.trim_end_matches(pick(rng, &[delimiter, "\n", "?"])).len());
+    text.into()
+}
+
+#[test]
+fn csv_matches_a_naive_model() {
+    common::for_seeds(400, |rng| {
+        let (mut trial, picks) = (Trial::random(rng), rng.bool());
+        let delimiter = pick(rng, &[",", "\t", if trial.is_utf8 { "→" } else { ";" }]);
+        trial.words.extend(["--csv".into(), format!("-d{delimiter}")]);
+        let text = trial.with_line_ends(csv(rng, delimiter));
+        let (records, unclosed) = csv_model::records(&text, delimiter.as_bytes(), trial.line_end);
+        let expected = trial.choose_fields(rng, picks, &records, delimiter);
+        let input = [pick(rng, &["", "", "\u{feff}"]).as_bytes(), &text].concat();
+        let Some(line) = unclosed else { return trial.expect(rng, &input, &expected) };
+
+        let mut command = common::ours_raw("cut");
+        command.args(&trial.words[1..]).env("LC_ALL", trial.locale()).envs(common::random_tuning(rng));
+        let (output, _) =
+            samples::Feed::random(rng).run(command, &input, tempfile::tempdir().unwrap().path());
+        let complaint = format!("cut: -: line {line}: a quote is not closed\n");
+        assert_eq!((output.status.code(), output.stderr.as_bstr()), (Some(1), complaint.as_str().into()));
+        // Only -f prints a record before it has seen its end.
+        assert!(if picks { output.stdout == expected } else { output.stdout.starts_with(&expected) });
+    });
+}
+
+#[test]
+fn positions_far_into_a_line_are_found() {
+    run_script(
+        "seq -s, 200000 >f; cut -d, -f2,65535-65538,199999- f; cut -d, --pick=-1,70000 f; cut -b1288889- f",
+    )
+    .success()
+    .stdout("2,65535,65536,65537,65538,199999,200000\n200000,70000\n200000\n");
+}
+
+#[test]
+fn a_line_is_held_only_if_the_answer_depends_on_it() {
+    run_script(
+        r#"ulimit -v 30000; line() { printf "$1"; head -c 40M /dev/zero | tr '\0' x; printf "$2"; }
+        line | cut -c2- | wc -c; line | cut -f1 | wc -c; line 'a b' | cut -w -f2 | wc -c
+        line '"' '",b' | cut --csv -sf2; line | cut -f2"#,
+    )
+    .code(1)
+    .stdout("41943040\n41943041\n41943042\nb\n")
+    .stderr("cut: memory exhausted\n");
+}
+
+#[test]
+fn with_no_field_left_each_block_is_judged_as_a_whole() {
+    run_script("for text in 'a\\nb\\n' 'a\\nb:\\nc'; do printf $text | cut -d: -f1- --complement; done")
+        .success()
+        .stdout("a\nb\n\n\n");
+}
+
+#[test]
+#[ignore = "needs the sources of locales"]
+fn a_second_byte_in_gbk_is_no_delimiter() {
+    run_script(
+        r"localedef -i C -f GBK ./gbk; printf '\x81|a|\x81\x81|b\n' >f
+        for chunk in 1 262144; do
+            for how in '-d| -f2' -c2-4 '-d| --pick=3,1'; do
+                env LOCPATH=. LC_ALL=gbk PIPEBOX_TEST_CHUNK=$chunk cut $how f
+            done
+        done",
+    )
+    .success()
+    .stdout(b"\x81\x81\na|\x81\x81\nb|\x81|a\n".repeat(2));
+}
