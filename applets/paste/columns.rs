@@ -7,6 +7,7 @@ use pipebox::sys::memory::{self, Pages};
 use pipebox::{tuning, with_simd};
 
 use super::delimiters::Delimiter;
+use super::joiner::Joiner;
 use super::sources::Sources;
 use crate::common::cli::{Context, Failure};
 
@@ -16,7 +17,7 @@ const SMALLEST_BUFFER: usize = 1 << 10;
 const LARGEST_BUFFER: usize = 128 << 10;
 /// A draft is written once it is this long.
 const DRAFT: usize = 128 << 10;
-/// Most lines are found and copied in one step of this size.
+/// Most lines end within this, and are copied by whole vectors as their end is sought.
 const WINDOW: usize = 2 * LANES;
 
 struct Column {
@@ -57,12 +58,19 @@ pub fn paste(
         Pages::new(BlockPool::memory_needed(size, names.len())).unwrap_or_else(|_| memory::exhausted());
     let pool = BlockPool::new(&mut pages, size);
     let mut sources = Sources::open(names, &pool)?;
-    let closers =
-        delimiters.iter().copied().cycle().take(names.len() - 1).chain([Delimiter::new(&[line_end])]);
+    let mut closers: Vec<_> = delimiters.iter().copied().cycle().take(names.len() - 1).collect();
+    closers.push(Delimiter::new(&[line_end]));
     let columns =
-        sources.of_column.iter().zip(closers).map(|(&source, closer)| Column { source, closer }).collect();
-    let (mut table, mut draft) =
-        (Table { columns, line_end, current: None, last_len: 0 }, Buffer::from_pool(context.pool));
+        sources.of_column.iter().zip(&closers).map(|(&source, &closer)| Column { source, closer }).collect();
+    let mut table = Table { columns, line_end, current: None, last_len: 0 };
+    if names.iter().all(|&name| name == b"-") {
+        // One stream can be spread over threads. The table is left to fill up the last row.
+        let joiner = Joiner { delimiters: &closers, line_end, drops_last_end: false };
+        let (turn, fed) = joiner.join(&mut sources.all[0].input, context);
+        sources.all[0].keep_read_error(fed)?;
+        table.current = (turn.next > 0 || turn.is_in_line).then_some(turn.next);
+    }
+    let mut draft = Buffer::from_pool(context.pool);
     loop {
         let pause = table.draft_from(&mut sources, &mut draft);
         context.out.write(&draft)?;
@@ -132,18 +140,15 @@ impl Table {
 /// and whether the line's end came.
 #[inline(always)]
 fn copy_line<S: Simd>(simd: S, bytes: &mut &[u8], line_end: u8, to: &mut [u8], most: usize) -> (usize, bool) {
-    if let ([first, second, ..], _) = bytes.as_chunks::<LANES>()
-        && let ([first_to, second_to, ..], _) = to.as_chunks_mut::<LANES>()
-    {
-        let (first, second) = (simd.load(first), simd.load(second));
-        simd.store(first, first_to);
-        simd.store(second, second_to);
-        let ends =
-            u128::from(simd.matches(first, line_end)) | u128::from(simd.matches(second, line_end)) << LANES;
-        if ends != 0 {
-            let len = ends.trailing_zeros() as usize;
-            *bytes = &bytes[len + 1..];
-            return (len, true);
+    if let (Some(window), Some(to)) = (bytes.first_chunk::<WINDOW>(), to.first_chunk_mut::<WINDOW>()) {
+        for half in 0..WINDOW / LANES {
+            let vector = simd.load(&window.as_chunks().0[half]);
+            simd.store(vector, &mut to.as_chunks_mut().0[half]);
+            if let ends @ 1.. = simd.matches(vector, line_end) {
+                let len = half * LANES + ends.trailing_zeros() as usize;
+                *bytes = &bytes[len + 1..];
+                return (len, true);
+            }
         }
     }
     let within = &bytes[..bytes.len().min(most)];

@@ -28,7 +28,7 @@ impl Delimiter {
     /// Returns its length, and scribbles on the rest of its `ROOM`.
     #[inline(always)]
     pub fn write(&self, to: &mut [u8]) -> usize {
-        to[..Self::ROOM].copy_from_slice(&self.bytes);
+        to.as_chunks_mut().0[0] = self.bytes;
         self.len
     }
 }

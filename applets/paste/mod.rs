@@ -4,13 +4,15 @@
 
 mod columns;
 mod delimiters;
-mod serial;
+mod joiner;
 mod sources;
 
 use clap::Command;
+use pipebox::io_error::IoError;
 
 use crate::common::cli::declare::{self, files, flag, valued};
 use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, Token, operands};
+use joiner::Joiner;
 
 pub const APPLET: Applet = Applet::new("paste", command, run).like(COREUTILS);
 
@@ -40,8 +42,23 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
     }
     let (delimiters, names) = (delimiters::parse(list)?, operands::or_standard_input(&names));
     match is_serial {
-        true => serial::paste(names, &delimiters, line_end, context)?,
+        true => paste_serially(
+            names,
+            &Joiner { delimiters: &delimiters, line_end, drops_last_end: true },
+            context,
+        )?,
         false => columns::paste(names, &delimiters, line_end, context)?,
     }
     operands::close_standard_input(names, "-", context)
+}
+
+fn paste_serially(names: &[&[u8]], joiner: &Joiner<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+    operands::for_each(names, context, operands::name_and_reason, |input, _, context| {
+        let (_, fed) = joiner.join(input, context);
+        // A read error ends the line too, while a write error ends everything.
+        if !matches!(fed, Err(IoError::Write(_))) {
+            context.out.write(&[joiner.line_end])?;
+        }
+        Ok(fed?)
+    })
 }

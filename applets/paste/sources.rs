@@ -45,11 +45,17 @@ impl Source<'_> {
     }
 
     fn read(&mut self, out: &mut Output<'_>) -> Result<(), IoError> {
-        match self.input.read_more(usize::MAX, out) {
+        let result = self.input.read_more(usize::MAX, out);
+        self.keep_read_error(result.map(drop))
+    }
+
+    /// Passes on only what ends the whole run.
+    pub fn keep_read_error(&mut self, result: Result<(), IoError>) -> Result<(), IoError> {
+        match result {
             Err(IoError::Read(error)) if !memory::is_exhaustion(&error) => {
                 (self.error, self.has_failed) = (Some(error), true)
             }
-            result => _ = result?,
+            result => result?,
         }
         Ok(())
     }

@@ -1,6 +1,7 @@
-//! `paste -s`: each file becomes one line.
+//! Turns one input's line ends into delimiters, each in its turn. That is `paste -s`, and `paste - -` too.
 
 use pipebox::buffer::Buffer;
+use pipebox::input::Input;
 use pipebox::io_error::IoError;
 use pipebox::job::{Framing, Job, Run, WriteDrafts};
 use pipebox::simd::scan::{self, BATCH};
@@ -9,43 +10,38 @@ use pipebox::simd::{LANES, Level, first_lanes};
 use pipebox::{records, with_simd};
 
 use super::delimiters::Delimiter;
-use crate::common::cli::{Context, Failure, operands};
+use crate::common::cli::Context;
 
-pub fn paste(
-    names: &[&[u8]],
-    delimiters: &[Delimiter],
-    line_end: u8,
-    context: &mut Context<'_>,
-) -> Result<(), Failure> {
-    let job = &Joiner { delimiters, line_end };
-    operands::for_each(names, context, operands::name_and_reason, |input, _, context| {
-        let mut run = Run { job, carry: Turn::default(), collector: WriteDrafts };
-        let fed = run.feed(input, context.pool, &mut context.out);
-        // A read error ends the line too, while a write error ends everything.
-        if !matches!(fed, Err(IoError::Write(_))) {
-            context.out.write(&[line_end])?;
-        }
-        Ok(fed?)
-    })
-}
-
-struct Joiner<'a> {
-    delimiters: &'a [Delimiter],
-    line_end: u8,
+pub struct Joiner<'a> {
+    pub delimiters: &'a [Delimiter],
+    pub line_end: u8,
+    /// Whether a line end that is the input's last byte becomes nothing.
+    pub drops_last_end: bool,
 }
 
 #[derive(Clone, Copy, Default)]
-struct Turn {
+pub struct Turn {
     /// The index of the next delimiter.
-    next: usize,
+    pub next: usize,
+    pub is_in_line: bool,
     /// The last byte ended a line. It becomes a delimiter only if more follows.
     is_due: bool,
 }
 
 impl Joiner<'_> {
-    /// The chunk without a line end that is its last byte, and whether it had one.
-    fn body<'chunk>(&self, chunk: &'chunk [u8]) -> (&'chunk [u8], bool) {
-        chunk.strip_suffix(&[self.line_end]).map_or((chunk, false), |body| (body, true))
+    /// Says where the input left off, even if it failed.
+    pub fn join(&self, input: &mut Input<'_>, context: &mut Context<'_>) -> (Turn, Result<(), IoError>) {
+        let mut run = Run { job: self, carry: Turn::default(), collector: WriteDrafts };
+        let fed = run.feed(input, context.pool, &mut context.out);
+        (run.carry, fed)
+    }
+
+    /// The chunk without a last line end that has to wait. Also says whether one waited for this chunk.
+    fn body<'chunk>(&self, turn: &mut Turn, chunk: &'chunk [u8]) -> (&'chunk [u8], bool) {
+        let was_due = turn.is_due;
+        turn.is_in_line = !chunk.ends_with(&[self.line_end]);
+        turn.is_due = self.drops_last_end && !turn.is_in_line;
+        (&chunk[..chunk.len() - usize::from(turn.is_due)], was_due)
     }
 
     #[inline(always)]
@@ -107,14 +103,14 @@ impl Job for Joiner<'_> {
     }
 
     fn skim(&self, turn: &mut Turn, chunk: &[u8]) {
-        let (body, is_due) = self.body(chunk);
+        let (body, was_due) = self.body(turn, chunk);
         let ends = if self.delimiters.len() > 1 { records::count(body, self.line_end) as usize } else { 0 };
-        *turn = Turn { next: (turn.next + usize::from(turn.is_due) + ends) % self.delimiters.len(), is_due };
+        turn.next = (turn.next + usize::from(was_due) + ends) % self.delimiters.len();
     }
 
     fn render(&self, turn: &mut Turn, chunk: &[u8], draft: &mut Buffer<'_>) {
-        let (body, is_due) = self.body(chunk);
-        if std::mem::replace(&mut turn.is_due, is_due) {
+        let (body, was_due) = self.body(turn, chunk);
+        if was_due {
             draft.append(self.take_delimiter(&mut turn.next).as_bytes());
         }
         with_simd!(Level::for_len(chunk.len()), |simd| match self.delimiters {
