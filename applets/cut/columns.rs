@@ -7,7 +7,7 @@ use pipebox::buffer::Buffer;
 use pipebox::input::Input;
 use pipebox::io_error::IoError;
 use pipebox::job::{Framing, Job, Run, WriteDrafts};
-use pipebox::simd::sift::Sift;
+use pipebox::simd::sift::{Sift, room};
 use pipebox::simd::{Level, Simd, first_lanes};
 use pipebox::sys::locale::Locale;
 use pipebox::with_simd;
@@ -71,6 +71,9 @@ impl<'a> Columns<'a> {
         with_simd!(Level::for_len(bytes.len()), |simd| {
             let (mut now, mut rest, mut len) = (*place, bytes, 0);
             while !rest.is_empty() {
+                if let (Some(to), None) = (&mut to, &self.separated) {
+                    len += self.pass_plain(simd, &mut now, &mut rest, &mut to[len..]);
+                }
                 simd.prefetch_ahead(rest);
                 let vector = simd.load_padded(rest);
                 let characters = Characters::find(simd, self.locale, rest, vector);
@@ -83,6 +86,25 @@ impl<'a> Columns<'a> {
             *place = now;
             len
         })
+    }
+
+    /// The usual case, in a loop without the others' tests: whole vectors of single bytes, and no output
+    /// delimiter. It leaves some of `rest`, and returns how much it wrote.
+    #[inline(always)]
+    fn pass_plain<S: Sift>(&self, simd: S, place: &mut Place, rest: &mut &[u8], to: &mut [u8]) -> usize {
+        let mut len = 0;
+        while let Some((whole, after @ [_, ..])) = rest.split_first_chunk() {
+            simd.prefetch_ahead(whole);
+            let vector = simd.load(whole);
+            if self.locale.is_some() && simd.between(vector, 0x80, 0xff) != 0 {
+                break;
+            }
+            let ends = simd.matches(vector, self.line_end);
+            let [chosen] = pattern::lay_over([&self.chosen], place.position, ends << 1);
+            len += simd.compress(vector, chosen | ends, room(&mut to[len..]));
+            (place.position, *rest) = (pattern::advance(place.position, u64::BITS, ends), after);
+        }
+        len
     }
 
     /// The lanes to print, and those that get the output delimiter before them.
@@ -99,10 +121,9 @@ impl<'a> Columns<'a> {
         let is_packed = characters.tails != 0 && self.unit == Unit::Characters;
         let counted = if is_packed { present & !characters.tails } else { present };
         let line_ends = if is_packed { simd.extract_bits(ends, counted) } else { ends };
-        let mut chosen = self.chosen.lay_over(place.position, line_ends << 1);
-        let mut separated = match &self.separated {
-            Some(pattern) => pattern.lay_over(place.position, line_ends << 1),
-            None => 0,
+        let [mut chosen, mut separated] = match &self.separated {
+            Some(separated) => pattern::lay_over([&self.chosen, separated], place.position, line_ends << 1),
+            None => [pattern::lay_over([&self.chosen], place.position, line_ends << 1)[0], 0],
         };
         place.position = pattern::advance(place.position, counted.count_ones(), line_ends);
         if is_packed {

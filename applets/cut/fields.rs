@@ -11,8 +11,8 @@ use pipebox::input::Input;
 use pipebox::io_error::IoError;
 use pipebox::job::{Collector, Flow, Framing, Job, Run};
 use pipebox::output::Output;
-use pipebox::simd::sift::{Sift, room};
-use pipebox::simd::{LANES, Level, first_lanes};
+use pipebox::simd::sift::Sift;
+use pipebox::simd::{LANES, Level, Simd, first_lanes};
 use pipebox::with_simd;
 
 use super::list::ENDLESS;
@@ -28,6 +28,7 @@ pub struct Fields<'a> {
     separated: Pattern,
     delimiter: &'a [u8],
     only_delimited: bool,
+    needs_trials: bool,
 }
 
 /// Where the input stands in its line.
@@ -62,7 +63,9 @@ impl<'a> Fields<'a> {
             range.start - u64::from(index > 0)..range.end - u64::from(range.end != ENDLESS)
         };
         let separated = Pattern::new(ranges.iter().enumerate().map(before).collect());
-        Self { splitter, chosen: Pattern::new(ranges), separated, delimiter, only_delimited }
+        let chosen = Pattern::new(ranges);
+        let needs_trials = chosen.has_first() == only_delimited;
+        Self { splitter, chosen, separated, delimiter, only_delimited, needs_trials }
     }
 
     pub fn cut(&self, input: &mut Input<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
@@ -91,83 +94,90 @@ impl<'a> Fields<'a> {
         Ok(())
     }
 
-    /// Moves `place` past `bytes`. If there is somewhere to write, also says how much it wrote.
-    fn pass(&self, place: &mut Place, bytes: &[u8], to: Option<&mut [u8]>) -> (usize, Trial) {
-        with_simd!(Level::for_len(bytes.len()), |simd| match (self.splitter.plain_byte(), self.delimiter) {
-            (Some(byte), &[output]) if !self.only_delimited =>
-                self.pass_blocks(simd, Some((byte, output)), place, bytes, to),
-            _ => self.pass_blocks(simd, None, place, bytes, to),
+    /// Moves `place` past `rest`. If there is somewhere to write, also says how much it wrote.
+    fn pass(&self, place: &mut Place, mut rest: &[u8], mut to: Option<&mut [u8]>) -> (usize, Trial) {
+        with_simd!(Level::for_len(rest.len()), |simd| {
+            let mut pass = Pass { place: *place, len: 0, trial: Trial::default() };
+            if let (Some(byte), &[output], Some(to)) = (self.splitter.plain_byte(), self.delimiter, &mut to) {
+                // The usual case gets a loop without the others' tests. The last vector is left to those.
+                let (wholes, _) = rest[..rest.len() - 1].as_chunks::<LANES>();
+                for whole in wholes {
+                    simd.prefetch_ahead(whole);
+                    let vector = simd.load(whole);
+                    let (ends, delimiters) =
+                        (simd.matches(vector, self.splitter.line_end), simd.matches(vector, byte));
+                    let block = Block { len: LANES, ends, delimiters, ..Block::default() };
+                    let (kept, separated) = self.choose(simd, &mut pass, &block);
+                    pass.len += pen::replace(simd, vector, kept, separated, output, &mut to[pass.len..]);
+                }
+                rest = &rest[wholes.len() * LANES..];
+            }
+            while !rest.is_empty() && !pass.place.state.quoting.is_broken() {
+                simd.prefetch_ahead(rest);
+                let vector = simd.load_padded(rest);
+                let block = self.splitter.split(simd, &mut pass.place.state, rest, vector);
+                rest = &rest[block.len..];
+                if rest.is_empty() {
+                    pass.place.is_in_line = !block.ends_in(block.ends | block.trailers);
+                }
+                let Some(to) = &mut to else {
+                    self.count(simd, &mut pass.place, &block);
+                    continue;
+                };
+                let (kept, separated) = self.choose(simd, &mut pass, &block);
+                pass.len += match self.delimiter {
+                    &[output] => pen::replace(simd, vector, kept, separated, output, &mut to[pass.len..]),
+                    _ => pen::write(simd, vector, kept, separated, self.delimiter, &mut to[pass.len..]),
+                };
+            }
+            *place = pass.place;
+            (pass.len, Trial { quoting: place.state.quoting, ..pass.trial })
         })
     }
 
-    /// `plain` is the two delimiters in the usual case, which so gets a loop without the others' tests.
+    /// Moves `place` past the block's fields. Returns which are the last in their lines, with bit `n` for the
+    /// `n`th, and the lanes of the line endings to print.
     #[inline(always)]
-    fn pass_blocks<S: Sift>(
-        &self,
-        simd: S,
-        plain: Option<(u8, u8)>,
-        carry: &mut Place,
-        mut rest: &[u8],
-        mut to: Option<&mut [u8]>,
-    ) -> (usize, Trial) {
-        let only_delimited = plain.is_none() && self.only_delimited;
-        let needs_trials = self.chosen.has_first() == only_delimited;
-        let (mut place, mut len, mut trial) = (*carry, 0, Trial::default());
-        while !rest.is_empty() && (plain.is_some() || !place.state.quoting.is_broken()) {
-            simd.prefetch_ahead(rest);
-            let vector = simd.load_padded(rest);
-            let block = match plain {
-                Some((byte, _)) => {
-                    let (len, present) = (rest.len().min(LANES), first_lanes(rest.len()));
-                    let ends = simd.matches(vector, self.splitter.line_end) & present;
-                    Block { len, ends, delimiters: simd.matches(vector, byte) & present, ..Block::default() }
-                }
-                None => self.splitter.split(simd, &mut place.state, rest, vector),
-            };
-            rest = &rest[block.len..];
-
-            // In these masks, bit `n` stands for the block's `n`th field.
-            let (closers, field) = (block.closers(), place.field);
-            let lasts = simd.extract_bits(block.ends, closers);
-            let firsts = lasts << 1 | u64::from(field == 0);
-            let undelimited = firsts & lasts;
-            place.field = pattern::advance(field, closers.count_ones(), lasts);
-
-            let mut endings = block.ends | block.trailers;
-            if only_delimited {
-                let dropped = simd.deposit_bits(undelimited, closers);
-                endings &= !(dropped | block.trailers & (dropped << 1 | u64::from(place.after_dropped_end)));
-                place.after_dropped_end = dropped != 0 && block.ends_in(dropped);
-            }
-            if rest.is_empty() {
-                place.is_in_line = !block.ends_in(block.ends | block.trailers);
-            }
-            let Some(to) = &mut to else { continue };
-
-            let mut chosen = self.chosen.lay_over(field, lasts << 1);
-            if needs_trials {
-                let unfinished = firsts & !first_lanes(closers.count_ones() as usize);
-                chosen =
-                    unfinished | if only_delimited { chosen & !undelimited } else { chosen | undelimited };
-                trial.judge(chosen & 1 != 0, &block, place.field == 0, &mut len);
-            }
-            // The end of a field less its start is the lanes between.
-            let spans =
-                simd.deposit_bits(chosen, closers).wrapping_sub(simd.deposit_bits(chosen, closers << 1 | 1));
-            let kept = spans & block.content() | endings;
-            let separated = simd.deposit_bits(self.separated.lay_over(field, lasts << 1) & !lasts, closers);
-            len += match (plain, self.delimiter) {
-                (Some((_, output)), _) | (_, &[output]) => simd.compress(
-                    simd.replace(vector, separated, output),
-                    kept | separated,
-                    room(&mut to[len..]),
-                ),
-                _ => pen::write(simd, vector, kept, separated, self.delimiter, &mut to[len..]),
-            };
+    fn count<S: Sift>(&self, simd: S, place: &mut Place, block: &Block) -> (u64, u64) {
+        let closers = block.closers();
+        let lasts = simd.extract_bits(block.ends, closers);
+        let mut endings = block.ends | block.trailers;
+        if self.only_delimited {
+            let dropped = simd.deposit_bits((lasts << 1 | u64::from(place.field == 0)) & lasts, closers);
+            endings &= !(dropped | block.trailers & (dropped << 1 | u64::from(place.after_dropped_end)));
+            place.after_dropped_end = dropped != 0 && block.ends_in(dropped);
         }
-        *carry = place;
-        (len, Trial { quoting: place.state.quoting, ..trial })
+        place.field = pattern::advance(place.field, closers.count_ones(), lasts);
+        (lasts, endings)
     }
+
+    /// The lanes to print, and those of the delimiters to print.
+    #[inline(always)]
+    fn choose<S: Sift>(&self, simd: S, pass: &mut Pass, block: &Block) -> (u64, u64) {
+        let (closers, field) = (block.closers(), pass.place.field);
+        let (lasts, endings) = self.count(simd, &mut pass.place, block);
+        let [mut chosen, separated] = pattern::lay_over([&self.chosen, &self.separated], field, lasts << 1);
+        if self.needs_trials {
+            let firsts = lasts << 1 | u64::from(field == 0);
+            let (undelimited, unfinished) =
+                (firsts & lasts, firsts & !first_lanes(closers.count_ones() as usize));
+            chosen =
+                unfinished | if self.only_delimited { chosen & !undelimited } else { chosen | undelimited };
+            pass.trial.judge(chosen & 1 != 0, block, pass.place.field == 0, &mut pass.len);
+        }
+        // The end of a field less its start is the lanes between.
+        let spans =
+            simd.deposit_bits(chosen, closers).wrapping_sub(simd.deposit_bits(chosen, closers << 1 | 1));
+        (spans & block.content() | endings, simd.deposit_bits(separated & !lasts, closers))
+    }
+}
+
+/// How far one chunk has got.
+struct Pass {
+    place: Place,
+    /// What has been written.
+    len: usize,
+    trial: Trial,
 }
 
 impl Trial {

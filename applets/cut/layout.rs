@@ -27,7 +27,7 @@ impl Sink for Buffer<'_> {
     fn put(&mut self, bytes: &[u8], range: Range<usize>) -> Result<(), IoError> {
         match bytes[range.start..].first_chunk::<SHORT>() {
             Some(short) if range.len() <= SHORT => {
-                self.spare(SHORT)[..SHORT].copy_from_slice(short);
+                self.spare(SHORT).as_chunks_mut().0[0] = *short;
                 self.advance(range.len());
             }
             _ => self.append(&bytes[range]),
@@ -88,6 +88,20 @@ impl Layout {
         plan.extend(self.spans.iter().map(indexes));
     }
 
+    #[inline(always)]
+    fn put_field(
+        &self,
+        sink: &mut impl Sink,
+        is_first: &mut bool,
+        bytes: &[u8],
+        field: Range<usize>,
+    ) -> Result<(), IoError> {
+        if !std::mem::replace(is_first, false) {
+            sink.put(&self.padded_delimiter, 0..self.delimiter_len())?;
+        }
+        sink.put(bytes, field)
+    }
+
     /// Prints all the records that are left.
     pub fn print(&self, records: &mut Records<'_>, sink: &mut impl Sink) -> Result<(), IoError> {
         let (bytes, mut count, mut plan) = (records.bytes(), 0, Vec::new());
@@ -99,23 +113,18 @@ impl Layout {
                 count = records.field_count;
                 self.resolve(count, &mut plan);
             }
-            let mut delimiter_len = 0;
-            let mut put_field = |field: Range<usize>| {
-                sink.put(
-                    &self.padded_delimiter,
-                    0..std::mem::replace(&mut delimiter_len, self.delimiter_len()),
-                )?;
-                sink.put(bytes, field)
-            };
-            for indexes in &plan {
-                if records.listed.len() == count || indexes.end <= records.listed.len() as i64 {
-                    for index in indexes.clone() {
-                        put_field(records.listed.get(index as usize).cloned().unwrap_or(0..0))?;
+            let (listed, mut is_first) = (records.listed(), true);
+            for &Range { start, end } in &plan {
+                if listed.len() == count || end <= listed.len() as i64 {
+                    for index in start..end {
+                        let field = listed.get(index as usize).unwrap_or(&(0..0));
+                        self.put_field(sink, &mut is_first, bytes, field.start..field.end)?;
                     }
                 } else {
-                    let mut fields = records.fields_from(indexes.start.max(0) as usize);
-                    for index in indexes.clone() {
-                        put_field((index >= 0).then(|| fields.next()).flatten().unwrap_or(0..0))?;
+                    let mut fields = records.fields_from(start.max(0) as usize);
+                    for index in start..end {
+                        let field = (index >= 0).then(|| fields.next()).flatten();
+                        self.put_field(sink, &mut is_first, bytes, field.unwrap_or(0..0))?;
                     }
                 }
             }

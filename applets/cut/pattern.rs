@@ -16,6 +16,7 @@ pub struct Pattern {
     /// From this position on, all are alike.
     settled: u64,
     words: Vec<u64>,
+    first_word: u64,
 }
 
 impl Pattern {
@@ -24,39 +25,49 @@ impl Pattern {
         let settled = ranges.last().map_or(0, |last| if last.end == ENDLESS { last.start } else { last.end });
         let words =
             (0..(settled / BITS + 2).min(MOST_WORDS)).map(|word| look_up(&ranges, word * BITS)).collect();
-        Self { ranges, settled, words }
+        Self { first_word: look_up(&ranges, 0), ranges, settled, words }
     }
 
     pub fn has_first(&self) -> bool {
-        self.words[0] & 1 != 0
-    }
-
-    /// The bits for 64 things in a row. The first is at `position` in its line, and each of `line_starts`
-    /// is the first of another line.
-    #[inline(always)]
-    pub fn lay_over(&self, position: u64, mut line_starts: u64) -> u64 {
-        let (mut bits, from_start) = (self.window(position), self.words[0]);
-        loop {
-            // A round with no start left changes nothing, and a fixed number of rounds is predictable.
-            for _ in 0..4 {
-                let start = line_starts & line_starts.wrapping_neg();
-                bits = bits & start.wrapping_sub(1) | from_start.wrapping_mul(start);
-                line_starts &= line_starts.wrapping_sub(1);
-            }
-            if line_starts == 0 {
-                return bits;
-            }
-        }
+        self.first_word & 1 != 0
     }
 
     #[inline(always)]
     fn window(&self, position: u64) -> u64 {
         let position = position.min(self.settled);
+        if self.settled < BITS {
+            // The top bit stands for all later ones, and a signed shift repeats it.
+            return (self.first_word.cast_signed() >> position).cast_unsigned();
+        }
         match self.words.get((position / BITS) as usize..) {
             Some(&[low, high, ..]) => {
                 ((u128::from(high) << BITS | u128::from(low)) >> (position % BITS)) as u64
             }
             _ => look_up(&self.ranges, position),
+        }
+    }
+}
+
+/// Each pattern's bits for 64 things in a row. The first is at `position` in its line, and each of
+/// `line_starts` is the first of another line.
+#[inline(always)]
+pub fn lay_over<const N: usize>(patterns: [&Pattern; N], position: u64, mut line_starts: u64) -> [u64; N] {
+    let mut all = [0; N];
+    for index in 0..N {
+        all[index] = patterns[index].window(position);
+    }
+    loop {
+        // A round with no start left changes nothing, and a fixed number of rounds is predictable.
+        for _ in 0..4 / N {
+            let start = line_starts & line_starts.wrapping_neg();
+            for index in 0..N {
+                all[index] =
+                    all[index] & start.wrapping_sub(1) | patterns[index].first_word.wrapping_mul(start);
+            }
+            line_starts &= line_starts.wrapping_sub(1);
+        }
+        if line_starts == 0 {
+            return all;
         }
     }
 }

@@ -39,3 +39,16 @@ pub fn write<S: Sift>(
     }
     len + simd.compress(vector, kept, room(&mut to[len..]))
 }
+
+/// Writes the `kept` lanes, and `delimiter` for each of `places`. Returns how much that was.
+#[inline(always)]
+pub fn replace<S: Sift>(
+    simd: S,
+    vector: S::Vector,
+    kept: u64,
+    places: u64,
+    delimiter: u8,
+    to: &mut [u8],
+) -> usize {
+    simd.compress(simd.replace(vector, places, delimiter), kept | places, room(to))
+}

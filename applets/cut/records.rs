@@ -13,17 +13,15 @@ const BATCH: usize = 1024;
 /// A record's later fields are found again when they are needed, so that its list stays small.
 const MOST_LISTED: usize = 256 << 10;
 
-#[derive(Clone, Copy, Default)]
-struct Field {
-    start: usize,
-    end: usize,
-    /// The index of the byte that ends the record, or `NOT_LAST`.
-    record_end: usize,
+#[derive(Clone, Copy)]
+struct RecordEnd {
+    /// The index of the record's last field in the scanner's list.
+    last_field: usize,
+    /// The index of the byte that ends it.
+    at: usize,
 }
 
-const NOT_LAST: usize = usize::MAX;
-
-/// Yields every field that is closed.
+/// Lists the fields that are closed.
 struct Scanner<'a> {
     splitter: &'a Splitter<'a>,
     bytes: &'a [u8],
@@ -32,28 +30,29 @@ struct Scanner<'a> {
     scanned: usize,
     /// What has been seen of the field that is not yet closed.
     open: Range<usize>,
-    batch: Vec<Field>,
-    taken: usize,
+    fields: Vec<Range<usize>>,
+    ends: Vec<RecordEnd>,
 }
 
 impl<'a> Scanner<'a> {
     fn new(splitter: &'a Splitter<'a>, state: State, bytes: &'a [u8], scanned: usize) -> Self {
         let level = Level::for_len(bytes.len() - scanned);
-        Self { splitter, bytes, level, state, scanned, open: 0..0, batch: Vec::new(), taken: 0 }
+        Self { splitter, bytes, level, state, scanned, open: 0..0, fields: Vec::new(), ends: Vec::new() }
     }
 
+    /// Adds to the lists, and says whether there was anything to add.
     #[inline(never)]
-    fn scan_batch(&mut self) {
-        self.batch.clear();
-        self.taken = 0;
+    fn scan_batch(&mut self) -> bool {
+        let before = self.fields.len();
         with_simd!(self.level, |simd| {
             while self.scanned < self.bytes.len()
-                && self.batch.len() < BATCH
+                && self.fields.len() < before + BATCH
                 && !self.state.quoting.is_broken()
             {
                 self.scan_block(simd);
             }
         });
+        self.fields.len() > before
     }
 
     #[inline(always)]
@@ -61,11 +60,13 @@ impl<'a> Scanner<'a> {
         let (at, rest) = (self.scanned, &self.bytes[self.scanned..]);
         simd.prefetch_ahead(rest);
         let block = self.splitter.split(simd, &mut self.state, rest, simd.load_padded(rest));
+        for lane in set_bits(block.ends) {
+            let last_field = self.fields.len() + (block.closers() & first_lanes(lane)).count_ones() as usize;
+            self.ends.push(RecordEnd { last_field, at: at + lane });
+        }
         let (mut content, mut open) = (block.content(), self.open.clone());
         for lane in set_bits(block.closers()) {
-            let Range { start, end } = extend(open, at, content & first_lanes(lane));
-            let record_end = if block.ends >> lane & 1 != 0 { at + lane } else { NOT_LAST };
-            self.batch.push(Field { start, end, record_end });
+            self.fields.push(extend(open, at, content & first_lanes(lane)));
             (content, open) = (content & !first_lanes(lane), 0..0);
         }
         (self.open, self.scanned) = (extend(open, at, content), at + block.len);
@@ -79,30 +80,19 @@ fn extend(field: Range<usize>, at: usize, lanes: u64) -> Range<usize> {
     if lanes == 0 { field } else { start..at + LANES - lanes.leading_zeros() as usize }
 }
 
-impl Iterator for Scanner<'_> {
-    type Item = Field;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<Field> {
-        if self.taken == self.batch.len() {
-            self.scan_batch();
-        }
-        let field = *self.batch.get(self.taken)?;
-        self.taken += 1;
-        Some(field)
-    }
-}
-
 pub struct Records<'a> {
     scanner: Scanner<'a>,
+    /// How many of the scanner's fields, and of its ends, belong to the records so far.
+    fields_taken: usize,
+    ends_taken: usize,
     /// Whether a CR at the very end is known to have no LF after it.
     is_complete: bool,
-    most_listed: usize,
     /// The current record, with its ending.
     span: Range<usize>,
+    /// Its first fields, among the scanner's.
+    listed: Range<usize>,
     pub ending: Range<usize>,
     pub field_count: usize,
-    pub listed: Vec<Range<usize>>,
 }
 
 impl<'a> Records<'a> {
@@ -116,12 +106,13 @@ impl<'a> Records<'a> {
         let start = usize::from(state.quoting.awaits_trailer() && bytes.starts_with(b"\n"));
         Self {
             scanner: Scanner::new(splitter, state, bytes, 0),
+            fields_taken: 0,
+            ends_taken: 0,
             is_complete: false,
-            most_listed: tuning::scaled(MOST_LISTED),
             span: start..start,
+            listed: 0..0,
             ending: 0..0,
             field_count: 0,
-            listed: Vec::new(),
         }
     }
 
@@ -142,48 +133,56 @@ impl<'a> Records<'a> {
     /// Moves to the next record, and says whether there is one.
     #[inline(always)]
     pub fn advance(&mut self) -> bool {
-        self.listed.clear();
-        self.field_count = 0;
-        while let Some(field) = self.scanner.next() {
-            self.field_count += 1;
-            if self.listed.len() < self.most_listed {
-                self.listed.push(self.without_ending(field));
+        let has_end = self.ends_taken < self.scanner.ends.len();
+        let Some(unlisted) = (if has_end { Some(0) } else { self.scan_to_an_end() }) else { return false };
+        let RecordEnd { last_field, at } = self.scanner.ends[self.ends_taken];
+        let last = &mut self.scanner.fields[last_field];
+        self.ending = match self.scanner.bytes[at..] {
+            [b'\r'] if !self.is_complete => return false,
+            [b'\r', b'\n', ..] => at..at + 2,
+            // The CR of a CR LF belongs to the line, wherever its last field goes.
+            [b'\n', ..] if last.end == at && self.scanner.bytes[..at].last() == Some(&b'\r') => {
+                last.end -= 1;
+                at - 1..at + 1
             }
-            if field.record_end != NOT_LAST {
-                let Some(ending) = self.ending_after(field) else { continue };
-                (self.span, self.ending) = (self.span.end..ending.end, ending);
-                return true;
-            }
+            _ => at..at + 1,
+        };
+        self.span = self.span.end..self.ending.end;
+        self.field_count = last_field + 1 - self.fields_taken + unlisted;
+        self.listed = self.fields_taken..if unlisted == 0 { last_field + 1 } else { most_listed() };
+        (self.fields_taken, self.ends_taken) = (last_field + 1, self.ends_taken + 1);
+        true
+    }
+
+    /// Returns how many fields of that record it left out of the list.
+    fn scan_to_an_end(&mut self) -> Option<usize> {
+        self.scanner.fields.drain(..self.fields_taken);
+        self.scanner.ends.clear();
+        (self.fields_taken, self.ends_taken) = (0, 0);
+        let mut unlisted = 0;
+        while self.scanner.ends.is_empty() {
+            unlisted += self.scanner.fields.len().saturating_sub(most_listed());
+            self.scanner.fields.truncate(most_listed());
+            self.scanner.scan_batch().then_some(())?;
         }
-        false
+        Some(unlisted)
+    }
+
+    /// The fields of the current record: all of them, unless it is very wide.
+    #[inline(always)]
+    pub fn listed(&self) -> &[Range<usize>] {
+        &self.scanner.fields[self.listed.start..self.listed.end]
     }
 
     /// The fields of the current record from `index` on, the slow way.
     pub fn fields_from(&self, index: usize) -> impl Iterator<Item = Range<usize>> {
         let bytes = &self.bytes()[..self.span.end];
-        let scanner = Scanner::new(self.scanner.splitter, State::default(), bytes, self.span.start);
-        scanner.skip(index).map(|field| self.without_ending(field))
+        let mut scanner = Scanner::new(self.scanner.splitter, State::default(), bytes, self.span.start);
+        let batches = std::iter::from_fn(move || scanner.scan_batch().then(|| scanner.fields.split_off(0)));
+        batches.flatten().skip(index).map(|field| field.start..field.end.min(self.ending.start))
     }
+}
 
-    /// The CR of a CR LF belongs to the line, wherever its last field goes.
-    #[inline(always)]
-    fn without_ending(&self, field: Field) -> Range<usize> {
-        let has_return = field.end == field.record_end && self.follows_return(field);
-        field.start..field.end - usize::from(has_return)
-    }
-
-    #[inline(always)]
-    fn follows_return(&self, last: Field) -> bool {
-        last.end > 0 && self.bytes().get(last.end - 1..=last.end) == Some(b"\r\n")
-    }
-
-    #[inline(always)]
-    fn ending_after(&self, last: Field) -> Option<Range<usize>> {
-        let at = last.record_end;
-        match self.bytes()[at..] {
-            [b'\r'] if !self.is_complete => None,
-            [b'\r', b'\n', ..] => Some(at..at + 2),
-            _ => Some(at - usize::from(last.end == at && self.follows_return(last))..at + 1),
-        }
-    }
+fn most_listed() -> usize {
+    tuning::scaled(MOST_LISTED)
 }

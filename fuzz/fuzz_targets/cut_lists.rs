@@ -4,7 +4,7 @@
 
 use pipebox_fuzz::cut::items::{self, Item};
 use pipebox_fuzz::cut::list;
-use pipebox_fuzz::cut::pattern::Pattern;
+use pipebox_fuzz::cut::pattern::{self, Pattern};
 
 fn check_positions(text: &[u8]) {
     let Ok(ranges) = list::parse(text, &list::FIELDS) else { return };
@@ -20,7 +20,7 @@ fn check_positions(text: &[u8]) {
         let start = edge.min(u64::MAX - 64).saturating_sub(30);
         let has = |lane: &u64| naive.iter().any(|range| range.contains(&(start + lane + 1)));
         let bits = (0..64).filter(has).fold(0, |bits, lane| bits | 1 << lane);
-        assert_eq!((chosen.lay_over(start, 0), others.lay_over(start, 0)), (bits, !bits));
+        assert_eq!(pattern::lay_over([&chosen, &others], start, 0), [bits, !bits]);
     }
 }
 
