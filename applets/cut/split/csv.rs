@@ -1,4 +1,5 @@
 //! RFC 4180's quoting. A record ends in LF, CR LF or CR, and a quote inside a bare field is only a byte.
+//! Spaces may come before a field's opening quote, as people type them.
 
 use pipebox::simd::first_lanes;
 use pipebox::simd::sift::set_bits;
@@ -10,7 +11,7 @@ use crate::common::cli::Failure;
 #[derive(Clone, Copy, Default)]
 pub struct Quoting {
     is_open: bool,
-    /// The last byte was no quote and ended no field, so a quote here would open nothing.
+    /// The field has had more than spaces, and no quote last, so a quote here would open nothing.
     in_text: bool,
     after_closing_quote: bool,
     after_return: bool,
@@ -44,13 +45,16 @@ impl Quoting {
 
     /// `bare`, which was split without regard to the lanes of `quotes` and `returns`, with regard to them.
     #[inline(always)]
-    pub fn apply(&mut self, bare: Block, mut quotes: u64, returns: u64) -> Block {
+    pub fn apply(&mut self, bare: Block, mut quotes: u64, returns: u64, spaces: u64) -> Block {
         let trailers = bare.ends & (returns << 1 | u64::from(self.after_return));
         let breaks = (bare.ends | returns) & !trailers;
         let structure = bare.closers() | bare.gaps | returns;
+        let starts = structure << 1 | u64::from(!self.in_text && !self.after_closing_quote);
+        // Adding its first lane to a run clears the run.
+        let not_text = structure | spaces & !spaces.wrapping_add(starts & spaces);
         let inside = loop {
             let inside = prefix_parity(quotes) ^ u64::from(self.is_open).wrapping_neg();
-            let strays = quotes & inside & !((structure | quotes) << 1 | u64::from(!self.in_text));
+            let strays = quotes & inside & !((not_text | quotes) << 1 | u64::from(!self.in_text));
             if strays == 0 {
                 break inside;
             }
@@ -70,7 +74,7 @@ impl Quoting {
         }
         self.lines_before_quote = self.lines_before_last(openings & first_lanes(len), breaks);
         self.lines = self.lines_before(len, breaks);
-        (self.is_open, self.in_text) = (bare.ends_in(inside), !bare.ends_in(structure | quotes));
+        (self.is_open, self.in_text) = (bare.ends_in(inside), !bare.ends_in(not_text | quotes));
         (self.after_closing_quote, self.after_return) =
             (bare.ends_in(quotes & !inside), bare.ends_in(returns));
 

@@ -117,7 +117,8 @@ impl<'a> Splitter<'a> {
             return block;
         }
         let returns = if self.line_end == b'\n' { simd.matches(vector, b'\r') & present } else { 0 };
-        state.quoting.apply(block, simd.matches(vector, b'"') & present, returns)
+        let spaces = simd.matches(vector, b' ') & block.content();
+        state.quoting.apply(block, simd.matches(vector, b'"') & present, returns, spaces)
     }
 
     /// All the lanes of blank characters. Unlike sort, cut takes no newline for one under `-z`.

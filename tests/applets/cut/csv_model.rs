@@ -16,6 +16,9 @@ pub fn records<'a>(text: &'a [u8], delimiter: &[u8], line_end: u8) -> (Vec<Recor
     let (mut records, mut fields, mut at) = (Vec::new(), Vec::new(), 0);
     while at < text.len() || !fields.is_empty() {
         let start = at;
+        while text.get(at) == Some(&b' ') && !ends_field(at) {
+            at += 1;
+        }
         // A doubled quote closes and opens again.
         while text.get(at) == Some(&b'"') {
             match text[at + 1..].iter().position(|&byte| byte == b'"') {

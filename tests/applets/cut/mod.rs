@@ -125,8 +125,9 @@ fn csv(rng: &mut Rng, delimiter: &str) -> Vec<u8> {
         let pieces = ["a", "é", "some words", "5\" disk", delimiter, "\n", "\r\n", "\r"];
         let pieces = &pieces[..if is_quoted { pieces.len() } else { 4 }];
         let field: String = (0..pick(rng, &[0, 1, 1, 2, 3, 20])).map(|_| pick(rng, pieces)).collect();
+        text += pick(rng, &["", "", "", " ", "   "]);
         text += &if is_quoted { format!("\"{}\"", field.replace('"', "\"\"")) } else { field };
-        text += if rng.usize(..slips) == 0 { pick(rng, &["\"", "x", "\n\""]) } else { "" };
+        text += if rng.usize(..slips) == 0 { pick(rng, &["\"", "x", "\n\"", " \""]) } else { "" };
         text += if rng.usize(..4) == 0 { pick(rng, endings) } else { delimiter };
     }
     text.truncate(text.trim_end_matches(pick(rng, &[delimiter, "\n", "?"])).len());
@@ -137,7 +138,7 @@ fn csv(rng: &mut Rng, delimiter: &str) -> Vec<u8> {
 fn csv_matches_a_naive_model() {
     common::for_seeds(400, |rng| {
         let (mut trial, picks) = (Trial::random(rng), rng.bool());
-        let delimiter = pick(rng, &[",", "\t", if trial.is_utf8 { "→" } else { ";" }]);
+        let delimiter = pick(rng, &[",", "\t", " ", if trial.is_utf8 { "→" } else { ";" }]);
         trial.words.extend(["--csv".into(), format!("-d{delimiter}")]);
         let text = trial.with_line_ends(csv(rng, delimiter));
         let (records, unclosed) = csv_model::records(&text, delimiter.as_bytes(), trial.line_end);
