@@ -44,6 +44,9 @@ fn closed_descriptors_stay_closed() {
         let cause = if trial.subject.applet == "cp" { "No such file" } else { "Bad file descriptor" };
         trial.expect_failure(&trial.run(trial.command("exec", ">&-")), cause);
         if trial.subject.reads_input {
+            // Beside other files, the reference's paste checks before it reads.
+            let checks_first = (trial.subject.applet, trial.subject.arguments) == ("paste", "- /dev/null");
+            let cause = if checks_first { "standard input is closed" } else { cause };
             trial.expect_failure(&trial.run(trial.command("exec", "<&-")), cause);
         }
         trial.expect_unharmed(&trial.run(trial.command("exec", "2>&-")));
