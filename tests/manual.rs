@@ -3,6 +3,8 @@
 //! A page's blocks run in order, in one shell and one empty folder. `$ ` starts a command and `> ` continues it.
 
 mod common;
+#[path = "common/hosts.rs"]
+mod hosts;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -14,7 +16,7 @@ fn pages() -> Vec<PathBuf> {
 }
 
 /// Returns how many commands the page has.
-fn check(page: &Path) -> usize {
+fn check(page: &Path, variables: &[(&str, &str)]) -> usize {
     let (mut script, mut expected, mut commands) = (String::from("exec 2>&1\n"), String::new(), 0);
     for block in fs::read_to_string(page).unwrap().split("```console\n").skip(1) {
         for line in block.split("```").next().unwrap().lines() {
@@ -31,7 +33,11 @@ fn check(page: &Path) -> usize {
         }
     }
     let folder = tempfile::tempdir().unwrap();
-    let output = common::script(folder.path(), &script).env("HOME", folder.path()).output().unwrap();
+    let output = common::script(folder.path(), &script)
+        .env("HOME", folder.path())
+        .envs(variables.iter().copied())
+        .output()
+        .unwrap();
     assert_eq!(String::from_utf8_lossy(&output.stdout), expected, "{}", page.display());
     commands
 }
@@ -39,14 +45,22 @@ fn check(page: &Path) -> usize {
 #[test]
 fn examples_print_what_they_show() {
     let commands: usize =
-        pages().iter().filter(|page| !page.ends_with(NEEDS_PARALLEL)).map(|page| check(page)).sum();
+        pages().iter().filter(|page| !page.ends_with(NEEDS_PARALLEL)).map(|page| check(page, &[])).sum();
     assert!(commands > 20);
 }
 
 #[test]
-#[ignore = "needs GNU parallel"]
-fn the_recipe_for_large_inputs_works() {
-    assert!(check(Path::new(NEEDS_PARALLEL)) > 0);
+#[ignore = "needs GNU parallel, OpenSSH's client and server, and locales"]
+fn the_recipes_for_large_inputs_work_and_use_both_hosts() {
+    const NAMES: [&str; 2] = ["host1", "host2"];
+    common::expect_locale("en_US.UTF-8");
+    let hosts = hosts::Hosts::start(&NAMES);
+    check(Path::new(NEEDS_PARALLEL), &[("PARALLEL_SSH", &hosts.ssh())]);
+    for name in NAMES {
+        let mut jobs = hosts.jobs(name);
+        jobs.dedup();
+        assert_eq!(jobs, ["sort", "sort -u"], "{name}");
+    }
 }
 
 #[test]
