@@ -11,7 +11,7 @@ use pipebox::with_simd;
 
 use crate::common::cli::declare::{self, file, flag, letter, valued};
 use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, Token, quote};
-use crate::common::sorted::{self, Check, Lines, OrderCheck, Place, Printer};
+use crate::common::sorted::{self, Check, Lines, OrderCheck, Place, Printer, Text};
 
 pub const APPLET: Applet = Applet::new("comm", command, run).like(COREUTILS);
 
@@ -106,7 +106,24 @@ struct Side<'a> {
     lines: Lines<'a>,
     number: usize,
     line: Option<Place>,
-    previous: Option<Place>,
+    /// Whether `line` sorts before the one that it follows.
+    is_out_of_order: bool,
+}
+
+impl Side<'_> {
+    #[inline(always)]
+    fn text(&self) -> Option<Text<'_>> {
+        self.line.map(|line| self.lines.text(line))
+    }
+
+    /// Moves on by `distance` bytes, through lines that are in order, to one of this length.
+    fn skip(&mut self, (distance, len): (usize, usize)) {
+        if let Some(line) = self.line.as_mut().filter(|_| distance > 0) {
+            *line = Place { start: line.start + distance as u64, len };
+            self.lines.go_on_after(*line);
+            self.is_out_of_order = false;
+        }
+    }
 }
 
 struct Merge<'a> {
@@ -125,7 +142,7 @@ impl Merge<'_> {
         [one, other]: [Lines<'_>; 2],
         printer: &mut Printer<'_, '_>,
     ) -> Result<(), Failure> {
-        let side = |lines, number| Side { lines, number, line: None, previous: None };
+        let side = |lines, number| Side { lines, number, line: None, is_out_of_order: false };
         let (left, right, mut order) = (&mut side(one, 0), &mut side(other, 1), Ordering::Equal);
         loop {
             if order.is_le() {
@@ -134,31 +151,85 @@ impl Merge<'_> {
             if order.is_ge() {
                 self.advance(simd, right, printer)?;
             }
-            let line;
-            (order, line) = match (left.line, right.line) {
+            order = match (left.text(), right.text()) {
                 (Some(one), Some(other)) => {
-                    let (one, other) = (left.lines.text(one), right.lines.text(other));
-                    let order = sorted::compare(simd, self.collation, one, other);
-                    (order, if order.is_lt() { one } else { other })
+                    let (order, moves) = self.print_buffered(simd, one, other, printer)?;
+                    left.skip(moves[0]);
+                    right.skip(moves[1]);
+                    order
                 }
-                (Some(one), None) => (Ordering::Less, left.lines.text(one)),
-                (None, Some(other)) => (Ordering::Greater, right.lines.text(other)),
+                (Some(one), None) => self.print(simd, 0, one, printer).map(|()| Ordering::Less)?,
+                (None, Some(other)) => self.print(simd, 1, other, printer).map(|()| Ordering::Greater)?,
                 (None, None) => return Ok(()),
             };
-            let column = if order.is_eq() { BOTH } else { usize::from(order.is_gt()) };
-            self.totals[column] += 1;
-            if column != BOTH {
+            if self.totals[..BOTH] != [0; 2] {
                 self.order.note_unpaired();
-            }
-            if self.options.is_shown[column] {
-                printer.put_short(&self.indents[column])?;
-                printer.put(simd, line)?;
-                printer.put_short(&[self.options.delimiter])?;
             }
         }
     }
 
-    /// At the end, the last two lines are checked again, since only now may a line have gone unpaired.
+    /// Prints the lower of two lines, and goes on while the next ones have been read and are in order.
+    /// Returns the order of the last two, and for each the arguments of `Side::skip`.
+    #[inline(always)]
+    fn print_buffered<S: Simd>(
+        &mut self,
+        simd: S,
+        mut one: Text<'_>,
+        mut other: Text<'_>,
+        printer: &mut Printer<'_, '_>,
+    ) -> Result<(Ordering, [(usize, usize); 2]), IoError> {
+        let (collation, delimiter, ahead) =
+            (self.collation, self.options.delimiter, [one.bytes, other.bytes]);
+        let checks_order = self.order.is_open(0) || self.order.is_open(1);
+        let mut order = sorted::compare(simd, collation, one, other);
+        loop {
+            let (line, next) = match order {
+                Ordering::Less => {
+                    self.print(simd, 0, one, printer)?;
+                    (one, (one.next_line(simd, delimiter), Some(other)))
+                }
+                Ordering::Greater => {
+                    self.print(simd, 1, other, printer)?;
+                    (other, (Some(one), other.next_line(simd, delimiter)))
+                }
+                Ordering::Equal => {
+                    self.print(simd, BOTH, other, printer)?;
+                    (other, (one.next_line(simd, delimiter), other.next_line(simd, delimiter)))
+                }
+            };
+            let (Some(next_one), Some(next_other)) = next else { break };
+            let next_order = sorted::compare(simd, collation, next_one, next_other);
+            // A line that is out of order would be the very next to be printed, so one check does for both.
+            let lower = if next_order.is_lt() { next_one } else { next_other };
+            if checks_order && sorted::compare(simd, collation, line, lower).is_gt() {
+                break;
+            }
+            (one, other, order) = (next_one, next_other, next_order);
+        }
+        Ok((
+            order,
+            [(ahead[0].len() - one.bytes.len(), one.len), (ahead[1].len() - other.bytes.len(), other.len)],
+        ))
+    }
+
+    #[inline(always)]
+    fn print<S: Simd>(
+        &mut self,
+        simd: S,
+        column: usize,
+        line: Text<'_>,
+        printer: &mut Printer<'_, '_>,
+    ) -> Result<(), IoError> {
+        self.totals[column] += 1;
+        if self.options.is_shown[column] {
+            printer.put_short(&self.indents[column])?;
+            printer.put(simd, line)?;
+            printer.put_short(&[self.options.delimiter])?;
+        }
+        Ok(())
+    }
+
+    /// At the end, the last line is judged again, since only now may a line have gone unpaired.
     #[inline(always)]
     fn advance<S: Simd>(
         &mut self,
@@ -166,14 +237,16 @@ impl Merge<'_> {
         side: &mut Side<'_>,
         printer: &mut Printer<'_, '_>,
     ) -> Result<(), Failure> {
-        let keep = side.previous.or(side.line).map_or(0, |line| line.start);
-        let next = side.lines.next(simd, keep, printer).map_err(|error| self.blame(side.number, error))?;
-        let pair = if next.is_some() { side.line.zip(next) } else { side.previous.zip(side.line) };
-        (side.previous, side.line) = (side.line, next);
-        if self.order.watches(side.number)
-            && let Some((earlier, later)) = pair
-            && sorted::compare(simd, self.collation, side.lines.text(earlier), side.lines.text(later)).is_gt()
+        let earlier = side.line;
+        let keep = earlier.map_or(0, |line| line.start);
+        side.line = side.lines.next(simd, keep, printer).map_err(|error| self.blame(side.number, error))?;
+        if self.order.is_open(side.number)
+            && let (Some(earlier), Some(later)) = (earlier, side.text())
         {
+            side.is_out_of_order =
+                sorted::compare(simd, self.collation, side.lines.text(earlier), later).is_gt();
+        }
+        if side.is_out_of_order && self.order.watches(side.number) {
             let message = message!("file ", side.number + 1, " is not in sorted order");
             self.order.report(side.number, message, printer)?;
         }

@@ -51,6 +51,23 @@ impl<'a> Layout<'a> {
         }
     }
 
+    /// `key_len` is that of the `other` line's key.
+    #[inline(always)]
+    pub fn print_pair<S: Simd>(
+        &mut self,
+        simd: S,
+        [one, other]: [Text<'_>; 2],
+        key_len: usize,
+        printer: &mut Printer<'_, '_>,
+    ) -> Result<(), IoError> {
+        if !self.keeps_rest {
+            return self.print(simd, [Some(one), Some(other)], printer);
+        }
+        printer.put(simd, one)?;
+        printer.put(simd, other.part(key_len..other.len))?;
+        printer.put_short(&[self.options.delimiter])
+    }
+
     /// At least one of `lines` is there.
     #[inline(always)]
     pub fn print<S: Simd>(
@@ -59,13 +76,10 @@ impl<'a> Layout<'a> {
         lines: [Option<Text<'_>>; 2],
         printer: &mut Printer<'_, '_>,
     ) -> Result<(), IoError> {
-        let (leader, texts) = (usize::from(lines[0].is_none()), lines.map(Option::unwrap_or_default));
-        if self.keeps_rest {
+        let leader = usize::from(lines[0].is_none());
+        let texts = [lines[0].unwrap_or_default(), lines[1].unwrap_or_default()];
+        if self.keeps_rest && lines[1 - leader].is_none() {
             printer.put(simd, texts[leader])?;
-            if let [Some(_), Some(other)] = lines {
-                let key = self.splitter.field(simd, other, 0, &mut self.fields[1]);
-                printer.put(simd, other.part(key.end..other.len))?;
-            }
             return printer.put_short(&[self.options.delimiter]);
         }
         self.split(simd, texts);

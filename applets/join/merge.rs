@@ -105,15 +105,19 @@ impl<'a, S: Simd> Merge<'a, S> {
         }
     }
 
+    #[inline(always)]
+    fn key(&mut self, side: &Side<'_>, line: Place) -> Place {
+        let (text, index) = (side.lines.text(line), self.options.key(side.number));
+        let key = self.splitter.field(self.simd, text, index, &mut self.room);
+        Place { start: line.start + key.start as u64, len: key.end - key.start }
+    }
+
     /// Moves on to the next line. What lies before the offset `keep` may be dropped.
     #[inline(always)]
     fn read(&mut self, side: &mut Side<'_>, keep: u64, printer: &mut Printer<'_, '_>) -> Result<(), Failure> {
         side.line = None;
         if let Some(whole) = side.lines.next(self.simd, keep, printer)? {
-            let (text, index) = (side.lines.text(whole), self.options.key(side.number));
-            let key = self.splitter.field(self.simd, text, index, &mut self.room);
-            side.line =
-                Some(Line { whole, key: Place { start: whole.start + key.start as u64, len: key.len() } });
+            side.line = Some(Line { whole, key: self.key(side, whole) });
             side.lines_read += 1;
         }
         Ok(())
@@ -190,13 +194,20 @@ impl<'a, S: Simd> Merge<'a, S> {
         if self.options.hides_paired {
             return Ok(());
         }
-        let [mut one, mut other] = first.map(|line| line.whole);
+        let (mut one, mut other, mut key_len) = (first[0].whole, first[1].whole, first[1].key.len);
         loop {
-            layout.print(self.simd, [Some(left.lines.text(one)), Some(right.lines.text(other))], printer)?;
+            layout.print_pair(
+                self.simd,
+                [left.lines.text(one), right.lines.text(other)],
+                key_len,
+                printer,
+            )?;
             if other.start < last[1] {
                 other = right.lines.after(self.simd, other);
+                // Keys that are equal in a locale may differ in length.
+                key_len = self.key(right, other).len;
             } else if one.start < last[0] {
-                (one, other) = (left.lines.after(self.simd, one), first[1].whole);
+                (one, other, key_len) = (left.lines.after(self.simd, one), first[1].whole, first[1].key.len);
             } else {
                 return Ok(());
             }

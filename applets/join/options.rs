@@ -119,6 +119,7 @@ pub fn parse(mut args: Args<'_>) -> Result<Options<'_>, Failure> {
 
 impl<'a> Options<'a> {
     /// Which field of this side is its key.
+    #[inline]
     pub fn key(&self, side: usize) -> usize {
         self.keys[side].unwrap_or(0)
     }

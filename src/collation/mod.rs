@@ -42,6 +42,17 @@ impl Collation {
         }
     }
 
+    /// Like `compare`, for a caller that knows the first `same` bytes to be the same.
+    #[inline(always)]
+    pub fn compare_after(self, same: usize, one: &[u8], other: &[u8]) -> Ordering {
+        if let (Self::Rules(_), Some(Some(weights))) = (self, WEIGHTS.get())
+            && let Some(order) = weights.order_of_simple(same, one, other)
+        {
+            return order;
+        }
+        self.compare(one, other)
+    }
+
     fn compare_by_rules(self, one: &[u8], other: &[u8]) -> Ordering {
         let same = bytes::common_prefix(one, other);
         if same == one.len() && same == other.len() {

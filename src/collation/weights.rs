@@ -3,6 +3,7 @@
 //! Each weight of an ASCII character has a code of one byte. Any other weight is the code that lies between
 //! those of its ASCII neighbours, followed by the weight itself. No code is 0.
 
+use std::cmp::Ordering;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crate::sys::collate::{self, Tables};
@@ -139,6 +140,24 @@ impl Weights {
     fn simple_code(&self, bytes: &[u8], at: usize) -> Option<u8> {
         let (first, second) = (usize::from(*bytes.get(at)?), usize::from(*bytes.get(at + 1).unwrap_or(&0)));
         (self.as_first[first] & self.as_second[second] == 0).then_some(self.single[first])
+    }
+
+    /// The order of two strings that start with `same` bytes alike, if single bytes after those decide it.
+    #[inline(always)]
+    pub(super) fn order_of_simple(&self, same: usize, one: &[u8], other: &[u8]) -> Option<Ordering> {
+        if one[..same].last().is_some_and(|&byte| self.is_inner[usize::from(byte)]) {
+            return None;
+        }
+        let (mut at, mut other_at) = (same, same);
+        loop {
+            let (code, other_code) = (self.simple_code(one, at)?, self.simple_code(other, other_at)?);
+            if code != other_code && code != 0 && other_code != 0 {
+                return Some(code.cmp(&other_code));
+            }
+            // A byte without a weight is passed alone.
+            at += usize::from(code <= other_code);
+            other_at += usize::from(other_code <= code);
+        }
     }
 
     /// The last place in `prefix` that lies between two elements, and before any NUL, whatever follows.

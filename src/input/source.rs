@@ -93,6 +93,7 @@ impl<'pool> Input<'pool> {
     }
 
     /// The bytes that have been read and not yet consumed.
+    #[inline]
     pub fn buffered(&self) -> &[u8] {
         self.reader.buffered()
     }

@@ -14,6 +14,8 @@ fn check_this_locale() {
         let [one, other] = [(); 2].map(|()| [shared.clone(), samples::collatable(rng)].concat());
         let expected = collation.compare_plainly(&one, &other);
         assert_eq!(collation.compare(&one, &other), expected, "{:?} {:?}", one.as_bstr(), other.as_bstr());
+        let quick = collation.compare_after(rng.usize(..=shared.len()), &one, &other);
+        assert_eq!(quick, expected, "{:?} {:?}", one.as_bstr(), other.as_bstr());
         let Some(weights) = weights else { return };
         let [codes, other_codes] = [&one, &other].map(|text| weights.codes(text).collect::<Vec<_>>());
         assert!(codes == other_codes || codes.cmp(&other_codes) == expected, "{:?}", one.as_bstr());

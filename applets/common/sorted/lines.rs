@@ -58,6 +58,11 @@ impl<'a> Lines<'a> {
         Place { start, len: scan::find(simd, self.from(start), self.delimiter) }
     }
 
+    /// For a caller that has found its own way to `line`, which has its delimiter.
+    pub fn go_on_after(&mut self, line: Place) {
+        self.next = line.start + line.len as u64 + 1;
+    }
+
     /// The next line, without its delimiter. What lies before the offset `keep` may be dropped.
     #[inline(always)]
     pub fn next<S: Simd>(

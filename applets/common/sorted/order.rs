@@ -20,7 +20,7 @@ pub fn compare<S: Simd>(simd: S, collation: Collation, one: Text<'_>, other: Tex
         Collation::Bytes if is_prefix => one.len.cmp(&other.len),
         Collation::Bytes if same < LANES => one.bytes[same].cmp(&other.bytes[same]),
         _ if is_prefix && one.len == other.len => Ordering::Equal,
-        _ => collation.compare(one.exact(), other.exact()),
+        _ => collation.compare_after(same.min(one.len).min(other.len), one.exact(), other.exact()),
     }
 }
 
@@ -68,6 +68,7 @@ impl OrderCheck {
     }
 
     /// Whether reading on could still bring a complaint about this side.
+    #[inline(always)]
     pub fn is_open(&self, side: usize) -> bool {
         self.check != Check::Never && !self.has_warned[side]
     }

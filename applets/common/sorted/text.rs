@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use pipebox::simd::{Simd, scan};
+
 /// The first `len` of `bytes`. Any after them only speed up the loads.
 #[derive(Clone, Copy, Default)]
 pub struct Text<'a> {
@@ -13,6 +15,14 @@ impl<'a> Text<'a> {
     #[inline(always)]
     pub fn exact(self) -> &'a [u8] {
         &self.bytes[..self.len]
+    }
+
+    /// The line after this one, if it is there with its delimiter.
+    #[inline(always)]
+    pub fn next_line<S: Simd>(self, simd: S, delimiter: u8) -> Option<Self> {
+        let bytes = self.bytes.get(self.len + 1..)?;
+        let len = scan::find(simd, bytes, delimiter);
+        if len < bytes.len() { Some(Self { bytes, len }) } else { None }
     }
 
     #[inline(always)]
