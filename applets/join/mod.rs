@@ -16,7 +16,7 @@ pub const APPLET: Applet = Applet::new("join", options::command, run).like(COREU
 
 fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
     let options = options::parse(args)?;
-    let inputs = Lines::open_both(options.names, options.delimiter, context)?;
+    let inputs = sorted::open_both(options.names, context)?.map(|input| Lines::new(input, options.delimiter));
     let splitter = Splitter::new(options.tab);
     Printer::with(context, |printer| {
         with_simd!(sorted::level(&inputs), |simd| Merge::new(simd, &options, &splitter).run(inputs, printer))

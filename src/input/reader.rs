@@ -104,7 +104,7 @@ impl<'pool, R: Read> Reader<'pool, R> {
     pub(super) fn read_more(&mut self, limit: usize) -> io::Result<usize> {
         // Moving no more than was consumed keeps the time linear when a caller holds much back.
         if self.start >= self.buffered().len() {
-            self.buffer.discard_front(std::mem::take(&mut self.start));
+            self.discard_consumed();
         }
         while !self.ended {
             let spare = self.buffer.try_spare(1)?;
@@ -120,6 +120,10 @@ impl<'pool, R: Read> Reader<'pool, R> {
             }
         }
         Ok(0)
+    }
+
+    pub(super) fn discard_consumed(&mut self) {
+        self.buffer.discard_front(std::mem::take(&mut self.start));
     }
 
     pub(super) fn source(&self) -> &R {

@@ -102,6 +102,11 @@ impl<'pool> Input<'pool> {
         self.reader.consume(count);
     }
 
+    /// Frees the room of what was consumed now, and not only once that is more than what is buffered.
+    pub fn discard_consumed(&mut self) {
+        self.reader.discard_consumed();
+    }
+
     /// Adds one read of at most `limit` bytes, which is not 0, to what is buffered. Returns 0 at the end.
     ///
     /// `out` is flushed first if the read might wait, which keeps a live pipeline live.

@@ -50,6 +50,33 @@ fn comm_matches_a_naive_model() {
 }
 
 #[test]
+fn comm_gives_for_files_on_threads_what_it_gives_for_pipes() {
+    common::for_seeds(60, |rng| {
+        let (folder, repeats) = (tempfile::tempdir().unwrap(), pick(rng, &[1, 1, 1, 3]));
+        for name in ["f", "g"] {
+            let mut lines: Vec<_> = (0..3000).map(|line| format!("{:04}\n", line / repeats)).collect();
+            let share = pick(rng, &[2, 7, 10]);
+            lines.retain(|_| rng.usize(..10) < share);
+            let place = rng.usize(1..lines.len());
+            match rng.usize(..6) {
+                0 => lines.swap(place - 1, place),
+                1 => lines[place].insert_str(4, &"long".repeat(700)),
+                2 => lines.truncate(place),
+                _ => {}
+            }
+            fs::write(folder.path().join(name), lines.concat()).unwrap();
+        }
+        let option = pick(rng, &["--total", "--total", "-12", "--check-order", "--output-delimiter=-------"]);
+        let tuning = common::random_tuning(rng);
+        let [files, pipes] = ["f g", "<(cat f) <(cat g)"].map(|inputs| {
+            let mut command = common::script(folder.path(), &format!("comm {option} {inputs} 2>&1; echo $?"));
+            command.envs(tuning.clone()).output().unwrap().stdout
+        });
+        assert!(files == pipes && files.len() > 2, "{option} {tuning:?}");
+    });
+}
+
+#[test]
 fn join_matches_a_naive_model_with_separators_of_any_length() {
     common::for_seeds(150, |rng| {
         let (tab, key_at) = (pick(rng, &[",", "é", "語", " "]), rng.usize(..2));

@@ -1,4 +1,5 @@
-//! What the table cannot try: cmp prints only when its status is not 0, and split and truncate write to files.
+//! What the table cannot try: comm reads two files, cmp prints only when they differ, and split and truncate
+//! write to files.
 
 use std::fs;
 
@@ -35,6 +36,15 @@ fn cmp_tells_trouble_from_a_difference() {
         ("cmp input /proc/self/mem", 2, "cmp: /proc/self/mem: Input/output error\n"),
         ("ulimit -n 6 -v 20000; cmp input other >x; grep -q \"char $(($(wc -c <input) - 3)),\" x", 0, ""),
         ("truncate -s 5G x; cat input >>x; cmp x input 5G && cmp input x 0 5G", 0, ""),
+    ]);
+}
+
+#[test]
+fn comm_reports_one_failure_from_its_threads() {
+    let comm = "seq -w 99999 >x1; seq -w 2 2 99999 >x2; comm x1 x2";
+    expect(&[
+        (&format!("{comm} >/dev/full"), 1, "comm: write error: No space left on device\n"),
+        (&format!("ulimit -v 20000; {comm} | tr -d '\\t' | cmp x1"), 0, ""),
     ]);
 }
 

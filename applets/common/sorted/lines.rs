@@ -25,19 +25,8 @@ pub struct Lines<'a> {
 }
 
 impl<'a> Lines<'a> {
-    pub fn open_both<'pool: 'a>(
-        names: [&[u8]; 2],
-        delimiter: u8,
-        context: &mut Context<'pool>,
-    ) -> Result<[Self; 2], Failure> {
-        if names == [b"-"; 2] {
-            return Err(fatal!("both files cannot be standard input"));
-        }
-        let mut open = |name| match operands::open(name, context) {
-            Err(IoError::Read(error)) => Err(fatal!(quote::if_needed(name), ": ", error)),
-            opened => Ok(Self { input: opened?, delimiter, origin: 0, next: 0 }),
-        };
-        Ok([open(names[0])?, open(names[1])?])
+    pub fn new(input: Input<'a>, delimiter: u8) -> Self {
+        Self { input, delimiter, origin: 0, next: 0 }
     }
 
     /// All that has been read from `start` on.
@@ -94,6 +83,7 @@ impl<'a> Lines<'a> {
         printer: &mut Printer<'_, '_>,
     ) -> Result<Option<Place>, IoError> {
         self.input.consume((keep - self.origin) as usize);
+        self.input.discard_consumed();
         self.origin = keep;
         while self.input.read_more(usize::MAX, printer.output()?)? > 0 {
             let fresh = &self.from(line.start)[line.len..];
@@ -107,6 +97,20 @@ impl<'a> Lines<'a> {
         self.next += line.len as u64;
         Ok((line.len > 0).then_some(line))
     }
+}
+
+pub fn open_both<'pool>(
+    names: [&[u8]; 2],
+    context: &mut Context<'pool>,
+) -> Result<[Input<'pool>; 2], Failure> {
+    if names == [b"-"; 2] {
+        return Err(fatal!("both files cannot be standard input"));
+    }
+    let mut open = |name| match operands::open(name, context) {
+        Err(IoError::Read(error)) => Err(fatal!(quote::if_needed(name), ": ", error)),
+        opened => Ok(opened?),
+    };
+    Ok([open(names[0])?, open(names[1])?])
 }
 
 /// The kernels for a whole run over `inputs`.

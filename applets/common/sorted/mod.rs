@@ -5,7 +5,7 @@ mod order;
 mod printer;
 mod text;
 
-pub use lines::{Lines, Place, level};
+pub use lines::{Lines, Place, level, open_both};
 pub use order::{Check, OrderCheck, compare};
 pub use printer::Printer;
 pub use text::Text;

@@ -17,12 +17,16 @@ impl<'a> Text<'a> {
         &self.bytes[..self.len]
     }
 
-    /// The line after this one, if it is there with its delimiter.
+    /// The line that `bytes` start with, if it is there with its delimiter.
     #[inline(always)]
-    pub fn next_line<S: Simd>(self, simd: S, delimiter: u8) -> Option<Self> {
-        let bytes = self.bytes.get(self.len + 1..)?;
+    pub fn first_line<S: Simd>(simd: S, bytes: &'a [u8], delimiter: u8) -> Option<Self> {
         let len = scan::find(simd, bytes, delimiter);
         if len < bytes.len() { Some(Self { bytes, len }) } else { None }
+    }
+
+    #[inline(always)]
+    pub fn next_line<S: Simd>(self, simd: S, delimiter: u8) -> Option<Self> {
+        Self::first_line(simd, self.bytes.get(self.len + 1..)?, delimiter)
     }
 
     #[inline(always)]

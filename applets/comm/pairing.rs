@@ -1,0 +1,57 @@
+//! Puts lines that are in memory into their columns.
+
+use std::cmp::Ordering;
+
+use pipebox::collation::Collation;
+use pipebox::simd::Simd;
+
+use crate::common::sorted::{self, Text};
+
+/// The column of the lines that both files have.
+pub const BOTH: usize = 2;
+
+#[derive(Clone, Copy)]
+pub struct Pairing {
+    pub collation: Collation,
+    pub delimiter: u8,
+    pub stops_at_disorder: bool,
+}
+
+impl Pairing {
+    /// Gives `print` the lower of two lines with its column, and goes on while whole lines follow them.
+    /// Returns the last two, and their order.
+    #[inline(always)]
+    pub fn run<'a, S: Simd, Error>(
+        self,
+        simd: S,
+        [mut one, mut other]: [Text<'a>; 2],
+        mut print: impl FnMut(usize, Text<'a>) -> Result<(), Error>,
+    ) -> Result<([Text<'a>; 2], Ordering), Error> {
+        let mut order = sorted::compare(simd, self.collation, one, other);
+        loop {
+            let (line, next) = match order {
+                Ordering::Less => {
+                    print(0, one)?;
+                    (one, (one.next_line(simd, self.delimiter), Some(other)))
+                }
+                Ordering::Greater => {
+                    print(1, other)?;
+                    (other, (Some(one), other.next_line(simd, self.delimiter)))
+                }
+                Ordering::Equal => {
+                    print(BOTH, other)?;
+                    (other, (one.next_line(simd, self.delimiter), other.next_line(simd, self.delimiter)))
+                }
+            };
+            let (Some(next_one), Some(next_other)) = next else { break };
+            let next_order = sorted::compare(simd, self.collation, next_one, next_other);
+            // A line that is out of order would be the very next to be printed, so one check does for both.
+            let lower = if next_order.is_lt() { next_one } else { next_other };
+            if self.stops_at_disorder && sorted::compare(simd, self.collation, line, lower).is_gt() {
+                break;
+            }
+            (one, other, order) = (next_one, next_other, next_order);
+        }
+        Ok(([one, other], order))
+    }
+}
