@@ -38,3 +38,20 @@ pub fn compare(one: &[u8], other: &[u8]) -> Ordering {
     let same = common_prefix(one, other);
     one.get(same).cmp(&other.get(same))
 }
+
+/// The first `N` bytes, with zeros for those that are missing.
+#[inline(always)]
+pub fn first_padded<const N: usize>(bytes: &[u8]) -> [u8; N] {
+    #[cold]
+    fn padded<const N: usize>(bytes: &[u8]) -> [u8; N] {
+        std::array::from_fn(|at| *bytes.get(at).unwrap_or(&0))
+    }
+    let room;
+    *match bytes.first_chunk() {
+        Some(first) => first,
+        None => {
+            room = padded(bytes);
+            &room
+        }
+    }
+}

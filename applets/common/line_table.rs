@@ -1,36 +1,39 @@
-//! Counts equal lines by hash.
+//! Numbers the distinct lines, by hash.
 //!
-//! A short line lies in its slot beside its count, so looking it up costs at most one cache miss, which
-//! [`LineTable::announce`] can start early. A longer one is known by its hash, and its owner compares the bytes.
+//! A short line lies in its slot, so looking it up costs one cache miss, which [`Finder::announce`] can
+//! start early. A longer one is known by its hash, and its owner compares the bytes.
 
 use std::hash::{BuildHasher, Hasher, RandomState};
 
 use foldhash::SharedSeed;
 use foldhash::fast::FoldHasher;
+use pipebox::bytes;
 use pipebox::sys::memory::{self, Zeroed, prefetch};
 
 /// The longest line that fits in a tag beside its length.
-const SHORT: usize = 15;
+pub const SHORT: usize = 15;
 const IS_LONG: u64 = u64::MAX;
 const FIRST_CAPACITY: usize = 256;
+/// From this many slots on, misses of the cache cost more than longer searches do, and more slots are filled.
+const LARGE: usize = 1 << 20;
 
-/// A short line and one more than its length, or a long line's hash. The second half is never 0.
 #[derive(Clone, Copy, Default)]
-pub struct Tag([u64; 2]);
+pub struct Tag {
+    /// A short line and one more than its length, or a long line's hash. The second half is never 0.
+    halves: [u64; 2],
+    hash: u64,
+}
 
 pub struct Tagger {
-    seed: u64,
+    seeds: [u64; 2],
     shared_seed: SharedSeed,
 }
 
-/// Seeded by the kernel, so that no input can be made to collide.
-fn random() -> u64 {
-    RandomState::new().hash_one(0)
-}
-
 impl Tagger {
-    pub fn new() -> Self {
-        Self { seed: random(), shared_seed: SharedSeed::from_u64(random()) }
+    /// Seeded by the kernel, so that no input can be made to collide.
+    pub fn random() -> Self {
+        let random = || RandomState::new().hash_one(0);
+        Self { seeds: [random(), random()], shared_seed: SharedSeed::from_u64(random()) }
     }
 
     /// The tag of the first `len` of `bytes`. Any after them only speed up the load.
@@ -45,85 +48,64 @@ impl Tagger {
             masks
         };
         if len > SHORT {
-            let mut hasher = FoldHasher::with_seed(self.seed, &self.shared_seed);
-            hasher.write(&bytes[..len]);
-            return Tag([hasher.finish(), IS_LONG]);
+            return self.long_tag(|hasher| hasher.write(&bytes[..len]));
         }
-        let first = bytes
-            .first_chunk()
-            .copied()
-            .unwrap_or_else(|| std::array::from_fn(|at| *bytes.get(at).unwrap_or(&0)));
-        let line = u128::from_le_bytes(first) & MASKS[len];
-        Tag([line as u64, (line >> 64) as u64 | (len as u64 + 1) << 56])
+        let line = u128::from_le_bytes(bytes::first_padded(bytes)) & MASKS[len];
+        self.hashed([line as u64, (line >> 64) as u64 | (len as u64 + 1) << 56])
+    }
+
+    /// The tag of a line of more than `SHORT` bytes, which `write` supplies.
+    #[inline(always)]
+    pub fn long_tag(&self, write: impl FnOnce(&mut FoldHasher<'_>)) -> Tag {
+        let mut hasher = FoldHasher::with_seed(self.seeds[0], &self.shared_seed);
+        write(&mut hasher);
+        self.hashed([hasher.finish(), IS_LONG])
+    }
+
+    #[inline(always)]
+    fn hashed(&self, halves: [u64; 2]) -> Tag {
+        let product = u128::from(halves[0] ^ self.seeds[0]) * u128::from(halves[1] ^ self.seeds[1]);
+        Tag { halves, hash: (product as u64 ^ (product >> 64) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) }
     }
 }
 
-/// A tag, and then the line's count above its entry's number.
-type Slot = [u64; 3];
-const ONE_MORE: u64 = 1 << 32;
+/// A tag's halves, and its entry's number.
+type Slot = [u8; 20];
+
+#[inline(always)]
+fn read(slot: &Slot) -> ([u64; 2], u32) {
+    let half = |at: usize| u64::from_ne_bytes(*slot[at..].first_chunk().unwrap_or(&[0; 8]));
+    ([half(0), half(8)], u32::from_ne_bytes(*slot.last_chunk().unwrap_or(&[0; 4])))
+}
 
 /// Entries are numbered from 0, in the order in which their lines are first added.
-pub struct LineTable {
+pub struct LineTable<'a> {
+    tagger: &'a Tagger,
     slots: Zeroed<Slot>,
+    /// A slot is picked by the hash's top bits, so that growing moves through both tables from front to back.
+    shift: u32,
     len: usize,
-    seeds: [u64; 2],
-    /// An entry is here once for each time that its count has wrapped round.
-    wrapped: Vec<u32>,
 }
 
-impl LineTable {
-    pub fn new() -> Self {
-        Self {
-            slots: Zeroed::touched(FIRST_CAPACITY),
-            len: 0,
-            seeds: [random(), random()],
-            wrapped: Vec::new(),
-        }
+impl<'a> LineTable<'a> {
+    pub fn new(tagger: &'a Tagger) -> Self {
+        Self { tagger, slots: Zeroed::touched(FIRST_CAPACITY), shift: 64 - FIRST_CAPACITY.ilog2(), len: 0 }
     }
 
-    /// By the hash's top bits, so that growing moves through both tables from front to back.
     #[inline(always)]
-    fn home(&self, Tag([low, high]): Tag) -> usize {
-        let product = u128::from(low ^ self.seeds[0]) * u128::from(high ^ self.seeds[1]);
-        let hash = (product as u64 ^ (product >> 64) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        (hash >> (self.slots.len().leading_zeros() + 1)) as usize
+    pub fn finder(&self) -> Finder<'_> {
+        Finder { slots: &self.slots, shift: self.shift }
     }
 
-    /// Starts loading the slot of a tag that is soon to be added.
-    #[inline(always)]
-    pub fn announce(&self, tag: Tag) -> Tag {
-        prefetch(&self.slots, self.home(tag));
-        tag
-    }
-
-    /// Counts a line, and returns whether it is new. `is_same` compares it with an entry that has its hash.
-    #[inline(always)]
-    pub fn add(&mut self, tag: Tag, mut is_same: impl FnMut(usize) -> bool) -> bool {
-        let (mut at, last) = (self.home(tag), self.slots.len() - 1);
-        loop {
-            let [low, high, counted] = &mut self.slots[at];
-            if [*low, *high] == tag.0 && (*high != IS_LONG || is_same(*counted as u32 as usize)) {
-                let has_wrapped;
-                (*counted, has_wrapped) = counted.overflowing_add(ONE_MORE);
-                if has_wrapped {
-                    self.wrapped.push(*counted as u32);
-                }
-                return false;
-            }
-            if *high == 0 {
-                self.insert(at, tag);
-                return true;
-            }
-            at = (at + 1) & last;
-        }
-    }
-
+    /// Makes the next entry, in the slot that `find` has just named.
     #[inline]
-    fn insert(&mut self, at: usize, Tag([low, high]): Tag) {
-        let entry = u32::try_from(self.len).unwrap_or_else(|_| memory::exhausted());
-        self.slots[at] = [low, high, ONE_MORE | u64::from(entry)];
+    pub fn insert(&mut self, at: usize, tag: &Tag) {
+        let (entry, slot) =
+            (u32::try_from(self.len).unwrap_or_else(|_| memory::exhausted()), &mut self.slots[at]);
+        slot[..16].copy_from_slice(tag.halves.map(u64::to_ne_bytes).as_flattened());
+        slot[16..].copy_from_slice(&entry.to_ne_bytes());
         self.len += 1;
-        if self.len > self.slots.len() / 2 {
+        if self.len > self.slots.len() / 4 * if self.slots.len() < LARGE { 2 } else { 3 } {
             self.grow();
         }
     }
@@ -132,22 +114,49 @@ impl LineTable {
     fn grow(&mut self) {
         let capacity = 2 * self.slots.len();
         let old = std::mem::replace(&mut self.slots, Zeroed::touched(capacity));
-        for slot in old.iter().filter(|slot| slot[1] != 0) {
-            let mut at = self.home(Tag([slot[0], slot[1]]));
-            while self.slots[at][1] != 0 {
+        self.shift -= 1;
+        for mut slot in old.iter().copied().filter(|slot| read(slot).0[1] != 0) {
+            let mut at = (self.tagger.hashed(read(&slot).0).hash >> self.shift) as usize;
+            while read(&self.slots[at]).0[1] != 0 {
+                // Lines that came early tend to be the common ones, and so get the shorter search.
+                if read(&slot).1 < read(&self.slots[at]).1 {
+                    std::mem::swap(&mut slot, &mut self.slots[at]);
+                }
                 at = (at + 1) & (capacity - 1);
             }
-            self.slots[at] = *slot;
+            self.slots[at] = slot;
         }
     }
+}
 
-    /// The count of each entry.
-    pub fn into_counts(self) -> Vec<u64> {
-        let mut counts = vec![0; self.len];
-        for [.., counted] in self.slots.iter().filter(|slot| slot[1] != 0) {
-            counts[*counted as u32 as usize] = counted >> 32;
+/// A view of the table that a loop can keep in registers.
+#[derive(Clone, Copy)]
+pub struct Finder<'a> {
+    slots: &'a [Slot],
+    shift: u32,
+}
+
+impl Finder<'_> {
+    /// Starts loading the slot of a tag that is soon to be looked for.
+    #[inline(always)]
+    pub fn announce(self, tag: Tag) -> Tag {
+        prefetch(self.slots, (tag.hash >> self.shift) as usize);
+        tag
+    }
+
+    /// The line's entry, or else the slot for it. `is_same` compares it with an entry that has its hash.
+    #[inline(always)]
+    pub fn find(self, tag: &Tag, mut is_same: impl FnMut(usize) -> bool) -> Result<usize, usize> {
+        let mut at = (tag.hash >> self.shift) as usize;
+        loop {
+            let ([low, high], entry) = read(&self.slots[at]);
+            if low == tag.halves[0] && high == tag.halves[1] && (high != IS_LONG || is_same(entry as usize)) {
+                return Ok(entry as usize);
+            }
+            if high == 0 {
+                return Err(at);
+            }
+            at = (at + 1) & (self.slots.len() - 1);
         }
-        self.wrapped.iter().for_each(|&entry| counts[entry as usize] += ONE_MORE);
-        counts
     }
 }

@@ -31,7 +31,7 @@ pub struct Stream<'a> {
 impl<'a> Stream<'a> {
     pub fn new(source: Box<dyn Read + Send + 'a>, name: Vec<u8>) -> Self {
         let mut buffer = Buffer::default();
-        buffer.spare(tuning::scaled(READ_SIZE));
+        buffer.spare(tuning::scaled(2 * READ_SIZE));
         Self { reader: Reader::with_buffer(source, buffer, tuning::scaled(READ_SIZE)), name, left: 0 }
     }
 

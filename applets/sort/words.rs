@@ -5,6 +5,7 @@
 
 use std::cmp::Ordering;
 
+use pipebox::bytes;
 use pipebox::collation::{Collation, Weights};
 use pipebox::simd::{LANES, Simd};
 
@@ -209,12 +210,8 @@ fn compare_bytes<S: Simd>(simd: S, one: KeyText<'_>, other: KeyText<'_>) -> Orde
 
 #[inline(always)]
 fn bytes_word(bytes: &[u8], len: usize) -> u64 {
-    let first = bytes
-        .first_chunk()
-        .copied()
-        .unwrap_or_else(|| std::array::from_fn(|at| *bytes.get(at).unwrap_or(&0)));
     let real = !(u64::MAX >> (8 * len.min(BYTES_IN_WORD)));
-    u64::from_be_bytes(first) & real | len.min(BYTES_IN_WORD + 1) as u64
+    u64::from_be_bytes(bytes::first_padded(bytes)) & real | len.min(BYTES_IN_WORD + 1) as u64
 }
 
 /// `decimal_word` for the commonest numbers, with no branch on their length: digits alone, after at most a space.

@@ -19,6 +19,7 @@ use rustix::fs::{self, FileType, OFlags};
 
 use crate::common::cli::operands::{self, Step};
 use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, quote};
+use crate::common::line_table::Tagger;
 use options::{Options, Scope};
 
 pub const APPLET: Applet = Applet::new("uniq", options::command, run).like(COREUTILS);
@@ -61,9 +62,9 @@ fn filter(options: &Options<'_>, input: &mut Input<'_>, context: &mut Context<'_
             run.collector.finish(out)
         }
         Scope::Anywhere { pick, top } => {
-            let job = unsorted::Sifter::new(key, delimiter);
-            let table = unsorted::Table::new(&job, pick);
-            let mut run = Run { job: &job, carry: (), collector: table };
+            let tagger = Tagger::random();
+            let job = unsorted::Sifter::new(key, &tagger, delimiter, !pick.is_immediate());
+            let mut run = Run { job: &job, carry: (), collector: unsorted::Tally::new(&job, pick) };
             run.feed(input, context.pool, out)?;
             run.collector.finish(top, out)
         }

@@ -11,7 +11,7 @@ use crate::common::cli::{Args, Failure, Token, number, quote};
 pub fn command() -> Command {
     let options = [
         file("INPUT", "The file to read; - or none is standard input"),
-        file("OUTPUT", "The file to write, which may not be INPUT; - or none is standard output"),
+        file("OUTPUT", "The file to overwrite, under --top too; - or none is standard output"),
         flag("count", "Put the size of its group before each line").short('c'),
         flag("repeated", "Print only groups of two or more lines").short('d'),
         letter("D", "Print every line of those groups"),
@@ -41,7 +41,8 @@ pub fn command() -> Command {
         own(valued("top", "N", "Print the N largest groups; implies --unsorted -c")),
     ];
     declare::command("uniq", options).about("Print one line for each group of equal neighbouring lines").after_help(
-        "Examples:\n  sort names | uniq -c        Count each name\n  uniq --top=10 names         The ten most common, without sorting",
+        "uniq reads one file. A second operand is OUTPUT, so uniq --top=5 *.log overwrites a log.\n\n\
+         Examples:\n  sort names | uniq -c        Count each name\n  cat *.log | uniq --top=5    The five most common lines, without sorting",
     )
 }
 

@@ -6,6 +6,7 @@ use bstr::{BStr, ByteSlice};
 
 use crate::buffer::Buffer;
 use crate::pool::Block;
+use crate::sys::fd::COPY_ALIGNMENT;
 
 /// Lends the lines of a stream from one buffer, with no copy and no allocation for each.
 ///
@@ -122,8 +123,13 @@ impl<'pool, R: Read> Reader<'pool, R> {
         Ok(0)
     }
 
+    /// A few consumed bytes may stay, so that the next read starts on a boundary.
     pub(super) fn discard_consumed(&mut self) {
-        self.buffer.discard_front(std::mem::take(&mut self.start));
+        let is_roomy = self.buffer.capacity() > self.read_size.saturating_add(COPY_ALIGNMENT);
+        let padding = if is_roomy { self.buffered().len().wrapping_neg() % COPY_ALIGNMENT } else { 0 };
+        let discarded = self.start.saturating_sub(padding);
+        self.buffer.discard_front(discarded);
+        self.start -= discarded;
     }
 
     pub(super) fn source(&self) -> &R {

@@ -74,8 +74,8 @@ impl<'file, 'pool> Fetcher<'file, 'pool> {
     }
 
     fn read(&mut self, range: Range<u64>) -> Option<&[u8]> {
-        let len = (range.end - range.start) as usize;
-        let bytes = &mut self.buffer.try_spare(len).ok()?[..len];
+        let (padding, len) = (range.start as usize % fd::COPY_ALIGNMENT, (range.end - range.start) as usize);
+        let bytes = &mut self.buffer.try_spare(padding + len).ok()?[padding..][..len];
         (fd::read_at(self.file, bytes, range.start).ok()? == len).then_some(bytes)
     }
 }

@@ -1,5 +1,7 @@
 //! Counting, finding, comparing and copying, for other kernels to inline.
 
+use std::ops::Range;
+
 use super::{LANES, Simd, first_lanes};
 
 /// How many times `byte` occurs.
@@ -134,4 +136,56 @@ fn list_bits(mut mask: u64, base: usize, list: &mut [u16]) -> usize {
         }
     }
     count
+}
+
+/// The ranges of some neighbouring lines, without their delimiters.
+#[derive(Clone, Copy, Debug)]
+pub struct Lines<'list> {
+    start: usize,
+    base: usize,
+    ends: &'list [u16],
+}
+
+impl Lines<'_> {
+    #[inline(always)]
+    pub fn iter(self) -> impl ExactSizeIterator<Item = Range<usize>> {
+        let mut start = self.start;
+        self.ends.iter().map(move |&end| {
+            let end = self.base + usize::from(end);
+            std::mem::replace(&mut start, end + 1)..end
+        })
+    }
+
+    #[inline(always)]
+    pub fn at(self, index: usize) -> Range<usize> {
+        let end = |index: usize| self.base + usize::from(self.ends[index]);
+        (if index == 0 { self.start } else { end(index - 1) + 1 })..end(index)
+    }
+}
+
+/// Calls `visit` with the lines whose delimiters lie in `range`, a [`BATCH`] of it at a time, until it returns
+/// false.
+#[inline(always)]
+pub fn for_line_batches<S: Simd>(
+    simd: S,
+    bytes: &[u8],
+    range: Range<usize>,
+    delimiter: u8,
+    mut visit: impl FnMut(Lines<'_>) -> bool,
+) {
+    let mut start = memchr::memrchr(delimiter, &bytes[..range.start]).map_or(0, |end| end + 1);
+    let mut list = [0; BATCH + LANES];
+    for (batch, base) in bytes[range.clone()].chunks(BATCH).zip(range.step_by(BATCH)) {
+        let ends = positions(
+            simd,
+            batch,
+            &mut list,
+            #[inline(always)]
+            |vector| simd.matches(vector, delimiter),
+        );
+        if !visit(Lines { start, base, ends }) {
+            return;
+        }
+        start = ends.last().map_or(start, |&end| base + usize::from(end) + 1);
+    }
 }

@@ -8,6 +8,10 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::{FileType, Mode, OFlags, Stat};
 use rustix::io::{Errno, retry_on_intr};
 
+/// On AMD's Zen, the kernel copies three times slower if the destination is a few bytes further into its page
+/// than the source. Offsets that agree up to a multiple of this rule that out.
+pub const COPY_ALIGNMENT: usize = 64;
+
 /// Waits until `fd` is ready for `events`, has failed or has been hung up.
 pub fn wait(fd: BorrowedFd<'_>, events: PollFlags) -> io::Result<()> {
     retry_on_intr(|| poll(&mut [PollFd::new(&fd, events)], None))?;

@@ -80,7 +80,7 @@ pub unsafe trait Zeroable {}
 // SAFETY: it is an integer.
 unsafe impl Zeroable for AtomicU64 {}
 // SAFETY: they are integers.
-unsafe impl<const N: usize> Zeroable for [u64; N] {}
+unsafe impl<const N: usize> Zeroable for [u8; N] {}
 
 /// An array that takes no memory until it is touched, and gives all of it back when dropped.
 #[derive(Debug)]

@@ -16,7 +16,7 @@ use std::sync::Mutex;
 use std::sync::atomic::Ordering::Relaxed;
 
 use pipebox::buffer::Buffer;
-use pipebox::simd::{Level, Simd};
+use pipebox::simd::{Level, Simd, scan};
 use pipebox::sys::memory::{Zeroed, has_room_for_threads};
 use pipebox::sys::mutex::lock;
 use pipebox::word_sort::Record;
@@ -141,15 +141,17 @@ impl Sorter<'_> {
 #[inline(always)]
 fn make_records<S: Simd>(simd: S, text: Text<'_>, range: Range<usize>, mut records: &mut [Record]) -> usize {
     let mut longest = 0;
-    text.for_batches(
+    scan::for_line_batches(
         simd,
+        text.bytes,
         range,
+        text.delimiter,
         #[inline(always)]
-        |mut start, base, ends| {
-            for (record, &end) in records.split_off_mut(..ends.len()).unwrap_or_default().iter_mut().zip(ends)
+        |lines| {
+            for (record, line) in
+                records.split_off_mut(..lines.iter().len()).unwrap_or_default().iter_mut().zip(lines.iter())
             {
-                let end = base + usize::from(end);
-                (record.place, longest, start) = (place_of(start..end), longest.max(end - start), end + 1);
+                (longest, record.place) = (longest.max(line.len()), place_of(line));
             }
             true
         },

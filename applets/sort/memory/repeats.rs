@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use pipebox::simd::scan::BATCH;
+use pipebox::simd::scan::{self, BATCH};
 use pipebox::simd::{Level, Simd};
 use pipebox::word_sort::Record;
 use pipebox::{parallel, tuning, with_simd};
@@ -26,7 +26,7 @@ pub struct Distinct {
 
 /// `None` if too few lines repeat. Each of `parts` is a range and the number of delimiters in it.
 pub fn count(text: Text<'_>, parts: &[(Range<usize>, usize)], level: Level) -> Option<Distinct> {
-    let tagger = Tagger::new();
+    let tagger = Tagger::random();
     let counted = parallel::map(parts.iter().collect(), parts.len(), |(range, lines)| {
         with_simd!(level, |simd| count_part(simd, text, &tagger, range.clone(), *lines))
     });
@@ -54,35 +54,41 @@ fn count_part<S: Simd>(
     range: Range<usize>,
     lines: usize,
 ) -> Option<(Vec<Range<usize>>, Vec<u64>)> {
-    let (mut table, mut firsts, mut tags) =
-        (LineTable::new(), Vec::<Range<usize>>::new(), vec![Tag::default(); BATCH]);
+    let (mut table, mut tags) = (LineTable::new(tagger), vec![Tag::default(); BATCH]);
+    let (mut firsts, mut counts) = (Vec::<Range<usize>>::new(), Vec::new());
     let (mut seen, mut distinct_bytes, mut pays) = (0, 0, true);
-    text.for_batches(
+    scan::for_line_batches(
         simd,
+        text.bytes,
         range,
+        text.delimiter,
         #[inline(always)]
-        |first, base, ends| {
+        |batch| {
+            let (tags, mut finder) = (&mut tags[..batch.iter().len()], table.finder());
             // In two passes, so that the table's cache misses overlap.
-            let (tags, mut start) = (&mut tags[..ends.len()], first);
-            for (tag, &end) in tags.iter_mut().zip(ends) {
-                let end = base + usize::from(end);
-                (*tag, start) = (table.announce(tagger.tag(&text.bytes[start..], end - start)), end + 1);
+            for (tag, line) in tags.iter_mut().zip(batch.iter()) {
+                *tag = finder.announce(tagger.tag(&text.bytes[line.start..], line.end - line.start));
             }
-            start = first;
-            for (&tag, &end) in tags.iter().zip(ends) {
-                let line = start..base + usize::from(end);
-                start = line.end + 1;
-                if table.add(tag, |entry| text.bytes[firsts[entry].clone()] == text.bytes[line.clone()]) {
-                    distinct_bytes += line.len();
-                    firsts.push(line);
+            for (index, tag) in tags.iter().enumerate() {
+                match finder
+                    .find(tag, |entry| text.bytes[firsts[entry].clone()] == text.bytes[batch.at(index)])
+                {
+                    Ok(entry) => counts[entry] += 1,
+                    Err(slot) => {
+                        table.insert(slot, tag);
+                        finder = table.finder();
+                        distinct_bytes += batch.at(index).len();
+                        firsts.push(batch.at(index));
+                        counts.push(1);
+                    }
                 }
             }
-            seen += ends.len();
+            seen += tags.len();
             pays = firsts.len() <= lines / WORTH_COUNTING
                 && distinct_bytes <= lines * MOST_BYTES_A_LINE
                 && (seen < tuning::scaled(TRIAL) || firsts.len() < seen - seen / 64);
             pays
         },
     );
-    pays.then(|| (firsts, table.into_counts()))
+    pays.then_some((firsts, counts))
 }

@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use pipebox::simd::scan::{self, BATCH};
-use pipebox::simd::{LANES, Simd};
 use pipebox::sys::memory::prefetch;
 use pipebox::word_sort::SCRATCH_BITS;
 
@@ -65,33 +63,6 @@ impl<'a> Text<'a> {
     pub fn prefetch(&self, place: u64) {
         prefetch(self.bytes, offset_of(place));
         prefetch(self.bytes, offset_of(place) + ((place >> SCRATCH_BITS) as usize & LONG));
-    }
-
-    /// Calls `visit` with each batch of the lines whose delimiters lie in `range`, until it returns false. It
-    /// gets the first one's start, and their ends as distances from a base.
-    #[inline(always)]
-    pub fn for_batches<S: Simd>(
-        &self,
-        simd: S,
-        range: Range<usize>,
-        mut visit: impl FnMut(usize, usize, &[u16]) -> bool,
-    ) {
-        let mut start = memchr::memrchr(self.delimiter, &self.bytes[..range.start]).map_or(0, |end| end + 1);
-        let mut list = [0; BATCH + LANES];
-        for (index, batch) in self.bytes[range.clone()].chunks(BATCH).enumerate() {
-            let base = range.start + index * BATCH;
-            let ends = scan::positions(
-                simd,
-                batch,
-                &mut list,
-                #[inline(always)]
-                |vector| simd.matches(vector, self.delimiter),
-            );
-            if !visit(start, base, ends) {
-                return;
-            }
-            start = ends.last().map_or(start, |&end| base + usize::from(end) + 1);
-        }
     }
 }
 

@@ -1,10 +1,11 @@
 //! `--unsorted`: groups equal lines wherever they stand.
 //!
-//! The [`Sifter`] folds most repeats within each chunk, on any thread. What is left goes, in input order,
-//! into the one [`Table`].
+//! The [`Sifter`] looks each line up among those seen so far, on any thread. The [`Tally`] adds the rest, in
+//! input order, and counts.
 
+mod seen;
 mod sifter;
-mod table;
+mod tally;
 
 pub use sifter::Sifter;
-pub use table::Table;
+pub use tally::Tally;

@@ -1,0 +1,95 @@
+//! Takes in the new lines, counts all, and prints.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::ops::Range;
+
+use pipebox::io_error::IoError;
+use pipebox::job::{Collector, Flow};
+use pipebox::line_store::LineStore;
+use pipebox::output::Output;
+
+use super::seen::Seen;
+use super::sifter::{Sifted, Sifter};
+use crate::common::line_table::Tag;
+use crate::uniq::report::{Pick, write_line};
+
+const ANNOUNCE_AHEAD: usize = 16;
+
+pub struct Tally<'a, 'key> {
+    sifter: &'a Sifter<'key>,
+    pick: Pick,
+    store: LineStore,
+    /// For each group, unless it is printed at once.
+    counts: Vec<u64>,
+}
+
+impl<'a, 'key> Tally<'a, 'key> {
+    pub fn new(sifter: &'a Sifter<'key>, pick: Pick) -> Self {
+        Self { sifter, pick, store: LineStore::default(), counts: Vec::new() }
+    }
+
+    /// Returns whether the line is to be printed now.
+    #[inline]
+    fn add(&mut self, seen: &mut Seen<'_>, tag: &Tag, line: &[u8]) -> bool {
+        match seen.add(tag, line, &mut self.store) {
+            found if self.pick.is_immediate() => return found.is_none(),
+            Some(group) => self.counts[group] += 1,
+            None => self.counts.push(1),
+        }
+        false
+    }
+
+    /// Prints the groups that had to wait for their counts: all, or the `top` largest.
+    pub fn finish(self, top: Option<usize>, out: &mut Output<'_>) -> Result<(), IoError> {
+        let seen = self.sifter.seen();
+        let write =
+            |group: usize| self.pick.write(seen.lines[group], self.counts[group], self.sifter.delimiter, out);
+        let Some(top) = top else { return (0..self.counts.len()).try_for_each(write) };
+        // The greatest in the heap is the weakest: the smallest count, and of those the last seen.
+        let mut best = BinaryHeap::new();
+        for (group, &count) in self.counts.iter().enumerate().filter(|(_, count)| self.pick.wants(**count)) {
+            let rank = (Reverse(count), group);
+            if best.len() < top {
+                best.push(rank);
+            } else if let Some(mut weakest) = best.peek_mut().filter(|weakest| rank < **weakest) {
+                *weakest = rank;
+            }
+        }
+        best.into_sorted_vec().into_iter().map(|(_, group)| group).try_for_each(write)
+    }
+}
+
+impl Collector<Sifted> for Tally<'_, '_> {
+    fn collect(&mut self, sifted: Sifted, draft: &[u8], out: &mut Output<'_>) -> Result<Flow, IoError> {
+        sifted.groups.iter().for_each(|&group| self.counts[group as usize] += 1);
+        if sifted.others.is_empty() {
+            return Ok(Flow::Continue);
+        }
+        let (mut seen, mut start, mut printed) = (self.sifter.seen(), 0, Vec::<Range<usize>>::new());
+        for (index, (tag, len)) in sifted.others.iter().enumerate() {
+            if let Some((later, _)) = sifted.others.get(index + ANNOUNCE_AHEAD) {
+                seen.table.finder().announce(*later);
+            }
+            let end = start + len + 1;
+            if self.add(&mut seen, tag, &draft[start..end - 1]) {
+                match printed.last_mut() {
+                    Some(last) if last.end == start => last.end = end,
+                    _ => printed.push(start..end),
+                }
+            }
+            start = end;
+        }
+        // The other threads can look lines up while these are written.
+        drop(seen);
+        printed.into_iter().try_for_each(|lines| out.write(&draft[lines])).map(|()| Flow::Continue)
+    }
+
+    fn take_long_record(&mut self, record: &[u8], out: &mut Output<'_>) -> Result<bool, IoError> {
+        let line = record.strip_suffix(&[self.sifter.delimiter]).unwrap_or(record);
+        if self.add(&mut self.sifter.seen(), &self.sifter.tag_of_line(line), line) {
+            write_line(line, self.sifter.delimiter, out)?;
+        }
+        Ok(true)
+    }
+}
