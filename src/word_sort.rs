@@ -1,5 +1,7 @@
 //! Sorting records by a 64-bit word.
 
+use std::ops::RangeInclusive;
+
 use crate::parallel;
 use crate::sys::memory::Zeroable;
 
@@ -20,6 +22,52 @@ unsafe impl Zeroable for Record {}
 #[inline]
 pub fn sort(records: &mut [Record]) {
     records.sort_unstable_by_key(|record| record.word);
+}
+
+/// Like [`sort`], and quicker where the words are spread evenly over their range. `room` is any vector.
+pub fn sort_in_cache(records: &mut [Record], room: &mut Vec<Record>) {
+    const WORTH_BINS: RangeInclusive<usize> = 200..=1 << 15;
+    const MOST_BINS: usize = 1 << 13;
+    /// A bin with more is sorted by itself, and the rest in one pass of insertions.
+    const FEW: u16 = 12;
+    if !WORTH_BINS.contains(&records.len()) {
+        return sort(records);
+    }
+    let widen = |(low, high): (u64, u64), record: &Record| (low.min(record.word), high.max(record.word));
+    let (low, high) = records.iter().fold((u64::MAX, 0), widen);
+    let bins = records.len().next_power_of_two().min(MOST_BINS);
+    let shift = (u64::BITS - (high - low).leading_zeros()).saturating_sub(bins.ilog2());
+    let bin = |record: &Record| ((record.word - low) >> shift) as usize;
+    let mut ends = vec![0u16; bins];
+    records.iter().for_each(|record| ends[bin(record)] += 1);
+    let crowded: usize = ends.iter().map(|&len| if len > FEW { usize::from(len) } else { 0 }).sum();
+    if crowded > records.len() / 2 {
+        return sort(records);
+    }
+    let (mut end, mut crowds) = (0, Vec::new());
+    for len in &mut ends {
+        if *len > FEW {
+            crowds.push(usize::from(end)..usize::from(end + *len));
+        }
+        end += *len;
+        *len = end;
+    }
+    room.clear();
+    room.extend_from_slice(records);
+    for record in room.iter() {
+        let end = &mut ends[bin(record)];
+        *end -= 1;
+        records[usize::from(*end)] = *record;
+    }
+    crowds.into_iter().for_each(|crowd| sort(&mut records[crowd]));
+    for next in 1..records.len() {
+        let (record, mut at) = (records[next], next);
+        while at > 0 && records[at - 1].word > record.word {
+            records[at] = records[at - 1];
+            at -= 1;
+        }
+        records[at] = record;
+    }
 }
 
 /// The records between two boundaries.

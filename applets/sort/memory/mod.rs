@@ -26,7 +26,7 @@ use super::order::Order;
 use super::words::Words;
 use crate::common::cli::Failure;
 use buckets::Bucket;
-use refine::{Agenda, Refiner, Step};
+use refine::{Desk, Refiner, Step};
 use render::Renderer;
 use text::{Piece, Text, place_of};
 
@@ -106,7 +106,7 @@ impl Sorter<'_> {
         let repeats = text.has_counts && !self.unique;
         if repeats && !self.order.ties_are_identical() {
             parallel::map(buckets.iter_mut().collect(), threads, |bucket| {
-                finish(&refiner, bucket, &mut Agenda::new())
+                finish(&refiner, bucket, &mut Desk::default())
             });
             if refiner.counts_mislead.load(Relaxed) {
                 return Ok(false);
@@ -114,9 +114,9 @@ impl Sorter<'_> {
         }
         let threads = threads.min(buckets.len());
         let buckets: Vec<_> = buckets.into_iter().map(|bucket| Mutex::new(Some(bucket))).collect();
-        let work = |agenda: &mut Agenda, index: u64, draft: &mut Buffer<'_>| {
+        let work = |desk: &mut Desk, index: u64, draft: &mut Buffer<'_>| {
             let mut bucket = lock(&buckets[index as usize]).take()?;
-            finish(&refiner, &mut bucket, agenda);
+            finish(&refiner, &mut bucket, desk);
             let mut renderer = Renderer::new(text, bucket.records, repeats);
             renderer.fill(draft);
             Some(renderer)
@@ -125,7 +125,7 @@ impl Sorter<'_> {
         let drafts = (1..2 * threads).map(|_| Buffer::default()).collect();
         parallel::in_order(
             buckets.len() as u64,
-            vec![Agenda::new(); threads],
+            vec![Desk::default(); threads],
             drafts,
             work,
             |renderer, draft| {
@@ -159,12 +159,12 @@ fn make_records<S: Simd>(simd: S, text: Text<'_>, range: Range<usize>, mut recor
     longest
 }
 
-fn finish(refiner: &Refiner<'_>, bucket: &mut Bucket<'_>, agenda: &mut Agenda) {
+fn finish(refiner: &Refiner<'_>, bucket: &mut Bucket<'_>, desk: &mut Desk) {
     if bucket.records.len() > 1 && !matches!(bucket.step, Step::Done) {
         if !bucket.is_loaded {
             bucket.step = refiner.load(bucket.records, bucket.spare, bucket.step, 1);
         }
-        refiner.finish(bucket.records, bucket.spare, bucket.step, agenda);
+        refiner.finish(bucket.records, bucket.spare, bucket.step, desk);
     }
     bucket.step = Step::Done;
 }

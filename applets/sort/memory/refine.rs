@@ -40,8 +40,13 @@ pub struct Refiner<'a> {
     pub counts_mislead: AtomicBool,
 }
 
-/// The groups still to sort. Kept by each thread from one bucket to the next.
-pub type Agenda = Vec<(Range<usize>, Step)>;
+/// What each thread keeps from one bucket to the next.
+#[derive(Clone, Default)]
+pub struct Desk {
+    /// The groups still to sort.
+    agenda: Vec<(Range<usize>, Step)>,
+    room: Vec<Record>,
+}
 
 impl Refiner<'_> {
     pub fn first_step(&self, key: usize) -> Step {
@@ -69,11 +74,12 @@ impl Refiner<'_> {
     }
 
     /// Sorts `records`, which hold the words of `step`. `spare` is as long.
-    pub fn finish(&self, records: &mut [Record], spare: &mut [Record], step: Step, agenda: &mut Agenda) {
+    pub fn finish(&self, records: &mut [Record], spare: &mut [Record], step: Step, desk: &mut Desk) {
+        let Desk { agenda, room } = desk;
         let (mut group, mut step) = (0..records.len(), step);
         loop {
             if !matches!(step, Step::Done) {
-                word_sort::sort(&mut records[group.clone()]);
+                word_sort::sort_in_cache(&mut records[group.clone()], room);
                 let mut start = group.start;
                 for run in records[group].chunk_by(|one, other| one.word == other.word) {
                     match if run.len() > 1 { self.after(step, run[0].word) } else { Step::Done } {

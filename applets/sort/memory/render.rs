@@ -4,12 +4,10 @@ use pipebox::buffer::Buffer;
 use pipebox::tuning;
 use pipebox::word_sort::Record;
 
-use super::text::{DROPPED, Text};
+use super::text::{DROPPED, SHORT, Text};
 
 /// A draft takes no more lines once it is this long. A longer line is written from where it lies.
 const DRAFT: usize = 512 << 10;
-/// Copying this much takes no call, and so beats copying a short line exactly.
-const SHORT: usize = 32;
 const PREFETCH_AHEAD: usize = 16;
 
 pub struct Renderer<'a> {

@@ -14,6 +14,8 @@ use crate::common::line_table::{LineTable, Tag, Tagger};
 const WORTH_COUNTING: usize = 6;
 /// Input with almost no repeat among this many lines is not counted further.
 const TRIAL: usize = 8 << 10;
+/// Nor is input with few repeats once one line in this many has been seen.
+const SECOND_TRIAL: usize = 24;
 /// The distinct lines are copied, into memory that the records of all lines would have taken.
 const MOST_BYTES_A_LINE: usize = 8;
 
@@ -84,9 +86,10 @@ fn count_part<S: Simd>(
                 }
             }
             seen += tags.len();
+            let least_repeats = if seen < lines / SECOND_TRIAL { 64 } else { 4 };
             pays = firsts.len() <= lines / WORTH_COUNTING
                 && distinct_bytes <= lines * MOST_BYTES_A_LINE
-                && (seen < tuning::scaled(TRIAL) || firsts.len() < seen - seen / 64);
+                && (seen < tuning::scaled(TRIAL) || firsts.len() < seen - seen / least_repeats);
             pays
         },
     );

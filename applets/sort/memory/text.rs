@@ -13,6 +13,9 @@ pub const LARGEST_TEXT: usize = usize::MAX >> (LEN_BITS + SCRATCH_BITS + 1);
 /// The place of a line that `-u` leaves out.
 pub const DROPPED: u64 = u64::MAX;
 
+/// Loading or copying this much takes no call, and so beats handling a shorter line exactly.
+pub const SHORT: usize = 16;
+
 /// A stretch of the text, and how many delimiters it holds.
 #[derive(Clone, Copy, Debug)]
 pub struct Piece {
@@ -62,7 +65,7 @@ impl<'a> Text<'a> {
     #[inline(always)]
     pub fn prefetch(&self, place: u64) {
         prefetch(self.bytes, offset_of(place));
-        prefetch(self.bytes, offset_of(place) + ((place >> SCRATCH_BITS) as usize & LONG));
+        prefetch(self.bytes, offset_of(place) + ((place >> SCRATCH_BITS) as usize & LONG).max(SHORT - 1));
     }
 }
 
