@@ -57,7 +57,13 @@ impl<'a> Batch<'a> {
             input.seek(extent.start + read as u64)?;
             return Ok(true);
         }
-        let read = input.read_to(&mut self.text.try_spare(piece_len)?[..piece_len])?;
+        let is_long = self.text.len() > piece_len;
+        let room = &mut self.text.try_spare(piece_len)?[..piece_len];
+        if is_long {
+            // A page fault within the read would hold the pipe's lock, and stall the writer.
+            room.iter_mut().step_by(4096).for_each(|byte| *byte = 0);
+        }
+        let read = input.read_to(room)?;
         self.admit(read, piece_len);
         Ok(read > 0)
     }

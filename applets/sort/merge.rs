@@ -143,7 +143,12 @@ struct Tree {
     winner: usize,
     /// The loser of each match, level by level from index 1. The streams are the leaves after these.
     losers: Vec<usize>,
+    /// How often in a row the winner has won. From `STREAK` on, only the runner-up is compared with it.
+    streak: usize,
+    runner_up: usize,
 }
+
+const STREAK: usize = 6;
 
 #[inline(always)]
 fn beats<S: Simd>(simd: S, words: &Words<'_>, heads: &[Line<'_>], one: usize, other: usize) -> bool {
@@ -160,18 +165,30 @@ impl Tree {
             (winners[node], losers[node]) =
                 if beats(simd, words, heads, one, other) { (one, other) } else { (other, one) };
         }
-        Self { winner: winners[1], losers }
+        Self { winner: winners[1], losers, streak: 0, runner_up: 0 }
     }
 
     /// Finds the next winner, once the last one's line has changed.
     #[inline(always)]
     fn replay<S: Simd>(&mut self, simd: S, words: &Words<'_>, heads: &[Line<'_>]) {
-        let mut node = (heads.len() + self.winner) / 2;
-        while node > 0 {
+        let (last, leaf) = (self.winner, heads.len() + self.winner);
+        if self.streak == STREAK && beats(simd, words, heads, last, self.runner_up) {
+            return;
+        }
+        let path = (1..=leaf.ilog2()).map(|level| leaf >> level);
+        for node in path.clone() {
             if beats(simd, words, heads, self.losers[node], self.winner) {
                 std::mem::swap(&mut self.losers[node], &mut self.winner);
             }
-            node /= 2;
+        }
+        self.streak = usize::from(self.winner == last && heads.len() > 2) * (self.streak + 1);
+        if self.streak == STREAK {
+            self.runner_up = self.losers[leaf / 2];
+            for node in path.skip(1) {
+                if beats(simd, words, heads, self.losers[node], self.runner_up) {
+                    self.runner_up = self.losers[node];
+                }
+            }
         }
     }
 }

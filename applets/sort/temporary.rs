@@ -15,6 +15,7 @@ use crate::common::cli::{Failure, quote};
 
 /// Each run gets a file of its own while descriptors are plentiful. Later ones are added to those files.
 const MOST_FILES: usize = 32;
+const PLENTY: usize = 4 * MOST_FILES;
 
 struct File {
     descriptor: OwnedFd,
@@ -26,6 +27,7 @@ pub struct Store<'a> {
     pub compressor: Option<&'a [u8]>,
     files: Vec<Arc<File>>,
     runs_written: usize,
+    has_plenty: Option<bool>,
 }
 
 /// Reads the bytes of one run, as they are stored.
@@ -39,7 +41,13 @@ pub struct Run {
 impl<'a> Store<'a> {
     pub fn new(resources: &Resources<'a>) -> Self {
         let folders = resources.folders.iter().map(|folder| folder.to_vec()).collect();
-        Self { folders, compressor: resources.compressor, files: Vec::new(), runs_written: 0 }
+        Self {
+            folders,
+            compressor: resources.compressor,
+            files: Vec::new(),
+            runs_written: 0,
+            has_plenty: None,
+        }
     }
 
     pub fn create_file(&mut self) -> Result<(OwnedFd, Vec<u8>), Failure> {
@@ -57,7 +65,10 @@ impl<'a> Store<'a> {
 
     fn next_file(&mut self) -> Result<Arc<File>, Failure> {
         self.files.retain(|file| Arc::strong_count(file) > 1);
-        if self.files.is_empty() || (self.files.len() < MOST_FILES && fd::free_descriptors(256) == 256) {
+        let plentiful = || fd::free_descriptors(PLENTY) == PLENTY;
+        if self.files.is_empty()
+            || (self.files.len() < MOST_FILES && *self.has_plenty.get_or_insert_with(plentiful))
+        {
             let (descriptor, folder) = self.create_file()?;
             self.files.push(Arc::new(File { descriptor, folder }));
         } else {

@@ -31,16 +31,23 @@ impl<'a> Sieve<'a> {
     #[inline(always)]
     fn sift<S: Simd>(&self, simd: S, bar: &[u8], chunk: &[u8], draft: &mut Buffer<'_>) {
         let (words, mut room) = (Words::new(self.sorter.order, chunk.len()), Vec::new());
-        let (bar, mut start) = (words.line(simd, bar, bar.len(), &mut room), 0);
-        while start < chunk.len() {
-            let rest = &chunk[start..];
-            let len = scan::find(simd, rest, self.sorter.delimiter);
-            if words.compare(simd, &words.line(simd, rest, len, &mut room), &bar).is_lt() {
-                draft.append(&rest[..len]);
-                draft.append(&[self.sorter.delimiter]);
-            }
-            start += len + 1;
-        }
+        let bar = words.line(simd, bar, bar.len(), &mut room);
+        scan::for_line_batches(
+            simd,
+            chunk,
+            0..chunk.len(),
+            self.sorter.delimiter,
+            #[inline(always)]
+            |lines| {
+                for range in lines.iter() {
+                    let line = words.line(simd, &chunk[range.start..], range.end - range.start, &mut room);
+                    if words.compare(simd, &line, &bar).is_lt() {
+                        draft.append(&chunk[range.start..=range.end]);
+                    }
+                }
+                true
+            },
+        );
     }
 }
 
@@ -54,7 +61,7 @@ impl Job for Sieve<'_> {
 
     fn render(&self, (): &mut (), chunk: &[u8], draft: &mut Buffer<'_>) {
         let bar = lock(&self.bar).clone();
-        match bar {
+        match bar.filter(|_| chunk.last() == Some(&self.sorter.delimiter)) {
             Some(bar) => with_simd!(self.sorter.order.level_for(chunk.len()), |simd| self
                 .sift(simd, &bar, chunk, draft)),
             None => draft.append(chunk),

@@ -92,25 +92,33 @@ impl Fields {
         if key.spans_line {
             return 0..len;
         }
-        let start = self.find(simd, key.start, bytes, len);
-        let end = match key.end {
-            None => len,
-            Some(Place { bytes: 0, fields, .. }) => self.end_of(simd, fields.saturating_add(1), bytes, len),
-            Some(place) => self.find(simd, place, bytes, len),
+        let field = self.start_of(simd, key.start.fields, bytes, len);
+        let start = self.within(key.start, field, &bytes[..len]);
+        let Some(place) = key.end else { return start..len };
+        // The search goes on from the key's first field, unless the key ends before that.
+        let (from, fields) =
+            place.fields.checked_sub(key.start.fields).map_or((0, place.fields), |more| (field, more));
+        let (rest, rest_len) = (&bytes[from..], len - from);
+        let end = match place.bytes {
+            0 => from + self.end_of(simd, fields.saturating_add(1), rest, rest_len),
+            _ => self.within(place, from + self.start_of(simd, fields, rest, rest_len), &bytes[..len]),
         };
         start..end.max(start)
     }
 
+    /// Where the field after the first `count` starts.
     #[inline(always)]
-    fn find<S: Simd>(&self, simd: S, place: Place, bytes: &[u8], len: usize) -> usize {
-        let mut at = match place.fields {
+    fn start_of<S: Simd>(&self, simd: S, count: usize, bytes: &[u8], len: usize) -> usize {
+        match count {
             0 => 0,
-            fields => len.min(self.end_of(simd, fields, bytes, len) + usize::from(self.separator.is_some())),
-        };
-        if place.skips_blanks {
-            at += self.blanks.leading(&bytes[at..len]);
+            _ => len.min(self.end_of(simd, count, bytes, len) + usize::from(self.separator.is_some())),
         }
-        at.saturating_add(place.bytes).min(len)
+    }
+
+    #[inline(always)]
+    fn within(&self, place: Place, field: usize, line: &[u8]) -> usize {
+        let blanks = if place.skips_blanks { self.blanks.leading(&line[field..]) } else { 0 };
+        (field + blanks).saturating_add(place.bytes).min(line.len())
     }
 
     #[inline(always)]
