@@ -3,13 +3,22 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
+use std::process::Command;
 
 use fastrand::Rng;
 
-use crate::workloads::SIZES;
+use crate::peers::SYSTEM_PATH;
+use crate::workloads::{ENGLISH, SIZES};
 
 const MIB: usize = 1 << 20;
 const TREE_FILES: usize = 41_000;
+/// Made last. A new name has the inputs made anew.
+const READY: &str = "ready-2";
+const DERIVED: &str = "
+    head -n 1000000 log >log.1m; head -c 32M words >words.32
+    find tree -type f -print0 | sort -z >tree.list
+    awk 'NR % 3' table | sort >left; awk 'NR % 5' table | sort >right
+    for f in left right; do LC_ALL=$ENGLISH sort $f >$f.en; done";
 
 /// Words whose frequencies fall off as those of a language do.
 struct Vocabulary(Vec<String>);
@@ -30,7 +39,7 @@ impl Vocabulary {
 }
 
 pub fn make(folder: &Path) -> io::Result<()> {
-    if folder.join("ready").exists() {
+    if folder.join(READY).exists() {
         return Ok(());
     }
     fs::create_dir_all(folder)?;
@@ -38,7 +47,7 @@ pub fn make(folder: &Path) -> io::Result<()> {
     let vocabulary = Vocabulary::new(rng);
     let source = source(rng, &vocabulary);
     fs::write(folder.join("source"), &source)?;
-    for (name, size) in SIZES {
+    for (name, size) in SIZES.into_iter().chain([("source.64", 64 * MIB)]) {
         fs::write(folder.join(name), &source[..size])?;
     }
     fs::write(folder.join("binary"), binary(rng))?;
@@ -48,8 +57,38 @@ pub fn make(folder: &Path) -> io::Result<()> {
     // A copy, so that dropping it from the cache does not change how the log lies there.
     fs::copy(folder.join("log"), folder.join("log.cold"))?;
     write_tree(&folder.join("tree"), rng, &source)?;
+    write_lines(&folder.join("numbers"), 4_000_000, |_| (rng.u64(..) >> rng.u32(24..=56)).to_string())?;
+    write_lines(&folder.join("keys"), 8_000_000, |_| format!("user-{:x}", (2e6 * rng.f64().powi(2)) as u32))?;
+    write_lines(&folder.join("readings"), 1_000_000, |_| format!("{} {}", rng.u32(..4096), rng.u32(..4096)))?;
+    write_lines(&folder.join("table"), 1_000_000, |index| table_row(index, rng, &vocabulary))?;
+    let mut derive = Command::new("/bin/bash");
+    derive
+        .args(["-ec", DERIVED])
+        .current_dir(folder)
+        .env_clear()
+        .envs([("PATH", SYSTEM_PATH), ("ENGLISH", ENGLISH)]);
+    if !derive.status()?.success() {
+        return Err(io::Error::other("the system's tools could not cut and sort the inputs"));
+    }
     rustix::fs::sync();
-    fs::write(folder.join("ready"), "")
+    fs::write(folder.join(READY), "")
+}
+
+fn write_lines(path: &Path, count: usize, line: impl FnMut(usize) -> String) -> io::Result<()> {
+    let mut file = BufWriter::new(File::create(path)?);
+    (0..count).map(line).try_for_each(|line| writeln!(file, "{line}"))?;
+    file.flush()
+}
+
+/// A number, a name that may have an accent, one of 300 towns, a date and an amount.
+fn table_row(index: usize, rng: &mut Rng, vocabulary: &Vocabulary) -> String {
+    let mut name = || {
+        let word = &vocabulary.0[rng.usize(..30_000)];
+        word[..1].to_uppercase() + &word[1..].replacen('e', "é", 1)
+    };
+    let (first, last, town) = (name(), name(), &vocabulary.0[1000 + rng.usize(..300)]);
+    let (month, day, amount) = (rng.u8(1..=12), rng.u8(1..=28), (rng.f64() * 9.0).exp());
+    format!("{},{first} {last},{town},2025-{month:02}-{day:02},{amount:.2}", index * 7919 % 1_000_003)
 }
 
 /// Indented lines of uneven length, with empty and repeated ones, like program text.

@@ -7,6 +7,7 @@ mod limit;
 mod measure;
 mod page;
 mod peers;
+mod races;
 mod workloads;
 
 use std::path::Path;
@@ -30,6 +31,11 @@ fn race(words: &[&str]) -> io::Result<()> {
     let prefixes: Vec<&str> = words.iter().copied().filter(|word| !word.starts_with('-')).collect();
     let is_chosen =
         |name: &str| prefixes.is_empty() || prefixes.iter().any(|prefix| name.starts_with(prefix));
+    let charset =
+        process::Command::new("locale").arg("charmap").env("LC_ALL", workloads::ENGLISH).output()?;
+    if charset.stdout != b"UTF-8\n" {
+        return Err(io::Error::other(format!("needs the locale {}", workloads::ENGLISH)));
+    }
     let data = Path::new(env!("CARGO_TARGET_TMPDIR")).join("race-inputs");
     if !process::Command::new(env::current_exe()?).arg("make-inputs").arg(&data).status()?.success() {
         return Err(io::Error::other("the inputs could not be made"));
@@ -38,20 +44,21 @@ fn race(words: &[&str]) -> io::Result<()> {
     let mut results = page::Results::default();
     for workload in workloads::MAIN.iter().filter(|workload| is_chosen(workload.name)) {
         eprintln!("{}", workload.name);
-        let standing = arena.race(workload)?;
-        if workload.is_compute_bound {
-            results.restricted.push(arena.race_restricted(&standing)?);
+        let standing = races::whole_machine(&arena, workload)?;
+        if workload.is_typical {
+            results.hindered.push(races::hindered(&arena, &standing)?);
         }
         results.main.push(standing);
     }
     for &command in workloads::BY_SIZE.iter().filter(|_| is_chosen("sizes")) {
         eprintln!("sizes: {command}");
-        results.by_size.push((command, arena.race_sizes(command)?));
+        results.by_size.push((command, races::by_size(&arena, command)?));
     }
     for &command in workloads::COLD.iter().filter(|_| is_chosen("cold")) {
         eprintln!("cold: {command}");
-        results.cold.push((command, arena.race_cold(command)?));
+        results.cold.push((command, races::cold(&arena, command)?));
     }
+    results.hal = is_chosen("hal").then(|| races::hal(&arena)).transpose()?;
     let page = page::render(&results, &arena.peers);
     print!("{page}");
     if words.contains(&"--write-page") {

@@ -1,6 +1,5 @@
 //! Runs commands, checks them against the system's, and times them in turns.
 
-use std::fs::File;
 use std::hash::{DefaultHasher, Hasher};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -10,9 +9,8 @@ use std::{env, mem};
 
 use tempfile::TempDir;
 
-use crate::limit;
 use crate::peers::{self, Peer, SYSTEM_PATH};
-use crate::workloads::{SIZES, Workload};
+use crate::workloads::Workload;
 
 const RUNS: usize = 5;
 /// One timing is enough of a peer that takes more seconds than this.
@@ -23,44 +21,25 @@ const DIGEST_OF_FILES: &str = "find . -type f -print0 | sort -z | xargs -0r cksu
 
 pub struct Arena {
     pub peers: Vec<Peer>,
-    data: PathBuf,
+    pub data: PathBuf,
     scratch: PathBuf,
     _links: TempDir,
 }
 
 #[derive(Clone)]
-struct Entrant {
-    name: &'static str,
+pub struct Entrant {
+    pub name: &'static str,
     command: String,
     search_path: String,
     samples: Vec<f64>,
 }
 
-struct Run {
+pub struct Run {
     seconds: f64,
-    peak_kib: i64,
-    output_len: u64,
+    pub peak_kib: i64,
+    pub output_len: u64,
     /// The status, and if asked for, a hash of the output and of the files left.
     result: (i32, u64),
-}
-
-/// Median seconds.
-pub struct Standing {
-    pub workload: &'static Workload,
-    pub ours: f64,
-    pub system: f64,
-    pub best_peer: (&'static str, f64),
-    pub limit: f64,
-    pub peak_kib: i64,
-    pub left_out: Vec<&'static str>,
-    result: (i32, u64),
-}
-
-/// Times faster, with less than the whole machine.
-pub struct Restricted {
-    pub name: &'static str,
-    pub avx2_on_one_core_over_best_peer: f64,
-    pub portable_over_system: f64,
 }
 
 impl Arena {
@@ -70,96 +49,20 @@ impl Arena {
         Ok(Self { peers: peers::find(links.path())?, data, scratch, _links: links })
     }
 
-    pub fn race(&self, workload: &'static Workload) -> io::Result<Standing> {
-        let all = self.entrants(workload);
-        let (mut entrants, first) = self.qualify(&all)?;
-        let left_out = all
-            .iter()
-            .map(|entrant| entrant.name)
-            .filter(|&name| entrants.iter().all(|entrant| entrant.name != name))
-            .collect();
-        let (contestants, floors) = (entrants.len(), limit::commands(workload.floor, first.output_len)?);
-        entrants.extend(floors.concat().into_iter().map(|command| Entrant {
-            name: "limit",
-            command,
-            search_path: SYSTEM_PATH.into(),
-            samples: Vec::new(),
-        }));
-        let medians = self.medians(&entrants, || Ok(()))?;
-        let mut floor_medians = medians[contestants..].iter().copied();
-        let limit = floors
-            .iter()
-            .map(|ways| floor_medians.by_ref().take(ways.len()).fold(f64::MAX, f64::min))
-            .fold(0.0, f64::max);
-        let best_peer = (1..contestants)
-            .map(|index| (entrants[index].name, medians[index]))
-            .min_by(|a, b| a.1.total_cmp(&b.1));
-        let best_peer = best_peer.expect("the system is a peer");
-        Ok(Standing {
-            workload,
-            ours: medians[0],
-            system: medians[1],
-            best_peer,
-            limit,
-            peak_kib: first.peak_kib,
-            result: first.result,
-            left_out,
-        })
-    }
-
-    /// Only pipebox is held back, which can only understate its lead.
-    pub fn race_restricted(&self, standing: &Standing) -> io::Result<Restricted> {
-        let ours = |setup: &str| -> io::Result<f64> {
-            let restricted = entrant(&self.peers[0], &format!("{setup}; {}", standing.workload.command));
-            if self.run(&restricted, true)?.result != standing.result {
-                return Err(io::Error::other(format!("pipebox's result is wrong: {}", restricted.command)));
-            }
-            Ok(self.medians(&[restricted], || Ok(()))?[0])
-        };
-        Ok(Restricted {
-            name: standing.workload.name,
-            avx2_on_one_core_over_best_peer: standing.best_peer.1
-                / ours("taskset -pc 0 $$ >/dev/null; export PIPEBOX_CPU=avx2")?,
-            portable_over_system: standing.system / ours("export PIPEBOX_CPU=portable")?,
-        })
-    }
-
-    /// Times faster than the system, at each size.
-    pub fn race_sizes(&self, command: &str) -> io::Result<Vec<f64>> {
-        let at_size = |&(file, size): &(&str, usize)| {
-            let calls = ((8 << 20) / size).clamp(2, 60);
-            self.over_system(&format!("for i in {{1..{calls}}}; do {command} {file}; done"), || Ok(()))
-        };
-        SIZES.iter().map(at_size).collect()
-    }
-
-    pub fn race_cold(&self, command: &str) -> io::Result<f64> {
-        let log = File::open(self.data.join("log.cold"))?;
-        self.over_system(&format!("{command} log.cold"), || {
-            Ok(rustix::fs::fadvise(&log, 0, None, rustix::fs::Advice::DontNeed)?)
-        })
-    }
-
-    fn over_system(&self, command: &str, before_each: impl Fn() -> io::Result<()>) -> io::Result<f64> {
-        let entrants: Vec<_> = self.peers[..2].iter().map(|peer| entrant(peer, command)).collect();
-        let medians = self.medians(&self.qualify(&entrants)?.0, before_each)?;
-        Ok(medians[1] / medians[0])
-    }
-
     /// pipebox, the system, and the peers that have the job.
-    fn entrants(&self, workload: &Workload) -> Vec<Entrant> {
-        let applet = workload.name.split('-').next().filter(|&applet| applet != "start").unwrap_or("cat");
+    pub fn entrants(&self, workload: &Workload) -> Vec<Entrant> {
         let spelling = |name| workload.rivals.iter().find(|rival| rival.0 == name).map(|rival| rival.1);
         let command_of = |peer: &Peer| {
             let has_job = matches!(peer.name, "pipebox" | "system")
-                || (peer.has(applet) && spelling("system").is_none());
+                || (peer.has(workload.applet()) && spelling("system").is_none());
             spelling(peer.name).or(has_job.then_some(workload.command))
         };
-        self.peers.iter().filter_map(|peer| Some(entrant(peer, command_of(peer)?))).collect()
+        let entrants = self.peers.iter().filter_map(|peer| Some(Entrant::of(peer, command_of(peer)?)));
+        entrants.map(|entrant| entrant.after(&format!("export LC_ALL={}", workload.locale))).collect()
     }
 
     /// Those whose result is the system's, and pipebox's run. It is an error if pipebox is not among them.
-    fn qualify(&self, entrants: &[Entrant]) -> io::Result<(Vec<Entrant>, Run)> {
+    pub fn qualify(&self, entrants: &[Entrant]) -> io::Result<(Vec<Entrant>, Run)> {
         let mut runs =
             entrants.iter().map(|entrant| self.run(entrant, true)).collect::<io::Result<Vec<_>>>()?;
         let right = runs[1].result;
@@ -179,7 +82,7 @@ impl Arena {
         Ok((qualified.collect(), runs.swap_remove(0)))
     }
 
-    fn medians(
+    pub fn medians(
         &self,
         entrants: &[Entrant],
         before_each: impl Fn() -> io::Result<()>,
@@ -219,8 +122,20 @@ impl Arena {
     }
 }
 
-fn entrant(peer: &Peer, command: &str) -> Entrant {
-    Entrant { name: peer.name, command: command.into(), search_path: peer.search_path(), samples: Vec::new() }
+impl Entrant {
+    pub fn of(peer: &Peer, command: &str) -> Self {
+        Self {
+            name: peer.name,
+            command: command.into(),
+            search_path: peer.search_path(),
+            samples: Vec::new(),
+        }
+    }
+
+    /// The same, with `setup` run first and no timing so far.
+    pub fn after(&self, setup: &str) -> Self {
+        Self { command: format!("{setup}; {}", self.command), samples: Vec::new(), ..self.clone() }
+    }
 }
 
 fn bash(script: &str, search_path: &str, folder: &Path) -> Command {

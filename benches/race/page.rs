@@ -2,26 +2,24 @@
 
 use std::{fs, thread};
 
-use crate::measure::{Restricted, Standing};
 use crate::peers::Peer;
-use crate::workloads::SIZES;
+use crate::races::{Hindered, Standing};
+use crate::workloads::{ENGLISH, SIZES};
 
 #[derive(Default)]
 pub struct Results {
     pub main: Vec<Standing>,
-    pub restricted: Vec<Restricted>,
+    pub hindered: Vec<Hindered>,
+    pub hal: Option<f64>,
     pub by_size: Vec<(&'static str, Vec<f64>)>,
     pub cold: Vec<(&'static str, f64)>,
 }
 
 pub fn render(results: &Results, peers: &[Peer]) -> String {
-    let restricted = |row: &Restricted| {
-        format!(
-            "{} | {} | {}",
-            row.name,
-            ratio(row.avx2_on_one_core_over_best_peer),
-            ratio(row.portable_over_system)
-        )
+    let hindered = |row: &Hindered| {
+        let ratios =
+            [row.busy_over_peer, row.busy_over_one_thread, row.one_core_over_peer, row.portable_over_system];
+        format!("{} | {} | {}", row.name, row.peer, ratios.map(ratio).join(" | "))
     };
     let by_size = |(command, ratios): &(&str, Vec<f64>)| {
         format!("`{command}` | {}", ratios.iter().map(|&times| ratio(times)).collect::<Vec<_>>().join(" | "))
@@ -36,12 +34,13 @@ pub fn render(results: &Results, peers: &[Peer]) -> String {
             ),
         ),
         (
-            "{restricted}",
+            "{hindered}",
             table(
-                "Workload | AVX2, one core: fastest peer | Portable: system",
-                results.restricted.iter().map(restricted),
+                "Workload | Peer | Busy | Busy, one thread | One core | Portable",
+                results.hindered.iter().map(hindered),
             ),
         ),
+        ("{hal}", results.hal.map_or("?".into(), |seconds| format!("{:.0}", seconds * 1000.0))),
         (
             "{sizes}",
             table(
@@ -86,9 +85,10 @@ fn table(heading: &str, rows: impl Iterator<Item = String>) -> String {
 
 fn main_row(standing: &Standing) -> String {
     let over = |seconds: f64| ratio(seconds / standing.ours);
+    let in_locale = if standing.workload.locale == ENGLISH { " in en_US" } else { "" };
     let cells = [
         standing.workload.name.into(),
-        format!("`{}`", standing.workload.command.replace('|', "\\|")),
+        format!("`{}`{in_locale}", standing.workload.command.replace('|', "\\|")),
         format!("{:.0}", standing.ours * 1000.0),
         over(standing.system),
         format!("{} {}", over(standing.best_peer.1), standing.best_peer.0),

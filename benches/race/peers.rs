@@ -6,7 +6,6 @@ use std::process::Command;
 use std::{env, fs, io};
 
 pub const SYSTEM_PATH: &str = "/usr/bin:/bin";
-const APPLETS: [&str; 8] = ["cat", "cp", "uniq", "hexdump", "line", "wc", "head", "tail"];
 
 pub struct Peer {
     pub name: &'static str,
@@ -26,13 +25,17 @@ impl Peer {
 
 /// pipebox, the system, and then whichever others are on `PATH`.
 pub fn find(links: &Path) -> io::Result<Vec<Peer>> {
-    let every_applet = |program: &str| APPLETS.map(|applet| (applet, program.to_owned())).to_vec();
+    let ours = env!("CARGO_BIN_EXE_pipebox");
+    let listed = String::from_utf8_lossy(&Command::new(ours).arg("--list").output()?.stdout).into_owned();
+    let each = |program: &dyn Fn(&str) -> String| -> Vec<_> {
+        listed.lines().map(|applet| (applet, program(applet))).collect()
+    };
     let candidates = [
-        ("pipebox", every_applet(env!("CARGO_BIN_EXE_pipebox"))),
-        ("system", APPLETS.map(|applet| (applet, format!("/usr/bin/{applet}"))).to_vec()),
-        ("busybox", every_applet("busybox")),
-        ("uutils", every_applet("coreutils")),
-        ("fcoreutils", APPLETS.map(|applet| (applet, format!("f{applet}"))).to_vec()),
+        ("pipebox", each(&|_| ours.into())),
+        ("system", each(&|applet| format!("/usr/bin/{applet}"))),
+        ("busybox", each(&|_| "busybox".into())),
+        ("uutils", each(&|_| "coreutils".into())),
+        ("fcoreutils", each(&|applet| format!("f{applet}"))),
         ("huniq", vec![("huniq", "huniq".into())]),
         ("cpz", vec![("cpz", "cpz".into())]),
     ];
