@@ -9,10 +9,15 @@ mod hosts;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+const AT_THE_TOP: [&str; 3] = ["README.md", "CONTRIBUTING.md", "CHANGELOG.md"];
 const NEEDS_PARALLEL: &str = "docs/large-inputs.md";
 
 fn pages() -> Vec<PathBuf> {
-    fs::read_dir("docs").unwrap().map(|entry| entry.unwrap().path()).chain(["README.md".into()]).collect()
+    fs::read_dir("docs")
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .chain(AT_THE_TOP.map(PathBuf::from))
+        .collect()
 }
 
 /// Returns how many commands the page has.
