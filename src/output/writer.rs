@@ -212,9 +212,12 @@ impl Sink {
     fn note_carried(&mut self, count: u64, in_this_send: u64) {
         // A short run need not ask what its output is.
         let is_long = self.bytes_offered.max(in_this_send) > GATHER as u64;
-        if is_long && !self.width.is_busy() && self.file_type() == Some(FileType::Fifo) {
+        if is_long && self.file_type() == Some(FileType::Fifo) {
+            let was_busy = self.width.is_busy();
             self.width.carried(self.descriptor.as_fd(), count);
-            self.staging = self.width.is_busy().then(Staging::new).flatten();
+            if self.width.is_busy() && !was_busy {
+                self.staging = Staging::new();
+            }
         }
     }
 }
