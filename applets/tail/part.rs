@@ -1,6 +1,8 @@
 //! Prints the part of one input that the options ask for.
 
 use std::os::fd::AsFd;
+use std::sync::LazyLock;
+use std::time::{Duration, Instant};
 
 use pipebox::input::Input;
 use pipebox::io_error::IoError;
@@ -63,6 +65,9 @@ pub fn print_without_waiting(
     options: &Options<'_>,
     out: &mut Output<'_>,
 ) -> Result<(), IoError> {
+    // Writers that started with tail, as in `tail -f <(a) <(b)`, get one moment between them to come in order.
+    static GRACE_ENDS: LazyLock<Instant> = LazyLock::new(|| Instant::now() + Duration::from_millis(100));
+    fd::is_readable_within(input.as_fd(), GRACE_ENDS.saturating_duration_since(Instant::now()));
     read_without_waiting(input, out)?;
     let bytes = input.buffered();
     match (options.part, options.common.unit()) {
