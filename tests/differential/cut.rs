@@ -32,7 +32,10 @@ pub fn draw(rng: &mut Rng) -> Option<Case> {
     let counts_characters = case.is_utf8() && (kind == "-c" || case.has("-n")) && !case.input.is_ascii();
     let may_leave_no_field =
         kind == "-f" && case.has("--complement") && list.split([',', ' ']).any(|range| range.ends_with('-'));
+    let may_end_in_delimiter =
+        kind == "-f" && case.has("-z") && case.input.last().is_some_and(|last| b"ab\t\r\n".contains(last));
     case.arguments.splice(..0, [kind.into(), list.into()]);
-    // 9.1 knew only bytes, and went by lines even if no field was left.
-    (!counts_characters && !may_leave_no_field).then_some(case)
+    // 9.1 knew only bytes, and went by lines even if no field was left. Under -z it did not end a last
+    // line that stopped at its first delimiter.
+    (!counts_characters && !may_leave_no_field && !may_end_in_delimiter).then_some(case)
 }
