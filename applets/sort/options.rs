@@ -12,7 +12,7 @@ use crate::common::cli::{Args, Failure, Token, quote};
 #[derive(Default)]
 pub struct Options<'a> {
     /// As typed, without what they inherit.
-    typed_keys: Vec<KeySpec>,
+    pub typed_keys: Vec<KeySpec>,
     pub letters: Letters,
     pub separator: Option<u8>,
     pub stable: bool,

@@ -55,8 +55,10 @@ impl Locale {
             ascii @ 0..0x80 => Decoded::Character(ascii.into(), 1),
             _ if self.charset == Charset::Utf8 => match bstr::decode_utf8(bytes) {
                 (Some(character), len) => Decoded::Character(character.into(), len),
-                // The C library also takes the old forms for values past U+10FFFF.
-                (None, len) if len == bytes.len() || bytes[0] >= 0xf4 => decode_with_libc(bytes),
+                // The C library judges a character only once it is whole, and takes values past U+10FFFF.
+                _ if bytes.len() < bytes[0].leading_ones() as usize || bytes[0] >= 0xf4 => {
+                    decode_with_libc(bytes)
+                }
                 (None, _) => Decoded::Invalid,
             },
             byte if self.charset == Charset::SingleByte => match btowc(byte.into()) {

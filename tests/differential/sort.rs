@@ -59,6 +59,10 @@ pub fn case(rng: &mut Rng) -> Option<Case> {
             uses(&['V']) && holds(if shifts_keys { has_suffix } else { has_suffix_as_field }),
             "a whole key could be a suffix",
         ),
+        (
+            (uses(&['n', 'h']) || way.contains('n')) && holds(has_high_group_mark),
+            "0x80 stood for a missing group mark, and 0xA0 was never one",
+        ),
         (way == "--debug" && uses(&['n', 'g', 'h']), "the note on numbers was worded differently"),
     ];
     (!known_differences.iter().any(|known| known.0)).then_some(case)
@@ -70,4 +74,8 @@ fn has_suffix(text: &[u8]) -> bool {
 
 fn has_suffix_as_field(text: &[u8]) -> bool {
     text.split(|byte| b"\n\0 \t:,".contains(byte)).any(|field| has_suffix(&field[..field.len().min(2)]))
+}
+
+fn has_high_group_mark(text: &[u8]) -> bool {
+    text.windows(2).any(|pair| matches!(pair, [0x80 | 0xa0, b'0'..=b'9' | b'.' | b',']))
 }

@@ -4,7 +4,7 @@ use std::fs;
 
 use crate::common;
 use crate::rows::Pace;
-use crate::subjects::{FROM_FILE, LARGE, ROUTES, Route, for_each_reading_trial, for_each_trial};
+use crate::subjects::{FROM_FILE, LARGE, ROUTES, Route, for_each_reading_trial, for_each_trial, text};
 
 fn injecting(specifications: &[&str]) -> String {
     let options: String =
@@ -82,13 +82,15 @@ fn an_unreadable_part_of_a_file_is_reported() {
     let cut = "stat disk/input; truncate -s 8M image; losetup --set-capacity $(findmnt -no SOURCE disk)";
     on_system(cut).current_dir(&mounted.0).assert().success();
     let damaged = mounted.0.path().join("disk/input");
+    // About 6 MiB are left, less what the kernel's read-ahead loses with the end.
+    let readable = [&LARGE[..], &text(5 << 19)].concat();
     for_each_reading_trial(&FROM_FILE, |trial| {
         let output = trial.command("exec", "").stdin(fs::File::open(&damaged).unwrap()).output().unwrap();
         trial.expect_failure(&output, "Input/output error");
         assert!(!output.stdout.contains(&0));
-        // Over 6 MiB can be read, and whoever salvages a disk wants them.
+        // Whoever salvages a disk wants what can be read.
         if trial.subject.pace > Pace::AtEnd {
-            assert!(output.stdout.len() >= trial.subject.expected(&LARGE.repeat(2)).len());
+            assert!(output.stdout.len() >= trial.subject.expected(&readable).len());
         }
     });
 }

@@ -92,9 +92,10 @@ fn about_unused_letters(keys: &[KeySpec], options: &Options<'_>) {
     let mut unused = keys
         .iter()
         .fold(options.letters, |unused, key| unused.without(key.letters.without(Letters::of(b"b"))));
-    if keys.iter().any(|key| key.start.skips_blanks)
-        && keys.iter().any(|key| key.end.is_none_or(|end| end.skips_blanks))
-    {
+    let typed = || options.typed_keys.iter();
+    let skips_both = typed().any(|key| key.start.skips_blanks)
+        && typed().any(|key| key.end.is_some_and(|end| end.skips_blanks));
+    if skips_both || !options.has_typed_keys() || typed().any(|key| key.letters == Letters::default()) {
         unused = unused.without(Letters::of(b"b"));
     }
     let has_last_resort = keys.is_empty() || !(options.stable || options.unique);
