@@ -1,6 +1,7 @@
 //! The binary's parsers, compiled as a library so that the fuzz targets can call them.
 
 #![allow(dead_code, reason = "the rest of the binary is left out")]
+#![allow(clippy::should_implement_trait, reason = "these items are public only here")]
 
 #[macro_use]
 #[path = "../../applets/common"]
