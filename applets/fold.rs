@@ -1,5 +1,7 @@
 //! fold: breaks lines that are wider than a limit.
 
+use std::hint::select_unpredictable;
+
 use clap::Command;
 use pipebox::fields::next_character;
 use pipebox::simd::{LANES, Simd, first_lanes};
@@ -142,21 +144,23 @@ impl Typesetter for Folder {
         sheet.mark = sheet.mark.filter(|&mark| sheet.end() - mark < MOST_TENTATIVE);
         let vector = simd.load_padded(text);
         let narrow = columns::narrow_lanes(simd, vector).trailing_ones() as usize;
-        let count = self.width.saturating_sub(line.column).min(narrow as u64) as usize;
-        let spaces = if self.breaks_at_blanks { simd.matches(vector, b' ') & first_lanes(count) } else { 0 };
-        let through_last_space = LANES - spaces.leading_zeros() as usize;
-        let (overflows, ends) = (count < narrow, text.get(count) == Some(&b'\n'));
+        let room = self.width.saturating_sub(line.column).min(LANES as u64) as usize;
+        let spaces = if self.breaks_at_blanks { simd.matches(vector, b' ') & first_lanes(room) } else { 0 };
+        let (newline, count) = (simd.matches(vector, b'\n').trailing_zeros() as usize, room.min(narrow));
+        let through_last = |spaces: u64| LANES - spaces.leading_zeros() as usize;
         line.last_width = if count > 0 { 1 } else { line.last_width };
         // The usual end of a line: its own newline, or a break that needs nothing moved.
-        if ends | (overflows & (spaces != 0)) {
-            let len = if ends { count } else { through_last_space };
+        if ((newline == count) & (newline < LANES)) | ((room < narrow) & (spaces != 0)) {
+            // The next load waits for this, so it does not depend on `count`.
+            let ends = newline <= room;
+            let len = select_unpredictable(ends, newline, through_last(spaces));
             sheet.push_lanes(simd, vector, len);
             sheet.push(b"\n");
             (*line, sheet.mark) = (line.next(), None);
             return len + usize::from(ends);
         }
-        if spaces != 0 {
-            sheet.mark = Some(sheet.end() + through_last_space);
+        if let spaces @ 1.. = spaces & first_lanes(count) {
+            sheet.mark = Some(sheet.end() + through_last(spaces));
         }
         sheet.push_lanes(simd, vector, count);
         (line.column, line.is_begun) = (line.column + count as u64, line.is_begun || count > 0);
