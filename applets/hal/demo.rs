@@ -72,9 +72,19 @@ pub fn draw(board: &mut Board<'_>, channels: &[Channel], screen: BorrowedFd<'_>)
     canvas.text + "\n"
 }
 
+/// By its series, for an angle within half a turn of 0. `f32::cos` would have every applet load libm.
+fn cosine(angle: f32) -> f32 {
+    (1..10u16).rev().fold(1.0, |rest, n| 1.0 - angle * angle / f32::from(2 * n * (2 * n - 1)) * rest)
+}
+
 /// Two periods of a sine and then a ramp, all at full scale.
 fn waveform(ticks: usize) -> Vec<Reading> {
-    let level = |time: f32| if time < 2.0 { (1.0 - (time * TAU).cos()) / 2.0 } else { time - 2.0 };
+    let wave = |phase: f32| (1.0 + cosine((phase - 0.5) * TAU)) / 2.0;
+    let level = |time: f32| match time {
+        ..1.0 => wave(time),
+        1.0..2.0 => wave(time - 1.0),
+        _ => time - 2.0,
+    };
     (0..ticks)
         .map(|tick| level(3.0 * tick as f32 / (ticks - 1) as f32))
         .map(|level| Reading::from_low_bits((level * f32::from(Reading::MAX.get())) as u16))

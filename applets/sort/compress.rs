@@ -20,6 +20,7 @@ pub struct Packer<'a> {
 impl<'a> Packer<'a> {
     /// `None`, after a warning, if the program cannot be run. Sorting goes on without it.
     pub fn start(program: &'a [u8], file: BorrowedFd<'_>) -> Option<Self> {
+        process::keep_child_statuses();
         let start =
             |file| Command::new(OsStr::from_bytes(program)).stdin(Stdio::piped()).stdout(file).spawn();
         let warn = |error: &io::Error| {

@@ -104,6 +104,9 @@ fn a_compressor_is_used_done_without_or_reported() {
     sort("exit 1").code(2).stderr("sort: './pack' [-d] terminated abnormally\n");
     sort("exit 0").code(2).stderr(contains("./pack"));
     sort("[ $# = 0 ] && exec cat; head -n 9; exit 3").code(2).stderr(contains("terminated abnormally"));
+    run_script("seq 20000 >f; printf '#!/bin/sh\\ncat' >pack; chmod +x pack; env --ignore-signal=CHLD sort -n -S100k --compress-program=./pack f | cmp - f")
+        .success()
+        .stderr("");
     run_script("seq 20000 >f; sort -n -S100k --compress-program=missing f | cmp - f")
         .success()
         .stderr("sort: could not run compress program 'missing': No such file or directory\n");
