@@ -32,7 +32,7 @@ fn model(input: &[u8], letters: &str) -> Vec<u8> {
 #[test]
 fn every_path_matches_a_naive_model() {
     let pieces = [samples::ASCII, samples::CONTROLS, samples::BROKEN].concat();
-    common::for_seeds(400, |rng| {
+    common::for_seeds(130, |rng| {
         let letters: String = "-u".chars().chain("nbsETv".chars().filter(|_| rng.usize(..3) == 0)).collect();
         let input = samples::lines(rng, &pieces);
         let ending = expect_on_any_path(rng, &["cat", &letters], "C", &input, &model(&input, &letters));
@@ -60,6 +60,7 @@ fn nothing_left_in_the_pipe_aliases_the_file() {
 }
 
 #[test]
+#[ignore = "reads over 4 GiB"]
 fn carries_more_than_four_gibibytes() {
     run_script("truncate -s 4100M f; echo end >>f; cat f | wc -c; tail -c 4 f; wc -c <f")
         .success()

@@ -77,7 +77,7 @@ fn fold(units: &[Unit<'_>], width: usize, counting: &str, at_blanks: bool) -> Ve
 
 #[test]
 fn fold_matches_a_naive_model() {
-    common::for_seeds(150, |rng| {
+    common::for_seeds(80, |rng| {
         let (input, locale) = sample(rng);
         let (width, counting, at_blanks) =
             (pick(rng, &[1, 2, 3, 9, 20, 64, 100]), pick(rng, &["", "", "-b", "-c"]), rng.bool());

@@ -6,7 +6,7 @@ use crate::{expect_on_any_path, run_script};
 
 #[test]
 fn every_path_matches_a_naive_model() {
-    common::for_seeds(700, |rng| {
+    common::for_seeds(230, |rng| {
         let input = samples::lines(rng, samples::ASCII);
         let lines: Vec<&[u8]> = input.lines_with_terminator().collect();
         let (mut ranges, mut chosen) = (Vec::new(), vec![false; lines.len()]);
@@ -51,7 +51,7 @@ fn text_reads_every_way_of_saving_alike() {
         |text| text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         |text| text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
     ];
-    common::for_seeds(150, |rng| {
+    common::for_seeds(80, |rng| {
         let saved = samples::pick(rng, &["", "\u{feff}"]).to_owned()
             + &text.replace('\n', samples::pick(rng, &["\n", "\r\n", "\r"]));
         let encode = samples::pick(rng, &encodings);

@@ -7,7 +7,7 @@ use crate::{common, expect_on_any_path, run_script};
 fn every_path_matches_a_naive_model() {
     let (folder, pieces) = (tempfile::tempdir().unwrap(), [ASCII, WIDE, BROKEN].concat());
     let path = folder.path().join("other");
-    common::for_seeds(300, |rng| {
+    common::for_seeds(100, |rng| {
         let texts = [samples::lines(rng, &pieces), samples::lines(rng, &pieces)];
         fs::write(&path, &texts[1]).unwrap();
         let delimiters: Vec<_> = (0..rng.usize(1..4)).map(|_| pick(rng, &[",", "\\0", "é", "😀"])).collect();

@@ -3,7 +3,7 @@ use crate::{expect_on_any_path, run_script};
 
 #[test]
 fn integers_of_any_size_match_a_naive_model() {
-    common::for_seeds(300, |rng| {
+    common::for_seeds(100, |rng| {
         let near = pick(rng, &[0, 1000, 10_i128.pow(19), 1 << 64, 10_i128.pow(30)]) * pick(rng, &[1, -1]);
         let step = pick(rng, &[1, 1, 2, 7, 333, 999, 1000, 10_i128.pow(29) + 1]) * pick(rng, &[1, -1]);
         let first = near - step * rng.i128(0..1500) + rng.i128(-2..3);

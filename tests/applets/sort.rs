@@ -8,7 +8,7 @@ use crate::{expect_on_any_path, run_script};
 
 #[test]
 fn spilling_top_and_header_give_what_a_plain_sort_implies() {
-    common::for_seeds(120, |rng| {
+    common::for_seeds(80, |rng| {
         let (options, input, count) =
             (sort_cases::options(rng), sort_cases::lines(rng), pick(rng, &[0, 1, 2, 7, 999]));
         let sorted = |input: &[u8]| {

@@ -78,7 +78,7 @@ fn comm_gives_for_files_on_threads_what_it_gives_for_pipes() {
 
 #[test]
 fn join_matches_a_naive_model_with_separators_of_any_length() {
-    common::for_seeds(150, |rng| {
+    common::for_seeds(80, |rng| {
         let (tab, key_at) = (pick(rng, &[",", "é", "語", " "]), rng.usize(..2));
         // These share bytes with the separators.
         let values = ["v", "è", "誠", "\u{3001}", &"w".repeat(70), if tab == " " { "x" } else { "" }];

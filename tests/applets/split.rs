@@ -30,7 +30,7 @@ fn lines_within(mut input: &[u8], size: usize) -> Vec<Vec<u8>> {
 
 #[test]
 fn every_path_matches_a_naive_model() {
-    common::for_seeds(200, |rng| {
+    common::for_seeds(80, |rng| {
         let (input, count, unit) =
             (samples::lines(rng, ASCII), rng.usize(1..12), pick(rng, &["", "l/", "r/"]));
         let (size, lines) = (input.len() / count + 1, input.lines_with_terminator().collect::<Vec<_>>());

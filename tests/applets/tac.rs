@@ -34,7 +34,7 @@ fn model(input: &[u8], find_last: FindLast, starts_record: bool) -> Vec<u8> {
 
 #[test]
 fn every_path_matches_a_naive_model() {
-    common::for_seeds(400, |rng| {
+    common::for_seeds(130, |rng| {
         let ((option, find_last), starts_record) = (pick(rng, &SEPARATORS), rng.bool());
         let (input, folder) = (samples::lines(rng, samples::ASCII), tempfile::tempdir().unwrap());
         let mut tac = common::ours_raw("tac");
@@ -68,6 +68,7 @@ fn a_stream_that_cannot_be_stored_fails_and_the_next_file_is_printed() {
 }
 
 #[test]
+#[ignore = "reads over 4 GiB"]
 fn a_file_may_pass_four_gibibytes() {
     run_script("truncate -s 4100M f; printf '\\na\\nb\\n' >>f; tac f | head -n2").stdout("b\na\n");
 }

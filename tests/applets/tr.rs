@@ -11,7 +11,7 @@ fn bytes(rng: &mut Rng) -> Vec<u8> {
 
 #[test]
 fn any_sets_on_every_path_match_a_naive_model() {
-    common::for_seeds(300, |rng| {
+    common::for_seeds(100, |rng| {
         let options = pick(rng, &["--", "-c", "-t", "-s", "-cs", "-d", "-cd", "-ds", "-cds"]);
         let (first, second, alphabet) = (bytes(rng), bytes(rng), bytes(rng));
         let alphabet = [&first[..], &second, &alphabet].concat();

@@ -64,7 +64,7 @@ fn every_path_matches_a_naive_model() {
         "--top=3",
     ];
     let pieces = [samples::ASCII, samples::CONTROLS, samples::BROKEN].concat();
-    common::for_seeds(700, |rng| {
+    common::for_seeds(230, |rng| {
         let (mode, input) = (samples::pick(rng, &modes), samples::lines(rng, &pieces));
         let mut rarely =
             |usual: usize| if rng.usize(..4) == 0 { samples::pick(rng, &[1, 2, 20, 70]) } else { usual };

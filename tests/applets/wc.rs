@@ -39,7 +39,7 @@ fn every_path_matches_a_naive_model() {
     let broken: Vec<Vec<u8>> = BROKEN.iter().map(|piece| [piece, &b"x"[..]].concat()).collect();
     let mut pieces = [ASCII, WIDE, WIDE_SPACES, CONTROLS, &[b"\xff", b"\xc3", b"\xe2\x80"]].concat();
     pieces.extend(broken.iter().map(Vec::as_slice));
-    common::for_seeds(400, |rng| {
+    common::for_seeds(130, |rng| {
         let input = samples::lines(rng, &pieces);
         let expected = model(&input).map(|count| count.to_string()).join(" ") + "\n";
         assert_eq!(

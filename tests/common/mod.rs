@@ -139,6 +139,14 @@ pub fn random_tuning(rng: &mut Rng) -> Vec<(&'static str, &'static str)> {
     ]
 }
 
+fn setting(name: &str, default: u64) -> u64 {
+    env::var(name).map_or(default, |value| value.parse().unwrap())
+}
+
+pub fn scale() -> u64 {
+    setting("PIPEBOX_TEST_SCALE", 1)
+}
+
 /// Runs `case` with `usual` seeded generators. `PIPEBOX_TEST_SCALE` multiplies that number, and
 /// `PIPEBOX_TEST_SEED` moves the first seed. A failure prints the seed that repeats it.
 pub fn for_seeds(usual: u64, mut case: impl FnMut(&mut Rng)) {
@@ -150,9 +158,8 @@ pub fn for_seeds(usual: u64, mut case: impl FnMut(&mut Rng)) {
             }
         }
     }
-    let setting = |name, default| env::var(name).map_or(default, |value| value.parse::<u64>().unwrap());
     let first = setting("PIPEBOX_TEST_SEED", 0);
-    for seed in first..first + usual * setting("PIPEBOX_TEST_SCALE", 1) {
+    for seed in first..first + usual * scale() {
         let _reporter = NamesSeedOnPanic(seed);
         case(&mut Rng::with_seed(seed));
     }

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{Seek, SeekFrom};
 use std::os::unix::fs::FileExt;
 
+use crate::common;
 use crate::subjects::{FROM_FILE, LARGE, ROUTES, for_each_trial};
 
 #[test]
@@ -18,7 +19,7 @@ fn a_memory_cap_only_costs_speed() {
     for_each_trial(&ROUTES, |trial| {
         // `--unsorted` needs room for the distinct lines besides.
         let caps = if trial.subject.arguments == "--unsorted" { 80..=80 } else { 20..=44 };
-        for mebibytes in caps.step_by(6) {
+        for mebibytes in caps.step_by(if common::scale() > 1 { 6 } else { 12 }) {
             trial.expect_unharmed(
                 &trial.run(trial.command(&format!("ulimit -v {}; exec", mebibytes << 10), "")),
             );

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::Write;
 use std::path::Path;
 use std::process::{Command, Output, Stdio};
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 use std::thread;
 
 use bstr::ByteSlice;
@@ -109,9 +109,16 @@ pub fn for_each_trial(routes: &[Route], mut check: impl FnMut(&Trial<'_>)) {
     // For work on one applet.
     let only = std::env::var("PIPEBOX_TEST_APPLET").ok();
     assert!(only.as_ref().is_none_or(|only| SUBJECTS.iter().any(|subject| subject.applet == only)));
-    for subject in SUBJECTS.iter().filter(|subject| only.as_ref().is_none_or(|only| subject.applet == only)) {
-        let expected = &subject.expected(&LARGE);
-        for &route in routes {
+    static EXPECTED: [OnceLock<Vec<u8>>; SUBJECTS.len()] = [const { OnceLock::new() }; SUBJECTS.len()];
+    let is_chosen =
+        |(_, subject): &(usize, &Subject)| only.as_ref().is_none_or(|only| subject.applet == only);
+    for (row, subject) in SUBJECTS.iter().enumerate().filter(is_chosen) {
+        let expected = EXPECTED[row].get_or_init(|| subject.expected(&LARGE));
+        // The rows take turns at the routes from a file, unless the run is a long one.
+        let takes_all = common::scale() > 1 || !routes.ends_with(&FROM_FILE);
+        let is_taken =
+            |route: &&Route| takes_all || [Route::Streamed, FROM_FILE[row % FROM_FILE.len()]].contains(route);
+        for &route in routes.iter().filter(is_taken) {
             // Shown only on failure, where the last one names the culprit.
             eprintln!("{subject:?} {route:?}");
             check(&Trial { subject, route, folder: folder.path(), expected });

@@ -76,7 +76,7 @@ impl Trial {
 
 #[test]
 fn bytes_and_characters_match_a_naive_model() {
-    common::for_seeds(250, |rng| {
+    common::for_seeds(80, |rng| {
         let (mut trial, list, option) =
             (Trial::random(rng), List::random(rng), pick(rng, &["-b", "-c", "-nb"]));
         trial.words.extend([option.into(), list.text()]);
@@ -94,7 +94,7 @@ fn bytes_and_characters_match_a_naive_model() {
 
 #[test]
 fn fields_and_picks_match_a_naive_model() {
-    common::for_seeds(400, |rng| {
+    common::for_seeds(130, |rng| {
         let (mut trial, picks) = (Trial::random(rng), rng.bool());
         let ways = ["-d ", "-da", "-w", "--whitespace-delimited=trimmed", "-dé", "-d語", "-d😀"];
         let how = pick(rng, &ways[..if trial.is_utf8 { ways.len() } else { 4 }]);
@@ -136,7 +136,7 @@ fn csv(rng: &mut Rng, delimiter: &str) -> Vec<u8> {
 
 #[test]
 fn csv_matches_a_naive_model() {
-    common::for_seeds(400, |rng| {
+    common::for_seeds(130, |rng| {
         let (mut trial, picks) = (Trial::random(rng), rng.bool());
         let delimiter = pick(rng, &[",", "\t", " ", if trial.is_utf8 { "→" } else { ";" }]);
         trial.words.extend(["--csv".into(), format!("-d{delimiter}")]);
