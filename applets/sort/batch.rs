@@ -58,7 +58,9 @@ impl<'a> Batch<'a> {
             return Ok(true);
         }
         let is_long = self.text.len() > piece_len;
-        let room = &mut self.text.try_spare(piece_len)?[..piece_len];
+        // The read that finds the end of a short input then needs no more room.
+        let room = &mut self.text.try_spare(if self.text.is_empty() { 2 * piece_len } else { piece_len })?
+            [..piece_len];
         if is_long {
             // A page fault within the read would hold the pipe's lock, and stall the writer.
             room.iter_mut().step_by(4096).for_each(|byte| *byte = 0);

@@ -13,7 +13,7 @@ use crate::common::cli::{Args, Failure};
 
 /// Returns the failure if `arguments` are a mistake.
 pub fn check(arguments: &[&[u8]], input: &[u8]) -> Result<(), Failure> {
-    let command = command();
+    let command = &command();
     let options = Options::parse(Args::new(&command, arguments))?;
     options.check_mixes()?;
     let (order, delimiter) = (options.order([7; 16]), options.delimiter());

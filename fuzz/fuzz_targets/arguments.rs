@@ -38,6 +38,7 @@ fn ours(arguments: &[&[u8]]) -> Parsed {
     ]);
     let letter_of =
         |id: &str| LONG.iter().find(|long| long.0.to_bytes() == id.as_bytes()).map_or(b'x', |long| long.1);
+    let command = &command;
     let mut args = Args::new(&command, arguments);
     args.accept_digits();
     let mut parsed = Parsed::new();

@@ -1,5 +1,8 @@
 //! An applet's entry in the table, and its run from the arguments to the exit status.
 
+use std::cell::LazyCell;
+use std::ops::Deref;
+
 use clap::Command;
 use pipebox::output::Output;
 use pipebox::pool::BlockPool;
@@ -49,13 +52,13 @@ impl Applet {
     /// Runs the applet, and exits.
     pub fn main(&self, called_as: &'static [u8], arguments: &[&[u8]]) -> ! {
         process::set_identity(called_as, self.failure_status);
-        run_and_exit(&(self.command)(), self.reference, arguments, &self.run)
+        run_and_exit(&LazyCell::new(self.command), self.reference, arguments, &self.run)
     }
 }
 
 /// Exits without unwinding, which frees everything at once.
 pub fn run_and_exit(
-    command: &Command,
+    command: &dyn Deref<Target = Command>,
     reference: Option<&str>,
     arguments: &[&[u8]],
     run: &dyn Fn(Args<'_>, &mut Context<'_>) -> Result<(), Failure>,

@@ -3,6 +3,8 @@
 //! clap's own parser strips the `=` of `-w=1`, rejects repeats and values that begin with `-`, ignores
 //! `POSIXLY_CORRECT`, and loses the order of options. This yields them one by one, as they were given.
 
+use std::ops::Deref;
+
 use bstr::ByteSlice;
 use clap::{Arg, ArgAction, Command};
 use pipebox::sys::process::posixly_correct;
@@ -31,7 +33,8 @@ enum Phase {
 
 /// An iterator over tokens. `--help` and `--version` come as the failures of those names.
 pub struct Args<'a> {
-    command: &'a Command,
+    /// It may be built only when an option needs it, which would be a good part of a short run.
+    command: &'a dyn Deref<Target = Command>,
     /// The arguments not yet looked at.
     rest: &'a [&'a [u8]],
     /// The letters left in a group such as `-abc`.
@@ -45,7 +48,7 @@ pub struct Args<'a> {
 type LongName<'a> = (&'a str, Option<&'a Arg>);
 
 impl<'a> Args<'a> {
-    pub fn new(command: &'a Command, arguments: &'a [&'a [u8]]) -> Self {
+    pub fn new(command: &'a dyn Deref<Target = Command>, arguments: &'a [&'a [u8]]) -> Self {
         Self {
             command,
             rest: arguments,

@@ -8,7 +8,7 @@ use crate::cp::{command, parse};
 
 fn options(arguments: &str) -> Options {
     let arguments: Vec<&[u8]> = arguments.split_whitespace().map(str::as_bytes).collect();
-    parse::parse(Args::new(&command::command(), &arguments)).unwrap().0
+    parse::parse(Args::new(&&command::command(), &arguments)).unwrap().0
 }
 
 fn action_for(arguments: &str, facts: Facts) -> Action {

@@ -38,6 +38,8 @@ const WORTH_A_THREAD: usize = 512 << 10;
 const MOST_THREADS: usize = 16;
 /// Under a cap on memory: several times a thread's stack, drafts and heap.
 const ROOM_A_THREAD: usize = 16 << 20;
+/// Fewer lines are sorted sooner than the arrays for their records are mapped.
+const WORTH_WORDS: usize = 32;
 const WORTH_LOOKING_FOR_REPEATS: usize = 16 << 10;
 
 /// Takes whole lines, in order.
@@ -63,8 +65,8 @@ impl Sorter<'_> {
     /// Sorts the lines that end in `pieces` of `bytes`. Returns at least the length of the longest.
     pub fn sort(&self, bytes: &[u8], pieces: &[Piece], emit: &mut Emit<'_>) -> Result<usize, Failure> {
         let lines: usize = pieces.iter().map(|piece| piece.lines).sum();
-        if lines == 0 {
-            return Ok(0);
+        if lines < tuning::scaled(WORTH_WORDS) {
+            return self.sort_few(bytes, lines, emit);
         }
         let threads = self.threads(bytes.len() + lines * BYTES_A_LINE);
         let (text, level) =
@@ -88,6 +90,22 @@ impl Sorter<'_> {
         });
         self.sort_records(text, &mut records, level, threads, emit)?;
         Ok(longest.into_iter().max().unwrap_or(0))
+    }
+
+    fn sort_few(&self, bytes: &[u8], lines: usize, emit: &mut Emit<'_>) -> Result<usize, Failure> {
+        let compare = |one: &[u8], other: &[u8]| {
+            self.order.compare(0, &one[..one.len() - 1], &other[..other.len() - 1])
+        };
+        let (mut sorted, mut start) = (Vec::<&[u8]>::new(), 0);
+        for end in memchr::memchr_iter(self.delimiter, bytes).take(lines) {
+            let line = &bytes[std::mem::replace(&mut start, end + 1)..=end];
+            let at = sorted.partition_point(|earlier| compare(earlier, line).is_le());
+            if !(self.unique && at > 0 && compare(sorted[at - 1], line).is_eq()) {
+                sorted.insert(at, line);
+            }
+        }
+        sorted.iter().try_for_each(|line| emit(line))?;
+        Ok(sorted.iter().map(|line| line.len()).max().unwrap_or(0))
     }
 
     /// Returns false, with nothing emitted, if the counts of `text` do not tell all that is needed.
