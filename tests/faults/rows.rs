@@ -28,7 +28,7 @@ pub const SUBJECTS: &[Subject] = &[
     Subject { failure_status: 2, ..row("sort", "-rn", AtEnd) },
     Subject { failure_status: 2, ..row("sort", "-m", AtEnd) },
     row("split", "-n r/1/1", LineByLine),
-    row("split", "-n l/1/2", AtEnd),
+    row("split", "-n l/2/2", AtEnd),
     row("tac", "", AtEnd),
     row("tac", "-s ' 1'", AtEnd),
     row("tail", "-n +2", Lagging),

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use pipebox::simd::Portable;
 use pipebox::sys::locale::{Decoded, Locale};
 use pipebox::sys::long_double::LongDouble;
 
@@ -41,7 +42,11 @@ fn used_part(order: &Order, key: &Key, line: &[u8]) -> Range<usize> {
             }
         },
     };
-    let start = range.end - text.len();
+    // The reference passes over blanks up to the key's end, which never comes if it lies before the start.
+    let is_backwards = order.fields.bounds(Portable, key, line, line.len()).1 < range.start;
+    let blanks =
+        order.fields.blanks.leading(&line[range.start..if is_backwards { line.len() } else { range.end }]);
+    let start = range.start + blanks;
     start..start + len
 }
 

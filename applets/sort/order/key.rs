@@ -89,12 +89,19 @@ impl Fields {
     /// The key in the line that is the first `len` of `bytes`.
     #[inline(always)]
     pub fn locate<S: Simd>(&self, simd: S, key: &Key, bytes: &[u8], len: usize) -> Range<usize> {
+        let (start, end) = self.bounds(simd, key, bytes, len);
+        start..end.max(start)
+    }
+
+    /// The key's start and its end, which may come before that.
+    #[inline(always)]
+    pub fn bounds<S: Simd>(&self, simd: S, key: &Key, bytes: &[u8], len: usize) -> (usize, usize) {
         if key.spans_line {
-            return 0..len;
+            return (0, len);
         }
         let field = self.start_of(simd, key.start.fields, bytes, len);
         let start = self.within(key.start, field, &bytes[..len]);
-        let Some(place) = key.end else { return start..len };
+        let Some(place) = key.end else { return (start, len) };
         // The search goes on from the key's first field, unless the key ends before that.
         let (from, fields) =
             place.fields.checked_sub(key.start.fields).map_or((0, place.fields), |more| (field, more));
@@ -103,7 +110,7 @@ impl Fields {
             0 => from + self.end_of(simd, fields.saturating_add(1), rest, rest_len),
             _ => self.within(place, from + self.start_of(simd, fields, rest, rest_len), &bytes[..len]),
         };
-        start..end.max(start)
+        (start, end)
     }
 
     /// Where the field after the first `count` starts.
