@@ -34,7 +34,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let dialects = dump::dialects();
     let named = Settings {
         dialect: Some(dialects[input.len() / 2 % dialects.len()].1),
-        rebases: input.len() % 2 == 0,
+        rebases: input.len().is_multiple_of(2),
     };
     for (settings, purpose) in [
         (Settings::default(), Purpose::Restore),
