@@ -63,6 +63,8 @@ impl Arena {
 
     /// Those whose result is the system's, and pipebox's run. It is an error if pipebox is not among them.
     pub fn qualify(&self, entrants: &[Entrant]) -> io::Result<(Vec<Entrant>, Run)> {
+        // The inputs may have left the page cache, which would count against whoever comes first.
+        self.run(&entrants[0], false)?;
         let mut runs =
             entrants.iter().map(|entrant| self.run(entrant, true)).collect::<io::Result<Vec<_>>>()?;
         let right = runs[1].result;
