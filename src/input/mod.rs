@@ -3,6 +3,7 @@
 //! A [`Reader`] lends lines from any stream. A [`Loader`] lends ranges of a large regular file, read or
 //! mapped, and says so when the file changed and a reader must take over.
 
+mod file;
 mod loader;
 mod reader;
 mod source;

@@ -8,6 +8,7 @@ use rustix::event::PollFlags;
 use rustix::fs::{self, FileType, OFlags, SeekFrom, Stat};
 
 use super::Reader;
+use super::file::File;
 use crate::buffer::Buffer;
 use crate::io_error::IoError;
 use crate::output::Output;
@@ -24,8 +25,7 @@ const LARGEST_MADE_UP_SIZE: usize = 64 << 10;
 #[derive(Debug)]
 #[doc(hidden)]
 pub struct Input<'pool> {
-    reader: Reader<'pool, Descriptor>,
-    stat: Stat,
+    reader: Reader<'pool, File>,
     bytes_read: u64,
     width: PipeWidth,
 }
@@ -68,28 +68,22 @@ impl<'pool> Input<'pool> {
     }
 
     pub fn new(descriptor: Descriptor, pool: &'pool BlockPool<'_>) -> io::Result<Self> {
-        let stat = match fs::fstat(&descriptor) {
-            // A closed standard input is a file of no known type, whose first read reports it.
-            // SAFETY: a `Stat` is all integers.
-            Err(rustix::io::Errno::BADF) => unsafe { std::mem::zeroed() },
-            stat => stat?,
-        };
-        let reader = Reader::with_buffer(descriptor, Buffer::from_pool(pool), LARGEST_READ);
-        Ok(Self { reader, stat, bytes_read: 0, width: PipeWidth::default() })
+        let reader = Reader::with_buffer(File::new(descriptor)?, Buffer::from_pool(pool), LARGEST_READ);
+        Ok(Self { reader, bytes_read: 0, width: PipeWidth::default() })
     }
 
     /// The file's status when it was opened.
     pub fn stat(&self) -> &Stat {
-        &self.stat
+        &self.reader.source().stat
     }
 
     pub fn file_type(&self) -> FileType {
-        fd::file_type(&self.stat)
+        fd::file_type(self.stat())
     }
 
     /// A regular file's size when it was opened. Only a hint: files grow, shrink and lie.
     pub fn size(&self) -> Option<u64> {
-        (self.file_type() == FileType::RegularFile).then_some(self.stat.st_size as u64)
+        (self.file_type() == FileType::RegularFile).then_some(self.stat().st_size as u64)
     }
 
     /// The bytes that have been read and not yet consumed.
@@ -138,7 +132,7 @@ impl<'pool> Input<'pool> {
         if self.width.is_busy() && !fd::is_readable_within(self.as_fd(), IDLE_TIME) {
             self.rest();
         }
-        fd::read(self.as_fd(), to).inspect(|&count| self.after_read(count))
+        self.reader.source().read_once(to).inspect(|&count| self.after_read(count))
     }
 
     /// Reads once, past the empty buffer, straight into `out`. Returns 0 at the end.
@@ -147,7 +141,7 @@ impl<'pool> Input<'pool> {
             return Ok(0);
         }
         self.before_read(out)?;
-        let count = out.fill_from(self.as_fd(), limit.min(self.read_size()))?;
+        let count = out.fill_by(limit.min(self.read_size()), |room| self.reader.source().read_once(room))?;
         self.after_read(count);
         Ok(count)
     }

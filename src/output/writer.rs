@@ -90,12 +90,12 @@ impl<'pool> Output<'pool> {
         tuning::earned_buffer(self.sink.bytes_offered, GATHER)
     }
 
-    /// Reads once from `source` into the buffer, and returns how much came.
-    pub(crate) fn fill_from(&mut self, source: BorrowedFd<'_>, limit: usize) -> Result<usize, IoError> {
+    /// Has `read` put up to `limit` bytes into the buffer, and returns how many came.
+    pub(crate) fn fill_by(&mut self, limit: usize, read: impl FnOnce(&mut [u8]) -> io::Result<usize>) -> Result<usize, IoError> {
         if self.pending.len() >= self.gather_size() {
             self.flush()?;
         }
-        let count = fd::read(source, &mut self.pending.spare(limit)[..limit]).map_err(IoError::Read)?;
+        let count = read(&mut self.pending.spare(limit)[..limit]).map_err(IoError::Read)?;
         self.pending.advance(count);
         Ok(count)
     }

@@ -5,7 +5,7 @@ use std::os::fd::{AsFd, AsRawFd, BorrowedFd, IntoRawFd, OwnedFd, RawFd};
 use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::fs::{FileType, Mode, OFlags, Stat};
+use rustix::fs::{FileType, Mode, OFlags, Stat, fstat};
 use rustix::io::{Errno, retry_on_intr};
 
 /// On AMD's Zen, the kernel copies three times slower if the destination is a few bytes further into its page
@@ -56,7 +56,20 @@ pub fn read_at(fd: BorrowedFd<'_>, buffer: &mut [u8], offset: u64) -> io::Result
             count => filled += count,
         }
     }
-    Ok(filled)
+    Ok(match fstat(fd) {
+        Ok(stat) if file_type(&stat) == FileType::RegularFile => before_cut(&buffer[..filled], offset, &stat),
+        _ => filled,
+    })
+}
+
+/// How many of `bytes`, just read from `offset`, were the file's own, given its status after the read.
+///
+/// A read that meets a truncation can return the zeros with which the kernel fills the rest of the last page.
+pub(crate) fn before_cut(bytes: &[u8], offset: u64, stat: &Stat) -> usize {
+    // An empty file has no last page, and those in `/proc` only claim to be empty.
+    let size = if stat.st_size > 0 { stat.st_size as u64 } else { u64::MAX };
+    let within = size.saturating_sub(offset).min(bytes.len() as u64) as usize;
+    memchr::memchr(0, &bytes[within..]).map_or(bytes.len(), |zero| within + zero)
 }
 
 /// Fills `buffer` from `offset` if that needs no disk, and says whether it did.

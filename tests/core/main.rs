@@ -7,3 +7,4 @@ mod kernels;
 mod loader;
 mod reader;
 mod records;
+mod truncation;

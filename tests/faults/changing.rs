@@ -38,7 +38,8 @@ fn the_result_is_what_reading_would_have_given() {
                 expect_success(&output, &trial.subject.expected(changed));
             } else {
                 // The change may have come at any point, so there is no one right output.
-                assert!(output.status.success() && !output.stdout.contains(&0));
+                assert!(output.status.success(), "{}: {}", output.status, output.stderr.as_bstr());
+                assert_eq!(output.stdout.find_byte(0), None, "a byte that the file never held");
             }
         }
     });
