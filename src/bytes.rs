@@ -1,4 +1,4 @@
-//! Comparing short strings, where a call to `memcmp` or to a vector kernel would be most of the cost.
+//! Comparing and copying short strings, where a call to `memcmp` or to a vector kernel would be most of the cost.
 
 use std::cmp::Ordering;
 
@@ -42,10 +42,6 @@ pub fn compare(one: &[u8], other: &[u8]) -> Ordering {
 /// The first `N` bytes, with zeros for those that are missing.
 #[inline(always)]
 pub fn first_padded<const N: usize>(bytes: &[u8]) -> [u8; N] {
-    #[cold]
-    fn padded<const N: usize>(bytes: &[u8]) -> [u8; N] {
-        std::array::from_fn(|at| *bytes.get(at).unwrap_or(&0))
-    }
     let room;
     *match bytes.first_chunk() {
         Some(first) => first,
@@ -53,5 +49,21 @@ pub fn first_padded<const N: usize>(bytes: &[u8]) -> [u8; N] {
             room = padded(bytes);
             &room
         }
+    }
+}
+
+/// `bytes`, which are at most `N`, and then zeros.
+#[cold]
+pub(crate) fn padded<const N: usize>(bytes: &[u8]) -> [u8; N] {
+    let mut room = [0; N];
+    room[..bytes.len()].copy_from_slice(bytes);
+    room
+}
+
+/// Fills `bytes` with copies of the first `filled` of them.
+pub fn repeat_start(bytes: &mut [u8], mut filled: usize) {
+    while filled < bytes.len() {
+        bytes.copy_within(..filled.min(bytes.len() - filled), filled);
+        filled *= 2;
     }
 }

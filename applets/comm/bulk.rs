@@ -14,14 +14,13 @@ use pipebox::input::Input;
 use pipebox::io_error::IoError;
 use pipebox::job::{Collector, Flow, Framing, Job, Run};
 use pipebox::output::Output;
-use pipebox::simd::{Level, Simd, scan};
+use pipebox::simd::{Level, Padded, Simd, scan};
 use pipebox::sys::fd;
 use pipebox::{tuning, with_simd};
 
 use super::options::Options;
 use super::pairing::Pairing;
 use crate::common::cli::Context;
-use crate::common::sorted::Text;
 
 /// Less than this is not spread over threads, and then the searches are wasted.
 const WORTH_THE_SEARCHES: usize = 8 << 20;
@@ -120,7 +119,8 @@ impl Against<'_> {
         room: &mut [u8],
     ) -> Option<(usize, usize)> {
         let (Pairing { collation, delimiter, .. }, mut len) = (self.pairing, 0);
-        let first = [Text::first_line(simd, chunk, delimiter)?, Text::first_line(simd, others, delimiter)?];
+        let first =
+            [Padded::first_line(simd, chunk, delimiter)?, Padded::first_line(simd, others, delimiter)?];
         collation.compare(previous, first[0].exact()).is_le().then_some(())?;
         let paired = self.pairing.run(
             simd,

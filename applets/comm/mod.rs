@@ -8,12 +8,12 @@ use std::cmp::Ordering;
 
 use pipebox::collation::Collation;
 use pipebox::io_error::IoError;
-use pipebox::simd::Simd;
+use pipebox::simd::{Padded, Simd};
 use pipebox::sys::memory;
 use pipebox::with_simd;
 
 use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, quote};
-use crate::common::sorted::{self, Lines, OrderCheck, Place, Printer, Text};
+use crate::common::sorted::{self, Lines, OrderCheck, Place, Printer};
 use options::Options;
 use pairing::{BOTH, Pairing};
 
@@ -45,7 +45,7 @@ struct Side<'a> {
 
 impl Side<'_> {
     #[inline(always)]
-    fn text(&self) -> Option<Text<'_>> {
+    fn text(&self) -> Option<Padded<'_>> {
         self.line.map(|line| self.lines.text(line))
     }
 
@@ -122,7 +122,7 @@ impl Merge<'_> {
         &mut self,
         simd: S,
         column: usize,
-        line: Text<'_>,
+        line: Padded<'_>,
         printer: &mut Printer<'_, '_>,
     ) -> Result<(), IoError> {
         self.totals[column] += 1;

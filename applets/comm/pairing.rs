@@ -3,9 +3,9 @@
 use std::cmp::Ordering;
 
 use pipebox::collation::Collation;
-use pipebox::simd::Simd;
+use pipebox::simd::{Padded, Simd};
 
-use crate::common::sorted::{self, Text};
+use crate::common::sorted::{self};
 
 /// The column of the lines that both files have.
 pub const BOTH: usize = 2;
@@ -24,9 +24,9 @@ impl Pairing {
     pub fn run<'a, S: Simd, Error>(
         self,
         simd: S,
-        [mut one, mut other]: [Text<'a>; 2],
-        mut print: impl FnMut(usize, Text<'a>) -> Result<(), Error>,
-    ) -> Result<([Text<'a>; 2], Ordering), Error> {
+        [mut one, mut other]: [Padded<'a>; 2],
+        mut print: impl FnMut(usize, Padded<'a>) -> Result<(), Error>,
+    ) -> Result<([Padded<'a>; 2], Ordering), Error> {
         let mut order = sorted::compare(simd, self.collation, one, other);
         loop {
             let (line, next) = match order {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use clap::{Arg, ArgAction, Command};
 use pipebox::fields::Blanks;
-use pipebox::sys::locale::{Decoded, Locale};
+use pipebox::sys::locale::Locale;
 
 use super::columns::Unit;
 use super::items::{self, Item};
@@ -92,7 +92,7 @@ impl<'a> Options<'a> {
         let or_nul = |text: &'a [u8]| if text.is_empty() { b"\0" } else { text };
         for token in args {
             match token? {
-                Token::Value("delimiter", text) if is_one_character(or_nul(text)) => {
+                Token::Value("delimiter", text) if Locale::is_one_character(or_nul(text)) => {
                     options.delimiter = Some(or_nul(text))
                 }
                 Token::Value("delimiter", _) => {
@@ -185,8 +185,4 @@ impl<'a> Options<'a> {
         };
         Ok(Splitter::new(delimiter, self.line_end, self.is_csv))
     }
-}
-
-fn is_one_character(text: &[u8]) -> bool {
-    text.len() == 1 || matches!(Locale::get().decode(text), Decoded::Character(_, len) if len == text.len())
 }

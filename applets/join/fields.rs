@@ -3,10 +3,8 @@
 use std::ops::Range;
 
 use pipebox::fields::{Blanks, end_of_delimited, next_character};
-use pipebox::simd::{LANES, Simd, first_lanes};
+use pipebox::simd::{LANES, Padded, Simd, first_lanes};
 use pipebox::sys::locale::{Charset, Locale};
-
-use crate::common::sorted::Text;
 
 pub enum Splitter<'a> {
     WholeLine,
@@ -36,7 +34,7 @@ impl<'a> Splitter<'a> {
     pub fn field<S: Simd>(
         &self,
         simd: S,
-        line: Text<'_>,
+        line: Padded<'_>,
         index: usize,
         room: &mut Vec<Range<usize>>,
     ) -> Range<usize> {
@@ -54,7 +52,7 @@ impl<'a> Splitter<'a> {
     pub fn split<S: Simd>(
         &self,
         simd: S,
-        Text { bytes, len }: Text<'_>,
+        Padded { bytes, len }: Padded<'_>,
         most: usize,
         fields: &mut Vec<Range<usize>>,
     ) {

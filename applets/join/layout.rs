@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use pipebox::io_error::IoError;
-use pipebox::simd::Simd;
+use pipebox::simd::{Padded, Simd};
 
 use super::fields::Splitter;
 use super::options::{Column, Options};
-use crate::common::sorted::{Printer, Text};
+use crate::common::sorted::Printer;
 
 pub struct Layout<'a> {
     options: &'a Options<'a>,
@@ -25,7 +25,7 @@ impl<'a> Layout<'a> {
         simd: S,
         options: &'a Options<'a>,
         splitter: &'a Splitter<'a>,
-        first: [Option<Text<'_>>; 2],
+        first: [Option<Padded<'_>>; 2],
     ) -> Self {
         let is_plain = options.columns.is_empty() && !options.has_fixed_counts && options.filler.is_none();
         let has_leading_keys = options.key(0) == 0 && options.key(1) == 0;
@@ -45,7 +45,7 @@ impl<'a> Layout<'a> {
     }
 
     #[inline(always)]
-    fn split<S: Simd>(&mut self, simd: S, lines: [Text<'_>; 2]) {
+    fn split<S: Simd>(&mut self, simd: S, lines: [Padded<'_>; 2]) {
         for (line, fields) in lines.iter().zip(&mut self.fields) {
             self.splitter.split(simd, *line, usize::MAX, fields);
         }
@@ -56,7 +56,7 @@ impl<'a> Layout<'a> {
     pub fn print_pair<S: Simd>(
         &mut self,
         simd: S,
-        [one, other]: [Text<'_>; 2],
+        [one, other]: [Padded<'_>; 2],
         key_len: usize,
         printer: &mut Printer<'_, '_>,
     ) -> Result<(), IoError> {
@@ -73,7 +73,7 @@ impl<'a> Layout<'a> {
     pub fn print<S: Simd>(
         &mut self,
         simd: S,
-        lines: [Option<Text<'_>>; 2],
+        lines: [Option<Padded<'_>>; 2],
         printer: &mut Printer<'_, '_>,
     ) -> Result<(), IoError> {
         let leader = usize::from(lines[0].is_none());
@@ -106,7 +106,7 @@ impl<'a> Layout<'a> {
     fn print_field<S: Simd>(
         &self,
         simd: S,
-        texts: &[Text<'_>; 2],
+        texts: &[Padded<'_>; 2],
         (side, index): (usize, usize),
         printer: &mut Printer<'_, '_>,
     ) -> Result<(), IoError> {

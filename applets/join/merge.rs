@@ -4,14 +4,14 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use pipebox::collation::Collation;
-use pipebox::simd::Simd;
+use pipebox::simd::{Padded, Simd};
 use pipebox::sys::locale::Locale;
 
 use super::fields::Splitter;
 use super::layout::Layout;
 use super::options::Options;
 use crate::common::cli::Failure;
-use crate::common::sorted::{self, Lines, OrderCheck, Place, Printer, Text};
+use crate::common::sorted::{self, Lines, OrderCheck, Place, Printer};
 
 #[derive(Clone, Copy)]
 struct Line {
@@ -29,7 +29,7 @@ struct Side<'a> {
 
 impl Side<'_> {
     #[inline(always)]
-    fn text(&self) -> Option<Text<'_>> {
+    fn text(&self) -> Option<Padded<'_>> {
         self.line.map(|line| self.lines.text(line.whole))
     }
 }
@@ -47,8 +47,7 @@ pub struct Merge<'a, S> {
 
 impl<'a, S: Simd> Merge<'a, S> {
     pub fn new(simd: S, options: &'a Options<'a>, splitter: &'a Splitter<'a>) -> Self {
-        let upper =
-            options.ignores_case.then(|| std::array::from_fn(|byte| Locale::get().byte_to_upper(byte as u8)));
+        let upper = options.ignores_case.then(|| Locale::get().upper_case());
         let (collation, order) = (Collation::of_locale(), OrderCheck::new(options.check));
         Self { simd, options, splitter, collation, upper, order, room: Vec::new() }
     }
@@ -93,7 +92,7 @@ impl<'a, S: Simd> Merge<'a, S> {
     }
 
     #[inline(always)]
-    fn compare(&self, one: Text<'_>, other: Text<'_>) -> Ordering {
+    fn compare(&self, one: Padded<'_>, other: Padded<'_>) -> Ordering {
         match &self.upper {
             Some(upper) => {
                 let fold = |&byte: &u8| upper[usize::from(byte)];

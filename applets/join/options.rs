@@ -1,7 +1,7 @@
 //! join's command line.
 
 use clap::{Arg, ArgAction, Command};
-use pipebox::sys::locale::{Decoded, Locale};
+use pipebox::sys::locale::Locale;
 
 use crate::common::cli::declare::{self, file, flag, letter};
 use crate::common::cli::{Args, Failure, Token, number, quote};
@@ -167,10 +167,7 @@ impl<'a> Options<'a> {
         let tab: &[u8] = match text {
             b"" => b"\n",
             b"\\0" => b"\0",
-            [_] => text,
-            _ if matches!(Locale::get().decode(text), Decoded::Character(_, len) if len == text.len()) => {
-                text
-            }
+            _ if Locale::is_one_character(text) => text,
             _ => return Err(fatal!("multi-character tab ", quote::value(text))),
         };
         if !text.is_empty() {

@@ -48,13 +48,7 @@ impl Bulk<'_> {
             let (rest, to) =
                 (&chunk[index * BATCH..], draft.spare(batch.len() * (LONGEST_LABEL + 1) + 4 * LANES));
             let (mut copied, mut written) = (0, 0);
-            let newlines = scan::positions(
-                simd,
-                batch,
-                &mut list,
-                #[inline(always)]
-                |vector| simd.matches(vector, b'\n'),
-            );
+            let newlines = scan::positions_of(simd, batch, b'\n', &mut list);
             // The batch's end comes last, unless a line ends there.
             let (whole_lines, last) = (newlines.len(), batch.len() as u16 - 1);
             let pieces = whole_lines + usize::from(newlines.last() != Some(&last));

@@ -2,7 +2,7 @@
 
 use bstr::ByteSlice;
 use clap::Command;
-use pipebox::sys::locale::{Decoded, Locale};
+use pipebox::sys::locale::Locale;
 use pipebox::sys::regex::{Dialect, Regex};
 use rustix::io::Errno;
 
@@ -131,11 +131,9 @@ impl<'a> Options<'a> {
     }
 
     fn set_delimiter(&mut self, text: &[u8]) {
-        let is_one_character =
-            || matches!(Locale::get().decode(text), Decoded::Character(_, len) if len == text.len());
         self.delimiter = match text {
             [] => Vec::new(),
-            _ if text.len() == 1 || is_one_character() => [text, b":"].concat(),
+            _ if Locale::is_one_character(text) => [text, b":"].concat(),
             _ => text.to_vec(),
         };
     }

@@ -75,13 +75,7 @@ impl Joiner<'_> {
         let mut list = [0; BATCH + LANES];
         for batch in body.chunks(BATCH) {
             let (to, mut copied, mut len) = (draft.spare(batch.len() * Delimiter::ROOM + 2 * LANES), 0, 0);
-            let ends = scan::positions(
-                simd,
-                batch,
-                &mut list,
-                #[inline(always)]
-                |vector| simd.matches(vector, self.line_end),
-            );
+            let ends = scan::positions_of(simd, batch, self.line_end, &mut list);
             for end in ends.iter().map(|&end| usize::from(end)) {
                 scan::copy_over(simd, &batch[copied..], end - copied, &mut to[len..]);
                 len += end - copied;

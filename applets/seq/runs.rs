@@ -1,5 +1,6 @@
 //! Writes a run: lines that differ only in their last three digits.
 
+use pipebox::bytes::repeat_start;
 use pipebox::simd::{LANES, Level};
 use pipebox::with_simd;
 
@@ -68,13 +69,5 @@ fn overlay(beginnings: &[u8], endings: &[u8], run: &mut [u8]) {
         for ((byte, beginning), ending) in lines.iter_mut().zip(beginnings).zip(endings) {
             *byte = beginning | ending;
         }
-    }
-}
-
-/// Fills `bytes` with copies of the first `filled` of them.
-fn repeat_start(bytes: &mut [u8], mut filled: usize) {
-    while filled < bytes.len() {
-        bytes.copy_within(..filled.min(bytes.len() - filled), filled);
-        filled *= 2;
     }
 }

@@ -5,7 +5,7 @@ use std::os::fd::AsFd;
 
 use pipebox::buffer::Buffer;
 use pipebox::input::Input;
-use pipebox::sys::fd;
+use pipebox::sys::{fd, memory};
 use pipebox::{parallel, records, tuning};
 
 use super::memory::text::Piece;
@@ -63,7 +63,7 @@ impl<'a> Batch<'a> {
             [..piece_len];
         if is_long {
             // A page fault within the read would hold the pipe's lock, and stall the writer.
-            room.iter_mut().step_by(4096).for_each(|byte| *byte = 0);
+            memory::touch(room);
         }
         let read = input.read_to(room)?;
         self.admit(read, piece_len);

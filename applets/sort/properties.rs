@@ -46,6 +46,11 @@ pub fn check(arguments: &[&[u8]], input: &[u8]) -> Result<(), Failure> {
     batch.sort(usize::MAX, &mut collect_into(&mut sorted))?;
     assert_eq!(sorted.as_bstr(), expected.as_bstr());
 
+    let ended: Vec<u8> = lines.iter().flat_map(|line| line.iter().copied().chain([delimiter])).collect();
+    let mut inserted = Vec::new();
+    sorter.sort_few(&ended, lines.len(), &mut collect_into(&mut inserted))?;
+    assert_eq!(inserted.as_bstr(), expected.as_bstr());
+
     let runs: Vec<Vec<u8>> = lines.chunks(lines.len() / 5 + 1).map(plainly_sorted).collect();
     let (streams, mut merged) =
         (runs.iter().map(|run| Stream::new(Box::new(&run[..]), Vec::new())).collect(), Vec::new());

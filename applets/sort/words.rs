@@ -7,7 +7,7 @@ use std::cmp::Ordering;
 
 use pipebox::bytes;
 use pipebox::collation::{Collation, Weights};
-use pipebox::simd::{LANES, Simd};
+use pipebox::simd::{Padded, Simd};
 
 use super::order::key::{Key, Kind};
 use super::order::number::{Decimal, Float, Punctuation};
@@ -44,29 +44,18 @@ pub struct Words<'a> {
     is_plain: bool,
 }
 
-/// A key's bytes: the first `len` of `bytes`. Any after them only speed up the loads.
-#[derive(Clone, Copy)]
-pub struct KeyText<'a> {
-    pub bytes: &'a [u8],
-    pub len: usize,
-}
-
-impl<'a> KeyText<'a> {
+impl Depth {
+    /// The bytes of `key` from here on.
     #[inline(always)]
-    pub fn exact(self) -> &'a [u8] {
-        &self.bytes[..self.len]
-    }
-
-    #[inline(always)]
-    pub fn after(self, depth: Depth) -> &'a [u8] {
-        self.bytes.get(depth.bytes..self.len).unwrap_or_default()
+    pub fn rest_of(self, key: Padded<'_>) -> &[u8] {
+        key.bytes.get(self.bytes..key.len).unwrap_or_default()
     }
 }
 
 /// A line without its delimiter, and the first word of its first key.
 #[derive(Clone, Copy)]
 pub struct Line<'a> {
-    pub text: KeyText<'a>,
+    pub text: Padded<'a>,
     pub word: u64,
 }
 
@@ -85,9 +74,9 @@ impl<'a> Words<'a> {
         key: &Key,
         bytes: &'text [u8],
         len: usize,
-    ) -> KeyText<'text> {
+    ) -> Padded<'text> {
         let range = self.order.fields.locate(simd, key, bytes, len);
-        KeyText { bytes: &bytes[range.start..], len: range.len() }
+        Padded { bytes: &bytes[range.start..], len: range.len() }
     }
 
     /// `text` as the key's filter leaves it, at least as far as the word at `depth`.
@@ -95,15 +84,15 @@ impl<'a> Words<'a> {
     pub fn filter<'text>(
         &self,
         key: &Key,
-        text: KeyText<'text>,
+        text: Padded<'text>,
         depth: Depth,
         room: &'text mut Vec<u8>,
-    ) -> KeyText<'text> {
+    ) -> Padded<'text> {
         let Some(filter) = &key.filter else { return text };
         let most = if self.is_in_byte_order(key) { depth.bytes + FILTERED_AHEAD } else { usize::MAX };
         room.clear();
         room.extend(filter.bytes(text.exact()).take(most));
-        KeyText { bytes: room, len: room.len() }
+        Padded { bytes: room, len: room.len() }
     }
 
     #[inline(always)]
@@ -113,12 +102,12 @@ impl<'a> Words<'a> {
 
     /// The word at `depth` of a filtered `text`.
     #[inline(always)]
-    pub fn word(&self, key: &Key, text: KeyText<'_>, depth: Depth) -> u64 {
+    pub fn word(&self, key: &Key, text: Padded<'_>, depth: Depth) -> u64 {
         let order = self.order;
         let trimmed = || order.fields.without_blanks(text.exact());
         let word = match key.kind {
             _ if self.is_in_byte_order(key) => bytes_word(&text.bytes[depth.bytes..], text.len - depth.bytes),
-            Kind::Text => self.weights.map_or(0, |weights| weights.word(text.after(depth), depth.codes)),
+            Kind::Text => self.weights.map_or(0, |weights| weights.word(depth.rest_of(text), depth.codes)),
             Kind::Decimal => match short_integer(text, order.punctuation) {
                 Some(word) => word,
                 None => decimal_word(&order.punctuation.read(trimmed()), 0),
@@ -171,7 +160,7 @@ impl<'a> Words<'a> {
         len: usize,
         room: &mut Vec<u8>,
     ) -> Line<'text> {
-        let (key, depth, text) = (&self.order.keys[0], Depth::default(), KeyText { bytes, len });
+        let (key, depth, text) = (&self.order.keys[0], Depth::default(), Padded { bytes, len });
         if self.is_plain {
             return Line { text, word: 0 };
         }
@@ -184,7 +173,7 @@ impl<'a> Words<'a> {
     #[inline(always)]
     pub fn compare<S: Simd>(&self, simd: S, one: &Line<'_>, other: &Line<'_>) -> Ordering {
         if self.is_plain {
-            return compare_bytes(simd, one.text, other.text);
+            return one.text.compare(simd, other.text);
         }
         if one.word != other.word {
             return one.word.cmp(&other.word);
@@ -196,19 +185,6 @@ impl<'a> Words<'a> {
 }
 
 #[inline(always)]
-fn compare_bytes<S: Simd>(simd: S, one: KeyText<'_>, other: KeyText<'_>) -> Ordering {
-    if let (Some(first), Some(second)) = (one.bytes.first_chunk(), other.bytes.first_chunk())
-        && let same @ ..LANES = (simd.equal(simd.load(first), simd.load(second)).trailing_ones() as usize)
-            .min(one.len)
-            .min(other.len)
-    {
-        let rank = |bytes: &[u8; LANES], len: usize| u16::from(same < len) * (u16::from(bytes[same]) + 1);
-        return rank(first, one.len).cmp(&rank(second, other.len));
-    }
-    one.exact().cmp(other.exact())
-}
-
-#[inline(always)]
 fn bytes_word(bytes: &[u8], len: usize) -> u64 {
     let real = !(u64::MAX >> (8 * len.min(BYTES_IN_WORD)));
     u64::from_be_bytes(bytes::first_padded(bytes)) & real | len.min(BYTES_IN_WORD + 1) as u64
@@ -216,7 +192,7 @@ fn bytes_word(bytes: &[u8], len: usize) -> u64 {
 
 /// `decimal_word` for the commonest numbers, with no branch on their length: digits alone, after at most a space.
 #[inline(always)]
-fn short_integer(text: KeyText<'_>, punctuation: Punctuation) -> Option<u64> {
+fn short_integer(text: Padded<'_>, punctuation: Punctuation) -> Option<u64> {
     const EACH_BYTE: u128 = u128::MAX / 0xff;
     let space = usize::from(*text.bytes.first()? == b' ');
     let bytes = text.bytes[space..].first_chunk::<{ DIGITS_IN_WORD + 1 }>()?;

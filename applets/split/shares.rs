@@ -6,7 +6,7 @@ use std::os::fd::AsFd;
 use pipebox::input::Input;
 use pipebox::io_error::IoError;
 use pipebox::output::{self, Output};
-use pipebox::sys::fd::{self, Descriptor};
+use pipebox::sys::fd::Descriptor;
 use pipebox::sys::temporary;
 use pipebox::tuning;
 
@@ -100,17 +100,11 @@ fn measure<'pool>(input: &mut Input<'pool>, context: &mut Context<'pool>) -> Res
     if let Some(extent) = input.extent() {
         return Ok(extent.end - extent.start);
     }
-    while input.buffered().len() < tuning::scaled(MOST_IN_MEMORY) {
-        if input.read_more(usize::MAX, &mut context.out)? == 0 {
-            return Ok(input.buffered().len() as u64);
-        }
+    if !input.fill_to(tuning::scaled(MOST_IN_MEMORY), &mut context.out)? {
+        return Ok(input.buffered().len() as u64);
     }
-    let (copy, mut size) = (temporary::create_in(&temporary::default_folder()).map_err(IoError::Read)?, 0);
-    while let len @ 1.. = input.fill(&mut context.out)?.len() {
-        fd::write_all(copy.as_fd(), input.buffered()).map_err(IoError::Read)?;
-        input.consume(len);
-        size += len as u64;
-    }
+    let copy = temporary::create_in(&temporary::default_folder()).map_err(IoError::Read)?;
+    let size = input.store_in(copy.as_fd(), &mut context.out)?.map_err(IoError::Read)?;
     let reopen = || -> io::Result<_> {
         let mut copy = Input::new(Descriptor::Opened(copy), context.pool)?;
         copy.seek(0).map(|()| copy)

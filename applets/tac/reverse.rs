@@ -29,13 +29,7 @@ pub fn at_byte(
 fn copy_reversed<S: Simd>(simd: S, block: &[u8], mut end: usize, separator: u8, past: usize, to: &mut [u8]) {
     let (mut list, mut written) = ([0; BATCH + LANES], 0);
     for (index, batch) in block.chunks(BATCH).enumerate().rev() {
-        let separators = scan::positions(
-            simd,
-            batch,
-            &mut list,
-            #[inline(always)]
-            |vector| simd.matches(vector, separator),
-        );
+        let separators = scan::positions_of(simd, batch, separator, &mut list);
         for cut in separators.iter().rev().map(|&at| index * BATCH + usize::from(at) + past) {
             scan::copy_over(simd, &block[cut..], end - cut, &mut to[written..]);
             (written, end) = (written + end - cut, cut);

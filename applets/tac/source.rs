@@ -37,13 +37,11 @@ impl<'input> Source<'input> {
             input.seek(extent.end).map_err(IoError::Read)?;
             return Ok(Some(Self { store: Store::File(Input::as_fd(input)), len: extent.end }));
         }
-        while input.buffered().len() < tuning::scaled(MOST_IN_MEMORY) {
-            if input.read_more(usize::MAX, &mut context.out)? == 0 {
-                let bytes = input.buffered();
-                return Ok(Some(Self { store: Store::Memory(bytes), len: bytes.len() as u64 }));
-            }
+        if input.fill_to(tuning::scaled(MOST_IN_MEMORY), &mut context.out)? {
+            return Self::spill(input, context);
         }
-        Self::spill(input, context)
+        let bytes = input.buffered();
+        Ok(Some(Self { store: Store::Memory(bytes), len: bytes.len() as u64 }))
     }
 
     fn spill(input: &mut Input<'_>, context: &mut Context<'_>) -> Result<Option<Self>, Failure> {
@@ -59,18 +57,14 @@ impl<'input> Source<'input> {
                 .error(&message!("failed to ", verb, " temporary file in ", folder, ": ", error))
                 .map(|()| None)
         };
-        let (file, mut len) = match created {
-            Ok(file) => (file, 0),
+        let file = match created {
+            Ok(file) => file,
             Err(error) => return report(context, "create", error),
         };
-        while let count @ 1.. = input.fill(&mut context.out)?.len() {
-            if let Err(error) = fd::write_all(file.as_fd(), input.buffered()) {
-                return report(context, "write", error);
-            }
-            input.consume(count);
-            len += count as u64;
+        match input.store_in(file.as_fd(), &mut context.out)? {
+            Ok(len) => Ok(Some(Self { store: Store::Temporary(file), len })),
+            Err(error) => report(context, "write", error),
         }
-        Ok(Some(Self { store: Store::Temporary(file), len }))
     }
 
     /// The bytes in `range`, or as many as a file that has shrunk still has.

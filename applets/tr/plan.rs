@@ -1,6 +1,5 @@
 //! What tr's options and sets ask for, byte by byte.
 
-use pipebox::sys::byte_class;
 use pipebox::sys::locale::Locale;
 
 use super::set::{Element, Kind, Set};
@@ -101,9 +100,10 @@ fn pair_up(options: Options, first: &Set, second: &Set) -> Result<[u8; 256], Fai
         if let Some(case) = to.case_class().filter(|_| !options.complement) {
             let class =
                 from.case_class().ok_or_else(|| fatal!("misaligned [:upper:] and/or [:lower:] construct"))?;
+            let changed = in_case(case.kind, options.ascii_classes);
             // The two classes need not be equally long. A class onto itself sets only its first byte.
             for &byte in class.bytes.iter().take(if class.kind == case.kind { 1 } else { usize::MAX }) {
-                images[usize::from(byte)] = in_case(case.kind, byte, options.ascii_classes);
+                images[usize::from(byte)] = changed[usize::from(byte)];
             }
             from.skip_element();
             to.skip_element();
@@ -121,12 +121,12 @@ fn pair_up(options: Options, first: &Set, second: &Set) -> Result<[u8; 256], Fai
     }
 }
 
-fn in_case(case: Kind, byte: u8, only_ascii: bool) -> u8 {
+fn in_case(case: Kind, only_ascii: bool) -> [u8; 256] {
     match (case, only_ascii) {
-        (Kind::Upper, true) => byte.to_ascii_uppercase(),
-        (Kind::Upper, false) => Locale::get().byte_to_upper(byte),
-        (_, true) => byte.to_ascii_lowercase(),
-        (_, false) => byte_class::to_lower(Locale::get(), byte),
+        (Kind::Upper, true) => std::array::from_fn(|byte| (byte as u8).to_ascii_uppercase()),
+        (Kind::Upper, false) => Locale::get().upper_case(),
+        (_, true) => std::array::from_fn(|byte| (byte as u8).to_ascii_lowercase()),
+        (_, false) => Locale::get().lower_case(),
     }
 }
 

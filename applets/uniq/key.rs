@@ -38,9 +38,7 @@ impl Key {
             locale.charset != Charset::SingleByte
                 || (0x80..=0xff).any(|byte| next_character(*locale, &[byte]).1)
         };
-        let case = match ignore_case
-            .then(|| std::array::from_fn(|byte| Locale::get().byte_to_upper(byte as u8)))
-        {
+        let case = match ignore_case.then(|| Locale::get().upper_case()) {
             None => Case::Matters,
             Some(table) if (0..=255u8).map(|byte| byte.to_ascii_uppercase()).eq(table) => Case::FoldsAscii,
             Some(table) => Case::FoldsByTable(Box::new(table)),

@@ -2,7 +2,7 @@
 //!
 //! Whatever is not white space is part of a word, invalid bytes too, though those are not characters.
 
-use pipebox::simd::{LANES, Level, Simd, first_lanes};
+use pipebox::simd::{LANES, Level, Simd, first_lanes, utf8};
 use pipebox::sys::locale::{Charset, Decoded, Locale};
 use pipebox::sys::process::posixly_correct;
 use pipebox::with_simd;
@@ -93,33 +93,20 @@ impl Alphabet {
     }
 
     /// The characters of several bytes that start in the first vector of `bytes`.
-    ///
-    /// Loads shifted by one, two and three bytes line each first byte up with those that must follow it.
     #[inline(always)]
     fn classify_utf8<S: Simd>(&self, simd: S, bytes: &[u8]) -> Classes {
         let first = simd.load_padded(bytes);
         let second = simd.load_padded(bytes.get(1..).unwrap_or_default());
         let third = simd.load_padded(bytes.get(2..).unwrap_or_default());
-        let fourth = simd.load_padded(bytes.get(3..).unwrap_or_default());
-        let one_follows = simd.between(second, 0x80, 0xbf);
-        let two_follow = one_follows & simd.between(third, 0x80, 0xbf);
-        let three_follow = two_follow & simd.between(fourth, 0x80, 0xbf);
-        let second_is_low = simd.between(second, 0x80, 0x9f);
-        let overlong = simd.matches(first, 0xe0) & second_is_low
-            | simd.matches(first, 0xf0) & simd.between(second, 0x80, 0x8f);
-        let surrogates = simd.matches(first, 0xed) & !second_is_low;
-        let well_formed = simd.between(first, 0xc2, 0xdf) & one_follows
-            | simd.between(first, 0xe0, 0xef) & two_follow
-            | simd.between(first, 0xf0, 0xf3) & three_follow;
-        let mut classes = Classes { spaces: 0, characters: well_formed & !overlong & !surrogates };
-
+        let leads = utf8::leads(simd, bytes);
+        let mut classes = Classes { spaces: 0, characters: leads.of_two_or_more };
         // The locale decides on the few ranges that hold Unicode's spaces, and on values near and past its end.
         let mut doubtful = simd.matches(first, 0xc2)
             & (simd.matches(second, 0x85) | simd.matches(second, 0xa0))
             | simd.matches(first, 0xe1) & simd.between(second, 0x9a, 0xa0)
             | simd.matches(first, 0xe2) & simd.between(second, 0x80, 0x81) & !simd.between(third, 0x8c, 0x9e)
             | simd.matches(first, 0xe3) & simd.matches(second, 0x80) & simd.matches(third, 0x80)
-            | simd.between(first, 0xf4, 0xfd) & three_follow;
+            | leads.doubtful;
         while doubtful != 0 {
             let at = doubtful.trailing_zeros() as usize;
             if let Decoded::Character(character, len) = self.locale.decode(&bytes[at..]) {

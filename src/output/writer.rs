@@ -91,7 +91,11 @@ impl<'pool> Output<'pool> {
     }
 
     /// Has `read` put up to `limit` bytes into the buffer, and returns how many came.
-    pub(crate) fn fill_by(&mut self, limit: usize, read: impl FnOnce(&mut [u8]) -> io::Result<usize>) -> Result<usize, IoError> {
+    pub(crate) fn fill_by(
+        &mut self,
+        limit: usize,
+        read: impl FnOnce(&mut [u8]) -> io::Result<usize>,
+    ) -> Result<usize, IoError> {
         if self.pending.len() >= self.gather_size() {
             self.flush()?;
         }

@@ -11,6 +11,7 @@ mod avx512;
 pub mod gather;
 #[cfg(target_arch = "aarch64")]
 mod neon;
+mod padded;
 mod portable;
 pub mod scan;
 pub mod sift;
@@ -21,10 +22,12 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 #[cfg(target_arch = "aarch64")]
 pub use neon::Neon;
+pub use padded::Padded;
 pub use portable::Portable;
 #[cfg(target_arch = "x86_64")]
 pub use {avx2::Avx2, avx512::Avx512};
 
+use crate::bytes;
 use crate::sys::process::env;
 
 /// The bytes in a vector, and the bits in a mask. Bit `i` of a mask stands for byte `i`.
@@ -65,7 +68,7 @@ pub trait Simd: Copy {
     fn load_padded(self, bytes: &[u8]) -> Self::Vector {
         match bytes.first_chunk() {
             Some(whole) => self.load(whole),
-            None => self.load(&padded(bytes)),
+            None => self.load(&bytes::padded(bytes)),
         }
     }
 
@@ -79,13 +82,6 @@ pub trait Simd: Copy {
             _mm_prefetch::<_MM_HINT_T1>(_bytes.as_ptr().wrapping_add(2048).cast());
         }
     }
-}
-
-#[cold]
-fn padded(bytes: &[u8]) -> [u8; LANES] {
-    let mut lanes = [0; LANES];
-    lanes[..bytes.len()].copy_from_slice(bytes);
-    lanes
 }
 
 /// The mask of the first `count` lanes, or of all if there are fewer.

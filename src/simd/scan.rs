@@ -122,6 +122,23 @@ pub fn positions<'list, S: Simd>(
     &list[..len]
 }
 
+/// The [`positions`] of `byte`.
+#[inline(always)]
+pub fn positions_of<'list, S: Simd>(
+    simd: S,
+    batch: &[u8],
+    byte: u8,
+    list: &'list mut Positions,
+) -> &'list [u16] {
+    positions(
+        simd,
+        batch,
+        list,
+        #[inline(always)]
+        |vector| simd.matches(vector, byte),
+    )
+}
+
 /// Lists the set bits four at a time, whether or not there are as many, and returns their number.
 #[inline(always)]
 fn list_bits(mut mask: u64, base: usize, list: &mut [u16]) -> usize {
@@ -176,13 +193,7 @@ pub fn for_line_batches<S: Simd>(
     let mut start = memchr::memrchr(delimiter, &bytes[..range.start]).map_or(0, |end| end + 1);
     let mut list = [0; BATCH + LANES];
     for (batch, base) in bytes[range.clone()].chunks(BATCH).zip(range.step_by(BATCH)) {
-        let ends = positions(
-            simd,
-            batch,
-            &mut list,
-            #[inline(always)]
-            |vector| simd.matches(vector, delimiter),
-        );
+        let ends = positions_of(simd, batch, delimiter, &mut list);
         if !visit(Lines { start, base, ends }) {
             return;
         }

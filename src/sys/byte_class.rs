@@ -1,4 +1,4 @@
-//! The locale's classes and cases of single bytes.
+//! The locale's classes of single bytes.
 
 use std::ffi::c_int;
 
@@ -26,9 +26,4 @@ pub fn members(_loaded: Locale, name: &[u8]) -> Option<Vec<u8>> {
     let (_, test) = CLASSES.iter().find(|class| class.0.as_bytes() == name)?;
     // SAFETY: every `u8` is a valid argument.
     Some((0..=u8::MAX).filter(|&byte| unsafe { test(byte.into()) != 0 }).collect())
-}
-
-pub fn to_lower(_loaded: Locale, byte: u8) -> u8 {
-    // SAFETY: every `u8` is a valid argument.
-    unsafe { libc::tolower(byte.into()) as u8 }
 }

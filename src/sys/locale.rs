@@ -69,6 +69,13 @@ impl Locale {
         }
     }
 
+    /// Whether `text` is one character, or one byte that is none. The locale is loaded only if it must be.
+    pub fn is_one_character(text: &[u8]) -> bool {
+        text.len() == 1
+            || (text.len() > 1
+                && matches!(Self::get().decode(text), Decoded::Character(_, len) if len == text.len()))
+    }
+
     pub fn is_blank(self, character: u32) -> bool {
         iswblank(character) != 0
     }
@@ -119,10 +126,15 @@ impl Locale {
         unsafe { libc::isprint(byte.into()) != 0 }
     }
 
-    /// The upper case of a byte that is a whole character.
-    pub fn byte_to_upper(self, byte: u8) -> u8 {
+    /// The upper case of each byte that is a whole character.
+    pub fn upper_case(self) -> [u8; 256] {
         // SAFETY: every `u8` is a valid argument.
-        unsafe { libc::toupper(byte.into()) as u8 }
+        std::array::from_fn(|byte| unsafe { libc::toupper(byte as c_int) as u8 })
+    }
+
+    pub fn lower_case(self) -> [u8; 256] {
+        // SAFETY: every `u8` is a valid argument.
+        std::array::from_fn(|byte| unsafe { libc::tolower(byte as c_int) as u8 })
     }
 }
 

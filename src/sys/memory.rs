@@ -103,7 +103,7 @@ impl<T: Zeroable> Zeroed<T> {
     pub fn touched(len: usize) -> Self {
         let mut array = Self::new(len);
         if array.pages.0.advise(Advice::PopulateWrite).is_err() {
-            array.pages.iter_mut().step_by(4096).for_each(|byte| *byte = 0);
+            touch(&mut array.pages);
         }
         array
     }
@@ -125,6 +125,11 @@ impl<T: Zeroable> DerefMut for Zeroed<T> {
         // SAFETY: as in `deref`.
         unsafe { slice::from_raw_parts_mut(self.pages.0.as_mut_ptr().cast(), self.len) }
     }
+}
+
+/// Takes the page faults of `room` now, by writing a zero into each page.
+pub fn touch(room: &mut [u8]) {
+    room.iter_mut().step_by(4096).for_each(|byte| *byte = 0);
 }
 
 /// Starts loading `items[index]` into the cache. The index may be out of bounds.

@@ -2,10 +2,9 @@
 
 use pipebox::input::Input;
 use pipebox::io_error::IoError;
-use pipebox::simd::{Level, Simd, scan};
+use pipebox::simd::{Level, Padded, Simd, scan};
 
 use super::printer::Printer;
-use super::text::Text;
 use crate::common::cli::{Context, Failure, operands, quote};
 
 /// Some bytes of an input, by their offset from where reading began. That stays true when the buffer moves.
@@ -36,8 +35,8 @@ impl<'a> Lines<'a> {
     }
 
     #[inline(always)]
-    pub fn text(&self, place: Place) -> Text<'_> {
-        Text { bytes: self.from(place.start), len: place.len }
+    pub fn text(&self, place: Place) -> Padded<'_> {
+        Padded { bytes: self.from(place.start), len: place.len }
     }
 
     /// The line after `line`, which has been given before.

@@ -3,9 +3,7 @@
 mod lines;
 mod order;
 mod printer;
-mod text;
 
 pub use lines::{Lines, Place, level, open_both};
 pub use order::{Check, OrderCheck, compare};
 pub use printer::Printer;
-pub use text::Text;

@@ -4,23 +4,22 @@ use std::cmp::Ordering;
 
 use clap::Arg;
 use pipebox::collation::Collation;
-use pipebox::simd::{LANES, Simd};
+use pipebox::simd::{Padded, Simd};
 
 use super::printer::Printer;
-use super::text::Text;
 use crate::common::cli::Failure;
 use crate::common::cli::declare::flag;
 
 #[inline(always)]
-pub fn compare<S: Simd>(simd: S, collation: Collation, one: Text<'_>, other: Text<'_>) -> Ordering {
+pub fn compare<S: Simd>(simd: S, collation: Collation, one: Padded<'_>, other: Padded<'_>) -> Ordering {
+    if let Collation::Bytes = collation {
+        return one.compare(simd, other);
+    }
     let same =
         simd.equal(simd.load_padded(one.bytes), simd.load_padded(other.bytes)).trailing_ones() as usize;
-    let is_prefix = same >= one.len.min(other.len);
-    match collation {
-        Collation::Bytes if is_prefix => one.len.cmp(&other.len),
-        Collation::Bytes if same < LANES => one.bytes[same].cmp(&other.bytes[same]),
-        _ if is_prefix && one.len == other.len => Ordering::Equal,
-        _ => collation.compare_after(same.min(one.len).min(other.len), one.exact(), other.exact()),
+    match same.min(one.len).min(other.len) {
+        same if same == one.len && same == other.len => Ordering::Equal,
+        same => collation.compare_after(same, one.exact(), other.exact()),
     }
 }
 

@@ -2,9 +2,8 @@
 
 use pipebox::io_error::IoError;
 use pipebox::output::Output;
-use pipebox::simd::{LANES, Simd, scan};
+use pipebox::simd::{LANES, Padded, Simd, scan};
 
-use super::text::Text;
 use crate::common::cli::{Context, Failure};
 
 /// Enough for the output to write it as it lies.
@@ -31,7 +30,7 @@ impl<'context, 'pool> Printer<'context, 'pool> {
     }
 
     #[inline(always)]
-    pub fn put<S: Simd>(&mut self, simd: S, Text { bytes, len }: Text<'_>) -> Result<(), IoError> {
+    pub fn put<S: Simd>(&mut self, simd: S, Padded { bytes, len }: Padded<'_>) -> Result<(), IoError> {
         if self.len + len >= BATCH {
             return self.output()?.write(&bytes[..len]);
         }

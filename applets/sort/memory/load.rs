@@ -1,12 +1,12 @@
 //! Gives a group of records the next word of one key, past whatever all their keys share.
 
-use pipebox::simd::{Level, Simd};
+use pipebox::simd::{Level, Padded, Simd};
 use pipebox::word_sort::Record;
 use pipebox::{bytes, parallel, with_simd};
 
 use super::text::Text;
 use crate::sort::order::key::Key;
-use crate::sort::words::{Depth, KeyText, Words};
+use crate::sort::words::{Depth, Words};
 
 pub const PREFETCH_AHEAD: usize = 12;
 /// What this many keys share is taken for what all do, and checked on the way. That saves a pass.
@@ -29,7 +29,7 @@ impl Loader<'_> {
         let (mut room, mut model, mut shared) = (Vec::new(), &[][..], 0);
         if self.words.can_skip(self.key) {
             (model, shared) = with_simd!(level, |simd| {
-                let model = self.key_at(simd, records, 0, depth, &mut room).after(depth);
+                let model = depth.rest_of(self.key_at(simd, records, 0, depth, &mut room));
                 (model, self.shared(simd, depth, model, &records[1..], records.len().div_ceil(SAMPLES)))
             });
         }
@@ -62,7 +62,7 @@ impl Loader<'_> {
         index: usize,
         depth: Depth,
         room: &'text mut Vec<u8>,
-    ) -> KeyText<'text> {
+    ) -> Padded<'text> {
         if let Some(later) = records.get(index + PREFETCH_AHEAD) {
             self.text.prefetch(later.place);
         }
@@ -83,7 +83,7 @@ impl Loader<'_> {
         let mut room = Vec::new();
         for index in 0..records.len() {
             let text = self.key_at(simd, records, index, past, &mut room);
-            if !prefix.is_empty() && bytes::common_prefix(prefix, text.after(depth)) < prefix.len() {
+            if !prefix.is_empty() && bytes::common_prefix(prefix, depth.rest_of(text)) < prefix.len() {
                 return false;
             }
             records[index].word = self.words.word(self.key, text, past);
@@ -104,7 +104,7 @@ impl Loader<'_> {
         let (mut shared, mut room) = (ALL, Vec::new());
         // The last is among them: in input that is nearly in order, it is the least like the first.
         for index in ((records.len() - 1) % stride..records.len()).step_by(stride) {
-            let text = self.key_at(simd, records, index, depth, &mut room).after(depth);
+            let text = depth.rest_of(self.key_at(simd, records, index, depth, &mut room));
             let same = bytes::common_prefix(&model[..model.len().min(shared)], text);
             if same < model.len().max(text.len()) {
                 shared = same;

@@ -92,7 +92,7 @@ impl Sorter<'_> {
         Ok(longest.into_iter().max().unwrap_or(0))
     }
 
-    fn sort_few(&self, bytes: &[u8], lines: usize, emit: &mut Emit<'_>) -> Result<usize, Failure> {
+    pub fn sort_few(&self, bytes: &[u8], lines: usize, emit: &mut Emit<'_>) -> Result<usize, Failure> {
         let compare = |one: &[u8], other: &[u8]| {
             self.order.compare(0, &one[..one.len() - 1], &other[..other.len() - 1])
         };

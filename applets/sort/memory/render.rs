@@ -1,6 +1,7 @@
 //! Gathers the lines of sorted records into output.
 
 use pipebox::buffer::Buffer;
+use pipebox::bytes::repeat_start;
 use pipebox::tuning;
 use pipebox::word_sort::Record;
 
@@ -38,7 +39,7 @@ impl<'a> Renderer<'a> {
             let mut copies = 1;
             if self.repeats {
                 copies = self.copies_left().min(((most - len) / line_len) as u64) as usize;
-                repeat(&mut room[len..][..copies * line_len], line_len);
+                repeat_start(&mut room[len..][..copies * line_len], line_len);
             }
             len += copies * line_len;
             self.pass(copies as u64);
@@ -78,13 +79,5 @@ impl<'a> Renderer<'a> {
         } else {
             (self.records, self.copies_done) = (&self.records[1..], 0);
         }
-    }
-}
-
-/// Fills `room` with copies of its first `len` bytes.
-fn repeat(room: &mut [u8], mut len: usize) {
-    while len < room.len() {
-        room.copy_within(..len.min(room.len() - len), len);
-        len *= 2;
     }
 }

@@ -40,18 +40,19 @@ impl Key {
             (b'R', Kind::Random),
             (b'V', Kind::Version),
         ];
-        let (only_words, only_printable, folds) = (has(b'd'), has(b'i'), has(b'f'));
+        let (only_words, only_printable, upper) =
+            (has(b'd'), has(b'i'), has(b'f').then(|| locale.upper_case()));
         let filtered = |byte: u8| {
             let is_ignored = (only_words && !locale.is_alphanumeric_byte(byte) && !blanks.contains(byte))
                 || (only_printable && !locale.is_printable_byte(byte));
-            (!is_ignored).then(|| if folds { locale.byte_to_upper(byte) } else { byte })
+            (!is_ignored).then(|| upper.as_ref().map_or(byte, |upper| upper[usize::from(byte)]))
         };
         Self {
             start: spec.start,
             end: spec.end,
             spans_line: spec.start == Place::default() && spec.end.is_none(),
             kind: kinds.into_iter().find(|kind| has(kind.0)).map_or(Kind::Text, |kind| kind.1),
-            filter: (only_words || only_printable || folds)
+            filter: (only_words || only_printable || upper.is_some())
                 .then(|| Box::new(Filter(std::array::from_fn(|byte| filtered(byte as u8))))),
             is_reversed: has(b'r'),
         }

@@ -14,7 +14,7 @@ pub struct Months {
 
 impl Months {
     pub fn of(locale: Locale, blanks: &Blanks) -> Self {
-        let upper: Vec<u8> = (0..=u8::MAX).map(|byte| locale.byte_to_upper(byte)).collect();
+        let upper = locale.upper_case().to_vec();
         let folded = |name: &[u8]| {
             name.iter()
                 .filter(|&&byte| !blanks.contains(byte))

@@ -1,17 +1,18 @@
 //! A line or a field, with what follows it in its buffer.
 
+use std::cmp::Ordering;
 use std::ops::Range;
 
-use pipebox::simd::{Simd, scan};
+use super::{LANES, Simd, scan};
 
 /// The first `len` of `bytes`. Any after them only speed up the loads.
 #[derive(Clone, Copy, Default)]
-pub struct Text<'a> {
+pub struct Padded<'a> {
     pub bytes: &'a [u8],
     pub len: usize,
 }
 
-impl<'a> Text<'a> {
+impl<'a> Padded<'a> {
     #[inline(always)]
     pub fn exact(self) -> &'a [u8] {
         &self.bytes[..self.len]
@@ -32,5 +33,19 @@ impl<'a> Text<'a> {
     #[inline(always)]
     pub fn part(self, range: Range<usize>) -> Self {
         Self { bytes: &self.bytes[range.start..], len: range.end - range.start }
+    }
+
+    /// The order of their bytes, without a branch on where they differ.
+    #[inline(always)]
+    pub fn compare<S: Simd>(self, simd: S, other: Self) -> Ordering {
+        if let (Some(first), Some(second)) = (self.bytes.first_chunk(), other.bytes.first_chunk())
+            && let same @ ..LANES = (simd.equal(simd.load(first), simd.load(second)).trailing_ones() as usize)
+                .min(self.len)
+                .min(other.len)
+        {
+            let rank = |bytes: &[u8; LANES], len: usize| u16::from(same < len) * (u16::from(bytes[same]) + 1);
+            return rank(first, self.len).cmp(&rank(second, other.len));
+        }
+        self.exact().cmp(other.exact())
     }
 }
