@@ -1,37 +1,69 @@
 //! Memory from the kernel, and what happens when there is no more.
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::ffi::c_void;
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 use std::sync::atomic::AtomicU64;
-use std::{io, slice};
+use std::{io, ptr, slice};
 
-use memmap2::{Advice, MmapMut, RemapOptions};
+use rustix::mm::{self, Advice, MapFlags, MremapFlags, ProtFlags};
 use rustix::process::{Resource, getrlimit};
 
 use super::{fd, process};
 
 /// Zeroed pages, which take no memory until they are touched and grow without being copied.
+///
+/// memmap2 would ask the C library for the page size first, which costs a short run two faults.
 #[derive(Debug)]
-pub struct Pages(MmapMut);
+pub struct Pages {
+    start: *mut c_void,
+    len: usize,
+}
+
+// SAFETY: it stands for a `Box<[u8]>`.
+unsafe impl Send for Pages {}
+// SAFETY: as for `Send`.
+unsafe impl Sync for Pages {}
 
 impl Pages {
     pub fn new(len: usize) -> io::Result<Self> {
-        MmapMut::map_anon(whole_pages(len)?).map(Self).map_err(|_| out_of_memory())
+        let (len, access) = (whole_pages(len)?, ProtFlags::READ | ProtFlags::WRITE);
+        // SAFETY: the kernel picks an address that is not in use.
+        let start = unsafe { mm::mmap_anonymous(ptr::null_mut(), len, access, MapFlags::PRIVATE) };
+        Ok(Self { start: start.map_err(|_| out_of_memory())?, len })
     }
 
     /// Asks for pages of 2 MiB if there are enough to fill. Faults and misses of small ones would be most of
     /// the time that a large array takes. A refusal only costs speed.
     pub fn prefer_huge(&self) {
-        if self.len() >= WORTH_HUGE_PAGES {
-            let _ = self.0.advise(Advice::HugePage);
+        if self.len >= WORTH_HUGE_PAGES {
+            // SAFETY: this advice changes no byte.
+            let _ = unsafe { mm::madvise(self.start, self.len, Advice::LinuxHugepage) };
+        }
+    }
+
+    /// Takes all the page faults now.
+    fn populate(&mut self) {
+        // SAFETY: this advice changes no byte.
+        if unsafe { mm::madvise(self.start, self.len, Advice::LinuxPopulateWrite) }.is_err() {
+            touch(self);
         }
     }
 
     pub fn resize(&mut self, len: usize) -> io::Result<()> {
-        // SAFETY: no file lies behind the mapping, and `&mut self` rules out borrows of the old address.
-        unsafe { self.0.remap(whole_pages(len)?, RemapOptions::new().may_move(true)) }
-            .map_err(|_| out_of_memory())
+        let len = whole_pages(len)?;
+        // SAFETY: `&mut self` rules out borrows of the old address.
+        let start = unsafe { mm::mremap(self.start, self.len, len, MremapFlags::MAYMOVE) };
+        (self.start, self.len) = (start.map_err(|_| out_of_memory())?, len);
+        Ok(())
+    }
+}
+
+impl Drop for Pages {
+    fn drop(&mut self) {
+        // SAFETY: the mapping is this value's own, and no borrow of it is left.
+        let _ = unsafe { mm::munmap(self.start, self.len) };
     }
 }
 
@@ -60,14 +92,16 @@ impl Deref for Pages {
 
     #[inline]
     fn deref(&self) -> &[u8] {
-        &self.0
+        // SAFETY: the mapping is that long, and started as zeros.
+        unsafe { slice::from_raw_parts(self.start.cast(), self.len) }
     }
 }
 
 impl DerefMut for Pages {
     #[inline]
     fn deref_mut(&mut self) -> &mut [u8] {
-        &mut self.0
+        // SAFETY: as in `deref`.
+        unsafe { slice::from_raw_parts_mut(self.start.cast(), self.len) }
     }
 }
 
@@ -102,9 +136,7 @@ impl<T: Zeroable> Zeroed<T> {
     /// time interrupt all other threads.
     pub fn touched(len: usize) -> Self {
         let mut array = Self::new(len);
-        if array.pages.0.advise(Advice::PopulateWrite).is_err() {
-            touch(&mut array.pages);
-        }
+        array.pages.populate();
         array
     }
 }
@@ -115,7 +147,7 @@ impl<T: Zeroable> Deref for Zeroed<T> {
     #[inline]
     fn deref(&self) -> &[T] {
         // SAFETY: the pages hold `len` items, which started as zeros.
-        unsafe { slice::from_raw_parts(self.pages.0.as_ptr().cast(), self.len) }
+        unsafe { slice::from_raw_parts(self.pages.as_ptr().cast(), self.len) }
     }
 }
 
@@ -123,7 +155,7 @@ impl<T: Zeroable> DerefMut for Zeroed<T> {
     #[inline]
     fn deref_mut(&mut self) -> &mut [T] {
         // SAFETY: as in `deref`.
-        unsafe { slice::from_raw_parts_mut(self.pages.0.as_mut_ptr().cast(), self.len) }
+        unsafe { slice::from_raw_parts_mut(self.pages.as_mut_ptr().cast(), self.len) }
     }
 }
 
