@@ -7,8 +7,10 @@ use std::thread;
 
 use crate::sys::mutex::lock;
 
-/// The work is flat loops, and address space may be capped.
-const STACK_SIZE: usize = 256 << 10;
+/// A thread with a small stack: the work is flat loops, and address space may be capped.
+pub fn small_thread() -> thread::Builder {
+    thread::Builder::new().stack_size(256 << 10)
+}
 
 /// Runs tasks `0..count` on one thread for each of `workers`, the caller's included, and hands the results
 /// to `deliver` in order until it breaks.
@@ -42,7 +44,7 @@ pub fn in_order<Worker: Send, Slot: Send, Done: Send>(
     let Some(own) = workers.next() else { return };
     thread::scope(|scope| {
         for worker in workers {
-            if thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, || work(worker)).is_err() {
+            if small_thread().spawn_scoped(scope, || work(worker)).is_err() {
                 break;
             }
         }

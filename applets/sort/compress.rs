@@ -5,8 +5,9 @@ use std::io::{self, Read, Write};
 use std::os::fd::BorrowedFd;
 use std::os::unix::ffi::OsStrExt;
 use std::process::{Child, Command, Stdio};
-use std::thread::{self, JoinHandle};
+use std::thread::JoinHandle;
 
+use pipebox::parallel;
 use pipebox::sys::{process, temporary};
 
 use super::memory::Emit;
@@ -64,9 +65,7 @@ impl Unpacker {
             let mut child = command.arg("-d").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
             let mut pipe = child.stdin.take().ok_or(io::ErrorKind::BrokenPipe)?;
             // The thread inherits the blocked signals, so a program that leaves early is an error and not SIGPIPE.
-            let feed = || {
-                thread::Builder::new().stack_size(128 << 10).spawn(move || io::copy(&mut packed, &mut pipe))
-            };
+            let feed = || parallel::small_thread().spawn(move || io::copy(&mut packed, &mut pipe));
             Ok(Self { program: program.to_vec(), child, feeder: Some(temporary::without_signals(feed)?) })
         };
         start().map_err(|error: io::Error| {

@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use pipebox::parallel;
 use pipebox::sys::mutex::lock;
 use pipebox::sys::{fd, process};
 use rustix::{stdio, termios};
@@ -16,7 +17,6 @@ use super::figures::{Amount, Figures};
 const REFRESH: Duration = Duration::from_millis(100);
 /// The rate is that of this many refreshes. The whole run's would long remember a page cache that took the start.
 const RECENT: usize = 50;
-const STACK_SIZE: usize = 256 << 10;
 const ERASE: &str = "\r\x1b[2K";
 
 #[derive(Default)]
@@ -67,8 +67,8 @@ impl Progress {
         let progress = Arc::new(Self { screen, ..Self::default() });
         let (drawn, surveyed) = (Arc::clone(&progress), Arc::clone(&progress));
         // Without these threads there is only the last line.
-        let _ = thread::Builder::new().stack_size(STACK_SIZE).spawn(move || drawn.keep_drawing());
-        let _ = thread::Builder::new().stack_size(STACK_SIZE).spawn(move || survey(&surveyed));
+        let _ = parallel::small_thread().spawn(move || drawn.keep_drawing());
+        let _ = parallel::small_thread().spawn(move || survey(&surveyed));
         Some(progress)
     }
 

@@ -1,12 +1,9 @@
-//! How much the limits on this process allow. Descriptors are counted by taking them, since any of the
-//! numbers below the limit may have been inherited.
+//! How much the limits on this process allow.
 
 use std::iter;
-use std::os::fd::BorrowedFd;
 use std::sync::OnceLock;
 
-use pipebox::sys::memory;
-use rustix::io::fcntl_dupfd_cloexec;
+use pipebox::sys::{fd, memory};
 
 const MOST_OPEN_ANCESTORS: usize = 16;
 const MOST_WAITING_DIRECTORIES: usize = 48;
@@ -18,11 +15,9 @@ const PER_THREAD: usize = 8;
 const MEMORY_PER_HELPER: usize = 4 << 20;
 
 /// How many directories above the current one stay open. The first tree's answer serves for all.
-pub fn open_ancestors(any_descriptor: BorrowedFd<'_>) -> usize {
+pub fn open_ancestors() -> usize {
     static COUNT: OnceLock<usize> = OnceLock::new();
-    *COUNT.get_or_init(|| {
-        spare_descriptors(any_descriptor, PER_THREAD, PER_DIRECTORY * MOST_OPEN_ANCESTORS) / PER_DIRECTORY
-    })
+    *COUNT.get_or_init(|| spare_descriptors(PER_THREAD, PER_DIRECTORY * MOST_OPEN_ANCESTORS) / PER_DIRECTORY)
 }
 
 pub struct Budget {
@@ -34,21 +29,19 @@ pub struct Budget {
 impl Budget {
     /// Call it before there are helpers. It also grows the table of descriptors, which would stall for
     /// milliseconds once threads share it.
-    pub fn for_helpers(wanted: usize, any_descriptor: BorrowedFd<'_>) -> Self {
+    pub fn for_helpers(wanted: usize) -> Self {
         let fits = |&count: &usize| count == 0 || memory::has_room_for_threads(count * MEMORY_PER_HELPER);
         let wanted = iter::successors(Some(wanted), |count| Some(count / 2)).find(fits).unwrap_or(0);
         // The walking thread copies files too.
-        let for_walk = 2 * PER_THREAD + PER_DIRECTORY * open_ancestors(any_descriptor);
+        let for_walk = 2 * PER_THREAD + PER_DIRECTORY * open_ancestors();
         let most = wanted * PER_THREAD + PER_DIRECTORY * MOST_WAITING_DIRECTORIES.max(wanted);
-        let spare = spare_descriptors(any_descriptor, for_walk, most);
+        let spare = spare_descriptors(for_walk, most);
         let helpers = wanted.min(spare / (PER_THREAD + PER_DIRECTORY));
         Self { helpers, waiting_directories: (spare - helpers * PER_THREAD) / PER_DIRECTORY }
     }
 }
 
 /// How many are free besides `reserved`, up to `most`.
-fn spare_descriptors(any_descriptor: BorrowedFd<'_>, reserved: usize, most: usize) -> usize {
-    let taken: Vec<_> =
-        iter::from_fn(|| fcntl_dupfd_cloexec(any_descriptor, 3).ok()).take(reserved + most).collect();
-    taken.len().saturating_sub(reserved)
+fn spare_descriptors(reserved: usize, most: usize) -> usize {
+    fd::free_descriptors(reserved + most).saturating_sub(reserved)
 }

@@ -1,10 +1,10 @@
 //! Who copies a tree's files: at first the walking thread alone, and helpers too once that pays.
 
-use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
+use std::os::fd::{AsRawFd, OwnedFd};
 use std::sync::Arc;
-use std::thread::{self, Scope};
+use std::thread::Scope;
 
-use pipebox::tuning;
+use pipebox::{parallel, tuning};
 use rustix::fs::{self, FileType, Mode, OFlags};
 
 use super::budget::Budget;
@@ -20,8 +20,6 @@ use crate::cp::options::{Options, Product, Verbosity};
 const FILES_BEFORE_HELPERS: usize = 64;
 /// Moving this many bytes takes about as long as copying one small file.
 const BYTES_PER_FILE: u64 = 32 << 10;
-/// The work is flat loops.
-const STACK_SIZE: usize = 256 << 10;
 
 pub type Files<'s> = Queue<OpenPair<'s>, Entry>;
 
@@ -63,7 +61,7 @@ impl<'scope, 'env, 's> Crew<'scope, 'env, 's> {
         if let Staffing::NotYet(files) = &mut self.staffing {
             *files += 1;
             if *files + copier.bytes_done() / BYTES_PER_FILE >= tuning::scaled(FILES_BEFORE_HELPERS) as u64 {
-                self.staffing = self.hire(copier, directory.source.as_fd());
+                self.staffing = self.hire(copier);
             }
         }
     }
@@ -83,19 +81,19 @@ impl<'scope, 'env, 's> Crew<'scope, 'env, 's> {
         self.files.drain(|directory, entry| copy(copier, directory, &entry));
     }
 
-    fn hire(&mut self, copier: &Copier<'s>, any_descriptor: BorrowedFd<'_>) -> Staffing {
+    fn hire(&mut self, copier: &Copier<'s>) -> Staffing {
         let wanted = tuning::threads() - 1;
         if wanted == 0 || !self.occupy_standard_descriptors() {
             return Staffing::Alone;
         }
-        let Budget { helpers, waiting_directories } = Budget::for_helpers(wanted, any_descriptor);
+        let Budget { helpers, waiting_directories } = Budget::for_helpers(wanted);
         self.files.allow_runs(waiting_directories);
         let (files, twin) = (self.files, copier.twin());
         let help = move || {
             let mut copier = twin();
             files.help(|directory, entry| copy(&mut copier, directory, &entry));
         };
-        let start = || thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(self.scope, help).is_ok();
+        let start = || parallel::small_thread().spawn_scoped(self.scope, help).is_ok();
         if (0..helpers).take_while(|_| start()).count() > 0 { Staffing::Helpers } else { Staffing::Alone }
     }
 

@@ -24,7 +24,7 @@ use crate::cp::options::Follow;
 pub fn copy(copier: &mut Copier<'_>, task: &Task<'_>, source: &Status, roots: &mut Roots) -> bool {
     let mut guard = Guard::new(task, roots);
     let Some(top) = guard.enter(copier, task, source, true) else { return guard.top_copy.is_some() };
-    let open_ancestors = budget::open_ancestors(top.source.as_fd());
+    let open_ancestors = budget::open_ancestors();
     let files = Files::new();
     thread::scope(|scope| {
         let crew = Crew::new(scope, &files, copier.options);
