@@ -6,7 +6,8 @@ use pipebox::simd::scan::{self, BATCH};
 use pipebox::simd::{LANES, Level, Simd, first_lanes};
 use pipebox::{records, with_simd};
 
-use crate::common::line_number::{Layout, LineNumbers, Padding};
+use crate::common::decimal::Padding;
+use crate::common::line_number::{Layout, LineNumbers};
 
 const LAYOUT: Layout<'static> = Layout { width: 6, padding: Padding::SpacesBefore, separator: b"\t" };
 

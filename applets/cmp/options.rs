@@ -125,16 +125,13 @@ fn count(text: &[u8]) -> Option<u64> {
         [b'-', rest @ ..] => (0, rest),
         [b'+', rest @ ..] | rest => (LARGEST, rest),
     };
-    let (radix, digits) = match unsigned {
-        [b'0', b'x' | b'X', digits @ ..] => (16, digits),
-        [b'0', ..] => (8, unsigned),
-        _ => return size(text).filter(|&value| value <= most),
-    };
-    let (digits, suffix) =
-        digits.split_at(digits.iter().take_while(|&&byte| char::from(byte).is_digit(radix)).count());
+    if !unsigned.starts_with(b"0") {
+        return size(text).filter(|&value| value <= most);
+    }
+    let (value, suffix) = number::leading_c_number(unsigned);
     let unit = match suffix {
         [] => 1,
         [letter, ..] => size(suffix).filter(|_| letter.is_ascii_alphabetic())?,
     };
-    u64::from_str_radix(digits.to_str().ok()?, radix).ok()?.checked_mul(unit).filter(|&value| value <= most)
+    u64::try_from(value?).ok()?.checked_mul(unit).filter(|&value| value <= most)
 }

@@ -3,6 +3,14 @@
 /// The most digits that a `u64` has.
 pub const LONGEST: usize = 20;
 
+/// What fills a number to its width.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Padding {
+    SpacesBefore,
+    Zeros,
+    SpacesAfter,
+}
+
 pub fn digits(value: u64) -> usize {
     value.checked_ilog10().unwrap_or(0) as usize + 1
 }

@@ -2,19 +2,12 @@
 
 use std::convert::Infallible;
 
-use super::decimal::{self, THREE_DIGITS};
+use super::decimal::{self, Padding, THREE_DIGITS};
 
 /// The most that [`LineNumbers`] can write at once.
 pub const LONGEST_LABEL: usize = 32;
 /// The room that it needs for that.
 pub const LABEL_ROOM: usize = LONGEST_LABEL + 4;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Padding {
-    SpacesBefore,
-    Zeros,
-    SpacesAfter,
-}
 
 /// How a number and what follows it, together a label, are written.
 #[derive(Clone, Copy)]

@@ -8,12 +8,13 @@ use pipebox::sys::fd::{self, Descriptor};
 use rustix::fs::OFlags;
 
 use super::dump::{self, Settings};
-use super::format::{Format, skip_space};
+use super::format::Format;
 use super::size;
 use super::stream::Window;
 use super::terminal::When;
 use crate::common::cli::args::choose;
 use crate::common::cli::declare::{self, among, files, flag, optionally_valued, own, valued};
+use crate::common::cli::number::without_leading_space;
 use crate::common::cli::{Args, Failure, Token};
 
 const LARGEST_FORMAT_FILE: u64 = 4 << 20;
@@ -205,7 +206,7 @@ impl<'a> Options<'a> {
         if text.len() as u64 > LARGEST_FORMAT_FILE {
             return Err(fatal!("can't read ", name, ": a format file may hold at most 4 MiB"));
         }
-        let mut lines = text.lines_with_terminator().map(skip_space);
+        let mut lines = text.lines_with_terminator().map(without_leading_space);
         lines.try_for_each(|line| if matches!(line, [] | [b'#', ..]) { Ok(()) } else { self.add(line) })
     }
 }

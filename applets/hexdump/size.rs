@@ -3,9 +3,8 @@
 use bstr::ByteSlice;
 use rustix::io::Errno;
 
-use super::format::{leading_c_number, skip_space};
 use crate::common::cli::Failure;
-use crate::common::cli::number::leading_digits;
+use crate::common::cli::number::{leading_c_number, leading_digits, without_leading_space};
 
 /// `what` is the name of the value in a diagnostic.
 pub fn parse(what: &str, text: &[u8]) -> Result<u64, Failure> {
@@ -13,7 +12,7 @@ pub fn parse(what: &str, text: &[u8]) -> Result<u64, Failure> {
 }
 
 fn value(text: &[u8]) -> Result<u64, Errno> {
-    let text = skip_space(text);
+    let text = without_leading_space(text);
     let (whole, rest) = leading_c_number(text.strip_prefix(b"+").unwrap_or(text));
     let whole = u64::try_from(whole.ok_or(Errno::INVAL)?).map_err(|_| Errno::RANGE)?;
     if rest.is_empty() {

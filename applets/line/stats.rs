@@ -27,7 +27,7 @@ struct Stats {
 pub fn describe(input: &mut Input<'_>, out: &mut Output<'_>) -> Result<Vec<u8>, IoError> {
     let (mut stats, mut mark) = (Stats::default(), None);
     loop {
-        while input.buffered().len() < LOOKAHEAD && input.read_more(usize::MAX, out)? > 0 {}
+        input.fill_to(LOOKAHEAD, out)?;
         if input.buffered().is_empty() {
             return Ok(stats.report(mark.unwrap_or("none")));
         }

@@ -121,7 +121,7 @@ fn skip_stored_lines(
     let (ending, carriage_return) = (stored(delimiter), stored(b'\r'));
     let (unit, crlf) = (ending.len(), [stored(b'\r'), stored(b'\n')].concat());
     while lines > 0 {
-        while input.buffered().len() < crlf.len() && input.read_more(usize::MAX, out)? > 0 {}
+        input.fill_to(crlf.len(), out)?;
         let (len, ends_line) = match input.buffered() {
             [] => break,
             rest if delimiter == b'\n' && rest.starts_with(&crlf) => (crlf.len(), true),

@@ -8,7 +8,8 @@ use rustix::io::Errno;
 
 use crate::common::cli::declare::{self, among, files, flag, valued};
 use crate::common::cli::{Args, Failure, Token, failure, number, quote};
-use crate::common::line_number::{Layout, Padding};
+use crate::common::decimal::Padding;
+use crate::common::line_number::Layout;
 
 const FORMATS: [(&str, Padding); 3] =
     [("ln", Padding::SpacesAfter), ("rn", Padding::SpacesBefore), ("rz", Padding::Zeros)];

@@ -2,11 +2,10 @@
 
 use bstr::ByteSlice;
 
-use super::c_syntax::{is_space, leading_c_number};
 use super::conversion::{Conversion, bad_byte_count, bad_conversion};
 use super::field::little_endian;
 use crate::common::cli::Failure;
-use crate::common::cli::number::leading_digits;
+use crate::common::cli::number::{is_space, leading_c_number, leading_digits};
 
 /// The escape sequence that turns a colour on.
 pub type Color = &'static [u8];

@@ -1,8 +1,9 @@
 //! The syntax of one conversion, such as `%-8.3x`.
 
-use super::c_syntax::leading_count;
 use super::radix::Radix;
 use crate::common::cli::Failure;
+use crate::common::cli::number::leading_count;
+use crate::common::decimal::Padding;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -23,16 +24,6 @@ pub enum Kind {
     Offset(Radix),
     /// `%_A`
     FinalOffset(Radix),
-}
-
-/// What fills a conversion to its width.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Padding {
-    SpacesBefore,
-    /// The flag `0`.
-    Zeros,
-    /// The flag `-`.
-    SpacesAfter,
 }
 
 #[derive(Clone, Copy, Debug)]

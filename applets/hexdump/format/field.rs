@@ -4,10 +4,11 @@ use std::sync::LazyLock;
 
 use pipebox::sys::locale::{Decoded, Locale};
 
-use super::conversion::{Conversion, Kind, Padding};
+use super::conversion::{Conversion, Kind};
 use super::cursor::Cursor;
 use super::float;
 use super::radix::Radix;
+use crate::common::decimal::Padding;
 
 const CONTROL_NAMES: [&str; 32] = [
     "nul", "soh", "stx", "etx", "eot", "enq", "ack", "bel", "bs", "ht", "lf", "vt", "ff", "cr", "so", "si",

@@ -5,9 +5,10 @@ use std::sync::LazyLock;
 
 use pipebox::sys::float::Style;
 
-use super::conversion::{Conversion, Padding};
+use super::conversion::Conversion;
 use super::cursor::Cursor;
 use super::digits::{Digits, MOST_PRECISION, POINT};
+use crate::common::decimal::Padding;
 
 const USUAL_PRECISION: usize = 6;
 

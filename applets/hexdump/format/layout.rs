@@ -9,12 +9,13 @@ use pipebox::simd::{LANES, Level};
 use pipebox::with_simd;
 
 use super::color::Paint;
-use super::conversion::{Conversion, Kind, Padding};
+use super::conversion::{Conversion, Kind};
 use super::cursor::{Cursor, SLACK};
 use super::field::is_printable;
 use super::plan::{Block, Plan};
 use super::plane::{OFFSET_DIGITS, Plane};
 use super::radix::Radix;
+use crate::common::decimal::Padding;
 
 /// The most input in a batch. Its planes and its rows together stay in the first-level cache.
 const PLANE_SIZE: usize = 2048;

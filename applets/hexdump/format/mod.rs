@@ -2,7 +2,6 @@
 //!
 //! [`Plan`] is the plain interpreter, and defines the output. [`Renderer`] gives the same bytes faster.
 
-mod c_syntax;
 mod color;
 mod conversion;
 mod cursor;
@@ -19,7 +18,6 @@ mod table;
 mod tests;
 mod unit;
 
-pub use c_syntax::{leading_c_number, skip_space};
 pub use plan::Plan;
 pub use renderer::Renderer;
 pub use unit::Format;

@@ -3,12 +3,12 @@
 use bstr::ByteSlice;
 use pipebox::buffer::Buffer;
 
-use super::c_syntax::is_space;
 use super::color::{self, Paint, Subject};
 use super::conversion::{Conversion, Kind};
 use super::cursor::Cursor;
 use super::unit::{Format, Unit};
 use crate::common::cli::Failure;
+use crate::common::cli::number::is_space;
 
 /// The largest block, and the most text that one block may become.
 const LIMIT: usize = 64 << 20;

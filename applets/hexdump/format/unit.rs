@@ -2,8 +2,8 @@
 
 use bstr::ByteSlice;
 
-use super::c_syntax::{is_space, leading_count, skip_space};
 use crate::common::cli::Failure;
+use crate::common::cli::number::{is_space, leading_count, without_leading_space};
 
 /// One `-e` argument, or one line of a `-f` file. Every format is applied to every block.
 pub struct Format {
@@ -21,11 +21,11 @@ pub(super) struct Unit {
 
 impl Format {
     pub fn parse(source: &[u8]) -> Result<Self, Failure> {
-        let (mut units, mut rest) = (Vec::new(), skip_space(source));
+        let (mut units, mut rest) = (Vec::new(), without_leading_space(source));
         while !rest.is_empty() {
             let (unit, after) = first_unit(rest).ok_or_else(|| fatal!("bad format {", source, "}"))?;
             units.push(unit);
-            rest = skip_space(after);
+            rest = without_leading_space(after);
         }
         Ok(Self { units, highlighted: false })
     }
@@ -40,13 +40,14 @@ fn first_unit(text: &[u8]) -> Option<(Unit, &[u8])> {
     let (iterations, mut rest) = leading_count(text);
     if iterations.is_some() {
         rest.split_off_first().filter(|&&byte| byte == b'/' || is_space(byte))?;
-        rest = skip_space(rest);
+        rest = without_leading_space(rest);
     }
-    let (byte_count, mut rest) = leading_count(skip_space(rest.strip_prefix(b"/").unwrap_or(rest)));
+    let (byte_count, mut rest) =
+        leading_count(without_leading_space(rest.strip_prefix(b"/").unwrap_or(rest)));
     if byte_count.is_some() {
         rest.split_off_first().filter(|&&byte| is_space(byte))?;
     }
-    let (quoted, rest) = skip_space(rest).strip_prefix(b"\"")?.split_once_str("\"")?;
+    let (quoted, rest) = without_leading_space(rest).strip_prefix(b"\"")?.split_once_str("\"")?;
     Some((Unit { iterations, byte_count: byte_count.unwrap_or(0), text: unescape(quoted) }, rest))
 }
 
