@@ -175,3 +175,12 @@ impl io::Read for Descriptor {
         read(self.as_fd(), buffer)
     }
 }
+
+#[test]
+fn only_zeros_past_the_new_end_are_dropped() {
+    let mut stat = fstat(tempfile::tempfile().unwrap()).unwrap();
+    for (size, kept) in [(0, 6), (4, 1), (11, 1), (12, 4), (15, 5), (16, 6), (99, 6)] {
+        stat.st_size = size;
+        assert_eq!(before_cut(b"a\0bc\0\0", 10, &stat), kept, "{size}");
+    }
+}

@@ -14,7 +14,7 @@ const CUT: u64 = 3 << 20;
 /// Cuts a file without zeros while `read` goes over the place of the cut again and again.
 fn shows_no_zeros(read: fn(&mut Input<'_>, &mut [u8]) -> usize) {
     let (content, mut room, pool) = (vec![b'x'; SIZE], vec![0; SIZE], BlockPool::new(&mut [], 1));
-    for _ in 0..100 * crate::common::scale() {
+    for _ in 0..300 * crate::common::scale() {
         let mut file = tempfile::tempfile().unwrap();
         file.write_all(&content).unwrap();
         let mut input = Input::new(Descriptor::Opened(file.try_clone().unwrap().into()), &pool).unwrap();
