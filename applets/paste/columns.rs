@@ -1,6 +1,8 @@
 //! Lines side by side. Each is copied as it arrives, so none is ever held.
 
 use pipebox::buffer::Buffer;
+use pipebox::io_error::IoError;
+use pipebox::output::behind;
 use pipebox::pool::BlockPool;
 use pipebox::simd::{LANES, Level, Simd, scan};
 use pipebox::sys::memory::{self, Pages};
@@ -70,6 +72,10 @@ pub fn paste(
         sources.all[0].keep_read_error(fed)?;
         table.current = (turn.next > 0 || turn.is_in_line).then_some(turn.next);
     }
+    if sources.all.iter().all(|source| source.input.never_waits()) {
+        let fill = |draft: &mut Buffer<'_>| table.draft_from_files(&mut sources, draft);
+        behind::fill_and_emit(true, fill, |draft| context.out.write(draft))?;
+    }
     let mut draft = Buffer::from_pool(context.pool);
     loop {
         let pause = table.draft_from(&mut sources, &mut draft);
@@ -84,6 +90,22 @@ pub fn paste(
 }
 
 impl Table {
+    /// Fills `draft`, and returns false at the end or before a read error.
+    fn draft_from_files(
+        &mut self,
+        sources: &mut Sources<'_>,
+        draft: &mut Buffer<'_>,
+    ) -> Result<bool, IoError> {
+        while draft.len() < tuning::scaled(DRAFT) {
+            match self.draft_from(sources, draft) {
+                Pause::DraftIsFull => {}
+                Pause::Needs { source } if sources.all[source].read_file()? => {}
+                Pause::Needs { .. } | Pause::Done => return Ok(false),
+            }
+        }
+        Ok(true)
+    }
+
     /// Moves what the sources have buffered to `draft`, as far as the order allows.
     fn draft_from(&mut self, sources: &mut Sources<'_>, draft: &mut Buffer<'_>) -> Pause {
         let mut supplies: Vec<Supply<'_>> = (sources.all.iter())

@@ -49,6 +49,15 @@ impl Source<'_> {
         self.keep_read_error(result.map(drop))
     }
 
+    /// Reads once from a file, and says whether there was any point. An error is kept for `refill` to report.
+    pub fn read_file(&mut self) -> Result<bool, IoError> {
+        if self.has_ended() {
+            return Ok(false);
+        }
+        let result = self.input.read_more_now(usize::MAX);
+        self.keep_read_error(result.map(drop)).map(|()| true)
+    }
+
     /// Passes on only what ends the whole run.
     pub fn keep_read_error(&mut self, result: Result<(), IoError>) -> Result<(), IoError> {
         match result {

@@ -1,14 +1,11 @@
 //! Merges sorted streams of lines through a tree of losers. Of equal lines, the earlier stream's come first.
 
 use std::io::Read;
-use std::ops::ControlFlow;
-use std::sync::Mutex;
 
 use pipebox::buffer::Buffer;
 use pipebox::input::Reader;
-use pipebox::parallel::{self, Relay};
+use pipebox::output::behind;
 use pipebox::simd::{LANES, Simd, scan};
-use pipebox::sys::mutex::lock;
 use pipebox::{tuning, with_simd};
 
 use super::memory::{Emit, Sorter};
@@ -17,8 +14,6 @@ use crate::common::cli::Failure;
 
 pub const READ_SIZE: usize = 64 << 10;
 const DRAFT: usize = 256 << 10;
-/// Once this much has been merged, a second thread takes turns, so that one merges while the other writes.
-const WORTH_A_THREAD: usize = 2 << 20;
 
 pub struct Stream<'a> {
     reader: Reader<'static, Box<dyn Read + Send + 'a>>,
@@ -63,32 +58,13 @@ pub fn merge(
     most_lines: usize,
     emit: &mut Emit<'_>,
 ) -> Result<(), Failure> {
-    let merger = Mutex::new(Merger { sorter, streams, last: None, lines_left: most_lines });
-    let mut goes_on = Ok(true);
-    let mut run = |drafts: u64, threads: usize| {
-        let turns = Relay::new(0u8);
-        let fill = |(): &mut (), index: u64, draft: &mut Buffer<'_>| {
-            let mut filled = Ok(false);
-            turns.take_turn(index, |_| filled = lock(&merger).fill(draft));
-            filled
-        };
-        let slots = (0..threads).map(|_| Buffer::default()).collect();
-        parallel::in_order(drafts, vec![(); threads], slots, fill, |filled, draft| {
-            goes_on = emit(draft).and(filled);
-            if matches!(goes_on, Ok(true)) { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-        });
-        matches!(goes_on, Ok(true))
-    };
-    if run((WORTH_A_THREAD / DRAFT) as u64, 1) {
-        run(u64::MAX, sorter.threads(WORTH_A_THREAD).min(2));
-    }
-    goes_on.map(drop)
+    let mut merger = Merger { sorter, streams, last: None, lines_left: most_lines };
+    behind::fill_and_emit(sorter.most_threads != Some(1), |draft| merger.fill(draft), emit)
 }
 
 impl Merger<'_, '_> {
     /// Returns whether there may be more.
     fn fill(&mut self, draft: &mut Buffer<'_>) -> Result<bool, Failure> {
-        draft.clear();
         while draft.len() < tuning::scaled(DRAFT) {
             self.streams.iter_mut().try_for_each(|stream| stream.refill(self.sorter.delimiter))?;
             self.streams.retain(|stream| stream.left > 0);

@@ -3,6 +3,7 @@
 use std::io::{self, Read};
 
 use pipebox::input::Input;
+use pipebox::output::behind;
 use pipebox::pool::BlockPool;
 use pipebox::sys::fd;
 
@@ -19,7 +20,7 @@ const MOST_PACKED_AT_ONCE: usize = 16;
 /// What the streams' buffers may take beyond the budget.
 const ALLOWANCE: usize = 16 << 20;
 /// The merge's drafts and its last line may each hold a line too.
-const DRAFTS: usize = 3;
+const DRAFTS: usize = behind::DRAFTS + 1;
 
 pub enum Source<'a> {
     File(&'a [u8]),

@@ -28,7 +28,7 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
     })?;
     let (parts, delimiter) = (&mut Parts::new(options, names, *input.stat()), options.delimiter);
     let result = match options.method {
-        Method::Lines(lines) => sized::by_lines(input, lines, delimiter, parts, context),
+        Method::Lines(lines) => sized::by_lines(input, lines, delimiter, parts, &mut context.out),
         Method::Bytes(size) => sized::by_bytes(input, size, parts, &mut context.out),
         Method::LinesWithin(size) => sized::by_lines_within(input, size, delimiter, parts, context),
         Method::Shares(Shares { unit: Unit::LinesInTurn, count, only }) => match only {

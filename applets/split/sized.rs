@@ -1,17 +1,19 @@
 //! Parts of a given size: `-b`, `-C` and `-l`.
 
 use std::os::fd::AsFd;
+use std::sync::mpsc;
 
 use pipebox::buffer::Buffer;
 use pipebox::input::Input;
 use pipebox::io_error::IoError;
-use pipebox::job::{Collector, Flow, Framing, Job, Run};
-use pipebox::output::Output;
+use pipebox::output::{Output, behind};
 use pipebox::{records, tuning};
 
 use super::part::{Part, WORTH_THE_KERNEL};
 use super::parts::Parts;
 use crate::common::cli::{Context, Failure, number};
+
+const PIECE: usize = 256 << 10;
 
 pub fn by_bytes(
     input: &mut Input<'_>,
@@ -90,70 +92,43 @@ fn stream_lines_within(
     }
 }
 
-/// Threads read and count ahead, while one of them writes.
+/// One thread reads and counts while another writes.
 pub fn by_lines(
     input: &mut Input<'_>,
     lines: u64,
     delimiter: u8,
     parts: &mut Parts<'_>,
-    context: &mut Context<'_>,
+    out: &mut Output<'_>,
 ) -> Result<(), Failure> {
-    let collector = LineCutter { parts, lines, delimiter, current: None, outcome: Ok(()) };
-    let mut run = Run { job: &CountAndKeep(delimiter), carry: (), collector };
-    run.feed(input, context.pool, &mut context.out)?;
-    run.collector.outcome?;
-    run.collector.current.map_or(Ok(()), |(mut part, _)| part.close())
-}
-
-struct CountAndKeep(u8);
-
-impl Job for CountAndKeep {
-    type Carry = ();
-    type Summary = u64;
-
-    fn framing(&self) -> Framing {
-        Framing::Blocks(1)
-    }
-
-    fn render(&self, (): &mut (), chunk: &[u8], draft: &mut Buffer<'_>) -> u64 {
-        draft.append(chunk);
-        records::count(draft, self.0)
-    }
-}
-
-struct LineCutter<'run, 'a> {
-    parts: &'run mut Parts<'a>,
-    lines: u64,
-    delimiter: u8,
-    /// With the lines that it still takes.
-    current: Option<(Part<'a>, u64)>,
-    outcome: Result<(), Failure>,
-}
-
-impl LineCutter<'_, '_> {
-    fn cut(&mut self, mut bytes: &[u8], mut delimiters: u64, out: &mut Output<'_>) -> Result<(), Failure> {
+    // A read that waits would put off the report of a failed write.
+    let (may_share, piece) = (input.never_waits(), tuning::scaled(PIECE));
+    let (to_writer, counts) = mpsc::channel();
+    let read = |draft: &mut Buffer<'_>| {
+        let count = input.read_to(&mut draft.spare(piece)[..piece]).map_err(IoError::Read)?;
+        draft.advance(count);
+        _ = to_writer.send(records::count(draft, delimiter));
+        Ok(count > 0)
+    };
+    // With the lines that it still takes.
+    let current = &mut None;
+    let mut write = |mut bytes: &[u8], mut delimiters: u64| {
         while !bytes.is_empty() {
-            let (mut part, wanted) = match self.current.take() {
+            let (mut part, wanted) = match current.take() {
                 Some(current) => current,
-                None => (self.parts.begin(out)?, self.lines),
+                None => (parts.begin(out)?, lines),
             };
             if delimiters < wanted {
                 part.write(bytes)?;
-                self.current = Some((part, wanted - delimiters));
+                *current = Some((part, wanted - delimiters));
                 break;
             }
-            let len = records::take(bytes, wanted, self.delimiter).0;
+            let len = records::take(bytes, wanted, delimiter).0;
             part.write(&bytes[..len])?;
             part.close()?;
             (bytes, delimiters) = (&bytes[len..], delimiters - wanted);
         }
-        Ok(())
-    }
-}
-
-impl Collector<u64> for LineCutter<'_, '_> {
-    fn collect(&mut self, delimiters: u64, draft: &[u8], out: &mut Output<'_>) -> Result<Flow, IoError> {
-        self.outcome = self.cut(draft, delimiters, out);
-        Ok(if self.outcome.is_ok() { Flow::Continue } else { Flow::StopBefore })
-    }
+        Ok::<_, Failure>(())
+    };
+    behind::fill_and_emit(may_share, read, move |bytes| write(bytes, counts.try_recv().unwrap_or(0)))?;
+    current.take().map_or(Ok(()), |(mut part, _)| part.close())
 }

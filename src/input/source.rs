@@ -106,6 +106,11 @@ impl<'pool> Input<'pool> {
     /// `out` is flushed first if the read might wait, which keeps a live pipeline live.
     pub fn read_more(&mut self, limit: usize, out: &mut Output<'_>) -> Result<usize, IoError> {
         self.before_read(out)?;
+        self.read_more_now(limit)
+    }
+
+    /// Like `read_more`, for an input that [never waits](Self::never_waits).
+    pub fn read_more_now(&mut self, limit: usize) -> Result<usize, IoError> {
         let count = self.reader.read_more(limit.min(self.read_size())).map_err(IoError::Read)?;
         self.after_read(count);
         Ok(count)
@@ -177,9 +182,13 @@ impl<'pool> Input<'pool> {
         tuning::scaled(tuning::earned_buffer(self.bytes_read, LARGEST_READ))
     }
 
+    /// Files that claim to be empty include /proc/kmsg, which does.
+    pub fn never_waits(&self) -> bool {
+        self.size().is_some_and(|size| size > 0)
+    }
+
     fn before_read(&mut self, out: &mut Output<'_>) -> Result<(), IoError> {
-        // Files that claim to be empty include /proc/kmsg, which waits.
-        if self.size().is_some_and(|size| size > 0) {
+        if self.never_waits() {
             return Ok(());
         }
         out.flush()?;

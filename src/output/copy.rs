@@ -1,15 +1,16 @@
 //! Passes input through unchanged, by the cheapest way that the two files allow.
 
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 use std::os::fd::{AsFd, BorrowedFd};
 
 use rustix::fs::FileType;
 
-use super::Output;
+use super::{Output, behind};
+use crate::buffer::Buffer;
 use crate::input::Input;
 use crate::io_error::IoError;
-use crate::sys::{fd, memory};
-use crate::{parallel, tuning};
+use crate::sys::fd;
+use crate::tuning;
 
 /// Less than this is quicker to gather with its neighbours.
 const SMALLEST_BULK: usize = 1 << 20;
@@ -61,30 +62,19 @@ fn read_ahead_of_writes(
     range: Range<u64>,
     out: &mut Output<'_>,
 ) -> Result<u64, IoError> {
-    const THREADS: usize = 2;
-    let (piece, len) = (tuning::scaled(PIECE), range.end - range.start);
-    if len < tuning::scaled(WORTH_A_THREAD) as u64
-        || tuning::threads() < THREADS
-        || !memory::has_room_for_threads(WORTH_A_THREAD)
-    {
+    let (piece, mut next) = (tuning::scaled(PIECE), range.start);
+    if range.end - range.start < tuning::scaled(WORTH_A_THREAD) as u64 {
         return Ok(0);
     }
-    let (mut sent, mut written) = (0, Ok(()));
-    let read = |(): &mut (), index: u64, buffer: &mut Vec<u8>| {
-        fd::read_at(file, buffer, range.start + index * piece as u64).is_ok_and(|count| count == piece)
+    let read = |draft: &mut Buffer<'_>| {
+        let is_whole = range.end - next >= piece as u64
+            && draft.try_spare(piece).and_then(|room| fd::read_at(file, &mut room[..piece], next)).ok()
+                == Some(piece);
+        if is_whole {
+            draft.advance(piece);
+            next += piece as u64;
+        }
+        Ok(is_whole)
     };
-    parallel::in_order(
-        len / piece as u64,
-        vec![(); THREADS],
-        vec![vec![0; piece]; THREADS],
-        read,
-        |is_whole, buffer| {
-            if is_whole {
-                written = out.write(buffer);
-                sent += piece as u64;
-            }
-            if is_whole && written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-        },
-    );
-    written.map(|()| sent)
+    behind::fill_and_emit(true, read, |draft| out.write(draft)).map(|()| next - range.start)
 }

@@ -1,5 +1,6 @@
 //! Buffered writes, and copies that the kernel makes.
 
+pub mod behind;
 mod copy;
 pub mod kernel_copy;
 mod staging;
