@@ -46,7 +46,11 @@ fn closed_descriptors_stay_closed() {
         if trial.subject.reads_input {
             // Beside other files, the reference's paste checks before it reads.
             let checks_first = (trial.subject.applet, trial.subject.arguments) == ("paste", "- /dev/null");
-            let cause = if checks_first { "standard input is closed" } else { cause };
+            let cause = match trial.subject.names_its_input() {
+                true => "No such file",
+                false if checks_first => "standard input is closed",
+                false => cause,
+            };
             trial.expect_failure(&trial.run(trial.command("exec", "<&-")), cause);
         }
         trial.expect_unharmed(&trial.run(trial.command("exec", "2>&-")));

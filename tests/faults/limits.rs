@@ -34,7 +34,7 @@ fn input_may_start_past_four_gibibytes() {
     file.write_all_at(&LARGE, START).unwrap();
     for_each_trial(&FROM_FILE, |trial| {
         // cp opens the file afresh, and so starts at 0. tac starts there too. Their own tests have such files.
-        if !["cp", "tac"].contains(&trial.subject.applet) {
+        if !trial.subject.names_its_input() && trial.subject.applet != "tac" {
             file.seek(SeekFrom::Start(START)).unwrap();
             trial.expect_unharmed(
                 &trial.command("exec", "").stdin(File::try_clone(&file).unwrap()).output().unwrap(),

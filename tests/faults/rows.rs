@@ -23,6 +23,7 @@ pub const SUBJECTS: &[Subject] = &[
     row("nl", "", LineByLine),
     row("nl", "-bp1", LineByLine),
     row("paste", "- /dev/null", LineByLine),
+    row("paste", "/proc/self/fd/0", LineByLine),
     row("paste", "-sd,:", Lagging),
     Subject { reads_input: false, ..row("seq", "500000", AtEnd) },
     Subject { failure_status: 2, ..row("sort", "-rn", AtEnd) },

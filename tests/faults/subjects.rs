@@ -64,6 +64,11 @@ impl Subject {
         command
     }
 
+    /// Whether it opens standard input afresh, by its name.
+    pub fn names_its_input(&self) -> bool {
+        self.arguments.contains("/proc/self/fd/0")
+    }
+
     /// What it prints for `input` when nothing goes wrong.
     pub fn expected(&self, input: &[u8]) -> Vec<u8> {
         let output = run_piped(self.command(Route::Streamed, "exec", ""), input);
