@@ -33,7 +33,7 @@ fn input_may_start_past_four_gibibytes() {
     let mut file = tempfile::tempfile().unwrap();
     file.write_all_at(&LARGE, START).unwrap();
     for_each_trial(&FROM_FILE, |trial| {
-        // cp opens the file afresh, and so starts at 0. tac starts there too. Their own tests have such files.
+        // A file that is opened afresh starts at 0, and tac starts there too. cp and tac have such tests of their own.
         if !trial.subject.names_its_input() && trial.subject.applet != "tac" {
             file.seek(SeekFrom::Start(START)).unwrap();
             trial.expect_unharmed(
