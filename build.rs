@@ -13,7 +13,7 @@ fn main() {
         cc::Build::new().file(SOURCE).warnings(true).extra_warnings(true).compile("pipebox_long_double");
     }
     if cfg!(feature = "applets") {
-        const SCRIPT: &str = "applets/start.ld";
+        const SCRIPT: &str = "applets/common/start.ld";
         println!("cargo::rerun-if-changed={SCRIPT}");
         let argument = format!("-T{}", Path::new(env!("CARGO_MANIFEST_DIR")).join(SCRIPT).display());
         if linker_takes(&argument) == Some(true) {
