@@ -23,11 +23,14 @@ pub fn check(arguments: &[&[u8]], input: &[u8]) -> Result<(), Failure> {
         .split_inclusive(|&byte| byte == delimiter)
         .map(|line| line.strip_suffix(&[delimiter]).unwrap_or(line))
         .collect();
+    let ended = |lines: &[&[u8]]| -> Vec<u8> {
+        lines.iter().flat_map(|line| line.iter().copied().chain([delimiter])).collect()
+    };
     let plainly_sorted = |lines: &[&[u8]]| {
         let mut lines = lines.to_vec();
         lines.sort_by(|one, other| order.compare(0, one, other));
         lines.dedup_by(|later, earlier| options.unique && order.compare(0, earlier, later).is_eq());
-        lines.iter().flat_map(|line| line.iter().copied().chain([delimiter])).collect::<Vec<u8>>()
+        ended(&lines)
     };
     let expected = plainly_sorted(&lines);
 
@@ -46,9 +49,8 @@ pub fn check(arguments: &[&[u8]], input: &[u8]) -> Result<(), Failure> {
     batch.sort(usize::MAX, &mut collect_into(&mut sorted))?;
     assert_eq!(sorted.as_bstr(), expected.as_bstr());
 
-    let ended: Vec<u8> = lines.iter().flat_map(|line| line.iter().copied().chain([delimiter])).collect();
     let mut inserted = Vec::new();
-    sorter.sort_few(&ended, lines.len(), &mut collect_into(&mut inserted))?;
+    sorter.sort_few(&ended(&lines), lines.len(), &mut collect_into(&mut inserted))?;
     assert_eq!(inserted.as_bstr(), expected.as_bstr());
 
     let runs: Vec<Vec<u8>> = lines.chunks(lines.len() / 5 + 1).map(plainly_sorted).collect();
@@ -87,12 +89,12 @@ mod tests {
 
     #[test]
     fn quick_ways_give_the_plain_order() {
-        support::in_each_locale(&support::LOCALES[..2], check_this_locale);
+        support::in_each_locale(support::PLAIN_LOCALES, check_this_locale);
     }
 
     #[test]
     #[ignore = "needs locales"]
     fn quick_ways_give_the_plain_order_in_any_locale() {
-        support::in_each_locale(&support::LOCALES[2..], check_this_locale);
+        support::in_each_locale(support::COLLATING_LOCALES, check_this_locale);
     }
 }

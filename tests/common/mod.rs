@@ -31,7 +31,7 @@ pub fn expect_every_applet<'a>(rows: impl IntoIterator<Item = &'a str>) {
     assert_eq!(named, applets().iter().map(String::as_str).collect());
 }
 
-/// The locales of the marked tier: with contractions, decimal commas, a dotless i, and one of single bytes.
+/// Among them are contractions, decimal commas, a dotless i, and one of single bytes.
 pub const LOCALES: [&str; 10] = [
     "C",
     "C.UTF-8",
@@ -44,6 +44,9 @@ pub const LOCALES: [&str; 10] = [
     "fr_CA.UTF-8",
     "fr_FR",
 ];
+/// Every system has these, and they order by bytes.
+pub const PLAIN_LOCALES: &[&str] = LOCALES.split_at(2).0;
+pub const COLLATING_LOCALES: &[&str] = LOCALES.split_at(2).1;
 
 /// Without its locale, a program would fall back to C in silence.
 pub fn expect_locale(name: &str) {

@@ -27,11 +27,11 @@ fn check_this_locale() {
 
 #[test]
 fn orders_by_bytes_in_the_plain_locales() {
-    common::in_each_locale(&common::LOCALES[..2], check_this_locale);
+    common::in_each_locale(common::PLAIN_LOCALES, check_this_locale);
 }
 
 #[test]
 #[ignore = "needs locales"]
 fn orders_as_strcoll_does() {
-    common::in_each_locale(&common::LOCALES[2..], check_this_locale);
+    common::in_each_locale(common::COLLATING_LOCALES, check_this_locale);
 }
