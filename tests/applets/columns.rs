@@ -3,30 +3,21 @@
 use fastrand::Rng;
 
 use crate::common::samples::{self, ASCII, CONTROLS, WIDE, WIDE_SPACES, pick};
-use crate::{common, expect_on_any_path, run_script};
+use crate::common::{self, text};
+use crate::{expect_on_any_path, run_script};
 
 /// A character or a stray byte, and its width.
 type Unit<'a> = (&'a [u8], usize);
 
-fn units<'a>(text: &'a [u8], locale: &str) -> Vec<Unit<'a>> {
-    let single = |byte: &'a [u8]| (byte, usize::from(byte != b"\0"));
-    if locale == "C" {
-        return text.chunks(1).map(single).collect();
-    }
-    let character = |bytes: &'a str| match bytes {
-        "語" | "😀" | "\u{3000}" => (bytes.as_bytes(), 2),
-        "\u{301}" | "\u{2060}" => (bytes.as_bytes(), 0),
-        _ => single(bytes.as_bytes()),
+fn units<'a>(input: &'a [u8], locale: &str) -> Vec<Unit<'a>> {
+    let width = |character| match str::from_utf8(character) {
+        Ok("語" | "😀" | "\u{3000}") => 2,
+        Ok("\0" | "\u{301}" | "\u{2060}") => 0,
+        _ => 1,
     };
-    let chunks = text.utf8_chunks();
-    chunks
-        .flat_map(|chunk| {
-            chunk
-                .valid()
-                .split_inclusive(|_| true)
-                .map(character)
-                .chain(chunk.invalid().chunks(1).map(single))
-        })
+    text::characters(input, locale != "C")
+        .into_iter()
+        .map(|character| (character, width(character)))
         .collect()
 }
 
@@ -41,8 +32,7 @@ fn bytes(units: &[Unit<'_>]) -> Vec<u8> {
 fn sample(rng: &mut Rng) -> (Vec<u8>, &'static str) {
     let others: &[&[u8]] = &[b"\x08", b"\xff", b"\xc3", b"\xe2\x80", b"word", b"       "];
     let kinds = [ASCII, WIDE, others, WIDE_SPACES, CONTROLS];
-    let pieces = kinds[..rng.usize(1..=kinds.len())].concat();
-    (samples::lines(rng, &pieces), pick(rng, &["C", "C.UTF-8", "C.UTF-8"]))
+    (samples::lines_of_first_kinds(rng, &kinds), pick(rng, &["C", "C.UTF-8", "C.UTF-8"]))
 }
 
 fn fold(units: &[Unit<'_>], width: usize, counting: &str, at_blanks: bool) -> Vec<u8> {

@@ -1,8 +1,8 @@
 use bstr::ByteSlice;
 use predicates::prelude::*;
 
-use crate::common::{self, samples};
-use crate::{expect_on_any_path, run_script};
+use crate::common::samples::{self, utf16be, utf16le};
+use crate::{common, expect_on_any_path, run_script};
 
 #[test]
 fn every_path_matches_a_naive_model() {
@@ -46,11 +46,7 @@ fn every_path_matches_a_naive_model() {
 #[test]
 fn text_reads_every_way_of_saving_alike() {
     let text = "name,città\n\n語,1\nlast";
-    let encodings: [fn(&str) -> Vec<u8>; 3] = [
-        |text| text.into(),
-        |text| text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        |text| text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-    ];
+    let encodings: [fn(&str) -> Vec<u8>; 3] = [|text| text.into(), utf16le, utf16be];
     common::for_seeds(80, |rng| {
         let saved = samples::pick(rng, &["", "\u{feff}"]).to_owned()
             + &text.replace('\n', samples::pick(rng, &["\n", "\r\n", "\r"]));
@@ -100,24 +96,26 @@ fn bad_input_is_refused_with_its_cause() {
 
 #[test]
 fn text_stops_after_the_last_whole_line_that_it_can_trust() {
-    let utf16 =
-        |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
-    let (little, big) = (|text| utf16(text, u16::to_le_bytes), |text| utf16(text, u16::to_be_bytes));
     let long_start = "tea\n".repeat(20_000);
     let cases: [(&str, Vec<u8>, Vec<u8>, &str); 8] = [
         ("tea\n", "tea\n".into(), b"caf\xe9 au lait\n".into(), "line 2 is not valid UTF-8"),
         ("", "tea".repeat(50_000).into(), b"\xe9\n".into(), "line 1 is not valid UTF-8"),
-        ("hello\n", "hello\n".into(), little("second line\r\n"), "line 2 has a NUL"),
-        ("hi\n", "hi\n".into(), big("second line\n"), "line 2 has a NUL"),
-        (&long_start, long_start.clone().into(), little("more\n"), "line 20001 has a NUL"),
+        ("hello\n", "hello\n".into(), utf16le("second line\r\n"), "line 2 has a NUL"),
+        ("hi\n", "hi\n".into(), utf16be("second line\n"), "line 2 has a NUL"),
+        (&long_start, long_start.clone().into(), utf16le("more\n"), "line 20001 has a NUL"),
         (
             "é\n",
             "é\r\n".into(),
-            little("\u{feff}more\r\n"),
+            utf16le("\u{feff}more\r\n"),
             "line 2 is UTF-16 in a file that starts as UTF-8",
         ),
-        ("one\n", little("\u{feff}one\r\n"), "second\r\n".into(), "line 2 is ASCII in a file that starts as"),
-        ("one\n", big("one\n"), "second\n".into(), "line 2 is ASCII in a file that starts as"),
+        (
+            "one\n",
+            utf16le("\u{feff}one\r\n"),
+            "second\r\n".into(),
+            "line 2 is ASCII in a file that starts as",
+        ),
+        ("one\n", utf16be("one\n"), "second\n".into(), "line 2 is ASCII in a file that starts as"),
     ];
     for (printed, first, second, cause) in cases {
         let run =
@@ -125,7 +123,7 @@ fn text_stops_after_the_last_whole_line_that_it_can_trust() {
         run.code(1).stdout(printed.to_owned()).stderr(predicate::str::contains(cause));
     }
     run_script(r"printf 'a\nb\0\n' | line --all --text=utf-8").success().stdout("a\nb\0\n");
-    let gurmukhi = little("\u{feff}ਪੰਜਾਬੀ");
+    let gurmukhi = utf16le("\u{feff}ਪੰਜਾਬੀ");
     common::ours("line").arg("--text").write_stdin(gurmukhi).assert().success().stdout("ਪੰਜਾਬੀ\n");
 }
 
@@ -155,7 +153,7 @@ fn the_end_of_a_huge_file_is_found_without_reading_its_start() {
 #[test]
 fn unmarked_utf16_is_told_from_nul_separated_names() {
     let cyrillic = "Здравствуйте\nПожалуйста\n";
-    let stored: Vec<u8> = cyrillic.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let stored = utf16le(cyrillic);
     common::ours("line").args(["--all", "--text"]).write_stdin(stored).assert().success().stdout(cyrillic);
     let names = "a.txt\0b.txt\0";
     common::ours("line").args(["-z", "--all", "--text"]).write_stdin(names).assert().success().stdout(names);

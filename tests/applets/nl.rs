@@ -1,12 +1,10 @@
-use bstr::ByteSlice;
-
-use crate::common::{self, samples, samples::pick};
+use crate::common::{self, samples, samples::pick, text};
 use crate::{expect_on_any_path, run_script};
 
 /// The styles are those of the footer, the body and the header.
 fn model(input: &[u8], styles: [&str; 3], delimiter: &str, label: impl Fn(Option<i64>) -> String) -> Vec<u8> {
     let (mut out, mut style, mut count) = (Vec::new(), styles[1], 0);
-    for line in input.lines_with_terminator().map(|line| line.strip_suffix(b"\n").unwrap_or(line)) {
+    for line in text::lines(input, b'\n') {
         if let Some(section) = (0..3).find(|section| line == delimiter.repeat(section + 1).as_bytes()) {
             (style, count) = (styles[section], 0);
         } else {

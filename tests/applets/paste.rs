@@ -1,7 +1,8 @@
 use std::fs;
 
 use crate::common::samples::{self, ASCII, BROKEN, WIDE, pick};
-use crate::{common, expect_on_any_path, run_script};
+use crate::common::{self, text};
+use crate::{expect_on_any_path, run_script};
 
 #[test]
 fn every_path_matches_a_naive_model() {
@@ -13,16 +14,16 @@ fn every_path_matches_a_naive_model() {
         let delimiters: Vec<_> = (0..rng.usize(1..4)).map(|_| pick(rng, &[",", "\\0", "é", "😀"])).collect();
         let list = delimiters.concat();
         let join = |cells: Vec<&[u8]>| {
-            let before =
-                [""].into_iter().chain(delimiters.iter().map(|it| it.trim_matches(['\\', '0'])).cycle());
+            let before = [""]
+                .into_iter()
+                .chain(delimiters.iter().map(|it| if *it == "\\0" { "" } else { it }).cycle());
             let row = before.zip(cells).flat_map(|(before, cell)| [before.as_bytes(), cell]);
             row.chain([&b"\n"[..]]).collect::<Vec<_>>().concat()
         };
         let names: Vec<_> = (0..rng.usize(1..5)).map(|_| pick(rng, &["-", path.to_str().unwrap()])).collect();
-        let lines = |text| <[u8]>::split_inclusive(text, |&byte| byte == b'\n');
-        let lines = |text| lines(text).map(|line| line.strip_suffix(b"\n").unwrap_or(line));
         // Every `-` reads from the first.
-        let mut sources: Vec<_> = (0..=names.len()).map(|index| lines(&texts[index.min(1)])).collect();
+        let mut sources: Vec<_> =
+            (0..=names.len()).map(|index| text::lines(&texts[index.min(1)], b'\n')).collect();
         let columns: Vec<_> =
             (1..).zip(&names).map(|(own, &name)| if name == "-" { 0 } else { own }).collect();
 

@@ -1,7 +1,7 @@
 use bstr::ByteSlice;
 use predicates::prelude::*;
 
-use crate::common::{self, samples};
+use crate::common::{self, samples, text};
 use crate::{expect_on_any_path, run_script};
 
 fn key(mut line: &[u8], fields: usize, skip: usize, width: usize, folds: bool) -> Vec<u8> {
@@ -18,7 +18,7 @@ fn key(mut line: &[u8], fields: usize, skip: usize, width: usize, folds: bool) -
 
 fn groups(input: &[u8], anywhere: bool, key: impl Fn(&[u8]) -> Vec<u8>) -> Vec<Vec<&[u8]>> {
     let mut groups: Vec<(Vec<u8>, Vec<&[u8]>)> = Vec::new();
-    for line in input.lines_with_terminator().map(|line| line.strip_suffix(b"\n").unwrap_or(line)) {
+    for line in text::lines(input, b'\n') {
         let key = key(line);
         match groups.iter_mut().rev().take(if anywhere { usize::MAX } else { 1 }).find(|group| group.0 == key)
         {

@@ -4,6 +4,7 @@
 
 pub mod samples;
 pub mod sort_cases;
+pub mod text;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};

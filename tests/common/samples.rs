@@ -42,6 +42,12 @@ pub fn lines(rng: &mut Rng, pieces: &[&[u8]]) -> Vec<u8> {
     text
 }
 
+/// Lines made of the first few of `kinds`, so that the later kinds are the rarer.
+pub fn lines_of_first_kinds(rng: &mut Rng, kinds: &[&[&[u8]]]) -> Vec<u8> {
+    let pieces = kinds[..rng.usize(1..=kinds.len())].concat();
+    lines(rng, &pieces)
+}
+
 /// A few pieces that collate in interesting ways: by case, accents, contractions, expansions, or not at all.
 pub fn collatable(rng: &mut Rng) -> Vec<u8> {
     const PIECES: &str = "a A aa Aa b c C h H ch e E i I l L s ss z 0 1 2 - _ . , ' $ ~ \t é É è e\u{301} å ä ö æ ß ı İ ř \
@@ -61,6 +67,14 @@ pub fn collatable(rng: &mut Rng) -> Vec<u8> {
 /// Turns lines into NUL-terminated records, and any NUL into a newline.
 pub fn swap_newline_and_nul(text: &mut [u8]) {
     text.iter_mut().filter(|byte| matches!(byte, b'\n' | 0)).for_each(|byte| *byte ^= b'\n');
+}
+
+pub fn utf16le(text: &str) -> Vec<u8> {
+    text.encode_utf16().flat_map(u16::to_le_bytes).collect()
+}
+
+pub fn utf16be(text: &str) -> Vec<u8> {
+    text.encode_utf16().flat_map(u16::to_be_bytes).collect()
 }
 
 /// How standard input is connected.

@@ -6,8 +6,9 @@ use std::io::Read;
 use rustix::pty::{self, OpenptFlags};
 use rustix::termios::{Winsize, tcsetwinsize};
 
+use crate::common::samples::pick;
 use crate::common::{self, for_seeds};
-use crate::random_files::{Builder, pick};
+use crate::random_files::Builder;
 use crate::scratch::{Scratch, expect, remove};
 use crate::snapshot;
 

@@ -11,9 +11,10 @@ use std::{env, fs};
 
 use fastrand::Rng;
 
+use crate::common::samples::pick;
 use crate::common::{self, for_seeds, random_tuning};
 use crate::mounts::{EXFAT, Mount, NTFS, bindfs};
-use crate::random_files::{Builder, NOBODY, pick};
+use crate::random_files::{Builder, NOBODY};
 use crate::scratch::{Scratch, is_under_fakeroot, remove};
 use crate::snapshot;
 use known_differences::KNOWN_DIFFERENCES;

@@ -11,16 +11,13 @@ use rustix::fs::{
     AtFlags, CWD, FileType, Mode, Timespec, Timestamps, XattrFlags, lsetxattr, mknodat, utimensat,
 };
 
+use crate::common::samples::pick;
 use crate::scratch::{is_root, is_under_fakeroot};
 use crate::snapshot::{FUTURE, PAST};
 
 pub const NOBODY: u32 = 65534;
 /// Few, so that two trees have many in common.
 const NAMES: &[&[u8]] = &[b"a", b"b", b"c", b"d", b"e", b"f", b"a~", b"b.~1~", b"it's", b"x \n\xffy"];
-
-pub fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
-    choices[rng.usize(..choices.len())]
-}
 
 pub struct Builder {
     rng: Rng,

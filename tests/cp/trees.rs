@@ -3,8 +3,9 @@
 use std::collections::HashSet;
 use std::fs;
 
+use crate::common::samples::pick;
 use crate::common::{self, for_seeds};
-use crate::random_files::{Builder, pick};
+use crate::random_files::Builder;
 use crate::scratch::{Scratch, expect, remove};
 use crate::snapshot;
 

@@ -41,9 +41,7 @@ impl Case {
             arguments.extend(option.split(' ').map(Vec::from));
         }
         arguments.extend(pick(rng, operands).split_whitespace().map(Vec::from));
-        let kinds = [ASCII, WIDE, WIDE_SPACES, CONTROLS, BROKEN];
-        let pieces = kinds[..rng.usize(1..=kinds.len())].concat();
-        let mut input = samples::lines(rng, &pieces);
+        let mut input = samples::lines_of_first_kinds(rng, &[ASCII, WIDE, WIDE_SPACES, CONTROLS, BROKEN]);
         if arguments.contains(&b"-z".to_vec()) {
             samples::swap_newline_and_nul(&mut input);
         }

@@ -9,6 +9,7 @@ use assert_cmd::assert::Assert;
 use predicates::prelude::*;
 use predicates::str::{contains, starts_with};
 
+use crate::common::samples::{utf16be, utf16le};
 use crate::common::{PATIENCE, for_seeds, ours, ours_raw, script};
 
 fn hal(args: &[&str], input: impl Into<Vec<u8>>) -> Assert {
@@ -47,7 +48,6 @@ fn random_boards_follow_the_rules_of_their_channels() {
 
 #[test]
 fn files_are_read_as_people_and_spreadsheets_save_them() {
-    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
     let inputs: [Vec<u8>; _] = [
         "160 2048\n320 2047".into(),
         "\u{feff}light;door\r\n\r\n160;3000\r\n 320 ; 7 \r\n".into(),
@@ -63,8 +63,8 @@ fn files_are_read_as_people_and_spreadsheets_save_them() {
         "A0 D1\n+160.0\u{a0}3000.00\n0320 7\n\x1a".into(),
         "\"light\",\"door\"\n\"160\",\"3000\"\n\"320\",\"7\"\n".into(),
         b"Helligkeit;T\xfcr\n160;3000\n320;7\n".into(),
-        utf16("\u{feff}light\tdoor\r\n160\t3000\r\n320\t7\r\n", u16::to_le_bytes),
-        utf16("160,3000\n320,7\n", u16::to_be_bytes),
+        utf16le("\u{feff}light\tdoor\r\n160\t3000\r\n320\t7\r\n"),
+        utf16be("160,3000\n320,7\n"),
     ];
     for input in inputs {
         hal(&[], input).success().stdout("10\t1\n20\t0\n").stderr("");

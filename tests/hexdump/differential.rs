@@ -8,14 +8,11 @@ use std::process::Output;
 use bstr::ByteSlice;
 use fastrand::Rng;
 
+use crate::common::samples::pick;
 use crate::common::{self, for_seeds, random_tuning};
 use crate::random_bytes;
 
 const DISPLAYS: [&str; 8] = ["-b", "-c", "-C", "-C", "-d", "-o", "-x", "--canon"];
-
-fn pick<'a>(rng: &mut Rng, choices: &[&'a str]) -> &'a str {
-    choices[rng.usize(..choices.len())]
-}
 
 /// Usually one of `good`, and sometimes one of `bad`.
 fn mostly<'a>(rng: &mut Rng, good: &[&'a str], bad: &[&'a str]) -> &'a str {

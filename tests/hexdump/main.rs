@@ -13,6 +13,7 @@ mod stream;
 
 use assert_cmd::assert::Assert;
 use bstr::ByteSlice;
+use common::samples::{utf16be, utf16le};
 use fastrand::Rng;
 
 /// Runs hexdump on `input`.
@@ -63,8 +64,8 @@ fn as_pasted(rng: &mut Rng, dump: &[u8]) -> Vec<u8> {
         text += &format!("{margin}{}{line_end}", line.replace(' ', space));
     }
     match rng.u8(..4) {
-        0 if !dump.is_empty() => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        1 if !dump.is_empty() => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        0 if !dump.is_empty() => utf16le(&text),
+        1 if !dump.is_empty() => utf16be(&text),
         _ => text.into(),
     }
 }

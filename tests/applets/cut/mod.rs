@@ -6,7 +6,8 @@ use bstr::ByteSlice;
 use fastrand::Rng;
 
 use crate::common::samples::{self, ASCII, BROKEN, WIDE, WIDE_SPACES, pick};
-use crate::{common, expect_on_any_path, run_script};
+use crate::common::{self, text};
+use crate::{expect_on_any_path, run_script};
 use csv_model::Record;
 use model::{List, Picks};
 
@@ -40,8 +41,7 @@ impl Trial {
 
     fn text(&self, rng: &mut Rng) -> Vec<u8> {
         let kinds = [ASCII, WIDE, WIDE_SPACES, &[b"\0", "\u{10ffff}".as_bytes()], BROKEN];
-        let pieces = kinds[..rng.usize(1..=kinds.len())].concat();
-        self.with_line_ends(samples::lines(rng, &pieces))
+        self.with_line_ends(samples::lines_of_first_kinds(rng, &kinds))
     }
 
     fn with_line_ends(&self, mut text: Vec<u8>) -> Vec<u8> {
@@ -82,8 +82,8 @@ fn bytes_and_characters_match_a_naive_model() {
         trial.words.extend([option.into(), list.text()]);
         trial.add_if(list.complement, "--complement");
         let (input, mut expected) = (trial.text(rng), Vec::new());
-        for line in model::lines(&input, trial.line_end) {
-            let units = model::characters(line, trial.is_utf8 && option != "-b");
+        for line in text::lines(&input, trial.line_end) {
+            let units = text::characters(line, trial.is_utf8 && option != "-b");
             let width = if option == "-c" { |_: &[u8]| 1 } else { <[u8]>::len };
             expected.extend(list.cut_columns(&units, width, trial.output_delimiter.unwrap_or_default()));
             expected.push(trial.line_end);
@@ -101,12 +101,12 @@ fn fields_and_picks_match_a_naive_model() {
         trial.words.push(how.into());
         let input = trial.text(rng);
         let split = |line: &[u8]| {
-            let mut fields = model::fields(&model::characters(line, trial.is_utf8), how);
+            let mut fields = model::fields(&text::characters(line, trial.is_utf8), how);
             let keeps_return = picks && trial.line_end == b'\n' && line.ends_with(b"\r");
             fields.last_mut().filter(|_| keeps_return).map(Vec::pop);
             (fields, if keeps_return { &b"\r\n"[..] } else { b"" })
         };
-        let owned: Vec<_> = model::lines(&input, trial.line_end).map(split).collect();
+        let owned: Vec<_> = text::lines(&input, trial.line_end).map(split).collect();
         let records: Vec<Record<'_>> = owned
             .iter()
             .map(|(fields, ending)| (fields.iter().map(Vec::as_slice).collect(), *ending))

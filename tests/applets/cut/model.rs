@@ -6,21 +6,6 @@ use fastrand::Rng;
 use super::csv_model::Record;
 use crate::common::samples::pick;
 
-pub fn lines(text: &[u8], line_end: u8) -> impl Iterator<Item = &[u8]> {
-    text.split_inclusive(move |&byte| byte == line_end)
-        .map(move |line| line.strip_suffix(&[line_end]).unwrap_or(line))
-}
-
-/// A byte that is part of no character counts as one.
-pub fn characters(line: &[u8], is_utf8: bool) -> Vec<&[u8]> {
-    if !is_utf8 {
-        return line.chunks(1).collect();
-    }
-    let chunks = <[u8]>::utf8_chunks(line);
-    let valid = |text| str::split_inclusive(text, |_| true).map(str::as_bytes);
-    chunks.flat_map(|chunk| valid(chunk.valid()).chain(chunk.invalid().chunks(1))).collect()
-}
-
 /// `how` is the option that says where fields end.
 pub fn fields(characters: &[&[u8]], how: &str) -> Vec<Vec<u8>> {
     if let Some(delimiter) = how.strip_prefix("-d") {
