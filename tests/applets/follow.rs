@@ -3,12 +3,11 @@
 use std::io::{self, BufRead, BufReader, PipeReader, Read};
 use std::os::unix::process::ExitStatusExt;
 use std::process::Child;
-use std::time::{Duration, Instant};
 
 use rustix::pipe::fcntl_getpipe_size;
 use tempfile::TempDir;
 
-use crate::common;
+use crate::{common, run_script};
 
 struct Following {
     folder: TempDir,
@@ -26,9 +25,9 @@ impl Following {
     fn start_under(before: &str, setup: &str, arguments: &str) -> Self {
         let (folder, (reader, writer)) = (tempfile::tempdir().unwrap(), io::pipe().unwrap());
         common::script(folder.path(), setup).assert().success();
-        let mut command = common::ours_raw("timeout");
+        let mut command = common::ours_bounded("bash");
         let script = format!("{before} sh -c 'echo $$ >pid; exec tail \"$@\"' - {arguments}");
-        command.args(["100", "bash", "-c", &script]).current_dir(&folder);
+        command.args(["-c", &script]).current_dir(&folder);
         let tail = command.stdout(writer.try_clone().unwrap()).stderr(writer).spawn().unwrap();
         Self { folder, tail, output: BufReader::new(reader) }
     }
@@ -112,10 +111,10 @@ fn a_silent_fifo_holds_up_no_other_file() {
 fn a_fifo_that_stays_open_gives_its_part_and_does_not_outlast_the_process() {
     for (count, expected) in [("-n2", "4\n5\n"), ("-n+4", "4\n5\n"), ("-c+9", "5\n"), ("-c+99", "")] {
         let script = format!("mkfifo p; exec 3<>p; seq 5 >&3; : & wait; tail {count} --pid=$! -f p");
-        crate::run_script(&script).success().stdout(expected);
+        run_script(&script).success().stdout(expected);
     }
-    crate::run_script("mkfifo p; : & wait; tail --pid=$! -f p").success().stdout("");
-    crate::run_script(": & wait; tail -n+1 --pid=$! -f <(yes) >/dev/null").success();
+    run_script("mkfifo p; : & wait; tail --pid=$! -f p").success().stdout("");
+    run_script(": & wait; tail -n+1 --pid=$! -f <(yes) >/dev/null").success();
 }
 
 #[test]
@@ -124,7 +123,7 @@ fn all_that_a_process_left_in_a_fifo_is_printed() {
         { read <go; kill -STOP $(<pid); head -c 60000 /dev/zero >&3; } & writer=$!
         sh -c 'echo $$ >pid; exec tail -f --pid=$0 p' $writer | { read; echo >go; wc -c; } &
         wait $writer; kill -CONT $(<pid); wait";
-    crate::run_script(script).success().stdout("60000\n");
+    run_script(script).success().stdout("60000\n");
 }
 
 #[test]
@@ -150,7 +149,7 @@ fn says_when_a_folder_goes_and_still_follows() {
     following.step("mkdir d; echo c >d/f", "tail: 'd/f' has appeared;  following new file\nc\n");
     following.ends_when_its_reader_goes();
 
-    crate::run_script(": >f; : & wait; tail -qF --pid=$! f d/f").code(1).stderr(format!(
+    run_script(": >f; : & wait; tail -qF --pid=$! f d/f").code(1).stderr(format!(
         "tail: cannot open 'd/f' for reading: No such file or directory\n\
          tail: cannot watch parent directory of 'd/f': No such file or directory\n{REVERTING}"
     ));
@@ -161,9 +160,9 @@ fn says_when_a_folder_goes_and_still_follows() {
 fn a_stale_handle_is_opened_afresh() {
     // Each call fails once, after the first few have printed the file's end.
     for calls in ["read", "fstat,newfstatat"] {
-        let strace =
-            format!("exec strace -qq -o /dev/null -P \"$PWD/f\" -e inject={calls}:error=ESTALE:when=9");
-        let mut following = Following::start_under(&strace, "echo a >f", "-s.01 -F f");
+        let strace = common::injecting(&[&format!("{calls}:error=ESTALE:when=9")]);
+        let mut following =
+            Following::start_under(&format!("exec {strace} -P \"$PWD/f\""), "echo a >f", "-s.01 -F f");
         following.step("", "a\ntail: f: Stale file handle\ntail: 'f' has become accessible\na\n");
         following.step("echo b >>f", "b\n");
         following.ends_when_its_reader_goes();
@@ -175,16 +174,13 @@ fn an_idle_tail_gives_back_a_widened_pipe() {
     let mut following = Following::start("echo a >f", "-s1000 -f f");
     following.step("", "a\n");
     let width = |following: &Following| fcntl_getpipe_size(following.output.get_ref()).unwrap();
-    let (narrow, start) = (width(&following), Instant::now());
-    while width(&following) == narrow {
+    let narrow = width(&following);
+    common::repeat_until(|| {
         following.step("truncate -s +4M f", "");
         io::copy(&mut following.output.by_ref().take(4 << 20), &mut io::sink()).unwrap();
-        assert!(start.elapsed() < common::PATIENCE);
-    }
-    while width(&following) != narrow {
-        std::thread::sleep(Duration::from_millis(50));
-        assert!(start.elapsed() < common::PATIENCE);
-    }
+        width(&following) != narrow
+    });
+    common::wait_until(|| width(&following) == narrow);
     following.ends_when_its_reader_goes();
 }
 
@@ -207,8 +203,8 @@ fn does_not_wait_for_what_cannot_come() {
         ("tail -f <&-", "cannot fstat 'standard input'"),
     ];
     for (script, cause) in waits {
-        crate::run_script(script).code(1).stderr(predicates::str::contains(cause));
+        run_script(script).code(1).stderr(predicates::str::contains(cause));
     }
-    crate::run_script("tail -c +1P /dev/zero | head -c 1").success().stdout("\0");
-    crate::run_script(": >f; mkfifo p; exec 3<>p; head -n0 f p").success().stdout("==> f <==\n\n==> p <==\n");
+    run_script("tail -c +1P /dev/zero | head -c 1").success().stdout("\0");
+    run_script(": >f; mkfifo p; exec 3<>p; head -n0 f p").success().stdout("==> f <==\n\n==> p <==\n");
 }

@@ -24,6 +24,7 @@ mod uniq;
 mod wc;
 
 use bstr::ByteSlice;
+use common::run_script;
 use common::samples::Feed;
 use fastrand::Rng;
 
@@ -48,9 +49,4 @@ fn expect_on_any_path(
         input.as_bstr()
     );
     (output.status.code().unwrap(), consumed)
-}
-
-/// Runs a bash script in an empty folder.
-fn run_script(text: &str) -> assert_cmd::assert::Assert {
-    common::script(tempfile::tempdir().unwrap().path(), text).assert()
 }

@@ -74,7 +74,7 @@ fn an_input_that_is_the_output_keeps_its_identity_or_its_content() {
 #[ignore = "needs strace"]
 fn a_rewrite_that_fails_at_any_point_is_undone() {
     for failing in 1..=6 {
-        let strace = format!("strace -f -qq -o /dev/null -e inject=pwrite64:error=ENOSPC:when={failing}");
+        let strace = common::injecting(&[&format!("pwrite64:error=ENOSPC:when={failing}")]);
         run_script(&format!(
             "seq 99999 >f; cp f old; {strace} sort -r -o f f - <<<longer; echo $?; cmp f old"
         ))

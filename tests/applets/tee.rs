@@ -21,9 +21,8 @@ fn a_failed_output_leaves_the_others_whole() {
 fn ends_without_input_once_no_pipe_has_a_reader() {
     for option in ["-p", "--output-error=exit-nopipe"] {
         let (silent, _kept_open) = io::pipe().unwrap();
-        let mut tee = common::ours_raw("timeout");
-        tee.args(["100", "tee", option]).stdin(silent);
-        tee.stdout(io::pipe().unwrap().1);
+        let mut tee = common::ours_bounded("tee");
+        tee.arg(option).stdin(silent).stdout(io::pipe().unwrap().1);
         assert_eq!(tee.status().unwrap().code(), Some(0));
     }
 }

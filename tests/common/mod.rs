@@ -9,16 +9,34 @@ pub mod text;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
-use std::time::Duration;
-use std::{env, fs, process};
+use std::time::{Duration, Instant};
+use std::{env, fs, process, thread};
 
 use assert_cmd::Command;
+use assert_cmd::assert::Assert;
 use fastrand::Rng;
 
 /// Empty in a unit test, which does not run it.
 pub const BINARY: &str = if let Some(path) = option_env!("CARGO_BIN_EXE_pipebox") { path } else { "" };
 /// Only there to end a hang.
 pub const PATIENCE: Duration = Duration::from_secs(120);
+
+/// Calls `step` until it returns true.
+#[track_caller]
+pub fn repeat_until(mut step: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !step() {
+        assert!(start.elapsed() < PATIENCE, "out of patience");
+    }
+}
+
+#[track_caller]
+pub fn wait_until(is_done: impl Fn() -> bool) {
+    repeat_until(|| {
+        thread::sleep(Duration::from_millis(50));
+        is_done()
+    });
+}
 
 /// The names in the binary's own applet table.
 pub fn applets() -> Vec<String> {
@@ -70,7 +88,7 @@ pub fn in_each_locale(locales: &[&str], check: fn()) {
     for locale in locales {
         expect_locale(locale);
         Command::new(env::current_exe().unwrap())
-            .args(["--include-ignored", "--exact", std::thread::current().name().unwrap()])
+            .args(["--include-ignored", "--exact", thread::current().name().unwrap()])
             .envs([(IS_CHILD, "1"), ("LC_ALL", locale), ("PIPEBOX_TEST_CHUNK", "128")])
             .assert()
             .append_context("locale", locale.to_string())
@@ -106,6 +124,13 @@ pub fn ours_raw(program: &str) -> process::Command {
     isolated(program, &format!("{}:/usr/bin:/bin", links().display()))
 }
 
+/// Like `ours_raw`, but ended if it hangs. The child is `timeout`, so killing it would miss the program.
+pub fn ours_bounded(program: &str) -> process::Command {
+    let mut command = ours_raw("timeout");
+    command.args([&PATIENCE.as_secs().to_string(), program]);
+    command
+}
+
 /// An applet, or any other program, with the symlinks first on `PATH`.
 pub fn ours(program: &str) -> Command {
     let mut command = Command::from_std(ours_raw(program));
@@ -130,6 +155,17 @@ pub fn script(folder: &Path, text: &str) -> Command {
     let mut command = ours("bash");
     command.current_dir(folder).args(["-c", text]);
     command
+}
+
+/// Runs a bash script in an empty folder.
+pub fn run_script(text: &str) -> Assert {
+    script(tempfile::tempdir().unwrap().path(), text).assert()
+}
+
+/// The words to put before a command so that its system calls meet these `faults`, in strace's notation.
+pub fn injecting(faults: &[&str]) -> String {
+    let options: String = faults.iter().map(|fault| format!(" -e inject={fault}")).collect();
+    format!("strace -f -qq -o /dev/null{options}")
 }
 
 /// Settings that pick a kernel, a thread count, a chunk size and a way to load, none of which may show.
@@ -157,7 +193,7 @@ pub fn for_seeds(usual: u64, mut case: impl FnMut(&mut Rng)) {
     struct NamesSeedOnPanic(u64);
     impl Drop for NamesSeedOnPanic {
         fn drop(&mut self) {
-            if std::thread::panicking() {
+            if thread::panicking() {
                 eprintln!("to repeat this case first: PIPEBOX_TEST_SEED={}", self.0);
             }
         }

@@ -119,8 +119,8 @@ fn frames(scratch: &Scratch, columns: u16, script: &str) -> Vec<String> {
     let terminal = pty::openpt(flags).unwrap();
     pty::unlockpt(&terminal).unwrap();
     tcsetwinsize(&terminal, Winsize { ws_row: 24, ws_col: columns, ws_xpixel: 0, ws_ypixel: 0 }).unwrap();
-    let mut shell = common::ours_raw("timeout")
-        .args([&common::PATIENCE.as_secs().to_string(), "sh", "-c", script])
+    let mut shell = common::ours_bounded("sh")
+        .args(["-c", script])
         .env("TERM", "xterm")
         .current_dir(scratch.path())
         .stderr(pty::ioctl_tiocgptpeer(&terminal, flags).unwrap())
@@ -165,7 +165,7 @@ fn progress_counts_skipped_files_apart_and_holes_not_as_speed() {
 #[test]
 #[ignore = "needs strace"]
 fn progress_says_when_it_is_verifying() {
-    let slow_sync = "strace -f -qq -o /dev/null -e inject=fsync:delay_enter=500ms";
+    let slow_sync = common::injecting(&["fsync:delay_enter=500ms"]);
     let lines = frames(&Scratch::new(), 80, &format!("echo x >f; {slow_sync} cp --verify --progress f n"));
     assert!(lines.iter().any(|line| line.ends_with(" ] 2 B/2 B, 0/1 files, verifying 0%")), "{lines:?}");
 }

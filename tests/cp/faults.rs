@@ -1,5 +1,6 @@
 //! System calls that fail, are interrupted or do less than they say.
 
+use crate::common::injecting;
 use crate::scratch::{Scratch, expect};
 
 /// `inject CALLS:FAULT FILE COMMAND...` spoils those calls of the command that concern the file.
@@ -45,8 +46,7 @@ fn refusals_and_interruptions_change_nothing() {
         "flistxattr,fgetxattr,fremovexattr:error=EOPNOTSUPP",
         &format!("{calls}:error=EINTR:when=5+2"),
     ] {
-        let script =
-            format!("rm -rf n; strace -f -qq -o /dev/null -e inject={fault} cp -a s n && diff -r s n");
+        let script = format!("rm -rf n; {} cp -a s n && diff -r s n", injecting(&[fault]));
         scratch.run(&script).append_context("fault", fault.to_owned()).stderr("").success();
     }
 }
@@ -74,7 +74,7 @@ fn real_errors_name_the_side_that_failed() {
 fn atomic_keeps_the_old_content_if_it_cannot_sync_or_rename() {
     let table = [("fsync", "error writing"), ("renameat,renameat2", "cannot create regular file")];
     for (calls, what) in table {
-        let cp = format!("strace -qq -o /dev/null -e inject={calls}:error=EIO cp --atomic f n");
+        let cp = injecting(&[&format!("{calls}:error=EIO")]) + " cp --atomic f n";
         let message = format!("cp: {what} 'n': Input/output error\n");
         expect(&format!("echo new >f; echo old >n; {cp}; cat n; ls -A"), "old\nf\nn\n", &message);
     }
@@ -83,8 +83,7 @@ fn atomic_keeps_the_old_content_if_it_cannot_sync_or_rename() {
 #[test]
 #[ignore = "needs strace"]
 fn atomic_keeps_the_old_content_if_the_copy_reads_back_wrong() {
-    let cp =
-        "strace -qq -o /dev/null -e inject=write:retval=1:when=1 cp --atomic --verify --reflink=never f n";
+    let cp = injecting(&["write:retval=1:when=1"]) + " cp --atomic --verify --reflink=never f n";
     let message = "cp: verification failed: 'n' differs from 'f'\n";
     expect(&format!("echo new >f; echo old >n; {cp}; cat n"), "old\n", message);
 }
@@ -103,13 +102,13 @@ fn atomic_goes_on_in_a_sandbox_that_refuses_calls() {
     for fault in
         ["faccessat2:error=EPERM", "linkat:error=EPERM", "linkat:error=EACCES", "renameat2:error=ENOSYS"]
     {
-        let cp = format!("strace -qq -o /dev/null -e inject={fault} cp --atomic");
+        let cp = injecting(&[fault]) + " cp --atomic";
         let copies = format!("{cp} f n; {cp} f fresh; {cp} -b f o; {cp} -P --backup=numbered link l");
         let script =
             format!("{files}; {copies}; cat n fresh o o~; readlink l l.~1~; stat -c %a o~; ls -A | wc -l");
         expect(&script, "new\nnew\nnew\nold\nf\nold\n640\n8\n", "");
     }
-    let cp = "strace -qq -o /dev/null -e inject=linkat:error=EPERM cp --atomic -b /proc/self/mem n";
+    let cp = injecting(&["linkat:error=EPERM"]) + " cp --atomic -b /proc/self/mem n";
     let message = "cp: error reading '/proc/self/mem': Input/output error\n";
     expect(&format!("echo old >n; {cp}; cat n; ls -A"), "old\nn\n", message);
 }

@@ -92,8 +92,8 @@ fn a_symlink_from_an_earlier_operand_is_never_written_through() {
 fn an_unfinished_copy_is_closed_to_others_and_not_set_id() {
     let scratch = Scratch::new();
     scratch.run("mkdir -m 755 s; mkfifo s/p; chmod 4755 s/p").success();
-    let mut cp = common::ours_raw("timeout")
-        .args([&common::PATIENCE.as_secs().to_string(), "cp", "-a", "--copy-contents", "s", "n"])
+    let mut cp = common::ours_bounded("cp")
+        .args(["-a", "--copy-contents", "s", "n"])
         .current_dir(scratch.path())
         .spawn()
         .unwrap();

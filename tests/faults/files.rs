@@ -88,7 +88,7 @@ fn truncate_reports_each_file_and_goes_on() {
 #[test]
 #[ignore = "needs strace"]
 fn refused_and_interrupted_calls_lose_nothing() {
-    let inject = |what: &str, script: &str| format!("strace -f -qq -o /dev/null -e inject={what} {script}");
+    let inject = |what: &str, script: &str| format!("{} {script}", common::injecting(&[what]));
     let interrupted = "read,pread64,write,copy_file_range,sendfile:error=EINTR:when=4+2";
     for what in
         [interrupted, "clone,clone3,copy_file_range:error=ENOSYS", "copy_file_range,sendfile:retval=0"]

@@ -48,12 +48,12 @@ fn a_file_that_is_spliced_widens_its_pipe() {
     let file = tempfile::tempfile().unwrap();
     file.set_len(4 << 30).unwrap();
     let (mut reader, writer) = io::pipe().unwrap();
-    let (narrow, start) = (fcntl_getpipe_size(&reader).unwrap(), std::time::Instant::now());
+    let narrow = fcntl_getpipe_size(&reader).unwrap();
     let mut cat = common::ours_raw("cat").stdin(file).stdout(writer).spawn().unwrap();
-    while fcntl_getpipe_size(&reader).unwrap() == narrow {
+    common::repeat_until(|| {
         reader.read_exact(&mut [0; 64 << 10]).unwrap();
-        assert!(start.elapsed() < common::PATIENCE);
-    }
+        fcntl_getpipe_size(&reader).unwrap() != narrow
+    });
     drop(reader);
     cat.wait().unwrap();
 }
@@ -63,17 +63,14 @@ fn busy_pipes_widen_and_idle_ones_narrow_again() {
     let ((input, mut feed), (mut drain, output)) = (io::pipe().unwrap(), io::pipe().unwrap());
     let watched = [feed.try_clone().unwrap().into(), std::os::fd::OwnedFd::from(drain.try_clone().unwrap())];
     let widths = move || watched.each_ref().map(|pipe| fcntl_getpipe_size(pipe).unwrap());
-    let (narrow, start) = (widths(), std::time::Instant::now());
+    let narrow = widths();
     let mut cat = common::ours_raw("cat").stdin(input).stdout(output).spawn().unwrap();
     std::thread::spawn(move || io::copy(&mut drain, &mut io::sink()));
-    while widths().iter().zip(narrow).any(|(&now, narrow)| now == narrow) {
+    common::repeat_until(|| {
         feed.write_all(&LARGE).unwrap();
-        assert!(start.elapsed() < common::PATIENCE);
-    }
-    while widths() != narrow {
-        std::thread::sleep(std::time::Duration::from_millis(50));
-        assert!(start.elapsed() < common::PATIENCE);
-    }
+        widths().iter().zip(narrow).all(|(&now, narrow)| now != narrow)
+    });
+    common::wait_until(|| widths() == narrow);
     drop((feed, widths));
     assert!(cat.wait().unwrap().success());
 }

@@ -6,10 +6,8 @@ use crate::common;
 use crate::rows::Pace;
 use crate::subjects::{FROM_FILE, LARGE, ROUTES, Route, for_each_reading_trial, for_each_trial, text};
 
-fn injecting(specifications: &[&str]) -> String {
-    let options: String =
-        specifications.iter().map(|specification| format!(" -e inject={specification}")).collect();
-    format!("exec strace -f -qq -o /dev/null{options}")
+fn injecting(faults: &[&str]) -> String {
+    format!("exec {}", common::injecting(faults))
 }
 
 #[test]

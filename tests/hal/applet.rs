@@ -10,14 +10,10 @@ use predicates::prelude::*;
 use predicates::str::{contains, starts_with};
 
 use crate::common::samples::{utf16be, utf16le};
-use crate::common::{PATIENCE, for_seeds, ours, ours_raw, script};
+use crate::common::{PATIENCE, for_seeds, ours, ours_raw, run_script};
 
 fn hal(args: &[&str], input: impl Into<Vec<u8>>) -> Assert {
     ours("hal").args(args).write_stdin(input).assert()
-}
-
-fn shell(text: &str) -> Assert {
-    script(tempfile::tempdir().unwrap().path(), text).assert()
 }
 
 #[test]
@@ -154,7 +150,7 @@ fn failures_to_read_and_write_give_status_1() {
         ("hal --demo >/dev/full", "hal: write error: No space left on device\n"),
         ("hal --report </dev/null 2>/dev/full", ""),
     ] {
-        shell(command).code(1).stdout("").stderr(message);
+        run_script(command).code(1).stdout("").stderr(message);
     }
 }
 
@@ -208,5 +204,5 @@ fn the_demo_draws_each_channel_and_the_map() {
         .stdout(contains("channel 1, analog: PWM duty\n 255 | ").and(contains(always_high)))
         .stdout(contains("pool: 1024 bytes").and(contains("\x1b").not()))
         .stderr("");
-    shell("LC_ALL=C.UTF-8 hal --demo").success().stdout(contains("█").and(contains("─┘")));
+    run_script("LC_ALL=C.UTF-8 hal --demo").success().stdout(contains("█").and(contains("─┘")));
 }

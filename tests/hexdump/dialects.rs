@@ -7,7 +7,7 @@ use bstr::ByteSlice;
 use predicates::str::{contains, starts_with};
 
 use crate::common::{self, for_seeds};
-use crate::{as_pasted, hexdump, output_of, random_bytes, script};
+use crate::{as_pasted, hexdump, output_of, random_bytes, run_script};
 
 const RECORDED: &str = "tests/hexdump/dumps";
 
@@ -197,5 +197,5 @@ fn lookalikes_are_read_when_named() {
 
 #[test]
 fn a_whole_dump_in_the_spacing_of_od_is_octal() {
-    script("head -c 100 /dev/zero | od -tx1 | hexdump --reverse | wc -c").success().stdout("100\n");
+    run_script("head -c 100 /dev/zero | od -tx1 | hexdump --reverse | wc -c").success().stdout("100\n");
 }

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use crate::common::{self, for_seeds, random_tuning};
-use crate::{hexdump, random_bytes, script};
+use crate::{hexdump, random_bytes, run_script};
 
 #[test]
 fn built_in_displays() {
@@ -56,7 +56,7 @@ fn the_last_unit_without_a_count_fills_the_block() {
 #[ignore = "needs the locale de_DE.UTF-8"]
 fn floats_have_the_decimal_point_of_the_locale() {
     crate::common::expect_locale("de_DE.UTF-8");
-    script(
+    run_script(
         r#"printf '\0\0\300\77' | LC_ALL=de_DE.UTF-8 hexdump -e '/4 "%.2f "' -e '/4 "%g "' -e '/4 "%#.0e"'"#,
     )
     .success()
@@ -100,11 +100,11 @@ fn bad_formats_are_refused() {
 
 #[test]
 fn format_files() {
-    script(r#"printf '# c\n\n "%%_ad:"\r\n2/1 "%%c"' >f; printf abc | hexdump -f f"#)
+    run_script(r#"printf '# c\n\n "%%_ad:"\r\n2/1 "%%c"' >f; printf abc | hexdump -f f"#)
         .success()
         .stdout("0:ab2:c");
-    script("hexdump -f .").code(1).stderr("hexdump: can't read .: Is a directory\n");
-    script("hexdump -f /dev/zero")
+    run_script("hexdump -f .").code(1).stderr("hexdump: can't read .: Is a directory\n");
+    run_script("hexdump -f /dev/zero")
         .code(1)
         .stderr("hexdump: can't read /dev/zero: a format file may hold at most 4 MiB\n");
 }

@@ -13,6 +13,7 @@ mod stream;
 
 use assert_cmd::assert::Assert;
 use bstr::ByteSlice;
+use common::run_script;
 use common::samples::{utf16be, utf16le};
 use fastrand::Rng;
 
@@ -24,12 +25,6 @@ fn hexdump(arguments: &[&str], input: impl AsRef<[u8]>) -> Assert {
 /// What a run that must succeed in silence prints.
 fn output_of(arguments: &[&str], input: impl AsRef<[u8]>) -> Vec<u8> {
     hexdump(arguments, input).success().stderr("").get_output().stdout.clone()
-}
-
-/// Runs a bash script in a new, empty folder.
-fn script(text: &str) -> Assert {
-    let folder = tempfile::tempdir().unwrap();
-    common::script(folder.path(), text).assert()
 }
 
 /// Noise, text, zeros and repeated patterns, about `most` bytes at the longest.

@@ -3,7 +3,7 @@
 use std::fs;
 
 use crate::common::for_seeds;
-use crate::{hexdump, output_of, random_bytes, script};
+use crate::{hexdump, output_of, random_bytes, run_script};
 
 /// Patches a file that holds the ten digits, and gives the diagnostic and the file.
 fn patched(dump: &str) -> (String, Vec<u8>) {
@@ -67,8 +67,8 @@ fn offsets_must_be_beyond_doubt() {
         let (diagnostic, contents) = patched(dump);
         assert!(diagnostic.contains(cause) && contents == b"0123456789", "{diagnostic}");
     }
-    script("printf abcd >f; echo 02 41 | hexdump --patch f --from=typed; echo fff0: 42 | hexdump --patch f --rebase; cat f").stdout("BbAd");
-    script(
+    run_script("printf abcd >f; echo 02 41 | hexdump --patch f --from=typed; echo fff0: 42 | hexdump --patch f --rebase; cat f").stdout("BbAd");
+    run_script(
         "truncate -s 2T f; echo 10000000001: 41 | hexdump --patch f && tail -c +1099511627778 f | head -c1",
     )
     .stdout("A");
@@ -76,16 +76,20 @@ fn offsets_must_be_beyond_doubt() {
 
 #[test]
 fn the_target_must_exist_and_take_every_row() {
-    script("echo 0 41 | hexdump --patch f; ls").stdout("").stderr("hexdump: f: No such file or directory\n");
-    script("mkfifo p; exec 3<>p; echo 0 41 | hexdump --patch p").code(1).stderr("hexdump: p: Illegal seek\n");
-    script(r"printf 0 >f; printf '0 41\nffff 42\n' | (ulimit -f 1; hexdump --patch f); cat f")
+    run_script("echo 0 41 | hexdump --patch f; ls")
+        .stdout("")
+        .stderr("hexdump: f: No such file or directory\n");
+    run_script("mkfifo p; exec 3<>p; echo 0 41 | hexdump --patch p")
+        .code(1)
+        .stderr("hexdump: p: Illegal seek\n");
+    run_script(r"printf 0 >f; printf '0 41\nffff 42\n' | (ulimit -f 1; hexdump --patch f); cat f")
         .stdout("0")
         .stderr("hexdump: f: File too large\n");
 }
 
 #[test]
 fn zeros_leave_holes_unfilled() {
-    script(r"echo a >f; truncate -s 1T f; printf '0 00\n*\n10000000000\n' | hexdump --patch f; hexdump -X f | tail -n2")
+    run_script(r"echo a >f; truncate -s 1T f; printf '0 00\n*\n10000000000\n' | hexdump --patch f; hexdump -X f | tail -n2")
         .success()
         .stdout("*\n10000000000\n");
 }

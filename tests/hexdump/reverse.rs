@@ -5,7 +5,7 @@ use predicates::prelude::*;
 use predicates::str::{ends_with, starts_with};
 
 use crate::common::for_seeds;
-use crate::{as_pasted, hexdump, output_of, random_bytes, script};
+use crate::{as_pasted, hexdump, output_of, random_bytes, run_script};
 
 #[test]
 fn undoes_every_hex_display() {
@@ -138,7 +138,7 @@ fn lines_that_have_run_together_are_refused() {
         ("echo '00000000: 4142  AB 00000002: 4344  CD'", 1),
     ];
     for (dump, line) in cases {
-        script(&format!("seq 30 >f; {dump} | hexdump --reverse")).code(1).stderr(
+        run_script(&format!("seq 30 >f; {dump} | hexdump --reverse")).code(1).stderr(
             starts_with(format!("hexdump: stdin: line {line}: the text column"))
                 .and(ends_with("a line break may be missing\n")),
         );
@@ -155,7 +155,7 @@ fn a_row_that_has_lost_bytes_is_not_filled_with_zeros() {
         ("yes | hexdump -X -n64 | sed 's/  79  0a//'", 1),
     ];
     for (dump, line) in cases {
-        script(&format!("seq 30 >f; {dump} | hexdump --reverse")).code(1).stderr(format!(
+        run_script(&format!("seq 30 >f; {dump} | hexdump --reverse")).code(1).stderr(format!(
             "hexdump: stdin: line {line}: the row seems to have lost bytes: it stops short of the next offset\n"
         ));
     }
@@ -169,7 +169,7 @@ fn options_that_would_be_ignored_are_refused() {
 
 #[test]
 fn several_dumps_make_one_stream() {
-    script("echo 0 41 >a; echo 1 42 | hexdump --reverse a - a")
+    run_script("echo 0 41 >a; echo 1 42 | hexdump --reverse a - a")
         .code(1)
         .stdout("AB")
         .stderr("hexdump: a: line 1: offset 0x0 is before 0x2, where the earlier rows end\n");
@@ -178,7 +178,7 @@ fn several_dumps_make_one_stream() {
 #[test]
 fn gaps_and_zeros_become_holes() {
     let dump = r"0 41\n1 00\n*\n4000000000 42\n8000000000\n";
-    script(&format!("printf '{dump}' | hexdump --reverse >f; stat -c %s f; tail -c +274877906945 f | head -c1; (($(stat -c %b f) < 999))"))
+    run_script(&format!("printf '{dump}' | hexdump --reverse >f; stat -c %s f; tail -c +274877906945 f | head -c1; (($(stat -c %b f) < 999))"))
         .success()
         .stdout("549755813888\nB");
 }
@@ -186,7 +186,7 @@ fn gaps_and_zeros_become_holes() {
 #[test]
 fn a_gap_is_zeros_whatever_the_file_held() {
     for (redirection, kept) in [("1<>f", 0), (">>f", 9000)] {
-        script(&format!(
+        run_script(&format!(
             "yes | head -c 9000 >f; (head -c {kept} f; head -c 65536 /dev/zero; printf A) >expected
              echo 10000 41 | hexdump --reverse {redirection}; cmp f expected"
         ))
@@ -209,7 +209,7 @@ fn a_first_offset_like_an_address_needs_rebase() {
 #[test]
 fn a_row_is_written_while_the_next_is_awaited() {
     for dump in ["00000000: 410a  A.", "00000000  41 0a  |A.|", "410a"] {
-        script(&format!(
+        run_script(&format!(
             "mkfifo seen; {{ echo '{dump}'; cat seen; }} | hexdump --reverse | {{ line; : >seen; }}"
         ))
         .success()

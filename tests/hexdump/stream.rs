@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::os::unix::fs::FileExt;
 
 use crate::common::{self, for_seeds, random_tuning};
-use crate::{hexdump, output_of, random_bytes, script};
+use crate::{hexdump, output_of, random_bytes, run_script};
 
 const OFFSETS_AND_BYTES: &str = r#"/1 "%_ad=%c ""#;
 
@@ -45,21 +45,21 @@ fn skips_in_pipes_and_in_proc() {
 
 #[test]
 fn takes_no_more_than_the_length_from_a_shared_input() {
-    script("printf abcdef | (hexdump -s1 -n2 >/dev/null; cat)").stdout("def");
-    script("seq 2000000 >f; (hexdump -n 9000001 >/dev/null; cmp - <(tail -c +9000002 f)) <f").success();
+    run_script("printf abcdef | (hexdump -s1 -n2 >/dev/null; cat)").stdout("def");
+    run_script("seq 2000000 >f; (hexdump -n 9000001 >/dev/null; cmp - <(tail -c +9000002 f)) <f").success();
 }
 
 #[test]
 fn a_missing_file_is_passed_over_but_a_failed_read_stops() {
-    script("printf ab >f; hexdump -e '4/1 \"%c\"' f missing f")
+    run_script("printf ab >f; hexdump -e '4/1 \"%c\"' f missing f")
         .code(1)
         .stdout("abab")
         .stderr("hexdump: missing: No such file or directory\n");
-    script("printf ab >f; hexdump -e '4/1 \"%c\" \"%_Ad\"' f . f")
+    run_script("printf ab >f; hexdump -e '4/1 \"%c\" \"%_Ad\"' f . f")
         .code(1)
         .stdout("ab")
         .stderr("hexdump: .: Is a directory\n");
-    script("hexdump -v /dev/zero >/dev/full")
+    run_script("hexdump -v /dev/zero >/dev/full")
         .code(1)
         .stderr("hexdump: write error: No space left on device\n");
 }
@@ -67,7 +67,7 @@ fn a_missing_file_is_passed_over_but_a_failed_read_stops() {
 /// Reading a terabyte would outlast the test's patience.
 #[test]
 fn crosses_holes_without_reading_them() {
-    script(
+    run_script(
         r#"printf a >f; truncate -s 1T f; printf b >>f; truncate -s 2T f; hexdump -e '"%_ax %x\n" "%_Ax"' f"#,
     )
     .success()
