@@ -35,8 +35,8 @@ fn every_path_matches_a_naive_model() {
     common::for_seeds(130, |rng| {
         let letters: String = "-u".chars().chain("nbsETv".chars().filter(|_| rng.usize(..3) == 0)).collect();
         let input = samples::lines(rng, &pieces);
-        let ending = expect_on_any_path(rng, &["cat", &letters], "C", &input, &model(&input, &letters));
-        assert_eq!(ending, (0, ending.1.map(|_| input.len() as u64)));
+        let consumed = expect_on_any_path(rng, &["cat", &letters], "C", &input, &model(&input, &letters));
+        assert_eq!(consumed, consumed.map(|_| input.len() as u64));
     });
 }
 

@@ -1,7 +1,7 @@
 use std::fs;
 
 use crate::common::samples::{self, ASCII};
-use crate::{common, expect_on_any_path};
+use crate::{common, expect_status_on_any_path};
 
 #[test]
 fn every_path_finds_the_first_difference() {
@@ -19,6 +19,6 @@ fn every_path_finds_the_first_difference() {
             String::new()
         };
         let words = ["cmp", "-n", &limit.to_string(), "-i", "0:3", "-", name];
-        assert_eq!(expect_on_any_path(rng, &words, "C", &input, expected.as_bytes()).0, i32::from(differs));
+        expect_status_on_any_path(rng, &words, "C", &input, expected.as_bytes(), i32::from(differs));
     });
 }

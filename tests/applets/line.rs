@@ -2,7 +2,7 @@ use bstr::ByteSlice;
 use predicates::prelude::*;
 
 use crate::common::samples::{self, utf16be, utf16le};
-use crate::{common, expect_on_any_path, run_script};
+use crate::{common, expect_on_any_path, expect_status_on_any_path, run_script};
 
 #[test]
 fn every_path_matches_a_naive_model() {
@@ -35,8 +35,8 @@ fn every_path_matches_a_naive_model() {
         }
         let list = ranges.join(samples::pick(rng, &[",", ", ", " , "]));
         let words = ["line", "-n", &list, if numbers { "--number" } else { "-" }];
-        let (status, consumed) = expect_on_any_path(rng, &words, "C", &input, &expected);
-        assert_eq!(status, i32::from(expected.is_empty()));
+        let status = i32::from(expected.is_empty());
+        let consumed = expect_status_on_any_path(rng, &words, "C", &input, &expected, status);
         if let (Some(consumed), Some(last)) = (consumed, chosen.iter().rposition(|&chosen| chosen)) {
             assert_eq!(consumed, lines[..=last].concat().len() as u64, "{words:?}");
         }
@@ -58,7 +58,7 @@ fn text_reads_every_way_of_saving_alike() {
             &encode(&saved),
             format!("{text}\n").as_bytes(),
         );
-        let (_, consumed) =
+        let consumed =
             expect_on_any_path(rng, &["line", "-n-2", "--text"], "C", &encode(&saved), "語,1\n".as_bytes());
         assert!(
             consumed

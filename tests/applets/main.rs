@@ -28,25 +28,36 @@ use common::run_script;
 use common::samples::Feed;
 use fastrand::Rng;
 
-/// Runs `words` on `input` along a random path, expects `stdout`, and returns the status and what was consumed.
+/// Runs `words` on `input` along a random path, and expects success and `stdout`. Returns how much of a file
+/// was consumed.
 fn expect_on_any_path(
     rng: &mut Rng,
     words: &[&str],
     locale: &str,
     input: &[u8],
     stdout: &[u8],
-) -> (i32, Option<u64>) {
+) -> Option<u64> {
+    expect_status_on_any_path(rng, words, locale, input, stdout, 0)
+}
+
+fn expect_status_on_any_path(
+    rng: &mut Rng,
+    words: &[&str],
+    locale: &str,
+    input: &[u8],
+    stdout: &[u8],
+    status: i32,
+) -> Option<u64> {
     let (folder, feed, tuning) =
         (tempfile::tempdir().unwrap(), Feed::random(rng), common::random_tuning(rng));
     let mut command = common::ours_raw(words[0]);
     command.args(&words[1..]).env("LC_ALL", locale).envs(tuning.clone());
     let (output, consumed) = feed.run(command, input, folder.path());
-    assert_eq!(output.stderr.as_bstr(), "");
     assert_eq!(
-        output.stdout.as_bstr(),
-        stdout.as_bstr(),
+        (output.status.code(), output.stderr.as_bstr(), output.stdout.as_bstr()),
+        (Some(status), "".into(), stdout.as_bstr()),
         "\n{words:?} {locale} {feed:?} {tuning:?}\n{:?}",
         input.as_bstr()
     );
-    (output.status.code().unwrap(), consumed)
+    consumed
 }

@@ -42,7 +42,7 @@ fn every_path_matches_a_naive_model() {
             format!("nl -f{footer} -b{body} -h{header} -d{given} -v{first} -i{step} -w{width} -n{format} -s");
         let words: Vec<_> = options.split(' ').chain([separator]).collect();
         let expected = model(&input, styles, delimiter, label);
-        assert_eq!(expect_on_any_path(rng, &words, "C.UTF-8", &input, &expected).0, 0);
+        expect_on_any_path(rng, &words, "C.UTF-8", &input, &expected);
     });
 }
 

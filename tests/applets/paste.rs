@@ -37,7 +37,7 @@ fn every_path_matches_a_naive_model() {
             expected.extend(join(cells.into_iter().map(Option::unwrap_or_default).collect()));
         }
         let words = [&["paste", option, &list], &names[..]].concat();
-        assert_eq!(expect_on_any_path(rng, &words, "C.UTF-8", &texts[0], &expected).0, 0);
+        expect_on_any_path(rng, &words, "C.UTF-8", &texts[0], &expected);
     });
 }
 

@@ -22,7 +22,7 @@ fn integers_of_any_size_match_a_naive_model() {
             &operands[1],
             &operands[2],
         ];
-        assert_eq!(expect_on_any_path(rng, &words, "C", b"", expected.as_bytes()).0, 0);
+        expect_on_any_path(rng, &words, "C", b"", expected.as_bytes());
     });
 }
 

@@ -35,7 +35,7 @@ fn spilling_top_and_header_give_what_a_plain_sort_implies() {
         };
         let words: Vec<&str> =
             ["sort", &extra].into_iter().chain(options.iter().map(String::as_str)).collect();
-        assert_eq!(expect_on_any_path(rng, &words, "C", &input, &expected).0, 0);
+        expect_on_any_path(rng, &words, "C", &input, &expected);
     });
 }
 

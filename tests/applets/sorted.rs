@@ -21,7 +21,7 @@ fn expect(rng: &mut Rng, words: &[&str], [one, other]: [String; 2], expected: &s
     let file = tempfile::NamedTempFile::new().unwrap();
     fs::write(&file, other.strip_suffix('\n').filter(|_| rng.bool()).unwrap_or(&other)).unwrap();
     let words = [words, &["--check-order", "-", file.path().to_str().unwrap()]].concat();
-    assert_eq!(expect_on_any_path(rng, &words, "C.UTF-8", one.as_bytes(), expected.as_bytes()).0, 0);
+    expect_on_any_path(rng, &words, "C.UTF-8", one.as_bytes(), expected.as_bytes());
 }
 
 #[test]

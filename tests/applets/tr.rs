@@ -36,7 +36,7 @@ fn any_sets_on_every_path_match_a_naive_model() {
         expected.dedup_by(|byte, before| options.contains('s') && byte == before && second.contains(byte));
 
         let words: Vec<_> = ["tr", options].into_iter().chain(sets.iter().map(String::as_str)).collect();
-        assert_eq!(expect_on_any_path(rng, &words, "C.UTF-8", &input, &expected).0, 0);
+        expect_on_any_path(rng, &words, "C.UTF-8", &input, &expected);
     });
 }
 

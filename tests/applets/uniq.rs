@@ -72,10 +72,7 @@ fn every_path_matches_a_naive_model() {
         let anywhere = mode.contains("unsorted") || mode.contains("top");
         let expected = print(groups(&input, anywhere, |line| key(line, fields, skip, width, folds)), mode);
         let words = format!("uniq {mode} -f{fields} -s{skip} -w{width} {}", if folds { "-i" } else { "-" });
-        assert_eq!(
-            expect_on_any_path(rng, &words.split(' ').collect::<Vec<_>>(), "C", &input, &expected).0,
-            0
-        );
+        expect_on_any_path(rng, &words.split(' ').collect::<Vec<_>>(), "C", &input, &expected);
     });
 }
 

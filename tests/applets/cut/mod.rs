@@ -70,7 +70,7 @@ impl Trial {
 
     fn expect(&self, rng: &mut Rng, input: &[u8], output: &[u8]) {
         let words: Vec<_> = self.words.iter().map(String::as_str).collect();
-        assert_eq!(expect_on_any_path(rng, &words, self.locale(), input, output).0, 0);
+        expect_on_any_path(rng, &words, self.locale(), input, output);
     }
 }
 
