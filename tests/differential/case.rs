@@ -32,12 +32,18 @@ impl Case {
     }
 
     /// A few of `options`, with numbers for `COUNT` and `SMALL`, then one of `operands`. Spaces split both.
-    pub fn random(rng: &mut Rng, applet: &'static str, options: &[&str], operands: &[&str]) -> Self {
+    pub fn random<'a>(
+        rng: &mut Rng,
+        applet: &'static str,
+        options: impl IntoIterator<Item = &'a str>,
+        operands: &[&str],
+    ) -> Self {
+        let options: Vec<_> = options.into_iter().collect();
         let counts = "0 1 1 2 3 7 20 70 500 1K +1 +4 +90 -0 -1 -3 -60".split(' ').collect::<Vec<_>>();
         let mut arguments: Vec<Vec<u8>> = Vec::new();
         for _ in 0..rng.usize(..4) {
             let (count, small) = (pick(rng, &counts), pick(rng, &["0", "1", "1", "2", "3", "70"]));
-            let option = pick(rng, options).replace("COUNT", count).replace("SMALL", small);
+            let option = pick(rng, &options).replace("COUNT", count).replace("SMALL", small);
             arguments.extend(option.split(' ').map(Vec::from));
         }
         arguments.extend(pick(rng, operands).split_whitespace().map(Vec::from));

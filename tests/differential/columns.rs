@@ -8,7 +8,7 @@ use crate::common::samples::{self, ASCII, BROKEN, WIDE, pick};
 /// The system's 9.1 gives every byte one column, where the reference gives NUL none, and a character of
 /// several bytes its width. The models cover those.
 fn of_narrow_text(rng: &mut Rng, applet: &'static str, options: &str) -> Option<Case> {
-    let mut case = Case::random(rng, applet, &options.split(';').collect::<Vec<_>>(), SEVERAL);
+    let mut case = Case::random(rng, applet, options.split(';'), SEVERAL);
     let blanks: &[&[u8]] = &[b"     ", b" ", b"\t", b"word", b"\x08", b"\x01"];
     let high = if case.is_utf8() { &[][..] } else { &[WIDE, BROKEN].concat() };
     let pieces = [ASCII, &blanks[..rng.usize(..=blanks.len())], pick(rng, &[&[], high])].concat();

@@ -27,7 +27,7 @@ pub fn draw(rng: &mut Rng) -> Option<Case> {
         "-f" => options.extend(["-s", "-s", "-da", "-da", "-db", "-d\r", "-d\n", "--delimiter=", "-dab"]),
         _ => options.push("-n"),
     }
-    let mut case = Case::random(rng, "cut", &options, SEVERAL);
+    let mut case = Case::random(rng, "cut", options, SEVERAL);
     let list = list(rng);
     let counts_characters = case.is_utf8() && (kind == "-c" || case.has("-n")) && !case.input.is_ascii();
     let may_leave_no_field =

@@ -43,7 +43,7 @@ rows! {
     nl: 500 of nl::draw,
     paste: 500 of paste::draw,
     seq: 500 of seq::draw,
-    sort: 2000 of sort::case,
+    sort: 2000 of sort::draw,
     split: 400 of parts::split,
     tac: 500 of tac::draw,
     tail: 500 of text::tail,

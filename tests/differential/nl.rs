@@ -14,7 +14,7 @@ const SECTION_LINES: &[&str] =
     &[r"\:", r"\:\:", r"\:\:\:", r"\:\:\:\:", r"\", r"\:a", "a:", "a:a:", "abab", "12a12a", "éé", ""];
 
 pub fn draw(rng: &mut Rng) -> Option<Case> {
-    let mut case = Case::random(rng, "nl", &OPTIONS.split_whitespace().collect::<Vec<_>>(), SEVERAL);
+    let mut case = Case::random(rng, "nl", OPTIONS.split_whitespace(), SEVERAL);
     let rarity = pick(rng, &[3, 30, 1000]);
     let mut mark = |line: &[u8]| match rng.usize(..rarity) {
         0 => pick(rng, SECTION_LINES).into(),

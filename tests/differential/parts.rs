@@ -5,15 +5,11 @@ use fastrand::Rng;
 use crate::case::Case;
 use crate::common::samples::pick;
 
-fn draw(rng: &mut Rng, applet: &'static str, options: &str, operands: &[&str]) -> Case {
-    Case::random(rng, applet, &options.split(';').collect::<Vec<_>>(), operands)
-}
-
 pub fn cmp(rng: &mut Rng) -> Option<Case> {
     let options = "-b;-l;-l;-s;-bl;-c;-n COUNT;-i SMALL;-i SMALL:SMALL;-i 0x10;-n 010k;--bytes=1x;-i 1:;--q";
     let operands =
         ["f g", "f g", "g f", "g", "- g", "g -", "f g 2", "g f 1 1", "f f 0 1", "f", "folder g", "f missing"];
-    let mut case = draw(rng, "cmp", options, &operands);
+    let mut case = Case::random(rng, "cmp", options.split(';'), &operands);
     let other = &mut case.other_input;
     other.clone_from(&case.input);
     for _ in 0..pick(rng, &[0, 0, 1, 1, 30]).min(other.len()) {
@@ -29,7 +25,12 @@ pub fn cmp(rng: &mut Rng) -> Option<Case> {
 pub fn split(rng: &mut Rng) -> Option<Case> {
     let naming = "-d;-x;-a3;-a1;--numeric-suffixes=7;--numeric-suffixes=95;--hex-suffixes=8;--additional-suffix=.t;\
         --verbose;-e;-u;-t a;-t \\0;-t ab;--filter=cat>$FILE.out";
-    let mut case = draw(rng, "split", naming, &["", "f", "f", "f p-", "- g", "missing", "f no/x", "f x y"]);
+    let mut case = Case::random(
+        rng,
+        "split",
+        naming.split(';'),
+        &["", "f", "f", "f p-", "- g", "missing", "f no/x", "f x y"],
+    );
     let (count, len) = (rng.usize(1..12), case.input.len());
     // A filter is slow to start, and so is a file.
     let (size, lines) =
@@ -60,7 +61,12 @@ pub fn split(rng: &mut Rng) -> Option<Case> {
 pub fn truncate(rng: &mut Rng) -> Option<Case> {
     let options = "-s COUNT;-s COUNT;-s SMALL;-s <SMALL;-s >COUNT;-s /SMALL;-s %SMALL;-s %1kB;-s k;-s -k;-s 1b;-s 8E;\
         -s\t+2;-c;-o;-r g;-r missing;-r /dev/null";
-    let mut case = draw(rng, "truncate", options, &["f", "f", "f g", "new f", "folder f", "no/new", ""]);
+    let mut case = Case::random(
+        rng,
+        "truncate",
+        options.split(';'),
+        &["f", "f", "f g", "new f", "folder f", "no/new", ""],
+    );
     case.other_input = vec![b'g'; rng.usize(..100)];
     Some(case)
 }

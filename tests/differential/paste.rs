@@ -8,8 +8,7 @@ use crate::common::samples::{self, ASCII, CONTROLS};
 pub fn draw(rng: &mut Rng) -> Option<Case> {
     let options = r"-s -s -z -d, -d,: -d\0 -d\n\t\\ -da\0b -d\b\f\r\v\q -dx\ -dé --delimiters= --ser -x";
     let operands = "|f|f g|g f|- -|- g -|g - - -|f f g|/dev/null f|g missing f|f folder g|folder|g /dev/null";
-    let (options, operands): (Vec<_>, Vec<_>) = (options.split(' ').collect(), operands.split('|').collect());
-    let case = Case::random(rng, "paste", &options, &operands);
+    let case = Case::random(rng, "paste", options.split(' '), &operands.split('|').collect::<Vec<_>>());
     let other_input = samples::lines(rng, &[ASCII, CONTROLS].concat());
     // 9.1 took `é` for two delimiters.
     (!(case.is_utf8() && case.has("-dé"))).then_some(Case { other_input, ..case })

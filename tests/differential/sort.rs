@@ -29,12 +29,10 @@ const WAYS: &[&str] = &[
     "+1r -2.2b",
 ];
 
-pub fn case(rng: &mut Rng) -> Option<Case> {
+pub fn draw(rng: &mut Rng) -> Option<Case> {
     let way = pick(rng, WAYS);
-    let operands = pick(
-        rng,
-        if way.starts_with(['-']) && "-c -C".contains(way) { &["", "f"] } else { &["", "f", "f g", "g - f"] },
-    );
+    let is_check = matches!(way, "-c" | "-C");
+    let operands = pick(rng, if is_check { &["", "f"] } else { &["", "f", "f g", "g - f"] });
     let options = sort_cases::options(rng);
     let words =
         options.iter().map(String::as_str).chain(way.split_whitespace()).chain(operands.split_whitespace());
@@ -45,7 +43,7 @@ pub fn case(rng: &mut Rng) -> Option<Case> {
         samples::swap_newline_and_nul(&mut case.input);
     }
     // How far a check reads past the first disorder is not defined.
-    case.compares_offset = !case.has("-c") && !case.has("-C");
+    case.compares_offset = !is_check;
     let uses = |letters: &[char]| options.iter().any(|option| option.contains(letters));
     let holds = |wanted: fn(&[u8]) -> bool| wanted(&case.input) || wanted(&case.other_input);
     let shifts_keys = uses(&['.', 'd']) || way.contains('.');

@@ -42,7 +42,7 @@ fn keys(rng: &mut Rng) -> Vec<Vec<u8>> {
 
 pub fn comm(rng: &mut Rng) -> Option<Case> {
     let options = "-1 -2 -3 -12 -23 -z --total --check-order --nocheck-order --output-delimiter=:: --out=,";
-    let mut case = Case::random(rng, "comm", &options.split(' ').collect::<Vec<_>>(), OPERANDS);
+    let mut case = Case::random(rng, "comm", options.split(' '), OPERANDS);
     case.locale = pick(rng, &LOCALES);
     let keys = keys(rng);
     fill(rng, &mut case, Default::default(), |rng| keys[rng.usize(..keys.len())].clone());
@@ -53,7 +53,7 @@ pub fn comm(rng: &mut Rng) -> Option<Case> {
 pub fn join(rng: &mut Rng) -> Option<Case> {
     let options = "-a1;-a2;-a 1 -a 2;-v1;-v 2;-t,;-t,;-t,;-t,;-t \\0;-12;-2 2;-j2;-j 2;-j1 2;-j2 1;-i;-z;-e-;-o auto;\
         -o 0,2.2,1.3;-o 1.1 2.1;-o 1.;-o 0.1;--header;--check-order;--nocheck-order";
-    let mut case = Case::random(rng, "join", &options.split(';').collect::<Vec<_>>(), OPERANDS);
+    let mut case = Case::random(rng, "join", options.split(';'), OPERANDS);
     case.locale = pick(rng, &LOCALES);
     let (keys, has_commas) = (keys(rng), case.has("-t,"));
     let sort_options = ["-12", "-2"].map(|second| {

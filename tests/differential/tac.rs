@@ -10,9 +10,8 @@ const BLOCK: usize = 8192;
 pub fn draw(rng: &mut Rng) -> Option<Case> {
     let options = r"-b,-b,-r,-r,--separator=,-sa,-saa,-sab,-saba,-sé,-s \t,-rs [ab]+,-rs a*,-rs .,-rs ^,-rs $,-rs \<,
         -rs a.*b,-rs \(a\|b\)\1,-rs a?A,-rs a\{2\},-rs [[:upper:]],-rs [^a-z]\W,-rs \(,-x";
-    let options: Vec<_> = options.split(',').map(str::trim_start).collect();
     let operands = ["", "", "f", "f", "- f", "f f", "f missing f", "f - -"];
-    let case = Case::random(rng, "tac", &options, &operands);
+    let case = Case::random(rng, "tac", options.split(',').map(str::trim_start), &operands);
     let looks_behind = case.has("^") || case.has(r"\<") || (case.is_utf8() && !case.input.is_ascii());
     let is_pattern = case.has("-r") || case.has("-rs");
     // After a record that is longer than a block, 9.1 may run out of memory in the next file.

@@ -9,7 +9,7 @@ pub fn draw(rng: &mut Rng) -> Option<Case> {
         --output-error=exit-nopipe --output-error=warn- --output-error=e -x";
     let operands =
         ["", "new", "f", "-", "f new", "new folder f", "missing/new new", "/dev/full new", "new /dev/full"];
-    let case = Case::random(rng, "tee", &options.split(' ').collect::<Vec<_>>(), &operands);
+    let case = Case::random(rng, "tee", options.split(' '), &operands);
     // How much is copied before an early exit depends on the size of a read.
     let exits_early =
         case.has("/dev/full") && case.arguments.iter().any(|given| given.starts_with(b"--output-error=exit"));

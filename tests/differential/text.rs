@@ -13,28 +13,28 @@ fn unless_known(case: Case) -> Option<Case> {
 
 pub fn cat(rng: &mut Rng) -> Option<Case> {
     let options = ["-n", "-b", "-s", "-E", "-T", "-v", "-A", "-e", "-t", "-u", "-ns", "--number", "--sq"];
-    unless_known(Case::random(rng, "cat", &options, SEVERAL))
+    unless_known(Case::random(rng, "cat", options, SEVERAL))
 }
 
 pub fn uniq(rng: &mut Rng) -> Option<Case> {
     let options = "-c,-c,-d,-u,-D,-i,-z,-f SMALL,-sSMALL,-w SMALL,-SMALL,+SMALL,--group,--group=prepend,\
         --group=append,--group=both,--all-repeated=prepend,--all-repeated=separate";
-    unless_known(Case::random(rng, "uniq", &options.split(',').collect::<Vec<_>>(), &["", "f", "f -", "- -"]))
+    unless_known(Case::random(rng, "uniq", options.split(','), &["", "f", "f -", "- -"]))
 }
 
 pub fn wc(rng: &mut Rng) -> Option<Case> {
-    unless_known(Case::random(rng, "wc", &["-l", "-w", "-c", "-m", "-L", "-lw", "--chars"], SEVERAL))
+    unless_known(Case::random(rng, "wc", ["-l", "-w", "-c", "-m", "-L", "-lw", "--chars"], SEVERAL))
 }
 
 const HEAD_AND_TAIL: &[&str] =
     &["-n COUNT", "-n COUNT", "-c COUNT", "--lines=COUNT", "-q", "-v", "-z", "-SMALL", "-SMALLc"];
 
 pub fn head(rng: &mut Rng) -> Option<Case> {
-    unless_known(Case::random(rng, "head", &[HEAD_AND_TAIL, &["-SMALLlq"]].concat(), SEVERAL))
+    unless_known(Case::random(rng, "head", [HEAD_AND_TAIL, &["-SMALLlq"]].concat(), SEVERAL))
 }
 
 pub fn tail(rng: &mut Rng) -> Option<Case> {
-    unless_known(Case::random(rng, "tail", &[HEAD_AND_TAIL, &["+SMALL", "+SMALLl"]].concat(), SEVERAL))
+    unless_known(Case::random(rng, "tail", [HEAD_AND_TAIL, &["+SMALL", "+SMALLl"]].concat(), SEVERAL))
 }
 
 pub fn quoting(rng: &mut Rng) -> Option<Case> {

@@ -19,7 +19,7 @@ fn set(rng: &mut Rng) -> Vec<u8> {
 }
 
 pub fn draw(rng: &mut Rng) -> Option<Case> {
-    let mut case = Case::random(rng, "tr", &["-c", "-C", "-d", "-s", "-s", "-t", "--sq"], &["", "--"]);
+    let mut case = Case::random(rng, "tr", ["-c", "-C", "-d", "-s", "-s", "-t", "--sq"], &["", "--"]);
     let needed = if case.has("-d") && !case.has("-s") { 1 } else { 2 };
     for _ in 0..if rng.usize(..8) == 0 { rng.usize(..4) } else { needed } {
         case.arguments.push(set(rng));
