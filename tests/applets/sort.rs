@@ -12,23 +12,17 @@ fn spilling_top_and_header_give_what_a_plain_sort_implies() {
         let (options, input, count) =
             (sort_cases::options(rng), sort_cases::lines(rng), pick(rng, &[0, 1, 2, 7, 999]));
         let sorted = |input: &[u8]| {
-            common::ours("sort")
-                .args(&options)
-                .write_stdin(input)
-                .assert()
-                .success()
-                .get_output()
-                .stdout
-                .clone()
+            let run = common::ours("sort").args(&options).write_stdin(input).assert();
+            run.success().get_output().stdout.clone()
         };
-        let first_lines = |text: &[u8]| {
-            text.split_inclusive(|&byte| byte == b'\n').take(count).map(<[u8]>::len).sum::<usize>()
+        let first_lines = |text: &[u8]| -> Vec<u8> {
+            text.split_inclusive(|&byte| byte == b'\n').take(count).flatten().copied().collect()
         };
         let (extra, expected) = match rng.usize(..3) {
             0 => ("-S0".into(), sorted(&input)),
-            1 => (format!("--top={count}"), sorted(&input)[..first_lines(&sorted(&input))].to_vec()),
+            1 => (format!("--top={count}"), first_lines(&sorted(&input))),
             _ => {
-                let (header, body) = input.split_at(first_lines(&input));
+                let (header, body) = input.split_at(first_lines(&input).len());
                 let ending = if header.is_empty() || header.ends_with(b"\n") { "" } else { "\n" };
                 (format!("--header={count}"), [header, ending.as_bytes(), &sorted(body)].concat())
             }

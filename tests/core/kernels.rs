@@ -11,6 +11,9 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rustix::mm::{self, MapFlags, MprotectFlags, ProtFlags};
 
+use crate::common::for_seeds;
+use crate::common::samples::pick;
+
 /// Calls `check` with a copy of `bytes` after which any access faults.
 fn at_end_of_mapping<T>(bytes: &[u8], check: impl FnOnce(&[u8]) -> T) -> T {
     let page = rustix::param::page_size();
@@ -43,8 +46,15 @@ fn primitives<S: Simd>(simd: S, one: &[u8], other: &[u8], low: u8, high: u8) -> 
     (simd.equal(one, other), simd.between(one, low, high), lower)
 }
 
-/// Members, images, replaced and compressed bytes, and extracted and deposited bits.
-type Sifted = (u64, [u8; LANES], [u8; LANES], Vec<u8>, u64, u64);
+#[derive(Debug, PartialEq)]
+struct Sifted {
+    members: u64,
+    images: [u8; LANES],
+    replaced: [u8; LANES],
+    packed: Vec<u8>,
+    extracted: u64,
+    deposited: u64,
+}
 
 fn sifted<S: Sift>(
     simd: S,
@@ -59,13 +69,13 @@ fn sifted<S: Sift>(
     simd.store(simd.replace(vector, mask, b'+'), &mut replaced);
     let len = simd.compress(vector, mask, &mut packed);
     let (extracted, deposited) = (simd.extract_bits(bits, mask), simd.deposit_bits(bits, mask));
-    (simd.members(vector, set), images, replaced, packed[..len].to_vec(), extracted, deposited)
+    let (members, packed) = (simd.members(vector, set), packed[..len].to_vec());
+    Sifted { members, images, replaced, packed, extracted, deposited }
 }
 
 #[test]
 fn sifting_matches_plain_loops_and_the_portable_form() {
-    for seed in 0..3000 {
-        let mut rng = fastrand::Rng::with_seed(seed);
+    for_seeds(3000, |rng| {
         let (bytes, is_member): ([u8; LANES], [bool; 256]) =
             (from_fn(|_| rng.u8(..)), from_fn(|_| rng.bool()));
         // Most bytes stay or all become one, and some stretch is random.
@@ -74,31 +84,37 @@ fn sifting_matches_plain_loops_and_the_portable_form() {
             from_fn(|byte| if stretch.contains(&byte) { rng.u8(..) } else { constant.unwrap_or(byte as u8) });
         let (set, map) = (ByteSet::new(|byte| is_member[usize::from(byte)]), ByteMap::new(images));
         let (bits, other) = (rng.u64(..), rng.u64(..));
-        let mask = [0, u64::MAX, other, other & rng.u64(..), other | rng.u64(..)][rng.usize(..5)];
+        let masks = [0, u64::MAX, other, other & rng.u64(..), other | rng.u64(..)];
+        let mask = pick(rng, &masks);
 
         let expected = sifted(Portable, &bytes, &set, &map, bits, mask);
         let lanes: Vec<usize> = (0..LANES).filter(|lane| mask >> lane & 1 == 1).collect();
         for (lane, byte) in bytes.into_iter().enumerate() {
-            assert_eq!(expected.0 >> lane & 1 == 1, is_member[usize::from(byte)]);
-            assert_eq!(expected.1[lane], images[usize::from(byte)]);
-            assert_eq!(expected.2[lane], if lanes.contains(&lane) { b'+' } else { byte });
+            assert_eq!(expected.members >> lane & 1 == 1, is_member[usize::from(byte)]);
+            assert_eq!(expected.images[lane], images[usize::from(byte)]);
+            assert_eq!(expected.replaced[lane], if lanes.contains(&lane) { b'+' } else { byte });
         }
-        assert!(expected.3.iter().eq(lanes.iter().map(|&lane| &bytes[lane])));
-        assert_eq!(expected.4, lanes.iter().rev().fold(0, |packed, lane| packed << 1 | bits >> lane & 1));
-        assert_eq!(expected.5, lanes.iter().zip(0..).map(|(lane, index)| (bits >> index & 1) << lane).sum());
+        assert!(expected.packed.iter().eq(lanes.iter().map(|&lane| &bytes[lane])));
+        assert_eq!(
+            expected.extracted,
+            lanes.iter().rev().fold(0, |packed, lane| packed << 1 | bits >> lane & 1)
+        );
+        assert_eq!(
+            expected.deposited,
+            lanes.iter().zip(0..).map(|(lane, index)| (bits >> index & 1) << lane).sum()
+        );
         for level in Level::available() {
             let found = with_simd!(level, |simd| sifted(simd, &bytes, &set, &map, bits, mask));
-            assert_eq!(found, expected, "seed {seed}, {}", level.name());
+            assert_eq!(found, expected, "{}", level.name());
         }
-    }
+    });
 }
 
 #[test]
 fn utf8_leads_match_a_decoder() {
     const EDGES: &[u8] = b"a\x80\x80\x8f\x90\x9f\xa0\xbf\xbf\xc1\xc2\xdf\xe0\xe1\xed\xef\xf0\xf3\xf4\xfd\xfe";
-    for seed in 0..2000 {
-        let mut rng = fastrand::Rng::with_seed(seed);
-        let bytes: Vec<u8> = (0..rng.usize(..80)).map(|_| EDGES[rng.usize(..EDGES.len())]).collect();
+    for_seeds(2000, |rng| {
+        let bytes: Vec<u8> = (0..rng.usize(..80)).map(|_| pick(rng, EDGES)).collect();
         let lanes_where = |test: &dyn Fn(&[u8]) -> bool| {
             (0..bytes.len().min(LANES)).map(|lane| u64::from(test(&bytes[lane..])) << lane).sum()
         };
@@ -117,9 +133,9 @@ fn utf8_leads_match_a_decoder() {
         };
         for level in Level::available() {
             let found = at_end_of_mapping(&bytes, |bytes| with_simd!(level, |simd| utf8::leads(simd, bytes)));
-            assert_eq!(found, expected, "seed {seed}, {}", level.name());
+            assert_eq!(found, expected, "{}", level.name());
         }
-    }
+    });
 }
 
 #[test]

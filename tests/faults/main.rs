@@ -1,4 +1,4 @@
-//! One table of failures, run over every applet in the binary's own table, along every path.
+//! One table of failures, run over the applets in `rows.rs`, along every path.
 
 mod changing;
 #[path = "../common/mod.rs"]

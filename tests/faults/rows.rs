@@ -43,11 +43,8 @@ pub const SUBJECTS: &[Subject] = &[
     row("wc", "--total=only", AtEnd),
 ];
 
-/// Applets that print nothing when they succeed, each with the test that fails its calls instead.
-const WITHOUT_STREAMS: &[(&str, &str)] = &[
-    ("cmp", "files::cmp_tells_trouble_from_a_difference"),
-    ("truncate", "files::truncate_reports_each_file_and_goes_on"),
-];
+/// These print nothing when they succeed, so `files.rs` tries them instead.
+const WITHOUT_STREAMS: [&str; 2] = ["cmp", "truncate"];
 
 /// When an applet's output follows its input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -74,6 +71,6 @@ const fn row(applet: &'static str, arguments: &'static str, pace: Pace) -> Subje
 
 #[test]
 fn every_applet_has_a_row() {
-    let rows = SUBJECTS.iter().map(|subject| subject.applet).chain(WITHOUT_STREAMS.iter().map(|row| row.0));
+    let rows = SUBJECTS.iter().map(|subject| subject.applet).chain(WITHOUT_STREAMS);
     crate::common::expect_every_applet(rows);
 }
