@@ -3,6 +3,7 @@
 //!
 //! A case is a bash command after `$ `, then its `out`, `err` and `status`, each left out when empty or 0.
 
+use std::collections::BTreeSet;
 use std::fs;
 
 use crate::run_script;
@@ -36,12 +37,15 @@ fn replay(applet: &str) {
 }
 
 macro_rules! replayed {
-    ($($applet:ident,)*) => { $(
-        #[test]
-        fn $applet() {
-            replay(stringify!($applet));
-        }
-    )* };
+    ($($applet:ident,)*) => {
+        const REPLAYED: &[&str] = &[$(stringify!($applet)),*];
+        $(
+            #[test]
+            fn $applet() {
+                replay(stringify!($applet));
+            }
+        )*
+    };
 }
 
 replayed! {
@@ -67,4 +71,11 @@ replayed! {
     unexpand,
     uniq,
     wc,
+}
+
+#[test]
+fn every_file_is_replayed() {
+    let files: BTreeSet<_> =
+        fs::read_dir("tests/recorded").unwrap().map(|entry| entry.unwrap().file_name()).collect();
+    assert_eq!(files, REPLAYED.iter().map(|applet| format!("{applet}.cases").into()).collect());
 }

@@ -51,7 +51,7 @@ fn the_version_names_the_reference() {
     let first_line = concat!("cat (pipebox) ", env!("CARGO_PKG_VERSION"));
     run_script("cat --version")
         .stdout(format!("{first_line}\nCompatible with cat from GNU coreutils 9.11\n"));
-    run_script("hal --version").stdout(contains("Compatible").not());
+    run_script("hal --version").success().stdout(contains("Compatible").not());
 }
 
 #[test]

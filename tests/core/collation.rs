@@ -8,7 +8,9 @@ use crate::common::{self, samples};
 fn check_this_locale() {
     let collation = Collation::of_locale();
     let weights = collation.weights_for(usize::MAX);
-    assert_eq!(weights.is_some(), matches!(collation, Collation::Rules(_)));
+    // A locale that was taken for a plain one would only compare bytes with bytes.
+    let has_rules = common::COLLATING_LOCALES.contains(&&*std::env::var("LC_ALL").unwrap());
+    assert_eq!((matches!(collation, Collation::Rules(_)), weights.is_some()), (has_rules, has_rules));
     common::for_seeds(20_000, |rng| {
         let shared = samples::collatable(rng);
         let [one, other] = [(); 2].map(|()| [shared.clone(), samples::collatable(rng)].concat());

@@ -36,7 +36,7 @@ fn a_pipe_that_carries_little_stays_narrow() {
         let narrow = fcntl_getpipe_size(&reader).unwrap();
         let input = File::open(trial.folder.join("input")).unwrap();
         let mut child = trial.command("exec", "").stdin(input).stdout(writer).spawn().unwrap();
-        io::copy(&mut Read::by_ref(&mut reader).take(1 << 20), &mut io::sink()).unwrap();
+        reader.read_exact(&mut vec![0; trial.expected.len().min(1 << 20)]).unwrap();
         assert_eq!(fcntl_getpipe_size(&reader).unwrap(), narrow);
         drop(reader);
         child.wait().unwrap();

@@ -15,6 +15,9 @@ fn undoes_every_hex_display() {
         let displays: [&[&str]; 7] =
             [&[], &["-v"], &["-C"], &["-Cv"], &["-x"], &["-X"], &["-C", "--highlight=always"]];
         let dump = output_of(rng.choice(displays).unwrap(), &bytes);
+        // People cut the text column off.
+        let hex_only = dump.lines().map(|line| line.split_str("|").next().unwrap());
+        let dump = if rng.usize(..4) == 0 { bstr::join("\n", hex_only) } else { dump };
         let dump = if rng.bool() { as_pasted(rng, &dump) } else { dump };
         assert_eq!(output_of(&["--reverse"], &dump).as_bstr(), bytes.as_bstr(), "{}", dump.as_bstr());
     });
