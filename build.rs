@@ -22,7 +22,7 @@ fn main() {
     }
 }
 
-/// Links an empty program as the binary will be. GNU ld and LLD take the script, while gold and mold do not.
+/// Links an empty program as the binary will be. GNU ld and LLD take the script, while gold does not.
 fn linker_takes(argument: &str) -> Option<bool> {
     let (folder, flags) = (env::var_os("OUT_DIR")?, env::var("CARGO_ENCODED_RUSTFLAGS").ok()?);
     let source = Path::new(&folder).join("empty.rs");

@@ -45,6 +45,8 @@ struct Table {
     line_end: u8,
     /// The column being printed. `None` between rows, until it is known that there is another.
     current: Option<usize>,
+    /// A source that may wait or has an error to report, which all output so far must precede.
+    awaited: Option<usize>,
     /// The length of the last draft, as a guess at that of the next.
     last_len: usize,
 }
@@ -64,7 +66,7 @@ pub fn paste(
     closers.push(Delimiter::new(&[line_end]));
     let columns =
         sources.of_column.iter().zip(&closers).map(|(&source, &closer)| Column { source, closer }).collect();
-    let mut table = Table { columns, line_end, current: None, last_len: 0 };
+    let mut table = Table { columns, line_end, current: None, awaited: None, last_len: 0 };
     if names.iter().all(|&name| name == b"-") {
         // One stream can be spread over threads. The table is left to fill up the last row.
         let joiner = Joiner { delimiters: &closers, line_end, drops_last_end: false };
@@ -72,35 +74,27 @@ pub fn paste(
         sources.all[0].keep_read_error(fed)?;
         table.current = (turn.next > 0 || turn.is_in_line).then_some(turn.next);
     }
-    if sources.all.iter().all(|source| source.input.never_waits()) {
-        let fill = |draft: &mut Buffer<'_>| table.draft_from_files(&mut sources, draft);
-        behind::fill_and_emit(true, fill, |draft| context.out.write(draft))?;
-    }
     let mut draft = Buffer::from_pool(context.pool);
     loop {
-        let pause = table.draft_from(&mut sources, &mut draft);
-        context.out.write(&draft)?;
-        draft.clear();
-        match pause {
-            Pause::DraftIsFull => {}
-            Pause::Needs { source } => sources.refill(source, context)?,
-            Pause::Done => return Ok(()),
-        }
+        let fill = |draft: &mut Buffer<'_>| table.fill(&mut sources, draft);
+        behind::fill_and_emit(&mut draft, true, fill, |draft| context.out.write(draft))?;
+        let Some(source) = table.awaited.take() else { return Ok(()) };
+        sources.refill(source, context)?;
     }
 }
 
 impl Table {
-    /// Fills `draft`, and returns false at the end or before a read error.
-    fn draft_from_files(
-        &mut self,
-        sources: &mut Sources<'_>,
-        draft: &mut Buffer<'_>,
-    ) -> Result<bool, IoError> {
+    /// Fills `draft`, and returns false at the end or once a source is awaited.
+    fn fill(&mut self, sources: &mut Sources<'_>, draft: &mut Buffer<'_>) -> Result<bool, IoError> {
         while draft.len() < tuning::scaled(DRAFT) {
             match self.draft_from(sources, draft) {
                 Pause::DraftIsFull => {}
                 Pause::Needs { source } if sources.all[source].read_file()? => {}
-                Pause::Needs { .. } | Pause::Done => return Ok(false),
+                Pause::Needs { source } => {
+                    self.awaited = Some(source);
+                    return Ok(false);
+                }
+                Pause::Done => return Ok(false),
             }
         }
         Ok(true)

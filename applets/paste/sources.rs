@@ -49,9 +49,9 @@ impl Source<'_> {
         self.keep_read_error(result.map(drop))
     }
 
-    /// Reads once from a file, and says whether there was any point. An error is kept for `refill` to report.
+    /// Reads once if this is a file with more to give, and says so. An error is kept for `refill` to report.
     pub fn read_file(&mut self) -> Result<bool, IoError> {
-        if self.has_ended() {
+        if self.has_ended() || !self.input.never_waits() {
             return Ok(false);
         }
         let result = self.input.read_more_now(usize::MAX);

@@ -59,7 +59,12 @@ pub fn merge(
     emit: &mut Emit<'_>,
 ) -> Result<(), Failure> {
     let mut merger = Merger { sorter, streams, last: None, lines_left: most_lines };
-    behind::fill_and_emit(sorter.most_threads != Some(1), |draft| merger.fill(draft), emit)
+    behind::fill_and_emit(
+        &mut Buffer::default(),
+        sorter.most_threads != Some(1),
+        |draft| merger.fill(draft),
+        emit,
+    )
 }
 
 impl Merger<'_, '_> {

@@ -1,7 +1,6 @@
 //! Parts of a given size: `-b`, `-C` and `-l`.
 
 use std::os::fd::AsFd;
-use std::sync::mpsc;
 
 use pipebox::buffer::Buffer;
 use pipebox::input::Input;
@@ -92,7 +91,7 @@ fn stream_lines_within(
     }
 }
 
-/// One thread reads and counts while another writes.
+/// One thread reads while another counts and writes.
 pub fn by_lines(
     input: &mut Input<'_>,
     lines: u64,
@@ -102,33 +101,29 @@ pub fn by_lines(
 ) -> Result<(), Failure> {
     // A read that waits would put off the report of a failed write.
     let (may_share, piece) = (input.never_waits(), tuning::scaled(PIECE));
-    let (to_writer, counts) = mpsc::channel();
     let read = |draft: &mut Buffer<'_>| {
         let count = input.read_to(&mut draft.spare(piece)[..piece]).map_err(IoError::Read)?;
         draft.advance(count);
-        _ = to_writer.send(records::count(draft, delimiter));
         Ok(count > 0)
     };
     // With the lines that it still takes.
     let current = &mut None;
-    let mut write = |mut bytes: &[u8], mut delimiters: u64| {
+    let write = |mut bytes: &[u8]| {
         while !bytes.is_empty() {
             let (mut part, wanted) = match current.take() {
                 Some(current) => current,
                 None => (parts.begin(out)?, lines),
             };
-            if delimiters < wanted {
-                part.write(bytes)?;
-                *current = Some((part, wanted - delimiters));
-                break;
-            }
-            let len = records::take(bytes, wanted, delimiter).0;
+            let (len, taken) = records::take(bytes, wanted, delimiter);
             part.write(&bytes[..len])?;
-            part.close()?;
-            (bytes, delimiters) = (&bytes[len..], delimiters - wanted);
+            bytes = &bytes[len..];
+            match wanted - taken {
+                0 => part.close()?,
+                wanted => *current = Some((part, wanted)),
+            }
         }
         Ok::<_, Failure>(())
     };
-    behind::fill_and_emit(may_share, read, move |bytes| write(bytes, counts.try_recv().unwrap_or(0)))?;
+    behind::fill_and_emit(&mut Buffer::default(), may_share, read, write)?;
     current.take().map_or(Ok(()), |(mut part, _)| part.close())
 }

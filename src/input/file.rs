@@ -26,19 +26,14 @@ impl File {
     }
 
     pub fn read_once(&self, buffer: &mut [u8]) -> io::Result<usize> {
-        /// Searching this much for a zero is quicker than a system call.
-        const SHORT: usize = 8 << 10;
         let count = fd::read(self.as_fd(), buffer)?;
-        let bytes = &buffer[..count];
-        if fd::file_type(&self.stat) == FileType::RegularFile
-            && (count > SHORT || memchr::memchr(0, bytes).is_some())
-            && let Ok(now) = fs::fstat(self)
-            && now.st_size != self.stat.st_size
-            && let Ok(end) = fs::tell(self)
-        {
-            return Ok(fd::before_cut(bytes, end.saturating_sub(count as u64), &now));
+        if fd::file_type(&self.stat) != FileType::RegularFile {
+            return Ok(count);
         }
-        Ok(count)
+        Ok(fd::before_cut(self.as_fd(), &buffer[..count], |size| {
+            let end = (size != self.stat.st_size as u64).then(|| fs::tell(self).ok())??;
+            Some(end.saturating_sub(count as u64))
+        }))
     }
 }
 

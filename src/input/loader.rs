@@ -96,7 +96,7 @@ impl<'file> Loader<'file> {
             return Some(work(&[]));
         }
         let bytes = &mut self.copy.try_spare(len).ok()?[..len];
-        if fd::read_at(self.file, bytes, range.start).ok()? < len {
+        if fd::read_at_unchecked(self.file, bytes, range.start).ok()? < len {
             return None;
         }
         let result = work(bytes);

@@ -63,7 +63,7 @@ fn read_ahead_of_writes(
     out: &mut Output<'_>,
 ) -> Result<u64, IoError> {
     let (piece, mut next) = (tuning::scaled(PIECE), range.start);
-    if range.end - range.start < tuning::scaled(WORTH_A_THREAD) as u64 {
+    if range.end - range.start < tuning::scaled(WORTH_A_THREAD) as u64 || !behind::has_a_thread() {
         return Ok(0);
     }
     let read = |draft: &mut Buffer<'_>| {
@@ -76,5 +76,6 @@ fn read_ahead_of_writes(
         }
         Ok(is_whole)
     };
-    behind::fill_and_emit(true, read, |draft| out.write(draft)).map(|()| next - range.start)
+    behind::fill_and_emit(&mut Buffer::default(), true, read, |draft| out.write(draft))
+        .map(|()| next - range.start)
 }

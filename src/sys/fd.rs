@@ -49,6 +49,12 @@ pub fn read(fd: BorrowedFd<'_>, buffer: &mut [u8]) -> io::Result<usize> {
 
 /// Fills `buffer` from `offset`, and returns less only at the end of the file.
 pub fn read_at(fd: BorrowedFd<'_>, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+    let filled = read_at_unchecked(fd, buffer, offset)?;
+    Ok(before_cut(fd, &buffer[..filled], |_| Some(offset)))
+}
+
+/// Like `read_at`, for a caller that finds out by itself whether the file was cut meanwhile.
+pub(crate) fn read_at_unchecked(fd: BorrowedFd<'_>, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
     let mut filled = 0;
     while filled < buffer.len() {
         match retry_on_intr(|| rustix::io::pread(fd, &mut buffer[filled..], offset + filled as u64))? {
@@ -56,20 +62,27 @@ pub fn read_at(fd: BorrowedFd<'_>, buffer: &mut [u8], offset: u64) -> io::Result
             count => filled += count,
         }
     }
-    Ok(match fstat(fd) {
-        Ok(stat) if file_type(&stat) == FileType::RegularFile => before_cut(&buffer[..filled], offset, &stat),
-        _ => filled,
-    })
+    Ok(filled)
 }
 
-/// How many of `bytes`, just read from `offset`, were the file's own, given its status after the read.
+/// How many of `bytes`, just read, were the file's own. `offset` tells where they were read from, given the
+/// file's size now, or that this size rules out a cut.
 ///
 /// A read that meets a truncation can return the zeros with which the kernel fills the rest of the last page.
-pub(crate) fn before_cut(bytes: &[u8], offset: u64, stat: &Stat) -> usize {
-    // An empty file has no last page, and those in `/proc` only claim to be empty.
-    let size = if stat.st_size > 0 { stat.st_size as u64 } else { u64::MAX };
-    let within = size.saturating_sub(offset).min(bytes.len() as u64) as usize;
-    memchr::memchr(0, &bytes[within..]).map_or(bytes.len(), |zero| within + zero)
+pub(crate) fn before_cut(fd: BorrowedFd<'_>, bytes: &[u8], offset: impl FnOnce(u64) -> Option<u64>) -> usize {
+    /// Searching this much for a zero is quicker than a system call.
+    const SHORT: usize = 8 << 10;
+    if (bytes.len() > SHORT || memchr::memchr(0, bytes).is_some())
+        && let Ok(stat) = fstat(fd)
+        && file_type(&stat) == FileType::RegularFile
+        // An empty file has no last page, and those in `/proc` only claim to be empty.
+        && let size @ 1.. = stat.st_size as u64
+        && let Some(offset) = offset(size)
+    {
+        let within = size.saturating_sub(offset).min(bytes.len() as u64) as usize;
+        return memchr::memchr(0, &bytes[within..]).map_or(bytes.len(), |zero| within + zero);
+    }
+    bytes.len()
 }
 
 /// Fills `buffer` from `offset` if that needs no disk, and says whether it did.
@@ -178,9 +191,9 @@ impl io::Read for Descriptor {
 
 #[test]
 fn only_zeros_past_the_new_end_are_dropped() {
-    let mut stat = fstat(tempfile::tempfile().unwrap()).unwrap();
+    let file = tempfile::tempfile().unwrap();
     for (size, kept) in [(0, 6), (4, 1), (11, 1), (12, 4), (15, 5), (16, 6), (99, 6)] {
-        stat.st_size = size;
-        assert_eq!(before_cut(b"a\0bc\0\0", 10, &stat), kept, "{size}");
+        file.set_len(size).unwrap();
+        assert_eq!(before_cut(file.as_fd(), b"a\0bc\0\0", |_| Some(10)), kept, "{size}");
     }
 }

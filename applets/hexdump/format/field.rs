@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 
+use pipebox::bytes::first_padded;
 use pipebox::sys::locale::{Decoded, Locale};
 
 use super::conversion::{Conversion, Kind};
@@ -177,11 +178,7 @@ pub fn little_endian(bytes: &[u8]) -> u64 {
         [a] => a.into(),
         [a, b] => u16::from_le_bytes([a, b]).into(),
         [a, b, c, d] => u32::from_le_bytes([a, b, c, d]).into(),
-        _ => {
-            let mut all = [0; 8];
-            all[..bytes.len()].copy_from_slice(bytes);
-            u64::from_le_bytes(all)
-        }
+        _ => u64::from_le_bytes(first_padded(bytes)),
     }
 }
 
