@@ -1,6 +1,7 @@
 //! `cut -b` and `cut -c`, as a job over chunks that may end anywhere in a line.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use memchr::memrchr;
 use pipebox::buffer::Buffer;
@@ -27,8 +28,8 @@ pub enum Unit {
 
 pub struct Columns<'a> {
     unit: Unit,
-    /// `None` if every byte is a character.
-    locale: Option<Locale>,
+    /// Holds `None` if every byte is a character. Unset while the input has been short and ASCII.
+    locale: OnceLock<Option<Locale>>,
     line_end: u8,
     chosen: Pattern,
     /// Where the ranges after the first start. `None` without an output delimiter.
@@ -45,11 +46,10 @@ pub struct Place {
 
 impl<'a> Columns<'a> {
     pub fn new(unit: Unit, ranges: Vec<Range<u64>>, delimiter: Option<&'a [u8]>, line_end: u8) -> Self {
-        let locale = (unit != Unit::Bytes).then(characters::multibyte_locale).flatten();
         let later_starts = ranges.iter().skip(1).map(|range| range.start..range.start + 1);
         Self {
-            unit: if locale.is_some() { unit } else { Unit::Bytes },
-            locale,
+            unit,
+            locale: OnceLock::new(),
             line_end,
             separated: delimiter.map(|_| Pattern::new(later_starts.collect())),
             chosen: Pattern::new(ranges),
@@ -59,15 +59,41 @@ impl<'a> Columns<'a> {
 
     pub fn cut(&self, input: &mut Input<'_>, context: &mut Context<'_>) -> Result<(), IoError> {
         let mut run = Run { job: self, carry: Place::default(), collector: WriteDrafts };
-        let fed = characters::feed(&mut run, self.locale, input, context);
+        let fed = self.feed(&mut run, input, context);
         if run.carry.position > 0 && !matches!(fed, Err(IoError::Write(_))) {
             context.out.write(&[self.line_end])?;
         }
         fed
     }
 
+    fn feed(
+        &self,
+        run: &mut Run<'_, Self, WriteDrafts>,
+        input: &mut Input<'_>,
+        context: &mut Context<'_>,
+    ) -> Result<(), IoError> {
+        // Loading the locale would be a tenth of a short run, and ASCII reads the same in all.
+        let start = input.fill(&mut context.out)?;
+        if (1..=self.chunk_size()).contains(&start.len()) && start.is_ascii() {
+            let mut draft = Buffer::from_pool(context.pool);
+            self.render(&mut run.carry, start, &mut draft);
+            context.out.write(&draft)?;
+            input.consume(input.buffered().len());
+        }
+        if input.fill(&mut context.out)?.is_empty() {
+            return Ok(());
+        }
+        let load = || (self.unit != Unit::Bytes).then(characters::multibyte_locale).flatten();
+        characters::feed(run, *self.locale.get_or_init(load), input, context)
+    }
+
+    fn locale(&self) -> Option<Locale> {
+        *self.locale.get()?
+    }
+
     /// Moves `place` past `bytes`, and returns how much of them it wrote, if there is somewhere to write.
     fn pass(&self, place: &mut Place, bytes: &[u8], mut to: Option<&mut [u8]>) -> usize {
+        let locale = self.locale();
         with_simd!(Level::for_len(bytes.len()), |simd| {
             let (mut now, mut rest, mut len) = (*place, bytes, 0);
             while !rest.is_empty() {
@@ -76,7 +102,7 @@ impl<'a> Columns<'a> {
                 }
                 simd.prefetch_ahead(rest);
                 let vector = simd.load_padded(rest);
-                let characters = Characters::find(simd, self.locale, rest, vector);
+                let characters = Characters::find(simd, locale, rest, vector);
                 let (kept, separated) = self.choose(simd, &mut now, vector, characters);
                 if let Some(to) = &mut to {
                     len += pen::write(simd, vector, kept, separated, self.delimiter, &mut to[len..]);
@@ -92,11 +118,11 @@ impl<'a> Columns<'a> {
     /// delimiter. It leaves some of `rest`, and returns how much it wrote.
     #[inline(always)]
     fn pass_plain<S: Sift>(&self, simd: S, place: &mut Place, rest: &mut &[u8], to: &mut [u8]) -> usize {
-        let mut len = 0;
+        let (is_multibyte, mut len) = (self.locale().is_some(), 0);
         while let Some((whole, after @ [_, ..])) = rest.split_first_chunk() {
             simd.prefetch_ahead(whole);
             let vector = simd.load(whole);
-            if self.locale.is_some() && simd.between(vector, 0x80, 0xff) != 0 {
+            if is_multibyte && simd.between(vector, 0x80, 0xff) != 0 {
                 break;
             }
             let ends = simd.matches(vector, self.line_end);
@@ -165,7 +191,7 @@ impl Job for Columns<'_> {
     type Summary = ();
 
     fn framing(&self) -> Framing {
-        characters::framing(self.locale)
+        characters::framing(self.locale())
     }
 
     fn chunk_size(&self) -> usize {

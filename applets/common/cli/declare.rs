@@ -2,6 +2,8 @@
 //!
 //! An `Arg` is over half a kilobyte. Inlined, these would add pages of code that every start has to fault in.
 
+use std::mem::{self, ManuallyDrop};
+
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, ArgAction, Command, ValueHint};
 
@@ -10,13 +12,15 @@ use clap::{Arg, ArgAction, Command, ValueHint};
 pub const OWN_OPTIONS: &str = "pipebox's own options";
 
 /// A command with `--help` and `--version` after the given options, and no `-h` or `-V`.
-pub fn command(name: &'static str, options: impl IntoIterator<Item = Arg>) -> Command {
-    with_options(name, &mut options.into_iter().chain([help(), version()]))
+#[inline(always)]
+pub fn command(name: &'static str, options: impl AsMut<[Arg]>) -> Command {
+    // Moving the array would touch several more pages of stack, and dropping what is left of it more code.
+    with_options(name, ManuallyDrop::new(options).as_mut())
 }
 
 #[inline(never)]
-fn with_options(name: &'static str, options: &mut dyn Iterator<Item = Arg>) -> Command {
-    bare_command(name).args(options)
+fn with_options(name: &'static str, options: &mut [Arg]) -> Command {
+    bare_command(name).args(options.iter_mut().map(mem::take)).arg(help()).arg(version())
 }
 
 /// A command without `--help` and `--version`, for an applet that gives them letters or another place.
