@@ -2,7 +2,9 @@
 
 use std::fs::{self, File};
 use std::io::Read;
+use std::process::Stdio;
 
+use bstr::ByteSlice;
 use rustix::pty::{self, OpenptFlags};
 use rustix::termios::{Winsize, tcsetwinsize};
 
@@ -115,6 +117,11 @@ fn verify_names_a_copy_that_differs() {
 
 /// The lines that `script` draws on its standard error, a terminal of this width.
 fn frames(scratch: &Scratch, columns: u16, script: &str) -> Vec<String> {
+    frames_awaiting(scratch, columns, script, "")
+}
+
+/// The script's standard input ends once `awaited` has been drawn.
+fn frames_awaiting(scratch: &Scratch, columns: u16, script: &str, awaited: &str) -> Vec<String> {
     let flags = OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC;
     let terminal = pty::openpt(flags).unwrap();
     pty::unlockpt(&terminal).unwrap();
@@ -123,12 +130,18 @@ fn frames(scratch: &Scratch, columns: u16, script: &str) -> Vec<String> {
         .args(["-c", script])
         .env("TERM", "xterm")
         .current_dir(scratch.path())
+        .stdin(Stdio::piped())
         .stderr(pty::ioctl_tiocgptpeer(&terminal, flags).unwrap())
         .spawn()
         .unwrap();
-    let mut screen = Vec::new();
+    let (mut terminal, mut screen, mut byte) = (File::from(terminal), Vec::new(), [0]);
+    while !screen.ends_with(awaited.as_bytes()) {
+        terminal.read_exact(&mut byte).unwrap_or_else(|_| panic!("no {awaited} in {:?}", screen.as_bstr()));
+        screen.extend(byte);
+    }
+    shell.stdin = None;
     // A terminal whose other end has closed ends with an error.
-    File::from(terminal).read_to_end(&mut screen).unwrap_err();
+    terminal.read_to_end(&mut screen).unwrap_err();
     assert!(shell.wait().unwrap().success());
     let screen = String::from_utf8(screen).unwrap().replace("\x1b[2K", "");
     screen.split(['\r', '\n']).map(str::trim_end).filter(|line| !line.is_empty()).map(String::from).collect()
@@ -165,9 +178,11 @@ fn progress_counts_skipped_files_apart_and_holes_not_as_speed() {
 #[test]
 #[ignore = "needs strace"]
 fn progress_says_when_it_is_verifying() {
-    let slow_sync = common::injecting(&["fsync:delay_enter=500ms"]);
-    let lines = frames(&Scratch::new(), 80, &format!("echo x >f; {slow_sync} cp --verify --progress f n"));
-    assert!(lines.iter().any(|line| line.ends_with(" ] 2 B/2 B, 0/1 files, verifying 0%")), "{lines:?}");
+    // cp goes on when its tracer dies.
+    let stalled = common::injecting(&[&format!("fsync:delay_enter={}s", common::PATIENCE.as_secs())]);
+    let script = format!("echo x >f; {stalled} cp --verify --progress f n & cat; kill -s KILL $!");
+    let lines = frames_awaiting(&Scratch::new(), 80, &script, " ] 2 B/2 B, 0/1 files, verifying 0%");
+    assert!(lines.last().unwrap().contains("==] 2 B/2 B, 1/1 files"), "{lines:?}");
 }
 
 #[test]
@@ -175,7 +190,7 @@ fn progress_is_full_only_after_success() {
     let scratch = Scratch::new();
     let failed = frames(&scratch, 80, "echo x >f; ! cp --progress f /dev/full");
     assert!(failed.last().unwrap().starts_with("finished with errors: 0 B, 0 files, took "), "{failed:?}");
-    let piped = frames(&scratch, 80, "{ echo x; sleep 0.3; } | cp --progress /dev/stdin n");
+    let piped = frames_awaiting(&scratch, 80, "{ echo x; cat; } | cp --progress /dev/stdin n", "2 B/?");
     assert!(
         piped.iter().all(|line| line.contains("==] 2 B/2 B, 1/1 files") || line.contains("B/?")),
         "{piped:?}"

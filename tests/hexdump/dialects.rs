@@ -4,6 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use bstr::ByteSlice;
+use fastrand::Rng;
 use predicates::str::{contains, starts_with};
 
 use crate::common::{self, for_seeds};
@@ -73,18 +74,18 @@ fn dump_with(command: &str, frames: &[Vec<u8>]) -> Vec<u8> {
 fn undoes_the_real_programs() {
     for (name, command) in PROGRAMS {
         assert_eq!(dump_with(command, &[recorded_frame()]).as_bstr(), recorded(name), "{name}");
-        for_seeds(if name.starts_with("wireshark") { 2 } else { 12 }, |rng| {
-            let most = rng.choice([40, 400, 4000]).unwrap();
-            let frames: Vec<_> = (0..rng.usize(1..4)).map(|_| frame(&random_bytes(rng, most))).collect();
-            let dump = dump_with(command, &frames);
-            assert_eq!(
-                output_of(&["--reverse"], &dump).as_bstr(),
-                frames.concat().as_bstr(),
-                "{}",
-                dump.as_bstr()
-            );
-        });
+        for_seeds(if name.starts_with("wireshark") { 2 } else { 12 }, |rng| undoes(command, rng, 4000));
     }
+    for command in ["xxd f", "xxd -a f", "xxd -g4 f", "xxd -c2 f"] {
+        for_seeds(12, |rng| undoes(command, rng, 40_000));
+    }
+}
+
+fn undoes(command: &str, rng: &mut Rng, longest_frame: usize) {
+    let most = rng.choice([40, 400, longest_frame]).unwrap();
+    let frames: Vec<_> = (0..rng.usize(1..4)).map(|_| frame(&random_bytes(rng, most))).collect();
+    let dump = dump_with(command, &frames);
+    assert_eq!(output_of(&["--reverse"], &dump).as_bstr(), frames.concat().as_bstr(), "{}", dump.as_bstr());
 }
 
 #[test]
