@@ -12,7 +12,6 @@ use tempfile::TempDir;
 use crate::peers::{self, Peer, SYSTEM_PATH};
 use crate::workloads::Workload;
 
-const RUNS: usize = 5;
 /// One timing is enough of a peer that takes more seconds than this.
 const SLOW: f64 = 1.0;
 /// Beside this many seconds, checking the output takes no time, and that run is the one timing.
@@ -87,10 +86,11 @@ impl Arena {
     pub fn medians(
         &self,
         entrants: &[Entrant],
+        runs: usize,
         before_each: impl Fn() -> io::Result<()>,
     ) -> io::Result<Vec<f64>> {
         let mut samples: Vec<_> = entrants.iter().map(|entrant| entrant.samples.clone()).collect();
-        for _ in 0..RUNS {
+        for _ in 0..runs {
             for (entrant, samples) in entrants.iter().zip(&mut samples) {
                 if samples.first().is_none_or(|&first| first < SLOW) {
                     before_each()?;

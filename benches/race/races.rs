@@ -8,7 +8,10 @@ use crate::limit;
 use crate::measure::{Arena, Entrant};
 use crate::workloads::{HAL, SIZES, Workload};
 
+const RUNS: usize = 5;
 const BUSY_LOOPS: usize = 2;
+/// Beside them, a run's time depends on which core the kernel happens to give it.
+const BUSY_RUNS: usize = 21;
 
 /// Median seconds.
 pub struct Standing {
@@ -40,7 +43,7 @@ pub fn whole_machine(arena: &Arena, workload: &'static Workload) -> io::Result<S
     let left_out = all.iter().map(|entrant| entrant.name).filter(is_out).collect();
     let (contestants, floors) = (entrants.len(), limit::commands(workload.floor, first.output_len)?);
     entrants.extend(floors.concat().iter().map(|command| Entrant::of(&arena.peers[1], command)));
-    let medians = arena.medians(&entrants, || Ok(()))?;
+    let medians = arena.medians(&entrants, RUNS, || Ok(()))?;
     let mut floor_medians = medians[contestants..].iter().copied();
     let quickest = |ways: &Vec<String>| floor_medians.by_ref().take(ways.len()).fold(f64::MAX, f64::min);
     let best =
@@ -70,15 +73,16 @@ pub fn hindered(arena: &Arena, standing: &Standing) -> io::Result<Hindered> {
             standing.workload.name
         )));
     }
-    let busy = beside_busy_loops(|| arena.medians(&[ours.clone(), peer.clone(), one_thread], || Ok(())))?;
-    let pinned = arena.medians(&pinned, || Ok(()))?;
+    let busy =
+        beside_busy_loops(|| arena.medians(&[ours.clone(), peer.clone(), one_thread], BUSY_RUNS, || Ok(())))?;
+    let pinned = arena.medians(&pinned, RUNS, || Ok(()))?;
     Ok(Hindered {
         name: standing.workload.name,
         peer: peer.name,
         busy_over_peer: busy[1] / busy[0],
         busy_over_one_thread: busy[2] / busy[0],
         one_core_over_peer: pinned[1] / pinned[0],
-        portable_over_system: standing.system / arena.medians(&[portable], || Ok(()))?[0],
+        portable_over_system: standing.system / arena.medians(&[portable], RUNS, || Ok(()))?[0],
     })
 }
 
@@ -114,11 +118,11 @@ pub fn cold(arena: &Arena, command: &str) -> io::Result<f64> {
 /// Median seconds.
 pub fn hal(arena: &Arena) -> io::Result<f64> {
     let ours = Entrant::of(&arena.peers[0], HAL);
-    Ok(arena.medians(&arena.qualify(&[ours.clone(), ours])?.0[..1], || Ok(()))?[0])
+    Ok(arena.medians(&arena.qualify(&[ours.clone(), ours])?.0[..1], RUNS, || Ok(()))?[0])
 }
 
 fn over_system(arena: &Arena, command: &str, before_each: impl Fn() -> io::Result<()>) -> io::Result<f64> {
     let entrants: Vec<_> = arena.peers[..2].iter().map(|peer| Entrant::of(peer, command)).collect();
-    let medians = arena.medians(&arena.qualify(&entrants)?.0, before_each)?;
+    let medians = arena.medians(&arena.qualify(&entrants)?.0, RUNS, before_each)?;
     Ok(medians[1] / medians[0])
 }
