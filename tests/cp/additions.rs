@@ -181,7 +181,8 @@ fn progress_says_when_it_is_verifying() {
     // cp goes on when its tracer dies.
     let stalled = common::injecting(&[&format!("fsync:delay_enter={}s", common::PATIENCE.as_secs())]);
     let script = format!("echo x >f; {stalled} cp --verify --progress f n & cat; kill -s KILL $!");
-    let lines = frames_awaiting(&Scratch::new(), 80, &script, " ] 2 B/2 B, 0/1 files, verifying 0%");
+    let lines = frames_awaiting(&Scratch::new(), 80, &script, "0/1 files, verifying 0%");
+    assert!(lines.iter().any(|line| line.ends_with(" ] 2 B/2 B, 0/1 files, verifying 0%")), "{lines:?}");
     assert!(lines.last().unwrap().contains("==] 2 B/2 B, 1/1 files"), "{lines:?}");
 }
 
