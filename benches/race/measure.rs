@@ -90,11 +90,14 @@ impl Arena {
         before_each: impl Fn() -> io::Result<()>,
     ) -> io::Result<Vec<f64>> {
         let mut samples: Vec<_> = entrants.iter().map(|entrant| entrant.samples.clone()).collect();
+        let mut order = Vec::from_iter(0..entrants.len());
         for _ in 0..runs {
-            for (entrant, samples) in entrants.iter().zip(&mut samples) {
-                if samples.first().is_none_or(|&first| first < SLOW) {
+            // A run leaves the caches, and any busy loops, placed in a way that helps or hurts the next.
+            fastrand::shuffle(&mut order);
+            for &index in &order {
+                if samples[index].first().is_none_or(|&first| first < SLOW) {
                     before_each()?;
-                    samples.push(self.run(entrant, false)?.seconds);
+                    samples[index].push(self.run(&entrants[index], false)?.seconds);
                 }
             }
         }

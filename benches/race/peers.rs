@@ -23,9 +23,23 @@ impl Peer {
     }
 }
 
+/// pipebox as users get it. The one that `cargo bench` builds shares features with the tests' dependencies,
+/// which slow its start.
+fn build_pipebox() -> io::Result<String> {
+    const FOLDER: &str = concat!(env!("CARGO_TARGET_TMPDIR"), "/race-build");
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo
+        .args(["build", "--release", "--locked", "--target-dir", FOLDER])
+        .current_dir(env!("CARGO_MANIFEST_DIR"));
+    match cargo.status()?.success() {
+        true => Ok(format!("{FOLDER}/release/pipebox")),
+        false => Err(io::Error::other("pipebox could not be built")),
+    }
+}
+
 /// pipebox, the system, and then whichever others are on `PATH`.
 pub fn find(links: &Path) -> io::Result<Vec<Peer>> {
-    let ours = env!("CARGO_BIN_EXE_pipebox");
+    let ours = &build_pipebox()?;
     let listed = String::from_utf8_lossy(&Command::new(ours).arg("--list").output()?.stdout).into_owned();
     let each = |program: &dyn Fn(&str) -> String| -> Vec<_> {
         listed.lines().map(|applet| (applet, program(applet))).collect()
