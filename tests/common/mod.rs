@@ -90,6 +90,7 @@ pub fn in_each_locale(locales: &[&str], check: fn()) {
         Command::new(env::current_exe().unwrap())
             .args(["--include-ignored", "--exact", thread::current().name().unwrap()])
             .envs([(IS_CHILD, "1"), ("LC_ALL", locale), ("PIPEBOX_TEST_CHUNK", "128")])
+            .timeout(5 * PATIENCE)
             .assert()
             .append_context("locale", locale.to_string())
             .success()
@@ -170,7 +171,7 @@ pub fn injecting(faults: &[&str]) -> String {
 
 /// Settings that pick a kernel, a thread count, a chunk size and a way to load, none of which may show.
 pub fn random_tuning(rng: &mut Rng) -> Vec<(&'static str, &'static str)> {
-    let mut pick = |choices: &[&'static str]| choices[rng.usize(..choices.len())];
+    let mut pick = |choices: &[&'static str]| samples::pick(rng, choices);
     vec![
         ("PIPEBOX_CPU", pick(&["portable", "avx2", "avx512bw", "avx512"])),
         ("PIPEBOX_THREADS", pick(&["1", "2", "3"])),
