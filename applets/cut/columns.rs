@@ -28,7 +28,7 @@ pub enum Unit {
 
 pub struct Columns<'a> {
     unit: Unit,
-    /// Holds `None` if every byte is a character. Unset while the input has been short and ASCII.
+    /// Holds `None` if every byte is a character. Unset until it matters.
     locale: OnceLock<Option<Locale>>,
     line_end: u8,
     chosen: Pattern,
@@ -72,19 +72,19 @@ impl<'a> Columns<'a> {
         input: &mut Input<'_>,
         context: &mut Context<'_>,
     ) -> Result<(), IoError> {
+        if self.unit == Unit::Bytes {
+            return run.feed(input, context.pool, &mut context.out);
+        }
         // Loading the locale would be a tenth of a short run, and ASCII reads the same in all.
         let start = input.fill(&mut context.out)?;
-        if (1..=self.chunk_size()).contains(&start.len()) && start.is_ascii() {
-            let mut draft = Buffer::from_pool(context.pool);
-            self.render(&mut run.carry, start, &mut draft);
-            context.out.write(&draft)?;
-            input.consume(input.buffered().len());
+        if start.is_ascii() {
+            let mut len = start.len() as u64;
+            run.feed_at_most(input, &mut len, context.pool, &mut context.out)?;
         }
         if input.fill(&mut context.out)?.is_empty() {
             return Ok(());
         }
-        let load = || (self.unit != Unit::Bytes).then(characters::multibyte_locale).flatten();
-        characters::feed(run, *self.locale.get_or_init(load), input, context)
+        characters::feed(run, *self.locale.get_or_init(characters::multibyte_locale), input, context)
     }
 
     fn locale(&self) -> Option<Locale> {
@@ -196,6 +196,10 @@ impl Job for Columns<'_> {
 
     fn chunk_size(&self) -> usize {
         pen::chunk_size(self.delimiter.len() + 1)
+    }
+
+    fn widest_chunk(&self) -> usize {
+        pen::widest_chunk(self.delimiter.len() + 1)
     }
 
     fn skim(&self, place: &mut Place, chunk: &[u8]) {

@@ -208,6 +208,10 @@ impl Job for Fields<'_> {
         pen::chunk_size(self.delimiter.len() + 1)
     }
 
+    fn widest_chunk(&self) -> usize {
+        pen::widest_chunk(self.delimiter.len() + 1)
+    }
+
     fn skim(&self, place: &mut Place, chunk: &[u8]) {
         let last_end = self.splitter.forgets_at_line_ends().then(|| memrchr(self.splitter.line_end, chunk));
         self.pass(place, &chunk[last_end.flatten().unwrap_or(0)..], None);

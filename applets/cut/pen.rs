@@ -5,11 +5,16 @@ use pipebox::simd::sift::{Sift, room, set_bits};
 use pipebox::simd::{LANES, first_lanes};
 
 const USUAL_CHUNK: usize = 128 << 10;
+const WIDEST_CHUNK: usize = 512 << 10;
 const LARGEST_DRAFT: usize = 2 << 20;
 
-/// The size of chunk whose draft stays small, if each byte may become `growth` bytes.
 pub fn chunk_size(growth: usize) -> usize {
-    (LARGEST_DRAFT / growth).clamp(1, USUAL_CHUNK)
+    widest_chunk(growth).min(USUAL_CHUNK)
+}
+
+/// The largest chunk whose draft stays small, if each byte may become `growth` bytes.
+pub fn widest_chunk(growth: usize) -> usize {
+    (LARGEST_DRAFT / growth).clamp(1, WIDEST_CHUNK)
 }
 
 /// The room in `draft` for a chunk of `len` bytes, each of which may bring a `delimiter`.

@@ -87,6 +87,10 @@ impl Job for Filter {
         Framing::Blocks(1)
     }
 
+    fn widest_chunk(&self) -> usize {
+        512 << 10
+    }
+
     fn render(&self, (): &mut (), chunk: &[u8], draft: &mut Buffer<'_>) {
         let to = draft.spare(chunk.len() + LANES);
         let len = with_simd!(Level::for_len(chunk.len()), |simd| match &self.squeezed {

@@ -26,6 +26,11 @@ impl Job for Grouper<'_> {
         Framing::Records(self.delimiter)
     }
 
+    fn widest_chunk(&self) -> usize {
+        // Counts can make a draft six times as long as its chunk.
+        if matches!(self.report, Report::First(Pick { counts: true, .. })) { 256 << 10 } else { 512 << 10 }
+    }
+
     fn render(&self, (): &mut (), chunk: &[u8], draft: &mut Buffer<'_>) -> Edges {
         if chunk.last() != Some(&self.delimiter) {
             draft.append(chunk);

@@ -130,6 +130,10 @@ impl Job for Counter {
         256 << 10
     }
 
+    fn widest_chunk(&self) -> usize {
+        1 << 20
+    }
+
     fn render(&self, (): &mut (), chunk: &[u8], _: &mut Buffer<'_>) -> Chunk {
         let wants = |column| self.wanted.has(column);
         let words = match &self.alphabet {

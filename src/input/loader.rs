@@ -3,6 +3,7 @@
 use std::io;
 use std::ops::Range;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
+use std::sync::{Arc, Mutex};
 
 use memmap2::{Mmap, MmapOptions};
 use rustix::fs::{FileType, Stat, fstat};
@@ -10,12 +11,16 @@ use rustix::fs::{FileType, Stat, fstat};
 use crate::buffer::Buffer;
 use crate::sys::bus_guard::{self, BusGuard};
 use crate::sys::fd::{self, file_type};
+use crate::sys::mutex::lock;
+use crate::tuning;
 
 /// Smaller files are quicker to read. This also leaves out `/proc` and `/sys`, whose sizes are made up.
 const SMALLEST_FILE: u64 = 1 << 20;
-/// Mapped pages count as resident, so only about this much stays mapped at a time. Windows end on
-/// multiples of it, which lets the kernel map the largest pages whole.
-const WINDOW: u64 = 2 << 20;
+/// Mapped pages count as resident, so only about this much stays mapped at a time. Each unmapping interrupts
+/// every thread's core, which is most of the cost of smaller windows.
+const WINDOW: usize = 8 << 20;
+/// The page cache's largest page. The kernel maps one in a single step, if a window holds all of it.
+pub(crate) const LARGEST_PAGE: u64 = 2 << 20;
 
 /// Lends ranges of a large regular file, and withholds what was computed from them if the file changed.
 ///
@@ -56,7 +61,8 @@ const WINDOW: u64 = 2 << 20;
 pub struct Loader<'file> {
     file: BorrowedFd<'file>,
     original: Stat,
-    window: Option<Window>,
+    /// The latest. Threads share it, so that each page is mapped once.
+    window: Mutex<Option<Arc<Window>>>,
     copy: Buffer<'static>,
 }
 
@@ -77,7 +83,7 @@ impl<'file> Loader<'file> {
     }
 
     pub(crate) fn of_any_size(file: BorrowedFd<'file>, original: Stat) -> Self {
-        Self { file, original, window: None, copy: Buffer::default() }
+        Self { file, original, window: Mutex::default(), copy: Buffer::default() }
     }
 
     /// The file's size when the loader was made.
@@ -131,33 +137,52 @@ impl<'file> Loader<'file> {
         range: Range<u64>,
         work: impl FnOnce(&[u8]) -> T,
     ) -> Option<T> {
+        // SAFETY: the caller's promise.
+        unsafe { self.lend_mapped(range, work) }
+    }
+
+    /// `with_mapped_range`, for several threads at once.
+    ///
+    /// # Safety
+    /// As for `with_mapped_range`.
+    pub(crate) unsafe fn lend_mapped<T>(
+        &self,
+        range: Range<u64>,
+        work: impl FnOnce(&[u8]) -> T,
+    ) -> Option<T> {
         let len = self.len_within(&range)?;
         if len == 0 {
             return Some(work(&[]));
         }
-        let covers = |window: &Window| window.range.start <= range.start && range.end <= window.range.end;
-        let window = self.window.take().filter(covers).or_else(|| self.map(&range))?;
+        let window = self.window_on(&range)?;
         let start = (range.start - window.range.start) as usize;
         let result = work(&window.mapping[start..][..len]);
-        let intact = !window.guard.tripped() && self.is_unchanged();
-        self.window = intact.then_some(window);
-        intact.then_some(result)
+        (!window.guard.tripped() && self.is_unchanged()).then_some(result)
+    }
+
+    fn window_on(&self, range: &Range<u64>) -> Option<Arc<Window>> {
+        let serves = |window: &Arc<Window>| {
+            window.range.start <= range.start && range.end <= window.range.end && !window.guard.tripped()
+        };
+        let mut latest = lock(&self.window);
+        *latest = latest.take().filter(serves).or_else(|| self.map(range).map(Arc::new));
+        latest.clone()
     }
 
     fn len_within(&self, range: &Range<u64>) -> Option<usize> {
         usize::try_from(range.end.checked_sub(range.start)?).ok().filter(|_| range.end <= self.size())
     }
 
-    pub(crate) fn unmap(&mut self) {
-        self.window = None;
+    pub(crate) fn unmap(&self) {
+        *lock(&self.window) = None;
     }
 
     fn map(&self, wanted: &Range<u64>) -> Option<Window> {
         if bus_guard::is_blocked() {
             return None;
         }
-        let start = wanted.start - wanted.start % rustix::param::page_size() as u64;
-        let range = start..wanted.end.next_multiple_of(WINDOW).min(self.size());
+        let start = wanted.start - wanted.start % LARGEST_PAGE;
+        let range = start..wanted.end.next_multiple_of(tuning::scaled(WINDOW) as u64).min(self.size());
         let len = usize::try_from(range.end - start).ok()?;
         // SAFETY: another process may change or remove these bytes. The guard keeps them readable, and
         // the caller of `with_mapped_range` answers for their changing.

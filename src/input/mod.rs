@@ -8,6 +8,7 @@ mod loader;
 mod reader;
 mod source;
 
+pub(crate) use loader::LARGEST_PAGE;
 pub use loader::Loader;
 pub use reader::Reader;
 #[doc(hidden)]

@@ -8,35 +8,35 @@ use std::ops::Range;
 use std::os::fd::BorrowedFd;
 use std::time::Instant;
 
-use rustix::fs::Stat;
-
 use crate::buffer::Buffer;
-use crate::input::Loader;
-use crate::sys::fd;
+use crate::input::{LARGEST_PAGE, Loader};
+use crate::sys::{fd, memory};
 use crate::tuning::{self, Load};
 
 /// Finding out takes up to a millisecond, which mapping does not win back on less than this.
 const WORTH_TRYING_BOTH: u64 = 64 << 20;
-/// The largest page that the page cache uses.
-const MAP_SAMPLE: u64 = 2 << 20;
+const MAP_SAMPLE: u64 = LARGEST_PAGE;
 const READ_SAMPLE: u64 = 128 << 10;
+/// Under a cap on memory: two of the loader's windows, and room for the job beside them.
+const ROOM_TO_MAP: usize = 32 << 20;
 
 pub struct Fetcher<'file, 'pool> {
     file: BorrowedFd<'file>,
-    loader: Loader<'file>,
+    loader: &'file Loader<'file>,
     buffer: Buffer<'pool>,
     pub load: Load,
 }
 
 impl<'file, 'pool> Fetcher<'file, 'pool> {
-    pub fn new(file: BorrowedFd<'file>, stat: Stat, buffer: Buffer<'pool>) -> Self {
-        Self { file, loader: Loader::of_any_size(file, stat), buffer, load: Load::Read }
+    pub fn new(file: BorrowedFd<'file>, loader: &'file Loader<'file>, buffer: Buffer<'pool>) -> Self {
+        Self { file, loader, buffer, load: Load::Read }
     }
 
     /// The quicker way to get at the file from `origin` on, by timing both on a sample.
     pub fn quicker_load(&mut self, origin: u64) -> Load {
-        let is_large = self.loader.size() - origin >= WORTH_TRYING_BOTH;
-        tuning::forced_load().unwrap_or_else(|| match is_large && self.mapping_wins(origin) == Some(true) {
+        let may_map =
+            self.loader.size() - origin >= WORTH_TRYING_BOTH && memory::has_room_for_threads(ROOM_TO_MAP);
+        tuning::forced_load().unwrap_or_else(|| match may_map && self.mapping_wins(origin) == Some(true) {
             true => Load::Map,
             false => Load::Read,
         })
@@ -70,7 +70,7 @@ impl<'file, 'pool> Fetcher<'file, 'pool> {
 
     fn map<T>(&mut self, range: Range<u64>, work: impl FnOnce(&[u8]) -> T) -> Option<T> {
         // SAFETY: only jobs see these bytes. They check every index, and `Job::render` tells them to expect change.
-        unsafe { self.loader.with_mapped_range(range, work) }
+        unsafe { self.loader.lend_mapped(range, work) }
     }
 
     fn read(&mut self, range: Range<u64>) -> Option<&[u8]> {

@@ -34,8 +34,14 @@ pub trait Job: Sync {
 
     /// The input to take at once. A job whose drafts are much larger than its chunks asks for less.
     fn chunk_size(&self) -> usize {
-        // With its draft and the pipe's pages, this fits a 1 MiB cache. Twice as much measured no faster.
+        // With its draft and the pipe's pages, this fits a 1 MiB cache.
         128 << 10
+    }
+
+    /// The most to take at once of a very long file, where a quarter as many chunks save a tenth of a light job's
+    /// time. It is for jobs whose drafts are never much larger than their chunks.
+    fn widest_chunk(&self) -> usize {
+        self.chunk_size()
     }
 
     /// Moves `carry` past `chunk` as `render` would, but quickly: threads take turns at this.

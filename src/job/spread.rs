@@ -10,7 +10,7 @@ use std::os::fd::AsFd;
 use super::fetch::Fetcher;
 use super::{Collector, Flow, Job, Run};
 use crate::buffer::Buffer;
-use crate::input::Input;
+use crate::input::{Input, Loader};
 use crate::io_error::IoError;
 use crate::output::Output;
 use crate::parallel::{self, Relay};
@@ -21,6 +21,9 @@ use crate::tuning;
 /// Fewer chunks are streamed sooner than threads start and fault in their buffers. In the `sizes` benchmark,
 /// threads lost at 3 MiB for `cat -n`, and gained nothing at 10 MiB for `wc -l`.
 const CHUNKS_WORTH_SPREADING: usize = 48;
+/// A file that makes more chunks than this gets wider ones. In a shorter one, the first touch of the larger buffers
+/// costs more than they save.
+const CHUNKS_BEFORE_WIDENING: u64 = 512;
 /// How far past a mark a cut is looked for. A longer line that crosses a mark is streamed.
 const OVERLAP: usize = 8 << 10;
 /// Larger units are streamed, since each thread would hold one.
@@ -65,8 +68,9 @@ impl<J: Job, C: Collector<J::Summary>> Run<'_, J, C> {
             return Ok(Flow::Continue);
         };
         let pool = BlockPool::new(&mut memory, BLOCK_SIZE);
+        let loader = Loader::of_any_size(input.as_fd(), stat);
         let mut fetchers: Vec<_> =
-            (0..threads).map(|_| Fetcher::new(input.as_fd(), stat, Buffer::from_pool(&pool))).collect();
+            (0..threads).map(|_| Fetcher::new(input.as_fd(), &loader, Buffer::from_pool(&pool))).collect();
         let load = fetchers[0].quicker_load(origin);
         fetchers.iter_mut().for_each(|fetcher| fetcher.load = load);
         let drafts = (0..slots).map(|_| Buffer::from_pool(&pool)).collect();
@@ -98,8 +102,10 @@ impl Marks {
     fn plan(job: &impl Job, origin: u64, end: u64) -> Option<Self> {
         let least = tuning::scaled(job.chunk_size().saturating_mul(CHUNKS_WORTH_SPREADING));
         let len = end.checked_sub(origin).filter(|&len| len >= least as u64)?;
+        let [usual, widest] = [job.chunk_size(), job.widest_chunk()].map(tuning::scaled);
+        let chunk = (len / CHUNKS_BEFORE_WIDENING + 1).next_power_of_two().min(widest as u64) as usize;
         // More threads take smaller chunks, so that the memory in flight stays the same.
-        let share = tuning::scaled(job.chunk_size() * 2 / tuning::threads().max(2));
+        let share = chunk.max(usual) * 2 / tuning::threads().max(2);
         let spacing = job.framing().spacing(share.max(1));
         let overlap = tuning::scaled(OVERLAP).max(16).min(spacing);
         let count = len.saturating_sub(overlap as u64) / spacing as u64;

@@ -104,6 +104,10 @@ impl Job for Counter {
         256 << 10
     }
 
+    fn widest_chunk(&self) -> usize {
+        1 << 20
+    }
+
     fn render(&self, (): &mut (), chunk: &[u8], _: &mut Buffer<'_>) -> Counted {
         Counted { len: chunk.len(), delimiters: super::count(chunk, self.0) }
     }

@@ -4,7 +4,8 @@ use std::os::unix::fs::FileExt;
 
 use pipebox::input::Loader;
 
-const SIZE: u64 = 5 << 20;
+/// More than one window.
+const SIZE: u64 = 11 << 20;
 
 fn large_file() -> (File, Vec<u8>) {
     let content: Vec<u8> = (0..SIZE).map(|at| 1 + (at % 251) as u8).collect();
@@ -17,7 +18,9 @@ fn large_file() -> (File, Vec<u8>) {
 fn lends_any_range_within_the_file() {
     let (file, content) = large_file();
     let mut loader = Loader::new(&file).unwrap().unwrap();
-    for range in [0..1, 4095..4097, 100..SIZE, SIZE - 1..SIZE, 7..7, SIZE..SIZE, 0..SIZE] {
+    for range in
+        [0..1, 4095..4097, SIZE / 2..SIZE - 9, 100..SIZE, 5..6, SIZE - 1..SIZE, 7..7, SIZE..SIZE, 0..SIZE]
+    {
         let expected = &content[range.start as usize..range.end as usize];
         assert_eq!(loader.with_range(range.clone(), |bytes| bytes == expected), Some(true));
         // SAFETY: nothing writes to the file.

@@ -1,8 +1,9 @@
 //! Few descriptors, little memory, and offsets past 32 bits.
 
-use std::fs::File;
-use std::io::{Seek, SeekFrom};
+use std::fs::{self, File};
+use std::io::{Read, Seek, SeekFrom};
 use std::os::unix::fs::FileExt;
+use std::process::Stdio;
 
 use crate::common;
 use crate::subjects::{FROM_FILE, LARGE, ROUTES, for_each_trial};
@@ -25,6 +26,24 @@ fn a_memory_cap_only_costs_speed() {
             );
         }
     });
+}
+
+#[test]
+fn a_long_mapped_file_does_not_stay_resident() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    file.as_file().set_len(300 << 20).unwrap();
+    for (applet, option, threads) in [("wc", "-l", "2"), ("wc", "-l", "8"), ("cut", "-b1", "8")] {
+        let mut command = common::ours_raw(applet);
+        command.arg(option).arg(file.path()).arg("-").stdin(Stdio::piped()).stdout(Stdio::piped());
+        let mut child =
+            command.env("PIPEBOX_TEST_LOAD", "map").env("PIPEBOX_THREADS", threads).spawn().unwrap();
+        // The first output comes after the file, when the applet waits for its second operand.
+        child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+        let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+        let peak = status.split_whitespace().skip_while(|&word| word != "VmHWM:").nth(1).unwrap();
+        assert!(peak.parse::<u32>().unwrap() < 32 << 10, "{applet} on {threads} threads: {peak} KiB");
+        assert!(child.wait_with_output().unwrap().status.success());
+    }
 }
 
 #[test]
