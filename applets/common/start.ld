@@ -28,6 +28,10 @@ SECTIONS {
         *(.text.*pipebox3cat3run*)
         *(.text.*4uniq3run* .text.*4uniq5merge6Merger* .text.*uniq..merge..Merger?u20?* .text.*Grouper?u20?*6render*)
         *(.text.*3cut3run* .text.*3cut14for_each_input* .text.*3cut7options* .text.*3cut4list* .text.*3cut7pattern*)
-        *(.text.*7Columns4pass17* .text.*3cut3pen9make_room*)
+        *(.text.*7Columns4pass17* .text.*3cut3pen9make_room* .text.*feed_at_most*)
+        /* head, tail and wc */
+        *(.text.*pipebox4head3run* .text.*pipebox4tail3run* .text.*9head_tail* .text.*join_generic_copy*)
+        *(.text.*7records4take* .text.*7records7forward*)
+        *(.text.*pipebox2wc3run* .text.*wc..tally..Counter?u20?* .text.*drop_in_place?LT?pipebox..wc*)
     }
 } INSERT BEFORE .text;
