@@ -15,7 +15,6 @@ use crate::tuning::{self, Load};
 
 /// Finding out takes up to a millisecond, which mapping does not win back on less than this.
 const WORTH_TRYING_BOTH: u64 = 64 << 20;
-const MAP_SAMPLE: u64 = LARGEST_PAGE;
 const READ_SAMPLE: u64 = 128 << 10;
 /// Under a cap on memory: two of the loader's windows, and room for the job beside them.
 const ROOM_TO_MAP: usize = 32 << 20;
@@ -44,7 +43,7 @@ impl<'file, 'pool> Fetcher<'file, 'pool> {
 
     fn mapping_wins(&mut self, origin: u64) -> Option<bool> {
         // Past what the kernel has read ahead, so that a file that is not in the cache shows as such.
-        let sample = (origin + WORTH_TRYING_BOTH / 2).next_multiple_of(MAP_SAMPLE);
+        let sample = (origin + WORTH_TRYING_BOTH / 2).next_multiple_of(LARGEST_PAGE);
         self.read(origin..origin + READ_SAMPLE)?;
         let start = Instant::now();
         let bytes = &mut self.buffer.try_spare(READ_SAMPLE as usize).ok()?[..READ_SAMPLE as usize];
@@ -53,11 +52,11 @@ impl<'file, 'pool> Fetcher<'file, 'pool> {
         let reading = start.elapsed();
         let touch_each_page =
             |bytes: &[u8]| black_box(bytes.iter().step_by(4096).fold(0, |all, byte| all | byte));
-        self.map(sample..sample + MAP_SAMPLE, touch_each_page)?;
+        self.map(sample..sample + LARGEST_PAGE, touch_each_page)?;
         self.loader.unmap();
         let mapping = start.elapsed() - reading;
         // Mapped bytes must still be fetched from memory, which is most of what the copy costs.
-        Some(mapping * 3 < reading * (MAP_SAMPLE / READ_SAMPLE) as u32)
+        Some(mapping * 3 < reading * (LARGEST_PAGE / READ_SAMPLE) as u32)
     }
 
     /// `work`'s result on `range`, or `None` if that is not all there. The streamed path finds out why.

@@ -38,8 +38,8 @@ pub trait Job: Sync {
         128 << 10
     }
 
-    /// The most to take at once of a very long file, where a quarter as many chunks save a tenth of a light job's
-    /// time. It is for jobs whose drafts are never much larger than their chunks.
+    /// The most to take at once of a very long file. Four times the usual saves a tenth of a light job's time.
+    /// Only a job whose drafts stay within 2 MiB may ask for more than the usual.
     fn widest_chunk(&self) -> usize {
         self.chunk_size()
     }
