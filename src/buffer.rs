@@ -109,8 +109,13 @@ impl<'pool> Buffer<'pool> {
     pub fn release_spare(&mut self) {
         const WORTH_RELEASING: usize = 8 << 20;
         if self.capacity() - self.len > WORTH_RELEASING {
-            let _ = self.resize_storage(self.len);
+            self.shrink_to_fit();
         }
+    }
+
+    /// Gives back all the room after the contents. A refusal leaves the buffer as it is.
+    pub fn shrink_to_fit(&mut self) {
+        let _ = self.resize_storage(self.len);
     }
 
     /// Doubles, to keep growth linear, unless a memory cap leaves room only for a smaller step.

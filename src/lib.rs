@@ -30,6 +30,9 @@ pub mod collation;
 pub mod fields;
 #[cfg(feature = "std")]
 #[doc(hidden)]
+pub mod fs;
+#[cfg(feature = "std")]
+#[doc(hidden)]
 pub mod io_error;
 #[cfg(feature = "std")]
 #[doc(hidden)]

@@ -10,13 +10,24 @@ use crate::sys::process::env;
 const MOST_THREADS_BY_DEFAULT: usize = 8;
 const MOST_THREADS: usize = 64;
 
-/// `PIPEBOX_THREADS`, or else what the CPU affinity and the cgroup quota allow.
+/// `PIPEBOX_THREADS`, or else what the CPU affinity, the cgroup quota and OpenMP's variables allow.
 pub fn threads() -> usize {
     static THREADS: LazyLock<usize> = LazyLock::new(|| match positive_number("PIPEBOX_THREADS") {
         Some(asked) => asked.min(MOST_THREADS),
-        None => thread::available_parallelism().map_or(1, NonZero::get).min(MOST_THREADS_BY_DEFAULT),
+        None => {
+            let cores = thread::available_parallelism().map_or(1, NonZero::get);
+            let bounds = ["OMP_NUM_THREADS", "OMP_THREAD_LIMIT"].into_iter().filter_map(openmp_bound);
+            bounds.fold(cores.min(MOST_THREADS_BY_DEFAULT), usize::min)
+        }
     });
     *THREADS
+}
+
+/// The first number in one of OpenMP's variables, which may hold a list such as `4,2`. Clusters set these.
+fn openmp_bound(variable: &str) -> Option<usize> {
+    let list = env(variable)?;
+    let first = list.split(|&byte| byte == b',').next()?;
+    str::from_utf8(first.trim_ascii()).ok()?.parse().ok().filter(|&number| number > 0)
 }
 
 /// The usual size of a buffer or threshold, or a scaled-down one under `PIPEBOX_TEST_CHUNK`.

@@ -8,6 +8,7 @@ use pipebox::input::Input;
 use pipebox::sys::{fd, memory};
 use pipebox::{parallel, records, tuning};
 
+use super::budget::Usage;
 use super::memory::text::Piece;
 use super::memory::{BYTES_A_LINE, Emit, Sorter};
 use crate::common::cli::Failure;
@@ -34,9 +35,33 @@ impl<'a> Batch<'a> {
         self.lines
     }
 
+    pub fn usage(&self) -> Usage {
+        Usage { text: self.text.len(), records: self.lines * BYTES_A_LINE }
+    }
+
     /// The memory that sorting it would take.
     pub fn cost(&self) -> usize {
-        self.text.len() + self.lines * BYTES_A_LINE
+        self.usage().total()
+    }
+
+    /// Gives back the memory of lines that have been sorted.
+    pub fn shrink(&mut self) {
+        self.text.shrink_to_fit();
+    }
+
+    /// How many bytes `sort_all` would emit. This takes as long as that does.
+    pub fn measure(&self) -> Result<u64, Failure> {
+        let mut len = 0;
+        self.sorter.sort(&self.text, &self.pieces, &mut |lines| {
+            len += lines.len() as u64;
+            Ok(())
+        })?;
+        Ok(len)
+    }
+
+    /// Sorts and removes all lines.
+    pub fn sort_all(&mut self, emit: &mut Emit<'_>) -> Result<(), Failure> {
+        self.sort(usize::MAX, usize::MAX, emit).map(drop)
     }
 
     /// Reads more, but not much past `budget`. Returns false at the end of `input`.
@@ -124,14 +149,14 @@ impl<'a> Batch<'a> {
         }
     }
 
-    /// Sorts and removes as many of the first lines as fit `budget`, and at least one. Returns the length of
-    /// the longest.
-    pub fn sort(&mut self, budget: usize, emit: &mut Emit<'_>) -> Result<usize, Failure> {
+    /// Sorts and removes as many of the first lines as fit `budget` and `most_text`, and at least one. Returns
+    /// the length of the longest.
+    pub fn sort(&mut self, budget: usize, most_text: usize, emit: &mut Emit<'_>) -> Result<usize, Failure> {
         // What was read past those lines counts too, but may not leave them less than a part of the budget.
         let most_lines = budget.saturating_sub(self.text.len()).max(budget / 16) / BYTES_A_LINE;
         let (mut len, mut lines) = (0, 0);
         let fits = |piece: &&Piece| {
-            let fits = lines == 0 || lines + piece.lines <= most_lines;
+            let fits = lines == 0 || (lines + piece.lines <= most_lines && len + piece.len <= most_text);
             (len, lines) = if fits { (len + piece.len, lines + piece.lines) } else { (len, lines) };
             fits
         };

@@ -1,46 +1,65 @@
 //! `--compress-program`: runs go to disk through a program, and come back through it with `-d`.
+//!
+//! The program gets a file that holds nothing but its one run, so it may reopen, seek or truncate that file.
 
 use std::ffi::OsStr;
 use std::io::{self, Read, Write};
-use std::os::fd::BorrowedFd;
+use std::os::fd::OwnedFd;
 use std::os::unix::ffi::OsStrExt;
 use std::process::{Child, Command, Stdio};
-use std::thread::JoinHandle;
+use std::thread;
+use std::time::Duration;
 
-use pipebox::parallel;
-use pipebox::sys::{process, temporary};
+use pipebox::fs::temporary;
+use pipebox::sys::process;
+use rustix::io::Errno;
 
 use super::memory::Emit;
-use crate::common::cli::{Failure, failure, quote};
+use crate::common::cli::{Failure, quote};
 
-pub struct Packer<'a> {
-    program: &'a [u8],
-    child: Child,
+/// The reason why the program did not start.
+pub struct Refusal {
+    /// The program and its option, as a diagnostic shows them.
+    command: Vec<u8>,
+    error: io::Error,
 }
 
-impl<'a> Packer<'a> {
-    /// `None`, after a warning, if the program cannot be run. Sorting goes on without it.
-    pub fn start(program: &'a [u8], file: BorrowedFd<'_>) -> Option<Self> {
-        process::keep_child_statuses();
-        let start =
-            |file| Command::new(OsStr::from_bytes(program)).stdin(Stdio::piped()).stdout(file).spawn();
-        let warn = |error: &io::Error| {
-            failure::print(&message!("could not run compress program ", quote::value(program), ": ", error))
-        };
-        Some(Self { program, child: file.try_clone_to_owned().and_then(start).inspect_err(warn).ok()? })
+impl Refusal {
+    /// Whether processes or descriptors are short, so that a later try may succeed.
+    pub fn may_pass(&self) -> bool {
+        matches!(Errno::from_io_error(&self.error), Some(Errno::AGAIN | Errno::MFILE | Errno::NFILE))
     }
+}
 
-    pub fn feed(mut self, produce: impl FnOnce(&mut Emit<'_>) -> Result<(), Failure>) -> Result<(), Failure> {
-        let (mut pipe, program) = (self.child.stdin.take(), self.program);
-        let mut emit = move |lines: &[u8]| {
-            let written = pipe.as_mut().map_or(Ok(()), |pipe| pipe.write_all(lines));
-            written.map_err(|error| fatal!("write failed: ", quote::if_needed(program), ": ", error))
-        };
-        let produced = process::ignoring_broken_pipes(|| produce(&mut emit));
-        drop(emit);
-        expect_success(&mut self.child, program).map_err(|error| fatal!(error))?;
-        produced
+impl From<Refusal> for Failure {
+    fn from(refusal: Refusal) -> Self {
+        fatal!("could not run compress program ", refusal.command, ": ", refusal.error)
     }
+}
+
+/// The waits between tries to start a process, which double in length and add up to about a minute.
+#[derive(Default)]
+pub struct Patience {
+    waits: u32,
+}
+
+impl Patience {
+    const MOST_WAITS: u32 = 12;
+
+    /// Sleeps before the next try. Returns false, at once, if it is time to give up.
+    pub fn wait(&mut self) -> bool {
+        if self.waits == Self::MOST_WAITS {
+            return false;
+        }
+        thread::sleep(Duration::from_millis(16 << self.waits));
+        self.waits += 1;
+        true
+    }
+}
+
+fn command(program: &[u8]) -> Command {
+    process::keep_child_statuses();
+    Command::new(OsStr::from_bytes(program))
 }
 
 fn expect_success(child: &mut Child, program: &[u8]) -> io::Result<()> {
@@ -51,37 +70,64 @@ fn expect_success(child: &mut Child, program: &[u8]) -> io::Result<()> {
     Err(io::Error::other(format!("{} [-d] terminated abnormally", String::from_utf8_lossy(&name))))
 }
 
-/// Its end is an error unless the program took all of the run, and succeeded.
-pub struct Unpacker {
-    program: Vec<u8>,
+/// The program, while it writes one run.
+pub struct Compressor<'a> {
+    program: &'a [u8],
     child: Child,
-    feeder: Option<JoinHandle<io::Result<u64>>>,
 }
 
-impl Unpacker {
-    pub fn start(program: &[u8], mut packed: impl Read + Send + 'static) -> Result<Self, Failure> {
-        let start = || {
-            let mut command = Command::new(OsStr::from_bytes(program));
-            let mut child = command.arg("-d").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
-            let mut pipe = child.stdin.take().ok_or(io::ErrorKind::BrokenPipe)?;
-            // The thread inherits the blocked signals, so a program that leaves early is an error and not SIGPIPE.
-            let feed = || parallel::small_thread().spawn(move || io::copy(&mut packed, &mut pipe));
-            Ok(Self { program: program.to_vec(), child, feeder: Some(temporary::without_signals(feed)?) })
+impl<'a> Compressor<'a> {
+    pub fn start(program: &'a [u8], file: OwnedFd) -> Result<Self, Refusal> {
+        match command(program).stdin(Stdio::piped()).stdout(file).spawn() {
+            Ok(child) => Ok(Self { program, child }),
+            Err(error) => Err(Refusal { command: quote::value(program), error }),
+        }
+    }
+
+    /// Gives the program the lines that `produce` emits, and waits for it. Returns how many bytes they were.
+    pub fn feed(
+        mut self,
+        produce: impl FnOnce(&mut Emit<'_>) -> Result<(), Failure>,
+    ) -> Result<u64, Failure> {
+        let mut sent = 0;
+        let mut emit = |lines: &[u8]| {
+            sent += lines.len() as u64;
+            let written = self.child.stdin.as_mut().map_or(Ok(()), |pipe| pipe.write_all(lines));
+            written.map_err(|error| fatal!("write failed: ", quote::if_needed(self.program), ": ", error))
         };
-        start().map_err(|error: io::Error| {
-            fatal!("could not run compress program ", quote::value(program), " -d: ", error)
-        })
+        let produced = process::ignoring_broken_pipes(|| produce(&mut emit));
+        expect_success(&mut self.child, self.program).map_err(|error| fatal!(error))?;
+        produced.map(|()| sent)
     }
 }
 
-impl Read for Unpacker {
+/// The program with `-d`, as a reader of one run. Its end is an error unless it succeeded and gave back as many
+/// bytes as were sent.
+pub struct Decompressor<'a> {
+    program: &'a [u8],
+    child: Child,
+    sent: u64,
+    returned: u64,
+}
+
+impl<'a> Decompressor<'a> {
+    pub fn start(program: &'a [u8], file: OwnedFd, sent: u64) -> Result<Self, Refusal> {
+        match command(program).arg("-d").stdin(file).stdout(Stdio::piped()).spawn() {
+            Ok(child) => Ok(Self { program, child, sent, returned: 0 }),
+            Err(error) => Err(Refusal { command: message!(quote::value(program), " -d"), error }),
+        }
+    }
+}
+
+impl Read for Decompressor<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.child.stdout.as_mut().map_or(Ok(0), |pipe| pipe.read(buffer))?;
-        if count == 0
-            && let Some(feeder) = self.feeder.take()
-        {
-            expect_success(&mut self.child, &self.program)?;
-            feeder.join().unwrap_or(Ok(0))?;
+        self.returned += count as u64;
+        if count == 0 {
+            expect_success(&mut self.child, self.program)?;
+        }
+        if self.returned > self.sent || (count == 0 && self.returned < self.sent) {
+            return Err(temporary::length_mismatch(self.sent, self.returned));
         }
         Ok(count)
     }

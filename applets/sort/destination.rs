@@ -1,103 +1,113 @@
 //! Where the sorted lines go.
 
-use std::fs::File;
-use std::io::{self, Seek};
-use std::os::fd::{AsFd, OwnedFd};
+use std::os::fd::AsFd;
 
-use pipebox::input::Input;
 use pipebox::io_error::IoError;
-use pipebox::output::{self, Output};
-use pipebox::sys::fd::{self, Descriptor};
-use pipebox::sys::{process, temporary};
-use rustix::fs::{self, FileType, OFlags};
+use pipebox::output::Output;
+use pipebox::sys::{fd, process};
+use rustix::fs::{self, FileType, OFlags, Stat};
 
+use super::in_place::{self, InPlace, SizeEstimate};
 use super::inputs::{self, failure};
 use super::memory::Emit;
-use super::rewrite::{self, Unreplaced};
-use super::temporary::{Store, write_failure};
-use crate::common::cli::{Context, Failure, base_name, quote};
+use super::passes::LastPass;
+use super::runs::SortedRun;
+use crate::common::cli::{Failure, base_name, quote};
 
 /// The reference words a failed write in another way if all its output fitted in C's buffer.
 const C_BUFFER: u64 = 4096;
 
-pub enum Destination<'a> {
-    StandardOutput,
-    /// Standard output, which is also a file that is being merged.
-    Input,
-    File(&'a [u8], OwnedFd),
-    /// `-o` names an input, which must stay whole until the result is.
-    InPlace(&'a [u8], File),
+/// The output. A file that `-o` names takes the place of standard output, which saves a descriptor.
+pub struct Destination<'a> {
+    /// From `-o`.
+    name: Option<&'a [u8]>,
+    /// The status of a regular file, as it was opened.
+    regular: Option<Stat>,
+    /// Whether the file is an input too.
+    is_input: bool,
 }
 
 impl<'a> Destination<'a> {
     /// Opens the file early, so that a mistake shows before the work is done. Nothing is emptied yet.
     pub fn open(name: Option<&'a [u8]>, inputs: &[Vec<u8>], is_merge: bool) -> Result<Self, Failure> {
-        let is_input = |file: std::os::fd::BorrowedFd<'_>| {
-            fs::fstat(file).is_ok_and(|stat| {
-                fd::file_type(&stat) == FileType::RegularFile && inputs::include(inputs, &stat)
-            })
-        };
-        let Some(name) = name else {
-            return Ok(if is_merge && is_input(rustix::stdio::stdout()) {
-                Self::Input
-            } else {
-                Self::StandardOutput
-            });
-        };
-        let open = |flags| fd::open(name, flags).map_err(|error| failure("open failed", name, error));
-        match open(OFlags::WRONLY | OFlags::CREATE)? {
-            file if is_input(file.as_fd()) => Ok(Self::InPlace(name, open(OFlags::RDWR)?.into())),
-            file => Ok(Self::File(name, file)),
+        let open = |name: &[u8], flags: OFlags| fd::open(name, flags).and_then(fd::replace_stdout);
+        if let Some(name) = name {
+            open(name, OFlags::WRONLY | OFlags::CREATE)
+                .map_err(|error| failure("open failed", name, error))?;
+        } else if !is_merge {
+            return Ok(Self { name, regular: None, is_input: false });
+        }
+        let regular =
+            fs::fstat(rustix::stdio::stdout()).ok().filter(|it| fd::file_type(it) == FileType::RegularFile);
+        let is_input = regular.is_some_and(|file| inputs.iter().any(|input| inputs::is_file(input, &file)));
+        if is_input && let Some(name) = name {
+            // One that cannot be read is overwritten without a way back.
+            let _ = open(name, OFlags::RDWR);
+        }
+        Ok(Self { name, regular, is_input })
+    }
+
+    /// Whether the input of this name is the output, so that it must be read before anything is written.
+    pub fn overwrites(&self, input: &[u8]) -> bool {
+        self.is_input && self.regular.is_some_and(|file| inputs::is_file(input, &file))
+    }
+
+    /// The directory of an `-o` file that is an input. It is the first choice for a second copy, since `/tmp`
+    /// may be far smaller.
+    pub fn directory(&self) -> Option<Vec<u8>> {
+        let name = self.name.filter(|_| self.is_input)?;
+        Some([&name[..name.len() - base_name(name).len()], b"."].concat())
+    }
+
+    /// Whether an input is at stake because a result of `len` bytes would not fit.
+    pub fn is_too_small_for(&self, len: u64) -> bool {
+        self.directory().is_some() && in_place::check_fit(fd::stdout_as_file(), len, 0).is_err()
+    }
+
+    /// The space that `run` will give back to an input that is overwritten.
+    pub fn space_in(&self, run: &SortedRun<'_>) -> u64 {
+        self.regular.filter(|_| self.is_input).map_or(0, |file| run.space_beside(&file))
+    }
+
+    pub fn last_pass(&self) -> LastPass {
+        LastPass {
+            spare_descriptors: usize::from(self.directory().is_some()),
+            must_verify: self.name.is_some() && self.regular.is_some_and(|file| file.st_size > 0),
         }
     }
 
+    /// Writes the lines that `produce` emits. A second copy goes to one of `directories`.
     pub fn write(
-        self,
-        context: &mut Context<'_>,
-        store: &mut Store<'_>,
+        &self,
+        out: &mut Output<'_>,
+        directories: &[Vec<u8>],
+        size: SizeEstimate,
+        is_live: bool,
         produce: impl FnOnce(&mut Emit<'_>) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
-        match self {
-            Self::StandardOutput => write_to(&mut context.out, b"standard output", produce),
-            Self::File(name, file) => {
-                context.out = Output::new(Descriptor::Opened(file), context.pool);
-                if context.out.file_type() == Some(FileType::RegularFile) {
-                    fs::ftruncate(&context.out, 0)
-                        .map_err(|error| fatal!(quote::if_needed(name), ": error truncating: ", error))?;
-                }
-                write_to(&mut context.out, name, produce)
-            }
-            Self::Input => {
-                let staged = stage(store.create_file()?, produce)?;
-                let mut staged =
-                    Input::new(Descriptor::Opened(staged.into()), context.pool).map_err(IoError::Read)?;
-                Ok(output::copy(&mut staged, u64::MAX, &mut context.out).map(drop)?)
-            }
-            Self::InPlace(name, target) => {
-                let staged = stage(beside(name, &target).map_or_else(|| store.create_file(), Ok)?, produce)?;
-                rewrite::replace_content(&target, &staged).map_err(|unreplaced| match unreplaced {
-                    Unreplaced::Restored(error) => failure("write failed", name, error),
-                    Unreplaced::Damaged(error) => {
-                        fatal!(
-                            "write failed: ",
-                            quote::if_needed(name),
-                            ": ",
-                            error,
-                            "; it could not be restored"
-                        )
-                    }
-                })
-            }
+        let Some(name) = self.name else { return write_to(out, b"standard output", is_live, produce) };
+        if self.is_input {
+            let mut writer = InPlace::begin(name, fd::stdout_as_file(), directories, size)?;
+            produce(&mut |lines| writer.write(lines))?;
+            return writer.finish();
         }
+        if self.regular.is_some() {
+            fs::ftruncate(out.as_fd(), 0)
+                .map_err(|error| fatal!(quote::if_needed(name), ": error truncating: ", error))?;
+        }
+        write_to(out, name, is_live, produce)
     }
 }
 
+/// With `is_live`, nothing is held back, since `produce` may wait for input.
 fn write_to(
     out: &mut Output<'_>,
     name: &[u8],
+    is_live: bool,
     produce: impl FnOnce(&mut Emit<'_>) -> Result<(), Failure>,
 ) -> Result<(), Failure> {
-    match produce(&mut |lines| Ok(out.write(lines)?)).and_then(|()| Ok(out.flush()?)) {
+    let mut emit = |lines: &[u8]| Ok(if is_live { out.flush_with(lines) } else { out.write(lines) }?);
+    match produce(&mut emit).and_then(|()| Ok(out.flush()?)) {
         Err(Failure::Io(IoError::Write(error))) => {
             let what = if out.bytes_offered() > C_BUFFER { "write failed" } else { "fflush failed" };
             Err(fatal!(
@@ -113,24 +123,4 @@ fn write_to(
         }
         result => result,
     }
-}
-
-/// A temporary file in the target's own folder, if that allows one and has room. `/tmp` may be far smaller.
-fn beside(name: &[u8], target: &File) -> Option<(OwnedFd, Vec<u8>)> {
-    let folder = [&name[..name.len() - base_name(name).len()], b"."].concat();
-    let (room, size) = (fs::statvfs(&folder[..]).ok()?, target.metadata().ok()?.len());
-    (room.f_bavail.saturating_mul(room.f_frsize) / 2 > size).then_some(())?;
-    Some((temporary::create_in(&folder).ok()?, folder))
-}
-
-/// The whole result in `file`, ready to be read.
-fn stage(
-    (file, folder): (OwnedFd, Vec<u8>),
-    produce: impl FnOnce(&mut Emit<'_>) -> Result<(), Failure>,
-) -> Result<File, Failure> {
-    let failed = |error: io::Error| write_failure(&folder, error);
-    produce(&mut |lines| fd::write_all(file.as_fd(), lines).map_err(failed))?;
-    let mut file = File::from(file);
-    file.rewind().map_err(failed)?;
-    Ok(file)
 }

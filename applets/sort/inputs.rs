@@ -7,6 +7,7 @@ use pipebox::pool::BlockPool;
 use pipebox::sys::{fd, memory};
 use rustix::fs::{self, Access, AtFlags, Stat};
 
+use super::memory::Emit;
 use super::options::Options;
 use crate::common::cli::{Failure, operands, quote};
 
@@ -59,9 +60,35 @@ pub fn check_readable(names: &[Vec<u8>]) -> Result<(), Failure> {
     })
 }
 
-pub fn include(names: &[Vec<u8>], file: &Stat) -> bool {
-    let stat = |name: &[u8]| if name == b"-" { fs::fstat(rustix::stdio::stdin()) } else { fs::stat(name) };
-    names.iter().any(|name| stat(name).is_ok_and(|stat| fd::same_file(&stat, file)))
+fn stat(name: &[u8]) -> Option<Stat> {
+    if name == b"-" { fs::fstat(rustix::stdio::stdin()) } else { fs::stat(name) }.ok()
+}
+
+/// Whether the input of this name is `file`.
+pub fn is_file(name: &[u8], file: &Stat) -> bool {
+    stat(name).is_some_and(|stat| fd::same_file(&stat, file))
+}
+
+/// The size that the input of this name claims, which for a stream is 0.
+pub fn size(name: &[u8]) -> u64 {
+    stat(name).map_or(0, |stat| stat.st_size as u64)
+}
+
+/// The fewest bytes that the input of this name has. Standard input may have been read in part, and files in
+/// `/sys` claim a page that they do not fill.
+pub fn least_size(name: &[u8]) -> u64 {
+    stat(name).filter(|stat| name != b"-" && stat.st_blocks > 0).map_or(0, |stat| stat.st_size as u64)
+}
+
+/// Emits the rest of `input` as it is.
+pub fn copy(input: &mut Input<'_>, name: &[u8], emit: &mut Emit<'_>) -> Result<(), Failure> {
+    let mut buffer = vec![0; 128 << 10];
+    loop {
+        match input.read_to(&mut buffer).map_err(|error| failure("read failed", name, error))? {
+            0 => return Ok(()),
+            count => emit(&buffer[..count])?,
+        }
+    }
 }
 
 /// The lines that `--header` sets aside.

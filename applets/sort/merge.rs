@@ -1,20 +1,35 @@
 //! Merges sorted streams of lines through a tree of losers. Of equal lines, the earlier stream's come first.
 
-use std::io::Read;
+use std::io::{self, Read};
+use std::mem;
+use std::os::fd::AsFd;
 
 use pipebox::buffer::Buffer;
-use pipebox::input::Reader;
+use pipebox::input::{Input, Reader};
 use pipebox::output::behind;
 use pipebox::simd::{LANES, Simd, scan};
+use pipebox::sys::fd;
 use pipebox::{tuning, with_simd};
 
 use super::memory::{Emit, Sorter};
 use super::words::{Line, Words};
 use crate::common::cli::Failure;
 
-pub const READ_SIZE: usize = 64 << 10;
+/// What the streams' buffers may take beyond the budget.
+pub const ALLOWANCE: usize = 16 << 20;
+const READ_SIZE: usize = 64 << 10;
+/// A very wide merge reads less at a time, to stay within the allowance, but never less than this.
+const LEAST_READ_SIZE: usize = 4 << 10;
 const DRAFT: usize = 256 << 10;
 
+/// How many streams can each hold a line of this length, within `budget` and the allowance.
+pub fn widest_within(budget: usize, longest_line: usize) -> usize {
+    /// The output buffers and the last line may each hold one too.
+    const OTHER_LINES: usize = behind::DRAFTS + 1;
+    (budget.saturating_add(ALLOWANCE) / (longest_line + 2 * READ_SIZE)).saturating_sub(OTHER_LINES)
+}
+
+/// One input of a merge.
 pub struct Stream<'a> {
     reader: Reader<'static, Box<dyn Read + Send + 'a>>,
     /// As a diagnostic shows it.
@@ -24,63 +39,124 @@ pub struct Stream<'a> {
 }
 
 impl<'a> Stream<'a> {
-    pub fn new(source: Box<dyn Read + Send + 'a>, name: Vec<u8>) -> Self {
+    /// A stream that is one of `width` in its merge.
+    pub fn new(source: Box<dyn Read + Send + 'a>, name: Vec<u8>, width: usize) -> Self {
+        let share = (ALLOWANCE / 2 / width).clamp(LEAST_READ_SIZE, READ_SIZE);
+        let read_size = tuning::scaled(1 << share.ilog2());
         let mut buffer = Buffer::default();
-        buffer.spare(tuning::scaled(2 * READ_SIZE));
-        Self { reader: Reader::with_buffer(source, buffer, tuning::scaled(READ_SIZE)), name, left: 0 }
+        buffer.spare(2 * read_size);
+        Self { reader: Reader::with_buffer(source, buffer, read_size), name, left: 0 }
     }
 
-    /// Leaves nothing only at the end.
-    fn refill(&mut self, delimiter: u8) -> Result<(), Failure> {
-        if self.left == 0 {
-            let lines = self
-                .reader
-                .next_lines(delimiter)
-                .map_err(|error| fatal!("read failed: ", self.name, ": ", error))?;
-            self.left = lines.map_or(0, |lines| lines.len());
-        }
-        Ok(())
+    /// Like `new`, for an input that may make the merge wait.
+    pub fn of_input(input: Input<'a>, name: Vec<u8>, width: usize) -> Self {
+        Self::new(Box::new(LiveInput { input, has_warned: false }), name, width)
     }
 }
 
-struct Merger<'a, 'streams> {
+/// An input that fails with `WouldBlock` once before each read that would wait, so that output can go first.
+struct LiveInput<'pool> {
+    input: Input<'pool>,
+    has_warned: bool,
+}
+
+impl Read for LiveInput<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let input = &self.input;
+        let is_ready =
+            || input.never_waits() || !input.buffered().is_empty() || fd::is_readable(input.as_fd());
+        if !mem::take(&mut self.has_warned) && !is_ready() {
+            self.has_warned = true;
+            return Err(io::ErrorKind::WouldBlock.into());
+        }
+        self.input.read_to(buffer)
+    }
+}
+
+/// How a call of [`Merger::run`] ended.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Outcome {
+    Done,
+    /// Long lines have made the buffers outgrow the limit. Nothing is lost, and the merge can go on.
+    OverLimit,
+}
+
+/// Why the streams cannot all offer a line now.
+enum Holdup {
+    WouldBlock,
+    OverLimit,
+}
+
+/// A merge in progress.
+pub struct Merger<'a> {
     sorter: Sorter<'a>,
-    streams: Vec<Stream<'streams>>,
+    /// Those that have not ended.
+    pub streams: Vec<Stream<'a>>,
     /// Under `-u`, the line last taken.
     last: Option<Vec<u8>>,
     lines_left: usize,
 }
 
-/// Emits at most `most_lines`.
-pub fn merge(
-    sorter: Sorter<'_>,
-    streams: Vec<Stream<'_>>,
-    most_lines: usize,
-    emit: &mut Emit<'_>,
-) -> Result<(), Failure> {
-    let mut merger = Merger { sorter, streams, last: None, lines_left: most_lines };
-    behind::fill_and_emit(
-        &mut Buffer::default(),
-        sorter.most_threads != Some(1),
-        |draft| merger.fill(draft),
-        emit,
-    )
-}
+impl<'a> Merger<'a> {
+    /// A merge that emits at most `most_lines`.
+    pub fn new(sorter: Sorter<'a>, streams: Vec<Stream<'a>>, most_lines: usize) -> Self {
+        Self { sorter, streams, last: None, lines_left: most_lines }
+    }
 
-impl Merger<'_, '_> {
-    /// Returns whether there may be more.
-    fn fill(&mut self, draft: &mut Buffer<'_>) -> Result<bool, Failure> {
-        while draft.len() < tuning::scaled(DRAFT) {
-            self.streams.iter_mut().try_for_each(|stream| stream.refill(self.sorter.delimiter))?;
-            self.streams.retain(|stream| stream.left > 0);
-            if self.streams.is_empty() || self.lines_left == 0 {
-                return Ok(false);
+    /// Merges to the end, or until the streams' buffers take more than `most_buffered` bytes. All that has
+    /// been merged is emitted before each read that waits.
+    pub fn run(&mut self, most_buffered: usize, emit: &mut Emit<'_>) -> Result<Outcome, Failure> {
+        let mut outcome = Outcome::Done;
+        let may_share = self.sorter.most_threads != Some(1);
+        let fill = |draft: &mut Buffer<'_>| {
+            while draft.len() < tuning::scaled(DRAFT) {
+                match self.refill(most_buffered)? {
+                    Some(Holdup::WouldBlock) => return Ok(true),
+                    Some(Holdup::OverLimit) => {
+                        outcome = Outcome::OverLimit;
+                        return Ok(false);
+                    }
+                    None if self.streams.is_empty() || self.lines_left == 0 => return Ok(false),
+                    None => {}
+                }
+                let level = self.sorter.order.level_for(self.streams[0].left);
+                let left = with_simd!(level, |simd| self.merge_buffered(simd, draft));
+                self.streams.iter_mut().zip(left).for_each(|(stream, left)| stream.left = left);
             }
-            let level = self.sorter.order.level_for(self.streams[0].left);
-            let left = with_simd!(level, |simd| self.merge_buffered(simd, draft));
-            self.streams.iter_mut().zip(left).for_each(|(stream, left)| stream.left = left);
+            Ok(true)
+        };
+        behind::fill_and_emit(&mut Buffer::default(), may_share, fill, emit)?;
+        Ok(outcome)
+    }
+
+    /// Gives each stream at least one line, and drops those that have ended.
+    fn refill(&mut self, most_buffered: usize) -> Result<Option<Holdup>, Failure> {
+        let mut index = 0;
+        while let Some(stream) = self.streams.get_mut(index) {
+            if stream.left > 0 {
+                index += 1;
+                continue;
+            }
+            let capacity = stream.reader.capacity();
+            match stream.reader.next_lines(self.sorter.delimiter) {
+                Ok(Some(lines)) => stream.left = lines.len(),
+                Ok(None) => {
+                    self.streams.remove(index);
+                    continue;
+                }
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
+                    return Ok(Some(Holdup::WouldBlock));
+                }
+                Err(error) => return Err(fatal!("read failed: ", stream.name, ": ", error)),
+            }
+            let has_grown = stream.reader.capacity() > capacity;
+            if has_grown
+                && self.streams.iter().map(|stream| stream.reader.capacity()).sum::<usize>() > most_buffered
+            {
+                return Ok(Some(Holdup::OverLimit));
+            }
         }
-        Ok(true)
+        Ok(None)
     }
 
     /// Merges until a stream needs more or the draft is full. Returns what is left of each.

@@ -10,6 +10,8 @@ mod command;
 mod compress;
 mod debug;
 mod destination;
+mod exchange;
+mod in_place;
 mod inputs;
 mod key_syntax;
 mod memory;
@@ -19,8 +21,8 @@ mod order;
 mod passes;
 #[cfg(any(test, fuzzing))]
 pub mod properties;
-mod rewrite;
-mod temporary;
+mod runs;
+mod spill;
 mod top;
 mod words;
 
@@ -36,14 +38,15 @@ use rustix::fs::{FileType, OFlags};
 
 use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, failure, quote};
 use batch::Batch;
-use budget::Budget;
 use destination::Destination;
+use in_place::SizeEstimate;
 use inputs::Header;
 use memory::{Emit, Sorter};
 use merge::Stream;
 use options::Options;
 use passes::{Passes, Source};
-use temporary::Store;
+use runs::RunStore;
+use spill::{Loaded, Spiller};
 
 pub const APPLET: Applet = Applet::new("sort", command::command, run).like(COREUTILS).failing_with(2);
 
@@ -74,19 +77,27 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
     }
     inputs::check_readable(&names)?;
     let destination = Destination::open(options.output, &names, options.merge)?;
-    let mut store = Store::new(&options.resources);
-    let sorted = read(&options, &names, sorter, &mut header, &mut store, context)?;
-    destination.write(context, &mut store, |emit| {
-        emit(&header.text)?;
+    let directories = options.resources.temporary_directories();
+    let copy_directories: Vec<Vec<u8>> =
+        destination.directory().into_iter().chain(directories.clone()).collect();
+    let store = RunStore::new(&directories, options.resources.compressor);
+    let mut passes = Passes::new(sorter, context.pool, store, header, options.resources.batch_size);
+    let (sorted, size) = if options.merge {
+        open_merge(&options, &names, &destination, &copy_directories, &mut passes, context)?
+    } else if let Some(wanted) = options.top {
+        read_top(wanted, &names, sorter, &mut passes.header, context)?
+    } else {
+        read_all(&options, &names, sorter, &destination, &mut passes, context)?
+    };
+    destination.write(&mut context.out, &copy_directories, size, options.merge, |emit| {
+        emit(&passes.header.text)?;
         let emit: &mut Emit<'_> = match options.debug {
             true => &mut |lines| emit(&debug::marks::annotate(&order, lines, sorter.delimiter)),
             false => emit,
         };
         match sorted {
-            Sorted::InMemory(mut batch) => batch.sort(usize::MAX, emit).map(drop),
-            Sorted::Streams(streams) => {
-                merge::merge(sorter, streams, options.top.unwrap_or(usize::MAX), emit)
-            }
+            Sorted::InMemory(mut batch) => batch.sort_all(emit),
+            Sorted::Streams(streams) => passes.finish(streams, options.top.unwrap_or(usize::MAX), emit),
             Sorted::Lines(lines) => emit(&lines),
         }
     })
@@ -110,54 +121,88 @@ fn read_salt(name: &[u8]) -> Result<[u8; 16], Failure> {
     }
 }
 
-fn read<'a, 'pool: 'a>(
+/// Prepares `-m`. An input that is also the output is copied first, to one of `copy_directories`.
+fn open_merge<'a>(
+    options: &Options<'_>,
+    names: &'a [Vec<u8>],
+    destination: &Destination<'_>,
+    copy_directories: &'a [Vec<u8>],
+    passes: &mut Passes<'a>,
+    context: &mut Context<'_>,
+) -> Result<(Sorted<'a>, SizeEstimate), Failure> {
+    let mut copies = RunStore::new(copy_directories, None);
+    let mut sources = Vec::new();
+    let mut size = SizeEstimate::exactly(0);
+    for name in names {
+        if !destination.overwrites(name) {
+            sources.push(Source::File(name));
+            continue;
+        }
+        copies.pass_over_unusable_directories();
+        let mut input = open(name, &mut passes.header, context)?;
+        let copy = copies.write(|emit| inputs::copy(&mut input, name, emit))?;
+        size.in_runs += destination.space_in(&copy);
+        sources.push(Source::Run(copy));
+    }
+    if destination.directory().is_some() {
+        size.likely = names.iter().map(|name| inputs::size(name)).sum();
+        let keeps_all = !options.unique && options.top.is_none() && options.header_lines == 0;
+        size.least = if keeps_all { names.iter().map(|name| inputs::least_size(name)).sum() } else { 0 };
+    }
+    let streams = passes.reduce(sources, destination.last_pass())?;
+    Ok((Sorted::Streams(streams), size))
+}
+
+fn read_top<'a>(
+    wanted: usize,
+    names: &[Vec<u8>],
+    sorter: Sorter<'_>,
+    header: &mut Header,
+    context: &mut Context<'_>,
+) -> Result<(Sorted<'a>, SizeEstimate), Failure> {
+    let sieve = top::Sieve::new(sorter);
+    let mut run = Run { job: &sieve, carry: (), collector: top::Leaders::new(&sieve, wanted) };
+    names.iter().try_for_each(|name| feed(&mut run, name, header, context))?;
+    let (lines, _) = run.collector.take_sorted();
+    let size = SizeEstimate::exactly((header.text.len() + lines.len()) as u64);
+    Ok((Sorted::Lines(lines), size))
+}
+
+/// Reads all input into memory, and into runs where it does not fit.
+fn read_all<'a>(
     options: &Options<'_>,
     names: &[Vec<u8>],
     sorter: Sorter<'a>,
-    header: &mut Header,
-    store: &mut Store<'_>,
-    context: &mut Context<'pool>,
-) -> Result<Sorted<'a>, Failure> {
-    let batch_size = options.resources.batch_size;
-    let mut passes = Passes { sorter, pool: context.pool, batch_size, budget: 0, longest_line: 0 };
-    if options.merge {
-        let files = names.iter().map(|name| Source::File(name)).collect();
-        return passes.reduce(files, header, store).map(Sorted::Streams);
-    }
-    if let Some(wanted) = options.top {
-        let sieve = top::Sieve::new(sorter);
-        let mut run = Run { job: &sieve, carry: (), collector: top::Leaders::new(&sieve, wanted) };
-        names.iter().try_for_each(|name| feed(&mut run, name, header, context))?;
-        return Ok(Sorted::Lines(run.collector.take_sorted().0));
-    }
-    let (mut batch, mut budget, mut runs) =
-        (Batch::new(sorter), Budget::new(options.resources.memory), Vec::new());
-    let mut spill = |batch: &mut Batch<'_>, budget: usize| {
-        passes.budget = budget;
-        store.write(|emit| {
-            batch.sort(budget, emit).map(|longest| passes.longest_line = passes.longest_line.max(longest))
-        })
-    };
+    destination: &Destination<'_>,
+    passes: &mut Passes<'a>,
+    context: &mut Context<'_>,
+) -> Result<(Sorted<'a>, SizeEstimate), Failure> {
+    let mut spiller = Spiller::new(sorter, options.resources.memory);
     for name in names {
-        let mut input = open(name, header, context)?;
-        while batch
-            .read(&mut input, budget.beyond(batch.cost()))
-            .map_err(|error| inputs::failure("read failed", name, error))?
-        {
-            while batch.lines() > 0 && batch.cost() >= budget.beyond(batch.cost()) {
-                runs.push(Source::Run(spill(&mut batch, budget.beyond(0))?));
+        let mut input = open(name, &mut passes.header, context)?;
+        spiller.read(&mut input, name, &mut passes.store)?;
+    }
+    let header_len = passes.header.text.len() as u64;
+    match spiller.finish(&mut passes.store)? {
+        Loaded::InMemory(batch) => {
+            let mut size = SizeEstimate::exactly(header_len + batch.usage().text as u64);
+            if options.unique && destination.is_too_small_for(size.likely) {
+                size = SizeEstimate::exactly(header_len + batch.measure()?);
+            } else if options.unique {
+                size.least = 0;
             }
+            Ok((Sorted::InMemory(batch), size))
         }
-        batch.end_line();
+        Loaded::InRuns { runs, budget, longest_line } => {
+            let in_runs = runs.iter().map(|run| destination.space_in(run)).sum();
+            let likely = header_len + passes.store.bytes_written;
+            let size = SizeEstimate { least: if options.unique { 0 } else { likely }, likely, in_runs };
+            passes.fit_to(budget, longest_line);
+            let streams =
+                passes.reduce(runs.into_iter().map(Source::Run).collect(), destination.last_pass())?;
+            Ok((Sorted::Streams(streams), size))
+        }
     }
-    if runs.is_empty() {
-        return Ok(Sorted::InMemory(batch));
-    }
-    while batch.lines() > 0 {
-        runs.push(Source::Run(spill(&mut batch, budget.beyond(0))?));
-    }
-    drop(batch);
-    passes.reduce(runs, header, store).map(Sorted::Streams)
 }
 
 fn open<'pool>(name: &[u8], header: &mut Header, context: &Context<'pool>) -> Result<Input<'pool>, Failure> {

@@ -1,5 +1,6 @@
 //! sort's arguments.
 
+use pipebox::fs::temporary;
 use pipebox::sys::process::posixly_correct;
 
 use super::amounts;
@@ -37,8 +38,18 @@ pub struct Resources<'a> {
     pub memory: Option<u64>,
     pub threads: Option<usize>,
     pub batch_size: Option<usize>,
-    pub folders: Vec<&'a [u8]>,
+    pub directories: Vec<&'a [u8]>,
     pub compressor: Option<&'a [u8]>,
+}
+
+impl Resources<'_> {
+    /// Where temporary files go. There is always one directory.
+    pub fn temporary_directories(&self) -> Vec<Vec<u8>> {
+        if self.directories.is_empty() {
+            return vec![temporary::default_directory()];
+        }
+        self.directories.iter().map(|directory| directory.to_vec()).collect()
+    }
 }
 
 impl<'a> Options<'a> {
@@ -121,7 +132,7 @@ impl<'a> Options<'a> {
             Token::Value("compress-program", name) => {
                 set_once(&mut self.resources.compressor, name, "multiple compress programs specified")?
             }
-            Token::Value("temporary-directory", name) => self.resources.folders.push(name),
+            Token::Value("temporary-directory", name) => self.resources.directories.push(name),
             Token::Value("batch-size", text) => self.resources.batch_size = Some(amounts::batch_size(text)?),
             Token::Value("parallel", text) => match amounts::count("--parallel", text)? {
                 0 => return Err(fatal!("number in parallel must be nonzero")),

@@ -1,99 +1,239 @@
 //! Merges files and runs into longer runs until few enough are left to merge at once.
 
-use std::io::{self, Read};
+use std::collections::VecDeque;
 
-use pipebox::input::Input;
-use pipebox::output::behind;
 use pipebox::pool::BlockPool;
 use pipebox::sys::fd;
+use pipebox::tuning;
 
+use super::compress::Patience;
 use super::inputs::{self, Header};
-use super::memory::Sorter;
-use super::merge::{self, READ_SIZE, Stream};
-use super::temporary::{Run, Store};
+use super::memory::{Emit, Sorter};
+use super::merge::{self, Merger, Outcome, Stream};
+use super::runs::{OpenError, RunStore, SortedRun};
 use crate::common::cli::{Failure, quote};
 
-/// More streams than this would not keep their buffers in the cache.
-const MOST_AT_ONCE: usize = 64;
-/// Each of these is a process.
-const MOST_PACKED_AT_ONCE: usize = 16;
-/// What the streams' buffers may take beyond the budget.
-const ALLOWANCE: usize = 16 << 20;
-/// The merge's drafts and its last line may each hold a line too.
-const DRAFTS: usize = behind::DRAFTS + 1;
+/// How many sources are merged at once by default. More would not keep their buffers in the cache.
+const USUAL_WIDTH: usize = 64;
+/// GNU sort's default. It is ours where each source is a process, or holds a long line.
+const NARROW_WIDTH: usize = 16;
+/// Starting a program takes a file and a pipe, of which one end stays.
+const DESCRIPTORS_TO_START_A_PROGRAM: usize = 2;
 
+/// Lines in order, which are yet to be merged.
 pub enum Source<'a> {
     File(&'a [u8]),
-    Run(Run),
+    Run(SortedRun<'a>),
+    /// What is left of a source that has been opened.
+    Open(Box<Stream<'a>>),
 }
 
-pub struct Passes<'a, 'pool> {
-    pub sorter: Sorter<'a>,
-    pub pool: &'pool BlockPool<'pool>,
-    pub batch_size: Option<usize>,
-    pub budget: usize,
-    /// As far as it is known. Each stream may have to hold one.
-    pub longest_line: usize,
+impl Source<'_> {
+    fn needs_a_descriptor(&self) -> bool {
+        !matches!(self, Self::Open(_) | Self::File(b"-"))
+    }
+
+    fn is_compressed(&self) -> bool {
+        matches!(self, Self::Run(SortedRun::Compressed(..)))
+    }
 }
 
-impl<'pool> Passes<'_, 'pool> {
-    /// The streams of the last pass.
+/// The merging of any number of sources, within the limits on memory, descriptors and processes.
+pub struct Passes<'a> {
+    sorter: Sorter<'a>,
+    pool: &'a BlockPool<'a>,
+    pub store: RunStore<'a>,
+    pub header: Header,
+    /// The most sources to merge at once.
+    width: usize,
+    /// What the buffers of a merge may grow to, before it goes on with `NARROW_WIDTH`.
+    most_buffered: usize,
+}
+
+/// What the output asks of the last pass.
+#[derive(Clone, Copy, Default)]
+pub struct LastPass {
+    /// How many descriptors to leave free.
+    pub spare_descriptors: usize,
+    /// Whether the output is about to lose its content, so that a faulty compressor must show first.
+    pub must_verify: bool,
+}
+
+impl<'a> Passes<'a> {
+    pub fn new(
+        sorter: Sorter<'a>,
+        pool: &'a BlockPool<'a>,
+        store: RunStore<'a>,
+        header: Header,
+        batch_size: Option<usize>,
+    ) -> Self {
+        let usual_width = if store.compressor.is_some() { NARROW_WIDTH } else { USUAL_WIDTH };
+        let width = batch_size.unwrap_or(usual_width);
+        let most_buffered = if batch_size.is_some() { usize::MAX } else { tuning::scaled(merge::ALLOWANCE) };
+        Self { sorter, pool, store, header, width, most_buffered }
+    }
+
+    /// Keeps merges within `budget`, now that the longest line is known. Each source may have to hold one.
+    pub fn fit_to(&mut self, budget: usize, longest_line: usize) {
+        self.width = self.width.min(merge::widest_within(budget, longest_line)).max(2);
+        self.most_buffered = usize::MAX;
+    }
+
+    /// Merges neighbours until the rest can be merged at once, and opens those.
     pub fn reduce(
-        &self,
-        mut sources: Vec<Source<'_>>,
-        header: &mut Header,
-        store: &mut Store<'_>,
-    ) -> Result<Vec<Stream<'pool>>, Failure> {
-        let at_once = self.most_at_once(&sources, store);
-        while sources.len() > at_once {
-            let mut rest = std::mem::take(&mut sources).into_iter();
-            while rest.len() > 1 && sources.len() + rest.len() > at_once {
-                let excess = sources.len() + rest.len() - at_once;
-                let streams = self.open(rest.by_ref().take(at_once.min(excess + 1)), header)?;
-                sources.push(Source::Run(
-                    store.write(|emit| merge::merge(self.sorter, streams, usize::MAX, emit))?,
-                ));
+        &mut self,
+        sources: Vec<Source<'a>>,
+        last_pass: LastPass,
+    ) -> Result<Vec<Stream<'a>>, Failure> {
+        // All the sources, in order, are `merged` and then `waiting`.
+        let mut merged = Vec::new();
+        let mut waiting = VecDeque::from(sources);
+        // Set while the first of `waiting` could not be opened beside others. It then goes first in a group.
+        let mut was_cut_short = false;
+        loop {
+            let total = merged.len() + waiting.len();
+            let excess = total - self.fitting(merged.iter().chain(&waiting), last_pass.spare_descriptors);
+            let is_last = excess == 0 && !was_cut_short;
+            if is_last || (waiting.len() < 2 && !was_cut_short) {
+                waiting = merged.drain(..).chain(waiting).collect();
             }
-            sources.extend(rest);
+            let wanted = if is_last {
+                total
+            } else if was_cut_short {
+                self.fitting(waiting.iter(), 1)
+            } else {
+                self.fitting(waiting.iter(), 1).min(excess + 1)
+            };
+            if is_last && last_pass.must_verify {
+                verify(&waiting)?;
+            }
+            let streams = self.open(&mut waiting, wanted)?;
+            if is_last && streams.len() == total {
+                return Ok(streams);
+            }
+            was_cut_short = streams.len() < wanted;
+            let (run, unfinished) = self.merge_into_run(streams)?;
+            merged.push(Source::Run(run));
+            for stream in unfinished.into_iter().rev() {
+                waiting.push_front(Source::Open(Box::new(stream)));
+            }
         }
-        self.open(sources.into_iter(), header)
     }
 
-    fn most_at_once(&self, sources: &[Source<'_>], store: &Store<'_>) -> usize {
-        let by_memory =
-            ((self.budget + ALLOWANCE) / (self.longest_line + 2 * READ_SIZE)).saturating_sub(DRAFTS);
-        let wanted = self.batch_size.unwrap_or(MOST_AT_ONCE).min(MOST_AT_ONCE).min(by_memory);
-        // A descriptor is left for the temporary file, and some for the output's pipes.
-        let free = || fd::free_descriptors(2 * MOST_AT_ONCE);
-        let by_descriptors = match (store.compressor, sources.first()) {
-            (Some(_), _) => (free().saturating_sub(6) / 2).min(MOST_PACKED_AT_ONCE),
-            (None, Some(Source::File(_))) if sources.len() > 2 => free().saturating_sub(3),
-            _ => usize::MAX,
-        };
-        wanted.min(by_descriptors).max(2)
-    }
-
-    fn open<'a>(
-        &self,
-        sources: impl Iterator<Item = Source<'a>>,
-        header: &mut Header,
-    ) -> Result<Vec<Stream<'pool>>, Failure> {
-        let open = |source| match source {
-            Source::Run(run) => run.open().map(|(lines, name)| Stream::new(lines, name)),
-            Source::File(name) => {
-                let mut input = inputs::open(name, self.pool)?;
-                header.take(&mut input, name)?;
-                Ok(Stream::new(Box::new(Unbuffered(input)), quote::if_needed(name)))
+    /// Emits at most `most_lines` of the merged `streams`.
+    pub fn finish(
+        &mut self,
+        streams: Vec<Stream<'a>>,
+        most_lines: usize,
+        emit: &mut Emit<'_>,
+    ) -> Result<(), Failure> {
+        let mut merger = Merger::new(self.sorter, streams, most_lines);
+        while merger.run(self.buffer_limit(merger.streams.len()), emit)? == Outcome::OverLimit {
+            self.narrow();
+            if self.store.is_usable() {
+                let rest = merger.streams.drain(..).map(|stream| Source::Open(Box::new(stream))).collect();
+                merger.streams = self.reduce(rest, LastPass::default())?;
             }
+        }
+        Ok(())
+    }
+
+    fn buffer_limit(&self, streams: usize) -> usize {
+        if streams > NARROW_WIDTH { self.most_buffered } else { usize::MAX }
+    }
+
+    fn narrow(&mut self) {
+        self.width = self.width.min(NARROW_WIDTH);
+        self.most_buffered = usize::MAX;
+    }
+
+    /// How many of the first `sources` can be open at once, with `spare` descriptors left. Two always count.
+    fn fitting<'s>(&self, sources: impl Iterator<Item = &'s Source<'a>>, spare: usize) -> usize
+    where
+        'a: 's,
+    {
+        let sources: Vec<&Source<'a>> = sources.take(self.width).collect();
+        if sources.len() <= 2 {
+            return sources.len();
+        }
+        let starts_programs = sources.iter().any(|source| source.is_compressed());
+        let spare = spare + if starts_programs { DESCRIPTORS_TO_START_A_PROGRAM } else { 0 };
+        let free = fd::free_descriptors(sources.len() + spare).saturating_sub(spare);
+        let mut needed = 0;
+        let fits = |source: &&&Source<'a>| {
+            needed += usize::from(source.needs_a_descriptor());
+            needed <= free
         };
-        sources.map(open).collect()
+        sources.iter().take_while(fits).count().max(2)
+    }
+
+    /// Opens the first `wanted` sources, or fewer if processes are short. It always opens one.
+    fn open(
+        &mut self,
+        sources: &mut VecDeque<Source<'a>>,
+        wanted: usize,
+    ) -> Result<Vec<Stream<'a>>, Failure> {
+        let mut streams = Vec::new();
+        let mut patience = Patience::default();
+        while streams.len() < wanted
+            && let Some(source) = sources.pop_front()
+        {
+            match self.open_one(source, wanted) {
+                Ok(stream) => streams.push(stream),
+                Err(OpenError::Failed(failure)) => return Err(failure),
+                Err(OpenError::NoProcess(run, failure)) => {
+                    sources.push_front(Source::Run(run));
+                    // Our own children end only once they have been read. Without any, others' may end.
+                    if !streams.is_empty() {
+                        break;
+                    }
+                    if !patience.wait() {
+                        return Err(failure);
+                    }
+                }
+            }
+        }
+        Ok(streams)
+    }
+
+    fn open_one(&mut self, source: Source<'a>, width: usize) -> Result<Stream<'a>, OpenError<'a>> {
+        match source {
+            Source::Open(stream) => Ok(*stream),
+            Source::Run(run) => {
+                let name = run.name();
+                Ok(Stream::new(run.open(self.store.bytes_written)?, name, width))
+            }
+            Source::File(name) => {
+                let mut input = inputs::open(name, self.pool).map_err(OpenError::Failed)?;
+                self.header.take(&mut input, name).map_err(OpenError::Failed)?;
+                Ok(Stream::of_input(input, quote::if_needed(name), width))
+            }
+        }
+    }
+
+    /// Also returns what is left of `streams`, if their lines turned out too long to merge so many at once.
+    fn merge_into_run(
+        &mut self,
+        streams: Vec<Stream<'a>>,
+    ) -> Result<(SortedRun<'a>, Vec<Stream<'a>>), Failure> {
+        let count = streams.len();
+        let limit = self.buffer_limit(count);
+        let mut merger = Merger::new(self.sorter, streams, usize::MAX);
+        let produce = |emit: &mut Emit<'_>| merger.run(limit, emit).map(drop);
+        // A lone stream is one beside which no process could start. As a plain run, it needs none.
+        let run = if count == 1 { self.store.write_plain(produce)? } else { self.store.write(produce)? };
+        if !merger.streams.is_empty() {
+            self.narrow();
+        }
+        Ok((run, merger.streams))
     }
 }
 
-struct Unbuffered<'pool>(Input<'pool>);
-
-impl Read for Unbuffered<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read_to(buffer)
+fn verify(sources: &VecDeque<Source<'_>>) -> Result<(), Failure> {
+    for source in sources {
+        if let Source::Run(run) = source {
+            run.verify()?;
+        }
     }
+    Ok(())
 }

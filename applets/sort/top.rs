@@ -92,7 +92,7 @@ impl<'a> Leaders<'a> {
             Ok(())
         };
         // Only `keep` could fail.
-        let _ = self.batch.sort(usize::MAX, &mut keep);
+        let _ = self.batch.sort_all(&mut keep);
         (kept, count)
     }
 }

@@ -1,13 +1,11 @@
 //! A given number of parts of about one size: `-n N` and `-n l/N`.
 
-use std::io;
-use std::os::fd::AsFd;
-
+use pipebox::fs::spool::{Spool, SpoolError};
+use pipebox::fs::temporary;
 use pipebox::input::Input;
 use pipebox::io_error::IoError;
 use pipebox::output::{self, Output};
 use pipebox::sys::fd::Descriptor;
-use pipebox::sys::temporary;
 use pipebox::tuning;
 
 use super::options::{Options, Shares, Unit};
@@ -25,12 +23,27 @@ pub fn divide<'pool>(
     parts: &mut Parts<'_>,
     context: &mut Context<'pool>,
 ) -> Result<(), Failure> {
-    let size = measure(input, context).map_err(|error| match error {
+    let (size, spool) = measure(input, context).map_err(|error| match error {
         IoError::Read(error) => {
             fatal!(quote::if_needed(options.input), ": cannot determine file size: ", error)
         }
         write => write.into(),
     })?;
+    write_shares(input, size, shares, options, parts, context)?;
+    if let Some(spool) = spool {
+        temporary::check_length(&*input, spool.len).map_err(IoError::Read)?;
+    }
+    Ok(())
+}
+
+fn write_shares(
+    input: &mut Input<'_>,
+    size: u64,
+    shares: Shares,
+    options: &Options<'_>,
+    parts: &mut Parts<'_>,
+    context: &mut Context<'_>,
+) -> Result<(), Failure> {
     let start_of = |share: u64| share * (size / shares.count) + share.min(size % shares.count);
     let (out, delimiter) = (&mut context.out, (shares.unit == Unit::Lines).then_some(options.delimiter));
     let mut cursor = Cursor { input, position: 0, size, delimiter };
@@ -96,19 +109,20 @@ impl Cursor<'_, '_> {
 }
 
 /// How much input is left. To find out, a stream is stored, and `input` then reads the copy.
-fn measure<'pool>(input: &mut Input<'pool>, context: &mut Context<'pool>) -> Result<u64, IoError> {
+fn measure<'pool>(
+    input: &mut Input<'pool>,
+    context: &mut Context<'pool>,
+) -> Result<(u64, Option<Spool>), IoError> {
     if let Some(extent) = input.extent() {
-        return Ok(extent.end - extent.start);
+        return Ok((extent.end - extent.start, None));
     }
     if !input.fill_to(tuning::scaled(MOST_IN_MEMORY), &mut context.out)? {
-        return Ok(input.buffered().len() as u64);
+        return Ok((input.buffered().len() as u64, None));
     }
-    let copy = temporary::create_in(&temporary::default_folder()).map_err(IoError::Read)?;
-    let size = input.store_in(copy.as_fd(), &mut context.out)?.map_err(IoError::Read)?;
-    let reopen = || -> io::Result<_> {
-        let mut copy = Input::new(Descriptor::Opened(copy), context.pool)?;
-        copy.seek(0).map(|()| copy)
-    };
-    *input = reopen().map_err(IoError::Read)?;
-    Ok(size)
+    let (spool, copy) = Spool::store(input, &mut context.out).map_err(|error| match error {
+        SpoolError::Io(error) => error,
+        SpoolError::Create(_, error) | SpoolError::Write(_, error) => IoError::Read(error),
+    })?;
+    *input = Input::new(Descriptor::Opened(copy), context.pool).map_err(IoError::Read)?;
+    Ok((spool.len, Some(spool)))
 }

@@ -1,13 +1,14 @@
 //! An input that can be read in any order: a file as it is, and a stream once it has been stored.
 
-use std::io;
 use std::ops::Range;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 
 use pipebox::buffer::Buffer;
+use pipebox::fs::spool::{Spool, SpoolError};
+use pipebox::fs::temporary;
 use pipebox::input::Input;
 use pipebox::io_error::IoError;
-use pipebox::sys::{fd, temporary};
+use pipebox::sys::fd;
 use pipebox::tuning;
 
 use crate::common::cli::{Context, Failure, quote};
@@ -23,7 +24,7 @@ pub struct Source<'input> {
 enum Store<'input> {
     Memory(&'input [u8]),
     File(BorrowedFd<'input>),
-    Temporary(OwnedFd),
+    Spool { file: OwnedFd, spool: Spool },
 }
 
 impl<'input> Source<'input> {
@@ -45,26 +46,23 @@ impl<'input> Source<'input> {
     }
 
     fn spill(input: &mut Input<'_>, context: &mut Context<'_>) -> Result<Option<Self>, Failure> {
-        let mut folder = temporary::default_folder();
-        let created = temporary::create_in(&folder).or_else(|error| {
-            let file = temporary::create_in(temporary::USUAL_FOLDER).map_err(|_| error)?;
-            folder = temporary::USUAL_FOLDER.into();
-            Ok(file)
-        });
-        let report = |context: &mut Context<'_>, verb: &str, error: io::Error| {
-            let folder = quote::always(&folder);
-            context
-                .error(&message!("failed to ", verb, " temporary file in ", folder, ": ", error))
-                .map(|()| None)
+        let (verb, directory, error) = match Spool::store(input, &mut context.out) {
+            Ok((spool, file)) => {
+                return Ok(Some(Self { len: spool.len, store: Store::Spool { file, spool } }));
+            }
+            Err(SpoolError::Io(error)) => return Err(error.into()),
+            Err(SpoolError::Create(directory, error)) => ("create", directory, error),
+            Err(SpoolError::Write(directory, error)) => ("write", directory, error),
         };
-        let file = match created {
-            Ok(file) => file,
-            Err(error) => return report(context, "create", error),
-        };
-        match input.store_in(file.as_fd(), &mut context.out)? {
-            Ok(len) => Ok(Some(Self { store: Store::Temporary(file), len })),
-            Err(error) => report(context, "write", error),
-        }
+        context.error(&message!(
+            "failed to ",
+            verb,
+            " temporary file in ",
+            quote::always(&directory),
+            ": ",
+            error
+        ))?;
+        Ok(None)
     }
 
     /// The bytes in `range`, or as many as a file that has shrunk still has.
@@ -73,10 +71,15 @@ impl<'input> Source<'input> {
         let file = match &self.store {
             Store::Memory(bytes) => return Ok(&bytes[range.start as usize..][..len]),
             Store::File(file) => *file,
-            Store::Temporary(file) => file.as_fd(),
+            Store::Spool { file, .. } => file.as_fd(),
         };
         let bytes = &mut room.spare(len)[..len];
         let count = fd::read_at(file, bytes, range.start).map_err(IoError::Read)?;
+        if let Store::Spool { spool, .. } = &self.store
+            && count < len
+        {
+            return Err(IoError::Read(temporary::length_mismatch(spool.len, range.start + count as u64)));
+        }
         Ok(&bytes[..count])
     }
 }

@@ -43,5 +43,5 @@ mod sensor;
 
 pub use actuator::{Mode, Unused};
 pub use interface::{Error, Interface};
-pub use mcp3208::Mcp3208;
+pub use mcp3208::{CheckedMcp3208, Mcp3208, Mcp3208Error};
 pub use sensor::{Reading, Sensor};

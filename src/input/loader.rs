@@ -112,8 +112,10 @@ impl<'file> Loader<'file> {
     /// Like [`with_range`](Self::with_range), but lends the file's own pages.
     ///
     /// A mapped file can shrink under its reader, which would die of SIGBUS. So the first call installs a
-    /// handler, which shows zeros in place of the lost pages and passes on signals that are not its own. If
-    /// the program later installs another, this returns `None`.
+    /// handler, which shows zeros in place of the lost pages and passes on signals that are not its own. Each
+    /// call checks that first: it returns `None`, and does not run `work`, if the program has installed another
+    /// handler or the calling thread blocks SIGBUS. Neither may change while `work` runs, and a thread to which
+    /// `work` passes the bytes must not block SIGBUS.
     ///
     /// ```
     /// # use std::io::Write;
@@ -154,6 +156,9 @@ impl<'file> Loader<'file> {
         if len == 0 {
             return Some(work(&[]));
         }
+        if !bus_guard::is_armed() {
+            return None;
+        }
         let window = self.window_on(&range)?;
         let start = (range.start - window.range.start) as usize;
         let result = work(&window.mapping[start..][..len]);
@@ -178,9 +183,6 @@ impl<'file> Loader<'file> {
     }
 
     fn map(&self, wanted: &Range<u64>) -> Option<Window> {
-        if bus_guard::is_blocked() {
-            return None;
-        }
         let start = wanted.start - wanted.start % LARGEST_PAGE;
         let range = start..wanted.end.next_multiple_of(tuning::scaled(WINDOW) as u64).min(self.size());
         let len = usize::try_from(range.end - start).ok()?;

@@ -95,6 +95,12 @@ impl<'pool, R: Read> Reader<'pool, R> {
         &self.buffer[self.start - len..self.start]
     }
 
+    /// The memory that the buffer takes.
+    #[doc(hidden)]
+    pub fn capacity(&self) -> usize {
+        self.buffer.capacity()
+    }
+
     /// The bytes that have been read and not yet consumed.
     #[inline]
     pub(super) fn buffered(&self) -> &[u8] {

@@ -134,23 +134,6 @@ impl<'pool> Input<'pool> {
         Ok(true)
     }
 
-    /// Writes all that is left to `file`, and returns how much that was. The inner error is that of `file`.
-    pub fn store_in(
-        &mut self,
-        file: BorrowedFd<'_>,
-        out: &mut Output<'_>,
-    ) -> Result<io::Result<u64>, IoError> {
-        let mut stored = 0;
-        while let len @ 1.. = self.fill(out)?.len() {
-            if let Err(error) = fd::write_all(file, self.buffered()) {
-                return Ok(Err(error));
-            }
-            self.consume(len);
-            stored += len as u64;
-        }
-        Ok(Ok(stored))
-    }
-
     /// The next record, with its delimiter if it has one. This cannot flush an output before it waits.
     pub fn next_record(&mut self, delimiter: u8) -> io::Result<Option<&[u8]>> {
         Ok(self.reader.next_line(delimiter)?.map(AsRef::as_ref))

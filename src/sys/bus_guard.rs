@@ -48,16 +48,11 @@ impl Slot {
 pub struct BusGuard(&'static Slot);
 
 impl BusGuard {
-    /// `None` if the mapping cannot be protected, and so must not be touched.
+    /// `None` if too many mappings are watched already. A thread must ask [`is_armed`] before it touches one.
     ///
     /// # Safety
     /// `mapping` is a whole read-only mapping that starts on a page and outlives the guard.
     pub unsafe fn watch(mapping: &[u8]) -> Option<Self> {
-        static FIRST_USE: Once = Once::new();
-        FIRST_USE.call_once(take_over);
-        retake_if_reset();
-        // A later handler may pass signals on to ours, so ours cannot pass them on to it.
-        (current_action().sa_sigaction == own_handler()).then_some(())?;
         let slot = SLOTS.iter().find(|slot| !slot.claimed.swap(true, SeqCst))?;
         slot.tripped.store(false, SeqCst);
         slot.start.store(mapping.as_ptr().expose_provenance(), SeqCst);
@@ -77,8 +72,21 @@ impl Drop for BusGuard {
     }
 }
 
+/// Installs the handler if need be, and says whether a SIGBUS on this thread would now reach it.
+///
+/// The program may change the handler or a thread's mask at any time, so this is asked before each use.
+pub fn is_armed() -> bool {
+    static FIRST_USE: Once = Once::new();
+    if is_blocked() {
+        return false;
+    }
+    FIRST_USE.call_once(take_over);
+    // A later handler may pass signals on to ours, so ours cannot pass them on to it.
+    retake_if_reset() == own_handler()
+}
+
 /// Whether this thread blocks SIGBUS. The kernel then kills the process whatever the handler.
-pub fn is_blocked() -> bool {
+fn is_blocked() -> bool {
     // SAFETY: a zeroed set is valid, and a null new set only reads the mask.
     unsafe {
         let mut blocked: libc::sigset_t = mem::zeroed();
@@ -117,9 +125,14 @@ fn take_over() {
 }
 
 /// A handler that is done with the signal, as Rust's own is after one, resets it and so removes ours too.
-fn retake_if_reset() {
-    if matches!(current_action().sa_sigaction, libc::SIG_DFL | libc::SIG_IGN) {
-        take_over();
+/// Returns the handler that is installed afterwards.
+fn retake_if_reset() -> usize {
+    match current_action().sa_sigaction {
+        libc::SIG_DFL | libc::SIG_IGN => {
+            take_over();
+            own_handler()
+        }
+        handler => handler,
     }
 }
 

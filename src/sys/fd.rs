@@ -1,7 +1,9 @@
 //! Reads, writes, opens and closes that see a descriptor through interruptions and non-blocking mode.
 
+use std::fs::File;
 use std::io;
-use std::os::fd::{AsFd, AsRawFd, BorrowedFd, IntoRawFd, OwnedFd, RawFd};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, IntoRawFd, OwnedFd, RawFd};
+use std::sync::LazyLock;
 use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
@@ -104,9 +106,14 @@ pub(crate) fn persist_in_writing(
     }
 }
 
+/// Writes some of `bytes`, which are not empty, and returns how many.
+pub fn write(fd: BorrowedFd<'_>, bytes: &[u8]) -> io::Result<usize> {
+    persist_in_writing(fd, || rustix::io::write(fd, bytes))
+}
+
 pub fn write_all(fd: BorrowedFd<'_>, mut bytes: &[u8]) -> io::Result<()> {
     while !bytes.is_empty() {
-        bytes = &bytes[persist_in_writing(fd, || rustix::io::write(fd, bytes))?..];
+        bytes = &bytes[write(fd, bytes)?..];
     }
     Ok(())
 }
@@ -120,6 +127,18 @@ pub fn open(path: &[u8], flags: OFlags) -> io::Result<OwnedFd> {
 /// Moves `fd` above 2, so that it never stands in for a standard descriptor that the parent closed.
 pub fn off_standard(fd: OwnedFd) -> io::Result<OwnedFd> {
     if fd.as_raw_fd() > 2 { Ok(fd) } else { Ok(rustix::io::fcntl_dupfd_cloexec(&fd, 3)?) }
+}
+
+/// Makes `file` the standard output, and frees its own descriptor.
+pub fn replace_stdout(file: OwnedFd) -> io::Result<()> {
+    Ok(retry_on_intr(|| rustix::stdio::dup2_stdout(&file))?)
+}
+
+/// Standard output, for the calls that only a `File` has.
+pub fn stdout_as_file() -> &'static File {
+    // SAFETY: a static is never dropped, so this never closes the descriptor.
+    static STDOUT: LazyLock<File> = LazyLock::new(|| unsafe { File::from_raw_fd(1) });
+    &STDOUT
 }
 
 /// How many more descriptors can be opened, up to `most`. Any number below the limit may have been inherited,

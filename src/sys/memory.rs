@@ -37,14 +37,14 @@ impl Pages {
     /// Asks for pages of 2 MiB if there are enough to fill. Faults and misses of small ones would be most of
     /// the time that a large array takes. A refusal only costs speed.
     pub fn prefer_huge(&self) {
-        if self.len >= WORTH_HUGE_PAGES {
+        if wants_huge_pages(self.len, rustix::param::page_size) {
             // SAFETY: this advice changes no byte.
             let _ = unsafe { mm::madvise(self.start, self.len, Advice::LinuxHugepage) };
         }
     }
 
     /// Takes all the page faults now.
-    fn populate(&mut self) {
+    pub fn populate(&mut self) {
         // SAFETY: this advice changes no byte.
         if unsafe { mm::madvise(self.start, self.len, Advice::LinuxPopulateWrite) }.is_err() {
             touch(self);
@@ -69,6 +69,13 @@ impl Drop for Pages {
 
 const HUGE_PAGE: usize = 2 << 20;
 const WORTH_HUGE_PAGES: usize = 2 * HUGE_PAGE;
+
+/// Whether a mapping of `len` bytes should ask for huge pages.
+///
+/// They are 2 MiB only where base pages are 4 KiB. With 64 KiB pages, one touch would cost 512 MiB.
+fn wants_huge_pages(len: usize, page_size: impl FnOnce() -> usize) -> bool {
+    len >= WORTH_HUGE_PAGES && page_size() == 4 << 10
+}
 
 /// The kernel aligns a mapping for huge pages only if its length is a multiple of theirs.
 fn whole_pages(len: usize) -> io::Result<usize> {
@@ -227,4 +234,11 @@ unsafe impl GlobalAlloc for ExitWhenExhausted {
         // SAFETY: as in `alloc`.
         unsafe { System.dealloc(memory, layout) }
     }
+}
+
+#[test]
+fn huge_pages_are_wanted_only_where_they_are_two_mebibytes() {
+    let wanted = [4 << 10, 16 << 10, 64 << 10].map(|page_size| wants_huge_pages(1 << 30, || page_size));
+    assert_eq!(wanted, [true, false, false]);
+    assert!(!wants_huge_pages(3 << 20, || 4 << 10));
 }

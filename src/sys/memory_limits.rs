@@ -2,8 +2,11 @@
 
 use std::fs;
 use std::path::Path;
+use std::sync::LazyLock;
 
 use rustix::process::{Resource, getrlimit};
+
+use super::cgroup::{Group, figure};
 
 /// All that the machine has, in bytes.
 pub fn physical() -> u64 {
@@ -12,49 +15,28 @@ pub fn physical() -> u64 {
     u64::try_from(pages).unwrap_or(0).saturating_mul(rustix::param::page_size() as u64)
 }
 
-/// What can be had without swapping, and within the limits of the process's control groups and `ulimit -m`.
+/// How many more bytes can be had now, without swapping and within the limits of the process's control groups.
 pub fn available() -> u64 {
-    let free =
-        figure(Path::new("/proc/meminfo"), "MemAvailable:").map_or_else(|| physical() / 2, |kib| kib << 10);
-    let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-    let rooms = groups.lines().filter_map(room_in_group);
-    rooms.chain(getrlimit(Resource::Rss).current).fold(free, u64::min)
+    static GROUPS: LazyLock<Vec<Group>> = LazyLock::new(|| Group::all_under(Path::new("/")));
+    let free = kibibytes_in("/proc/meminfo", "MemAvailable:").unwrap_or_else(|| physical() / 2);
+    GROUPS.iter().filter_map(Group::headroom).fold(free, u64::min)
 }
 
-/// The least room in the group that a line of `/proc/self/cgroup` names, and in those above it.
-fn room_in_group(line: &str) -> Option<u64> {
-    let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
-    let (root, limits, in_use): (_, &[&str], _) = match controllers {
-        "" => ("/sys/fs/cgroup", &["memory.max", "memory.high"], "anon "),
-        _ if controllers.split(',').any(|name| name == "memory") => {
-            ("/sys/fs/cgroup/memory", &["memory.limit_in_bytes"], "total_rss ")
-        }
-        _ => return None,
-    };
-    let room = |group: &Path| {
-        let folder = Path::new(root).join(group.strip_prefix("/").ok()?);
-        let limit = limits.iter().filter_map(|name| figure(&folder.join(name), "")).min()?;
-        // The page cache counts against the limit too, but gives way.
-        Some(limit.saturating_sub(figure(&folder.join("memory.stat"), in_use).unwrap_or(0)))
-    };
-    Path::new(group).ancestors().filter_map(room).min()
+/// What `ulimit -m` asks for, if it is set. The kernel does not enforce it.
+pub fn resident_limit() -> Option<u64> {
+    getrlimit(Resource::Rss).current
 }
 
 /// What `ulimit -v` and `ulimit -d` still allow, if they are set.
 pub fn address_space_left() -> Option<u64> {
-    let left = |(resource, label)| {
+    let left = |(resource, label): (Resource, &str)| {
         let limit = getrlimit(resource).current?;
-        Some(
-            figure(Path::new("/proc/self/status"), label)
-                .map_or(limit / 2, |kib| limit.saturating_sub(kib << 10)),
-        )
+        Some(kibibytes_in("/proc/self/status", label).map_or(limit / 2, |used| limit.saturating_sub(used)))
     };
     [(Resource::As, "VmSize:"), (Resource::Data, "VmData:")].into_iter().filter_map(left).min()
 }
 
-/// The number after `label` at the start of a line.
-fn figure(file: &Path, label: &str) -> Option<u64> {
-    let text = fs::read(file).ok()?;
-    let line = text.split(|&byte| byte == b'\n').find_map(|line| line.strip_prefix(label.as_bytes()))?;
-    str::from_utf8(line).ok()?.split_whitespace().next()?.parse().ok()
+/// The figure after `label` in `file`, which gives it in KiB, as bytes.
+fn kibibytes_in(file: &str, label: &str) -> Option<u64> {
+    Some(figure(&fs::read(file).ok()?, label)? << 10)
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod bus_guard;
 pub mod byte_class;
+mod cgroup;
 pub mod collate;
 pub mod fd;
 pub mod float;
@@ -17,4 +18,4 @@ pub mod permissions;
 pub mod pipe_width;
 pub mod process;
 pub mod regex;
-pub mod temporary;
+pub mod termination;

@@ -85,8 +85,9 @@ pub fn posixly_correct() -> bool {
     env("POSIXLY_CORRECT").is_some()
 }
 
-/// Ends the process at once. Nothing is flushed: C's streams are never used.
+/// Removes the temporary files and ends the process. Nothing is flushed: C's streams are never used.
 pub fn exit(status: u8) -> ! {
+    super::termination::before_exit();
     // SAFETY: `_exit` has no preconditions.
     unsafe { libc::_exit(status.into()) }
 }
@@ -104,7 +105,7 @@ pub fn raise_broken_pipe() {
 
 /// Runs `work` with a write to a pipe without a reader giving an error, and no signal.
 pub fn ignoring_broken_pipes<T>(work: impl FnOnce() -> T) -> T {
-    // SAFETY: neither disposition is a handler: a new program has none, and this one sets none.
+    // SAFETY: the disposition that is put back is the default, "ignore", or a handler that takes just the signal.
     let before = unsafe { libc::signal(libc::SIGPIPE, libc::SIG_IGN) };
     let result = work();
     // SAFETY: as above.

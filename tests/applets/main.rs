@@ -14,6 +14,7 @@ mod paste;
 mod recorded;
 mod seq;
 mod sort;
+mod sort_resources;
 mod sorted;
 mod split;
 mod suite;

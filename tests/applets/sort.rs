@@ -83,7 +83,7 @@ fn temporary_files_are_private_and_have_no_names() {
     let script = "mkdir t; mkfifo p; sort -S0 -T t p & exec 3>p; seq 200000 >&3
         stat -L -c %a $(find /proc/$!/fd -lname \"$PWD/t/*\") | uniq; kill -9 $!; ls -A t";
     run_script(script).success().stdout("600\n");
-    run_script("mkdir t; trap '' XFSZ; ulimit -f 1; seq 200000 2>&- | sort -S0 -T t")
+    run_script("mkdir t; trap '' XFSZ; ulimit -f 0; seq 200000 2>&- | sort -S0 -T t")
         .code(2)
         .stderr("sort: write failed: temporary file in 't': File too large\n");
 }

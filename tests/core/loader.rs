@@ -90,3 +90,31 @@ fn the_guard_outlasts_a_foreign_signal() {
         assert_eq!(resize_while_mapped(0, false, || ()), (true, Some(true)));
     });
 }
+
+#[test]
+fn a_window_is_not_lent_again_once_the_guard_is_gone() {
+    crate::common::in_each_locale(&["C"], || {
+        let (file, _) = large_file();
+        let mut loader = Loader::new(&file).unwrap().unwrap();
+        // SAFETY: nothing writes to the file.
+        let mut lend = || unsafe { loader.with_mapped_range(0..9, <[u8]>::len) };
+        assert_eq!(lend(), Some(9));
+
+        let with_the_signal_blocked = || {
+            // SAFETY: a zeroed set is valid, and only this thread's mask changes.
+            unsafe {
+                let mut blocked: libc::sigset_t = std::mem::zeroed();
+                libc::sigaddset(&mut blocked, libc::SIGBUS);
+                libc::pthread_sigmask(libc::SIG_BLOCK, &blocked, std::ptr::null_mut());
+            }
+            lend()
+        };
+        assert_eq!(std::thread::scope(|scope| scope.spawn(with_the_signal_blocked).join().unwrap()), None);
+        assert_eq!(lend(), Some(9));
+
+        extern "C" fn other_handler(_: libc::c_int) {}
+        // SAFETY: the handler does nothing.
+        unsafe { libc::signal(libc::SIGBUS, other_handler as *const () as usize) };
+        assert_eq!(lend(), None);
+    });
+}

@@ -63,8 +63,8 @@ fn split_reports_a_part_that_it_cannot_write() {
             ),
         ]);
     }
-    let message = "split: -: cannot determine file size: No such file or directory\n";
-    expect(&[("cat input 2>&- | TMPDIR=missing split -n2", 1, message)]);
+    let message = "split: -: cannot determine file size: File too large\n";
+    expect(&[("cat input 2>&- | (trap '' XFSZ; ulimit -f 100; split -n2)", 1, message)]);
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::io::ErrorKind;
 use std::rc::Rc;
 
 use embedded_hal_mock::eh1::{MockError, digital, pwm, spi};
-use pipebox::hal::{Error, Interface, Mcp3208, Mode, Reading, Sensor, Unused};
+use pipebox::hal::{Error, Interface, Mcp3208, Mcp3208Error, Mode, Reading, Sensor, Unused};
 use pipebox::pool::StaticArena;
 
 /// Gives these readings, and fails at any that is out of range.
@@ -130,6 +130,24 @@ fn the_mcp3208_is_asked_for_its_input_and_the_floating_bits_are_ignored() {
         ]);
         assert!(Mcp3208::new(&mut spi, input + 8).is_none());
         assert_eq!(Mcp3208::new(&mut spi, input).unwrap().read(), Ok(reading(value)));
+        spi.done();
+    }
+}
+
+#[test]
+fn a_checked_mcp3208_needs_a_low_null_bit_and_ignores_the_bits_before_it() {
+    for (answer, expected) in [
+        ([0xff, 0xef, 0xff], Ok(reading(4095))),
+        ([0x00, 0x01, 0x23], Ok(reading(0x123))),
+        ([0xff, 0xff, 0xff], Err(Mcp3208Error::NoAnswer)),
+        ([0x00, 0x10, 0x00], Err(Mcp3208Error::NoAnswer)),
+    ] {
+        let mut spi = spi::Mock::new(&[
+            spi::Transaction::transaction_start(),
+            spi::Transaction::transfer_in_place(vec![6, 0, 0], answer.to_vec()),
+            spi::Transaction::transaction_end(),
+        ]);
+        assert_eq!(Mcp3208::new(&mut spi, 0).unwrap().checked().read(), expected);
         spi.done();
     }
 }

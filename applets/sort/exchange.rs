@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io;
 use std::os::unix::fs::FileExt;
 
-use pipebox::sys::temporary;
+use pipebox::sys::termination::Deferral;
 use pipebox::tuning;
 
 const PIECE: usize = 256 << 10;
@@ -20,14 +20,13 @@ pub enum Unreplaced {
 pub fn replace_content(target: &File, staged: &File) -> Result<(), Unreplaced> {
     let len_of = |file: &File| file.metadata().map(|status| status.len()).map_err(Unreplaced::Restored);
     let (old_len, new_len) = (len_of(target)?, len_of(staged)?);
-    temporary::without_signals(|| {
-        let mut saved = 0;
-        swap(target, staged, old_len, new_len, &mut saved).map_err(|error| {
-            match copy(staged, target, saved).and_then(|()| target.set_len(old_len)) {
-                Ok(()) => Unreplaced::Restored(error),
-                Err(_) => Unreplaced::Damaged(error),
-            }
-        })
+    let _signals = Deferral::begin();
+    let mut saved = 0;
+    swap(target, staged, old_len, new_len, &mut saved).map_err(|error| {
+        match copy(staged, target, saved).and_then(|()| target.set_len(old_len)) {
+            Ok(()) => Unreplaced::Restored(error),
+            Err(_) => Unreplaced::Damaged(error),
+        }
     })
 }
 
@@ -44,7 +43,9 @@ fn swap(target: &File, staged: &File, old_len: u64, new_len: u64, saved: &mut u6
         target.write_all_at(&new[..len as usize], offset)?;
     }
     // NFS and quotas report a failed write only when a descriptor is closed.
-    pipebox::sys::fd::close(target.try_clone()?.into())?;
+    if let Ok(copy) = target.try_clone() {
+        pipebox::sys::fd::close(copy.into())?;
+    }
     target.set_len(new_len)
 }
 

@@ -1,0 +1,212 @@
+//! `-o` on one of the inputs, which keeps its old content until the result is whole, where there is space.
+//!
+//! The result is staged in a temporary file, and the contents are then exchanged. Where no second copy can be
+//! had, the file is overwritten as GNU sort does it, unless the result is known not to fit.
+
+use std::fs::File;
+use std::io;
+use std::os::fd::AsFd;
+use std::os::unix::fs::{FileExt, MetadataExt};
+
+use pipebox::fs::space;
+use pipebox::fs::temporary::{self, TempFile};
+use pipebox::sys::fd;
+use pipebox::sys::termination::Deferral;
+use pipebox::tuning;
+use rustix::fs::{self, OFlags};
+use rustix::io::Errno;
+
+use super::exchange::{self, Unreplaced};
+use super::inputs::failure;
+use super::runs::write_failure;
+use crate::common::cli::{Failure, quote};
+
+const COPY_SIZE: usize = 256 << 10;
+
+/// What is known of the result's size before it is written.
+#[derive(Clone, Copy)]
+pub struct SizeEstimate {
+    /// The result has at least this many bytes. `-u` may leave almost none.
+    pub least: u64,
+    /// The bytes of the input, as far as they are known.
+    pub likely: u64,
+    /// The space on the target's disk that runs may give back while the result is written.
+    pub in_runs: u64,
+}
+
+impl SizeEstimate {
+    /// The size of a result that is in memory.
+    pub fn exactly(len: u64) -> Self {
+        Self { least: len, likely: len, in_runs: 0 }
+    }
+}
+
+/// The writer of the result.
+pub struct InPlace<'a> {
+    name: &'a [u8],
+    target: &'a File,
+    size: SizeEstimate,
+    /// The bytes of the result in the stage, or else in the target.
+    written: u64,
+    has_lost_content: bool,
+    way: Way<'a>,
+}
+
+enum Way<'a> {
+    Staging(Stage<'a>),
+    /// The old content is being lost, so signals wait until the new one is whole.
+    Overwriting {
+        _signals: Deferral,
+    },
+}
+
+/// The temporary file that holds the result so far.
+struct Stage<'a> {
+    file: File,
+    _temporary: TempFile,
+    directory: &'a [u8],
+}
+
+impl<'a> Stage<'a> {
+    /// An empty file in the first of `directories` that allows one and has `size` bytes free.
+    fn create(directories: &'a [Vec<u8>], size: u64) -> Option<Self> {
+        let mut created = directories.iter().filter_map(|directory| {
+            let (temporary, file) = TempFile::create_in(directory).ok()?;
+            Some(Self { file: file.into(), _temporary: temporary, directory })
+        });
+        created.find(|stage| space::available_beside(&stage.file) >= size)
+    }
+}
+
+impl<'a> InPlace<'a> {
+    /// Stages the result in one of `directories`, if it can. No input may be read from `target` any more.
+    pub fn begin(
+        name: &'a [u8],
+        target: &'a File,
+        directories: &'a [Vec<u8>],
+        size: SizeEstimate,
+    ) -> Result<Self, Failure> {
+        // The exchange reads the old content.
+        let is_readable = fs::fcntl_getfl(target).is_ok_and(|flags| flags.contains(OFlags::RDWR));
+        let stage = if is_readable { Stage::create(directories, size.likely) } else { None };
+        let way = match stage {
+            Some(stage) => Way::Staging(stage),
+            None => {
+                check_fit(target, size.least, size.in_runs)
+                    .map_err(|error| failure("write failed", name, error))?;
+                Way::Overwriting { _signals: Deferral::begin() }
+            }
+        };
+        Ok(Self { name, target, size, written: 0, has_lost_content: false, way })
+    }
+
+    pub fn write(&mut self, lines: &[u8]) -> Result<(), Failure> {
+        if let Way::Staging(stage) = &self.way {
+            match fd::write_all(stage.file.as_fd(), lines) {
+                Ok(()) => {
+                    self.written += lines.len() as u64;
+                    return Ok(());
+                }
+                Err(error) if space::is_exhaustion(&error) => self.give_up_staging(lines.len() as u64)?,
+                Err(error) => return Err(write_failure(stage.directory, error)),
+            }
+        }
+        self.overwrite(lines)
+    }
+
+    pub fn finish(mut self) -> Result<(), Failure> {
+        if let Way::Staging(stage) = &self.way {
+            temporary::check_length(&stage.file, self.written)
+                .map_err(|error| write_failure(stage.directory, error))?;
+            if check_fit(self.target, self.written, 0).is_ok() {
+                return exchange::replace_content(self.target, &stage.file).map_err(|it| self.failure(it));
+            }
+            self.give_up_staging(0)?;
+        }
+        self.target.set_len(self.written).map_err(|error| self.overwrite_failure(error))
+    }
+
+    /// Moves what has been staged to the target, and frees its space. At least `more` bytes are yet to come.
+    fn give_up_staging(&mut self, more: u64) -> Result<(), Failure> {
+        let overwriting = Way::Overwriting { _signals: Deferral::begin() };
+        let Way::Staging(stage) = std::mem::replace(&mut self.way, overwriting) else { return Ok(()) };
+        let staged = std::mem::take(&mut self.written);
+        let device = |file: &File| file.metadata().map(|status| status.dev()).ok();
+        let freed = if device(&stage.file) == device(self.target) { staged + more } else { 0 };
+        check_fit(self.target, self.size.least.max(staged + more), self.size.in_runs + freed)
+            .map_err(|error| self.failure(Unreplaced::Restored(error)))?;
+        // A part of the write that failed may have got through.
+        let _ = stage.file.set_len(staged);
+        let mut buffer = vec![0; tuning::scaled(COPY_SIZE)];
+        while self.written < staged {
+            let len = (staged - self.written).min(buffer.len() as u64);
+            let bytes = &mut buffer[..len as usize];
+            stage.file.read_exact_at(bytes, self.written).map_err(|error| self.overwrite_failure(error))?;
+            space::punch_hole(&stage.file, self.written..self.written + len);
+            self.overwrite(bytes)?;
+        }
+        Ok(())
+    }
+
+    /// Writes over the old content, which on most file systems takes no new space.
+    fn overwrite(&mut self, mut lines: &[u8]) -> Result<(), Failure> {
+        let mut has_truncated = false;
+        while !lines.is_empty() {
+            match fd::write(self.target.as_fd(), lines) {
+                Ok(count) => {
+                    self.written += count as u64;
+                    self.has_lost_content = true;
+                    lines = &lines[count..];
+                }
+                // A copy-on-write file system needs the space of the old content first.
+                Err(error) if space::is_exhaustion(&error) && !has_truncated && self.may_truncate() => {
+                    self.target.set_len(self.written).map_err(|error| self.overwrite_failure(error))?;
+                    self.has_lost_content = true;
+                    has_truncated = true;
+                }
+                Err(error) => return Err(self.overwrite_failure(error)),
+            }
+        }
+        Ok(())
+    }
+
+    /// Old content that is still whole is given up only if the disk really lacks the space.
+    fn may_truncate(&self) -> bool {
+        self.has_lost_content || space::available_beside(self.target) < self.size.likely
+    }
+
+    fn overwrite_failure(&self, error: io::Error) -> Failure {
+        self.failure(if self.has_lost_content {
+            Unreplaced::Damaged(error)
+        } else {
+            Unreplaced::Restored(error)
+        })
+    }
+
+    fn failure(&self, unreplaced: Unreplaced) -> Failure {
+        match unreplaced {
+            Unreplaced::Restored(error) => failure("write failed", self.name, error),
+            Unreplaced::Damaged(error) => {
+                fatal!(
+                    "write failed: ",
+                    quote::if_needed(self.name),
+                    ": ",
+                    error,
+                    "; it could not be restored"
+                )
+            }
+        }
+    }
+}
+
+/// Fails if `target` cannot come to hold `len` bytes, even once `freed` bytes of its disk have been given back.
+pub fn check_fit(target: &File, len: u64, freed: u64) -> io::Result<()> {
+    if len > space::file_size_limit() {
+        return Err(Errno::FBIG.into());
+    }
+    let growth = len.saturating_sub(target.metadata()?.len());
+    if growth > space::available_beside(target).saturating_add(freed) {
+        return Err(Errno::NOSPC.into());
+    }
+    Ok(())
+}
