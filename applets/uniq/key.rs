@@ -61,10 +61,10 @@ impl Key {
         let after_fields = Blanks::ASCII.end_of_fields(simd, bytes, len, self.span.skip_fields);
         let start = after_fields.saturating_add(self.span.skip_chars).min(len);
         let end = start.saturating_add(self.span.most_chars).min(len);
+        // A key that takes the rest of the line in bytes takes it in characters too.
+        let counted = if end < len { end } else { start };
         match self.locale {
-            Some(locale) if !is_ascii(simd, bytes, len.min(start + usize::from(end < len))) => {
-                self.locate_by_locale(locale, &bytes[..len])
-            }
+            Some(locale) if !is_ascii(simd, bytes, counted) => self.locate_by_locale(locale, &bytes[..len]),
             _ => start..end,
         }
     }
@@ -131,9 +131,10 @@ impl Key {
             start = skip(skip(start, usize::MAX, |is_blank| is_blank), usize::MAX, |is_blank| !is_blank);
         }
         start = skip(start, self.span.skip_chars, |_| true);
-        // The reference takes every character that it compares to be as long as the first.
-        let first_len = skip(start, 1, |_| true) - start;
-        start..line.len().min(start.saturating_add(self.span.most_chars.saturating_mul(first_len)))
+        if self.span.most_chars >= line.len() - start {
+            return start..line.len();
+        }
+        start..skip(start, self.span.most_chars, |_| true)
     }
 }
 
