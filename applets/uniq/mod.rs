@@ -3,6 +3,7 @@
 //! Beyond the reference: `--unsorted` and `--top`, and an OUTPUT that is the input is refused.
 
 mod adjacent;
+mod backup;
 mod drafter;
 mod key;
 mod merge;
@@ -32,20 +33,33 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
     };
     operands::for_each(&[options.input], context, wording, |input, _, context| {
         if options.output != b"-" {
-            context.out = Output::new(create(options.output, input)?, context.pool);
+            context.out = Output::new(create(&options, input, context)?, context.pool);
         }
         Ok(filter(&options, input, context)?)
     })
 }
 
-/// Empties the file only once it is known not to be the input.
-fn create(name: &[u8], input: &Input<'_>) -> Result<Descriptor, Failure> {
+/// Opens OUTPUT. It is emptied only once it is known not to be the input, and has any backup that is due.
+fn create(
+    options: &Options<'_>,
+    input: &Input<'_>,
+    context: &mut Context<'_>,
+) -> Result<Descriptor, Failure> {
+    let name = options.output;
     let failure = |error: std::io::Error| fatal!(quote::if_needed(name), ": ", error);
     let file = fd::open(name, OFlags::WRONLY | OFlags::CREATE).map_err(failure)?;
     let stat = fs::fstat(&file).map_err(|error| failure(error.into()))?;
     if fd::file_type(&stat) == FileType::RegularFile {
         if fd::same_file(&stat, input.stat()) {
             return Err(fatal!(quote::if_needed(name), ": input file is output file"));
+        }
+        if stat.st_size > 0 && matches!(options.scope, Scope::Anywhere { top: Some(_), .. }) {
+            let backup = backup::make_unless_counts(name, &stat, options.delimiter)
+                .map_err(|error| fatal!("cannot back up ", quote::always(name), ": ", error))?;
+            if let Some(backup) = backup {
+                let kept = message!("; its old contents are in ", quote::always(&backup));
+                context.note(&message!(quote::always(name), " is the output file", kept))?;
+            }
         }
         fs::ftruncate(&file, 0).map_err(|error| failure(error.into()))?;
     }

@@ -41,7 +41,8 @@ pub fn command() -> Command {
         own(valued("top", "N", "Print the N largest groups; implies --unsorted -c")),
     ];
     declare::command("uniq", options).about("Print one line for each group of equal neighbouring lines").after_help(
-        "uniq reads one file. A second operand is OUTPUT, so uniq --top=5 *.log overwrites a log.\n\n\
+        "uniq reads one file. A second operand is OUTPUT, so uniq --top=5 *.log overwrites a log. --top first \
+         keeps it as OUTPUT~, unless it is empty or starts with a count.\n\n\
          Examples:\n  sort names | uniq -c        Count each name\n  cat *.log | uniq --top=5    The five most common lines, without sorting",
     )
 }

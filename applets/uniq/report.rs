@@ -38,6 +38,8 @@ pub enum Separators {
     Around,
 }
 
+/// The columns that a count is padded to.
+pub const COUNT_WIDTH: usize = 7;
 /// Room for the widest count and its space.
 pub const COUNT_ROOM: usize = decimal::LONGEST + 1;
 
@@ -86,7 +88,7 @@ pub fn write_count(count: u64, to: &mut [u8]) -> usize {
         to[..8].copy_from_slice(&one_digit.to_le_bytes());
         return 8;
     }
-    let len = decimal::write_padded(count, 7, to);
+    let len = decimal::write_padded(count, COUNT_WIDTH, to);
     to[len] = b' ';
     len + 1
 }

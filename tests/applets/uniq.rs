@@ -77,6 +77,59 @@ fn every_path_matches_a_naive_model() {
 }
 
 #[test]
+fn skips_and_widths_count_characters() {
+    let pieces = [&samples::ASCII[..3], samples::WIDE, samples::BROKEN].concat();
+    common::for_seeds(60, |rng| {
+        let mode = samples::pick(rng, &["-c", "--unsorted -c"]);
+        let input = samples::lines(rng, &pieces);
+        let skip = samples::pick(rng, &[0, 0, 1, 3]);
+        let width = samples::pick(rng, &[0, 1, 2, 3, 5, 70]);
+        let key = |line: &[u8]| bstr::concat(text::characters(line, true).into_iter().skip(skip).take(width));
+        let expected = print(groups(&input, mode.contains("unsorted"), key), mode);
+        let words = format!("uniq {mode} -s{skip} -w{width}");
+        expect_on_any_path(rng, &words.split(' ').collect::<Vec<_>>(), "C.UTF-8", &input, &expected);
+    });
+}
+
+#[test]
+fn top_backs_up_its_output_and_overwrites_no_backup() {
+    let script =
+        "echo a >f; for text in one two three; do echo $text >g; uniq --top=1 f g; done; cat g g~ g.~?~";
+    let said = ["g~", "g.~1~", "g.~2~"]
+        .map(|name| format!("uniq: 'g' is the output file; its old contents are in '{name}'\n"));
+    run_script(script).success().stdout("      1 a\none\ntwo\nthree\n").stderr(said.concat());
+}
+
+#[test]
+fn top_backs_up_all_but_nothing_and_counts() {
+    let is_backed_up = |option: &str, old: &str| {
+        let script = format!("echo a >f; printf '{old}' >g; uniq {option} f g && ls");
+        run_script(&script).success().get_output().stdout.contains_str("g~")
+    };
+    for old in ["", r"      2 a\n      3 b\n", r"12345678 a\n1234567 b\n      1 c\n"] {
+        assert!(!is_backed_up("--top=1", old), "{old}");
+    }
+    for old in [r"\n", r"2 a\n", r"     2 a\n", r"      2\n", r"1700000000 up\n1700000009 down\n"] {
+        assert!(is_backed_up("--top=1", old), "{old}");
+        assert!(!is_backed_up("--unsorted -c", old), "{old}");
+    }
+}
+
+#[test]
+fn a_backup_keeps_the_mode_and_follows_no_link() {
+    let script = "echo a >f; echo old >g; chmod 640 g; ln g hard; ln -s nowhere g~
+        uniq --top=1 f /dev/stdout >>hard; cat g hard~; echo old >g; uniq --top=1 f g; stat -c %a g.~1~; ls";
+    run_script(script).success().stdout("      1 a\nold\n640\nf\ng\ng.~1~\ng~\nhard\nhard~\n");
+}
+
+#[test]
+fn the_output_stays_whole_if_the_backup_fails() {
+    run_script("echo a >f; seq 9999 >g; trap '' XFSZ; ulimit -f 1; uniq --top=1 f g; echo $?; wc -l <g; ls")
+        .stdout("1\n9999\nf\ng\n")
+        .stderr("uniq: cannot back up 'g': File too large\n");
+}
+
+#[test]
 fn own_options_are_not_abbreviated_and_do_not_hide_the_references() {
     common::ours("uniq").arg("--un").write_stdin("a\na\nb\n").assert().success().stdout("b\n");
     common::ours("uniq")
