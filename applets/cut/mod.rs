@@ -10,7 +10,6 @@ mod heading;
 mod items;
 mod layout;
 mod list;
-mod no_field;
 mod options;
 mod pattern;
 mod pen;
@@ -28,7 +27,6 @@ use fields::Fields;
 use heading::Heading;
 use items::Item;
 use layout::Layout;
-use no_field::NoField;
 use options::{Options, Task};
 use pick::Picker;
 use split::Splitter;
@@ -82,9 +80,6 @@ fn cut_fields(
     ranges: Vec<Range<u64>>,
     context: &mut Context<'_>,
 ) -> Result<(), Failure> {
-    if let Some(no_field) = NoField::new(splitter, options.only_delimited).filter(|_| ranges.is_empty()) {
-        return for_each_input(options, context, &|input, context| no_field.cut(input, context));
-    }
     let fields = Fields::new(splitter, ranges, options.field_output_delimiter(), options.only_delimited);
     for_each_input(options, context, &|input, context| {
         if splitter.is_csv {

@@ -35,7 +35,7 @@ pub fn command() -> Command {
             .short('F')
             .value_name("LIST")
             .action(ArgAction::Append)
-            .help("Short for -w -O ' ' -f LIST"),
+            .help("Short for -O ' ' -f LIST, with -w unless -d is given"),
         valued("delimiter", "CHARACTER", "Split fields at this character, not at tabs").short('d'),
         flag("no-partial", "With -b, print whole characters: those whose last byte is chosen").short('n'),
         letter("w", "Split fields at runs of blanks, and join them with tabs"),
@@ -107,7 +107,7 @@ impl<'a> Options<'a> {
                     return Err(usage!("only one list may be specified"));
                 }
                 Token::Value(id, list) => options.list = Some((id, list)),
-                Token::Flag("w" | "whitespace-delimited") => options.split_at_blanks(),
+                Token::Flag("w" | "whitespace-delimited") => options.blank_runs = BlankRuns::Delimit,
                 Token::Flag("no-partial") => options.whole_characters = true,
                 Token::Flag("only-delimited") => options.only_delimited = true,
                 Token::Flag("complement") => options.complement = true,
@@ -118,16 +118,12 @@ impl<'a> Options<'a> {
             }
         }
         if let Some(("F", _)) = options.list {
-            options.split_at_blanks();
+            if options.delimiter.is_none() && options.blank_runs == BlankRuns::Ignored {
+                options.blank_runs = BlankRuns::Delimit;
+            }
             options.output_delimiter.get_or_insert(b" ");
         }
         Ok(options)
-    }
-
-    fn split_at_blanks(&mut self) {
-        if self.blank_runs == BlankRuns::Ignored {
-            self.blank_runs = BlankRuns::Delimit;
-        }
     }
 
     pub fn task(&self) -> Result<Task<'a>, Failure> {

@@ -179,10 +179,10 @@ fn a_line_is_held_only_if_the_answer_depends_on_it() {
 }
 
 #[test]
-fn with_no_field_left_each_block_is_judged_as_a_whole() {
-    run_script("for text in 'a\\nb\\n' 'a\\nb:\\nc'; do printf $text | cut -d: -f1- --complement; done")
+fn with_no_field_left_each_line_is_judged_alone() {
+    run_script(r"for how in -d: '-d: -s' -w; do printf 'a\nb: c\nd' | cut $how -f1- --complement; done")
         .success()
-        .stdout("a\nb\n\n\n");
+        .stdout("a\n\nd\n\na\n\nd\n");
 }
 
 #[test]

@@ -29,12 +29,11 @@ pub struct List {
 }
 
 impl List {
-    /// Even its complement leaves something.
     pub fn random(rng: &mut Rng) -> Self {
         let complement = rng.usize(..4) == 0;
         let range = |rng: &mut Rng| {
             let first = pick(rng, &[1, 1, 2, 2, 3, 4, 5, 9, 63, 140]);
-            (first, (complement || rng.usize(..5) > 0).then(|| first + pick(rng, &[0, 0, 0, 1, 2, 6, 64])))
+            (first, (rng.usize(..5) > 0).then(|| first + pick(rng, &[0, 0, 0, 1, 2, 6, 64])))
         };
         Self { ranges: (0..rng.usize(1..5)).map(|_| range(rng)).collect(), complement }
     }
