@@ -1,6 +1,5 @@
 //! nl's arguments.
 
-use bstr::ByteSlice;
 use clap::Command;
 use pipebox::sys::locale::Locale;
 use pipebox::sys::regex::{Dialect, Regex};
@@ -113,9 +112,7 @@ impl<'a> Options<'a> {
             }
             Token::Value("starting-line-number", text) => self.first = integer("starting line number", text)?,
             Token::Value("line-increment", text) => self.step = integer("line number increment", text)?,
-            Token::Value("join-blank-lines", text) => {
-                self.joined_blanks = positive("line number of blank lines", text, i64::MAX)?
-            }
+            Token::Value("join-blank-lines", text) => self.joined_blanks = joined_blanks(text)?,
             Token::Value("number-width", text) => {
                 self.layout.width = positive("line number field width", text, i32::MAX.into())? as usize
             }
@@ -153,12 +150,27 @@ fn style(section: &str, text: &[u8]) -> Result<Style, Failure> {
 }
 
 fn integer(what: &str, text: &[u8]) -> Result<i64, Failure> {
+    wide_integer(what, text)?.try_into().map_err(|_| out_of_range(what, text, Errno::OVERFLOW))
+}
+
+/// The value of a signed decimal number, which saturates beyond the range of `i64`.
+fn wide_integer(what: &str, text: &[u8]) -> Result<i128, Failure> {
     let signed = number::without_leading_space(text);
     let digits = signed.strip_prefix(b"-").or(signed.strip_prefix(b"+")).unwrap_or(signed);
-    if digits.is_empty() || !digits.iter().all(u8::is_ascii_digit) {
+    let (Some(magnitude), []) = number::leading_digits(digits) else {
         return Err(fatal!("invalid ", what, ": ", quote::value(text)));
+    };
+    let magnitude = i128::from(magnitude);
+    Ok(if signed.starts_with(b"-") { -magnitude } else { magnitude })
+}
+
+/// The value of `-l`. Zero means the same as one, and no value is too large.
+fn joined_blanks(text: &[u8]) -> Result<i64, Failure> {
+    const WHAT: &str = "line number of blank lines";
+    match wide_integer(WHAT, text)? {
+        ..0 => Err(out_of_range(WHAT, text, Errno::RANGE)),
+        count => Ok(count.clamp(1, i64::MAX.into()) as i64),
     }
-    signed.to_str_lossy().parse().map_err(|_| out_of_range(what, text, Errno::OVERFLOW))
 }
 
 fn positive(what: &str, text: &[u8], most: i64) -> Result<i64, Failure> {
