@@ -1,6 +1,6 @@
 //! head: prints the start of each file, and leaves a seekable input just after what it printed.
 
-use clap::Command;
+use clap::{ArgAction, Command};
 use pipebox::input::Input;
 use pipebox::io_error::IoError;
 use pipebox::output;
@@ -17,6 +17,7 @@ fn command() -> Command {
         head_tail::file_operands(),
         valued("bytes", "[-]N", "Print the first N bytes; with -N, all but the last N").short('c'),
         valued("lines", "[-]N", "The same in lines; the default is 10").short('n'),
+        declare::undocumented("-presume-input-pipe", ArgAction::SetTrue),
         head_tail::quiet(),
         head_tail::verbose(),
         head_tail::zero_terminated(),
@@ -42,7 +43,6 @@ fn parse(mut args: Args<'_>) -> Result<(Part, Common<'_>), Failure> {
         args.skip_argument();
     }
     args.accept_digits();
-    args.accept_undocumented(&["-presume-input-pipe"]);
     for token in args {
         match token? {
             Token::Value(id, [b'-', text @ ..]) => part = Part::AllButLast(common.count(id, text)?),

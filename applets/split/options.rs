@@ -1,7 +1,7 @@
 //! split's command line.
 
 use bstr::ByteSlice;
-use clap::Command;
+use clap::{ArgAction, Command};
 use rustix::io::Errno;
 
 use crate::common::cli::declare::{self, file, flag, letter, optionally_valued, valued};
@@ -9,6 +9,8 @@ use crate::common::cli::{Args, Failure, Token, number, quote};
 
 /// Far more than a path or an environment variable can hold.
 const LONGEST_SUFFIX: u64 = 1 << 20;
+/// The largest `---io-blksize` that GNU split takes.
+const LARGEST_BLOCK: u64 = (2 << 30) - (1 << 20);
 
 pub fn command() -> Command {
     let options = [
@@ -29,6 +31,7 @@ pub fn command() -> Command {
         valued("filter", "COMMAND", "Pipe each part to this shell command, with its name in $FILE"),
         flag("verbose", "Name each part as it is begun"),
         valued("separator", "BYTE", "Lines end in this byte; \\0 is NUL").short('t'),
+        declare::undocumented("-io-blksize", ArgAction::Append),
     ];
     declare::command("split", options).about("Cut a file into parts").after_help(
         "SIZE may end in b (512), K, M, G, T, P or E (powers of 1024), or kB, MB and so on (of 1000).\n\
@@ -170,6 +173,7 @@ impl<'a> Options<'a> {
             Token::Value("numeric-suffixes", text) => self.naming.start_at(text, DECIMAL, "numerical")?,
             Token::Value("hex-suffixes", text) => self.naming.start_at(text, HEXADECIMAL, "hexadecimal")?,
             Token::Value("filter", command) => self.filter = Some(command),
+            Token::Value("-io-blksize", text) => check_block_size(text)?,
             Token::Flag("elide-empty-files") => self.omits_empty = true,
             Token::Flag("unbuffered") => self.is_unbuffered = true,
             Token::Flag("verbose") => self.is_verbose = true,
@@ -223,6 +227,17 @@ fn suffix_length(text: &[u8]) -> Result<usize, Failure> {
         _ => message!(": ", Errno::OVERFLOW),
     };
     Err(fatal!("invalid suffix length: ", quote::value(text), reason))
+}
+
+/// Checks the value of `---io-blksize`, which is then ignored: the size of a read changes no output.
+fn check_block_size(text: &[u8]) -> Result<(), Failure> {
+    let reason = match number::size(text) {
+        Some(1..=LARGEST_BLOCK) => return Ok(()),
+        Some(0) => message!(": ", Errno::RANGE),
+        Some(_) => message!(": ", Errno::OVERFLOW),
+        None => Vec::new(),
+    };
+    Err(fatal!("invalid IO block size: ", quote::value(text), reason))
 }
 
 fn delimiter(text: &[u8]) -> Result<u8, Failure> {

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use clap::Command;
+use clap::{ArgAction, Command};
 use rustix::process::Pid;
 
 use crate::common::cli::args::{choose, plus_names_a_file, posix_version};
@@ -27,7 +27,9 @@ pub fn command() -> Command {
         ),
         valued("lines", "[+]N", "Like -c, in lines; the default is 10").short('n'),
         valued("max-unchanged-stats", "N", "Has no effect: a followed name is checked every time"),
+        declare::undocumented("-disable-inotify", ArgAction::SetTrue),
         valued("pid", "PID", "Stop following once this process has ended; may be repeated"),
+        declare::undocumented("-presume-input-pipe", ArgAction::SetTrue),
         head_tail::quiet(),
         flag("retry", "Keep trying to open a file that is missing or refused"),
         valued(
@@ -92,7 +94,6 @@ impl<'a> Options<'a> {
         }
         let mut how = Follow::default();
         args.accept_digits();
-        args.accept_undocumented(&["-disable-inotify", "-presume-input-pipe"]);
         for token in args {
             match token? {
                 Token::Value(id @ ("bytes" | "lines"), text) => {

@@ -9,7 +9,7 @@ use bstr::ByteSlice;
 use clap::{Arg, ArgAction, Command};
 use pipebox::sys::process::posixly_correct;
 
-use super::declare::OWN_OPTIONS;
+use super::declare::{self, OWN_OPTIONS};
 use super::failure::Failure;
 use super::quote;
 
@@ -41,31 +41,18 @@ pub struct Args<'a> {
     letters: &'a [u8],
     phase: Phase,
     digits: bool,
-    undocumented: &'a [&'a str],
 }
 
-/// A long name, and its option unless it is undocumented.
-type LongName<'a> = (&'a str, Option<&'a Arg>);
+/// A long name, and its option.
+type LongName<'a> = (&'a str, &'a Arg);
 
 impl<'a> Args<'a> {
     pub fn new(command: &'a dyn Deref<Target = Command>, arguments: &'a [&'a [u8]]) -> Self {
-        Self {
-            command,
-            rest: arguments,
-            letters: &[],
-            phase: Phase::Options,
-            digits: false,
-            undocumented: &[],
-        }
+        Self { command, rest: arguments, letters: &[], phase: Phase::Options, digits: false }
     }
 
     pub fn accept_digits(&mut self) {
         self.digits = true;
-    }
-
-    /// Accepts long flags that clap cannot declare, such as `---disable-inotify`. The name is the id.
-    pub fn accept_undocumented(&mut self, names: &'a [&'a str]) {
-        self.undocumented = names;
     }
 
     /// The arguments not yet read, for obsolete forms that come before the options.
@@ -123,11 +110,10 @@ impl<'a> Args<'a> {
         let (typed, mut value) =
             text.split_once_str("=").map_or((text, None), |(name, value)| (name, Some(value)));
         let (name, option) = self.find_long(typed, text)?;
-        let takes_value = option.is_some_and(|option| option.get_action().takes_values());
+        let takes_value = option.get_action().takes_values();
         if value.is_some() && !takes_value {
             return Err(usage!("option '--", name, "' doesn't allow an argument"));
         }
-        let Some(option) = option else { return Ok(Token::Flag(name)) };
         if value.is_none() && takes_value && !option.is_require_equals_set() {
             value = Some(
                 self.next_argument().ok_or_else(|| usage!("option '--", name, "' requires an argument"))?,
@@ -137,11 +123,10 @@ impl<'a> Args<'a> {
     }
 
     fn long_names(&self) -> impl Iterator<Item = LongName<'a>> {
-        let declared = self.command.get_arguments().flat_map(|option| {
+        self.command.get_arguments().flat_map(|option| {
             let aliases = option.get_all_aliases().unwrap_or_default();
-            option.get_long().into_iter().chain(aliases).map(move |name| (name, Some(option)))
-        });
-        self.undocumented.iter().map(|&name| (name, None)).chain(declared)
+            declare::long_name(option).into_iter().chain(aliases).map(move |name| (name, option))
+        })
     }
 
     fn find_long(&self, typed: &[u8], text: &[u8]) -> Result<LongName<'a>, Failure> {
@@ -149,12 +134,10 @@ impl<'a> Args<'a> {
             return Ok(exact);
         }
         let mut candidates = self.long_names().filter(|(name, option)| {
-            name.as_bytes().starts_with(typed) && option.and_then(Arg::get_help_heading) != Some(OWN_OPTIONS)
+            name.as_bytes().starts_with(typed) && option.get_help_heading() != Some(OWN_OPTIONS)
         });
         let first = candidates.next().ok_or_else(|| usage!("unrecognized option '--", text, "'"))?;
-        let is_rival = |(_, option): &LongName<'a>| {
-            option.is_none() || option.map(Arg::get_id) != first.1.map(Arg::get_id)
-        };
+        let is_rival = |(_, option): &LongName<'a>| option.get_id() != first.1.get_id();
         let rivals: Vec<u8> =
             candidates.filter(is_rival).flat_map(|(name, _)| message!(" '--", name, "'")).collect();
         if rivals.is_empty() {

@@ -88,3 +88,16 @@ pub fn files(name: &'static str, help: &'static str) -> Arg {
 pub fn own(option: Arg) -> Arg {
     option.help_heading(OWN_OPTIONS)
 }
+
+/// A hidden option with three dashes, such as `---disable-inotify`. Its `id` starts with the third.
+#[inline(never)]
+pub fn undocumented(id: &'static str, action: ArgAction) -> Arg {
+    // clap refuses a long name that starts with a dash.
+    Arg::new(id).long(id.trim_start_matches('-')).action(action).hide(true)
+}
+
+/// An option's long name as it is typed after two dashes.
+pub fn long_name(option: &Arg) -> Option<&str> {
+    let id = option.get_id().as_str();
+    if id.starts_with('-') { Some(id) } else { option.get_long() }
+}
