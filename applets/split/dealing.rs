@@ -13,7 +13,7 @@ use rustix::io::Errno;
 use super::options::Options;
 use super::part::{Part, Sink};
 use super::parts::{self, Parts};
-use crate::common::cli::Failure;
+use crate::common::cli::{Failure, number};
 
 /// Lines gather until there is this much for each part, or `MOST_GATHERED` in all.
 const GATHERED_FOR_EACH: usize = 64 << 10;
@@ -59,6 +59,12 @@ pub fn to_all(
     out: &mut Output<'_>,
 ) -> Result<(), Failure> {
     let mut hands = Hands::default();
+    // An absurd count is refused before the first file is made. Under -e the input bounds the files, so only a
+    // count that overflowed is.
+    if !options.omits_empty || count == u64::MAX {
+        hands.gathered.try_reserve_exact(number::saturate(count)).map_err(|_| fatal!("memory exhausted"))?;
+    }
+    parts.expect(count)?;
     // What was dealt before a failure is still written.
     deal_all(input, count, options, parts, &mut hands, out)
         .or_else(|failure| hands.write().and(Err(failure)))?;

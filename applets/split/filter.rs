@@ -8,6 +8,7 @@ use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Child, Command, Stdio};
 
 use pipebox::sys::{fd, process};
+use rustix::io::Errno;
 
 use crate::common::cli::{Failure, base_name, failure, quote};
 
@@ -26,15 +27,18 @@ impl<'a> Filter<'a> {
         // The reference does not look for the shell along PATH.
         let path = if shell.contains(&b'/') { shell.clone() } else { message!("./", shell) };
         process::keep_child_statuses();
-        let started = Command::new(OsStr::from_bytes(&path))
+        let mut child = Command::new(OsStr::from_bytes(&path));
+        child
             .arg0(OsStr::from_bytes(base_name(&shell)))
             .args([OsStr::new("-c"), OsStr::from_bytes(command)])
             .env("FILE", OsStr::from_bytes(name))
-            .stdin(Stdio::piped())
-            .spawn();
-        let failed =
-            |error: io::Error| fatal!("failed to run command: \"", shell, " -c ", command, "\": ", error);
-        Ok(Self { command, child: started.map_err(failed)? })
+            .stdin(Stdio::piped());
+        process::pass_on_ignored_sigpipe(&mut child);
+        let failed = |error: io::Error| match Errno::from_io_error(&error) {
+            Some(Errno::MFILE | Errno::NFILE) => fatal!("failed to create pipe: ", error),
+            _ => fatal!("failed to run command: \"", shell, " -c ", command, "\": ", error),
+        };
+        Ok(Self { command, child: child.spawn().map_err(failed)? })
     }
 
     /// Whether the command may still want more. One that stops reading, as `head` does, has done no wrong.
@@ -57,8 +61,7 @@ impl<'a> Filter<'a> {
         let (ending, status) = match (status.code(), status.signal()) {
             (Some(code @ 1..), _) => (format!("exit {code}"), code),
             (_, Some(signal)) if signal != libc::SIGPIPE => {
-                let known = SIGNALS.split(' ').nth(signal as usize - 1);
-                (format!("signal {}", known.map_or_else(|| signal.to_string(), String::from)), 128 + signal)
+                (format!("signal {}", signal_name(signal)), 128 + signal)
             }
             _ => return Ok(()),
         };
@@ -71,5 +74,21 @@ impl<'a> Filter<'a> {
             self.command
         ));
         Err(Failure::Status(status as u8))
+    }
+}
+
+/// A signal's name without `SIG`, or else its number. A real-time signal counts from the nearer end of its range.
+fn signal_name(signal: i32) -> String {
+    if let Some(name) = SIGNALS.split(' ').nth(signal as usize - 1) {
+        return name.into();
+    }
+    let above_first = signal - libc::SIGRTMIN();
+    let below_last = libc::SIGRTMAX() - signal;
+    match (above_first, below_last) {
+        (..0, _) | (_, ..0) => signal.to_string(),
+        (0, _) => "RTMIN".into(),
+        (_, 0) => "RTMAX".into(),
+        _ if above_first <= below_last => format!("RTMIN+{above_first}"),
+        _ => format!("RTMAX-{below_last}"),
     }
 }

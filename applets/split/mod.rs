@@ -9,6 +9,9 @@ mod parts;
 mod shares;
 mod sized;
 
+use std::io;
+
+use pipebox::input::Input;
 use pipebox::io_error::IoError;
 use pipebox::sys::memory;
 
@@ -26,6 +29,9 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
         IoError::Read(error) => fatal!("cannot open ", quote::always(options.input), " for reading: ", error),
         write => write.into(),
     })?;
+    if options.filter.is_some() && options.input != b"-" {
+        move_to_standard_input(input, context).map_err(IoError::Read)?;
+    }
     let (parts, delimiter) = (&mut Parts::new(options, names, *input.stat()), options.delimiter);
     let result = match options.method {
         Method::Lines(lines) => sized::by_lines(input, lines, delimiter, parts, &mut context.out),
@@ -37,10 +43,21 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
         },
         Method::Shares(shares) => shares::divide(input, shares, options, parts, context),
     };
-    match result.and(parts.announce(&mut context.out).map_err(Failure::from)) {
+    let prints_bytes =
+        matches!(options.method, Method::Shares(Shares { unit: Unit::Bytes, only: Some(_), .. }));
+    match result.and(parts.finish(&mut context.out).map_err(Failure::from)) {
         Err(Failure::Io(IoError::Read(error))) if !memory::is_exhaustion(&error) => {
             Err(fatal!(quote::if_needed(options.input), ": ", error))
         }
+        // GNU split names standard output only when it prints a share of bytes.
+        Err(Failure::Io(IoError::Write(error))) if prints_bytes => Err(fatal!("-: ", error)),
         result => result,
     }
+}
+
+/// Makes a file that was just opened the standard input, which frees a descriptor for a filter's pipe.
+fn move_to_standard_input<'pool>(input: &mut Input<'pool>, context: &Context<'pool>) -> io::Result<()> {
+    rustix::stdio::dup2_stdin(&*input)?;
+    *input = Input::stdin(context.pool)?;
+    Ok(())
 }

@@ -45,9 +45,19 @@ impl<'a> Names<'a> {
         })
     }
 
+    /// Fails unless there are names for `count` more parts, which is not 0. The suffix is taken not to grow.
+    pub fn expect(&self, count: u64) -> Result<(), Failure> {
+        let base = self.alphabet.len() as u64;
+        let after_next = self
+            .digits
+            .iter()
+            .fold(0_u64, |sum, &digit| sum.saturating_mul(base).saturating_add(base - 1 - digit as u64));
+        if self.digits.is_empty() || after_next < count - 1 { Err(exhausted()) } else { Ok(()) }
+    }
+
     pub fn next(&mut self) -> Result<Vec<u8>, Failure> {
         if self.digits.is_empty() {
-            return Err(fatal!("output file suffixes exhausted"));
+            return Err(exhausted());
         }
         let suffix: Vec<u8> = self.digits.iter().map(|&digit| self.alphabet[digit]).collect();
         let name = message!(self.prefix, suffix, self.ending);
@@ -65,4 +75,8 @@ impl<'a> Names<'a> {
         }
         Ok(name)
     }
+}
+
+fn exhausted() -> Failure {
+    fatal!("output file suffixes exhausted")
 }

@@ -22,11 +22,18 @@ pub struct Parts<'a> {
     names: Names<'a>,
     input: Stat,
     unannounced: Vec<u8>,
+    /// The first failure to announce a part. It is reported at the end, so that it costs no part.
+    announcing_error: Option<IoError>,
 }
 
 impl<'a> Parts<'a> {
     pub fn new(options: &'a Options<'a>, names: Names<'a>, input: Stat) -> Self {
-        Self { options, names, input, unannounced: Vec::new() }
+        Self { options, names, input, unannounced: Vec::new(), announcing_error: None }
+    }
+
+    /// Fails unless there are names for `count` more parts.
+    pub fn expect(&self, count: u64) -> Result<(), Failure> {
+        self.names.expect(count)
     }
 
     pub fn begin(&mut self, out: &mut Output<'_>) -> Result<Part<'a>, Failure> {
@@ -47,7 +54,7 @@ impl<'a> Parts<'a> {
             });
             let may_wait = self.options.filter.is_some() && self.unannounced.len() < MOST_UNANNOUNCED;
             if !may_wait || rustix::termios::isatty(&*out) {
-                self.announce(out)?;
+                self.announce(out);
             }
         }
         part.sink = match self.options.filter {
@@ -57,9 +64,16 @@ impl<'a> Parts<'a> {
         Ok(part)
     }
 
-    pub fn announce(&mut self, out: &mut Output<'_>) -> Result<(), IoError> {
-        out.write(&std::mem::take(&mut self.unannounced))?;
-        out.flush()
+    /// Prints the announcements that are left, flushes `out`, and returns any failure to write to it.
+    pub fn finish(&mut self, out: &mut Output<'_>) -> Result<(), IoError> {
+        self.announce(out);
+        self.announcing_error.take().map_or(Ok(()), Err)
+    }
+
+    fn announce(&mut self, out: &mut Output<'_>) {
+        if let Err(error) = out.flush_with(&std::mem::take(&mut self.unannounced)) {
+            self.announcing_error.get_or_insert(error);
+        }
     }
 
     fn empty(&self, file: OwnedFd, name: &[u8]) -> Result<Sink<'a>, Failure> {

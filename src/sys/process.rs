@@ -3,6 +3,8 @@
 use std::ffi::{CStr, c_char};
 use std::io;
 use std::os::unix::ffi::OsStringExt;
+use std::os::unix::process::CommandExt;
+use std::process::Command;
 use std::sync::OnceLock;
 
 /// Defines the C `main` of a `#![no_main]` binary, which calls `fn(&[&'static [u8]]) -> !`.
@@ -110,6 +112,24 @@ pub fn ignoring_broken_pipes<T>(work: impl FnOnce() -> T) -> T {
     // SAFETY: as above.
     unsafe { libc::signal(libc::SIGPIPE, before) };
     result
+}
+
+/// Has `command` inherit an ignored SIGPIPE, which Rust would set back to the default action.
+pub fn pass_on_ignored_sigpipe(command: &mut Command) {
+    // SAFETY: a zeroed action is valid, and with no new one `sigaction` only reads.
+    let is_ignored = unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(libc::SIGPIPE, std::ptr::null(), &mut action);
+        action.sa_sigaction == libc::SIG_IGN
+    };
+    if is_ignored {
+        let ignore_again = || {
+            ignore(rustix::process::Signal::PIPE);
+            Ok(())
+        };
+        // SAFETY: the closure only calls `signal`, which is async-signal-safe.
+        unsafe { command.pre_exec(ignore_again) };
+    }
 }
 
 /// Lets `wait` tell how a child ended. Where the parent ignores SIGCHLD, the kernel would discard that.
