@@ -90,7 +90,13 @@ impl Locale {
 
     /// The columns that a character takes; 0 if it is not printable.
     pub fn width(self, character: u32) -> usize {
-        usize::try_from(wcwidth(character)).unwrap_or(0)
+        self.known_width(character).unwrap_or(0)
+    }
+
+    /// The columns that a character takes, if the locale says. A printable one may have none, as some emoji in
+    /// GB18030 do.
+    pub fn known_width(self, character: u32) -> Option<usize> {
+        usize::try_from(wcwidth(character)).ok()
     }
 
     pub fn decimal_point(self) -> &'static [u8] {

@@ -160,3 +160,15 @@ fn neither_a_long_line_nor_a_wide_tab_is_held() {
         printf 'a\\tb' | expand -t 60000000 | unexpand -t 60000000 | tr -d ' '";
     run_script(script).success().stderr("").stdout("bc\nd\n      b\na\tb");
 }
+
+#[test]
+#[ignore = "needs the locale zh_CN.GB18030"]
+fn a_printable_character_without_a_width_takes_one_column() {
+    common::expect_locale("zh_CN.gb18030");
+    // U+1F600, to which that locale gives no width.
+    let script = r"export LC_ALL=zh_CN.GB18030; c='\x94\x39\xfc\x36'
+        printf $c'\tx\n' | expand; printf $c'       x\n' | unexpand -a; printf $c'ab\n' | fold -w2";
+    run_script(script)
+        .success()
+        .stdout(&b"\x94\x39\xfc\x36       x\n\x94\x39\xfc\x36\tx\n\x94\x39\xfc\x36a\nb\n"[..]);
+}

@@ -10,7 +10,7 @@ pub const BACKSPACE: u8 = 8;
 #[derive(Clone, Copy)]
 pub struct Character {
     pub len: usize,
-    /// `None` if it is not printable.
+    /// `None` if it is not printable, or the locale gives it no width.
     pub width: Option<u64>,
 }
 
@@ -22,14 +22,13 @@ impl Character {
             Decoded::Character(0, len) => Self { len, width: Some(0) },
             Decoded::Character(0x20..=0x7e, len) => Self { len, width: Some(1) },
             Decoded::Character(code @ 0x80.., len) => {
-                let width = locale.width(code) as u64;
-                Self { len, width: (width > 0 || locale.is_printable(code)).then_some(width) }
+                Self { len, width: locale.known_width(code).map(|width| width as u64) }
             }
             _ => Self { len: 1, width: None },
         }
     }
 
-    /// Its width for the applets that lay text out, which give one column to what is not printable.
+    /// Its width for the applets that lay text out, which give one column to what has none.
     #[inline(always)]
     pub fn columns(self) -> u64 {
         self.width.unwrap_or(1)
