@@ -1,6 +1,7 @@
 //! The numbers on the command line: their values, and the width and precision that their spelling asks for.
 
 use bstr::ByteSlice;
+use pipebox::sys::locale::Locale;
 use pipebox::sys::long_double::{Conversion, LongDouble};
 
 use super::integer::Integer;
@@ -35,6 +36,14 @@ pub fn read_float(text: &[u8]) -> Option<LongDouble> {
     (parsed.len > 0 && (!parsed.out_of_range || parsed.value == LongDouble::ZERO)).then_some(parsed.value)
 }
 
+/// A valid number's `text`, with `.` for the locale's decimal point.
+fn with_c_decimal_point(text: &[u8]) -> Vec<u8> {
+    if LongDouble::parse_in_c_locale(text).len == text.len() {
+        return text.to_vec();
+    }
+    text.replace(Locale::get().decimal_point(), ".")
+}
+
 fn invalid(text: &[u8]) -> Failure {
     usage!("invalid floating point argument: ", quote::value(text))
 }
@@ -50,10 +59,11 @@ impl<'a> Operand<'a> {
         if value.is_nan() {
             return Err(usage!("invalid ", quote::value(b"not-a-number"), " argument: ", quote::value(text)));
         }
-        let (width, precision) = if text.find_byteset("xX").is_some() {
-            (0, text.find_byteset(".p").is_none().then_some(0))
+        let spelling = with_c_decimal_point(trimmed);
+        let (width, precision) = if spelling.find_byteset("xX").is_some() {
+            (0, spelling.find_byteset(".p").is_none().then_some(0))
         } else if value.is_finite() || integer.is_some() {
-            let (width, precision) = measure(trimmed.strip_prefix(b"+").unwrap_or(trimmed));
+            let (width, precision) = measure(spelling.strip_prefix(b"+").unwrap_or(&spelling));
             (width, Some(precision))
         } else {
             (0, Some(0))

@@ -41,3 +41,19 @@ fn a_format_that_printf_refuses_is_an_error() {
         .code(1)
         .stderr("seq: write error: Value too large for defined data type\n");
 }
+
+#[test]
+#[ignore = "needs the locale de_DE.UTF-8"]
+fn digits_after_a_decimal_comma_set_the_precision() {
+    common::expect_locale("de_DE.UTF-8");
+    let sequences = [
+        ("1 0,5 2", "1,0 1,5 2,0\n"),
+        ("1,25 0.5 2", "1,25 1,75\n"),
+        ("1 2,5e-1 1,5", "1,00 1,25 1,50\n"),
+        ("0x1,8 3", "1,5 2,5\n"),
+        ("-w 8 10,5", "08 09 10\n"),
+    ];
+    for (arguments, expected) in sequences {
+        run_script(&format!("LC_ALL=de_DE.UTF-8 seq -s ' ' {arguments}")).success().stdout(expected);
+    }
+}
