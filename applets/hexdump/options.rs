@@ -226,5 +226,5 @@ const ONLY_FOR_DUMPING: [&str; 8] = [
 fn color_mode(text: &[u8]) -> Result<When, Failure> {
     let text = text.strip_prefix(b"=").unwrap_or(text);
     let named = When::NAMES.into_iter().find(|(name, _)| name.as_bytes().eq_ignore_ascii_case(text));
-    named.map(|(_, when)| when).ok_or_else(|| fatal!("unsupported color mode: '", text, "'"))
+    named.map(|(_, when)| when).ok_or_else(|| fatal!("unsupported color mode: ", text))
 }

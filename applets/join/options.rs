@@ -153,7 +153,8 @@ impl<'a> Options<'a> {
     fn set_key(&mut self, side: usize, index: usize) -> Result<(), Failure> {
         match *self.keys[side].get_or_insert(index) {
             earlier if earlier != index => {
-                Err(fatal!("incompatible join fields ", earlier + 1, ", ", index + 1))
+                // GNU join counts from 0 in this message.
+                Err(fatal!("incompatible join fields ", earlier, ", ", index))
             }
             _ => Ok(()),
         }

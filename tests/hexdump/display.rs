@@ -145,3 +145,10 @@ fn canonical_is_the_same_on_every_path_and_however_files_divide_it() {
         command.assert().success().stdout(canonical(&bytes[..length.min(bytes.len())]));
     });
 }
+
+#[test]
+fn a_bad_colour_mode_and_an_empty_span_are_refused() {
+    crate::run_script(r#"hexdump -Lred; hexdump -Lalways -e '/1 "%x_L[red@5-4]"'"#).code(1).stderr(
+        "hexdump: unsupported color mode: red\nhexdump: bad byte count for conversion character _L\n",
+    );
+}

@@ -23,9 +23,7 @@ pub fn always(name: &[u8]) -> Vec<u8> {
     if name.contains(&b'\'') && characters(name).enumerate().all(suits_double_quotes) {
         return message!("\"", name, "\"");
     }
-    // The reference goes over a name with an apostrophe twice, and starts in the state that it ended in.
-    let mut in_escapes =
-        name.contains(&b'\'') && characters(name).last().is_some_and(|(_, printable)| !printable);
+    let mut in_escapes = false;
     let mut quoted = b"'".to_vec();
     for (unit, printable) in characters(name) {
         match (unit, printable, in_escapes) {

@@ -179,8 +179,8 @@ fn take_span(text: &mut &[u8], size: u64) -> Result<Span, Failure> {
     if !skip(text, b"-") {
         return Ok(Span { start, len: size });
     }
-    let len = take_number(text).saturating_add(1).checked_sub(start).ok_or_else(|| bad_byte_count(b"_L"))?;
-    Ok(Span { start, len })
+    let last = take_number(text).checked_sub(start).ok_or_else(|| bad_byte_count(b"_L"))?;
+    Ok(Span { start, len: last.saturating_add(1) })
 }
 
 impl Span {
