@@ -1,4 +1,4 @@
-//! Random options on random files, against the system's GNU cp. Both runs start from the same files at the
+//! Random options on random files, against GNU cp. Both runs start from the same files at the
 //! same paths, and must leave the same status, output and files.
 
 #[path = "../known_differences/cp.rs"]
@@ -16,7 +16,7 @@ use crate::common::{self, for_seeds, random_tuning};
 use crate::mounts::{EXFAT, Mount, NTFS, bindfs};
 use crate::random_files::{Builder, NOBODY};
 use crate::scratch::{Scratch, is_under_fakeroot, remove};
-use crate::snapshot;
+use crate::{oracle, snapshot};
 use known_differences::KNOWN_DIFFERENCES;
 
 /// 9.1 does not name the source in this message.
@@ -149,7 +149,7 @@ impl Arena {
     /// Returns false if the case meets a known difference. `reset` rebuilds whatever cp may have changed.
     fn compare(&self, rng: &mut Rng, case: &Case, reset: impl Fn()) -> bool {
         reset();
-        let mut theirs = self.run(case, Path::new("/usr/bin"), &[]);
+        let mut theirs = self.run(case, Path::new(oracle::search_path()), &[]);
         if KNOWN_DIFFERENCES.iter().any(|(_, applies)| applies(case, &theirs)) {
             return false;
         }
@@ -192,12 +192,12 @@ impl Arena {
         let case = Case::new(rng, self, &[fixed], &[operand, "dest"]);
         // A source's special bits reach the destination, where they matter only if it is set twice.
         let is_set_once = !merges && operand == "source" && !case.has_any(&["-T", "--no-preserve=mode"]);
-        let mut source = Builder::new(rng.u64(..));
+        let mut source = new_builder(rng.u64(..));
         source.tree(&top.join("source"), 2, true);
         source.finish(if is_set_once { 0o7777 } else { case.dest_mode_bits });
         self.compare(rng, &case, || {
             remove(&top.join("dest"));
-            let mut dest = Builder::new(seed);
+            let mut dest = new_builder(seed);
             dest.tree(&top.join("dest"), 0, false);
             if merges {
                 dest.tree(&top.join("dest/source"), 2, false);
@@ -214,7 +214,7 @@ impl Arena {
             |from, to| _ = common::system("cp").args(["-R", from, to]).current_dir(&top).output().unwrap();
         clear(&["source", "old", "m/source"]);
         for name in ["source", "old"] {
-            let mut builder = Builder::new(rng.u64(..));
+            let mut builder = new_builder(rng.u64(..));
             builder.tree(&top.join(name), 1, name == "source");
             builder.finish(0o777);
         }
@@ -251,11 +251,18 @@ fn compare_on(mount: &str) {
     });
 }
 
+/// conda-forge's build of 9.11 has neither extended attributes nor ACLs, so only the system's cp meets them.
+fn new_builder(seed: u64) -> Builder {
+    let mut builder = Builder::new(seed);
+    builder.adds_xattrs = !oracle::is_exact();
+    builder
+}
+
 fn build_names(top: &Path, seed: u64, mode_bits: u32) {
     remove(top);
     fs::create_dir(top).unwrap();
     fs::set_permissions(top, PermissionsExt::from_mode(0o777)).unwrap();
-    let mut builder = Builder::new(seed);
+    let mut builder = new_builder(seed);
     for name in ["d", "d/sub", "empty", "old", "old/d"] {
         builder.directory(&top.join(name));
     }

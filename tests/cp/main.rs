@@ -2,6 +2,8 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+#[path = "../differential/oracle.rs"]
+mod oracle;
 
 mod additions;
 mod differential;

@@ -23,11 +23,13 @@ pub struct Builder {
     rng: Rng,
     /// Parents come before their children.
     made: Vec<PathBuf>,
+    /// Whether files get extended attributes and ACLs.
+    pub adds_xattrs: bool,
 }
 
 impl Builder {
     pub fn new(seed: u64) -> Self {
-        Self { rng: Rng::with_seed(seed), made: Vec::new() }
+        Self { rng: Rng::with_seed(seed), made: Vec::new(), adds_xattrs: true }
     }
 
     pub fn directory(&mut self, path: &Path) {
@@ -103,7 +105,7 @@ impl Builder {
                 lchown(path, Some(pick(rng, &[0, 12, NOBODY, NOBODY])), Some(pick(rng, &[0, 34, NOBODY])))
                     .unwrap();
             }
-            if metadata.is_dir() || metadata.is_file() {
+            if self.adds_xattrs && (metadata.is_dir() || metadata.is_file()) {
                 add_xattrs(rng, path, metadata.is_dir());
             }
             if !metadata.is_symlink() {

@@ -11,6 +11,7 @@ use fastrand::Rng;
 
 use crate::common;
 use crate::common::samples::{self, ASCII, BROKEN, CONTROLS, Feed, WIDE, WIDE_SPACES, pick};
+use crate::oracle;
 
 /// It runs in a folder that holds `folder`, the input as `f`, and `other_input` as `g`.
 pub struct Case {
@@ -87,7 +88,7 @@ impl Case {
 /// Status, errors, output, the input consumed, and the files that are new or changed.
 type Observed = (Option<i32>, BString, BString, Option<u64>, BTreeMap<OsString, Option<BString>>);
 
-/// `draw` gives `None` for a case on which the system's version and the reference are known to differ.
+/// `draw` gives `None` for a case on which pipebox and the version in use are known to differ.
 pub fn compare(usual_cases: u64, draw: fn(&mut Rng) -> Option<Case>) {
     common::for_seeds(usual_cases, |rng| {
         let case = (0..1000).find_map(|_| draw(rng)).unwrap();
@@ -98,7 +99,7 @@ pub fn compare(usual_cases: u64, draw: fn(&mut Rng) -> Option<Case>) {
         let arguments: Vec<_> = case.arguments.iter().map(|argument| argument.as_bstr()).collect();
         assert_eq!(
             case.observe(ours, feed),
-            case.observe(common::system_raw(case.applet), feed),
+            case.observe(oracle::command(case.applet), feed),
             "\n{} {arguments:?} in {}, {feed:?}, {tuning:?}\ninput: {:?}",
             case.applet,
             case.locale,

@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use crate::case::{Case, SEVERAL};
 use crate::common::samples::pick;
+use crate::oracle;
 
 fn list(rng: &mut Rng) -> String {
     let range = |rng: &mut Rng| {
@@ -21,21 +22,30 @@ fn list(rng: &mut Rng) -> String {
 }
 
 pub fn draw(rng: &mut Rng) -> Option<Case> {
-    let kind = pick(rng, &["-b", "-c", "-f", "-f", "-f"]);
+    let kinds = ["-b", "-c", "-f", "-f", "-f", "-F"];
+    let kind = pick(rng, if oracle::is_exact() { &kinds } else { &kinds[..kinds.len() - 1] });
+    let cuts_fields = matches!(kind, "-f" | "-F");
     let mut options = vec!["-z", "--complement", "--output-delimiter=", "--output-delimiter=+", "--ou=<é>"];
-    match kind {
-        "-f" => options.extend(["-s", "-s", "-da", "-da", "-db", "-d\r", "-d\n", "--delimiter=", "-dab"]),
-        _ => options.push("-n"),
+    if cuts_fields {
+        options.extend(["-s", "-s", "-da", "-da", "-db", "-d\r", "-d\n", "--delimiter=", "-dab"]);
+    } else {
+        options.push("-n");
+    }
+    if cuts_fields && oracle::is_exact() {
+        options.extend(["-w", "-w", "--whitespace-delimited=trimmed", "-dé", "-O:"]);
     }
     let mut case = Case::random(rng, "cut", options, SEVERAL);
     let list = list(rng);
     let counts_characters = case.is_utf8() && (kind == "-c" || case.has("-n")) && !case.input.is_ascii();
     let may_leave_no_field =
-        kind == "-f" && case.has("--complement") && list.split([',', ' ']).any(|range| range.ends_with('-'));
+        cuts_fields && case.has("--complement") && list.split([',', ' ']).any(|range| range.ends_with('-'));
     let may_end_in_delimiter =
         kind == "-f" && case.has("-z") && case.input.last().is_some_and(|last| b"ab\t\r\n".contains(last));
     case.arguments.splice(..0, [kind.into(), list.into()]);
-    // 9.1 knew only bytes, and went by lines even if no field was left. Under -z it did not end a last
-    // line that stopped at its first delimiter.
-    (!counts_characters && !may_leave_no_field && !may_end_in_delimiter).then_some(case)
+    if oracle::is_exact() {
+        // With no field left, 9.11 decides by blocks of input, and not by lines.
+        return (!may_leave_no_field).then_some(case);
+    }
+    // 9.1 knew only bytes. Under -z it did not end a last line that stopped at its first delimiter.
+    (!counts_characters && !may_end_in_delimiter).then_some(case)
 }

@@ -1,4 +1,4 @@
-//! Each applet beside the system's tool, on seeded random options and inputs.
+//! Each applet beside GNU's, on seeded random options and inputs.
 
 mod case;
 mod columns;
@@ -6,6 +6,7 @@ mod columns;
 mod common;
 mod cut;
 mod nl;
+mod oracle;
 mod parts;
 mod paste;
 mod seq;

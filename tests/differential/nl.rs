@@ -5,6 +5,7 @@ use fastrand::Rng;
 
 use crate::case::{Case, SEVERAL};
 use crate::common::samples::pick;
+use crate::oracle;
 
 const OPTIONS: &str = r"-ba -ba -bt -bn -ha -ht -fa -ft -bpa -bp^a*b -hp^$ -fp[[:upper:]] -bp\(.\)\1 -bp^.$ -bp
     -bpa\{2\} -bp*a -bp[b-a] -bp\<a\|é -bp\( -bx -p -nln -nrz -nrn -nr -wSMALL -w20 -w31 -s -s:: -s1234567890123
@@ -22,6 +23,13 @@ pub fn draw(rng: &mut Rng) -> Option<Case> {
     };
     case.input = bstr::join("\n", case.input.split_str("\n").map(&mut mark));
     let delimiters = case.arguments.iter().filter(|argument| argument.contains_str("-d")).count();
-    // 9.1 took `é` for two characters, and the reference lays a short delimiter over an earlier one.
-    (delimiters < 2 && !(case.is_utf8() && case.has("-dé"))).then_some(case)
+    let differs = if oracle::is_exact() {
+        // 9.11 takes an empty line for an empty delimiter.
+        case.has("--section-delimiter=")
+    } else {
+        // 9.1 took `é` for two characters, and refused -l0.
+        (case.is_utf8() && case.has("-dé")) || case.has("-l0")
+    };
+    // GNU nl lays a short delimiter over an earlier one.
+    (delimiters < 2 && !differs).then_some(case)
 }

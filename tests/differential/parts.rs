@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use crate::case::Case;
 use crate::common::samples::pick;
+use crate::oracle;
 
 pub fn cmp(rng: &mut Rng) -> Option<Case> {
     let options = "-b;-l;-l;-s;-bl;-c;-n COUNT;-i SMALL;-i SMALL:SMALL;-i 0x10;-n 010k;--bytes=1x;-i 1:;--q";
@@ -44,18 +45,25 @@ pub fn split(rng: &mut Rng) -> Option<Case> {
         4 => format!("-nr/{count}"),
         5 => format!("-nr/{only}/{count}"),
         _ => {
-            // 9.1 gave the last share all the remainder, and took no pipe. The model covers those.
-            case.input.truncate(len - len % count);
-            if case.input.is_empty() || !case.has("f") {
+            if !oracle::is_exact() {
+                // 9.1 gave the last share all the remainder, and took no pipe.
+                case.input.truncate(len - len % count);
+                if case.input.is_empty() || !case.has("f") {
+                    return None;
+                }
+            } else if len < count && case.has("-e") {
+                // GNU split may never end.
                 return None;
             }
             format!("-n{}{}{count}", pick(rng, &["", "l/"]), pick(rng, &["", &format!("{only}/")]))
         }
     };
-    // The reference spells "stdout" out.
+    // 9.1 wrote "stdout" for "standard output".
     let is_reworded = method.contains(&format!("{only}/")) && case.has("--filter=cat>$FILE.out");
+    // How far it reads past the share that it prints is not defined.
+    case.compares_offset = !method.contains(&format!("{only}/"));
     case.arguments.insert(0, method.into());
-    (!is_reworded).then_some(case)
+    (oracle::is_exact() || !is_reworded).then_some(case)
 }
 
 pub fn truncate(rng: &mut Rng) -> Option<Case> {

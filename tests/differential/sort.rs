@@ -6,6 +6,7 @@ use fastrand::Rng;
 use crate::case::Case;
 use crate::common::samples::{self, pick};
 use crate::common::{LOCALES, sort_cases};
+use crate::oracle;
 
 const WAYS: &[&str] = &[
     "",
@@ -47,12 +48,16 @@ pub fn draw(rng: &mut Rng) -> Option<Case> {
     let uses = |letters: &[char]| options.iter().any(|option| option.contains(letters));
     let holds = |wanted: fn(&[u8]) -> bool| wanted(&case.input) || wanted(&case.other_input);
     let shifts_keys = uses(&['.', 'd']) || way.contains('.');
-    let known_differences = [
+    // GNU sort orders NaNs by their bits, unused ones too.
+    if uses(&['g']) && holds(|text| text.contains_str("nan")) {
+        return None;
+    }
+    // Where accents are compared backwards, glibc can take minutes over long lines.
+    if case.locale == "fr_CA.UTF-8" && holds(|text| text.lines().any(|line| line.len() > 400)) {
+        return None;
+    }
+    let older_behaviour = [
         (uses(&['h']) && holds(|text| text.find_byteset(b"RQrq").is_some()), "R and Q were no suffixes"),
-        (
-            uses(&['g']) && holds(|text| text.contains_str("nan")),
-            "NaNs were ordered by their bits, unused ones too",
-        ),
         (
             uses(&['V']) && holds(if shifts_keys { has_suffix } else { has_suffix_as_field }),
             "a whole key could be a suffix",
@@ -63,7 +68,7 @@ pub fn draw(rng: &mut Rng) -> Option<Case> {
         ),
         (way == "--debug" && uses(&['n', 'g', 'h']), "the note on numbers was worded differently"),
     ];
-    (!known_differences.iter().any(|known| known.0)).then_some(case)
+    (oracle::is_exact() || !older_behaviour.iter().any(|known| known.0)).then_some(case)
 }
 
 fn has_suffix(text: &[u8]) -> bool {

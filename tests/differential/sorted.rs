@@ -6,6 +6,7 @@ use fastrand::Rng;
 use crate::case::Case;
 use crate::common::samples::{self, Feed, pick};
 use crate::common::{self, LOCALES};
+use crate::oracle;
 
 const OPERANDS: &[&str] =
     &["f g", "f g", "f g", "f g", "- g", "g -", "f f", "f missing", "f folder", "f", "f g f"];
@@ -47,7 +48,7 @@ pub fn comm(rng: &mut Rng) -> Option<Case> {
     let keys = keys(rng);
     fill(rng, &mut case, Default::default(), |rng| keys[rng.usize(..keys.len())].clone());
     // 9.1 cut the separator of the totals down to its first byte.
-    (!(case.has("--total") && case.has("--output-delimiter=::"))).then_some(case)
+    (oracle::is_exact() || !(case.has("--total") && case.has("--output-delimiter=::"))).then_some(case)
 }
 
 pub fn join(rng: &mut Rng) -> Option<Case> {
@@ -66,10 +67,19 @@ pub fn join(rng: &mut Rng) -> Option<Case> {
         let tab = if has_commas { "," } else { pick(rng, &[" ", " ", "\t", "  "]) };
         let fields = (0..pick(rng, &[0, 1, 2, 2, 3, 3, 9])).map(|_| &keys[rng.usize(..keys.len())]);
         let line = bstr::join(tab, fields);
+        if oracle::is_exact() {
+            return line;
+        }
         // 9.1 knew only ASCII's blanks, and found one more field after those at the end of a line.
         let line: Vec<u8> = line.iter().copied().filter(|byte| !matches!(byte, 0xe1..=0xe3)).collect();
         let is_blank = |character| !has_commas && matches!(character, ' ' | '\t' | '\0');
         line.trim_end_with(is_blank).to_vec()
     });
-    Some(case)
+    // Without a check it stops early, and how far it has read by then is not defined.
+    case.compares_offset = !case.has("--nocheck-order");
+    // 9.1 counted from 1 when it named two different keys for one file.
+    let is_key_option =
+        |argument: &&Vec<u8>| [b"-j", b"-1", b"-2"].iter().any(|start| argument.starts_with(*start));
+    let may_clash = case.has("1") && case.arguments.iter().filter(is_key_option).count() > 1;
+    (oracle::is_exact() || !may_clash).then_some(case)
 }

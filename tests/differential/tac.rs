@@ -14,7 +14,7 @@ pub fn draw(rng: &mut Rng) -> Option<Case> {
     let case = Case::random(rng, "tac", options.split(',').map(str::trim_start), &operands);
     let looks_behind = case.has("^") || case.has(r"\<") || (case.is_utf8() && !case.input.is_ascii());
     let is_pattern = case.has("-r") || case.has("-rs");
-    // After a record that is longer than a block, 9.1 may run out of memory in the next file.
+    // After a record that is longer than a block, GNU tac may run out of memory in the next file.
     let has_several =
         case.arguments.iter().filter(|argument| matches!(&argument[..], b"f" | b"-")).count() > 1;
     let differs = case.input.len() + 5 > BLOCK && (has_several || (is_pattern && looks_behind));

@@ -1,4 +1,4 @@
-//! Random options, formats and inputs, against the system's hexdump.
+//! Random options, formats and inputs, against util-linux's hexdump.
 //! They stay clear of what `tests/known_differences/hexdump.md` lists.
 
 use std::fs;
@@ -10,7 +10,7 @@ use fastrand::Rng;
 
 use crate::common::samples::pick;
 use crate::common::{self, for_seeds, random_tuning};
-use crate::random_bytes;
+use crate::{oracle, random_bytes};
 
 const DISPLAYS: [&str; 8] = ["-b", "-c", "-C", "-C", "-d", "-o", "-x", "--canon"];
 
@@ -21,6 +21,7 @@ fn mostly<'a>(rng: &mut Rng, good: &[&'a str], bad: &[&'a str]) -> &'a str {
 }
 
 fn random_color(rng: &mut Rng, letters: &str, size: &str) -> String {
+    let empty_span = if oracle::is_exact() { "@5-4" } else { "@9-2" };
     let rule = |rng: &mut Rng| {
         let name = mostly(rng, &["red", "blue", "!green", "yellow", "!bold"], &["pink", ""]);
         let (value, span) = match (letters.get(..2), size) {
@@ -28,7 +29,7 @@ fn random_color(rng: &mut Rng, letters: &str, size: &str) -> String {
             (Some("_a"), _) => (pick(rng, &["", ":0x10", ":020"]), pick(rng, &["", "@16"])),
             (_, "1" | "2" | "4") => (
                 mostly(rng, &["", "", ":0x0", ":0141", ":0x6261"], &[":a", ":ab", ":"]),
-                mostly(rng, &["", "", "@2", "@0-1", "@3-40", "@5-4"], &["@9-2"]),
+                mostly(rng, &["", "", "@2", "@0-1", "@3-40"], &["@9-2", empty_span]),
             ),
             _ => ("", ""),
         };
@@ -126,10 +127,11 @@ fn random_options(rng: &mut Rng, folder: &Path, can_seek: bool, most: usize) -> 
             _ => vec!["-e".into(), random_format(rng)],
         });
     }
+    let bad_mode = if oracle::is_exact() { "-Lred" } else { "-y" };
     let others = [
         vec!["-v".into()],
         vec![
-            mostly(rng, &["-Lalways", "--color=ALWAYS", "-L", "-L=never"], &["-Lred", "-y", "--two"]).into(),
+            mostly(rng, &["-Lalways", "--color=ALWAYS", "-L", "-L=never"], &[bad_mode, "-y", "--two"]).into(),
         ],
         vec!["-n".into(), random_size(rng, most)],
         if can_seek { vec!["-s".into(), random_size(rng, most / 2)] } else { Vec::new() },
@@ -161,7 +163,9 @@ fn agrees_with_the_system() {
         let options = random_options(rng, folder.path(), !is_piped, most);
         let line = if is_piped { r#"/bin/cat input | hexdump "$@""# } else { r#"exec hexdump "$@" <input"# };
         let (locale, tuning) = (pick(rng, &["C", "C.UTF-8"]), random_tuning(rng));
-        let [ours, theirs] = [common::ours("sh"), common::system("sh")].map(|mut command| {
+        let mut theirs = common::system("sh");
+        theirs.env("PATH", oracle::search_path());
+        let [ours, theirs] = [common::ours("sh"), theirs].map(|mut command| {
             command.current_dir(folder.path()).env("LC_ALL", locale).envs(tuning.clone());
             command.args(["-c", line, "sh"]).args(&options).args(&names).output().unwrap()
         });

@@ -2,11 +2,16 @@
 
 use super::{Case, Outcome};
 use crate::mounts::EXFAT;
+use crate::oracle;
 
 /// Where the system's cp, coreutils 9.1, differs from 9.11 or ours does on purpose. A case that one of these
 /// recognises from the command and the system's outcome is drawn again.
 #[rustfmt::skip]
 pub(super) const KNOWN_DIFFERENCES: &[(&str, Recogniser)] = &[
+    ("this GNU cp is built without extended attributes",
+        |_, theirs| theirs.says("built without xattr support")),
+    ("9.11 drops a directory's sticky bit when it cannot preserve the owner",
+        |case, _| oracle::is_exact() && case.is_among_others && case.has_any(KEEPS_OWNER) && case.has_any(SETS_MODE)),
     ("9.1 words the clash of -n and --backup differently",
         |case, _| case.has("-n") && case.has_any(BACKUP)),
     ("9.1 exits with 0 after a declined -i",
@@ -53,3 +58,4 @@ type Recogniser = fn(&Case, &Outcome) -> bool;
 const BACKUP: &[&str] = &["-b", "--backup=numbered", "--suffix=.old"];
 const SETS_MODE: &[&str] = &["-a", "-p", "--preserve=mode", "--preserve=all", "--no-preserve=mode"];
 const KEEPS_XATTRS: &[&str] = &["-a", "--preserve=xattr", "--preserve=all"];
+const KEEPS_OWNER: &[&str] = &["-a", "-p", "--preserve=ownership", "--preserve=all"];
