@@ -61,7 +61,8 @@ impl<'a> Destination<'a> {
 
     /// Whether an input is at stake because a result of `len` bytes would not fit.
     pub fn is_too_small_for(&self, len: u64) -> bool {
-        self.directory().is_some() && in_place::check_fit(fd::stdout_as_file(), len, 0).is_err()
+        self.directory().is_some()
+            && in_place::check_fit(len, in_place::capacity(fd::stdout_as_file(), 0)).is_err()
     }
 
     /// The space that `run` will give back to an input that is overwritten.

@@ -6,7 +6,7 @@
 use std::fs::File;
 use std::io;
 use std::os::fd::AsFd;
-use std::os::unix::fs::{FileExt, MetadataExt};
+use std::os::unix::fs::FileExt;
 
 use pipebox::fs::space;
 use pipebox::fs::temporary::{self, TempFile};
@@ -46,6 +46,8 @@ pub struct InPlace<'a> {
     name: &'a [u8],
     target: &'a File,
     size: SizeEstimate,
+    /// The most that the target can hold, once all temporary files are gone.
+    capacity: u64,
     /// The bytes of the result in the stage, or else in the target.
     written: u64,
     has_lost_content: bool,
@@ -88,16 +90,11 @@ impl<'a> InPlace<'a> {
     ) -> Result<Self, Failure> {
         // The exchange reads the old content.
         let is_readable = fs::fcntl_getfl(target).is_ok_and(|flags| flags.contains(OFlags::RDWR));
+        let capacity = capacity(target, size.in_runs);
+        check_fit(size.least, capacity).map_err(|error| failure("write failed", name, error))?;
         let stage = if is_readable { Stage::create(directories, size.likely) } else { None };
-        let way = match stage {
-            Some(stage) => Way::Staging(stage),
-            None => {
-                check_fit(target, size.least, size.in_runs)
-                    .map_err(|error| failure("write failed", name, error))?;
-                Way::Overwriting { _signals: Deferral::begin() }
-            }
-        };
-        Ok(Self { name, target, size, written: 0, has_lost_content: false, way })
+        let way = stage.map_or_else(|| Way::Overwriting { _signals: Deferral::begin() }, Way::Staging);
+        Ok(Self { name, target, size, capacity, written: 0, has_lost_content: false, way })
     }
 
     pub fn write(&mut self, lines: &[u8]) -> Result<(), Failure> {
@@ -118,7 +115,7 @@ impl<'a> InPlace<'a> {
         if let Way::Staging(stage) = &self.way {
             temporary::check_length(&stage.file, self.written)
                 .map_err(|error| write_failure(stage.directory, error))?;
-            if check_fit(self.target, self.written, 0).is_ok() {
+            if self.written <= capacity(self.target, 0) {
                 return exchange::replace_content(self.target, &stage.file).map_err(|it| self.failure(it));
             }
             self.give_up_staging(0)?;
@@ -131,10 +128,7 @@ impl<'a> InPlace<'a> {
         let overwriting = Way::Overwriting { _signals: Deferral::begin() };
         let Way::Staging(stage) = std::mem::replace(&mut self.way, overwriting) else { return Ok(()) };
         let staged = std::mem::take(&mut self.written);
-        let device = |file: &File| file.metadata().map(|status| status.dev()).ok();
-        let freed = if device(&stage.file) == device(self.target) { staged + more } else { 0 };
-        check_fit(self.target, self.size.least.max(staged + more), self.size.in_runs + freed)
-            .map_err(|error| self.failure(Unreplaced::Restored(error)))?;
+        check_fit(staged + more, self.capacity).map_err(|error| self.failure(Unreplaced::Restored(error)))?;
         // A part of the write that failed may have got through.
         let _ = stage.file.set_len(staged);
         let mut buffer = vec![0; tuning::scaled(COPY_SIZE)];
@@ -199,13 +193,18 @@ impl<'a> InPlace<'a> {
     }
 }
 
-/// Fails if `target` cannot come to hold `len` bytes, even once `freed` bytes of its disk have been given back.
-pub fn check_fit(target: &File, len: u64, freed: u64) -> io::Result<()> {
+/// The size that `target` can grow to, once `freed` bytes of its disk have been given back.
+pub fn capacity(target: &File, freed: u64) -> u64 {
+    let len = target.metadata().map_or(u64::MAX, |status| status.len());
+    len.saturating_add(space::available_beside(target)).saturating_add(freed)
+}
+
+/// Fails if a file of that `capacity` cannot come to hold `len` bytes.
+pub fn check_fit(len: u64, capacity: u64) -> io::Result<()> {
     if len > space::file_size_limit() {
         return Err(Errno::FBIG.into());
     }
-    let growth = len.saturating_sub(target.metadata()?.len());
-    if growth > space::available_beside(target).saturating_add(freed) {
+    if len > capacity {
         return Err(Errno::NOSPC.into());
     }
     Ok(())
