@@ -1,12 +1,12 @@
 //! expand: turns tabs into spaces.
 
 use clap::Command;
-use pipebox::fields::next_character;
 use pipebox::simd::{LANES, Simd};
 use pipebox::sys::locale::Locale;
+use pipebox::text::fields::next_character;
 
 use crate::common::cli::declare::{self, files, flag, valued};
-use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, Token};
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, Token};
 use crate::common::columns::{self, Character, Scope, Sheet, TabList, TabStops, Typesetter};
 
 pub const APPLET: Applet = Applet::new("expand", command, run).like(COREUTILS);
@@ -24,7 +24,7 @@ fn command() -> Command {
     )
 }
 
-fn run(mut args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+fn run(mut args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let (mut list, mut scope, mut names) = (TabList::default(), Scope::All, Vec::new());
     args.accept_digits();
     while let Some(token) = args.next() {

@@ -3,18 +3,18 @@
 use std::hint::select_unpredictable;
 
 use clap::Command;
-use pipebox::fields::next_character;
 use pipebox::simd::{LANES, Simd, first_lanes};
 use pipebox::sys::locale::Locale;
+use pipebox::text::fields::next_character;
 use rustix::io::Errno;
 
 use crate::common::cli::declare::{self, files, flag, valued};
-use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, Token, number, quote};
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, Token, number, quote};
 use crate::common::columns::{self, BACKSPACE, Character, MOST_TENTATIVE, Sheet, Typesetter};
 
 pub const APPLET: Applet = Applet::new("fold", command, run).like(COREUTILS);
 
-/// The reference's limit, which leaves room to count one more tab.
+/// GNU's limit, which leaves room to count one more tab.
 const WIDEST: u64 = u64::MAX - 9;
 
 fn command() -> Command {
@@ -30,25 +30,25 @@ fn command() -> Command {
     )
 }
 
-fn run(mut args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
-    let mut folder =
-        Folder { width: 80, unit: Unit::Columns, breaks_at_blanks: false, locale: Locale::get() };
+fn run(mut args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
+    let mut directory =
+        Directory { width: 80, unit: Unit::Columns, breaks_at_blanks: false, locale: Locale::get() };
     let mut names = Vec::new();
     args.accept_digits();
     while let Some(token) = args.next() {
         match token? {
-            Token::Value(_, text) => folder.width = width(text)?,
-            Token::Digit(digit) => folder.width = width(&message!([digit], args.take_rest_of_group()))?,
-            Token::Flag("bytes") => folder.unit = Unit::Bytes,
-            Token::Flag("characters") => folder.unit = Unit::Characters,
-            Token::Flag(_) => folder.breaks_at_blanks = true,
+            Token::Value(_, text) => directory.width = width(text)?,
+            Token::Digit(digit) => directory.width = width(&message!([digit], args.take_rest_of_group()))?,
+            Token::Flag("bytes") => directory.unit = Unit::Bytes,
+            Token::Flag("characters") => directory.unit = Unit::Characters,
+            Token::Flag(_) => directory.breaks_at_blanks = true,
             Token::Operand(name) => names.push(name),
         }
     }
-    columns::retype(folder, &names, context)
+    columns::retype(directory, &names, context)
 }
 
-fn width(text: &[u8]) -> Result<u64, Failure> {
+fn width(text: &[u8]) -> Result<u64, Exit> {
     let reason = match number::count(text) {
         Some(width @ 1..=WIDEST) => return Ok(width),
         Some(0) => message!(": ", Errno::RANGE),
@@ -66,7 +66,7 @@ enum Unit {
 }
 
 /// The sheet's mark follows the line's last blank, if a break may go there.
-struct Folder {
+struct Directory {
     width: u64,
     unit: Unit,
     breaks_at_blanks: bool,
@@ -89,7 +89,7 @@ impl Line {
     }
 }
 
-impl Folder {
+impl Directory {
     /// `line` with the first character of `text` added, and that character's length.
     #[inline(always)]
     fn extended(&self, line: Line, text: &[u8]) -> (Line, usize) {
@@ -136,7 +136,7 @@ impl Folder {
     }
 }
 
-impl Typesetter for Folder {
+impl Typesetter for Directory {
     type State = Line;
 
     #[inline(always)]

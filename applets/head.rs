@@ -2,12 +2,12 @@
 
 use clap::{ArgAction, Command};
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
+use pipebox::lines::{self, Unit};
 use pipebox::output;
-use pipebox::records::{self, Unit};
+use pipebox::sys::IoError;
 
 use crate::common::cli::declare::{self, valued};
-use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, Token, number, operands};
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, Token, number, operands};
 use crate::common::head_tail::{self, Common};
 
 pub const APPLET: Applet = Applet::new("head", command, run).like(COREUTILS);
@@ -34,7 +34,7 @@ enum Part {
     AllButLast(u64),
 }
 
-fn parse(mut args: Args<'_>) -> Result<(Part, Common<'_>), Failure> {
+fn parse(mut args: Args<'_>) -> Result<(Part, Common<'_>), Exit> {
     let (mut part, mut common) = (Part::First(10), Common::default());
     if let [[b'-', text @ ..], ..] = args.remaining()
         && let (Some(count), letters) = number::leading_digits(text)
@@ -55,7 +55,7 @@ fn parse(mut args: Args<'_>) -> Result<(Part, Common<'_>), Failure> {
 }
 
 /// Applies the letters of a first argument such as `-5kq`, and returns what they multiply the count by.
-fn obsolete_letters(letters: &[u8], common: &mut Common<'_>) -> Result<u64, Failure> {
+fn obsolete_letters(letters: &[u8], common: &mut Common<'_>) -> Result<u64, Exit> {
     let mut factor = 1;
     for &letter in letters {
         match letter {
@@ -72,23 +72,23 @@ fn obsolete_letters(letters: &[u8], common: &mut Common<'_>) -> Result<u64, Fail
     Ok(factor)
 }
 
-fn trailing_option(letter: u8) -> Failure {
+fn trailing_option(letter: u8) -> Exit {
     usage!("invalid trailing option -- ", [letter])
 }
 
-fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let (part, common) = parse(args)?;
     let mut headers = common.headers();
-    let result = operands::for_each(&common.names, context, head_tail::wording, |input, name, context| {
+    let result = operands::for_each(&common.names, context, head_tail::on_error, |input, name, context| {
         headers.write(name, &mut context.out)?;
         match (part, common.unit()) {
             (Part::First(count), Unit::Bytes) => _ = output::copy(input, count, &mut context.out)?,
-            (Part::First(count), Unit::Records(delimiter)) => {
-                records::copy(input, count, delimiter, context.pool, &mut context.out)?
+            (Part::First(count), Unit::Lines(terminator)) => {
+                lines::copy(input, count, terminator, context.pool, &mut context.out)?
             }
             (Part::AllButLast(count), unit) => copy_all_but_last(input, count, unit, context)?,
         }
-        input.give_back();
+        input.seek_back_unread();
         // With nothing pending, a FIFO is opened in the plain way, which does not wait for its data.
         Ok(context.out.flush()?)
     });

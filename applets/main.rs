@@ -20,6 +20,7 @@ mod join;
 mod line;
 mod nl;
 mod paste;
+mod rev;
 mod seq;
 mod sort;
 mod split;

@@ -17,6 +17,7 @@ pub const APPLETS: &[Applet] = &[
     crate::line::APPLET,
     crate::nl::APPLET,
     crate::paste::APPLET,
+    crate::rev::APPLET,
     crate::seq::APPLET,
     crate::sort::APPLET,
     crate::split::APPLET,

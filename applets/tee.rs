@@ -5,18 +5,17 @@ use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 
 use clap::Command;
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
 use pipebox::output::Output;
-use pipebox::sys::pipe_width::IDLE_TIME;
-use pipebox::sys::{fd, process};
+use pipebox::sys::pipe_capacity::IDLE_TIME;
+use pipebox::sys::{IoError, fd, process};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::{self, FileType, OFlags};
 use rustix::io::{Errno, retry_on_intr};
 use rustix::process::Signal;
 
-use crate::common::cli::args::choose;
 use crate::common::cli::declare::{self, among, files, flag, letter, optionally_valued};
-use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, Token, operands, quote};
+use crate::common::cli::values::choose;
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, Token, operands, quote};
 
 pub const APPLET: Applet = Applet::new("tee", command, run).like(COREUTILS);
 
@@ -60,7 +59,7 @@ struct Target<'a> {
     is_watched: bool,
 }
 
-fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let (mut names, mut placement, mut ignores_interrupts, mut mode) =
         (Vec::new(), OFlags::TRUNC, false, None);
     for token in args {
@@ -94,7 +93,7 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
     }
     let mut input = Input::stdin(context.pool).map_err(IoError::Read)?;
     match copy(&mut input, &mut targets, on_error, context) {
-        Err(Failure::Io(IoError::Read(error))) => context.error(&message!("read error: ", error))?,
+        Err(Exit::Io(IoError::Read(error))) => context.error(&message!("read error: ", error))?,
         result => result?,
     }
     for Target { name, file, .. } in targets {
@@ -111,7 +110,7 @@ fn copy(
     targets: &mut Vec<Target<'_>>,
     on_error: OnError,
     context: &mut Context<'_>,
-) -> Result<(), Failure> {
+) -> Result<(), Exit> {
     while wait_for_input(input, targets, &mut context.out)?
         && let len @ 1.. = input.fill(&mut context.out)?.len()
     {
@@ -132,7 +131,7 @@ fn wait_for_input(
     input: &mut Input<'_>,
     targets: &mut Vec<Target<'_>>,
     out: &mut Output<'_>,
-) -> Result<bool, Failure> {
+) -> Result<bool, Exit> {
     let mut patience = Timespec::try_from(IDLE_TIME).ok();
     while targets.iter().any(|target| target.is_watched) {
         let watched: Vec<usize> = (0..targets.len()).filter(|&index| targets[index].is_watched).collect();
@@ -146,8 +145,8 @@ fn wait_for_input(
             Some(0) => break,
             Some(place) => _ = targets.remove(watched[place - 1]),
             None => {
-                input.rest();
-                out.rest();
+                input.restore_pipe_size();
+                out.restore_pipe_size();
                 patience = None;
             }
         }
@@ -169,11 +168,11 @@ impl Target<'_> {
 }
 
 impl OnError {
-    fn report(self, name: &[u8], error: &io::Error, context: &mut Context<'_>) -> Result<(), Failure> {
+    fn report(self, name: &[u8], error: &io::Error, context: &mut Context<'_>) -> Result<(), Exit> {
         let message = message!(quote::if_needed(name), ": ", error);
         match Errno::from_io_error(error) {
             Some(Errno::PIPE) if self.forgives_pipes => Ok(()),
-            _ if self.exits => Err(Failure::Fatal(message)),
+            _ if self.exits => Err(Exit::Error(message)),
             _ => context.error(&message),
         }
     }

@@ -9,7 +9,7 @@ use rustix::fs::{self, FileType, OFlags, SeekFrom, Stat};
 use rustix::io::{Errno, retry_on_intr};
 
 use crate::common::cli::declare::{self, files, flag, valued};
-use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, Token, number, quote};
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, Token, number, quote};
 
 pub const APPLET: Applet = Applet::new("truncate", command, run).like(COREUTILS);
 
@@ -50,8 +50,8 @@ struct Options<'a> {
 }
 
 impl Options<'_> {
-    /// Like the reference, a size without a prefix keeps that of an earlier one.
-    fn read_size(&mut self, text: &[u8]) -> Result<(), Failure> {
+    /// Like GNU, a size without a prefix keeps that of an earlier one.
+    fn read_size(&mut self, text: &[u8]) -> Result<(), Exit> {
         let (change, text) = match number::without_leading_space(text) {
             [b'<', rest @ ..] => (Change::AtMost, rest),
             [b'>', rest @ ..] => (Change::AtLeast, rest),
@@ -82,7 +82,7 @@ impl Options<'_> {
     }
 }
 
-fn parse(args: Args<'_>) -> Result<Options<'_>, Failure> {
+fn parse(args: Args<'_>) -> Result<Options<'_>, Exit> {
     let mut options = Options::default();
     for token in args {
         match token? {
@@ -109,7 +109,7 @@ fn parse(args: Args<'_>) -> Result<Options<'_>, Failure> {
     }
 }
 
-fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let options = parse(args)?;
     let base = options.reference.map(size_of_reference).transpose()?;
     // Without NONBLOCK, the open of a FIFO would wait for a reader.
@@ -129,10 +129,10 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
     Ok(())
 }
 
-fn size_of_reference(name: &[u8]) -> Result<i64, Failure> {
+fn size_of_reference(name: &[u8]) -> Result<i64, Exit> {
     let stat = fs::stat(name).map_err(|error| fatal!("cannot stat ", quote::always(name), ": ", error))?;
     let seek = || Ok(fs::seek(fd::open(name, OFlags::RDONLY)?, SeekFrom::End(0))?);
-    size(&stat, name, seek).map_err(Failure::Fatal)
+    size(&stat, name, seek).map_err(Exit::Error)
 }
 
 /// A device tells its size only to a seek.

@@ -1,12 +1,12 @@
 //! unexpand: turns blanks into tabs.
 
 use clap::Command;
-use pipebox::fields::next_character;
 use pipebox::simd::{LANES, Simd};
 use pipebox::sys::locale::Locale;
+use pipebox::text::fields::next_character;
 
 use crate::common::cli::declare::{self, files, flag, letter, valued};
-use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, Token, number};
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, Token, number};
 use crate::common::columns::{self, Character, MOST_TENTATIVE, Scope, Sheet, TabList, TabStops, Typesetter};
 
 pub const APPLET: Applet = Applet::new("unexpand", command, run).like(COREUTILS);
@@ -25,7 +25,7 @@ fn command() -> Command {
     )
 }
 
-fn run(mut args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+fn run(mut args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let (mut list, mut scope, mut forced_scope, mut names) =
         (TabList::default(), Scope::Leading, None, Vec::new());
     let mut typed_stop = None;

@@ -17,47 +17,26 @@ pub mod pool;
 pub mod input;
 
 #[cfg(feature = "std")]
-#[doc(hidden)]
-pub mod buffer;
-#[cfg(feature = "std")]
-#[doc(hidden)]
-pub mod bytes;
-#[cfg(feature = "std")]
-#[doc(hidden)]
-pub mod collation;
-#[cfg(feature = "std")]
-#[doc(hidden)]
-pub mod fields;
-#[cfg(feature = "std")]
-#[doc(hidden)]
+#[cfg_attr(not(toolkit_docs), doc(hidden))]
 pub mod fs;
 #[cfg(feature = "std")]
-#[doc(hidden)]
-pub mod io_error;
-#[cfg(feature = "std")]
-#[doc(hidden)]
+#[cfg_attr(not(toolkit_docs), doc(hidden))]
 pub mod job;
 #[cfg(feature = "std")]
-#[doc(hidden)]
-pub mod line_store;
+#[cfg_attr(not(toolkit_docs), doc(hidden))]
+pub mod lines;
 #[cfg(feature = "std")]
-#[doc(hidden)]
+#[cfg_attr(not(toolkit_docs), doc(hidden))]
+pub mod memory;
+#[cfg(feature = "std")]
+#[cfg_attr(not(toolkit_docs), doc(hidden))]
 pub mod output;
 #[cfg(feature = "std")]
-#[doc(hidden)]
-pub mod parallel;
-#[cfg(feature = "std")]
-#[doc(hidden)]
-pub mod records;
-#[cfg(feature = "std")]
-#[doc(hidden)]
+#[cfg_attr(not(toolkit_docs), doc(hidden))]
 pub mod simd;
 #[cfg(feature = "std")]
-#[doc(hidden)]
+#[cfg_attr(not(toolkit_docs), doc(hidden))]
 pub mod sys;
 #[cfg(feature = "std")]
-#[doc(hidden)]
-pub mod tuning;
-#[cfg(feature = "std")]
-#[doc(hidden)]
-pub mod word_sort;
+#[cfg_attr(not(toolkit_docs), doc(hidden))]
+pub mod text;

@@ -1,10 +1,11 @@
 //! cat's numbering, squeezing and spelling out, as a job over chunks that may end anywhere.
 
-use pipebox::buffer::Buffer;
-use pipebox::job::{Framing, Job};
+use pipebox::job::{AdvanceCarry, Chunk, Framing, Job};
+use pipebox::memory::Buffer;
 use pipebox::simd::scan::{self, BATCH};
-use pipebox::simd::{LANES, Level, Simd, first_lanes};
-use pipebox::{records, with_simd};
+use pipebox::simd::{Isa, LANES, Simd, first_lanes};
+use pipebox::sys::IoError;
+use pipebox::{lines, with_simd};
 
 use crate::common::decimal::Padding;
 use crate::common::line_number::{Layout, LineNumbers};
@@ -96,13 +97,13 @@ impl Formatter {
         simd: S,
         carry: &mut State,
         chunk: &[u8],
-        draft: &mut Buffer<'_>,
+        out_buf: &mut Buffer<'_>,
     ) {
         let numbers = LineNumbers::new(&LAYOUT, carry.numbered as i64 + 1, 1);
         let mut pen = Pen::<LOOP> { formatter: self, state: *carry, numbers };
         let mut list = [0; BATCH + LANES];
         for (index, batch) in chunk.chunks(BATCH).enumerate() {
-            let (rest, to) = (&chunk[index * BATCH..], draft.spare(batch.len() * WIDEST + 4 * LANES));
+            let (rest, to) = (&chunk[index * BATCH..], out_buf.spare(batch.len() * WIDEST + 4 * LANES));
             let (mut copied, mut written) = (0, 0);
             let specials = scan::positions(
                 simd,
@@ -116,7 +117,7 @@ impl Formatter {
                 copied = at + 1;
             }
             written += pen.write_plain(&batch[copied..], &mut to[written..]);
-            draft.advance(written);
+            out_buf.advance(written);
         }
         *carry = State { numbered: pen.numbers.upcoming() as u64 - 1, ..pen.state };
     }
@@ -161,7 +162,7 @@ impl<const LOOP: u8> Pen<'_, LOOP> {
         let numbered = self.write_number(is_empty_line, to);
         (self.state.at_line_start, self.state.after_empty_line) = (byte == b'\n', is_empty_line);
         let copied = plain + usize::from(LOOP == ONLY_NUMBERS);
-        scan::copy_over(simd, rest, copied, &mut to[numbered..]);
+        scan::wild_copy(simd, rest, copied, &mut to[numbered..]);
         if LOOP == ONLY_NUMBERS {
             return numbered + copied;
         }
@@ -198,13 +199,45 @@ impl<const LOOP: u8> Pen<'_, LOOP> {
 
 impl Job for Formatter {
     type Carry = State;
+    type Scratch = ();
     type Summary = ();
+    type Error = IoError;
 
     fn framing(&self) -> Framing {
         Framing::Blocks(1)
     }
 
-    fn skim(&self, state: &mut State, chunk: &[u8]) {
+    fn may_map(&self) -> bool {
+        true
+    }
+
+    fn process(
+        &self,
+        chunk: &Chunk<'_>,
+        state: &mut State,
+        (): &mut (),
+        out_buf: &mut Buffer<'_>,
+    ) -> Result<(), IoError> {
+        if std::mem::take(&mut state.holds_return) {
+            let spelling = spell_return(chunk.first());
+            out_buf.append(&spelling[..spelling[7].into()]);
+        }
+        let Options { numbering, squeeze, .. } = self.options;
+        with_simd!(Isa::for_len(chunk.len()), |simd| {
+            if self.options == (Options { numbering: Numbering::All, ..Options::default() }) {
+                self.format::<_, ONLY_NUMBERS>(simd, state, chunk, out_buf);
+            } else if numbering == Numbering::None && !squeeze && !self.looks_past_returns() {
+                self.format::<_, ONLY_SPELLINGS>(simd, state, chunk, out_buf);
+            } else {
+                self.format::<_, GENERAL>(simd, state, chunk, out_buf);
+            }
+        });
+        Ok(())
+    }
+}
+
+impl AdvanceCarry<State> for Formatter {
+    fn advance_carry(&self, state: &mut State, chunk: &[u8]) {
         // Unless empty lines affect the numbers, the last two bytes and a count of newlines decide the state.
         let skipped = match self.options.numbering {
             Numbering::None => chunk.len().saturating_sub(2),
@@ -212,28 +245,11 @@ impl Job for Formatter {
             _ => 0,
         };
         if let (Numbering::All, [before @ .., last]) = (self.options.numbering, &chunk[..skipped]) {
-            state.numbered += u64::from(state.at_line_start) + records::count(before, b'\n');
+            state.numbered += u64::from(state.at_line_start) + lines::count(before, b'\n');
             state.at_line_start = *last == b'\n';
         }
-        with_simd!(Level::for_len(chunk.len()), |simd| self.count_numbered(simd, state, &chunk[skipped..]));
+        with_simd!(Isa::for_len(chunk.len()), |simd| self.count_numbered(simd, state, &chunk[skipped..]));
         state.holds_return = self.looks_past_returns() && chunk.ends_with(b"\r");
-    }
-
-    fn render(&self, state: &mut State, chunk: &[u8], draft: &mut Buffer<'_>) {
-        if std::mem::take(&mut state.holds_return) {
-            let spelling = spell_return(chunk.first());
-            draft.append(&spelling[..spelling[7].into()]);
-        }
-        let Options { numbering, squeeze, .. } = self.options;
-        with_simd!(Level::for_len(chunk.len()), |simd| {
-            if self.options == (Options { numbering: Numbering::All, ..Options::default() }) {
-                self.format::<_, ONLY_NUMBERS>(simd, state, chunk, draft);
-            } else if numbering == Numbering::None && !squeeze && !self.looks_past_returns() {
-                self.format::<_, ONLY_SPELLINGS>(simd, state, chunk, draft);
-            } else {
-                self.format::<_, GENERAL>(simd, state, chunk, draft);
-            }
-        });
     }
 }
 

@@ -3,11 +3,11 @@
 mod format;
 
 use clap::Command;
-use pipebox::job::{Run, WriteDrafts};
+use pipebox::job::{Driver, WriteOutput};
 use pipebox::output;
 
 use crate::common::cli::declare::{self, files, flag, letter};
-use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, Token, operands};
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, Token, operands};
 use format::{Formatter, Numbering, Options, State};
 
 pub const APPLET: Applet = Applet::new("cat", command, run).like(COREUTILS);
@@ -32,7 +32,7 @@ fn command() -> Command {
     )
 }
 
-fn parse(args: Args<'_>) -> Result<(Options, Vec<&[u8]>), Failure> {
+fn parse(args: Args<'_>) -> Result<(Options, Vec<&[u8]>), Exit> {
     let (mut options, mut names) = (Options::default(), Vec::new());
     for token in args {
         match token? {
@@ -53,12 +53,11 @@ fn parse(args: Args<'_>) -> Result<(Options, Vec<&[u8]>), Failure> {
     Ok((options, names))
 }
 
-fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let (options, names) = parse(args)?;
     context.out.stat().map_err(|error| fatal!("standard output: ", error))?;
     let formatter = (options != Options::default()).then(|| Formatter::new(options));
-    let mut formatting =
-        formatter.as_ref().map(|job| Run { job, carry: State::START, collector: WriteDrafts });
+    let mut formatting = formatter.as_ref().map(|job| Driver::new(job, State::START, WriteOutput));
     operands::for_each(&names, context, operands::name_and_reason, |input, name, context| {
         if operands::refuse_own_output(input, name, context)? {
             return Ok(());

@@ -5,48 +5,47 @@ mod report;
 mod same;
 
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
 use pipebox::output::Output;
-use pipebox::sys::fd;
+use pipebox::sys::{IoError, fd};
 use rustix::fs::{self, FileType};
 use rustix::io::Errno;
 
-use crate::common::cli::{Applet, Args, Context, Failure, describe, number, operands};
+use crate::common::cli::{Applet, Args, Context, Exit, describe, number, operands};
 use crate::common::decimal;
 use options::{Options, Report};
 use same::Progress;
 
 const TROUBLE: u8 = 2;
-const DIFFERENT: Result<(), Failure> = Err(Failure::Status(1));
+const DIFFERENT: Result<(), Exit> = Err(Exit::Status(1));
 
 pub const APPLET: Applet =
     Applet::new("cmp", options::command, run).like("GNU diffutils 3.8").failing_with(TROUBLE);
 
-fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let result = match options::parse(args) {
-        Err(request @ (Failure::Help | Failure::Version)) => context
+        Err(request @ (Exit::Help | Exit::Version)) => context
             .out
-            .write(&describe(&request, &options::command(), APPLET.reference))
-            .map_err(Failure::from),
+            .write(&describe(&request, &options::command(), APPLET.compatible_with))
+            .map_err(Exit::from),
         options => open_and_compare(&options?, context),
     };
-    match context.out.flush().map_err(Failure::from).and(result) {
-        Err(Failure::Io(IoError::Write(error))) => Err(fatal!("standard output: ", error)),
+    match context.out.flush().map_err(Exit::from).and(result) {
+        Err(Exit::Io(IoError::Write(error))) => Err(fatal!("standard output: ", error)),
         result => result,
     }
 }
 
 /// Names the file that an error in reading came from.
-fn blame(name: &[u8]) -> impl Fn(IoError) -> Failure {
+fn blame(name: &[u8]) -> impl Fn(IoError) -> Exit {
     move |error| match error {
         IoError::Read(error) => fatal!(name, ": ", error),
         write => write.into(),
     }
 }
 
-fn open_and_compare(options: &Options<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+fn open_and_compare(options: &Options<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let mut open = |name| match operands::open(name, context) {
-        Err(_) if options.report == Report::Status => Err(Failure::Status(TROUBLE)),
+        Err(_) if options.report == Report::Status => Err(Exit::Status(TROUBLE)),
         opened => opened.map_err(blame(name)),
     };
     let (first, skips_alike) = (open(options.names[0])?, options.skips[0] == options.skips[1]);
@@ -82,7 +81,7 @@ fn compare(
     options: &Options<'_>,
     width: usize,
     context: &mut Context<'_>,
-) -> Result<(), Failure> {
+) -> Result<(), Exit> {
     let is_unheard = options.report == Report::Status || goes_nowhere(&mut context.out);
     let mut done = same::skip_bulk(inputs, options.limit, context).map_err(blame(options.names[1]))?;
     let (mut outcome, mut rows) = (Ok(()), Vec::new());
@@ -134,7 +133,7 @@ fn compare(
     outcome
 }
 
-/// Whether `out` is closed or the null device. The reference then stops at the first difference.
+/// Whether `out` is closed or the null device. GNU then stops at the first difference.
 fn goes_nowhere(out: &mut Output<'_>) -> bool {
     match out.stat() {
         Ok(stat) if fd::file_type(&stat) != FileType::CharacterDevice => false,

@@ -5,7 +5,7 @@ use clap::Command;
 use pipebox::sys::process;
 
 use crate::common::cli::declare::{self, file, flag, valued};
-use crate::common::cli::{Args, Failure, Token, number};
+use crate::common::cli::{Args, Exit, Token, number};
 
 /// No file is longer.
 const LARGEST: u64 = i64::MAX as u64;
@@ -48,10 +48,10 @@ pub struct Options<'a> {
     pub shows_bytes: bool,
 }
 
-pub fn parse(args: Args<'_>) -> Result<Options<'_>, Failure> {
+pub fn parse(args: Args<'_>) -> Result<Options<'_>, Exit> {
     // Unlike coreutils, diffutils puts its name before the hint too.
     read(args).map_err(|failure| match failure {
-        Failure::Usage(mistake) => {
+        Exit::Usage(mistake) => {
             fatal!(
                 mistake,
                 "\n",
@@ -65,7 +65,7 @@ pub fn parse(args: Args<'_>) -> Result<Options<'_>, Failure> {
     })
 }
 
-fn read(args: Args<'_>) -> Result<Options<'_>, Failure> {
+fn read(args: Args<'_>) -> Result<Options<'_>, Exit> {
     let last_word = args.remaining().last().copied().unwrap_or(process::called_as());
     let mut options = Options {
         names: [b"-"; 2],
@@ -112,7 +112,7 @@ fn read(args: Args<'_>) -> Result<Options<'_>, Failure> {
 
 impl Options<'_> {
     /// The largest of several counts holds.
-    fn skip(&mut self, side: usize, text: &[u8]) -> Result<(), Failure> {
+    fn skip(&mut self, side: usize, text: &[u8]) -> Result<(), Exit> {
         let skip = count(text).ok_or_else(|| usage!("invalid --ignore-initial value '", text, "'"))?;
         self.skips[side] = self.skips[side].max(skip);
         Ok(())

@@ -2,13 +2,12 @@
 
 use std::os::fd::{AsFd, BorrowedFd};
 
-use pipebox::buffer::Buffer;
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
-use pipebox::job::{Collector, Flow, Framing, Job, Run};
+use pipebox::job::{AdvanceCarry, Chunk, Collector, Driver, Flow, Framing, Job};
+use pipebox::memory::Buffer;
 use pipebox::output::Output;
-use pipebox::simd::{LANES, Level, Simd, scan};
-use pipebox::sys::fd;
+use pipebox::simd::{Isa, LANES, Simd, scan};
+use pipebox::sys::{IoError, fd};
 use pipebox::with_simd;
 
 use crate::common::cli::Context;
@@ -24,8 +23,7 @@ pub struct Progress {
 impl Progress {
     /// The bytes that the two start with alike.
     pub fn through_same(one: &[u8], other: &[u8]) -> Self {
-        let (len, newlines) =
-            with_simd!(Level::for_len(one.len()), |simd| count_while_same(simd, one, other));
+        let (len, newlines) = with_simd!(Isa::for_len(one.len()), |simd| count_while_same(simd, one, other));
         Self { bytes: len as u64, newlines, ends_in_newline: one[..len].ends_with(b"\n") }
     }
 
@@ -56,13 +54,14 @@ fn count_while_same<S: Simd>(simd: S, one: &[u8], other: &[u8]) -> (usize, u64) 
 /// An error only ends this early. The caller reads on, and meets it again on the side that has it.
 pub fn skip_bulk(
     [one, other]: &mut [Input<'_>; 2],
-    limit: u64,
+    mut limit: u64,
     context: &mut Context<'_>,
 ) -> Result<Progress, IoError> {
     let (Some(_), Some(extent)) = (one.extent(), other.extent()) else { return Ok(Progress::default()) };
-    let mut run = Run { job: &Against(other.as_fd()), carry: extent.start, collector: Progress::default() };
-    let _ = run.feed_at_most(one, &mut { limit }, context.pool, &mut context.out);
-    let progress = run.collector;
+    let job = Against(other.as_fd());
+    let mut driver = Driver::new(&job, extent.start, Progress::default());
+    let _ = driver.feed_at_most(one, &mut limit, context.pool, &mut context.out);
+    let progress = driver.collector;
     other.seek(extent.start + progress.bytes).map(|()| progress).map_err(IoError::Read)
 }
 
@@ -71,22 +70,36 @@ struct Against<'file>(BorrowedFd<'file>);
 
 impl Job for Against<'_> {
     type Carry = u64;
+    type Scratch = ();
     /// `None` unless the whole chunk is the same.
     type Summary = Option<Progress>;
+    type Error = IoError;
 
     fn framing(&self) -> Framing {
         Framing::Blocks(1)
     }
 
-    fn skim(&self, offset: &mut u64, chunk: &[u8]) {
-        *offset += chunk.len() as u64;
+    fn may_map(&self) -> bool {
+        true
     }
 
-    fn render(&self, offset: &mut u64, chunk: &[u8], draft: &mut Buffer<'_>) -> Option<Progress> {
-        let room = &mut draft.spare(chunk.len())[..chunk.len()];
-        let len = fd::read_at(self.0, room, *offset).ok()?;
-        self.skim(offset, chunk);
-        Some(Progress::through_same(chunk, &room[..len])).filter(|same| same.bytes == chunk.len() as u64)
+    fn process(
+        &self,
+        chunk: &Chunk<'_>,
+        offset: &mut u64,
+        (): &mut (),
+        out_buf: &mut Buffer<'_>,
+    ) -> Result<Option<Progress>, IoError> {
+        let room = &mut out_buf.spare(chunk.len())[..chunk.len()];
+        let Ok(len) = fd::read_at(self.0, room, *offset) else { return Ok(None) };
+        self.advance_carry(offset, chunk);
+        Ok(Some(Progress::through_same(chunk, &room[..len])).filter(|same| same.bytes == chunk.len() as u64))
+    }
+}
+
+impl AdvanceCarry<u64> for Against<'_> {
+    fn advance_carry(&self, offset: &mut u64, chunk: &[u8]) {
+        *offset += chunk.len() as u64;
     }
 }
 

@@ -8,15 +8,14 @@ use std::ops::Range;
 use std::os::fd::{AsFd, BorrowedFd};
 
 use bstr::ByteSlice;
-use pipebox::buffer::Buffer;
-use pipebox::collation::Collation;
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
-use pipebox::job::{Collector, Flow, Framing, Job, Run};
+use pipebox::job::{AdvanceCarry, Chunk, Collector, Driver, Flow, Framing, Job};
+use pipebox::memory::Buffer;
 use pipebox::output::Output;
-use pipebox::simd::{Level, Padded, Simd, scan};
-use pipebox::sys::fd;
-use pipebox::{tuning, with_simd};
+use pipebox::simd::{Isa, Simd, SliceWithSlack, scan};
+use pipebox::sys::{IoError, fd, tuning};
+use pipebox::text::collation::Collation;
+use pipebox::with_simd;
 
 use super::options::Options;
 use super::pairing::Pairing;
@@ -28,7 +27,7 @@ const WORTH_THE_SEARCHES: usize = 8 << 20;
 const LOOK: usize = 1 << 10;
 /// Reading this much too far costs less than narrowing the search.
 const SPARE_READ: u64 = 8 << 10;
-/// These two bound a draft. The second is how many times its own size a chunk may meet in the second file.
+/// These two bound an output buffer. The second is how many times its own size a chunk may meet in the second file.
 const LARGEST_CHUNK: usize = 256 << 10;
 const MOST_DENSITY: usize = 4;
 
@@ -41,20 +40,18 @@ pub fn print(
     context: &mut Context<'_>,
 ) -> Result<[u64; 3], IoError> {
     let is_large =
-        |extent: &Range<u64>| extent.end - extent.start >= tuning::scaled(WORTH_THE_SEARCHES) as u64;
+        |extent: &Range<u64>| extent.end - extent.start >= tuning::shrunk_in_tests(WORTH_THE_SEARCHES) as u64;
     let extents = one.extent().filter(is_large).filter(|_| tuning::threads() > 1).zip(other.extent());
     let Some((first, second)) = extents else { return Ok([0; 3]) };
-    let pairing = Pairing { collation, delimiter: options.delimiter, stops_at_disorder: true };
-    let mut run = Run {
-        job: &Against { file: other.as_fd(), pairing, options },
-        carry: Carry { offset: second.start, last_line: Vec::new() },
-        collector: Done { offset: second.start, totals: [0; 3] },
-    };
+    let pairing = Pairing { collation, terminator: options.terminator, stops_at_disorder: true };
+    let job = Against { file: other.as_fd(), pairing, options };
+    let carry = Carry { offset: second.start, last_line: Vec::new() };
+    let mut driver = Driver::new(&job, carry, Done { offset: second.start, totals: [0; 3] });
     // The caller reads on, and meets a read error again on the side that has it.
-    if let Err(error @ IoError::Write(_)) = run.feed(one, context.pool, &mut context.out) {
+    if let Err(error @ IoError::Write(_)) = driver.feed(one, context.pool, &mut context.out) {
         return Err(error);
     }
-    let (Done { offset, totals }, last_len) = (run.collector, run.carry.last_line.len() as u64 + 1);
+    let (Done { offset, totals }, last_len) = (driver.collector, driver.carry.last_line.len() as u64 + 1);
     let resume = one.position().map_or(first.start, |end| end.saturating_sub(last_len).max(first.start));
     one.seek(resume).and_then(|()| other.seek(offset)).map(|()| totals).map_err(IoError::Read)
 }
@@ -77,15 +74,16 @@ struct Carry {
 struct Paired {
     /// What it took from the second file.
     taken: Range<u64>,
-    /// The draft starts with what was read from there.
+    /// The output buffer starts with what was read from there.
     output_start: usize,
     totals: [u64; 3],
 }
 
 impl Against<'_> {
     fn last_line<'a>(&self, chunk: &'a [u8]) -> Option<&'a [u8]> {
-        let lines = chunk.strip_suffix(&[self.pairing.delimiter]).filter(|_| chunk.len() <= LARGEST_CHUNK)?;
-        Some(&lines[lines.rfind_byte(self.pairing.delimiter).map_or(0, |end| end + 1)..])
+        let lines =
+            chunk.strip_suffix(&[self.pairing.terminator]).filter(|_| chunk.len() <= LARGEST_CHUNK)?;
+        Some(&lines[lines.rfind_byte(self.pairing.terminator).map_or(0, |end| end + 1)..])
     }
 
     /// Where the lines from `start` on begin to be above `line`, or up to `tolerance` bytes later.
@@ -96,7 +94,7 @@ impl Against<'_> {
             let middle = low.midpoint(high);
             let from = middle.saturating_sub(1);
             let len = fd::read_at(self.file, &mut room, from).unwrap_or(0);
-            let mut ends = memchr::memchr_iter(self.pairing.delimiter, &room[..len]);
+            let mut ends = memchr::memchr_iter(self.pairing.terminator, &room[..len]);
             match ends.next().zip(ends.next()) {
                 Some((before, end))
                     if self.pairing.collation.compare(&room[before + 1..end], line).is_le() =>
@@ -118,9 +116,11 @@ impl Against<'_> {
         totals: &mut [u64; 3],
         room: &mut [u8],
     ) -> Option<(usize, usize)> {
-        let (Pairing { collation, delimiter, .. }, mut len) = (self.pairing, 0);
-        let first =
-            [Padded::first_line(simd, chunk, delimiter)?, Padded::first_line(simd, others, delimiter)?];
+        let (Pairing { collation, terminator, .. }, mut len) = (self.pairing, 0);
+        let first = [
+            SliceWithSlack::first_line(simd, chunk, terminator)?,
+            SliceWithSlack::first_line(simd, others, terminator)?,
+        ];
         collation.compare(previous, first[0].exact()).is_le().then_some(())?;
         let paired = self.pairing.run(
             simd,
@@ -135,13 +135,13 @@ impl Against<'_> {
                 for &byte in indent {
                     (room[len], len) = (byte, len + 1);
                 }
-                scan::copy_over(simd, line.bytes, line.len + 1, &mut room[len..]);
+                scan::wild_copy(simd, line.bytes, line.len + 1, &mut room[len..]);
                 len += line.len + 1;
                 Ok(())
             },
         );
         let ([one, other], order) = paired.ok()?;
-        let next = if order.is_eq() { other.next_line(simd, delimiter)? } else { other };
+        let next = if order.is_eq() { other.next_line(simd, terminator)? } else { other };
         let is_done = order.is_le() && one.bytes.len() == one.len + 1;
         (is_done && collation.compare(one.exact(), next.exact()).is_le())
             .then_some((others.len() - next.bytes.len(), len))
@@ -150,30 +150,50 @@ impl Against<'_> {
 
 impl Job for Against<'_> {
     type Carry = Carry;
+    type Scratch = ();
     type Summary = Option<Paired>;
+    type Error = IoError;
 
     fn framing(&self) -> Framing {
-        Framing::Records(self.pairing.delimiter)
+        Framing::Lines(self.pairing.terminator)
     }
 
-    fn skim(&self, carry: &mut Carry, chunk: &[u8]) {
+    fn may_map(&self) -> bool {
+        matches!(self.pairing.collation, Collation::Bytes)
+    }
+
+    fn process(
+        &self,
+        chunk: &Chunk<'_>,
+        carry: &mut Carry,
+        (): &mut (),
+        out_buf: &mut Buffer<'_>,
+    ) -> Result<Option<Paired>, IoError> {
+        Ok(self.pair_chunk(chunk, carry, out_buf))
+    }
+}
+
+impl Against<'_> {
+    fn pair_chunk(&self, chunk: &[u8], carry: &mut Carry, out_buf: &mut Buffer<'_>) -> Option<Paired> {
+        let (start, last_line, mut totals) = (carry.offset, self.last_line(chunk)?, [0; 3]);
+        let wanted = (self.search(start, last_line, chunk.len(), SPARE_READ) - start) as usize + LOOK;
+        let output_room = 2 * (chunk.len() + wanted);
+        let (others, room) = out_buf.try_spare(wanted + output_room).ok()?.split_at_mut(wanted);
+        let read = fd::read_at(self.file, others, start).ok()?;
+        let (texts, room) = ([&carry.last_line[..], chunk, &others[..read]], &mut room[..output_room]);
+        let (taken, len) = with_simd!(Isa::best(), |simd| self.pair(simd, texts, &mut totals, room))?;
+        out_buf.advance(wanted + len);
+        *carry = Carry { offset: start + taken as u64, last_line: last_line.into() };
+        Some(Paired { taken: start..carry.offset, output_start: wanted, totals })
+    }
+}
+
+impl AdvanceCarry<Carry> for Against<'_> {
+    fn advance_carry(&self, carry: &mut Carry, chunk: &[u8]) {
         if let Some(line) = self.last_line(chunk) {
             *carry =
                 Carry { offset: self.search(carry.offset, line, chunk.len(), 0), last_line: line.into() };
         }
-    }
-
-    fn render(&self, carry: &mut Carry, chunk: &[u8], draft: &mut Buffer<'_>) -> Option<Paired> {
-        let (start, last_line, mut totals) = (carry.offset, self.last_line(chunk)?, [0; 3]);
-        let wanted = (self.search(start, last_line, chunk.len(), SPARE_READ) - start) as usize + LOOK;
-        let output_room = 2 * (chunk.len() + wanted);
-        let (others, room) = draft.try_spare(wanted + output_room).ok()?.split_at_mut(wanted);
-        let read = fd::read_at(self.file, others, start).ok()?;
-        let (texts, room) = ([&carry.last_line[..], chunk, &others[..read]], &mut room[..output_room]);
-        let (taken, len) = with_simd!(Level::best(), |simd| self.pair(simd, texts, &mut totals, room))?;
-        draft.advance(wanted + len);
-        *carry = Carry { offset: start + taken as u64, last_line: last_line.into() };
-        Some(Paired { taken: start..carry.offset, output_start: wanted, totals })
     }
 }
 
@@ -186,7 +206,7 @@ impl Collector<Option<Paired>> for Done {
     fn collect(
         &mut self,
         paired: Option<Paired>,
-        draft: &[u8],
+        out_buf: &[u8],
         out: &mut Output<'_>,
     ) -> Result<Flow, IoError> {
         let Some(paired) = paired.filter(|paired| paired.taken.start == self.offset) else {
@@ -194,6 +214,6 @@ impl Collector<Option<Paired>> for Done {
         };
         self.offset = paired.taken.end;
         self.totals.iter_mut().zip(paired.totals).for_each(|(total, more)| *total += more);
-        out.write(&draft[paired.output_start..]).map(|()| Flow::Continue)
+        out.write(&out_buf[paired.output_start..]).map(|()| Flow::Continue)
     }
 }

@@ -6,31 +6,30 @@ mod pairing;
 
 use std::cmp::Ordering;
 
-use pipebox::collation::Collation;
-use pipebox::io_error::IoError;
-use pipebox::simd::{Padded, Simd};
-use pipebox::sys::memory;
-use pipebox::with_simd;
+use pipebox::simd::{Simd, SliceWithSlack};
+use pipebox::sys::IoError;
+use pipebox::text::collation::Collation;
+use pipebox::{memory, with_simd};
 
-use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, quote};
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, quote};
 use crate::common::sorted::{self, Lines, OrderCheck, Place, Printer};
 use options::Options;
 use pairing::{BOTH, Pairing};
 
 pub const APPLET: Applet = Applet::new("comm", options::command, run).like(COREUTILS);
 
-fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let options = &options::parse(args)?;
     let (mut inputs, collation) = (sorted::open_both(options.names, context)?, Collation::of_locale());
     let totals = bulk::print(&mut inputs, options, collation, context)?;
     let mut merge = Merge { options, collation, order: OrderCheck::new(options.check), totals };
-    let inputs = inputs.map(|input| Lines::new(input, options.delimiter));
+    let inputs = inputs.map(|input| Lines::new(input, options.terminator));
     Printer::with(context, |printer| {
-        with_simd!(sorted::level(&inputs), |simd| merge.run(simd, inputs, printer))
+        with_simd!(sorted::isa(&inputs), |simd| merge.run(simd, inputs, printer))
     })?;
     if options.shows_total {
         let [one, other, both] = merge.totals.map(|total| message!(total, options.separator));
-        context.out.write(&message!(one, other, both, "total", [options.delimiter]))?;
+        context.out.write(&message!(one, other, both, "total", [options.terminator]))?;
     }
     merge.order.verdict()
 }
@@ -45,7 +44,7 @@ struct Side<'a> {
 
 impl Side<'_> {
     #[inline(always)]
-    fn text(&self) -> Option<Padded<'_>> {
+    fn text(&self) -> Option<SliceWithSlack<'_>> {
         self.line.map(|line| self.lines.text(line))
     }
 
@@ -74,7 +73,7 @@ impl Merge<'_> {
         simd: S,
         [one, other]: [Lines<'_>; 2],
         printer: &mut Printer<'_, '_>,
-    ) -> Result<(), Failure> {
+    ) -> Result<(), Exit> {
         let side = |lines, number| Side { lines, number, line: None, is_out_of_order: false };
         let (left, right, mut order) = (&mut side(one, 0), &mut side(other, 1), Ordering::Equal);
         // The bulk has left its last line to be read again.
@@ -96,7 +95,7 @@ impl Merge<'_> {
                     let stops_at_disorder = self.order.is_open(0) || self.order.is_open(1);
                     let pairing = Pairing {
                         collation: self.collation,
-                        delimiter: self.options.delimiter,
+                        terminator: self.options.terminator,
                         stops_at_disorder,
                     };
                     let (last, order) = pairing.run(
@@ -122,14 +121,14 @@ impl Merge<'_> {
         &mut self,
         simd: S,
         column: usize,
-        line: Padded<'_>,
+        line: SliceWithSlack<'_>,
         printer: &mut Printer<'_, '_>,
     ) -> Result<(), IoError> {
         self.totals[column] += 1;
         if let Some(indent) = &self.options.indents[column] {
             printer.put_short(indent)?;
             printer.put(simd, line)?;
-            printer.put_short(&[self.options.delimiter])?;
+            printer.put_short(&[self.options.terminator])?;
         }
         Ok(())
     }
@@ -141,7 +140,7 @@ impl Merge<'_> {
         simd: S,
         side: &mut Side<'_>,
         printer: &mut Printer<'_, '_>,
-    ) -> Result<(), Failure> {
+    ) -> Result<(), Exit> {
         let earlier = side.line;
         let keep = earlier.map_or(0, |line| line.start);
         side.line = side.lines.next(simd, keep, printer).map_err(|error| self.blame(side.number, error))?;
@@ -159,7 +158,7 @@ impl Merge<'_> {
     }
 
     #[cold]
-    fn blame(&self, side: usize, error: IoError) -> Failure {
+    fn blame(&self, side: usize, error: IoError) -> Exit {
         match error {
             IoError::Read(error) if !memory::is_exhaustion(&error) => {
                 fatal!(quote::if_needed(self.options.names[side]), ": ", error)

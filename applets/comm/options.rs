@@ -3,7 +3,7 @@
 use clap::Command;
 
 use crate::common::cli::declare::{self, file, flag, letter, valued};
-use crate::common::cli::{Args, Failure, Token, quote};
+use crate::common::cli::{Args, Exit, Token, quote};
 use crate::common::sorted::Check;
 
 pub fn command() -> Command {
@@ -35,13 +35,13 @@ pub struct Options<'a> {
     /// What each column's lines start with, if it is shown.
     pub indents: [Option<Vec<u8>>; 3],
     pub separator: &'a [u8],
-    pub delimiter: u8,
+    pub terminator: u8,
     pub check: Check,
     pub shows_total: bool,
 }
 
-pub fn parse(args: Args<'_>) -> Result<Options<'_>, Failure> {
-    let (mut is_shown, mut delimiter, mut check, mut shows_total) =
+pub fn parse(args: Args<'_>) -> Result<Options<'_>, Exit> {
+    let (mut is_shown, mut terminator, mut check, mut shows_total) =
         ([true; 3], b'\n', Check::default(), false);
     let (mut separator, mut names) = (None, Vec::new());
     for token in args {
@@ -49,7 +49,7 @@ pub fn parse(args: Args<'_>) -> Result<Options<'_>, Failure> {
             Token::Flag("check-order") => check = Check::Always,
             Token::Flag("nocheck-order") => check = Check::Never,
             Token::Flag("total") => shows_total = true,
-            Token::Flag("zero-terminated") => delimiter = 0,
+            Token::Flag("zero-terminated") => terminator = 0,
             Token::Flag(column) => is_shown[usize::from(column.as_bytes()[0] - b'1')] = false,
             Token::Value(_, text) if *separator.get_or_insert(text) != text => {
                 return Err(fatal!("multiple output delimiters specified"));
@@ -66,7 +66,7 @@ pub fn parse(args: Args<'_>) -> Result<Options<'_>, Failure> {
         [] => Err(usage!("missing operand")),
         [only] => Err(usage!("missing operand after ", quote::value(only))),
         [one, other] => {
-            Ok(Options { names: [one, other], indents, separator, delimiter, check, shows_total })
+            Ok(Options { names: [one, other], indents, separator, terminator, check, shows_total })
         }
         [_, _, extra, ..] => Err(usage!("extra operand ", quote::value(extra))),
     }

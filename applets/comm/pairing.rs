@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering;
 
-use pipebox::collation::Collation;
-use pipebox::simd::{Padded, Simd};
+use pipebox::simd::{Simd, SliceWithSlack};
+use pipebox::text::collation::Collation;
 
 use crate::common::sorted::{self};
 
@@ -13,7 +13,7 @@ pub const BOTH: usize = 2;
 #[derive(Clone, Copy)]
 pub struct Pairing {
     pub collation: Collation,
-    pub delimiter: u8,
+    pub terminator: u8,
     pub stops_at_disorder: bool,
 }
 
@@ -24,23 +24,23 @@ impl Pairing {
     pub fn run<'a, S: Simd, Error>(
         self,
         simd: S,
-        [mut one, mut other]: [Padded<'a>; 2],
-        mut print: impl FnMut(usize, Padded<'a>) -> Result<(), Error>,
-    ) -> Result<([Padded<'a>; 2], Ordering), Error> {
+        [mut one, mut other]: [SliceWithSlack<'a>; 2],
+        mut print: impl FnMut(usize, SliceWithSlack<'a>) -> Result<(), Error>,
+    ) -> Result<([SliceWithSlack<'a>; 2], Ordering), Error> {
         let mut order = sorted::compare(simd, self.collation, one, other);
         loop {
             let (line, next) = match order {
                 Ordering::Less => {
                     print(0, one)?;
-                    (one, (one.next_line(simd, self.delimiter), Some(other)))
+                    (one, (one.next_line(simd, self.terminator), Some(other)))
                 }
                 Ordering::Greater => {
                     print(1, other)?;
-                    (other, (Some(one), other.next_line(simd, self.delimiter)))
+                    (other, (Some(one), other.next_line(simd, self.terminator)))
                 }
                 Ordering::Equal => {
                     print(BOTH, other)?;
-                    (other, (one.next_line(simd, self.delimiter), other.next_line(simd, self.delimiter)))
+                    (other, (one.next_line(simd, self.terminator), other.next_line(simd, self.terminator)))
                 }
             };
             let (Some(next_one), Some(next_other)) = next else { break };

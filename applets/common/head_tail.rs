@@ -6,14 +6,14 @@ use std::os::fd::AsFd;
 
 use clap::Arg;
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
+use pipebox::lines::{self, HoldBack, Unit};
 use pipebox::output::Output;
 use pipebox::pool::BlockPool;
-use pipebox::records::{self, HoldBack, Unit};
+use pipebox::sys::IoError;
 
 use crate::common::cli::declare::{files, flag};
-use crate::common::cli::operands::{self, Step};
-use crate::common::cli::{Context, Failure, Token, number, quote};
+use crate::common::cli::operands::{self, Reaction, Step};
+use crate::common::cli::{Context, Exit, Token, number, quote};
 
 /// The options that the two spell and mean alike.
 #[derive(Default)]
@@ -55,7 +55,7 @@ impl<'a> Common<'a> {
     }
 
     /// Reads the count given to the option `id`, `bytes` or `lines`, which also sets the unit.
-    pub fn count(&mut self, id: &str, text: &[u8]) -> Result<u64, Failure> {
+    pub fn count(&mut self, id: &str, text: &[u8]) -> Result<u64, Exit> {
         self.counts_bytes = id == "bytes";
         number::size(text).ok_or_else(|| fatal!("invalid number of ", id, ": ", quote::value(text)))
     }
@@ -64,7 +64,7 @@ impl<'a> Common<'a> {
         if self.counts_bytes {
             Unit::Bytes
         } else {
-            Unit::Records(if self.zero_terminated { 0 } else { b'\n' })
+            Unit::Lines(if self.zero_terminated { 0 } else { b'\n' })
         }
     }
 
@@ -97,6 +97,10 @@ pub fn shown_name(name: &[u8]) -> &[u8] {
     if name == b"-" { b"standard input" } else { name }
 }
 
+pub fn on_error(step: Step, name: &[u8], error: &io::Error) -> Reaction {
+    Reaction::GoOn(Exit::Error(wording(step, name, error)))
+}
+
 pub fn wording(step: Step, name: &[u8], error: &io::Error) -> Vec<u8> {
     match step {
         Step::Open => message!("cannot open ", quote::always(name), " for reading: ", error),
@@ -104,16 +108,12 @@ pub fn wording(step: Step, name: &[u8], error: &io::Error) -> Vec<u8> {
     }
 }
 
-/// Ends the output. The references word a failed write in one way while they copy, and in the usual way
+/// Ends the output. The GNU tools word a failed write in one way while they copy, and in the usual way
 /// when it shows only as they close: that is, when everything fitted in C's buffer.
-pub fn finish(
-    result: Result<(), Failure>,
-    names: &[&[u8]],
-    context: &mut Context<'_>,
-) -> Result<(), Failure> {
+pub fn finish(result: Result<(), Exit>, names: &[&[u8]], context: &mut Context<'_>) -> Result<(), Exit> {
     const C_BUFFER: u64 = 4096;
     match result.and_then(|()| Ok(context.out.flush()?)) {
-        Err(Failure::Io(IoError::Write(error))) if context.out.bytes_offered() >= C_BUFFER => {
+        Err(Exit::Io(IoError::Write(error))) if context.out.bytes_offered() >= C_BUFFER => {
             Err(fatal!("error writing 'standard output': ", error))
         }
         result => result.and_then(|()| operands::close_standard_input(names, "-", context)),
@@ -130,8 +130,8 @@ pub fn locate_last(
     let Some(extent) = input.extent() else { return Ok(None) };
     let start = match unit {
         Unit::Bytes => Some(extent.end.saturating_sub(count).max(extent.start)),
-        Unit::Records(delimiter) => {
-            records::start_of_last(input.as_fd(), extent.clone(), count, delimiter, pool)
+        Unit::Lines(terminator) => {
+            lines::start_of_last(input.as_fd(), extent.clone(), count, terminator, pool)
                 .map_err(IoError::Read)?
         }
     };

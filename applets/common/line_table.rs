@@ -7,8 +7,8 @@ use std::hash::{BuildHasher, Hasher, RandomState};
 
 use foldhash::SharedSeed;
 use foldhash::fast::FoldHasher;
-use pipebox::bytes;
-use pipebox::sys::memory::{self, Zeroed, prefetch};
+use pipebox::memory::{self, Zeroed, prefetch};
+use pipebox::text::bytes;
 
 /// The longest line that fits in a tag beside its length.
 pub const SHORT: usize = 15;

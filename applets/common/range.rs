@@ -2,7 +2,7 @@
 
 use bstr::ByteSlice;
 
-use crate::common::cli::{Failure, number, quote};
+use crate::common::cli::{Exit, number, quote};
 
 /// A place between two lines or fields.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -14,7 +14,7 @@ pub enum Gap {
 }
 
 /// The gaps before and after the range. `things` says what is counted, for a diagnostic.
-pub fn parse(text: &[u8], things: &str) -> Result<(Gap, Gap), Failure> {
+pub fn parse(text: &[u8], things: &str) -> Result<(Gap, Gap), Exit> {
     let invalid = |why: &str| usage!("invalid range ", quote::value(text), ": ", why);
     let around = |text: &[u8]| match number::leading_digits(text.strip_prefix(b"-").unwrap_or(text)) {
         (Some(0), b"") => Err(invalid(&format!("{things} are numbered from 1, or from -1 at the end"))),

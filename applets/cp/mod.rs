@@ -21,14 +21,14 @@ mod walk;
 use rustix::fs::Mode;
 use rustix::process::umask;
 
-use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure};
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit};
 use effects::{Copier, Links};
 use report::Report;
 use walk::Plan;
 
 pub const APPLET: Applet = Applet::new("cp", command::command, run).like(COREUTILS);
 
-fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let (mut options, operands) = parse::parse(args)?;
     // Setting it is the only way to read it, so this comes before any thread creates a file.
     let mask = umask(Mode::empty());

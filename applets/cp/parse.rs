@@ -5,10 +5,10 @@ use pipebox::sys::process::env;
 use super::options::{
     Backups, Follow, Insistence, ModeFrom, Naming, Operands, Options, Product, Update, Verbosity, When,
 };
-use crate::common::cli::args::choose;
-use crate::common::cli::{Args, Failure, Token, failure};
+use crate::common::cli::values::choose;
+use crate::common::cli::{Args, Exit, Token, message};
 
-pub fn parse(args: Args<'_>) -> Result<(Options, Operands<'_>), Failure> {
+pub fn parse(args: Args<'_>) -> Result<(Options, Operands<'_>), Exit> {
     let mut parser = Parser::default();
     for token in args {
         match token? {
@@ -100,11 +100,11 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn value(&mut self, id: &str, value: &'a [u8]) -> Result<(), Failure> {
+    fn value(&mut self, id: &str, value: &'a [u8]) -> Result<(), Exit> {
         match id {
             "backup" => (self.backup, self.backup_method) = (true, value),
             "context" => {
-                failure::print(b"warning: ignoring --context; it requires an SELinux-enabled kernel")
+                message::print(b"warning: ignoring --context; it requires an SELinux-enabled kernel")
             }
             "preserve" | "no-preserve" => {
                 for word in value.split(|&byte| byte == b',') {
@@ -144,7 +144,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn finish(mut self) -> Result<(Options, Operands<'a>), Failure> {
+    fn finish(mut self) -> Result<(Options, Operands<'a>), Exit> {
         self.options.product = match (self.hard_link, self.symlink) {
             (true, true) => return Err(usage!("cannot make both hard and symbolic links")),
             (true, false) => Product::HardLink,
@@ -177,7 +177,7 @@ impl<'a> Parser<'a> {
         Ok((self.options, self.operands))
     }
 
-    fn backups(&self) -> Result<Option<Backups>, Failure> {
+    fn backups(&self) -> Result<Option<Backups>, Exit> {
         let naming = match self.backup_method {
             _ if !self.backup => None,
             b"" => match env("VERSION_CONTROL").filter(|method| !method.is_empty()) {

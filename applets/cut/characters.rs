@@ -1,13 +1,8 @@
 //! Characters of several bytes. A byte that is part of none counts as a character by itself.
 
-use pipebox::buffer::Buffer;
-use pipebox::input::Input;
-use pipebox::io_error::IoError;
-use pipebox::job::{Collector, Flow, Framing, Job, Run};
+use pipebox::job::Framing;
 use pipebox::simd::{LANES, Simd, first_lanes, utf8};
 use pipebox::sys::locale::{Charset, Decoded, Locale};
-
-use crate::common::cli::Context;
 
 /// The locale, if it has such characters.
 pub fn multibyte_locale() -> Option<Locale> {
@@ -80,48 +75,5 @@ impl Characters {
 }
 
 pub fn framing(locale: Option<Locale>) -> Framing {
-    if locale.is_some() { Framing::Utf8 } else { Framing::Blocks(1) }
-}
-
-/// Like [`Run::feed`], and no chunk ends inside a character of `locale`.
-///
-/// In GBK and the like, only decoding from a line's start shows where characters start. So it is done here,
-/// on one thread, rather than by holding whole lines.
-pub fn feed<J: Job, C: Collector<J::Summary>>(
-    run: &mut Run<'_, J, C>,
-    locale: Option<Locale>,
-    input: &mut Input<'_>,
-    context: &mut Context<'_>,
-) -> Result<(), IoError> {
-    let Some(locale) = locale.filter(|locale| locale.charset == Charset::OtherMultiByte) else {
-        return run.feed(input, context.pool, &mut context.out);
-    };
-    let mut draft = Buffer::from_pool(context.pool);
-    loop {
-        let len = match whole_characters(locale, input.buffered(), run.job.chunk_size()) {
-            0 if input.read_more(usize::MAX, &mut context.out)? > 0 => continue,
-            0 if input.buffered().is_empty() => return Ok(()),
-            0 => input.buffered().len(),
-            len => len,
-        };
-        draft.clear();
-        let summary = run.job.render(&mut run.carry, &input.buffered()[..len], &mut draft);
-        if run.collector.collect(summary, &draft, &mut context.out)? == Flow::StopBefore {
-            return Ok(());
-        }
-        input.consume(len);
-    }
-}
-
-/// The length of the whole characters that start within the first `most` of `bytes`.
-fn whole_characters(locale: Locale, bytes: &[u8], most: usize) -> usize {
-    let mut len = 0;
-    while len < bytes.len().min(most) {
-        len += match locale.decode(&bytes[len..]) {
-            Decoded::Character(_, len) => len,
-            Decoded::Invalid => 1,
-            Decoded::Incomplete => break,
-        };
-    }
-    len
+    locale.map_or(Framing::Blocks(1), Framing::characters)
 }

@@ -4,12 +4,12 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use memchr::memrchr;
-use pipebox::buffer::Buffer;
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
-use pipebox::job::{Framing, Job, Run, WriteDrafts};
-use pipebox::simd::sift::{Sift, room};
-use pipebox::simd::{Level, Simd, first_lanes};
+use pipebox::job::{AdvanceCarry, Chunk, Driver, Framing, Job, WriteOutput};
+use pipebox::memory::Buffer;
+use pipebox::simd::byte_ops::{ByteOps, first_vector_mut};
+use pipebox::simd::{Isa, Simd, first_lanes};
+use pipebox::sys::IoError;
 use pipebox::sys::locale::Locale;
 use pipebox::with_simd;
 
@@ -30,7 +30,7 @@ pub struct Columns<'a> {
     unit: Unit,
     /// Holds `None` if every byte is a character. Unset until it matters.
     locale: OnceLock<Option<Locale>>,
-    line_end: u8,
+    terminator: u8,
     chosen: Pattern,
     /// Where the ranges after the first start. `None` without an output delimiter.
     separated: Option<Pattern>,
@@ -45,12 +45,12 @@ pub struct Place {
 }
 
 impl<'a> Columns<'a> {
-    pub fn new(unit: Unit, ranges: Vec<Range<u64>>, delimiter: Option<&'a [u8]>, line_end: u8) -> Self {
+    pub fn new(unit: Unit, ranges: Vec<Range<u64>>, delimiter: Option<&'a [u8]>, terminator: u8) -> Self {
         let later_starts = ranges.iter().skip(1).map(|range| range.start..range.start + 1);
         Self {
             unit,
             locale: OnceLock::new(),
-            line_end,
+            terminator,
             separated: delimiter.map(|_| Pattern::new(later_starts.collect())),
             chosen: Pattern::new(ranges),
             delimiter: delimiter.unwrap_or_default(),
@@ -58,33 +58,34 @@ impl<'a> Columns<'a> {
     }
 
     pub fn cut(&self, input: &mut Input<'_>, context: &mut Context<'_>) -> Result<(), IoError> {
-        let mut run = Run { job: self, carry: Place::default(), collector: WriteDrafts };
-        let fed = self.feed(&mut run, input, context);
-        if run.carry.position > 0 && !matches!(fed, Err(IoError::Write(_))) {
-            context.out.write(&[self.line_end])?;
+        let mut driver = Driver::new(self, Place::default(), WriteOutput);
+        let fed = self.feed(&mut driver, input, context);
+        if driver.carry.position > 0 && !matches!(fed, Err(IoError::Write(_))) {
+            context.out.write(&[self.terminator])?;
         }
         fed
     }
 
     fn feed(
         &self,
-        run: &mut Run<'_, Self, WriteDrafts>,
+        driver: &mut Driver<'_, Self, WriteOutput>,
         input: &mut Input<'_>,
         context: &mut Context<'_>,
     ) -> Result<(), IoError> {
         if self.unit == Unit::Bytes {
-            return run.feed(input, context.pool, &mut context.out);
+            return driver.feed(input, context.pool, &mut context.out);
         }
         // Loading the locale would be a tenth of a short run, and ASCII reads the same in all.
         let start = input.fill(&mut context.out)?;
         if start.is_ascii() {
             let mut len = start.len() as u64;
-            run.feed_at_most(input, &mut len, context.pool, &mut context.out)?;
+            driver.feed_at_most(input, &mut len, context.pool, &mut context.out)?;
         }
         if input.fill(&mut context.out)?.is_empty() {
             return Ok(());
         }
-        characters::feed(run, *self.locale.get_or_init(characters::multibyte_locale), input, context)
+        self.locale.get_or_init(characters::multibyte_locale);
+        driver.feed(input, context.pool, &mut context.out)
     }
 
     fn locale(&self) -> Option<Locale> {
@@ -94,7 +95,7 @@ impl<'a> Columns<'a> {
     /// Moves `place` past `bytes`, and returns how much of them it wrote, if there is somewhere to write.
     fn pass(&self, place: &mut Place, bytes: &[u8], mut to: Option<&mut [u8]>) -> usize {
         let locale = self.locale();
-        with_simd!(Level::for_len(bytes.len()), |simd| {
+        with_simd!(Isa::for_len(bytes.len()), |simd| {
             let (mut now, mut rest, mut len) = (*place, bytes, 0);
             while !rest.is_empty() {
                 if let (Some(to), None) = (&mut to, &self.separated) {
@@ -117,7 +118,7 @@ impl<'a> Columns<'a> {
     /// The usual case, in a loop without the others' tests: whole vectors of single bytes, and no output
     /// delimiter. It leaves some of `rest`, and returns how much it wrote.
     #[inline(always)]
-    fn pass_plain<S: Sift>(&self, simd: S, place: &mut Place, rest: &mut &[u8], to: &mut [u8]) -> usize {
+    fn pass_plain<S: ByteOps>(&self, simd: S, place: &mut Place, rest: &mut &[u8], to: &mut [u8]) -> usize {
         let (is_multibyte, mut len) = (self.locale().is_some(), 0);
         while let Some((whole, after @ [_, ..])) = rest.split_first_chunk() {
             simd.prefetch_ahead(whole);
@@ -125,9 +126,9 @@ impl<'a> Columns<'a> {
             if is_multibyte && simd.between(vector, 0x80, 0xff) != 0 {
                 break;
             }
-            let ends = simd.matches(vector, self.line_end);
+            let ends = simd.matches(vector, self.terminator);
             let [chosen] = pattern::lay_over([&self.chosen], place.position, ends << 1);
-            len += simd.compress(vector, chosen | ends, room(&mut to[len..]));
+            len += simd.compress(vector, chosen | ends, first_vector_mut(&mut to[len..]));
             (place.position, *rest) = (pattern::advance(place.position, u64::BITS, ends), after);
         }
         len
@@ -135,7 +136,7 @@ impl<'a> Columns<'a> {
 
     /// The lanes to print, and those that get the output delimiter before them.
     #[inline(always)]
-    fn choose<S: Sift>(
+    fn choose<S: ByteOps>(
         &self,
         simd: S,
         place: &mut Place,
@@ -143,7 +144,7 @@ impl<'a> Columns<'a> {
         characters: Characters,
     ) -> (u64, u64) {
         let present = first_lanes(characters.len);
-        let ends = simd.matches(vector, self.line_end) & present;
+        let ends = simd.matches(vector, self.terminator) & present;
         let is_packed = characters.tails != 0 && self.unit == Unit::Characters;
         let counted = if is_packed { present & !characters.tails } else { present };
         let line_ends = if is_packed { simd.extract_bits(ends, counted) } else { ends };
@@ -188,7 +189,9 @@ impl Place {
 
 impl Job for Columns<'_> {
     type Carry = Place;
+    type Scratch = ();
     type Summary = ();
+    type Error = IoError;
 
     fn framing(&self) -> Framing {
         characters::framing(self.locale())
@@ -198,16 +201,29 @@ impl Job for Columns<'_> {
         pen::chunk_size(self.delimiter.len() + 1)
     }
 
-    fn widest_chunk(&self) -> usize {
-        pen::widest_chunk(self.delimiter.len() + 1)
+    fn largest_chunk_size(&self) -> usize {
+        pen::largest_chunk_size(self.delimiter.len() + 1)
     }
 
-    fn skim(&self, place: &mut Place, chunk: &[u8]) {
-        self.pass(place, &chunk[memrchr(self.line_end, chunk).unwrap_or(0)..], None);
+    fn may_map(&self) -> bool {
+        true
     }
 
-    fn render(&self, place: &mut Place, chunk: &[u8], draft: &mut Buffer<'_>) {
-        let len = self.pass(place, chunk, Some(pen::make_room(draft, chunk.len(), self.delimiter)));
-        draft.advance(len);
+    fn process(
+        &self,
+        chunk: &Chunk<'_>,
+        place: &mut Place,
+        (): &mut (),
+        out_buf: &mut Buffer<'_>,
+    ) -> Result<(), IoError> {
+        let len = self.pass(place, chunk, Some(pen::make_room(out_buf, chunk.len(), self.delimiter)));
+        out_buf.advance(len);
+        Ok(())
+    }
+}
+
+impl AdvanceCarry<Place> for Columns<'_> {
+    fn advance_carry(&self, place: &mut Place, chunk: &[u8]) {
+        self.pass(place, &chunk[memrchr(self.terminator, chunk).unwrap_or(0)..], None);
     }
 }

@@ -6,20 +6,20 @@
 use std::ops::Range;
 
 use memchr::memrchr;
-use pipebox::buffer::Buffer;
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
-use pipebox::job::{Collector, Flow, Framing, Job, Run};
+use pipebox::job::{AdvanceCarry, Chunk, Collector, Driver, Flow, Framing, Job};
+use pipebox::memory::Buffer;
 use pipebox::output::Output;
-use pipebox::simd::sift::Sift;
-use pipebox::simd::{LANES, Level, Simd, first_lanes};
+use pipebox::simd::byte_ops::ByteOps;
+use pipebox::simd::{Isa, LANES, Simd, first_lanes};
+use pipebox::sys::IoError;
 use pipebox::with_simd;
 
 use super::list::ENDLESS;
 use super::pattern::{self, Pattern};
 use super::split::{Block, Delimiter, Quoting, Splitter, State};
 use super::{characters, pen};
-use crate::common::cli::{Context, Failure};
+use crate::common::cli::{Context, Exit};
 
 pub struct Fields<'a> {
     splitter: &'a Splitter<'a>,
@@ -46,7 +46,7 @@ pub struct Place {
 pub struct Trial {
     /// Whether the field that the chunk starts in is printed. `None` if it does not end in the chunk.
     verdict: Option<bool>,
-    /// How much of the draft's end is on trial.
+    /// How much of the output buffer's end is on trial.
     len: usize,
     /// As the chunk left it.
     quoting: Quoting,
@@ -68,35 +68,35 @@ impl<'a> Fields<'a> {
         Self { splitter, chosen, separated, delimiter, only_delimited, needs_trials }
     }
 
-    pub fn cut(&self, input: &mut Input<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+    pub fn cut(&self, input: &mut Input<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
         let collector = Judge { held: Buffer::default(), quoting: Quoting::default() };
-        let mut run = Run { job: self, carry: Place::default(), collector };
-        let fed = characters::feed(&mut run, self.splitter.locale, input, context);
+        let mut driver = Driver::new(self, Place::default(), collector);
+        let fed = driver.feed(input, context.pool, &mut context.out);
         if fed.is_ok() {
-            run.collector.quoting.expect_closed()?;
+            driver.collector.quoting.expect_closed()?;
         }
-        if run.carry.is_in_line && !matches!(fed, Err(IoError::Write(_))) {
-            self.end_last_line(run.carry, &run.collector.held, &mut context.out)?;
+        if driver.carry.is_in_line && !matches!(fed, Err(IoError::Write(_))) {
+            self.end_last_line(driver.carry, &driver.collector.held, &mut context.out)?;
         }
         Ok(fed?)
     }
 
     fn end_last_line(&self, place: Place, on_trial: &[u8], out: &mut Output<'_>) -> Result<(), IoError> {
-        // To the reference, a last line end that is also the delimiter still delimits a first field.
+        // To GNU, a last line end that is also the delimiter still delimits a first field.
         let is_delimited = matches!(self.splitter.delimiter, Delimiter::LineEnd) && place.state.after_gap;
         let keeps_first = if is_delimited { self.chosen.has_first() } else { !self.only_delimited };
         if keeps_first {
             out.write(on_trial)?;
         }
         if keeps_first || place.field > 0 || !self.only_delimited {
-            out.write(&[self.splitter.line_end])?;
+            out.write(&[self.splitter.terminator])?;
         }
         Ok(())
     }
 
     /// Moves `place` past `rest`. If there is somewhere to write, also says how much it wrote.
     fn pass(&self, place: &mut Place, mut rest: &[u8], mut to: Option<&mut [u8]>) -> (usize, Trial) {
-        with_simd!(Level::for_len(rest.len()), |simd| {
+        with_simd!(Isa::for_len(rest.len()), |simd| {
             let mut pass = Pass { place: *place, len: 0, trial: Trial::default() };
             if let (Some(byte), &[output], Some(to)) = (self.splitter.plain_byte(), self.delimiter, &mut to) {
                 // The usual case gets a loop without the others' tests. The last vector is left to those.
@@ -105,7 +105,7 @@ impl<'a> Fields<'a> {
                     simd.prefetch_ahead(whole);
                     let vector = simd.load(whole);
                     let (ends, delimiters) =
-                        (simd.matches(vector, self.splitter.line_end), simd.matches(vector, byte));
+                        (simd.matches(vector, self.splitter.terminator), simd.matches(vector, byte));
                     let block = Block { len: LANES, ends, delimiters, ..Block::default() };
                     let (kept, separated) = self.choose(simd, &mut pass, &block);
                     pass.len += pen::replace(simd, vector, kept, separated, output, &mut to[pass.len..]);
@@ -138,7 +138,7 @@ impl<'a> Fields<'a> {
     /// Moves `place` past the block's fields. Returns which are the last in their lines, with bit `n` for the
     /// `n`th, and the lanes of the line endings to print.
     #[inline(always)]
-    fn count<S: Sift>(&self, simd: S, place: &mut Place, block: &Block) -> (u64, u64) {
+    fn count<S: ByteOps>(&self, simd: S, place: &mut Place, block: &Block) -> (u64, u64) {
         let closers = block.closers();
         let lasts = simd.extract_bits(block.ends, closers);
         let mut endings = block.ends | block.trailers;
@@ -153,7 +153,7 @@ impl<'a> Fields<'a> {
 
     /// The lanes to print, and those of the delimiters to print.
     #[inline(always)]
-    fn choose<S: Sift>(&self, simd: S, pass: &mut Pass, block: &Block) -> (u64, u64) {
+    fn choose<S: ByteOps>(&self, simd: S, pass: &mut Pass, block: &Block) -> (u64, u64) {
         let (closers, field) = (block.closers(), pass.place.field);
         let (lasts, endings) = self.count(simd, &mut pass.place, block);
         let [mut chosen, separated] = pattern::lay_over([&self.chosen, &self.separated], field, lasts << 1);
@@ -198,7 +198,9 @@ impl Trial {
 
 impl Job for Fields<'_> {
     type Carry = Place;
+    type Scratch = ();
     type Summary = Trial;
+    type Error = IoError;
 
     fn framing(&self) -> Framing {
         characters::framing(self.splitter.locale)
@@ -208,19 +210,32 @@ impl Job for Fields<'_> {
         pen::chunk_size(self.delimiter.len() + 1)
     }
 
-    fn widest_chunk(&self) -> usize {
-        pen::widest_chunk(self.delimiter.len() + 1)
+    fn largest_chunk_size(&self) -> usize {
+        pen::largest_chunk_size(self.delimiter.len() + 1)
     }
 
-    fn skim(&self, place: &mut Place, chunk: &[u8]) {
-        let last_end = self.splitter.forgets_at_line_ends().then(|| memrchr(self.splitter.line_end, chunk));
+    fn may_map(&self) -> bool {
+        true
+    }
+
+    fn process(
+        &self,
+        chunk: &Chunk<'_>,
+        place: &mut Place,
+        (): &mut (),
+        out_buf: &mut Buffer<'_>,
+    ) -> Result<Trial, IoError> {
+        let (len, trial) =
+            self.pass(place, chunk, Some(pen::make_room(out_buf, chunk.len(), self.delimiter)));
+        out_buf.advance(len);
+        Ok(trial)
+    }
+}
+
+impl AdvanceCarry<Place> for Fields<'_> {
+    fn advance_carry(&self, place: &mut Place, chunk: &[u8]) {
+        let last_end = self.splitter.forgets_at_line_ends().then(|| memrchr(self.splitter.terminator, chunk));
         self.pass(place, &chunk[last_end.flatten().unwrap_or(0)..], None);
-    }
-
-    fn render(&self, place: &mut Place, chunk: &[u8], draft: &mut Buffer<'_>) -> Trial {
-        let (len, trial) = self.pass(place, chunk, Some(pen::make_room(draft, chunk.len(), self.delimiter)));
-        draft.advance(len);
-        trial
     }
 }
 
@@ -231,12 +246,12 @@ struct Judge {
 }
 
 impl Collector<Trial> for Judge {
-    fn collect(&mut self, trial: Trial, draft: &[u8], out: &mut Output<'_>) -> Result<Flow, IoError> {
+    fn collect(&mut self, trial: Trial, out_buf: &[u8], out: &mut Output<'_>) -> Result<Flow, IoError> {
         if let Some(is_kept) = trial.verdict {
             out.write(if is_kept { &self.held } else { &[] })?;
             self.held.clear();
         }
-        let (settled, on_trial) = draft.split_at(draft.len() - trial.len);
+        let (settled, on_trial) = out_buf.split_at(out_buf.len() - trial.len);
         out.write(settled)?;
         self.held.append(on_trial);
         self.quoting = trial.quoting;

@@ -2,13 +2,13 @@
 
 use bstr::ByteSlice;
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
 use pipebox::output::Output;
+use pipebox::sys::IoError;
 
 use super::items::{self, Item, Span};
 use super::records::Records;
 use super::split::{Delimiter, Splitter};
-use crate::common::cli::{Failure, quote};
+use crate::common::cli::{Exit, quote};
 use crate::common::decode::{byte_order_mark, unmarked_utf16};
 use crate::common::range::Gap;
 
@@ -38,7 +38,7 @@ fn buffer_first_record(
     let mut searched = 0;
     loop {
         let start = input.buffered();
-        let may_have_ended = memchr::memchr2(splitter.line_end, b'\r', &start[searched..]).is_some();
+        let may_have_ended = memchr::memchr2(splitter.terminator, b'\r', &start[searched..]).is_some();
         if start.len() > LONGEST || (may_have_ended && Records::of_whole(splitter, start).advance()) {
             return Ok(());
         }
@@ -70,8 +70,8 @@ impl<'a> Heading<'a> {
     }
 
     /// The first record's fields as they stand.
-    fn fields(&self) -> Result<Vec<Vec<u8>>, Failure> {
-        let bytes = [&self.start[..self.start.len().min(LONGEST)], &[self.splitter.line_end]].concat();
+    fn fields(&self) -> Result<Vec<Vec<u8>>, Exit> {
+        let bytes = [&self.start[..self.start.len().min(LONGEST)], &[self.splitter.terminator]].concat();
         let mut records = Records::of_whole(self.splitter, &bytes);
         let has_ended = records.advance();
         if self.start.len() > LONGEST && !(has_ended && records.end() <= LONGEST) {
@@ -84,9 +84,9 @@ impl<'a> Heading<'a> {
     }
 
     /// Refuses UTF-16 and UTF-32, which cannot be split by bytes. Without a mark, only if `is_text`.
-    pub fn check_encoding(&self, is_text: bool) -> Result<(), Failure> {
+    pub fn check_encoding(&self, is_text: bool) -> Result<(), Exit> {
         let has_nuls =
-            self.splitter.line_end == 0 || matches!(self.splitter.delimiter, Delimiter::Character(b"\0"));
+            self.splitter.terminator == 0 || matches!(self.splitter.delimiter, Delimiter::Character(b"\0"));
         let encoding = match (byte_order_mark(self.start), unmarked_utf16(self.start)) {
             (Some((_, name)), _) if name != "UTF-8" => &name[.."UTF-16".len()],
             (_, Some(encoding)) if is_text && !has_nuls => encoding.name(),
@@ -96,7 +96,7 @@ impl<'a> Heading<'a> {
     }
 
     /// Refuses a first line that has no comma, and another delimiter.
-    pub fn check_commas(&self) -> Result<(), Failure> {
+    pub fn check_commas(&self) -> Result<(), Exit> {
         match self.fields().ok().and_then(|fields| sole_field_advice(&fields)) {
             Some(advice) => Err(fatal!("the first line has no comma, but ", advice, ", or insist with -d,")),
             None => Ok(()),
@@ -104,7 +104,7 @@ impl<'a> Heading<'a> {
     }
 
     /// The spans that `items` stand for in this input.
-    pub fn resolve(&self, items: &[Item]) -> Result<Vec<Span>, Failure> {
+    pub fn resolve(&self, items: &[Item]) -> Result<Vec<Span>, Exit> {
         let has_names = items.iter().any(|item| matches!(item, Item::Name(_)));
         let fields = if has_names { self.fields()? } else { Vec::new() };
         let names: Vec<_> = fields.iter().map(|field| items::name(field)).collect();
@@ -130,7 +130,7 @@ impl<'a> Heading<'a> {
         items.iter().map(span).collect()
     }
 
-    fn explain_missing(&self, wanted: &[u8], fields: &[Vec<u8>], names: &[Vec<u8>]) -> Failure {
+    fn explain_missing(&self, wanted: &[u8], fields: &[Vec<u8>], names: &[Vec<u8>]) -> Exit {
         let missing = message!("no column is named ", quote::value(wanted));
         if let Err(problem) = self.check_encoding(true) {
             return problem;

@@ -2,7 +2,7 @@
 
 use bstr::ByteSlice;
 
-use crate::common::cli::{Failure, quote};
+use crate::common::cli::{Exit, quote};
 use crate::common::range::{self, Gap};
 
 /// A range of fixed width is filled with empty fields, so a slip must not print them by the billion.
@@ -18,7 +18,7 @@ pub enum Item {
 }
 
 /// An item is a name if it is in double quotes, or has more than digits, minus signs and a colon.
-pub fn parse(list: &[u8]) -> Result<Vec<Item>, Failure> {
+pub fn parse(list: &[u8]) -> Result<Vec<Item>, Exit> {
     let mut is_quoted = false;
     let items = list.split(move |&byte| {
         is_quoted ^= byte == b'"';
@@ -34,7 +34,7 @@ pub fn parse(list: &[u8]) -> Result<Vec<Item>, Failure> {
     items.map(item).collect()
 }
 
-fn span(text: &[u8]) -> Result<Span, Failure> {
+fn span(text: &[u8]) -> Result<Span, Exit> {
     let span = range::parse(text, "fields")?;
     if fixed_width(span).is_some_and(|width| width > WIDEST_RANGE) {
         let why = message!("it has more than ", WIDEST_RANGE, " fields; A: goes on to the last");

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use pipebox::buffer::Buffer;
-use pipebox::io_error::IoError;
+use pipebox::memory::Buffer;
 use pipebox::output::Output;
+use pipebox::sys::IoError;
 
 use super::items::{Span, fixed_width};
 use super::list;

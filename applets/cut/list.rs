@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::common::cli::{Failure, number, quote};
+use crate::common::cli::{Exit, number, quote};
 
 /// The end of a range that has none.
 pub const ENDLESS: u64 = u64::MAX;
@@ -27,7 +27,7 @@ pub const POSITIONS: Wording = Wording {
 
 /// The ranges, counted from 0 and in order. Those that overlap are merged. Those that only touch are not,
 /// since an output delimiter goes between them.
-pub fn parse(mut text: &[u8], wording: &Wording) -> Result<Vec<Range<u64>>, Failure> {
+pub fn parse(mut text: &[u8], wording: &Wording) -> Result<Vec<Range<u64>>, Exit> {
     let mut ranges = vec![parse_range(&mut text, wording)?];
     while text.split_off_first().is_some() {
         ranges.push(parse_range(&mut text, wording)?);
@@ -42,7 +42,7 @@ pub fn parse(mut text: &[u8], wording: &Wording) -> Result<Vec<Range<u64>>, Fail
 }
 
 /// Leaves `text` at the comma or blank after the range, or empty.
-fn parse_range(text: &mut &[u8], wording: &Wording) -> Result<Range<u64>, Failure> {
+fn parse_range(text: &mut &[u8], wording: &Wording) -> Result<Range<u64>, Exit> {
     let not_from_one = || usage!(wording.from_one, " are numbered from 1");
     let first = parse_number(text, wording)?;
     let mut last = None;
@@ -67,7 +67,7 @@ fn parse_range(text: &mut &[u8], wording: &Wording) -> Result<Range<u64>, Failur
     }
 }
 
-fn parse_number(text: &mut &[u8], wording: &Wording) -> Result<Option<u64>, Failure> {
+fn parse_number(text: &mut &[u8], wording: &Wording) -> Result<Option<u64>, Exit> {
     let (value, rest) = number::leading_digits(text);
     if value == Some(ENDLESS) {
         return Err(usage!(

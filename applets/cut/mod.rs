@@ -1,7 +1,7 @@
 //! cut: prints some bytes, characters or fields of each line.
 //!
 //! Each vector of input becomes a mask of the lanes to keep, with no branch for a line or a field.
-//! Beyond the reference: `--pick` and `--csv`.
+//! Beyond GNU: `--pick` and `--csv`.
 
 mod characters;
 mod columns;
@@ -21,7 +21,7 @@ use std::ops::Range;
 
 use pipebox::input::Input;
 
-use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, operands, quote};
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, operands, quote};
 use columns::Columns;
 use fields::Fields;
 use heading::Heading;
@@ -33,11 +33,11 @@ use split::Splitter;
 
 pub const APPLET: Applet = Applet::new("cut", options::command, run).like(COREUTILS);
 
-fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let options = Options::parse(args)?;
     match options.task()? {
         Task::Columns { unit, ranges } => {
-            let columns = Columns::new(unit, ranges, options.output_delimiter, options.line_end);
+            let columns = Columns::new(unit, ranges, options.output_delimiter, options.terminator);
             for_each_input(&options, context, &|input, context| Ok(columns.cut(input, context)?))
         }
         Task::Fields { splitter, ranges } => cut_fields(&options, &splitter, ranges, context),
@@ -48,14 +48,14 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
     operands::close_standard_input(&options.names, "-", context)
 }
 
-type Work<'a> = &'a dyn Fn(&mut Input<'_>, &mut Context<'_>) -> Result<(), Failure>;
+type Work<'a> = &'a dyn Fn(&mut Input<'_>, &mut Context<'_>) -> Result<(), Exit>;
 
 /// What `work` finds fatal is so only for that input.
-fn for_each_input(options: &Options<'_>, context: &mut Context<'_>, work: Work<'_>) -> Result<(), Failure> {
+fn for_each_input(options: &Options<'_>, context: &mut Context<'_>, work: Work<'_>) -> Result<(), Exit> {
     operands::for_each(&options.names, context, operands::name_and_reason, |input, name, context| match work(
         input, context,
     ) {
-        Err(Failure::Fatal(problem)) => context.error(&message!(quote::if_needed(name), ": ", problem)),
+        Err(Exit::Error(problem)) => context.error(&message!(quote::if_needed(name), ": ", problem)),
         result => result,
     })
 }
@@ -65,7 +65,7 @@ fn read_heading<'a>(
     splitter: &'a Splitter<'a>,
     input: &'a mut Input<'_>,
     context: &mut Context<'_>,
-) -> Result<Heading<'a>, Failure> {
+) -> Result<Heading<'a>, Exit> {
     let heading = Heading::read(splitter, input, &mut context.out)?;
     heading.check_encoding(splitter.is_csv)?;
     if splitter.is_csv && options.delimiter.is_none() {
@@ -79,7 +79,7 @@ fn cut_fields(
     splitter: &Splitter<'_>,
     ranges: Vec<Range<u64>>,
     context: &mut Context<'_>,
-) -> Result<(), Failure> {
+) -> Result<(), Exit> {
     let fields = Fields::new(splitter, ranges, options.field_output_delimiter(), options.only_delimited);
     for_each_input(options, context, &|input, context| {
         if splitter.is_csv {
@@ -95,7 +95,7 @@ fn pick(
     items: &[Item],
     input: &mut Input<'_>,
     context: &mut Context<'_>,
-) -> Result<(), Failure> {
+) -> Result<(), Exit> {
     let heading = read_heading(options, splitter, input, context)?;
     if heading.is_empty() {
         return Ok(());

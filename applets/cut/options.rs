@@ -3,16 +3,16 @@
 use std::ops::Range;
 
 use clap::{Arg, ArgAction, Command};
-use pipebox::fields::Blanks;
 use pipebox::sys::locale::Locale;
+use pipebox::text::fields::Blanks;
 
 use super::columns::Unit;
 use super::items::{self, Item};
 use super::list;
 use super::split::{Delimiter, Splitter};
-use crate::common::cli::args::choose;
 use crate::common::cli::declare::{self, among, files, flag, letter, optionally_valued, own, valued};
-use crate::common::cli::{Args, Failure, Token};
+use crate::common::cli::values::choose;
+use crate::common::cli::{Args, Exit, Token};
 
 const TRIMMED: [(&str, ()); 1] = [("trimmed", ())];
 
@@ -79,7 +79,7 @@ pub struct Options<'a> {
     pub delimiter: Option<&'a [u8]>,
     blank_runs: BlankRuns,
     pub output_delimiter: Option<&'a [u8]>,
-    pub line_end: u8,
+    pub terminator: u8,
     pub complement: bool,
     pub only_delimited: bool,
     whole_characters: bool,
@@ -87,8 +87,8 @@ pub struct Options<'a> {
 }
 
 impl<'a> Options<'a> {
-    pub fn parse(args: Args<'a>) -> Result<Self, Failure> {
-        let mut options = Self { line_end: b'\n', ..Self::default() };
+    pub fn parse(args: Args<'a>) -> Result<Self, Exit> {
+        let mut options = Self { terminator: b'\n', ..Self::default() };
         let or_nul = |text: &'a [u8]| if text.is_empty() { b"\0" } else { text };
         for token in args {
             match token? {
@@ -111,7 +111,7 @@ impl<'a> Options<'a> {
                 Token::Flag("no-partial") => options.whole_characters = true,
                 Token::Flag("only-delimited") => options.only_delimited = true,
                 Token::Flag("complement") => options.complement = true,
-                Token::Flag("zero-terminated") => options.line_end = 0,
+                Token::Flag("zero-terminated") => options.terminator = 0,
                 Token::Flag("csv") => options.is_csv = true,
                 Token::Operand(name) => options.names.push(name),
                 _ => {}
@@ -126,7 +126,7 @@ impl<'a> Options<'a> {
         Ok(options)
     }
 
-    pub fn task(&self) -> Result<Task<'a>, Failure> {
+    pub fn task(&self) -> Result<Task<'a>, Exit> {
         let (id, text) =
             self.list.ok_or_else(|| usage!("you must specify a list of bytes, characters, or fields"))?;
         let ranges = |wording| {
@@ -161,7 +161,7 @@ impl<'a> Options<'a> {
         self.output_delimiter.unwrap_or(self.field_delimiter())
     }
 
-    fn splitter(&self, picks: bool) -> Result<Splitter<'a>, Failure> {
+    fn splitter(&self, picks: bool) -> Result<Splitter<'a>, Exit> {
         let (character, blanks) = (self.field_delimiter(), || Blanks::of_locale(Locale::get()));
         let delimiter = match self.blank_runs {
             BlankRuns::Ignored if self.is_csv && matches!(character, b"\"" | b"\r") => {
@@ -169,7 +169,7 @@ impl<'a> Options<'a> {
                     "with --csv, the delimiter cannot be a double quote or a carriage return"
                 ));
             }
-            BlankRuns::Ignored if character != [self.line_end] => Delimiter::Character(character),
+            BlankRuns::Ignored if character != [self.terminator] => Delimiter::Character(character),
             BlankRuns::Ignored if picks || self.is_csv => {
                 return Err(usage!("with --pick or --csv, the delimiter cannot be the end of a line"));
             }
@@ -179,6 +179,6 @@ impl<'a> Options<'a> {
             BlankRuns::Delimit => Delimiter::Blanks(blanks()),
             BlankRuns::DelimitInside => Delimiter::InnerBlanks(blanks()),
         };
-        Ok(Splitter::new(delimiter, self.line_end, self.is_csv))
+        Ok(Splitter::new(delimiter, self.terminator, self.is_csv))
     }
 }

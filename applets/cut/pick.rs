@@ -1,21 +1,21 @@
 //! `cut --pick`, as a job over chunks that may end anywhere in a record.
 //!
-//! A draft is the chunk as it is through its first record's end, then the output for the records that lie
+//! An output buffer is the chunk as it is through its first record's end, then the output for the records that lie
 //! wholly in it, then the rest as it is. The collector joins the pieces of a record, and prints that.
 
-use pipebox::buffer::Buffer;
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
-use pipebox::job::{Collector, Flow, Framing, Job, Run};
+use pipebox::job::{AdvanceCarry, Chunk, Collector, Driver, Flow, Framing, Job};
+use pipebox::memory::Buffer;
 use pipebox::output::Output;
+use pipebox::sys::IoError;
 
 use super::layout::Layout;
 use super::records::Records;
 use super::split::{Quoting, Splitter, State};
 use super::{characters, pen};
-use crate::common::cli::{Context, Failure};
+use crate::common::cli::{Context, Exit};
 
-/// Output that may be more times as long as its input goes past the drafts, straight to the output.
+/// Output that may be more times as long as its input goes past the output buffers, straight to the output.
 const MOST_GROWTH: usize = 256;
 
 pub struct Picker<'a> {
@@ -24,7 +24,7 @@ pub struct Picker<'a> {
 }
 
 pub struct Edges {
-    /// The length of the draft's first part. `None` if no record ends in the chunk.
+    /// The length of the output buffer's first part. `None` if no record ends in the chunk.
     head: Option<usize>,
     tail: usize,
     /// As the chunk left it.
@@ -32,14 +32,14 @@ pub struct Edges {
 }
 
 impl Picker<'_> {
-    pub fn cut(&self, input: &mut Input<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+    pub fn cut(&self, input: &mut Input<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
         let collector = Joiner { picker: self, held: Buffer::default(), quoting: Quoting::default() };
-        let mut run = Run { job: self, carry: State::default(), collector };
-        characters::feed(&mut run, self.splitter.locale, input, context)?;
-        let mut joiner = run.collector;
+        let mut driver = Driver::new(self, State::default(), collector);
+        driver.feed(input, context.pool, &mut context.out)?;
+        let mut joiner = driver.collector;
         joiner.quoting.expect_closed()?;
         if !joiner.held.is_empty() && !joiner.quoting.awaits_trailer() {
-            joiner.held.append(&[self.splitter.line_end]);
+            joiner.held.append(&[self.splitter.terminator]);
         }
         Ok(joiner.print_held(&mut context.out)?)
     }
@@ -51,7 +51,9 @@ impl Picker<'_> {
 
 impl Job for Picker<'_> {
     type Carry = State;
+    type Scratch = ();
     type Summary = Edges;
+    type Error = IoError;
 
     fn framing(&self) -> Framing {
         characters::framing(self.splitter.locale)
@@ -61,25 +63,37 @@ impl Job for Picker<'_> {
         pen::chunk_size(if self.drafts_output() { self.layout.growth() } else { 1 })
     }
 
-    fn skim(&self, state: &mut State, chunk: &[u8]) {
-        // Without quotes, the state bears only on the first record, which the collector splits afresh.
-        if self.splitter.is_csv {
-            self.splitter.skim(state, chunk);
-        }
+    fn may_map(&self) -> bool {
+        true
     }
 
-    fn render(&self, state: &mut State, chunk: &[u8], draft: &mut Buffer<'_>) -> Edges {
+    fn process(
+        &self,
+        chunk: &Chunk<'_>,
+        state: &mut State,
+        (): &mut (),
+        out_buf: &mut Buffer<'_>,
+    ) -> Result<Edges, IoError> {
         let mut records = Records::of_chunk(self.splitter, *state, chunk);
         let has_head = state.quoting.awaits_trailer() || records.advance();
         while !self.drafts_output() && records.advance() {}
         let head = records.end();
-        draft.append(&chunk[..head]);
+        out_buf.append(&chunk[..head]);
         // Nothing fails in a buffer.
-        _ = self.layout.print(&mut records, draft);
-        draft.append(&chunk[records.end()..]);
+        _ = self.layout.print(&mut records, out_buf);
+        out_buf.append(&chunk[records.end()..]);
         *state = records.state();
         let tail = chunk.len() - records.end();
-        Edges { head: has_head.then_some(head), tail, quoting: state.quoting }
+        Ok(Edges { head: has_head.then_some(head), tail, quoting: state.quoting })
+    }
+}
+
+impl AdvanceCarry<State> for Picker<'_> {
+    fn advance_carry(&self, state: &mut State, chunk: &[u8]) {
+        // Without quotes, the state bears only on the first record, which the collector splits afresh.
+        if self.splitter.is_csv {
+            self.splitter.skim(state, chunk);
+        }
     }
 }
 
@@ -99,12 +113,12 @@ impl Joiner<'_> {
 }
 
 impl Collector<Edges> for Joiner<'_> {
-    fn collect(&mut self, edges: Edges, draft: &[u8], out: &mut Output<'_>) -> Result<Flow, IoError> {
-        let (draft, tail) = draft.split_at(draft.len() - edges.tail);
+    fn collect(&mut self, edges: Edges, out_buf: &[u8], out: &mut Output<'_>) -> Result<Flow, IoError> {
+        let (out_buf, tail) = out_buf.split_at(out_buf.len() - edges.tail);
         if let Some(head) = edges.head {
-            self.held.append(&draft[..head]);
+            self.held.append(&out_buf[..head]);
             self.print_held(out)?;
-            out.write(&draft[head..])?;
+            out.write(&out_buf[head..])?;
         }
         self.held.append(tail);
         self.quoting = edges.quoting;

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use pipebox::simd::sift::set_bits;
-use pipebox::simd::{LANES, Level, Simd, first_lanes};
-use pipebox::{tuning, with_simd};
+use pipebox::simd::set_bits;
+use pipebox::simd::{Isa, LANES, Simd, first_lanes};
+use pipebox::sys::tuning;
+use pipebox::with_simd;
 
 use super::split::{Splitter, State};
 
@@ -25,7 +26,7 @@ struct RecordEnd {
 struct Scanner<'a> {
     splitter: &'a Splitter<'a>,
     bytes: &'a [u8],
-    level: Level,
+    isa: Isa,
     state: State,
     scanned: usize,
     /// What has been seen of the field that is not yet closed.
@@ -36,15 +37,15 @@ struct Scanner<'a> {
 
 impl<'a> Scanner<'a> {
     fn new(splitter: &'a Splitter<'a>, state: State, bytes: &'a [u8], scanned: usize) -> Self {
-        let level = Level::for_len(bytes.len() - scanned);
-        Self { splitter, bytes, level, state, scanned, open: 0..0, fields: Vec::new(), ends: Vec::new() }
+        let isa = Isa::for_len(bytes.len() - scanned);
+        Self { splitter, bytes, isa, state, scanned, open: 0..0, fields: Vec::new(), ends: Vec::new() }
     }
 
     /// Adds to the lists, and says whether there was anything to add.
     #[inline(never)]
     fn scan_batch(&mut self) -> bool {
         let before = self.fields.len();
-        with_simd!(self.level, |simd| {
+        with_simd!(self.isa, |simd| {
             while self.scanned < self.bytes.len()
                 && self.fields.len() < before + BATCH
                 && !self.state.quoting.is_broken()
@@ -184,5 +185,5 @@ impl<'a> Records<'a> {
 }
 
 fn most_listed() -> usize {
-    tuning::scaled(MOST_LISTED)
+    tuning::shrunk_in_tests(MOST_LISTED)
 }

@@ -13,13 +13,12 @@ use bstr::ByteSlice;
 use clap::Command;
 use pipebox::hal::Reading;
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
 use pipebox::output::Output;
 use pipebox::pool::Arena;
-use pipebox::sys::fd;
+use pipebox::sys::{IoError, fd};
 
 use crate::common::cli::declare::{self, among, file, flag, valued};
-use crate::common::cli::{Applet, Args, Context, Failure, Token, number, operands, quote};
+use crate::common::cli::{Applet, Args, Context, Exit, Token, number, operands, quote};
 use crate::common::decimal;
 use board::Board;
 use channel::Channel;
@@ -67,7 +66,7 @@ struct Options<'a> {
     source: Source<'a>,
 }
 
-fn parse(args: Args<'_>) -> Result<Options<'_>, Failure> {
+fn parse(args: Args<'_>) -> Result<Options<'_>, Exit> {
     let (mut pool, mut channels, mut names) = (DEFAULT_POOL, Vec::new(), Vec::new());
     let (mut report, mut demo) = (false, false);
     for token in args {
@@ -95,7 +94,7 @@ fn parse(args: Args<'_>) -> Result<Options<'_>, Failure> {
     Ok(Options { pool, channels, report, source })
 }
 
-fn parse_pool(text: &[u8]) -> Result<usize, Failure> {
+fn parse_pool(text: &[u8]) -> Result<usize, Exit> {
     match number::size(text) {
         Some(size @ ..=LARGEST_POOL) => Ok(size as usize),
         Some(_) => Err(fatal!("invalid pool size ", quote::value(text), ": the limit is 1G")),
@@ -103,7 +102,7 @@ fn parse_pool(text: &[u8]) -> Result<usize, Failure> {
     }
 }
 
-fn parse_channel(text: &[u8]) -> Result<Channel, Failure> {
+fn parse_channel(text: &[u8]) -> Result<Channel, Exit> {
     match (text, text.split_once_str(":")) {
         (b"analog", _) => Ok(Channel::Analog),
         (b"digital", _) => Ok(DEFAULT_DIGITAL),
@@ -115,7 +114,7 @@ fn parse_channel(text: &[u8]) -> Result<Channel, Failure> {
     }
 }
 
-fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let Options { pool, channels, report, source } = parse(args)?;
     let mut memory = Memory::new(pool);
     let arena = memory.arena();
@@ -174,7 +173,7 @@ fn play(
     board: &mut Board<'_>,
     channels: usize,
     out: &mut Output<'_>,
-) -> Result<(), Failure> {
+) -> Result<(), Exit> {
     let mut readings = Readings::new(input, channels);
     while let Some(tick) = readings.next_tick(|| out.flush())? {
         board.tick(tick.iter().copied());

@@ -13,14 +13,14 @@ mod squeeze;
 mod stream;
 mod terminal;
 
-use crate::common::cli::{Applet, Args, Context, Failure, UTIL_LINUX};
+use crate::common::cli::{Applet, Args, Context, Exit, UTIL_LINUX};
 use format::{Plan, Renderer};
 use options::{Mode, Options};
 use squeeze::Dumper;
 
 pub const APPLET: Applet = Applet::new("hexdump", options::command, run).like(UTIL_LINUX);
 
-fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let options = Options::parse(args)?;
     match options.mode {
         Mode::Dump => {

@@ -12,10 +12,10 @@ use super::format::Format;
 use super::size;
 use super::stream::Window;
 use super::terminal::When;
-use crate::common::cli::args::choose;
 use crate::common::cli::declare::{self, among, files, flag, optionally_valued, own, valued};
 use crate::common::cli::number::without_leading_space;
-use crate::common::cli::{Args, Failure, Token};
+use crate::common::cli::values::choose;
+use crate::common::cli::{Args, Exit, Token};
 
 const LARGEST_FORMAT_FILE: u64 = 4 << 20;
 
@@ -102,7 +102,7 @@ pub struct Options<'a> {
 }
 
 impl<'a> Options<'a> {
-    pub fn parse(args: Args<'a>) -> Result<Self, Failure> {
+    pub fn parse(args: Args<'a>) -> Result<Self, Exit> {
         let mut options = Self {
             mode: Mode::Dump,
             formats: Vec::new(),
@@ -145,7 +145,7 @@ impl<'a> Options<'a> {
         }
     }
 
-    fn apply(&mut self, token: Token<'a>) -> Result<(), Failure> {
+    fn apply(&mut self, token: Token<'a>) -> Result<(), Exit> {
         match token {
             Token::Flag("one-byte-octal") => self.add_display(r#"16/1 "%03o ""#)?,
             Token::Flag("one-byte-hex") => self.add_display(r#"16/1 " %02x ""#)?,
@@ -180,25 +180,25 @@ impl<'a> Options<'a> {
         Ok(())
     }
 
-    fn add(&mut self, format: &[u8]) -> Result<(), Failure> {
+    fn add(&mut self, format: &[u8]) -> Result<(), Exit> {
         self.formats.push(Format::parse(format)?);
         Ok(())
     }
 
     /// Adds rows of an offset and this unit, and a closing offset.
-    fn add_display(&mut self, unit: &str) -> Result<(), Failure> {
+    fn add_display(&mut self, unit: &str) -> Result<(), Exit> {
         self.add(br#""%07.7_Ax\n""#)?;
         self.add(&message!(r#""%07.7_ax " "#, unit, r#" "\n""#))
     }
 
-    fn add_canonical(&mut self) -> Result<(), Failure> {
+    fn add_canonical(&mut self) -> Result<(), Exit> {
         self.add(br#""%08.8_Ax\n""#)?;
         self.canonical_formats.extend([self.formats.len(), self.formats.len() + 1]);
         self.add(br#""%08.8_ax  " 8/1 "%02x " "  " 8/1 "%02x ""#)?;
         self.add(br#""  |" 16/1 "%_p" "|\n""#)
     }
 
-    fn add_file(&mut self, name: &[u8]) -> Result<(), Failure> {
+    fn add_file(&mut self, name: &[u8]) -> Result<(), Exit> {
         let mut text = Vec::new();
         fd::open(name, OFlags::RDONLY)
             .and_then(|file| Descriptor::Opened(file).take(LARGEST_FORMAT_FILE + 1).read_to_end(&mut text))
@@ -223,7 +223,7 @@ const ONLY_FOR_DUMPING: [&str; 8] = [
     "skip",
 ];
 
-fn color_mode(text: &[u8]) -> Result<When, Failure> {
+fn color_mode(text: &[u8]) -> Result<When, Exit> {
     let text = text.strip_prefix(b"=").unwrap_or(text);
     let named = When::NAMES.into_iter().find(|(name, _)| name.as_bytes().eq_ignore_ascii_case(text));
     named.map(|(_, when)| when).ok_or_else(|| fatal!("unsupported color mode: ", text))

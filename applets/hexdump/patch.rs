@@ -10,14 +10,14 @@ use rustix::io::Errno;
 
 use super::dump::{Dumps, Purpose, Rows, Settings, Sink};
 use super::reverse::{for_each_dump, write_repeated};
-use crate::common::cli::{Context, Failure, quote};
+use crate::common::cli::{Context, Exit, quote};
 
 pub fn apply(
     target_name: &[u8],
     dump_names: &[&[u8]],
     settings: Settings,
     context: &mut Context<'_>,
-) -> Result<(), Failure> {
+) -> Result<(), Exit> {
     let about_target = |error: io::Error| fatal!(quote::if_needed(target_name), ": ", error);
     let target = Target::open(target_name).map_err(about_target)?;
     let (mut dumps, mut patch) = (Dumps::new(settings, Purpose::Patch, target.size), Patch::default());
@@ -52,7 +52,7 @@ struct Extent {
 }
 
 impl Sink for Patch {
-    fn rows(&mut self, rows: Rows<'_>) -> Result<(), Failure> {
+    fn rows(&mut self, rows: Rows<'_>) -> Result<(), Exit> {
         let start = self.bytes.len();
         self.bytes.extend_from_slice(rows.bytes);
         let is_written_once =
@@ -73,7 +73,7 @@ impl Sink for Patch {
 
 impl Patch {
     /// The extents are sorted.
-    fn check_overlaps(&self) -> Result<(), Failure> {
+    fn check_overlaps(&self) -> Result<(), Exit> {
         let Some(pair) = self.extents.windows(2).find(|pair| pair[1].range.start < pair[0].range.end) else {
             return Ok(());
         };

@@ -3,14 +3,13 @@
 use std::io;
 
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
 use pipebox::output::Output;
 use pipebox::pool::BlockPool;
-use pipebox::sys::fd;
+use pipebox::sys::{IoError, fd};
 use rustix::fs::{self, FileType, OFlags, SeekFrom};
 
 use super::dump::{Dumps, Purpose, Rows, Settings, Sink};
-use crate::common::cli::{Context, Failure, failure, operands, quote};
+use crate::common::cli::{Context, Exit, message, operands, quote};
 
 /// Fewer zeros than this cannot leave a block of a file unallocated.
 const SMALLEST_HOLE: u64 = 4096;
@@ -18,7 +17,7 @@ const SMALLEST_HOLE: u64 = 4096;
 const REPEATS_AT_ONCE: usize = 128 << 10;
 
 /// Restores the dumps with these names, one after another, or the one on standard input.
-pub fn restore(names: &[&[u8]], settings: Settings, context: &mut Context<'_>) -> Result<(), Failure> {
+pub fn restore(names: &[&[u8]], settings: Settings, context: &mut Context<'_>) -> Result<(), Exit> {
     let mut restorer = Restorer { out: &mut context.out, written: 0, end: 0, input_may_wait: false };
     let mut dumps = Dumps::new(settings, Purpose::Restore, 0);
     for_each_dump(names, context.pool, |input, name| {
@@ -35,8 +34,8 @@ pub fn restore(names: &[&[u8]], settings: Settings, context: &mut Context<'_>) -
 pub fn for_each_dump<'pool>(
     names: &[&[u8]],
     pool: &'pool BlockPool<'_>,
-    mut read: impl FnMut(&mut Input<'pool>, &[u8]) -> Result<(), Failure>,
-) -> Result<(), Failure> {
+    mut read: impl FnMut(&mut Input<'pool>, &[u8]) -> Result<(), Exit>,
+) -> Result<(), Exit> {
     for &name in operands::or_standard_input(names) {
         let (input, shown) = match name {
             b"-" => (Input::stdin(pool), message!("stdin")),
@@ -74,7 +73,7 @@ struct Restorer<'a, 'pool> {
 }
 
 impl Sink for Restorer<'_, '_> {
-    fn rows(&mut self, rows: Rows<'_>) -> Result<(), Failure> {
+    fn rows(&mut self, rows: Rows<'_>) -> Result<(), Exit> {
         if rows.bytes.iter().any(|&byte| byte != 0) {
             self.end = rows.offset;
             self.write_zeros()?;
@@ -85,18 +84,18 @@ impl Sink for Restorer<'_, '_> {
         Ok(())
     }
 
-    fn end(&mut self, offset: u64) -> Result<(), Failure> {
+    fn end(&mut self, offset: u64) -> Result<(), Exit> {
         self.end = offset;
         Ok(())
     }
 
-    fn warn(&mut self, warning: &[u8]) -> Result<(), Failure> {
+    fn warn(&mut self, warning: &[u8]) -> Result<(), Exit> {
         self.out.flush()?;
-        failure::print(warning);
+        message::print(warning);
         Ok(())
     }
 
-    fn idle(&mut self) -> Result<(), Failure> {
+    fn idle(&mut self) -> Result<(), Exit> {
         if self.input_may_wait {
             if !self.is_regular_file() {
                 self.write_zeros()?;

@@ -3,11 +3,11 @@
 use bstr::ByteSlice;
 use rustix::io::Errno;
 
-use crate::common::cli::Failure;
+use crate::common::cli::Exit;
 use crate::common::cli::number::{leading_c_number, leading_digits, without_leading_space};
 
 /// `what` is the name of the value in a diagnostic.
-pub fn parse(what: &str, text: &[u8]) -> Result<u64, Failure> {
+pub fn parse(what: &str, text: &[u8]) -> Result<u64, Exit> {
     value(text).map_err(|error| fatal!("failed to parse ", what, ": '", text, "': ", error))
 }
 

@@ -2,17 +2,17 @@
 
 use std::sync::Arc;
 
-use pipebox::buffer::Buffer;
-use pipebox::io_error::IoError;
-use pipebox::job::{Collector, Flow, Framing, Job};
+use pipebox::job::{AdvanceCarry, Chunk, Collector, Flow, Framing, Job};
+use pipebox::memory::Buffer;
 use pipebox::output::Output;
-use pipebox::simd::{Level, scan};
-use pipebox::{tuning, with_simd};
+use pipebox::simd::{Isa, scan};
+use pipebox::sys::{IoError, tuning};
+use pipebox::with_simd;
 
 use super::format::Renderer;
 
 /// A chunk's rows fit the second-level cache beside the chunk.
-const DRAFT_SIZE: usize = 256 << 10;
+const OUT_BUF_SIZE: usize = 256 << 10;
 const LARGEST_CHUNK: usize = 256 << 10;
 /// The interpreter is through a shorter chunk before the renderer would have its tables.
 const WORTH_PREPARING: usize = 768;
@@ -38,30 +38,30 @@ impl Dumper {
         self.renderer.plan.block_size
     }
 
-    fn write_rows(&self, chunk_len: usize, blocks: &[u8], offset: u64, draft: &mut Buffer<'_>) {
-        if chunk_len >= tuning::scaled(WORTH_PREPARING) {
-            return self.renderer.write_rows(Level::for_len(chunk_len), blocks, offset, draft);
+    fn write_rows(&self, chunk_len: usize, blocks: &[u8], offset: u64, out_buf: &mut Buffer<'_>) {
+        if chunk_len >= tuning::shrunk_in_tests(WORTH_PREPARING) {
+            return self.renderer.write_rows(Isa::for_len(chunk_len), blocks, offset, out_buf);
         }
         for (index, block) in blocks.chunks(self.block_size()).enumerate() {
-            self.renderer.plan.write_row(block, offset.wrapping_add((index * block.len()) as u64), draft);
+            self.renderer.plan.write_row(block, offset.wrapping_add((index * block.len()) as u64), out_buf);
         }
     }
 
-    fn write_squeezed(&self, place: &Place, chunk: &[u8], draft: &mut Buffer<'_>) {
-        let (size, level) = (self.block_size(), Level::for_len(chunk.len()));
+    fn write_squeezed(&self, place: &Place, chunk: &[u8], out_buf: &mut Buffer<'_>) {
+        let (size, isa) = (self.block_size(), Isa::for_len(chunk.len()));
         let mut repeats = place.last_block.as_deref() == Some(&chunk[..size]);
         let mut start = 0;
         while start < chunk.len() {
             let rest = &chunk[start..];
             if repeats {
                 if start > 0 || !place.in_run {
-                    draft.append(b"*\n");
+                    out_buf.append(b"*\n");
                 }
-                let same = with_simd!(level, |simd| scan::common_prefix(simd, &rest[size..], rest));
+                let same = with_simd!(isa, |simd| scan::common_prefix(simd, &rest[size..], rest));
                 start += size + same / size * size;
             } else {
                 let len = until_repeat(rest, size);
-                self.write_rows(chunk.len(), &rest[..len], place.offset.wrapping_add(start as u64), draft);
+                self.write_rows(chunk.len(), &rest[..len], place.offset.wrapping_add(start as u64), out_buf);
                 start += len;
             }
             repeats = !repeats;
@@ -85,7 +85,7 @@ fn until_repeat(blocks: &[u8], size: usize) -> usize {
     last_new.map_or(blocks.len(), |index| (index + 1) * size)
 }
 
-pub enum Chunk {
+pub enum Rendered {
     WholeBlocks,
     /// The next file may complete it.
     PartOfBlock,
@@ -93,18 +93,45 @@ pub enum Chunk {
 
 impl Job for Dumper {
     type Carry = Place;
-    type Summary = Chunk;
+    type Scratch = ();
+    type Summary = Rendered;
+    type Error = IoError;
 
     fn framing(&self) -> Framing {
         Framing::Blocks(self.block_size())
     }
 
     fn chunk_size(&self) -> usize {
-        let rows = DRAFT_SIZE / self.renderer.plan.widest_row.max(1);
+        let rows = OUT_BUF_SIZE / self.renderer.plan.widest_row.max(1);
         rows.max(1).saturating_mul(self.block_size()).min(LARGEST_CHUNK)
     }
 
-    fn skim(&self, place: &mut Place, chunk: &[u8]) {
+    fn may_map(&self) -> bool {
+        true
+    }
+
+    fn process(
+        &self,
+        chunk: &Chunk<'_>,
+        place: &mut Place,
+        (): &mut (),
+        out_buf: &mut Buffer<'_>,
+    ) -> Result<Rendered, IoError> {
+        if chunk.len() < self.block_size() {
+            return Ok(Rendered::PartOfBlock);
+        }
+        if self.squeezes {
+            self.write_squeezed(place, chunk, out_buf);
+        } else {
+            self.write_rows(chunk.len(), chunk, place.offset, out_buf);
+        }
+        self.advance_carry(place, chunk);
+        Ok(Rendered::WholeBlocks)
+    }
+}
+
+impl AdvanceCarry<Place> for Dumper {
+    fn advance_carry(&self, place: &mut Place, chunk: &[u8]) {
         place.offset = place.offset.wrapping_add(chunk.len() as u64);
         if self.squeezes {
             let mut backwards = chunk.rchunks(self.block_size());
@@ -113,29 +140,16 @@ impl Job for Dumper {
             place.last_block = last.map(Arc::from);
         }
     }
-
-    fn render(&self, place: &mut Place, chunk: &[u8], draft: &mut Buffer<'_>) -> Chunk {
-        if chunk.len() < self.block_size() {
-            return Chunk::PartOfBlock;
-        }
-        if self.squeezes {
-            self.write_squeezed(place, chunk, draft);
-        } else {
-            self.write_rows(chunk.len(), chunk, place.offset, draft);
-        }
-        self.skim(place, chunk);
-        Chunk::WholeBlocks
-    }
 }
 
 /// Writes the rows, and leaves a part of a block in the input.
 pub struct WriteRows;
 
-impl Collector<Chunk> for WriteRows {
-    fn collect(&mut self, chunk: Chunk, draft: &[u8], out: &mut Output<'_>) -> Result<Flow, IoError> {
+impl Collector<Rendered> for WriteRows {
+    fn collect(&mut self, chunk: Rendered, out_buf: &[u8], out: &mut Output<'_>) -> Result<Flow, IoError> {
         match chunk {
-            Chunk::WholeBlocks => out.write(draft).map(|()| Flow::Continue),
-            Chunk::PartOfBlock => Ok(Flow::StopBefore),
+            Rendered::WholeBlocks => out.write(out_buf).map(|()| Flow::Continue),
+            Rendered::PartOfBlock => Ok(Flow::StopBefore),
         }
     }
 }

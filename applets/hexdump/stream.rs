@@ -1,15 +1,15 @@
 //! All the files as one stream of blocks: `-s`, `-n`, blocks that span files, and holes.
 
-use pipebox::buffer::Buffer;
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
-use pipebox::job::{Job, Run};
-use pipebox::sys::{holes, memory};
+use pipebox::job::{Chunk, Driver, Job};
+use pipebox::memory;
+use pipebox::memory::Buffer;
+use pipebox::sys::{IoError, holes};
 use rustix::io::Errno;
 
 use super::squeeze::{Dumper, Place, WriteRows};
 use crate::common::cli::number::saturate;
-use crate::common::cli::{Context, Failure};
+use crate::common::cli::{Context, Exit};
 
 /// The part of the stream that is still to be shown.
 #[derive(Clone, Copy)]
@@ -23,37 +23,32 @@ impl Window {
 }
 
 struct Stream<'job> {
-    run: Run<'job, Dumper, WriteRows>,
+    driver: Driver<'job, Dumper, WriteRows>,
     window: Window,
     /// The start of a block that waits for the rest.
     partial: Vec<u8>,
 }
 
 /// Dumps the files with these names, or standard input if there are none.
-pub fn dump(
-    dumper: &Dumper,
-    window: Window,
-    names: &[&[u8]],
-    context: &mut Context<'_>,
-) -> Result<(), Failure> {
-    let run = Run { job: dumper, carry: Place::default(), collector: WriteRows };
-    let mut stream = Stream { run, window, partial: Vec::new() };
+pub fn dump(dumper: &Dumper, window: Window, names: &[&[u8]], context: &mut Context<'_>) -> Result<(), Exit> {
+    let driver = Driver::new(dumper, Place::default(), WriteRows);
+    let mut stream = Stream { driver, window, partial: Vec::new() };
     let result = stream.add_files(names, context);
     // After a failure, all that was read is shown, but no closing offset says that the dump is whole.
-    let (plan, mut draft) = (&dumper.renderer.plan, Buffer::from_pool(context.pool));
-    if !stream.partial.is_empty() && !matches!(result, Err(Failure::Io(_))) {
-        plan.write_row(&stream.partial, stream.run.carry.offset, &mut draft);
+    let (plan, mut out_buf) = (&dumper.renderer.plan, Buffer::from_pool(context.pool));
+    if !stream.partial.is_empty() && !matches!(result, Err(Exit::Io(_))) {
+        plan.write_row(&stream.partial, stream.driver.carry.offset, &mut out_buf);
     }
-    let end = stream.run.carry.offset.wrapping_add(stream.partial.len() as u64);
+    let end = stream.driver.carry.offset.wrapping_add(stream.partial.len() as u64);
     if result.is_ok() && end != 0 {
-        plan.write_closing(end, &mut draft);
+        plan.write_closing(end, &mut out_buf);
     }
-    context.out.write(&draft)?;
+    context.out.write(&out_buf)?;
     result
 }
 
 impl Stream<'_> {
-    fn add_files(&mut self, names: &[&[u8]], context: &mut Context<'_>) -> Result<(), Failure> {
+    fn add_files(&mut self, names: &[&[u8]], context: &mut Context<'_>) -> Result<(), Exit> {
         let name_the_file = |name: &[u8], error| match error {
             IoError::Read(error) if !memory::is_exhaustion(&error) => fatal!(name, ": ", error),
             error => error.into(),
@@ -108,7 +103,7 @@ impl Stream<'_> {
 
     fn count_skipped(&mut self, count: u64) {
         self.window.skip -= count;
-        self.run.carry.offset += count;
+        self.driver.carry.offset += count;
     }
 
     fn add(&mut self, input: &mut Input<'_>, context: &mut Context<'_>) -> Result<(), IoError> {
@@ -121,11 +116,11 @@ impl Stream<'_> {
                 Err(error) => return Err(IoError::Read(error)),
             }
         }
-        if self.run.job.block_size() == 0 {
+        if self.driver.job.block_size() == 0 {
             return Ok(());
         }
         let allocated = (input.stat().st_blocks as u64).saturating_mul(512);
-        if self.run.job.squeezes && input.size().is_some_and(|size| allocated < size) {
+        if self.driver.job.squeezes && input.size().is_some_and(|size| allocated < size) {
             self.read_around_holes(input, context)?;
         }
         self.read(input, u64::MAX, context)
@@ -159,8 +154,8 @@ impl Stream<'_> {
             count -= taken as u64;
             self.write_if_complete(context)?;
         }
-        let left_over = count % self.run.job.block_size() as u64;
-        self.run.carry.offset = self.run.carry.offset.wrapping_add(count - left_over);
+        let left_over = count % self.driver.job.block_size() as u64;
+        self.driver.carry.offset = self.driver.carry.offset.wrapping_add(count - left_over);
         self.partial.resize(self.partial.len() + left_over as usize, 0);
         Ok(())
     }
@@ -173,7 +168,7 @@ impl Stream<'_> {
             left -= self.take_buffered(input);
             self.write_if_complete(context)?;
         }
-        let result = self.run.feed_at_most(input, &mut left, context.pool, &mut context.out);
+        let result = self.driver.feed_at_most(input, &mut left, context.pool, &mut context.out);
         left -= self.take_buffered(input);
         self.window.length -= allowed - left;
         result
@@ -188,16 +183,17 @@ impl Stream<'_> {
     }
 
     fn missing(&self) -> usize {
-        self.run.job.block_size() - self.partial.len()
+        self.driver.job.block_size() - self.partial.len()
     }
 
     fn write_if_complete(&mut self, context: &mut Context<'_>) -> Result<(), IoError> {
         if self.missing() > 0 {
             return Ok(());
         }
-        let mut draft = Buffer::from_pool(context.pool);
-        self.run.job.render(&mut self.run.carry, &self.partial, &mut draft);
+        let mut out_buf = Buffer::from_pool(context.pool);
+        let block = Chunk { bytes: &self.partial, offset: 0, is_last: None };
+        self.driver.job.process(&block, &mut self.driver.carry, &mut (), &mut out_buf)?;
         self.partial.clear();
-        context.out.write(&draft)
+        context.out.write(&out_buf)
     }
 }

@@ -37,15 +37,15 @@ fn color_terminal() -> Option<Vec<u8>> {
     env("TERM").filter(|name| !name.is_empty() && name != b"dumb" && !name.starts_with_str("vt"))
 }
 
-/// The user's folder comes before the system's, and in each the most specific file decides.
+/// The user's directory comes before the system's, and in each the most specific file decides.
 fn is_disabled(terminal: &[u8]) -> bool {
     let own = env("XDG_CONFIG_HOME").or_else(|| Some(message!(env("HOME")?, "/.config")));
     let scopes =
         [message!("hexdump@", terminal, "."), message!("hexdump."), message!("@", terminal, "."), Vec::new()];
-    for folder in own.into_iter().chain([message!("/etc")]) {
+    for directory in own.into_iter().chain([message!("/etc")]) {
         for scope in &scopes {
             let exists = |kind: &str| {
-                fs::access(message!(folder, "/terminal-colors.d/", scope, kind), Access::EXISTS).is_ok()
+                fs::access(message!(directory, "/terminal-colors.d/", scope, kind), Access::EXISTS).is_ok()
             };
             if let Some(kind) = ["enable", "disable"].into_iter().find(|kind| exists(kind)) {
                 return kind == "disable";

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use pipebox::fields::{Blanks, end_of_delimited, next_character};
-use pipebox::simd::{LANES, Padded, Simd, first_lanes};
+use pipebox::simd::{LANES, Simd, SliceWithSlack, first_lanes};
 use pipebox::sys::locale::{Charset, Locale};
+use pipebox::text::fields::{Blanks, end_of_delimited, next_character};
 
 pub enum Splitter<'a> {
     WholeLine,
@@ -34,7 +34,7 @@ impl<'a> Splitter<'a> {
     pub fn field<S: Simd>(
         &self,
         simd: S,
-        line: Padded<'_>,
+        line: SliceWithSlack<'_>,
         index: usize,
         room: &mut Vec<Range<usize>>,
     ) -> Range<usize> {
@@ -52,7 +52,7 @@ impl<'a> Splitter<'a> {
     pub fn split<S: Simd>(
         &self,
         simd: S,
-        Padded { bytes, len }: Padded<'_>,
+        SliceWithSlack { bytes, len }: SliceWithSlack<'_>,
         most: usize,
         fields: &mut Vec<Range<usize>>,
     ) {

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use pipebox::io_error::IoError;
-use pipebox::simd::{Padded, Simd};
+use pipebox::simd::{Simd, SliceWithSlack};
+use pipebox::sys::IoError;
 
 use super::fields::Splitter;
 use super::options::{Column, Options};
@@ -25,7 +25,7 @@ impl<'a> Layout<'a> {
         simd: S,
         options: &'a Options<'a>,
         splitter: &'a Splitter<'a>,
-        first: [Option<Padded<'_>>; 2],
+        first: [Option<SliceWithSlack<'_>>; 2],
     ) -> Self {
         let is_plain = options.columns.is_empty() && !options.has_fixed_counts && options.filler.is_none();
         let has_leading_keys = options.key(0) == 0 && options.key(1) == 0;
@@ -45,7 +45,7 @@ impl<'a> Layout<'a> {
     }
 
     #[inline(always)]
-    fn split<S: Simd>(&mut self, simd: S, lines: [Padded<'_>; 2]) {
+    fn split<S: Simd>(&mut self, simd: S, lines: [SliceWithSlack<'_>; 2]) {
         for (line, fields) in lines.iter().zip(&mut self.fields) {
             self.splitter.split(simd, *line, usize::MAX, fields);
         }
@@ -56,7 +56,7 @@ impl<'a> Layout<'a> {
     pub fn print_pair<S: Simd>(
         &mut self,
         simd: S,
-        [one, other]: [Padded<'_>; 2],
+        [one, other]: [SliceWithSlack<'_>; 2],
         key_len: usize,
         printer: &mut Printer<'_, '_>,
     ) -> Result<(), IoError> {
@@ -65,7 +65,7 @@ impl<'a> Layout<'a> {
         }
         printer.put(simd, one)?;
         printer.put(simd, other.part(key_len..other.len))?;
-        printer.put_short(&[self.options.delimiter])
+        printer.put_short(&[self.options.terminator])
     }
 
     /// At least one of `lines` is there.
@@ -73,14 +73,14 @@ impl<'a> Layout<'a> {
     pub fn print<S: Simd>(
         &mut self,
         simd: S,
-        lines: [Option<Padded<'_>>; 2],
+        lines: [Option<SliceWithSlack<'_>>; 2],
         printer: &mut Printer<'_, '_>,
     ) -> Result<(), IoError> {
         let leader = usize::from(lines[0].is_none());
         let texts = [lines[0].unwrap_or_default(), lines[1].unwrap_or_default()];
         if self.keeps_rest && lines[1 - leader].is_none() {
             printer.put(simd, texts[leader])?;
-            return printer.put_short(&[self.options.delimiter]);
+            return printer.put_short(&[self.options.terminator]);
         }
         self.split(simd, texts);
         let key = (leader, self.options.key(leader));
@@ -99,14 +99,14 @@ impl<'a> Layout<'a> {
                 }
             }
         }
-        printer.put_short(&[self.options.delimiter])
+        printer.put_short(&[self.options.terminator])
     }
 
     #[inline(always)]
     fn print_field<S: Simd>(
         &self,
         simd: S,
-        texts: &[Padded<'_>; 2],
+        texts: &[SliceWithSlack<'_>; 2],
         (side, index): (usize, usize),
         printer: &mut Printer<'_, '_>,
     ) -> Result<(), IoError> {

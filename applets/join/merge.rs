@@ -3,14 +3,14 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use pipebox::collation::Collation;
-use pipebox::simd::{Padded, Simd};
+use pipebox::simd::{Simd, SliceWithSlack};
 use pipebox::sys::locale::Locale;
+use pipebox::text::collation::Collation;
 
 use super::fields::Splitter;
 use super::layout::Layout;
 use super::options::Options;
-use crate::common::cli::Failure;
+use crate::common::cli::Exit;
 use crate::common::sorted::{self, Lines, OrderCheck, Place, Printer};
 
 #[derive(Clone, Copy)]
@@ -29,7 +29,7 @@ struct Side<'a> {
 
 impl Side<'_> {
     #[inline(always)]
-    fn text(&self) -> Option<Padded<'_>> {
+    fn text(&self) -> Option<SliceWithSlack<'_>> {
         self.line.map(|line| self.lines.text(line.whole))
     }
 }
@@ -39,7 +39,7 @@ pub struct Merge<'a, S> {
     options: &'a Options<'a>,
     splitter: &'a Splitter<'a>,
     collation: Collation,
-    /// Each byte's upper case, if case is ignored. Like the reference, that sets the locale's order aside.
+    /// Each byte's upper case, if case is ignored. Like GNU, that sets the locale's order aside.
     upper: Option<[u8; 256]>,
     order: OrderCheck,
     room: Vec<Range<usize>>,
@@ -53,7 +53,7 @@ impl<'a, S: Simd> Merge<'a, S> {
     }
 
     #[inline(always)]
-    pub fn run(mut self, inputs: [Lines<'_>; 2], printer: &mut Printer<'_, '_>) -> Result<(), Failure> {
+    pub fn run(mut self, inputs: [Lines<'_>; 2], printer: &mut Printer<'_, '_>) -> Result<(), Exit> {
         let mut numbers = 0..;
         let mut sides = inputs.map(|lines| Side {
             lines,
@@ -86,13 +86,13 @@ impl<'a, S: Simd> Merge<'a, S> {
             while side.line.is_some() && (is_shown || self.order.is_open(side.number)) {
                 self.pass_unpaired(&mut side, layout, printer)?;
             }
-            side.lines.give_back();
+            side.lines.seek_back_unread();
         }
         self.order.verdict()
     }
 
     #[inline(always)]
-    fn compare(&self, one: Padded<'_>, other: Padded<'_>) -> Ordering {
+    fn compare(&self, one: SliceWithSlack<'_>, other: SliceWithSlack<'_>) -> Ordering {
         match &self.upper {
             Some(upper) => {
                 let fold = |&byte: &u8| upper[usize::from(byte)];
@@ -113,7 +113,7 @@ impl<'a, S: Simd> Merge<'a, S> {
 
     /// Moves on to the next line. What lies before the offset `keep` may be dropped.
     #[inline(always)]
-    fn read(&mut self, side: &mut Side<'_>, keep: u64, printer: &mut Printer<'_, '_>) -> Result<(), Failure> {
+    fn read(&mut self, side: &mut Side<'_>, keep: u64, printer: &mut Printer<'_, '_>) -> Result<(), Exit> {
         side.line = None;
         if let Some(whole) = side.lines.next(self.simd, keep, printer)? {
             side.line = Some(Line { whole, key: self.key(side, whole) });
@@ -124,12 +124,7 @@ impl<'a, S: Simd> Merge<'a, S> {
 
     /// Whether the side's line has the key of the `earlier` one. Reports it if it has a lower one.
     #[inline(always)]
-    fn check(
-        &mut self,
-        side: &Side<'_>,
-        earlier: Line,
-        printer: &mut Printer<'_, '_>,
-    ) -> Result<bool, Failure> {
+    fn check(&mut self, side: &Side<'_>, earlier: Line, printer: &mut Printer<'_, '_>) -> Result<bool, Exit> {
         let Some(line) = side.line else { return Ok(false) };
         let order = self.compare(side.lines.text(earlier.key), side.lines.text(line.key));
         if order.is_gt() && self.order.watches(side.number) {
@@ -148,7 +143,7 @@ impl<'a, S: Simd> Merge<'a, S> {
         side: &mut Side<'_>,
         layout: &mut Layout<'_>,
         printer: &mut Printer<'_, '_>,
-    ) -> Result<(), Failure> {
+    ) -> Result<(), Exit> {
         let Some(line) = side.line else { return Ok(()) };
         if self.options.shows_unpaired[side.number] {
             let mut lines = [None; 2];
@@ -169,7 +164,7 @@ impl<'a, S: Simd> Merge<'a, S> {
         side: &mut Side<'_>,
         first: Line,
         printer: &mut Printer<'_, '_>,
-    ) -> Result<u64, Failure> {
+    ) -> Result<u64, Exit> {
         let mut last = first;
         loop {
             let keep = if self.options.hides_paired { last } else { first };
@@ -188,7 +183,7 @@ impl<'a, S: Simd> Merge<'a, S> {
         first: [Line; 2],
         layout: &mut Layout<'_>,
         printer: &mut Printer<'_, '_>,
-    ) -> Result<(), Failure> {
+    ) -> Result<(), Exit> {
         let last = [self.pass_group(left, first[0], printer)?, self.pass_group(right, first[1], printer)?];
         if self.options.hides_paired {
             return Ok(());

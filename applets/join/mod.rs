@@ -7,18 +7,19 @@ mod options;
 
 use pipebox::with_simd;
 
-use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure};
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit};
 use crate::common::sorted::{self, Lines, Printer};
 use fields::Splitter;
 use merge::Merge;
 
 pub const APPLET: Applet = Applet::new("join", options::command, run).like(COREUTILS);
 
-fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let options = options::parse(args)?;
-    let inputs = sorted::open_both(options.names, context)?.map(|input| Lines::new(input, options.delimiter));
+    let inputs =
+        sorted::open_both(options.names, context)?.map(|input| Lines::new(input, options.terminator));
     let splitter = Splitter::new(options.tab);
     Printer::with(context, |printer| {
-        with_simd!(sorted::level(&inputs), |simd| Merge::new(simd, &options, &splitter).run(inputs, printer))
+        with_simd!(sorted::isa(&inputs), |simd| Merge::new(simd, &options, &splitter).run(inputs, printer))
     })
 }

@@ -4,7 +4,7 @@ use clap::{Arg, ArgAction, Command};
 use pipebox::sys::locale::Locale;
 
 use crate::common::cli::declare::{self, file, flag, letter};
-use crate::common::cli::{Args, Failure, Token, number, quote};
+use crate::common::cli::{Args, Exit, Token, number, quote};
 use crate::common::sorted::Check;
 
 pub fn command() -> Command {
@@ -57,7 +57,7 @@ pub struct Options<'a> {
     pub ignores_case: bool,
     pub has_header: bool,
     pub check: Check,
-    pub delimiter: u8,
+    pub terminator: u8,
 }
 
 /// What an operand is if more than two come: `-j1 FIELD` and `-o FIELD FIELD...` are obsolete forms.
@@ -68,8 +68,8 @@ enum Role {
     Columns,
 }
 
-pub fn parse(mut args: Args<'_>) -> Result<Options<'_>, Failure> {
-    let mut options = Options { delimiter: b'\n', ..Options::default() };
+pub fn parse(mut args: Args<'_>) -> Result<Options<'_>, Exit> {
+    let mut options = Options { terminator: b'\n', ..Options::default() };
     let (words, mut operands, mut role) = (args.remaining(), Vec::new(), Role::File);
     // How many of `-j1` and `-j2` have no field after them, and so mean `-j 1` and `-j 2`.
     let mut bare_keys = [0; 2];
@@ -79,7 +79,7 @@ pub fn parse(mut args: Args<'_>) -> Result<Options<'_>, Failure> {
             Token::Operand(operand) => {
                 let role = if args.options_ended() { Role::File } else { role };
                 if !args.options_ended() {
-                    // Like the reference, this reads options after operands even under POSIXLY_CORRECT.
+                    // Like GNU, this reads options after operands even under POSIXLY_CORRECT.
                     args.operand_was_option();
                 }
                 if operands.len() == 2 {
@@ -124,7 +124,7 @@ impl<'a> Options<'a> {
         self.keys[side].unwrap_or(0)
     }
 
-    fn apply(&mut self, token: Token<'a>) -> Result<(), Failure> {
+    fn apply(&mut self, token: Token<'a>) -> Result<(), Exit> {
         match token {
             Token::Value(id @ ("a" | "v"), text) => {
                 let file = number::count(text).filter(|file| (1..=2).contains(file));
@@ -143,14 +143,14 @@ impl<'a> Options<'a> {
             Token::Flag("ignore-case") => self.ignores_case = true,
             Token::Flag("check-order") => self.check = Check::Always,
             Token::Flag("nocheck-order") => self.check = Check::Never,
-            Token::Flag("zero-terminated") => self.delimiter = 0,
+            Token::Flag("zero-terminated") => self.terminator = 0,
             Token::Flag("header") => self.has_header = true,
             _ => {}
         }
         Ok(())
     }
 
-    fn set_key(&mut self, side: usize, index: usize) -> Result<(), Failure> {
+    fn set_key(&mut self, side: usize, index: usize) -> Result<(), Exit> {
         match *self.keys[side].get_or_insert(index) {
             earlier if earlier != index => {
                 // GNU join counts from 0 in this message.
@@ -160,11 +160,11 @@ impl<'a> Options<'a> {
         }
     }
 
-    fn set_both_keys(&mut self, index: usize) -> Result<(), Failure> {
+    fn set_both_keys(&mut self, index: usize) -> Result<(), Exit> {
         (0..2).try_for_each(|side| self.set_key(side, index))
     }
 
-    fn set_tab(&mut self, text: &'a [u8]) -> Result<(), Failure> {
+    fn set_tab(&mut self, text: &'a [u8]) -> Result<(), Exit> {
         let tab: &[u8] = match text {
             b"" => b"\n",
             b"\\0" => b"\0",
@@ -177,7 +177,7 @@ impl<'a> Options<'a> {
         if *self.tab.get_or_insert(tab) == tab { Ok(()) } else { Err(fatal!("incompatible tabs")) }
     }
 
-    fn add_columns(&mut self, list: &[u8]) -> Result<(), Failure> {
+    fn add_columns(&mut self, list: &[u8]) -> Result<(), Exit> {
         for text in list.split(|byte| b", \t".contains(byte)) {
             self.columns.push(match text {
                 b"0" => Column::Key,
@@ -192,7 +192,7 @@ impl<'a> Options<'a> {
     }
 }
 
-fn field(text: &[u8]) -> Result<usize, Failure> {
+fn field(text: &[u8]) -> Result<usize, Exit> {
     let index = number::count(text).and_then(|field| number::saturate(field).checked_sub(1));
     index.ok_or_else(|| fatal!("invalid field number: ", quote::value(text)))
 }

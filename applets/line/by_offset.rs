@@ -5,11 +5,10 @@ use std::ops::Range;
 use std::os::fd::AsFd;
 
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
+use pipebox::lines;
 use pipebox::output::{self, Output};
 use pipebox::pool::BlockPool;
-use pipebox::records;
-use pipebox::sys::fd;
+use pipebox::sys::{IoError, fd};
 
 use super::ranges::Ranges;
 use crate::common::range::Gap;
@@ -18,7 +17,7 @@ use crate::common::range::Gap;
 pub fn locate(
     input: &mut Input<'_>,
     ranges: &Ranges,
-    delimiter: u8,
+    terminator: u8,
     pool: &BlockPool<'_>,
     out: &mut Output<'_>,
 ) -> Result<Option<Vec<Range<u64>>>, IoError> {
@@ -30,10 +29,10 @@ pub fn locate(
     for (&gap, offset) in &mut offsets {
         let found = match gap {
             Gap::FromStart(lines) => {
-                records::skip(
+                lines::skip(
                     input,
                     lines - std::mem::replace(&mut lines_skipped, lines),
-                    delimiter,
+                    terminator,
                     pool,
                     out,
                 )?;
@@ -42,7 +41,7 @@ pub fn locate(
             Gap::FromEnd(lines) => {
                 let more = lines - std::mem::replace(&mut last_lines, lines);
                 let found =
-                    records::start_of_last(input.as_fd(), extent.start..start_of_last, more, delimiter, pool);
+                    lines::start_of_last(input.as_fd(), extent.start..start_of_last, more, terminator, pool);
                 found.map_err(IoError::Read)?.inspect(|&start| start_of_last = start)
             }
         };
@@ -58,7 +57,7 @@ pub fn locate(
 pub fn print(
     input: &mut Input<'_>,
     spans: &[Range<u64>],
-    delimiter: u8,
+    terminator: u8,
     out: &mut Output<'_>,
 ) -> Result<bool, IoError> {
     let mut printed_to = None;
@@ -71,17 +70,17 @@ pub fn print(
     let Some(end) = printed_to else { return Ok(false) };
     // An open range that starts past the last line has moved the position without printing.
     input.seek(end).map_err(IoError::Read)?;
-    if !follows_delimiter(input, delimiter)? {
-        out.write(&[delimiter])?;
+    if !follows_terminator(input, terminator)? {
+        out.write(&[terminator])?;
     }
     Ok(true)
 }
 
 /// Whether the input's position is at the start of a line.
-pub fn follows_delimiter(input: &Input<'_>, delimiter: u8) -> Result<bool, IoError> {
-    let mut last = [delimiter];
+pub fn follows_terminator(input: &Input<'_>, terminator: u8) -> Result<bool, IoError> {
+    let mut last = [terminator];
     if let Some(position @ 1..) = input.position() {
         fd::read_at(input.as_fd(), &mut last, position - 1).map_err(IoError::Read)?;
     }
-    Ok(last == [delimiter])
+    Ok(last == [terminator])
 }

@@ -3,8 +3,8 @@
 use std::os::fd::AsFd;
 
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
 use pipebox::output::Output;
+use pipebox::sys::IoError;
 use pipebox::sys::peek::PipePeeker;
 use rustix::fs::FileType;
 
@@ -13,13 +13,13 @@ const FILE_READ: usize = 4096;
 
 /// Always ends the output with a newline. Returns whether the input had one.
 pub fn copy_line(input: &mut Input<'_>, out: &mut Output<'_>) -> Result<bool, IoError> {
-    let can_give_back = input.position().is_some();
+    let can_seek_back = input.position().is_some();
     let mut peeker = (input.file_type() == FileType::Fifo).then(PipePeeker::new).flatten();
     loop {
         let waiting = peeker.as_mut().and_then(|peeker| peeker.peek(input.as_fd()));
         let safe_len = match waiting {
             Some(bytes) => memchr::memchr(b'\n', bytes).map_or(bytes.len(), |end| end + 1),
-            None if can_give_back => FILE_READ,
+            None if can_seek_back => FILE_READ,
             None => 1,
         };
         if input.read_more(safe_len, out)? == 0 {
@@ -30,7 +30,7 @@ pub fn copy_line(input: &mut Input<'_>, out: &mut Output<'_>) -> Result<bool, Io
         out.write(&input.buffered()[..len])?;
         input.consume(len);
         if end.is_some() {
-            input.give_back();
+            input.seek_back_unread();
             return Ok(true);
         }
     }

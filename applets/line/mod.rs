@@ -10,11 +10,11 @@ mod text;
 use clap::Command;
 use encoding_rs::Encoding;
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
-use pipebox::records;
+use pipebox::lines;
+use pipebox::sys::IoError;
 
 use crate::common::cli::declare::{self, among, files, flag, optionally_valued, own, valued};
-use crate::common::cli::{Applet, Args, Context, Failure, Token, UTIL_LINUX, operands};
+use crate::common::cli::{Applet, Args, Context, Exit, Token, UTIL_LINUX, operands};
 use crate::common::head_tail::Headers;
 use ranges::Ranges;
 use selector::{Selector, Style};
@@ -66,14 +66,14 @@ struct Options<'a> {
     names: Vec<&'a [u8]>,
 }
 
-fn parse(args: Args<'_>) -> Result<Options<'_>, Failure> {
+fn parse(args: Args<'_>) -> Result<Options<'_>, Exit> {
     let mut options = Options::default();
     for token in args {
         match token? {
             Token::Value("lines", text) => options.ranges.add(text)?,
             Token::Flag("all") => options.ranges.add(b"1:")?,
             Token::Flag("number") => options.style.numbers = true,
-            Token::Flag("zero-terminated") => options.style.delimiter = 0,
+            Token::Flag("zero-terminated") => options.style.terminator = 0,
             Token::Flag("text") => options.text = Some(None),
             Token::Value("text", label) => options.text = Some(Some(text::encoding(label)?)),
             Token::Flag("stats") => options.stats = true,
@@ -92,7 +92,7 @@ fn parse(args: Args<'_>) -> Result<Options<'_>, Failure> {
     Ok(options)
 }
 
-fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let is_classic = args.remaining().is_empty();
     let options = parse(args)?;
     let (mut headers, mut printed) = (Headers::new(options.names.len() > 1), options.stats);
@@ -112,18 +112,21 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
         }
         Ok(())
     })?;
-    context.failed |= !printed;
+    if !printed {
+        context.fail();
+    }
     Ok(())
 }
 
 /// Returns whether any line was printed.
 fn select(input: &mut Input<'_>, options: &Options<'_>, context: &mut Context<'_>) -> Result<bool, IoError> {
-    let (ranges, delimiter, out) = (&options.ranges, options.style.delimiter, &mut context.out);
+    let (ranges, terminator, out) = (&options.ranges, options.style.terminator, &mut context.out);
     let mut total = None;
     if let Some(extent) = input.extent() {
-        match (!options.style.numbers).then(|| by_offset::locate(input, ranges, delimiter, context.pool, out))
+        match (!options.style.numbers)
+            .then(|| by_offset::locate(input, ranges, terminator, context.pool, out))
         {
-            Some(Ok(Some(spans))) => return by_offset::print(input, &spans, delimiter, out),
+            Some(Ok(Some(spans))) => return by_offset::print(input, &spans, terminator, out),
             Some(Err(fault @ IoError::Write(_))) => return Err(fault),
             // After a read error, streaming prints the lines before it and then meets it again.
             _ => {}
@@ -131,8 +134,8 @@ fn select(input: &mut Input<'_>, options: &Options<'_>, context: &mut Context<'_
         input.seek(extent.start).map_err(IoError::Read)?;
         // A first pass costs less than holding the lines that might be the last.
         if ranges.reach_from_end() > 0 {
-            let ended = records::skip(input, u64::MAX, delimiter, context.pool, out)?;
-            total = Some(ended + u64::from(!by_offset::follows_delimiter(input, delimiter)?));
+            let ended = lines::skip(input, u64::MAX, terminator, context.pool, out)?;
+            total = Some(ended + u64::from(!by_offset::follows_terminator(input, terminator)?));
             input.seek(extent.start).map_err(IoError::Read)?;
         }
     }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use bstr::ByteSlice;
 
-use crate::common::cli::Failure;
+use crate::common::cli::Exit;
 use crate::common::range::{self, Gap};
 
 /// Each range is the lines between two gaps.
@@ -13,7 +13,7 @@ pub struct Ranges(Vec<(Gap, Gap)>);
 
 impl Ranges {
     /// Adds the ranges in a comma list. Each may have blanks around it.
-    pub fn add(&mut self, list: &[u8]) -> Result<(), Failure> {
+    pub fn add(&mut self, list: &[u8]) -> Result<(), Exit> {
         for text in list.split_str(",").map(<[u8]>::trim_ascii) {
             self.0.push(range::parse(text, "lines")?);
         }

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use pipebox::io_error::IoError;
+use pipebox::lines::{self, HoldBack, Unit};
 use pipebox::output::Output;
-use pipebox::records::{self, HoldBack, Unit};
+use pipebox::sys::IoError;
 
 use super::ranges::Ranges;
 use crate::common::decimal;
@@ -12,13 +12,13 @@ use crate::common::range::Gap;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Style {
-    pub delimiter: u8,
+    pub terminator: u8,
     pub numbers: bool,
 }
 
 impl Default for Style {
     fn default() -> Self {
-        Self { delimiter: b'\n', numbers: false }
+        Self { terminator: b'\n', numbers: false }
     }
 }
 
@@ -51,7 +51,7 @@ impl<'a> Selector<'a> {
     /// `total` is the number of lines in the stream, if that is known.
     pub fn new(ranges: &'a Ranges, total: Option<u64>, style: Style) -> Self {
         let held = HoldBack::new(
-            Unit::Records(style.delimiter),
+            Unit::Lines(style.terminator),
             if total.is_some() { 0 } else { ranges.reach_from_end() },
         );
         let mut printer = Printer {
@@ -84,9 +84,9 @@ impl<'a> Selector<'a> {
         Ok(self.printer.last_printed)
     }
 
-    /// Ends a line that has been printed without its delimiter.
+    /// Ends a line that has been printed without its terminator.
     pub fn end_line(&self, out: &mut Output<'_>) -> Result<(), IoError> {
-        if self.printer.is_mid_line { out.write(&[self.printer.style.delimiter]) } else { Ok(()) }
+        if self.printer.is_mid_line { out.write(&[self.printer.style.terminator]) } else { Ok(()) }
     }
 }
 
@@ -106,10 +106,10 @@ impl Printer {
             let span = self.spans.last().cloned().unwrap_or(u64::MAX..u64::MAX);
             let is_chosen = span.contains(&self.lines_ended);
             let until = if is_chosen { span.end } else { span.start };
-            let (len, ended) = records::take(bytes, until - self.lines_ended, self.style.delimiter);
+            let (len, ended) = lines::take(bytes, until - self.lines_ended, self.style.terminator);
             if is_chosen {
                 self.write(&bytes[..len], out)?;
-                self.is_mid_line = bytes[len - 1] != self.style.delimiter;
+                self.is_mid_line = bytes[len - 1] != self.style.terminator;
                 let number = self.lines_ended + ended + u64::from(self.is_mid_line);
                 self.last_printed = Some(LastPrinted { number, end_offset: self.offset + len as u64 });
             }
@@ -129,7 +129,7 @@ impl Printer {
                 let digits = decimal::write_padded(number, 0, &mut prefix);
                 out.write(&prefix[..=digits])?;
             }
-            let len = memchr::memchr(self.style.delimiter, lines).map_or(lines.len(), |end| end + 1);
+            let len = memchr::memchr(self.style.terminator, lines).map_or(lines.len(), |end| end + 1);
             out.write(&lines[..len])?;
             lines = &lines[len..];
         }

@@ -1,9 +1,9 @@
 //! `line --stats`: the facts that explain why a text file misbehaves.
 
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
+use pipebox::lines;
 use pipebox::output::Output;
-use pipebox::records;
+use pipebox::sys::IoError;
 
 use crate::common::decode::byte_order_mark;
 
@@ -49,7 +49,7 @@ impl Stats {
             }
             Some(Err(error)) => {
                 self.first_invalid_line =
-                    Some(self.newlines + records::count(&bytes[..error.valid_up_to()], b'\n') + 1)
+                    Some(self.newlines + lines::count(&bytes[..error.valid_up_to()], b'\n') + 1)
             }
             _ => {}
         }
@@ -64,8 +64,8 @@ impl Stats {
             (self.newlines, self.crlf_endings, self.line_start) =
                 (self.newlines + 1, self.crlf_endings + is_crlf, end + 1);
         }
-        self.returns += records::count(bytes, b'\r');
-        self.nuls += records::count(bytes, 0);
+        self.returns += lines::count(bytes, b'\r');
+        self.nuls += lines::count(bytes, 0);
         self.bytes += bytes.len() as u64;
         self.last_byte = bytes.last().copied();
     }

@@ -5,12 +5,12 @@ use std::mem;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
 use pipebox::output::Output;
+use pipebox::sys::IoError;
 
 use super::ranges::Ranges;
 use super::selector::{Selector, Style};
-use crate::common::cli::{Context, Failure, quote};
+use crate::common::cli::{Context, Exit, quote};
 use crate::common::decode::{Malformed, Text};
 
 /// A line is printed only once all of it is known to be valid, unless it is longer than this.
@@ -32,7 +32,7 @@ const ALIASES: [(&str, &str); 9] = [
     ("utf-8-sig", "utf-8"),
 ];
 
-pub fn encoding(label: &[u8]) -> Result<&'static Encoding, Failure> {
+pub fn encoding(label: &[u8]) -> Result<&'static Encoding, Exit> {
     let alias = ALIASES.iter().find(|(alias, _)| label.eq_ignore_ascii_case(alias.as_bytes()));
     let label = alias.map_or(label, |(_, name)| name.as_bytes());
     // Other tools take `utf16le`, `latin-1` and `shift-jis` too.
@@ -63,7 +63,7 @@ pub fn select(
     let (start, out) = (input.position(), &mut context.out);
     let mut selector = Selector::new(ranges, None, style);
     // Under `-z`, NUL bytes are no sign of UTF-16.
-    let encoding = encoding.or((style.delimiter == 0).then_some(UTF_8));
+    let encoding = encoding.or((style.terminator == 0).then_some(UTF_8));
     let mut text = Text::new(&mut *input, encoding, Malformed::Refuse);
     let mut unfinished = Vec::new();
     while !selector.is_done() {
@@ -73,7 +73,7 @@ pub fn select(
         let len = match text.fill_buf() {
             Ok([]) => break,
             Ok(bytes) => {
-                let ended = memchr::memrchr(style.delimiter, bytes).map_or(0, |last| last + 1);
+                let ended = memchr::memrchr(style.terminator, bytes).map_or(0, |last| last + 1);
                 if ended > 0 || unfinished.len() > LONGEST_HELD {
                     selector.push(&mem::take(&mut unfinished), out)?;
                     selector.push(&bytes[..ended], out)?;
@@ -89,8 +89,8 @@ pub fn select(
     let (encoding, last_printed) = (text.encoding(), selector.finish(out)?);
     if let (Some(start), Some(last), true) = (start, last_printed, is_shared) {
         input.seek(start).map_err(IoError::Read)?;
-        skip_stored_lines(input, last.number, encoding, style.delimiter, out)?;
-        input.give_back();
+        skip_stored_lines(input, last.number, encoding, style.terminator, out)?;
+        input.seek_back_unread();
     }
     Ok(last_printed.is_some())
 }
@@ -110,7 +110,7 @@ fn skip_stored_lines(
     input: &mut Input<'_>,
     mut lines: u64,
     encoding: &'static Encoding,
-    delimiter: u8,
+    terminator: u8,
     out: &mut Output<'_>,
 ) -> Result<(), IoError> {
     let stored = |ascii: u8| match encoding {
@@ -118,16 +118,16 @@ fn skip_stored_lines(
         _ if encoding == UTF_16BE => vec![0, ascii],
         _ => vec![ascii],
     };
-    let (ending, carriage_return) = (stored(delimiter), stored(b'\r'));
+    let (ending, carriage_return) = (stored(terminator), stored(b'\r'));
     let (unit, crlf) = (ending.len(), [stored(b'\r'), stored(b'\n')].concat());
     while lines > 0 {
         input.fill_to(crlf.len(), out)?;
         let (len, ends_line) = match input.buffered() {
             [] => break,
-            rest if delimiter == b'\n' && rest.starts_with(&crlf) => (crlf.len(), true),
+            rest if terminator == b'\n' && rest.starts_with(&crlf) => (crlf.len(), true),
             rest => (
                 unit,
-                rest.starts_with(&ending) || (delimiter == b'\n' && rest.starts_with(&carriage_return)),
+                rest.starts_with(&ending) || (terminator == b'\n' && rest.starts_with(&carriage_return)),
             ),
         };
         input.consume(len);

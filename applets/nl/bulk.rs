@@ -1,12 +1,12 @@
 //! The usual case, as a job over chunks that may end anywhere: one section, a simple style and narrow
 //! labels. It declines a chunk with anything else in it.
 
-use pipebox::buffer::Buffer;
-use pipebox::io_error::IoError;
-use pipebox::job::{Collector, Flow, Framing, Job};
+use pipebox::job::{AdvanceCarry, Chunk, Collector, Flow, Framing, Job};
+use pipebox::memory::Buffer;
 use pipebox::output::Output;
 use pipebox::simd::scan::{self, BATCH};
-use pipebox::simd::{LANES, Level, Simd, first_lanes};
+use pipebox::simd::{Isa, LANES, Simd, first_lanes};
+use pipebox::sys::IoError;
 use pipebox::with_simd;
 
 use super::sections::Delimiters;
@@ -37,7 +37,7 @@ impl Bulk<'_> {
         simd: S,
         place: &mut Place,
         chunk: &[u8],
-        draft: &mut Buffer<'_>,
+        out_buf: &mut Buffer<'_>,
     ) -> Option<()> {
         i64::try_from(place.number + i128::from(self.step) * chunk.len() as i128).ok()?;
         let mut numbers = LineNumbers::new(self.layout, place.number.try_into().ok()?, self.step);
@@ -46,7 +46,7 @@ impl Bulk<'_> {
         let (mut list, mut at_line_start) = ([0; BATCH + LANES], place.at_line_start);
         for (index, batch) in chunk.chunks(BATCH).enumerate() {
             let (rest, to) =
-                (&chunk[index * BATCH..], draft.spare(batch.len() * (LONGEST_LABEL + 1) + 4 * LANES));
+                (&chunk[index * BATCH..], out_buf.spare(batch.len() * (LONGEST_LABEL + 1) + 4 * LANES));
             let (mut copied, mut written) = (0, 0);
             let newlines = scan::positions_of(simd, batch, b'\n', &mut list);
             // The batch's end comes last, unless a line ends there.
@@ -66,11 +66,11 @@ impl Bulk<'_> {
                         blank_len
                     };
                 }
-                scan::copy_over(simd, line, end - copied, &mut to[written..]);
+                scan::wild_copy(simd, line, end - copied, &mut to[written..]);
                 (written, copied, at_line_start) = (written + end - copied, end, true);
             }
             at_line_start = pieces == whole_lines;
-            draft.advance(written);
+            out_buf.advance(written);
         }
         *place = Place { number: numbers.upcoming().into(), at_line_start };
         Some(())
@@ -93,15 +93,34 @@ impl Bulk<'_> {
 
 impl Job for Bulk<'_> {
     type Carry = Place;
+    type Scratch = ();
     type Summary = Option<Declined>;
+    type Error = IoError;
 
     fn framing(&self) -> Framing {
         Framing::Blocks(1)
     }
 
+    fn may_map(&self) -> bool {
+        true
+    }
+
+    fn process(
+        &self,
+        chunk: &Chunk<'_>,
+        place: &mut Place,
+        (): &mut (),
+        out_buf: &mut Buffer<'_>,
+    ) -> Result<Option<Declined>, IoError> {
+        let done = with_simd!(Isa::for_len(chunk.len()), |simd| self.number(simd, place, chunk, out_buf));
+        Ok(done.is_none().then_some(Declined))
+    }
+}
+
+impl AdvanceCarry<Place> for Bulk<'_> {
     /// Sections need no thought here: all that follows a declined chunk is thrown away.
-    fn skim(&self, place: &mut Place, chunk: &[u8]) {
-        let numbered = with_simd!(Level::for_len(chunk.len()), |simd| self.count_numbered(
+    fn advance_carry(&self, place: &mut Place, chunk: &[u8]) {
+        let numbered = with_simd!(Isa::for_len(chunk.len()), |simd| self.count_numbered(
             simd,
             place.at_line_start,
             chunk
@@ -109,24 +128,19 @@ impl Job for Bulk<'_> {
         place.number += i128::from(self.step) * i128::from(numbered);
         place.at_line_start = chunk.ends_with(b"\n");
     }
-
-    fn render(&self, place: &mut Place, chunk: &[u8], draft: &mut Buffer<'_>) -> Option<Declined> {
-        let done = with_simd!(Level::for_len(chunk.len()), |simd| self.number(simd, place, chunk, draft));
-        done.is_none().then_some(Declined)
-    }
 }
 
-/// Writes drafts up to the first chunk that is declined.
+/// Writes output buffers up to the first chunk that is declined.
 pub struct UntilDeclined(pub Option<Declined>);
 
 impl Collector<Option<Declined>> for UntilDeclined {
     fn collect(
         &mut self,
         summary: Option<Declined>,
-        draft: &[u8],
+        out_buf: &[u8],
         out: &mut Output<'_>,
     ) -> Result<Flow, IoError> {
         self.0 = summary;
-        if self.0.is_some() { Ok(Flow::StopBefore) } else { out.write(draft).map(|()| Flow::Continue) }
+        if self.0.is_some() { Ok(Flow::StopBefore) } else { out.write(out_buf).map(|()| Flow::Continue) }
     }
 }

@@ -5,13 +5,13 @@ mod numberer;
 mod options;
 mod sections;
 
-use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, operands};
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, operands};
 use numberer::Numberer;
 use options::Options;
 
 pub const APPLET: Applet = Applet::new("nl", options::command, run).like(COREUTILS);
 
-fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let options = Options::parse(args)?;
     let (names, mut numberer) = (options.names.clone(), Numberer::new(options));
     operands::for_each(&names, context, operands::name_and_reason, |input, _, context| {

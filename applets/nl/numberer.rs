@@ -2,18 +2,17 @@
 
 use memchr::memchr;
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
-use pipebox::job::Run;
+use pipebox::job::Driver;
+use pipebox::memory;
 use pipebox::output::Output;
 use pipebox::pool::BlockPool;
-use pipebox::sys::memory;
 use pipebox::sys::regex::{Regex, SearchError};
-use pipebox::tuning;
+use pipebox::sys::{IoError, tuning};
 
 use super::bulk::{Bulk, Place, UntilDeclined};
 use super::options::{Options, Section, Style};
 use super::sections::Delimiters;
-use crate::common::cli::Failure;
+use crate::common::cli::Exit;
 use crate::common::line_number::repeat;
 
 /// Taken a line at a time before the bulk path is tried again.
@@ -45,10 +44,10 @@ impl<'a> Numberer<'a> {
         input: &mut Input<'_>,
         pool: &BlockPool<'_>,
         out: &mut Output<'_>,
-    ) -> Result<(), Failure> {
+    ) -> Result<(), Exit> {
         let result = self.feed_in_turns(input, pool, out);
         // The next file starts on a line of its own.
-        if matches!(result, Ok(()) | Err(Failure::Io(IoError::Read(_)))) && !self.place.at_line_start {
+        if matches!(result, Ok(()) | Err(Exit::Io(IoError::Read(_)))) && !self.place.at_line_start {
             self.place.at_line_start = true;
             out.write(b"\n")?;
         }
@@ -60,19 +59,19 @@ impl<'a> Numberer<'a> {
         input: &mut Input<'_>,
         pool: &BlockPool<'_>,
         out: &mut Output<'_>,
-    ) -> Result<(), Failure> {
+    ) -> Result<(), Exit> {
         loop {
             if let Some(job) = self.bulk() {
-                let mut run = Run { job: &job, carry: self.place, collector: UntilDeclined(None) };
-                let result = run.feed(input, pool, out);
-                let Run { carry, collector: UntilDeclined(declined), .. } = run;
+                let mut driver = Driver::new(&job, self.place, UntilDeclined(None));
+                let result = driver.feed(input, pool, out);
+                let Driver { carry, collector: UntilDeclined(declined), .. } = driver;
                 self.place = carry;
                 if declined.is_none() {
                     return Ok(result?);
                 }
                 result?;
             }
-            let mut left = tuning::scaled(STRETCH);
+            let mut left = tuning::shrunk_in_tests(STRETCH);
             while left > 0 {
                 if input.fill(out)?.is_empty() {
                     return Ok(());
@@ -95,7 +94,7 @@ impl<'a> Numberer<'a> {
     }
 
     /// Copies a line, or as much of it as has been read, after its label. Returns the length.
-    fn copy_piece(&mut self, input: &mut Input<'_>, out: &mut Output<'_>) -> Result<usize, Failure> {
+    fn copy_piece(&mut self, input: &mut Input<'_>, out: &mut Output<'_>) -> Result<usize, Exit> {
         let mut newline = memchr(b'\n', input.buffered());
         while newline.is_none() && self.place.at_line_start && self.must_see_more(input.buffered()) {
             let searched = input.buffered().len();
@@ -138,7 +137,7 @@ impl<'a> Numberer<'a> {
         }
     }
 
-    fn write_label(&mut self, line: &[u8], out: &mut Output<'_>) -> Result<(), Failure> {
+    fn write_label(&mut self, line: &[u8], out: &mut Output<'_>) -> Result<(), Exit> {
         let is_numbered = match &mut self.options.styles[self.section as usize] {
             Style::All => {
                 self.blanks =

@@ -6,7 +6,7 @@ use pipebox::sys::regex::{Dialect, Regex};
 use rustix::io::Errno;
 
 use crate::common::cli::declare::{self, among, files, flag, valued};
-use crate::common::cli::{Args, Failure, Token, failure, number, quote};
+use crate::common::cli::{Args, Exit, Token, message, number, quote};
 use crate::common::decimal::Padding;
 use crate::common::line_number::Layout;
 
@@ -73,7 +73,7 @@ pub struct Options<'a> {
 }
 
 impl<'a> Options<'a> {
-    pub fn parse(args: Args<'a>) -> Result<Self, Failure> {
+    pub fn parse(args: Args<'a>) -> Result<Self, Exit> {
         let mut options = Self {
             names: Vec::new(),
             styles: [Style::None, Style::NonEmpty, Style::None],
@@ -84,20 +84,20 @@ impl<'a> Options<'a> {
             joined_blanks: 1,
             delimiter: b"\\:".to_vec(),
         };
-        // The reference reports every mistake of usage, and then gives the hint once.
+        // GNU reports every mistake of usage, and then gives the hint once.
         let mut last_mistake: Option<Vec<u8>> = None;
         for token in args {
             let Err(ending) = token.and_then(|token| options.apply(token)) else { continue };
             if let Some(earlier) = &last_mistake {
-                failure::print(earlier);
+                message::print(earlier);
             }
-            let Failure::Usage(mistake) = ending else { return Err(ending) };
+            let Exit::Usage(mistake) = ending else { return Err(ending) };
             last_mistake = Some(mistake);
         }
-        last_mistake.map_or(Ok(options), |mistake| Err(Failure::Usage(mistake)))
+        last_mistake.map_or(Ok(options), |mistake| Err(Exit::Usage(mistake)))
     }
 
-    fn apply(&mut self, token: Token<'a>) -> Result<(), Failure> {
+    fn apply(&mut self, token: Token<'a>) -> Result<(), Exit> {
         match token {
             Token::Operand(name) => self.names.push(name),
             Token::Flag("no-renumber") => self.renumbers = false,
@@ -137,24 +137,22 @@ impl<'a> Options<'a> {
     }
 }
 
-fn style(section: &str, text: &[u8]) -> Result<Style, Failure> {
+fn style(section: &str, text: &[u8]) -> Result<Style, Exit> {
     match text {
         [b'a', ..] => Ok(Style::All),
         [b't', ..] => Ok(Style::NonEmpty),
         [b'n', ..] => Ok(Style::None),
-        [b'p', pattern @ ..] => {
-            Regex::new(pattern, Dialect::Basic).map(Style::Matching).map_err(Failure::Fatal)
-        }
+        [b'p', pattern @ ..] => Regex::new(pattern, Dialect::Basic).map(Style::Matching).map_err(Exit::Error),
         _ => Err(usage!("invalid ", section, " numbering style: ", quote::value(text))),
     }
 }
 
-fn integer(what: &str, text: &[u8]) -> Result<i64, Failure> {
+fn integer(what: &str, text: &[u8]) -> Result<i64, Exit> {
     wide_integer(what, text)?.try_into().map_err(|_| out_of_range(what, text, Errno::OVERFLOW))
 }
 
 /// The value of a signed decimal number, which saturates beyond the range of `i64`.
-fn wide_integer(what: &str, text: &[u8]) -> Result<i128, Failure> {
+fn wide_integer(what: &str, text: &[u8]) -> Result<i128, Exit> {
     let signed = number::without_leading_space(text);
     let digits = signed.strip_prefix(b"-").or(signed.strip_prefix(b"+")).unwrap_or(signed);
     let (Some(magnitude), []) = number::leading_digits(digits) else {
@@ -165,7 +163,7 @@ fn wide_integer(what: &str, text: &[u8]) -> Result<i128, Failure> {
 }
 
 /// The value of `-l`. Zero means the same as one, and no value is too large.
-fn joined_blanks(text: &[u8]) -> Result<i64, Failure> {
+fn joined_blanks(text: &[u8]) -> Result<i64, Exit> {
     const WHAT: &str = "line number of blank lines";
     match wide_integer(WHAT, text)? {
         ..0 => Err(out_of_range(WHAT, text, Errno::RANGE)),
@@ -173,7 +171,7 @@ fn joined_blanks(text: &[u8]) -> Result<i64, Failure> {
     }
 }
 
-fn positive(what: &str, text: &[u8], most: i64) -> Result<i64, Failure> {
+fn positive(what: &str, text: &[u8], most: i64) -> Result<i64, Exit> {
     const HUGE: u64 = 1 << 30;
     match integer(what, text)? {
         value if (1..=most).contains(&value) => Ok(value),
@@ -182,6 +180,6 @@ fn positive(what: &str, text: &[u8], most: i64) -> Result<i64, Failure> {
     }
 }
 
-fn out_of_range(what: &str, text: &[u8], reason: Errno) -> Failure {
+fn out_of_range(what: &str, text: &[u8], reason: Errno) -> Exit {
     fatal!("invalid ", what, ": ", quote::value(text), ": ", reason)
 }

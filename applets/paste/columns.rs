@@ -1,24 +1,23 @@
 //! Lines side by side. Each is copied as it arrives, so none is ever held.
 
-use pipebox::buffer::Buffer;
-use pipebox::io_error::IoError;
+use pipebox::memory::{self, Buffer, Pages};
 use pipebox::output::behind;
 use pipebox::pool::BlockPool;
-use pipebox::simd::{LANES, Level, Simd, scan};
-use pipebox::sys::memory::{self, Pages};
-use pipebox::{tuning, with_simd};
+use pipebox::simd::{Isa, LANES, Simd, scan};
+use pipebox::sys::{IoError, tuning};
+use pipebox::with_simd;
 
 use super::delimiters::Delimiter;
 use super::joiner::Joiner;
 use super::sources::Sources;
-use crate::common::cli::{Context, Failure};
+use crate::common::cli::{Context, Exit};
 
 /// The files share this much for their buffers, within the bounds below.
 const ALL_BUFFERS: usize = 8 << 20;
 const SMALLEST_BUFFER: usize = 1 << 10;
 const LARGEST_BUFFER: usize = 128 << 10;
-/// A draft is written once it is this long.
-const DRAFT: usize = 128 << 10;
+/// An output buffer is written once it is this long.
+const OUT_BUF_SIZE: usize = 128 << 10;
 /// Most lines end within this, and are copied by whole vectors as their end is sought.
 const WINDOW: usize = 2 * LANES;
 
@@ -42,52 +41,52 @@ enum Pause {
 
 struct Table {
     columns: Vec<Column>,
-    line_end: u8,
+    terminator: u8,
     /// The column being printed. `None` between rows, until it is known that there is another.
     current: Option<usize>,
     /// A source that may wait or has an error to report, which all output so far must precede.
     awaited: Option<usize>,
-    /// The length of the last draft, as a guess at that of the next.
+    /// The length of the last output buffer, as a guess at that of the next.
     last_len: usize,
 }
 
 pub fn paste(
     names: &[&[u8]],
     delimiters: &[Delimiter],
-    line_end: u8,
+    terminator: u8,
     context: &mut Context<'_>,
-) -> Result<(), Failure> {
+) -> Result<(), Exit> {
     let size = (ALL_BUFFERS / names.len()).clamp(SMALLEST_BUFFER, LARGEST_BUFFER);
     let mut pages =
         Pages::new(BlockPool::memory_needed(size, names.len())).unwrap_or_else(|_| memory::exhausted());
     let pool = BlockPool::new(&mut pages, size);
     let mut sources = Sources::open(names, &pool)?;
     let mut closers: Vec<_> = delimiters.iter().copied().cycle().take(names.len() - 1).collect();
-    closers.push(Delimiter::new(&[line_end]));
+    closers.push(Delimiter::new(&[terminator]));
     let columns =
         sources.of_column.iter().zip(&closers).map(|(&source, &closer)| Column { source, closer }).collect();
-    let mut table = Table { columns, line_end, current: None, awaited: None, last_len: 0 };
+    let mut table = Table { columns, terminator, current: None, awaited: None, last_len: 0 };
     if names.iter().all(|&name| name == b"-") {
         // One stream can be spread over threads. The table is left to fill up the last row.
-        let joiner = Joiner { delimiters: &closers, line_end, drops_last_end: false };
+        let joiner = Joiner { delimiters: &closers, terminator, drops_last_end: false };
         let (turn, fed) = joiner.join(&mut sources.all[0].input, context);
         sources.all[0].keep_read_error(fed)?;
         table.current = (turn.next > 0 || turn.is_in_line).then_some(turn.next);
     }
-    let mut draft = Buffer::from_pool(context.pool);
+    let mut out_buf = Buffer::from_pool(context.pool);
     loop {
-        let fill = |draft: &mut Buffer<'_>| table.fill(&mut sources, draft);
-        behind::fill_and_emit(&mut draft, true, fill, |draft| context.out.write(draft))?;
+        let fill = |out_buf: &mut Buffer<'_>| table.fill(&mut sources, out_buf);
+        behind::fill_and_emit(&mut out_buf, true, fill, |out_buf| context.out.write(out_buf))?;
         let Some(source) = table.awaited.take() else { return Ok(()) };
         sources.refill(source, context)?;
     }
 }
 
 impl Table {
-    /// Fills `draft`, and returns false at the end or once a source is awaited.
-    fn fill(&mut self, sources: &mut Sources<'_>, draft: &mut Buffer<'_>) -> Result<bool, IoError> {
-        while draft.len() < tuning::scaled(DRAFT) {
-            match self.draft_from(sources, draft) {
+    /// Fills `out_buf`, and returns false at the end or once a source is awaited.
+    fn fill(&mut self, sources: &mut Sources<'_>, out_buf: &mut Buffer<'_>) -> Result<bool, IoError> {
+        while out_buf.len() < tuning::shrunk_in_tests(OUT_BUF_SIZE) {
+            match self.draft_from(sources, out_buf) {
                 Pause::DraftIsFull => {}
                 Pause::Needs { source } if sources.all[source].read_file()? => {}
                 Pause::Needs { source } => {
@@ -100,15 +99,15 @@ impl Table {
         Ok(true)
     }
 
-    /// Moves what the sources have buffered to `draft`, as far as the order allows.
-    fn draft_from(&mut self, sources: &mut Sources<'_>, draft: &mut Buffer<'_>) -> Pause {
+    /// Moves what the sources have buffered to `out_buf`, as far as the order allows.
+    fn draft_from(&mut self, sources: &mut Sources<'_>, out_buf: &mut Buffer<'_>) -> Pause {
         let mut supplies: Vec<Supply<'_>> = (sources.all.iter())
             .map(|source| Supply { bytes: source.input.buffered(), is_finished: source.is_finished() })
             .collect();
-        let to = draft.spare(DRAFT + WINDOW + Delimiter::ROOM);
+        let to = out_buf.spare(OUT_BUF_SIZE + WINDOW + Delimiter::ROOM);
         let (len, pause) =
-            with_simd!(Level::for_len(self.last_len), |simd| self.merge(simd, &mut supplies, to));
-        draft.advance(len);
+            with_simd!(Isa::for_len(self.last_len), |simd| self.merge(simd, &mut supplies, to));
+        out_buf.advance(len);
         self.last_len = len;
         let left: Vec<usize> = supplies.iter().map(|supply| supply.bytes.len()).collect();
         for (source, left) in sources.all.iter_mut().zip(left) {
@@ -119,7 +118,7 @@ impl Table {
 
     #[inline(always)]
     fn merge<S: Simd>(&mut self, simd: S, supplies: &mut [Supply<'_>], to: &mut [u8]) -> (usize, Pause) {
-        let (full, mut len) = (tuning::scaled(DRAFT), 0);
+        let (full, mut len) = (tuning::shrunk_in_tests(OUT_BUF_SIZE), 0);
         // A source finishes only when it is refilled, so this stays the same.
         let leader =
             self.columns.iter().map(|column| column.source).find(|&source| !supplies[source].is_finished);
@@ -135,7 +134,7 @@ impl Table {
             for (index, column) in self.columns.iter().enumerate().skip(first.take().unwrap_or(0)) {
                 let supply = &mut supplies[column.source];
                 let (copied, is_whole) = match len < full {
-                    true => copy_line(simd, &mut supply.bytes, self.line_end, &mut to[len..], full - len),
+                    true => copy_line(simd, &mut supply.bytes, self.terminator, &mut to[len..], full - len),
                     false => (0, false),
                 };
                 len += copied;
@@ -155,12 +154,18 @@ impl Table {
 /// Copies up to about `most` bytes of the line that `bytes` start with, and consumes them. Returns how many,
 /// and whether the line's end came.
 #[inline(always)]
-fn copy_line<S: Simd>(simd: S, bytes: &mut &[u8], line_end: u8, to: &mut [u8], most: usize) -> (usize, bool) {
+fn copy_line<S: Simd>(
+    simd: S,
+    bytes: &mut &[u8],
+    terminator: u8,
+    to: &mut [u8],
+    most: usize,
+) -> (usize, bool) {
     if let (Some(window), Some(to)) = (bytes.first_chunk::<WINDOW>(), to.first_chunk_mut::<WINDOW>()) {
         for half in 0..WINDOW / LANES {
             let vector = simd.load(&window.as_chunks().0[half]);
             simd.store(vector, &mut to.as_chunks_mut().0[half]);
-            if let ends @ 1.. = simd.matches(vector, line_end) {
+            if let ends @ 1.. = simd.matches(vector, terminator) {
                 let len = half * LANES + ends.trailing_zeros() as usize;
                 *bytes = &bytes[len + 1..];
                 return (len, true);
@@ -168,7 +173,7 @@ fn copy_line<S: Simd>(simd: S, bytes: &mut &[u8], line_end: u8, to: &mut [u8], m
         }
     }
     let within = &bytes[..bytes.len().min(most)];
-    let len = scan::find(simd, within, line_end);
+    let len = scan::find(simd, within, terminator);
     to[..len].copy_from_slice(&within[..len]);
     let is_whole = len < within.len();
     *bytes = &bytes[len + usize::from(is_whole)..];

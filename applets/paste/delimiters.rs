@@ -2,7 +2,7 @@
 
 use pipebox::sys::locale::{Decoded, Locale};
 
-use crate::common::cli::{Failure, quote};
+use crate::common::cli::{Exit, quote};
 
 /// The bytes of one character, or none, at the start of a word that is copied whole.
 #[derive(Clone, Copy, Debug)]
@@ -34,7 +34,7 @@ impl Delimiter {
 }
 
 /// At least one delimiter.
-pub fn parse(list: &[u8]) -> Result<Vec<Delimiter>, Failure> {
+pub fn parse(list: &[u8]) -> Result<Vec<Delimiter>, Exit> {
     let (mut delimiters, mut rest) = (Vec::new(), list);
     while !rest.is_empty() {
         let escaped = rest.strip_prefix(b"\\");

@@ -1,20 +1,20 @@
 //! Turns one input's line ends into delimiters, each in its turn. That is `paste -s`, and `paste - -` too.
 
-use pipebox::buffer::Buffer;
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
-use pipebox::job::{Framing, Job, Run, WriteDrafts};
+use pipebox::job::{AdvanceCarry, Chunk, Driver, Framing, Job, WriteOutput};
+use pipebox::memory::Buffer;
+use pipebox::simd::byte_ops::{ByteOps, first_vector_mut};
 use pipebox::simd::scan::{self, BATCH};
-use pipebox::simd::sift::{Sift, room};
-use pipebox::simd::{LANES, Level, first_lanes};
-use pipebox::{records, with_simd};
+use pipebox::simd::{Isa, LANES, first_lanes};
+use pipebox::sys::IoError;
+use pipebox::{lines, with_simd};
 
 use super::delimiters::Delimiter;
 use crate::common::cli::Context;
 
 pub struct Joiner<'a> {
     pub delimiters: &'a [Delimiter],
-    pub line_end: u8,
+    pub terminator: u8,
     /// Whether a line end that is the input's last byte becomes nothing.
     pub drops_last_end: bool,
 }
@@ -31,15 +31,15 @@ pub struct Turn {
 impl Joiner<'_> {
     /// Says where the input left off, even if it failed.
     pub fn join(&self, input: &mut Input<'_>, context: &mut Context<'_>) -> (Turn, Result<(), IoError>) {
-        let mut run = Run { job: self, carry: Turn::default(), collector: WriteDrafts };
-        let fed = run.feed(input, context.pool, &mut context.out);
-        (run.carry, fed)
+        let mut driver = Driver::new(self, Turn::default(), WriteOutput);
+        let fed = driver.feed(input, context.pool, &mut context.out);
+        (driver.carry, fed)
     }
 
     /// The chunk without a last line end that has to wait. Also says whether one waited for this chunk.
     fn body<'chunk>(&self, turn: &mut Turn, chunk: &'chunk [u8]) -> (&'chunk [u8], bool) {
         let was_due = turn.is_due;
-        turn.is_in_line = !chunk.ends_with(&[self.line_end]);
+        turn.is_in_line = !chunk.ends_with(&[self.terminator]);
         turn.is_due = self.drops_last_end && !turn.is_in_line;
         (&chunk[..chunk.len() - usize::from(turn.is_due)], was_due)
     }
@@ -53,12 +53,12 @@ impl Joiner<'_> {
 
     /// Puts `byte`, or nothing, for every line end.
     #[inline(always)]
-    fn join_alike<S: Sift>(&self, simd: S, byte: Option<u8>, body: &[u8], draft: &mut Buffer<'_>) {
-        let (to, mut len) = (draft.spare(body.len() + LANES), 0);
+    fn join_alike<S: ByteOps>(&self, simd: S, byte: Option<u8>, body: &[u8], out_buf: &mut Buffer<'_>) {
+        let (to, mut len) = (out_buf.spare(body.len() + LANES), 0);
         for block in body.chunks(LANES) {
             simd.prefetch_ahead(block);
-            let (vector, to) = (simd.load_padded(block), room(&mut to[len..]));
-            let ends = simd.matches(vector, self.line_end);
+            let (vector, to) = (simd.load_padded(block), first_vector_mut(&mut to[len..]));
+            let ends = simd.matches(vector, self.terminator);
             len += match byte {
                 Some(byte) => {
                     simd.store(simd.replace(vector, ends, byte), to);
@@ -67,51 +67,66 @@ impl Joiner<'_> {
                 None => simd.compress(vector, !ends & first_lanes(block.len()), to),
             };
         }
-        draft.advance(len);
+        out_buf.advance(len);
     }
 
     #[inline(always)]
-    fn join_in_turn<S: Sift>(&self, simd: S, next: &mut usize, body: &[u8], draft: &mut Buffer<'_>) {
+    fn join_in_turn<S: ByteOps>(&self, simd: S, next: &mut usize, body: &[u8], out_buf: &mut Buffer<'_>) {
         let mut list = [0; BATCH + LANES];
         for batch in body.chunks(BATCH) {
-            let (to, mut copied, mut len) = (draft.spare(batch.len() * Delimiter::ROOM + 2 * LANES), 0, 0);
-            let ends = scan::positions_of(simd, batch, self.line_end, &mut list);
+            let (to, mut copied, mut len) = (out_buf.spare(batch.len() * Delimiter::ROOM + 2 * LANES), 0, 0);
+            let ends = scan::positions_of(simd, batch, self.terminator, &mut list);
             for end in ends.iter().map(|&end| usize::from(end)) {
-                scan::copy_over(simd, &batch[copied..], end - copied, &mut to[len..]);
+                scan::wild_copy(simd, &batch[copied..], end - copied, &mut to[len..]);
                 len += end - copied;
                 len += self.take_delimiter(next).write(&mut to[len..]);
                 copied = end + 1;
             }
-            draft.advance(len);
-            draft.append(&batch[copied..]);
+            out_buf.advance(len);
+            out_buf.append(&batch[copied..]);
         }
     }
 }
 
 impl Job for Joiner<'_> {
     type Carry = Turn;
+    type Scratch = ();
     type Summary = ();
+    type Error = IoError;
 
     fn framing(&self) -> Framing {
         Framing::Blocks(1)
     }
 
-    fn skim(&self, turn: &mut Turn, chunk: &[u8]) {
-        let (body, was_due) = self.body(turn, chunk);
-        let ends = if self.delimiters.len() > 1 { records::count(body, self.line_end) as usize } else { 0 };
-        turn.next = (turn.next + usize::from(was_due) + ends) % self.delimiters.len();
+    fn may_map(&self) -> bool {
+        true
     }
 
-    fn render(&self, turn: &mut Turn, chunk: &[u8], draft: &mut Buffer<'_>) {
+    fn process(
+        &self,
+        chunk: &Chunk<'_>,
+        turn: &mut Turn,
+        (): &mut (),
+        out_buf: &mut Buffer<'_>,
+    ) -> Result<(), IoError> {
         let (body, was_due) = self.body(turn, chunk);
         if was_due {
-            draft.append(self.take_delimiter(&mut turn.next).as_bytes());
+            out_buf.append(self.take_delimiter(&mut turn.next).as_bytes());
         }
-        with_simd!(Level::for_len(chunk.len()), |simd| match self.delimiters {
+        with_simd!(Isa::for_len(chunk.len()), |simd| match self.delimiters {
             [only] if only.as_bytes().len() <= 1 => {
-                self.join_alike(simd, only.as_bytes().first().copied(), body, draft)
+                self.join_alike(simd, only.as_bytes().first().copied(), body, out_buf)
             }
-            _ => self.join_in_turn(simd, &mut turn.next, body, draft),
+            _ => self.join_in_turn(simd, &mut turn.next, body, out_buf),
         });
+        Ok(())
+    }
+}
+
+impl AdvanceCarry<Turn> for Joiner<'_> {
+    fn advance_carry(&self, turn: &mut Turn, chunk: &[u8]) {
+        let (body, was_due) = self.body(turn, chunk);
+        let ends = if self.delimiters.len() > 1 { lines::count(body, self.terminator) as usize } else { 0 };
+        turn.next = (turn.next + usize::from(was_due) + ends) % self.delimiters.len();
     }
 }

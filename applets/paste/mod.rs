@@ -1,6 +1,6 @@
 //! paste: joins the lines of several files side by side, or those of each file into one.
 //!
-//! Beyond the reference: pipes that one program feeds in another order than paste needs do not deadlock.
+//! Beyond GNU: pipes that one program feeds in another order than paste needs do not deadlock.
 
 mod columns;
 mod delimiters;
@@ -8,10 +8,10 @@ mod joiner;
 mod sources;
 
 use clap::Command;
-use pipebox::io_error::IoError;
+use pipebox::sys::IoError;
 
 use crate::common::cli::declare::{self, files, flag, valued};
-use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, Token, operands};
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, Token, operands};
 use joiner::Joiner;
 
 pub const APPLET: Applet = Applet::new("paste", command, run).like(COREUTILS);
@@ -29,12 +29,12 @@ fn command() -> Command {
     )
 }
 
-fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
-    let (mut is_serial, mut list, mut line_end, mut names) = (false, &b"\t"[..], b'\n', Vec::new());
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
+    let (mut is_serial, mut list, mut terminator, mut names) = (false, &b"\t"[..], b'\n', Vec::new());
     for token in args {
         match token? {
             Token::Flag("serial") => is_serial = true,
-            Token::Flag("zero-terminated") => line_end = 0,
+            Token::Flag("zero-terminated") => terminator = 0,
             Token::Value(_, text) => list = text,
             Token::Operand(name) => names.push(name),
             _ => {}
@@ -44,20 +44,20 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
     match is_serial {
         true => paste_serially(
             names,
-            &Joiner { delimiters: &delimiters, line_end, drops_last_end: true },
+            &Joiner { delimiters: &delimiters, terminator, drops_last_end: true },
             context,
         )?,
-        false => columns::paste(names, &delimiters, line_end, context)?,
+        false => columns::paste(names, &delimiters, terminator, context)?,
     }
     operands::close_standard_input(names, "-", context)
 }
 
-fn paste_serially(names: &[&[u8]], joiner: &Joiner<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+fn paste_serially(names: &[&[u8]], joiner: &Joiner<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     operands::for_each(names, context, operands::name_and_reason, |input, _, context| {
         let (_, fed) = joiner.join(input, context);
         // A read error ends the line too, while a write error ends everything.
         if !matches!(fed, Err(IoError::Write(_))) {
-            context.out.write(&[joiner.line_end])?;
+            context.out.write(&[joiner.terminator])?;
         }
         Ok(fed?)
     })

@@ -6,18 +6,18 @@
 use std::io;
 
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
+use pipebox::memory;
 use pipebox::output::Output;
 use pipebox::pool::BlockPool;
+use pipebox::sys::IoError;
 use pipebox::sys::fd::{self, Descriptor};
-use pipebox::sys::memory;
-use pipebox::sys::pipe_width::IDLE_TIME;
+use pipebox::sys::pipe_capacity::IDLE_TIME;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::{self, FileType, OFlags};
 use rustix::io::retry_on_intr;
 
-use crate::common::cli::operands::{Step, name_and_reason};
-use crate::common::cli::{Context, Failure};
+use crate::common::cli::operands;
+use crate::common::cli::{Context, Exit};
 
 /// The most that is taken in from pipes before it is needed, since one of them may be endless.
 const READ_AHEAD: usize = 8 << 20;
@@ -77,13 +77,12 @@ pub struct Sources<'a> {
 }
 
 impl<'a> Sources<'a> {
-    pub fn open(names: &[&'a [u8]], pool: &'a BlockPool<'_>) -> Result<Self, Failure> {
+    pub fn open(names: &[&'a [u8]], pool: &'a BlockPool<'_>) -> Result<Self, Exit> {
         let (mut all, mut of_column, mut standard_input) = (Vec::new(), Vec::new(), None);
         for &name in names {
             let index = if name == b"-" { *standard_input.get_or_insert(all.len()) } else { all.len() };
             if index == all.len() {
-                let input =
-                    open(name, pool).map_err(|error| fatal!(name_and_reason(Step::Open, name, &error)))?;
+                let input = open(name, pool).map_err(|error| fatal!(operands::describe(name, &error)))?;
                 all.push(Source { name, input, error: None, has_failed: false });
             }
             of_column.push(index);
@@ -98,7 +97,7 @@ impl<'a> Sources<'a> {
     }
 
     /// Reads once from a source that has nothing buffered, or reports what ended it.
-    pub fn refill(&mut self, wanted: usize, context: &mut Context<'_>) -> Result<(), Failure> {
+    pub fn refill(&mut self, wanted: usize, context: &mut Context<'_>) -> Result<(), Exit> {
         if self.all[wanted].is_open_pipe() {
             context.out.flush()?;
             self.wait_for(wanted, &mut context.out)?;
@@ -109,7 +108,7 @@ impl<'a> Sources<'a> {
         if let Some(error) = self.all[wanted].error.take() {
             // As if each `-` had met the error by itself.
             for _ in self.of_column.iter().filter(|&&source| source == wanted) {
-                context.error(&name_and_reason(Step::Read, self.all[wanted].name, &error))?;
+                context.error(&operands::describe(self.all[wanted].name, &error))?;
             }
         }
         Ok(())
@@ -127,8 +126,8 @@ impl<'a> Sources<'a> {
                 _ if ready.contains(&wanted) => return Ok(()),
                 Some(&other) => self.all[other].read(out)?,
                 None => {
-                    self.all.iter_mut().for_each(|source| source.input.rest());
-                    out.rest();
+                    self.all.iter_mut().for_each(|source| source.input.restore_pipe_size());
+                    out.restore_pipe_size();
                     patience = None;
                 }
             }

@@ -2,8 +2,8 @@
 
 use std::io;
 
-use pipebox::io_error::IoError;
 use pipebox::output::Output;
+use pipebox::sys::IoError;
 use pipebox::sys::long_double::LongDouble;
 
 use super::format::Format;
@@ -57,7 +57,7 @@ impl Floats<'_> {
         if read_float(&text) != Some(self.last) {
             return Ok(false);
         }
-        // As in the reference, only this one is in the user's locale.
+        // As in GNU, only this one is in the user's locale.
         previous.print(&self.format.conversion, &mut previous_text)?;
         Ok(text != previous_text)
     }

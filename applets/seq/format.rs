@@ -3,7 +3,7 @@
 use bstr::ByteSlice;
 use pipebox::sys::long_double::Conversion;
 
-use crate::common::cli::{Failure, number, quote};
+use crate::common::cli::{Exit, number, quote};
 
 pub struct Format {
     pub prefix: Vec<u8>,
@@ -18,7 +18,7 @@ impl From<Conversion> for Format {
 }
 
 impl Format {
-    pub fn parse(text: &[u8]) -> Result<Self, Failure> {
+    pub fn parse(text: &[u8]) -> Result<Self, Exit> {
         let mistake = |what: &[u8]| fatal!("format ", quote::value(text), " ", what);
         let (prefix, Some(rest)) = literal(text) else { return Err(mistake(b"has no % directive")) };
         let (flags, rest) = rest.split_at(rest.find_not_byteset(Conversion::FLAGS).unwrap_or(rest.len()));

@@ -2,11 +2,10 @@
 
 use std::cmp::Ordering;
 
-use pipebox::buffer::Buffer;
-use pipebox::io_error::IoError;
+use pipebox::memory::Buffer;
 use pipebox::output::Output;
 use pipebox::pool::BlockPool;
-use pipebox::tuning;
+use pipebox::sys::{IoError, tuning};
 
 use super::integer::Integer;
 use super::runs::{Runs, Shape};
@@ -30,7 +29,9 @@ impl Integers<'_> {
         let (mut number, mut line, mut text) = (self.first.clone(), Vec::new(), Buffer::from_pool(pool));
         let mut runs = Runs::default();
         while self.last.as_ref().is_none_or(|last| number.compare(last) != beyond) {
-            if text.len() >= tuning::scaled((out.bytes_offered() as usize / 4).clamp(FIRST_BATCH, BATCH)) {
+            if text.len()
+                >= tuning::shrunk_in_tests((out.bytes_offered() as usize / 4).clamp(FIRST_BATCH, BATCH))
+            {
                 out.write(&text)?;
                 text.clear();
             }

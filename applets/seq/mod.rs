@@ -9,7 +9,7 @@ mod options;
 mod printer;
 mod runs;
 
-use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure};
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit};
 use floats::Floats;
 use format::Format;
 use integers::Integers;
@@ -18,7 +18,7 @@ use options::Options;
 
 pub const APPLET: Applet = Applet::new("seq", options::command, run).like(COREUTILS);
 
-fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let Options { operands, format, equal_width, separator } = Options::parse(args)?;
     let bounds = Bounds::parse(&operands)?;
     if format.is_none()

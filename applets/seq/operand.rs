@@ -5,9 +5,9 @@ use pipebox::sys::locale::Locale;
 use pipebox::sys::long_double::{Conversion, LongDouble};
 
 use super::integer::Integer;
-use crate::common::cli::{Failure, number, quote};
+use crate::common::cli::{Exit, number, quote};
 
-/// The reference counts exactly up to this step, from wherever a number such as `1e30` was rounded to.
+/// GNU counts exactly up to this step, from wherever a number such as `1e30` was rounded to.
 const LARGEST_EXACT_STEP: u64 = 200;
 
 pub struct Operand<'a> {
@@ -44,12 +44,12 @@ fn with_c_decimal_point(text: &[u8]) -> Vec<u8> {
     text.replace(Locale::get().decimal_point(), ".")
 }
 
-fn invalid(text: &[u8]) -> Failure {
+fn invalid(text: &[u8]) -> Exit {
     usage!("invalid floating point argument: ", quote::value(text))
 }
 
 impl<'a> Operand<'a> {
-    fn parse(text: &'a [u8]) -> Result<Self, Failure> {
+    fn parse(text: &'a [u8]) -> Result<Self, Exit> {
         let trimmed = number::without_leading_space(text);
         let integer = Integer::parse(trimmed);
         let value = match integer {
@@ -100,7 +100,7 @@ fn measure(text: &[u8]) -> (usize, usize) {
 
 impl<'a> Bounds<'a> {
     /// Takes one to three operands.
-    pub fn parse(operands: &[&'a [u8]]) -> Result<Self, Failure> {
+    pub fn parse(operands: &[&'a [u8]]) -> Result<Self, Exit> {
         let given_or_one =
             |index: usize| Operand::parse(if index + 1 < operands.len() { operands[index] } else { b"1" });
         let (first, step) = (given_or_one(0)?, given_or_one(1)?);
@@ -126,7 +126,7 @@ impl<'a> Bounds<'a> {
     }
 
     /// The first, the step and the last.
-    pub fn floats(&self) -> Result<[LongDouble; 3], Failure> {
+    pub fn floats(&self) -> Result<[LongDouble; 3], Exit> {
         let operands = [&self.first, &self.step, &self.last];
         match operands.iter().find(|operand| operand.integer.is_some() && !operand.value.is_finite()) {
             Some(too_large) => Err(invalid(too_large.text)),

@@ -4,7 +4,7 @@ use clap::{Arg, ArgAction, Command};
 
 use super::format::Format;
 use crate::common::cli::declare::{self, flag, valued};
-use crate::common::cli::{Args, Failure, Token, quote};
+use crate::common::cli::{Args, Exit, Token, quote};
 
 pub fn command() -> Command {
     let options = [
@@ -31,7 +31,7 @@ pub struct Options<'a> {
 }
 
 impl<'a> Options<'a> {
-    pub fn parse(mut args: Args<'a>) -> Result<Self, Failure> {
+    pub fn parse(mut args: Args<'a>) -> Result<Self, Exit> {
         let (mut format, mut equal_width, mut separator) = (None, false, &b"\n"[..]);
         // The options end at the first operand, even if it is negative.
         let operands = loop {

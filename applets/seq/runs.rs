@@ -1,7 +1,7 @@
 //! Writes a run: lines that differ only in their last three digits.
 
-use pipebox::bytes::repeat_start;
-use pipebox::simd::{LANES, Level};
+use pipebox::simd::{Isa, LANES};
+use pipebox::text::bytes::repeat_start;
 use pipebox::with_simd;
 
 use crate::common::decimal::THREE_DIGITS;
@@ -59,7 +59,7 @@ impl Runs {
         self.beginnings[..line.len()].copy_from_slice(line);
         self.beginnings[shape.units_at..][..3].fill(0);
         repeat_start(&mut self.beginnings, line.len());
-        with_simd!(Level::for_len(run.len()), |_simd| overlay(&self.beginnings, &self.endings, run));
+        with_simd!(Isa::for_len(run.len()), |_simd| overlay(&self.beginnings, &self.endings, run));
     }
 }
 

@@ -1,12 +1,12 @@
 //! The numbers that sort's options take.
 
-use pipebox::sys::memory_limits;
+use pipebox::memory::limits;
 use rustix::process::{Resource, getrlimit};
 
-use crate::common::cli::{Failure, number, quote};
+use crate::common::cli::{Exit, number, quote};
 
 /// `option` is as it was typed: `-S` or `--buffer-size`.
-pub fn buffer_size(option: &str, text: &[u8]) -> Result<u64, Failure> {
+pub fn buffer_size(option: &str, text: &[u8]) -> Result<u64, Exit> {
     const SUFFIXES: &[u8] = b"EgGkKmMPQRtTYZ";
     let (value, suffix) = match number::leading_digits(number::unsigned(text)) {
         (Some(value), suffix) => (value, suffix),
@@ -16,16 +16,16 @@ pub fn buffer_size(option: &str, text: &[u8]) -> Result<u64, Failure> {
     let size = match suffix {
         b"" => value.saturating_mul(1024),
         b"b" => value,
-        b"%" => (memory_limits::physical() / 100).saturating_mul(value),
+        b"%" => (limits::physical() / 100).saturating_mul(value),
         [letter] if SUFFIXES.contains(letter) => {
             value.saturating_mul(number::size(&[letter.to_ascii_uppercase()]).unwrap_or(u64::MAX))
         }
         _ => return Err(invalid("suffix in ", option, text)),
     };
-    if size == u64::MAX { Err(Failure::Fatal(too_large(option, text))) } else { Ok(size) }
+    if size == u64::MAX { Err(Exit::Error(too_large(option, text))) } else { Ok(size) }
 }
 
-pub fn batch_size(text: &[u8]) -> Result<usize, Failure> {
+pub fn batch_size(text: &[u8]) -> Result<usize, Exit> {
     const OPTION: &str = "--batch-size";
     let most = getrlimit(Resource::Nofile).current.unwrap_or(u32::MAX.into()).saturating_sub(3);
     let and =
@@ -43,7 +43,7 @@ pub fn batch_size(text: &[u8]) -> Result<usize, Failure> {
     }
 }
 
-pub fn count(option: &str, text: &[u8]) -> Result<usize, Failure> {
+pub fn count(option: &str, text: &[u8]) -> Result<usize, Exit> {
     match number::leading_digits(number::unsigned(text)) {
         (Some(value), b"") => Ok(number::saturate(value)),
         (Some(_), _) => Err(invalid("suffix in ", option, text)),
@@ -51,7 +51,7 @@ pub fn count(option: &str, text: &[u8]) -> Result<usize, Failure> {
     }
 }
 
-fn invalid(what: &str, option: &str, text: &[u8]) -> Failure {
+fn invalid(what: &str, option: &str, text: &[u8]) -> Exit {
     fatal!("invalid ", what, option, " argument '", text, "'")
 }
 

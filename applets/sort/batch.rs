@@ -3,15 +3,15 @@
 use std::io;
 use std::os::fd::AsFd;
 
-use pipebox::buffer::Buffer;
 use pipebox::input::Input;
-use pipebox::sys::{fd, memory};
-use pipebox::{parallel, records, tuning};
+use pipebox::memory::Buffer;
+use pipebox::sys::{fd, parallel, tuning};
+use pipebox::{lines, memory};
 
 use super::budget::Usage;
 use super::memory::text::Piece;
 use super::memory::{BYTES_A_LINE, Emit, Sorter};
-use crate::common::cli::Failure;
+use crate::common::cli::Exit;
 
 /// Counted while it is still in the cache. A batch is cut between pieces.
 const LARGEST_PIECE: usize = 256 << 10;
@@ -50,7 +50,7 @@ impl<'a> Batch<'a> {
     }
 
     /// How many bytes `sort_all` would emit. This takes as long as that does.
-    pub fn measure(&self) -> Result<u64, Failure> {
+    pub fn measure(&self) -> Result<u64, Exit> {
         let mut len = 0;
         self.sorter.sort(&self.text, &self.pieces, &mut |lines| {
             len += lines.len() as u64;
@@ -60,23 +60,23 @@ impl<'a> Batch<'a> {
     }
 
     /// Sorts and removes all lines.
-    pub fn sort_all(&mut self, emit: &mut Emit<'_>) -> Result<(), Failure> {
+    pub fn sort_all(&mut self, emit: &mut Emit<'_>) -> Result<(), Exit> {
         self.sort(usize::MAX, usize::MAX, emit).map(drop)
     }
 
     /// Reads more, but not much past `budget`. Returns false at the end of `input`.
     pub fn read(&mut self, input: &mut Input<'_>, budget: usize) -> io::Result<bool> {
-        let piece_len = (budget / 16).clamp(1, tuning::scaled(LARGEST_PIECE));
+        let piece_len = (budget / 16).clamp(1, tuning::shrunk_in_tests(LARGEST_PIECE));
         // As much as fits if the lines are as long as so far, and at most what could be held without records.
         let text_share = (self.text.len() + 1) as f64 / (self.cost() + 1) as f64;
         let fitting = (budget.saturating_sub(self.cost()) as f64 * text_share) as usize;
         let left = input
             .size()
-            .filter(|&size| size >= tuning::scaled(WORTH_THREADS) as u64)
+            .filter(|&size| size >= tuning::shrunk_in_tests(WORTH_THREADS) as u64)
             .and_then(|_| input.extent());
         if let Some(extent) = left.filter(|_| !self.pieces.is_empty())
             && let len = fitting.min(usize::try_from(extent.end - extent.start).unwrap_or(usize::MAX))
-            && len >= tuning::scaled(WORTH_THREADS)
+            && len >= tuning::shrunk_in_tests(WORTH_THREADS)
             && let read @ 1.. = self.read_on_threads(input, extent.start, len, piece_len)?
         {
             input.seek(extent.start + read as u64)?;
@@ -103,7 +103,7 @@ impl<'a> Batch<'a> {
         len: usize,
         piece_len: usize,
     ) -> io::Result<usize> {
-        let (file, delimiter) = (input.as_fd(), self.sorter.delimiter);
+        let (file, terminator) = (input.as_fd(), self.sorter.terminator);
         let room = &mut self.text.try_spare(len + 2 * piece_len)?[..len];
         let threads = self.sorter.threads(len);
         let part_len = len.div_ceil(threads).next_multiple_of(piece_len);
@@ -111,7 +111,7 @@ impl<'a> Batch<'a> {
         let parts = parallel::map(parts, threads, |(part, start): (&mut [u8], u64)| {
             let read = |(piece, offset): (&mut [u8], u64)| {
                 fd::read_at(file, piece, offset).ok().filter(|&len| len == piece.len())?;
-                Some(Piece { len: piece.len(), lines: records::count(piece, delimiter) as usize })
+                Some(Piece { len: piece.len(), lines: lines::count(piece, terminator) as usize })
             };
             part.chunks_mut(piece_len).zip((start..).step_by(piece_len)).map(read).collect::<Vec<_>>()
         });
@@ -127,7 +127,7 @@ impl<'a> Batch<'a> {
     /// Takes in `len` bytes that were put after the text.
     fn admit(&mut self, len: usize, piece_len: usize) {
         self.text.advance(len);
-        let lines = records::count(&self.text[self.text.len() - len..], self.sorter.delimiter) as usize;
+        let lines = lines::count(&self.text[self.text.len() - len..], self.sorter.terminator) as usize;
         self.lines += lines;
         match self.pieces.last_mut() {
             Some(last) if last.len + len <= piece_len => {
@@ -139,19 +139,19 @@ impl<'a> Batch<'a> {
 
     pub fn append(&mut self, bytes: &[u8]) {
         self.text.spare(bytes.len())[..bytes.len()].copy_from_slice(bytes);
-        self.admit(bytes.len(), tuning::scaled(LARGEST_PIECE));
+        self.admit(bytes.len(), tuning::shrunk_in_tests(LARGEST_PIECE));
     }
 
-    /// Ends a last line that has no delimiter.
+    /// Ends a last line that has no terminator.
     pub fn end_line(&mut self) {
-        if self.text.last().is_some_and(|&last| last != self.sorter.delimiter) {
-            self.append(&[self.sorter.delimiter]);
+        if self.text.last().is_some_and(|&last| last != self.sorter.terminator) {
+            self.append(&[self.sorter.terminator]);
         }
     }
 
     /// Sorts and removes as many of the first lines as fit `budget` and `most_text`, and at least one. Returns
     /// the length of the longest.
-    pub fn sort(&mut self, budget: usize, most_text: usize, emit: &mut Emit<'_>) -> Result<usize, Failure> {
+    pub fn sort(&mut self, budget: usize, most_text: usize, emit: &mut Emit<'_>) -> Result<usize, Exit> {
         // What was read past those lines counts too, but may not leave them less than a part of the budget.
         let most_lines = budget.saturating_sub(self.text.len()).max(budget / 16) / BYTES_A_LINE;
         let (mut len, mut lines) = (0, 0);
@@ -163,7 +163,7 @@ impl<'a> Batch<'a> {
         let taken = self.pieces.iter().take_while(fits).count();
         self.text.release_spare();
         let longest = self.sorter.sort(&self.text[..len], &self.pieces[..taken], emit)?;
-        let sorted = memchr::memrchr(self.sorter.delimiter, &self.text[..len]).map_or(0, |end| end + 1);
+        let sorted = memchr::memrchr(self.sorter.terminator, &self.text[..len]).map_or(0, |end| end + 1);
         self.pieces.splice(..taken, (sorted < len).then_some(Piece { len: len - sorted, lines: 0 }));
         self.text.discard_front(sorted);
         self.lines -= lines;

@@ -3,9 +3,8 @@
 //! Without `-S`, sort takes no more than it leaves free. Other processes may be growing too, so it looks at the
 //! free memory again and again as its input grows, and takes only a small step each time.
 
-use pipebox::sys::memory::Pages;
-use pipebox::sys::memory_limits;
-use pipebox::tuning;
+use pipebox::memory::{Pages, limits};
+use pipebox::sys::tuning;
 
 use super::memory::text::LARGEST_TEXT;
 
@@ -71,17 +70,17 @@ impl Budget {
 
     fn ceiling(&mut self) -> usize {
         *self.ceiling.get_or_insert_with(|| {
-            let wanted = self.asked.or(memory_limits::resident_limit().map(|limit| limit / 2));
+            let wanted = self.asked.or(limits::resident_limit().map(|limit| limit / 2));
             // The text's buffer and the records may each reserve a whole budget.
-            let allowed = memory_limits::address_space_left().map(|left| left / 4);
+            let allowed = limits::address_space_left().map(|left| left / 4);
             let least = wanted.into_iter().chain(allowed).min().unwrap_or(u64::MAX);
-            usize::try_from(least).unwrap_or(usize::MAX).clamp(tuning::scaled(LEAST), LARGEST_TEXT)
+            usize::try_from(least).unwrap_or(usize::MAX).clamp(tuning::shrunk_in_tests(LEAST), LARGEST_TEXT)
         })
     }
 
     fn grant(&mut self, usage: Usage) -> usize {
         let ceiling = self.ceiling();
-        let free = usize::try_from(memory_limits::available()).unwrap_or(usize::MAX);
+        let free = usize::try_from(limits::available()).unwrap_or(usize::MAX);
         let reserved: usize = self.reserved.iter().map(|pages| pages.len()).sum();
         let half = (free / 2 + (usage.text + reserved) / 2).max(ALWAYS_THERE);
         let step = (free / STEPS).max(ALWAYS_THERE);

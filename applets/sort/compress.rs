@@ -15,7 +15,7 @@ use pipebox::sys::process;
 use rustix::io::Errno;
 
 use super::memory::Emit;
-use crate::common::cli::{Failure, quote};
+use crate::common::cli::{Exit, quote};
 
 /// The reason why the program did not start.
 pub struct Refusal {
@@ -31,7 +31,7 @@ impl Refusal {
     }
 }
 
-impl From<Refusal> for Failure {
+impl From<Refusal> for Exit {
     fn from(refusal: Refusal) -> Self {
         fatal!("could not run compress program ", refusal.command, ": ", refusal.error)
     }
@@ -85,10 +85,7 @@ impl<'a> Compressor<'a> {
     }
 
     /// Gives the program the lines that `produce` emits, and waits for it. Returns how many bytes they were.
-    pub fn feed(
-        mut self,
-        produce: impl FnOnce(&mut Emit<'_>) -> Result<(), Failure>,
-    ) -> Result<u64, Failure> {
+    pub fn feed(mut self, produce: impl FnOnce(&mut Emit<'_>) -> Result<(), Exit>) -> Result<u64, Exit> {
         let mut sent = 0;
         let mut emit = |lines: &[u8]| {
             sent += lines.len() as u64;

@@ -2,9 +2,8 @@
 
 use std::os::fd::AsFd;
 
-use pipebox::io_error::IoError;
 use pipebox::output::Output;
-use pipebox::sys::{fd, process};
+use pipebox::sys::{IoError, fd, process};
 use rustix::fs::{self, FileType, OFlags, Stat};
 
 use super::in_place::{self, InPlace, SizeEstimate};
@@ -12,9 +11,9 @@ use super::inputs::{self, failure};
 use super::memory::Emit;
 use super::passes::LastPass;
 use super::runs::SortedRun;
-use crate::common::cli::{Failure, base_name, quote};
+use crate::common::cli::{Exit, base_name, quote};
 
-/// The reference words a failed write in another way if all its output fitted in C's buffer.
+/// GNU words a failed write in another way if all its output fitted in C's buffer.
 const C_BUFFER: u64 = 4096;
 
 /// The output. A file that `-o` names takes the place of standard output, which saves a descriptor.
@@ -29,7 +28,7 @@ pub struct Destination<'a> {
 
 impl<'a> Destination<'a> {
     /// Opens the file early, so that a mistake shows before the work is done. Nothing is emptied yet.
-    pub fn open(name: Option<&'a [u8]>, inputs: &[Vec<u8>], is_merge: bool) -> Result<Self, Failure> {
+    pub fn open(name: Option<&'a [u8]>, inputs: &[Vec<u8>], is_merge: bool) -> Result<Self, Exit> {
         let open = |name: &[u8], flags: OFlags| fd::open(name, flags).and_then(fd::replace_stdout);
         if let Some(name) = name {
             open(name, OFlags::WRONLY | OFlags::CREATE)
@@ -84,8 +83,8 @@ impl<'a> Destination<'a> {
         directories: &[Vec<u8>],
         size: SizeEstimate,
         is_live: bool,
-        produce: impl FnOnce(&mut Emit<'_>) -> Result<(), Failure>,
-    ) -> Result<(), Failure> {
+        produce: impl FnOnce(&mut Emit<'_>) -> Result<(), Exit>,
+    ) -> Result<(), Exit> {
         let Some(name) = self.name else { return write_to(out, b"standard output", is_live, produce) };
         if self.is_input {
             let mut writer = InPlace::begin(name, fd::stdout_as_file(), directories, size)?;
@@ -105,11 +104,11 @@ fn write_to(
     out: &mut Output<'_>,
     name: &[u8],
     is_live: bool,
-    produce: impl FnOnce(&mut Emit<'_>) -> Result<(), Failure>,
-) -> Result<(), Failure> {
+    produce: impl FnOnce(&mut Emit<'_>) -> Result<(), Exit>,
+) -> Result<(), Exit> {
     let mut emit = |lines: &[u8]| Ok(if is_live { out.flush_with(lines) } else { out.write(lines) }?);
     match produce(&mut emit).and_then(|()| Ok(out.flush()?)) {
-        Err(Failure::Io(IoError::Write(error))) => {
+        Err(Exit::Io(IoError::Write(error))) => {
             let what = if out.bytes_offered() > C_BUFFER { "write failed" } else { "fflush failed" };
             Err(fatal!(
                 what,

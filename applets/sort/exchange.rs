@@ -5,7 +5,7 @@ use std::io;
 use std::os::unix::fs::FileExt;
 
 use pipebox::sys::termination::Deferral;
-use pipebox::tuning;
+use pipebox::sys::tuning;
 
 const PIECE: usize = 256 << 10;
 
@@ -32,7 +32,8 @@ pub fn replace_content(target: &File, staged: &File) -> Result<(), Unreplaced> {
 
 /// `saved` is how much of the old content has moved to `staged`. The rest is still in `target`.
 fn swap(target: &File, staged: &File, old_len: u64, new_len: u64, saved: &mut u64) -> io::Result<()> {
-    let (mut old, mut new) = (vec![0; tuning::scaled(PIECE)], vec![0; tuning::scaled(PIECE)]);
+    let (mut old, mut new) =
+        (vec![0; tuning::shrunk_in_tests(PIECE)], vec![0; tuning::shrunk_in_tests(PIECE)]);
     for offset in (0..new_len).step_by(new.len()) {
         let len = (new_len - offset).min(new.len() as u64);
         let old = &mut old[..old_len.saturating_sub(offset).min(len) as usize];
@@ -51,7 +52,8 @@ fn swap(target: &File, staged: &File, old_len: u64, new_len: u64, saved: &mut u6
 
 /// Writes only the pieces that differ, since the one whose write failed may fail again.
 fn copy(from: &File, to: &File, len: u64) -> io::Result<()> {
-    let (mut wanted, mut present) = (vec![0; tuning::scaled(PIECE)], vec![0; tuning::scaled(PIECE)]);
+    let (mut wanted, mut present) =
+        (vec![0; tuning::shrunk_in_tests(PIECE)], vec![0; tuning::shrunk_in_tests(PIECE)]);
     for offset in (0..len).step_by(wanted.len()) {
         let len = (len - offset).min(wanted.len() as u64) as usize;
         from.read_exact_at(&mut wanted[..len], offset)?;

@@ -10,16 +10,15 @@ use std::os::unix::fs::FileExt;
 
 use pipebox::fs::space;
 use pipebox::fs::temporary::{self, TempFile};
-use pipebox::sys::fd;
 use pipebox::sys::termination::Deferral;
-use pipebox::tuning;
+use pipebox::sys::{fd, tuning};
 use rustix::fs::{self, OFlags};
 use rustix::io::Errno;
 
 use super::exchange::{self, Unreplaced};
 use super::inputs::failure;
 use super::runs::write_failure;
-use crate::common::cli::{Failure, quote};
+use crate::common::cli::{Exit, quote};
 
 const COPY_SIZE: usize = 256 << 10;
 
@@ -87,7 +86,7 @@ impl<'a> InPlace<'a> {
         target: &'a File,
         directories: &'a [Vec<u8>],
         size: SizeEstimate,
-    ) -> Result<Self, Failure> {
+    ) -> Result<Self, Exit> {
         // The exchange reads the old content.
         let is_readable = fs::fcntl_getfl(target).is_ok_and(|flags| flags.contains(OFlags::RDWR));
         let capacity = capacity(target, size.in_runs);
@@ -97,7 +96,7 @@ impl<'a> InPlace<'a> {
         Ok(Self { name, target, size, capacity, written: 0, has_lost_content: false, way })
     }
 
-    pub fn write(&mut self, lines: &[u8]) -> Result<(), Failure> {
+    pub fn write(&mut self, lines: &[u8]) -> Result<(), Exit> {
         if let Way::Staging(stage) = &self.way {
             match fd::write_all(stage.file.as_fd(), lines) {
                 Ok(()) => {
@@ -111,7 +110,7 @@ impl<'a> InPlace<'a> {
         self.overwrite(lines)
     }
 
-    pub fn finish(mut self) -> Result<(), Failure> {
+    pub fn finish(mut self) -> Result<(), Exit> {
         if let Way::Staging(stage) = &self.way {
             temporary::check_length(&stage.file, self.written)
                 .map_err(|error| write_failure(stage.directory, error))?;
@@ -124,14 +123,14 @@ impl<'a> InPlace<'a> {
     }
 
     /// Moves what has been staged to the target, and frees its space. At least `more` bytes are yet to come.
-    fn give_up_staging(&mut self, more: u64) -> Result<(), Failure> {
+    fn give_up_staging(&mut self, more: u64) -> Result<(), Exit> {
         let overwriting = Way::Overwriting { _signals: Deferral::begin() };
         let Way::Staging(stage) = std::mem::replace(&mut self.way, overwriting) else { return Ok(()) };
         let staged = std::mem::take(&mut self.written);
         check_fit(staged + more, self.capacity).map_err(|error| self.failure(Unreplaced::Restored(error)))?;
         // A part of the write that failed may have got through.
         let _ = stage.file.set_len(staged);
-        let mut buffer = vec![0; tuning::scaled(COPY_SIZE)];
+        let mut buffer = vec![0; tuning::shrunk_in_tests(COPY_SIZE)];
         while self.written < staged {
             let len = (staged - self.written).min(buffer.len() as u64);
             let bytes = &mut buffer[..len as usize];
@@ -143,7 +142,7 @@ impl<'a> InPlace<'a> {
     }
 
     /// Writes over the old content, which on most file systems takes no new space.
-    fn overwrite(&mut self, mut lines: &[u8]) -> Result<(), Failure> {
+    fn overwrite(&mut self, mut lines: &[u8]) -> Result<(), Exit> {
         let mut has_truncated = false;
         while !lines.is_empty() {
             match fd::write(self.target.as_fd(), lines) {
@@ -169,7 +168,7 @@ impl<'a> InPlace<'a> {
         self.has_lost_content || space::available_beside(self.target) < self.size.likely
     }
 
-    fn overwrite_failure(&self, error: io::Error) -> Failure {
+    fn overwrite_failure(&self, error: io::Error) -> Exit {
         self.failure(if self.has_lost_content {
             Unreplaced::Damaged(error)
         } else {
@@ -177,7 +176,7 @@ impl<'a> InPlace<'a> {
         })
     }
 
-    fn failure(&self, unreplaced: Unreplaced) -> Failure {
+    fn failure(&self, unreplaced: Unreplaced) -> Exit {
         match unreplaced {
             Unreplaced::Restored(error) => failure("write failed", self.name, error),
             Unreplaced::Damaged(error) => {

@@ -3,16 +3,19 @@
 use std::io::{self, Read};
 
 use pipebox::input::Input;
+use pipebox::memory;
+use pipebox::output::Output;
 use pipebox::pool::BlockPool;
-use pipebox::sys::{fd, memory};
+use pipebox::sys::IoError;
+use pipebox::sys::fd;
 use rustix::fs::{self, Access, AtFlags, Stat};
 
 use super::memory::Emit;
 use super::options::Options;
-use crate::common::cli::{Failure, operands, quote};
+use crate::common::cli::{Exit, operands, quote};
 
 /// `WHAT: NAME: reason`, the form of most of sort's diagnostics.
-pub fn failure(what: &str, name: &[u8], error: impl Into<io::Error>) -> Failure {
+pub fn failure(what: &str, name: &[u8], error: impl Into<io::Error>) -> Exit {
     let error = error.into();
     if memory::is_exhaustion(&error) {
         return fatal!("memory exhausted");
@@ -20,12 +23,18 @@ pub fn failure(what: &str, name: &[u8], error: impl Into<io::Error>) -> Failure 
     fatal!(what, ": ", quote::if_needed(name), ": ", error)
 }
 
-pub fn open<'pool>(name: &[u8], pool: &'pool BlockPool<'_>) -> Result<Input<'pool>, Failure> {
+/// For an input that is read while nothing is written.
+pub fn read_failure(name: &[u8], error: IoError) -> Exit {
+    let (IoError::Read(error) | IoError::Write(error)) = error;
+    failure("read failed", name, error)
+}
+
+pub fn open<'pool>(name: &[u8], pool: &'pool BlockPool<'_>) -> Result<Input<'pool>, Exit> {
     let opened = if name == b"-" { Input::stdin(pool) } else { Input::open(name, pool) };
     opened.map_err(|error| failure("open failed", name, error))
 }
 
-pub fn names(options: &Options<'_>, pool: &BlockPool<'_>) -> Result<Vec<Vec<u8>>, Failure> {
+pub fn names(options: &Options<'_>, pool: &BlockPool<'_>) -> Result<Vec<Vec<u8>>, Exit> {
     let Some(list) = options.list_of_names else {
         return Ok(operands::or_standard_input(&options.names).iter().map(|name| name.to_vec()).collect());
     };
@@ -50,7 +59,7 @@ pub fn names(options: &Options<'_>, pool: &BlockPool<'_>) -> Result<Vec<Vec<u8>>
 }
 
 /// Fails before any work is done, and without opening a FIFO twice.
-pub fn check_readable(names: &[Vec<u8>]) -> Result<(), Failure> {
+pub fn check_readable(names: &[Vec<u8>]) -> Result<(), Exit> {
     names.iter().filter(|name| *name != b"-").try_for_each(|name| {
         match fs::accessat(fs::CWD, &name[..], Access::READ_OK, AtFlags::EACCESS) {
             // Some sandboxes refuse the question. The open will answer it.
@@ -81,7 +90,7 @@ pub fn least_size(name: &[u8]) -> u64 {
 }
 
 /// Emits the rest of `input` as it is.
-pub fn copy(input: &mut Input<'_>, name: &[u8], emit: &mut Emit<'_>) -> Result<(), Failure> {
+pub fn copy(input: &mut Input<'_>, name: &[u8], emit: &mut Emit<'_>) -> Result<(), Exit> {
     let mut buffer = vec![0; 128 << 10];
     loop {
         match input.read_to(&mut buffer).map_err(|error| failure("read failed", name, error))? {
@@ -94,7 +103,7 @@ pub fn copy(input: &mut Input<'_>, name: &[u8], emit: &mut Emit<'_>) -> Result<(
 /// The lines that `--header` sets aside.
 pub struct Header {
     lines: usize,
-    delimiter: u8,
+    terminator: u8,
     pub text: Vec<u8>,
     first_file: Vec<u8>,
 }
@@ -103,21 +112,23 @@ impl Header {
     pub fn new(options: &Options<'_>) -> Self {
         Self {
             lines: options.header_lines,
-            delimiter: options.delimiter(),
+            terminator: options.terminator(),
             text: Vec::new(),
             first_file: Vec::new(),
         }
     }
 
     /// Consumes the header of `input`, which must be that of the files before it unless it is empty.
-    pub fn take(&mut self, input: &mut Input<'_>, name: &[u8]) -> Result<(), Failure> {
+    pub fn take(&mut self, input: &mut Input<'_>, name: &[u8]) -> Result<(), Exit> {
         let mut text = Vec::new();
+        let nothing_to_flush = &mut Output::in_memory(0);
         for _ in 0..self.lines {
-            let line =
-                input.next_record(self.delimiter).map_err(|error| failure("read failed", name, error))?;
+            let line = input
+                .next_line(self.terminator, nothing_to_flush)
+                .map_err(|error| read_failure(name, error))?;
             let Some(line) = line else { break };
-            text.extend_from_slice(line.strip_suffix(&[self.delimiter]).unwrap_or(line));
-            text.push(self.delimiter);
+            text.extend_from_slice(line.strip_suffix(&[self.terminator]).unwrap_or(line));
+            text.push(self.terminator);
         }
         if self.text.is_empty() {
             (self.text, self.first_file) = (text, name.to_vec());

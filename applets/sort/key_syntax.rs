@@ -1,6 +1,6 @@
 //! Keys as they are typed: `-k 2.3b,4n`, and the obsolete `+1.2 -4`.
 
-use crate::common::cli::{Failure, number, quote};
+use crate::common::cli::{Exit, number, quote};
 
 /// In the order in which diagnostics list them.
 const LETTERS: &[u8; 11] = b"bdfghiMnRrV";
@@ -52,7 +52,7 @@ pub struct KeySpec {
 }
 
 impl KeySpec {
-    pub fn parse(text: &[u8]) -> Result<Self, Failure> {
+    pub fn parse(text: &[u8]) -> Result<Self, Exit> {
         let invalid = |why: &str| invalid_spec(why, text);
         let (mut key, mut rest) = (Self::default(), text);
         let field = count(&mut rest, "invalid number at field start")?;
@@ -80,7 +80,7 @@ impl KeySpec {
     }
 
     /// Reads the `-POS` after a `+POS`.
-    pub fn add_obsolete_end(&mut self, text: &[u8]) -> Result<(), Failure> {
+    pub fn add_obsolete_end(&mut self, text: &[u8]) -> Result<(), Exit> {
         let mut rest = &text[1..];
         let fields = count(&mut rest, "invalid number after '-'")?;
         let bytes = byte_count(&mut rest)?.unwrap_or(0);
@@ -109,7 +109,7 @@ impl KeySpec {
         self
     }
 
-    pub fn check_letters(&self) -> Result<(), Failure> {
+    pub fn check_letters(&self) -> Result<(), Exit> {
         let kinds = [&b"n"[..], b"g", b"h", b"M", b"VRdi"];
         if kinds.into_iter().filter(|kind| self.letters.has_any(kind)).count() > 1 {
             return Err(incompatible(&self.letters.without(Letters::of(b"br")).spelled()));
@@ -118,22 +118,22 @@ impl KeySpec {
     }
 }
 
-pub fn incompatible(options: &[u8]) -> Failure {
+pub fn incompatible(options: &[u8]) -> Exit {
     fatal!("options '-", options, "' are incompatible")
 }
 
-fn invalid_spec(why: &str, text: &[u8]) -> Failure {
+fn invalid_spec(why: &str, text: &[u8]) -> Exit {
     fatal!(why, ": invalid field specification ", quote::value(text))
 }
 
-fn count(rest: &mut &[u8], problem: &str) -> Result<usize, Failure> {
+fn count(rest: &mut &[u8], problem: &str) -> Result<usize, Exit> {
     let (count, after) = number::leading_digits(number::unsigned(rest));
     let count = count.ok_or_else(|| fatal!(problem, ": invalid count at start of ", quote::value(rest)))?;
     *rest = after;
     Ok(number::saturate(count))
 }
 
-fn byte_count(rest: &mut &[u8]) -> Result<Option<usize>, Failure> {
+fn byte_count(rest: &mut &[u8]) -> Result<Option<usize>, Exit> {
     let [b'.', after @ ..] = rest else { return Ok(None) };
     *rest = after;
     count(rest, "invalid number after '.'").map(Some)

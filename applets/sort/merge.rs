@@ -4,28 +4,28 @@ use std::io::{self, Read};
 use std::mem;
 use std::os::fd::AsFd;
 
-use pipebox::buffer::Buffer;
 use pipebox::input::{Input, Reader};
+use pipebox::memory::Buffer;
 use pipebox::output::behind;
 use pipebox::simd::{LANES, Simd, scan};
-use pipebox::sys::fd;
-use pipebox::{tuning, with_simd};
+use pipebox::sys::{fd, tuning};
+use pipebox::with_simd;
 
 use super::memory::{Emit, Sorter};
 use super::words::{Line, Words};
-use crate::common::cli::Failure;
+use crate::common::cli::Exit;
 
 /// What the streams' buffers may take beyond the budget.
 pub const ALLOWANCE: usize = 16 << 20;
 const READ_SIZE: usize = 64 << 10;
 /// A very wide merge reads less at a time, to stay within the allowance, but never less than this.
 const LEAST_READ_SIZE: usize = 4 << 10;
-const DRAFT: usize = 256 << 10;
+const OUT_BUF_SIZE: usize = 256 << 10;
 
 /// How many streams can each hold a line of this length, within `budget` and the allowance.
 pub fn widest_within(budget: usize, longest_line: usize) -> usize {
     /// The output buffers and the last line may each hold one too.
-    const OTHER_LINES: usize = behind::DRAFTS + 1;
+    const OTHER_LINES: usize = behind::OUT_BUFS + 1;
     (budget.saturating_add(ALLOWANCE) / (longest_line + 2 * READ_SIZE)).saturating_sub(OTHER_LINES)
 }
 
@@ -34,7 +34,7 @@ pub struct Stream<'a> {
     reader: Reader<'static, Box<dyn Read + Send + 'a>>,
     /// As a diagnostic shows it.
     name: Vec<u8>,
-    /// How much of the lines last lent is not yet merged. The very last line may lack its delimiter.
+    /// How much of the lines last lent is not yet merged. The very last line may lack its terminator.
     left: usize,
 }
 
@@ -42,7 +42,7 @@ impl<'a> Stream<'a> {
     /// A stream that is one of `width` in its merge.
     pub fn new(source: Box<dyn Read + Send + 'a>, name: Vec<u8>, width: usize) -> Self {
         let share = (ALLOWANCE / 2 / width).clamp(LEAST_READ_SIZE, READ_SIZE);
-        let read_size = tuning::scaled(1 << share.ilog2());
+        let read_size = tuning::shrunk_in_tests(1 << share.ilog2());
         let mut buffer = Buffer::default();
         buffer.spare(2 * read_size);
         Self { reader: Reader::with_buffer(source, buffer, read_size), name, left: 0 }
@@ -105,11 +105,11 @@ impl<'a> Merger<'a> {
 
     /// Merges to the end, or until the streams' buffers take more than `most_buffered` bytes. All that has
     /// been merged is emitted before each read that waits.
-    pub fn run(&mut self, most_buffered: usize, emit: &mut Emit<'_>) -> Result<Outcome, Failure> {
+    pub fn run(&mut self, most_buffered: usize, emit: &mut Emit<'_>) -> Result<Outcome, Exit> {
         let mut outcome = Outcome::Done;
         let may_share = self.sorter.most_threads != Some(1);
-        let fill = |draft: &mut Buffer<'_>| {
-            while draft.len() < tuning::scaled(DRAFT) {
+        let fill = |out_buf: &mut Buffer<'_>| {
+            while out_buf.len() < tuning::shrunk_in_tests(OUT_BUF_SIZE) {
                 match self.refill(most_buffered)? {
                     Some(Holdup::WouldBlock) => return Ok(true),
                     Some(Holdup::OverLimit) => {
@@ -119,8 +119,8 @@ impl<'a> Merger<'a> {
                     None if self.streams.is_empty() || self.lines_left == 0 => return Ok(false),
                     None => {}
                 }
-                let level = self.sorter.order.level_for(self.streams[0].left);
-                let left = with_simd!(level, |simd| self.merge_buffered(simd, draft));
+                let level = self.sorter.order.isa_for(self.streams[0].left);
+                let left = with_simd!(level, |simd| self.merge_buffered(simd, out_buf));
                 self.streams.iter_mut().zip(left).for_each(|(stream, left)| stream.left = left);
             }
             Ok(true)
@@ -130,7 +130,7 @@ impl<'a> Merger<'a> {
     }
 
     /// Gives each stream at least one line, and drops those that have ended.
-    fn refill(&mut self, most_buffered: usize) -> Result<Option<Holdup>, Failure> {
+    fn refill(&mut self, most_buffered: usize) -> Result<Option<Holdup>, Exit> {
         let mut index = 0;
         while let Some(stream) = self.streams.get_mut(index) {
             if stream.left > 0 {
@@ -138,7 +138,7 @@ impl<'a> Merger<'a> {
                 continue;
             }
             let capacity = stream.reader.capacity();
-            match stream.reader.next_lines(self.sorter.delimiter) {
+            match stream.reader.next_lines(self.sorter.terminator) {
                 Ok(Some(lines)) => stream.left = lines.len(),
                 Ok(None) => {
                     self.streams.remove(index);
@@ -159,33 +159,33 @@ impl<'a> Merger<'a> {
         Ok(None)
     }
 
-    /// Merges until a stream needs more or the draft is full. Returns what is left of each.
+    /// Merges until a stream needs more or the output buffer is full. Returns what is left of each.
     #[inline(always)]
-    fn merge_buffered<S: Simd>(&mut self, simd: S, draft: &mut Buffer<'_>) -> Vec<usize> {
-        let (words, delimiter, mut room) =
-            (Words::new(self.sorter.order, 0), self.sorter.delimiter, Vec::new());
+    fn merge_buffered<S: Simd>(&mut self, simd: S, out_buf: &mut Buffer<'_>) -> Vec<usize> {
+        let (words, terminator, mut room) =
+            (Words::new(self.sorter.order, 0), self.sorter.terminator, Vec::new());
         let mut heads = Vec::with_capacity(self.streams.len());
         for stream in &self.streams {
             let lines = stream.reader.last_lent(stream.left);
-            heads.push(words.line(simd, lines, scan::find(simd, lines, delimiter), &mut room));
+            heads.push(words.line(simd, lines, scan::find(simd, lines, terminator), &mut room));
         }
         let mut tree = Tree::new(simd, &words, &heads);
         let mut last = None;
         if let Some(text) = &self.last {
             last = Some(words.line(simd, text, text.len(), &mut room));
         }
-        let (most, mut lines_left) = (tuning::scaled(DRAFT), self.lines_left);
-        while draft.len() < most && lines_left > 0 {
+        let (most, mut lines_left) = (tuning::shrunk_in_tests(OUT_BUF_SIZE), self.lines_left);
+        while out_buf.len() < most && lines_left > 0 {
             let line = heads[tree.winner];
             if !matches!(&last, Some(last) if words.compare(simd, last, &line).is_eq()) {
-                let to = draft.spare(line.text.len + 1 + 2 * LANES);
-                scan::copy_over(simd, line.text.bytes, line.text.len, to);
-                to[line.text.len] = delimiter;
-                draft.advance(line.text.len + 1);
+                let to = out_buf.spare(line.text.len + 1 + 2 * LANES);
+                scan::wild_copy(simd, line.text.bytes, line.text.len, to);
+                to[line.text.len] = terminator;
+                out_buf.advance(line.text.len + 1);
                 (last, lines_left) = (self.sorter.unique.then_some(line), lines_left - 1);
             }
             let rest = line.text.bytes.get(line.text.len + 1..).unwrap_or_default();
-            heads[tree.winner] = words.line(simd, rest, scan::find(simd, rest, delimiter), &mut room);
+            heads[tree.winner] = words.line(simd, rest, scan::find(simd, rest, terminator), &mut room);
             if rest.is_empty() {
                 break;
             }

@@ -1,6 +1,6 @@
 //! sort: prints lines in order, merges sorted files, or checks one.
 //!
-//! Beyond the reference: `--header` and `--top`, and `-o` keeps an input whole if the result cannot be written.
+//! Beyond GNU: `--header` and `--top`, and `-o` keeps an input whole if the result cannot be written.
 
 mod amounts;
 mod batch;
@@ -29,14 +29,13 @@ mod words;
 use std::io::Read;
 
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
-use pipebox::job::{Collector, Job, Run};
-use pipebox::records;
+use pipebox::job::{Collector, Driver, Job};
+use pipebox::lines;
 use pipebox::sys::fd::{self, Descriptor};
-use pipebox::sys::process;
+use pipebox::sys::{IoError, process};
 use rustix::fs::{FileType, OFlags};
 
-use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, failure, quote};
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, message, quote};
 use batch::Batch;
 use destination::Destination;
 use in_place::SizeEstimate;
@@ -57,7 +56,7 @@ enum Sorted<'a> {
     Lines(Vec<u8>),
 }
 
-fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let options = Options::parse(args)?;
     let names = inputs::names(&options, context.pool)?;
     options.check_mixes()?;
@@ -67,7 +66,7 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
     }
     let sorter = Sorter {
         order: &order,
-        delimiter: options.delimiter(),
+        terminator: options.terminator(),
         unique: options.unique,
         most_threads: options.resources.threads,
     };
@@ -92,7 +91,7 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
     destination.write(&mut context.out, &copy_directories, size, options.merge, |emit| {
         emit(&passes.header.text)?;
         let emit: &mut Emit<'_> = match options.debug {
-            true => &mut |lines| emit(&debug::marks::annotate(&order, lines, sorter.delimiter)),
+            true => &mut |lines| emit(&debug::marks::annotate(&order, lines, sorter.terminator)),
             false => emit,
         };
         match sorted {
@@ -103,7 +102,7 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
     })
 }
 
-fn salt(options: &Options<'_>) -> Result<[u8; 16], Failure> {
+fn salt(options: &Options<'_>) -> Result<[u8; 16], Exit> {
     match options.random_source {
         _ if !options.keys().iter().any(|key| key.letters.has_any(b"R")) => Ok([0; 16]),
         Some(name) => read_salt(name),
@@ -111,7 +110,7 @@ fn salt(options: &Options<'_>) -> Result<[u8; 16], Failure> {
     }
 }
 
-fn read_salt(name: &[u8]) -> Result<[u8; 16], Failure> {
+fn read_salt(name: &[u8]) -> Result<[u8; 16], Exit> {
     let file = fd::open(name, OFlags::RDONLY).map_err(|error| inputs::failure("open failed", name, error))?;
     let mut salt = [0; 16];
     match Descriptor::Opened(file).read_exact(&mut salt) {
@@ -129,7 +128,7 @@ fn open_merge<'a>(
     copy_directories: &'a [Vec<u8>],
     passes: &mut Passes<'a>,
     context: &mut Context<'_>,
-) -> Result<(Sorted<'a>, SizeEstimate), Failure> {
+) -> Result<(Sorted<'a>, SizeEstimate), Exit> {
     let mut copies = RunStore::new(copy_directories, None);
     let mut sources = Vec::new();
     let mut size = SizeEstimate::exactly(0);
@@ -159,11 +158,11 @@ fn read_top<'a>(
     sorter: Sorter<'_>,
     header: &mut Header,
     context: &mut Context<'_>,
-) -> Result<(Sorted<'a>, SizeEstimate), Failure> {
+) -> Result<(Sorted<'a>, SizeEstimate), Exit> {
     let sieve = top::Sieve::new(sorter);
-    let mut run = Run { job: &sieve, carry: (), collector: top::Leaders::new(&sieve, wanted) };
-    names.iter().try_for_each(|name| feed(&mut run, name, header, context))?;
-    let (lines, _) = run.collector.take_sorted();
+    let mut driver = Driver::new(&sieve, (), top::Leaders::new(&sieve, wanted));
+    names.iter().try_for_each(|name| feed(&mut driver, name, header, context))?;
+    let (lines, _) = driver.collector.take_sorted();
     let size = SizeEstimate::exactly((header.text.len() + lines.len()) as u64);
     Ok((Sorted::Lines(lines), size))
 }
@@ -176,7 +175,7 @@ fn read_all<'a>(
     destination: &Destination<'_>,
     passes: &mut Passes<'a>,
     context: &mut Context<'_>,
-) -> Result<(Sorted<'a>, SizeEstimate), Failure> {
+) -> Result<(Sorted<'a>, SizeEstimate), Exit> {
     let mut spiller = Spiller::new(sorter, options.resources.memory);
     for name in names {
         let mut input = open(name, &mut passes.header, context)?;
@@ -205,7 +204,7 @@ fn read_all<'a>(
     }
 }
 
-fn open<'pool>(name: &[u8], header: &mut Header, context: &Context<'pool>) -> Result<Input<'pool>, Failure> {
+fn open<'pool>(name: &[u8], header: &mut Header, context: &Context<'pool>) -> Result<Input<'pool>, Exit> {
     let mut input = inputs::open(name, context.pool)?;
     if input.file_type() == FileType::Unknown {
         rustix::fs::fstat(&input).map_err(|error| inputs::failure("stat failed", name, error))?;
@@ -213,14 +212,14 @@ fn open<'pool>(name: &[u8], header: &mut Header, context: &Context<'pool>) -> Re
     header.take(&mut input, name).map(|()| input)
 }
 
-fn feed<J: Job, C: Collector<J::Summary>>(
-    run: &mut Run<'_, J, C>,
+fn feed<J: Job<Error = IoError>, C: Collector<J::Summary>>(
+    driver: &mut Driver<'_, J, C>,
     name: &[u8],
     header: &mut Header,
     context: &mut Context<'_>,
-) -> Result<(), Failure> {
-    let fed = run.feed(&mut open(name, header, context)?, context.pool, &mut context.out);
-    fed.map_err(|(IoError::Read(error) | IoError::Write(error))| inputs::failure("read failed", name, error))
+) -> Result<(), Exit> {
+    let fed = driver.feed(&mut open(name, header, context)?, context.pool, &mut context.out);
+    fed.map_err(|error| inputs::read_failure(name, error))
 }
 
 fn check(
@@ -230,7 +229,7 @@ fn check(
     sorter: Sorter<'_>,
     header: &mut Header,
     context: &mut Context<'_>,
-) -> Result<(), Failure> {
+) -> Result<(), Exit> {
     if let Some(extra) = names.get(1) {
         return Err(fatal!("extra operand ", quote::always(extra), " not allowed with -", [letter]));
     }
@@ -238,13 +237,13 @@ fn check(
         return Err(key_syntax::incompatible(&[letter, b'o']));
     }
     let checker = check::Checker(sorter);
-    let mut run = Run { job: &checker, carry: (), collector: check::Verdict::new(&checker) };
-    feed(&mut run, &names[0], header, context)?;
-    let verdict = run.collector;
+    let mut driver = Driver::new(&checker, (), check::Verdict::new(&checker));
+    feed(&mut driver, &names[0], header, context)?;
+    let verdict = driver.collector;
     if verdict.is_disorder && letter == b'c' {
-        let number = records::count(&header.text, sorter.delimiter) + verdict.number;
+        let number = lines::count(&header.text, sorter.terminator) + verdict.number;
         let place = message!(process::name(), ": ", names[0], ":", number);
-        failure::print_bare(&message!(place, ": disorder: ", verdict.line, [sorter.delimiter]));
+        message::print_bare(&message!(place, ": disorder: ", verdict.line, [sorter.terminator]));
     }
-    if verdict.is_disorder { Err(Failure::Status(1)) } else { Ok(()) }
+    if verdict.is_disorder { Err(Exit::Status(1)) } else { Ok(()) }
 }

@@ -7,8 +7,8 @@ use super::amounts;
 use super::command::{CHECKS, KINDS, MODIFIERS};
 use super::key_syntax::{KeySpec, Letters, incompatible};
 use super::order::Order;
-use crate::common::cli::args::{choose, plus_names_a_file};
-use crate::common::cli::{Args, Failure, Token, quote};
+use crate::common::cli::values::{choose, plus_names_a_file};
+use crate::common::cli::{Args, Exit, Token, quote};
 
 #[derive(Default)]
 pub struct Options<'a> {
@@ -53,7 +53,7 @@ impl Resources<'_> {
 }
 
 impl<'a> Options<'a> {
-    pub fn parse(mut args: Args<'a>) -> Result<Self, Failure> {
+    pub fn parse(mut args: Args<'a>) -> Result<Self, Exit> {
         let (mut options, is_strict) = (Self::default(), posixly_correct());
         let mut allows_obsolete = !plus_names_a_file();
         loop {
@@ -102,7 +102,7 @@ impl<'a> Options<'a> {
         Ok(options)
     }
 
-    fn apply(&mut self, token: Token<'a>) -> Result<(), Failure> {
+    fn apply(&mut self, token: Token<'a>) -> Result<(), Exit> {
         match token {
             Token::Flag("c" | "check") => self.set_check(b'c')?,
             Token::Flag("C") => self.set_check(b'C')?,
@@ -147,11 +147,11 @@ impl<'a> Options<'a> {
         Ok(())
     }
 
-    fn set_check(&mut self, letter: u8) -> Result<(), Failure> {
+    fn set_check(&mut self, letter: u8) -> Result<(), Exit> {
         set_once(&mut self.check, letter, "").map_err(|_| incompatible(b"cC"))
     }
 
-    pub fn delimiter(&self) -> u8 {
+    pub fn terminator(&self) -> u8 {
         if self.zero_terminated { 0 } else { b'\n' }
     }
 
@@ -174,7 +174,7 @@ impl<'a> Options<'a> {
         Order::new(&keys, last_resort, self.separator, salt)
     }
 
-    pub fn check_mixes(&self) -> Result<(), Failure> {
+    pub fn check_mixes(&self) -> Result<(), Exit> {
         self.keys().iter().try_for_each(KeySpec::check_letters)?;
         match (self.check, self.output) {
             (Some(letter), _) if self.debug => Err(incompatible(&message!([letter], " --debug"))),
@@ -185,7 +185,7 @@ impl<'a> Options<'a> {
     }
 }
 
-fn set_once<T: PartialEq>(setting: &mut Option<T>, value: T, conflict: &str) -> Result<(), Failure> {
+fn set_once<T: PartialEq>(setting: &mut Option<T>, value: T, conflict: &str) -> Result<(), Exit> {
     if setting.as_ref().is_some_and(|earlier| *earlier != value) {
         return Err(fatal!(conflict));
     }
@@ -193,7 +193,7 @@ fn set_once<T: PartialEq>(setting: &mut Option<T>, value: T, conflict: &str) -> 
     Ok(())
 }
 
-fn separator(text: &[u8]) -> Result<u8, Failure> {
+fn separator(text: &[u8]) -> Result<u8, Exit> {
     match text {
         [] => Err(fatal!("empty tab")),
         &[byte] => Ok(byte),
@@ -202,10 +202,7 @@ fn separator(text: &[u8]) -> Result<u8, Failure> {
     }
 }
 
-/// The reference gives status 1 for this one mistake.
-fn choose_letter(option: &str, text: &[u8], choices: &[(&str, u8)]) -> Result<u8, Failure> {
-    choose(option, text, choices).map_err(|failure| {
-        failure.report();
-        Failure::Status(1)
-    })
+/// GNU gives status 1 for this one mistake.
+fn choose_letter(option: &str, text: &[u8], choices: &[(&str, u8)]) -> Result<u8, Exit> {
+    choose(option, text, choices).map_err(|exit| exit.with_status(1))
 }

@@ -3,15 +3,14 @@
 use std::collections::VecDeque;
 
 use pipebox::pool::BlockPool;
-use pipebox::sys::fd;
-use pipebox::tuning;
+use pipebox::sys::{fd, tuning};
 
 use super::compress::Patience;
 use super::inputs::{self, Header};
 use super::memory::{Emit, Sorter};
 use super::merge::{self, Merger, Outcome, Stream};
 use super::runs::{OpenError, RunStore, SortedRun};
-use crate::common::cli::{Failure, quote};
+use crate::common::cli::{Exit, quote};
 
 /// How many sources are merged at once by default. More would not keep their buffers in the cache.
 const USUAL_WIDTH: usize = 64;
@@ -69,7 +68,8 @@ impl<'a> Passes<'a> {
     ) -> Self {
         let usual_width = if store.compressor.is_some() { NARROW_WIDTH } else { USUAL_WIDTH };
         let width = batch_size.unwrap_or(usual_width);
-        let most_buffered = if batch_size.is_some() { usize::MAX } else { tuning::scaled(merge::ALLOWANCE) };
+        let most_buffered =
+            if batch_size.is_some() { usize::MAX } else { tuning::shrunk_in_tests(merge::ALLOWANCE) };
         Self { sorter, pool, store, header, width, most_buffered }
     }
 
@@ -80,11 +80,7 @@ impl<'a> Passes<'a> {
     }
 
     /// Merges neighbours until the rest can be merged at once, and opens those.
-    pub fn reduce(
-        &mut self,
-        sources: Vec<Source<'a>>,
-        last_pass: LastPass,
-    ) -> Result<Vec<Stream<'a>>, Failure> {
+    pub fn reduce(&mut self, sources: Vec<Source<'a>>, last_pass: LastPass) -> Result<Vec<Stream<'a>>, Exit> {
         // All the sources, in order, are `merged` and then `waiting`.
         let mut merged = Vec::new();
         let mut waiting = VecDeque::from(sources);
@@ -126,7 +122,7 @@ impl<'a> Passes<'a> {
         streams: Vec<Stream<'a>>,
         most_lines: usize,
         emit: &mut Emit<'_>,
-    ) -> Result<(), Failure> {
+    ) -> Result<(), Exit> {
         let mut merger = Merger::new(self.sorter, streams, most_lines);
         while merger.run(self.buffer_limit(merger.streams.len()), emit)? == Outcome::OverLimit {
             self.narrow();
@@ -168,11 +164,7 @@ impl<'a> Passes<'a> {
     }
 
     /// Opens the first `wanted` sources, or fewer if processes are short. It always opens one.
-    fn open(
-        &mut self,
-        sources: &mut VecDeque<Source<'a>>,
-        wanted: usize,
-    ) -> Result<Vec<Stream<'a>>, Failure> {
+    fn open(&mut self, sources: &mut VecDeque<Source<'a>>, wanted: usize) -> Result<Vec<Stream<'a>>, Exit> {
         let mut streams = Vec::new();
         let mut patience = Patience::default();
         while streams.len() < wanted
@@ -212,10 +204,7 @@ impl<'a> Passes<'a> {
     }
 
     /// Also returns what is left of `streams`, if their lines turned out too long to merge so many at once.
-    fn merge_into_run(
-        &mut self,
-        streams: Vec<Stream<'a>>,
-    ) -> Result<(SortedRun<'a>, Vec<Stream<'a>>), Failure> {
+    fn merge_into_run(&mut self, streams: Vec<Stream<'a>>) -> Result<(SortedRun<'a>, Vec<Stream<'a>>), Exit> {
         let count = streams.len();
         let limit = self.buffer_limit(count);
         let mut merger = Merger::new(self.sorter, streams, usize::MAX);
@@ -229,7 +218,7 @@ impl<'a> Passes<'a> {
     }
 }
 
-fn verify(sources: &VecDeque<Source<'_>>) -> Result<(), Failure> {
+fn verify(sources: &VecDeque<Source<'_>>) -> Result<(), Exit> {
     for source in sources {
         if let Source::Run(run) = source {
             run.verify()?;

@@ -9,22 +9,22 @@ use super::memory::Sorter;
 use super::merge::{self, Stream};
 use super::options::Options;
 use super::words::Words;
-use crate::common::cli::{Args, Failure};
+use crate::common::cli::{Args, Exit};
 
 /// Returns the failure if `arguments` are a mistake.
-pub fn check(arguments: &[&[u8]], input: &[u8]) -> Result<(), Failure> {
+pub fn check(arguments: &[&[u8]], input: &[u8]) -> Result<(), Exit> {
     let command = &command();
     let options = Options::parse(Args::new(&command, arguments))?;
     options.check_mixes()?;
-    let (order, delimiter) = (options.order([7; 16]), options.delimiter());
+    let (order, terminator) = (options.order([7; 16]), options.terminator());
     let sorter =
-        Sorter { order: &order, delimiter, unique: options.unique, most_threads: options.resources.threads };
+        Sorter { order: &order, terminator, unique: options.unique, most_threads: options.resources.threads };
     let lines: Vec<&[u8]> = input
-        .split_inclusive(|&byte| byte == delimiter)
-        .map(|line| line.strip_suffix(&[delimiter]).unwrap_or(line))
+        .split_inclusive(|&byte| byte == terminator)
+        .map(|line| line.strip_suffix(&[terminator]).unwrap_or(line))
         .collect();
     let ended = |lines: &[&[u8]]| -> Vec<u8> {
-        lines.iter().flat_map(|line| line.iter().copied().chain([delimiter])).collect()
+        lines.iter().flat_map(|line| line.iter().copied().chain([terminator])).collect()
     };
     let plainly_sorted = |lines: &[&[u8]]| {
         let mut lines = lines.to_vec();
@@ -61,7 +61,7 @@ pub fn check(arguments: &[&[u8]], input: &[u8]) -> Result<(), Failure> {
     Ok(())
 }
 
-fn collect_into(all: &mut Vec<u8>) -> impl FnMut(&[u8]) -> Result<(), Failure> {
+fn collect_into(all: &mut Vec<u8>) -> impl FnMut(&[u8]) -> Result<(), Exit> {
     |lines| {
         all.extend(lines);
         Ok(())

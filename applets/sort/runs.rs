@@ -8,14 +8,13 @@ use std::os::fd::{AsFd, OwnedFd};
 
 use pipebox::fs::space;
 use pipebox::fs::temporary::{self, TempFile};
-use pipebox::sys::fd;
-use pipebox::tuning;
+use pipebox::sys::{fd, tuning};
 use rustix::fs::{self, Stat};
 use rustix::io::Errno;
 
 use super::compress::{Compressor, Decompressor, Patience};
 use super::memory::Emit;
-use crate::common::cli::{Failure, quote};
+use crate::common::cli::{Exit, quote};
 
 /// Each nameless file holds a descriptor for as long as it exists. Files after this many have names.
 const MOST_NAMELESS: usize = 256;
@@ -80,7 +79,7 @@ impl<'a> RunStore<'a> {
         &self.directories[self.files_created % self.directories.len()]
     }
 
-    fn create_segment(&mut self) -> Result<(Segment<'a>, OwnedFd), Failure> {
+    fn create_segment(&mut self) -> Result<(Segment<'a>, OwnedFd), Exit> {
         let directory = self.next_directory();
         self.files_created += 1;
         let nameless_left = self.nameless_left.get_or_insert_with(|| {
@@ -101,8 +100,8 @@ impl<'a> RunStore<'a> {
     /// Stores the lines that `produce` emits, through the compressor if there is one and it can be started.
     pub fn write(
         &mut self,
-        produce: impl FnOnce(&mut Emit<'_>) -> Result<(), Failure>,
-    ) -> Result<SortedRun<'a>, Failure> {
+        produce: impl FnOnce(&mut Emit<'_>) -> Result<(), Exit>,
+    ) -> Result<SortedRun<'a>, Exit> {
         let (mut segment, mut writer) = self.create_segment()?;
         if let Some(program) = self.compressor {
             match Compressor::start(program, writer) {
@@ -114,7 +113,7 @@ impl<'a> RunStore<'a> {
                 // This run does without, and the next one tries again.
                 Err(refusal) if refusal.may_pass() => {}
                 Err(refusal) => {
-                    Failure::from(refusal).report();
+                    Exit::from(refusal).report();
                     self.compressor = None;
                 }
             }
@@ -126,8 +125,8 @@ impl<'a> RunStore<'a> {
     /// Like `write`, without the compressor.
     pub fn write_plain(
         &mut self,
-        produce: impl FnOnce(&mut Emit<'_>) -> Result<(), Failure>,
-    ) -> Result<SortedRun<'a>, Failure> {
+        produce: impl FnOnce(&mut Emit<'_>) -> Result<(), Exit>,
+    ) -> Result<SortedRun<'a>, Exit> {
         let (segment, writer) = self.create_segment()?;
         self.write_from(segment, writer, produce)
     }
@@ -136,8 +135,8 @@ impl<'a> RunStore<'a> {
         &mut self,
         segment: Segment<'a>,
         file: OwnedFd,
-        produce: impl FnOnce(&mut Emit<'_>) -> Result<(), Failure>,
-    ) -> Result<SortedRun<'a>, Failure> {
+        produce: impl FnOnce(&mut Emit<'_>) -> Result<(), Exit>,
+    ) -> Result<SortedRun<'a>, Exit> {
         let size_limit = space::file_size_limit();
         let mut writer =
             RunWriter { store: self, size_limit, closed: VecDeque::new(), open: Some((segment, file)) };
@@ -160,7 +159,7 @@ struct RunWriter<'store, 'a> {
 }
 
 impl RunWriter<'_, '_> {
-    fn write(&mut self, mut lines: &[u8]) -> Result<(), Failure> {
+    fn write(&mut self, mut lines: &[u8]) -> Result<(), Exit> {
         let mut full_directories = 0;
         while !lines.is_empty() {
             let (segment, file) = match &mut self.open {
@@ -193,7 +192,7 @@ impl RunWriter<'_, '_> {
         Ok(())
     }
 
-    fn close_segment(&mut self) -> Result<(), Failure> {
+    fn close_segment(&mut self) -> Result<(), Exit> {
         if let Some((segment, file)) = self.open.take() {
             fd::close(file).map_err(|error| write_failure(segment.directory, error))?;
             self.closed.push_back(segment);
@@ -202,7 +201,7 @@ impl RunWriter<'_, '_> {
     }
 }
 
-pub fn write_failure(directory: &[u8], error: io::Error) -> Failure {
+pub fn write_failure(directory: &[u8], error: io::Error) -> Exit {
     fatal!("write failed: ", file_name(directory), ": ", error)
 }
 
@@ -217,8 +216,8 @@ pub type RunReader<'a> = Box<dyn Read + Send + 'a>;
 /// Why a run could not be opened.
 pub enum OpenError<'a> {
     /// No process could be started for the time being. The run comes back, for another try.
-    NoProcess(SortedRun<'a>, Failure),
-    Failed(Failure),
+    NoProcess(SortedRun<'a>, Exit),
+    Failed(Exit),
 }
 
 impl<'a> SortedRun<'a> {
@@ -268,7 +267,7 @@ impl<'a> SortedRun<'a> {
     }
 
     /// Decompresses the run, if it is compressed, to see that all of it comes back. The run stays as it is.
-    pub fn verify(&self) -> Result<(), Failure> {
+    pub fn verify(&self) -> Result<(), Exit> {
         let Self::Compressed(segment, program) = self else { return Ok(()) };
         let read_failed = |error: io::Error| fatal!("read failed: ", self.name(), ": ", error);
         let mut patience = Patience::default();
@@ -353,7 +352,7 @@ impl OpenSegment<'_> {
         if count < wanted {
             return Err(temporary::length_mismatch(self.segment.len, self.offset));
         }
-        let end = self.offset - self.offset % tuning::scaled(Self::HOLE_ALIGNMENT) as u64;
+        let end = self.offset - self.offset % tuning::shrunk_in_tests(Self::HOLE_ALIGNMENT) as u64;
         if let Some(freed) = self.freed
             && end - freed > self.segment.len / Self::MOST_HOLES
         {

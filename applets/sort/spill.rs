@@ -7,7 +7,7 @@ use super::budget::Budget;
 use super::inputs;
 use super::memory::Sorter;
 use super::runs::{RunStore, SortedRun};
-use crate::common::cli::Failure;
+use crate::common::cli::Exit;
 
 /// Where runs take memory too, a batch is spilled in this many parts, each freed before the next is written.
 const PARTS_IN_TMPFS: usize = 8;
@@ -45,12 +45,7 @@ impl<'a> Spiller<'a> {
         }
     }
 
-    pub fn read(
-        &mut self,
-        input: &mut Input<'_>,
-        name: &[u8],
-        store: &mut RunStore<'a>,
-    ) -> Result<(), Failure> {
+    pub fn read(&mut self, input: &mut Input<'_>, name: &[u8], store: &mut RunStore<'a>) -> Result<(), Exit> {
         loop {
             let limit = self.budget.limit(self.batch.usage());
             if self.batch.lines() > 0 && self.batch.cost() >= limit {
@@ -64,7 +59,7 @@ impl<'a> Spiller<'a> {
         }
     }
 
-    pub fn finish(mut self, store: &mut RunStore<'a>) -> Result<Loaded<'a>, Failure> {
+    pub fn finish(mut self, store: &mut RunStore<'a>) -> Result<Loaded<'a>, Exit> {
         if self.runs.is_empty() {
             return Ok(Loaded::InMemory(self.batch));
         }
@@ -75,7 +70,7 @@ impl<'a> Spiller<'a> {
         Ok(Loaded::InRuns { runs: self.runs, budget: self.last_limit, longest_line: self.longest_line })
     }
 
-    fn spill(&mut self, limit: usize, store: &mut RunStore<'a>) -> Result<(), Failure> {
+    fn spill(&mut self, limit: usize, store: &mut RunStore<'a>) -> Result<(), Exit> {
         self.budget.release();
         self.last_limit = limit;
         let is_automatic = self.budget.is_automatic();

@@ -2,13 +2,13 @@
 
 use std::sync::{Arc, Mutex};
 
-use pipebox::buffer::Buffer;
-use pipebox::io_error::IoError;
-use pipebox::job::{Collector, Flow, Framing, Job};
+use pipebox::job::{Chunk, Collector, Flow, Framing, Job};
+use pipebox::memory::Buffer;
 use pipebox::output::Output;
 use pipebox::simd::{Simd, scan};
 use pipebox::sys::mutex::lock;
-use pipebox::{records, tuning, with_simd};
+use pipebox::sys::{IoError, tuning};
+use pipebox::{lines, with_simd};
 
 use super::batch::Batch;
 use super::memory::Sorter;
@@ -29,20 +29,20 @@ impl<'a> Sieve<'a> {
     }
 
     #[inline(always)]
-    fn sift<S: Simd>(&self, simd: S, bar: &[u8], chunk: &[u8], draft: &mut Buffer<'_>) {
+    fn sift<S: Simd>(&self, simd: S, bar: &[u8], chunk: &[u8], out_buf: &mut Buffer<'_>) {
         let (words, mut room) = (Words::new(self.sorter.order, chunk.len()), Vec::new());
         let bar = words.line(simd, bar, bar.len(), &mut room);
         scan::for_line_batches(
             simd,
             chunk,
             0..chunk.len(),
-            self.sorter.delimiter,
+            self.sorter.terminator,
             #[inline(always)]
             |lines| {
                 for range in lines.iter() {
                     let line = words.line(simd, &chunk[range.start..], range.end - range.start, &mut room);
                     if words.compare(simd, &line, &bar).is_lt() {
-                        draft.append(&chunk[range.start..=range.end]);
+                        out_buf.append(&chunk[range.start..=range.end]);
                     }
                 }
                 true
@@ -53,19 +53,32 @@ impl<'a> Sieve<'a> {
 
 impl Job for Sieve<'_> {
     type Carry = ();
+    type Scratch = ();
     type Summary = ();
+    type Error = IoError;
 
     fn framing(&self) -> Framing {
-        Framing::Records(self.sorter.delimiter)
+        Framing::Lines(self.sorter.terminator)
     }
 
-    fn render(&self, (): &mut (), chunk: &[u8], draft: &mut Buffer<'_>) {
+    fn may_map(&self) -> bool {
+        self.sorter.order.reads_bytes_only()
+    }
+
+    fn process(
+        &self,
+        chunk: &Chunk<'_>,
+        (): &mut (),
+        (): &mut (),
+        out_buf: &mut Buffer<'_>,
+    ) -> Result<(), IoError> {
         let bar = lock(&self.bar).clone();
-        match bar.filter(|_| chunk.last() == Some(&self.sorter.delimiter)) {
-            Some(bar) => with_simd!(self.sorter.order.level_for(chunk.len()), |simd| self
-                .sift(simd, &bar, chunk, draft)),
-            None => draft.append(chunk),
+        match bar.filter(|_| chunk.last() == Some(&self.sorter.terminator)) {
+            Some(bar) => with_simd!(self.sorter.order.isa_for(chunk.len()), |simd| self
+                .sift(simd, &bar, chunk, out_buf)),
+            None => out_buf.append(chunk),
         }
+        Ok(())
     }
 }
 
@@ -84,9 +97,9 @@ impl<'a> Leaders<'a> {
 
     /// The first lines in order, and their number. None stay behind.
     pub fn take_sorted(&mut self) -> (Vec<u8>, usize) {
-        let (mut kept, mut count, delimiter) = (Vec::new(), 0, self.sieve.sorter.delimiter);
+        let (mut kept, mut count, terminator) = (Vec::new(), 0, self.sieve.sorter.terminator);
         let mut keep = |lines: &[u8]| {
-            let (len, found) = records::take(lines, (self.wanted - count) as u64, delimiter);
+            let (len, found) = lines::take(lines, (self.wanted - count) as u64, terminator);
             kept.extend_from_slice(&lines[..len]);
             count += found as usize;
             Ok(())
@@ -98,15 +111,15 @@ impl<'a> Leaders<'a> {
 }
 
 impl Collector<()> for Leaders<'_> {
-    fn collect(&mut self, (): (), draft: &[u8], _: &mut Output<'_>) -> Result<Flow, IoError> {
-        self.batch.append(draft);
+    fn collect(&mut self, (): (), out_buf: &[u8], _: &mut Output<'_>) -> Result<Flow, IoError> {
+        self.batch.append(out_buf);
         self.batch.end_line();
         if self.batch.lines() > self.wanted
-            && self.batch.cost() > 2 * self.cost_of_kept + tuning::scaled(GATHERED)
+            && self.batch.cost() > 2 * self.cost_of_kept + tuning::shrunk_in_tests(GATHERED)
         {
             let (kept, count) = self.take_sorted();
-            if let Some((&delimiter, lines)) = kept.split_last().filter(|_| count == self.wanted) {
-                *lock(&self.sieve.bar) = lines.rsplit(|&byte| byte == delimiter).next().map(Arc::from);
+            if let Some((&terminator, lines)) = kept.split_last().filter(|_| count == self.wanted) {
+                *lock(&self.sieve.bar) = lines.rsplit(|&byte| byte == terminator).next().map(Arc::from);
             }
             self.batch.append(&kept);
             self.cost_of_kept = self.batch.cost();

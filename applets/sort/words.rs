@@ -5,9 +5,9 @@
 
 use std::cmp::Ordering;
 
-use pipebox::bytes;
-use pipebox::collation::{Collation, Weights};
-use pipebox::simd::{Padded, Simd};
+use pipebox::simd::{Simd, SliceWithSlack};
+use pipebox::text::bytes;
+use pipebox::text::collation::{Collation, Weights};
 
 use super::order::key::{Key, Kind};
 use super::order::number::{Decimal, Float, Punctuation};
@@ -47,15 +47,15 @@ pub struct Words<'a> {
 impl Depth {
     /// The bytes of `key` from here on.
     #[inline(always)]
-    pub fn rest_of(self, key: Padded<'_>) -> &[u8] {
+    pub fn rest_of(self, key: SliceWithSlack<'_>) -> &[u8] {
         key.bytes.get(self.bytes..key.len).unwrap_or_default()
     }
 }
 
-/// A line without its delimiter, and the first word of its first key.
+/// A line without its terminator, and the first word of its first key.
 #[derive(Clone, Copy)]
 pub struct Line<'a> {
-    pub text: Padded<'a>,
+    pub text: SliceWithSlack<'a>,
     pub word: u64,
 }
 
@@ -74,9 +74,9 @@ impl<'a> Words<'a> {
         key: &Key,
         bytes: &'text [u8],
         len: usize,
-    ) -> Padded<'text> {
+    ) -> SliceWithSlack<'text> {
         let range = self.order.fields.locate(simd, key, bytes, len);
-        Padded { bytes: &bytes[range.start..], len: range.len() }
+        SliceWithSlack { bytes: &bytes[range.start..], len: range.len() }
     }
 
     /// `text` as the key's filter leaves it, at least as far as the word at `depth`.
@@ -84,15 +84,15 @@ impl<'a> Words<'a> {
     pub fn filter<'text>(
         &self,
         key: &Key,
-        text: Padded<'text>,
+        text: SliceWithSlack<'text>,
         depth: Depth,
         room: &'text mut Vec<u8>,
-    ) -> Padded<'text> {
+    ) -> SliceWithSlack<'text> {
         let Some(filter) = &key.filter else { return text };
         let most = if self.is_in_byte_order(key) { depth.bytes + FILTERED_AHEAD } else { usize::MAX };
         room.clear();
         room.extend(filter.bytes(text.exact()).take(most));
-        Padded { bytes: room, len: room.len() }
+        SliceWithSlack { bytes: room, len: room.len() }
     }
 
     #[inline(always)]
@@ -102,7 +102,7 @@ impl<'a> Words<'a> {
 
     /// The word at `depth` of a filtered `text`.
     #[inline(always)]
-    pub fn word(&self, key: &Key, text: Padded<'_>, depth: Depth) -> u64 {
+    pub fn word(&self, key: &Key, text: SliceWithSlack<'_>, depth: Depth) -> u64 {
         let order = self.order;
         let trimmed = || order.fields.without_blanks(text.exact());
         let word = match key.kind {
@@ -160,7 +160,7 @@ impl<'a> Words<'a> {
         len: usize,
         room: &mut Vec<u8>,
     ) -> Line<'text> {
-        let (key, depth, text) = (&self.order.keys[0], Depth::default(), Padded { bytes, len });
+        let (key, depth, text) = (&self.order.keys[0], Depth::default(), SliceWithSlack { bytes, len });
         if self.is_plain {
             return Line { text, word: 0 };
         }
@@ -192,7 +192,7 @@ fn bytes_word(bytes: &[u8], len: usize) -> u64 {
 
 /// `decimal_word` for the commonest numbers, with no branch on their length: digits alone, after at most a space.
 #[inline(always)]
-fn short_integer(text: Padded<'_>, punctuation: Punctuation) -> Option<u64> {
+fn short_integer(text: SliceWithSlack<'_>, punctuation: Punctuation) -> Option<u64> {
     const EACH_BYTE: u128 = u128::MAX / 0xff;
     let space = usize::from(*text.bytes.first()? == b' ');
     let bytes = text.bytes[space..].first_chunk::<{ DIGITS_IN_WORD + 1 }>()?;

@@ -5,15 +5,14 @@ use std::os::fd::{AsFd, OwnedFd};
 
 use pipebox::input::Input;
 use pipebox::output::Output;
-use pipebox::sys::fd;
-use pipebox::tuning;
+use pipebox::sys::{fd, tuning};
 use rustix::fs::OFlags;
 use rustix::io::Errno;
 
 use super::options::Options;
 use super::part::{Part, Sink};
 use super::parts::{self, Parts};
-use crate::common::cli::{Failure, number};
+use crate::common::cli::{Exit, number};
 
 /// Lines gather until there is this much for each part, or `MOST_GATHERED` in all.
 const GATHERED_FOR_EACH: usize = 64 << 10;
@@ -22,13 +21,13 @@ const MOST_GATHERED: usize = 4 << 20;
 /// Gives `take` the lines of `bytes`, each with its turn. One that is unfinished keeps the turn.
 fn deal(
     bytes: &[u8],
-    delimiter: u8,
+    terminator: u8,
     turn: &mut u64,
     count: u64,
-    mut take: impl FnMut(u64, &[u8]) -> Result<(), Failure>,
-) -> Result<(), Failure> {
+    mut take: impl FnMut(u64, &[u8]) -> Result<(), Exit>,
+) -> Result<(), Exit> {
     let mut start = 0;
-    for end in memchr::memchr_iter(delimiter, bytes) {
+    for end in memchr::memchr_iter(terminator, bytes) {
         take(*turn, &bytes[start..=end])?;
         (start, *turn) = (end + 1, if *turn + 1 == count { 0 } else { *turn + 1 });
     }
@@ -39,13 +38,13 @@ pub fn print_one(
     input: &mut Input<'_>,
     only: u64,
     count: u64,
-    delimiter: u8,
+    terminator: u8,
     out: &mut Output<'_>,
-) -> Result<(), Failure> {
+) -> Result<(), Exit> {
     let mut turn = 0;
     while let len @ 1.. = input.fill(out)?.len() {
         let print = |turn, line: &[u8]| if turn == only { Ok(out.write(line)?) } else { Ok(()) };
-        deal(input.buffered(), delimiter, &mut turn, count, print)?;
+        deal(input.buffered(), terminator, &mut turn, count, print)?;
         input.consume(len);
     }
     Ok(())
@@ -57,7 +56,7 @@ pub fn to_all(
     options: &Options<'_>,
     parts: &mut Parts<'_>,
     out: &mut Output<'_>,
-) -> Result<(), Failure> {
+) -> Result<(), Exit> {
     let mut hands = Hands::default();
     // An absurd count is refused before the first file is made. Under -e the input bounds the files, so only a
     // count that overflowed is.
@@ -81,10 +80,10 @@ fn deal_all<'a>(
     parts: &mut Parts<'a>,
     hands: &mut Hands<'a>,
     out: &mut Output<'_>,
-) -> Result<(), Failure> {
+) -> Result<(), Exit> {
     let (mut turn, mut gathered) = (0, 0);
     while let len @ 1.. = input.fill(out)?.len() {
-        deal(input.buffered(), options.delimiter, &mut turn, count, |turn, line| {
+        deal(input.buffered(), options.terminator, &mut turn, count, |turn, line| {
             if turn == hands.parts.len() as u64 {
                 let part = parts.begin_by(out, |name| hands.open(|| parts::create(name)))?;
                 hands.open_files.extend(matches!(part.sink, Sink::File(_)).then_some(hands.parts.len()));
@@ -96,7 +95,8 @@ fn deal_all<'a>(
         })?;
         input.consume(len);
         gathered += len;
-        let is_due = gathered >= tuning::scaled(MOST_GATHERED.min(GATHERED_FOR_EACH * hands.parts.len()));
+        let is_due =
+            gathered >= tuning::shrunk_in_tests(MOST_GATHERED.min(GATHERED_FOR_EACH * hands.parts.len()));
         if is_due || options.is_unbuffered || !fd::is_readable(input.as_fd()) {
             hands.write()?;
             gathered = 0;
@@ -120,7 +120,7 @@ struct Hands<'a> {
 
 impl Hands<'_> {
     /// Closes other files while descriptors are short.
-    fn open(&mut self, open: impl Fn() -> io::Result<OwnedFd>) -> Result<io::Result<OwnedFd>, Failure> {
+    fn open(&mut self, open: impl Fn() -> io::Result<OwnedFd>) -> Result<io::Result<OwnedFd>, Exit> {
         loop {
             let opened = open();
             let errno = opened.as_ref().err().and_then(Errno::from_io_error);
@@ -131,7 +131,7 @@ impl Hands<'_> {
         }
     }
 
-    fn write(&mut self) -> Result<(), Failure> {
+    fn write(&mut self) -> Result<(), Exit> {
         for index in 0..self.parts.len() {
             // Taken for good: parts that each kept room for one long line would add up.
             let lines = std::mem::take(&mut self.gathered[index]);

@@ -10,7 +10,7 @@ use std::process::{Child, Command, Stdio};
 use pipebox::sys::{fd, process};
 use rustix::io::Errno;
 
-use crate::common::cli::{Failure, base_name, failure, quote};
+use crate::common::cli::{Exit, base_name, message, quote};
 
 /// By Linux's usual numbers, from 1.
 const SIGNALS: &str = "HUP INT QUIT ILL TRAP ABRT BUS FPE KILL USR1 SEGV USR2 PIPE ALRM TERM STKFLT CHLD CONT \
@@ -22,9 +22,9 @@ pub struct Filter<'a> {
 }
 
 impl<'a> Filter<'a> {
-    pub fn start(command: &'a [u8], name: &[u8]) -> Result<Self, Failure> {
+    pub fn start(command: &'a [u8], name: &[u8]) -> Result<Self, Exit> {
         let shell = process::env("SHELL").unwrap_or_else(|| b"/bin/sh".into());
-        // The reference does not look for the shell along PATH.
+        // GNU does not look for the shell along PATH.
         let path = if shell.contains(&b'/') { shell.clone() } else { message!("./", shell) };
         process::keep_child_statuses();
         let mut child = Command::new(OsStr::from_bytes(&path));
@@ -56,7 +56,7 @@ impl<'a> Filter<'a> {
     }
 
     /// Waits for the command. If it has failed, its status becomes split's.
-    pub fn finish(mut self, name: &[u8]) -> Result<(), Failure> {
+    pub fn finish(mut self, name: &[u8]) -> Result<(), Exit> {
         let status = self.child.wait().map_err(|error| fatal!("waiting for child process: ", error))?;
         let (ending, status) = match (status.code(), status.signal()) {
             (Some(code @ 1..), _) => (format!("exit {code}"), code),
@@ -65,7 +65,7 @@ impl<'a> Filter<'a> {
             }
             _ => return Ok(()),
         };
-        failure::print(&message!(
+        message::print(&message!(
             "with FILE=",
             quote::if_needed(name),
             ", ",
@@ -73,7 +73,7 @@ impl<'a> Filter<'a> {
             " from command: ",
             self.command
         ));
-        Err(Failure::Status(status as u8))
+        Err(Exit::Status(status as u8))
     }
 }
 

@@ -12,17 +12,17 @@ mod sized;
 use std::io;
 
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
-use pipebox::sys::memory;
+use pipebox::memory;
+use pipebox::sys::IoError;
 
-use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, operands, quote};
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, operands, quote};
 use names::Names;
 use options::{Method, Shares, Unit};
 use parts::Parts;
 
 pub const APPLET: Applet = Applet::new("split", options::command, run).like(COREUTILS);
 
-fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let options = &options::parse(args)?;
     let names = Names::new(&options.naming, options.method)?;
     let input = &mut operands::open(options.input, context).map_err(|error| match error {
@@ -32,25 +32,25 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
     if options.filter.is_some() && options.input != b"-" {
         move_to_standard_input(input, context).map_err(IoError::Read)?;
     }
-    let (parts, delimiter) = (&mut Parts::new(options, names, *input.stat()), options.delimiter);
+    let (parts, terminator) = (&mut Parts::new(options, names, *input.stat()), options.terminator);
     let result = match options.method {
-        Method::Lines(lines) => sized::by_lines(input, lines, delimiter, parts, &mut context.out),
+        Method::Lines(lines) => sized::by_lines(input, lines, terminator, parts, &mut context.out),
         Method::Bytes(size) => sized::by_bytes(input, size, parts, &mut context.out),
-        Method::LinesWithin(size) => sized::by_lines_within(input, size, delimiter, parts, context),
+        Method::LinesWithin(size) => sized::by_lines_within(input, size, terminator, parts, context),
         Method::Shares(Shares { unit: Unit::LinesInTurn, count, only }) => match only {
-            Some(only) => dealing::print_one(input, only, count, delimiter, &mut context.out),
+            Some(only) => dealing::print_one(input, only, count, terminator, &mut context.out),
             None => dealing::to_all(input, count, options, parts, &mut context.out),
         },
         Method::Shares(shares) => shares::divide(input, shares, options, parts, context),
     };
     let prints_bytes =
         matches!(options.method, Method::Shares(Shares { unit: Unit::Bytes, only: Some(_), .. }));
-    match result.and(parts.finish(&mut context.out).map_err(Failure::from)) {
-        Err(Failure::Io(IoError::Read(error))) if !memory::is_exhaustion(&error) => {
+    match result.and(parts.finish(&mut context.out).map_err(Exit::from)) {
+        Err(Exit::Io(IoError::Read(error))) if !memory::is_exhaustion(&error) => {
             Err(fatal!(quote::if_needed(options.input), ": ", error))
         }
         // GNU split names standard output only when it prints a share of bytes.
-        Err(Failure::Io(IoError::Write(error))) if prints_bytes => Err(fatal!("-: ", error)),
+        Err(Exit::Io(IoError::Write(error))) if prints_bytes => Err(fatal!("-: ", error)),
         result => result,
     }
 }

@@ -1,7 +1,7 @@
 //! The parts' names, which sort in the order of the parts.
 
 use super::options::{Method, Naming};
-use crate::common::cli::{Failure, number};
+use crate::common::cli::{Exit, number};
 
 const USUAL_LEN: usize = 2;
 
@@ -16,10 +16,10 @@ pub struct Names<'a> {
 }
 
 impl<'a> Names<'a> {
-    pub fn new(naming: &Naming<'a>, method: Method) -> Result<Self, Failure> {
+    pub fn new(naming: &Naming<'a>, method: Method) -> Result<Self, Exit> {
         let needed = match method {
             Method::Shares(shares) => {
-                // The reference allows for a first number only if that is decimal and below the count.
+                // GNU allows for a first number only if that is decimal and below the count.
                 let first = naming.first.and_then(number::count).filter(|&first| first < shares.count);
                 let last = (shares.count - 1).saturating_add(first.unwrap_or(0));
                 last.checked_ilog(naming.alphabet.len() as u64).unwrap_or(0) as usize + 1
@@ -46,7 +46,7 @@ impl<'a> Names<'a> {
     }
 
     /// Fails unless there are names for `count` more parts, which is not 0. The suffix is taken not to grow.
-    pub fn expect(&self, count: u64) -> Result<(), Failure> {
+    pub fn expect(&self, count: u64) -> Result<(), Exit> {
         let base = self.alphabet.len() as u64;
         let after_next = self
             .digits
@@ -55,7 +55,7 @@ impl<'a> Names<'a> {
         if self.digits.is_empty() || after_next < count - 1 { Err(exhausted()) } else { Ok(()) }
     }
 
-    pub fn next(&mut self) -> Result<Vec<u8>, Failure> {
+    pub fn next(&mut self) -> Result<Vec<u8>, Exit> {
         if self.digits.is_empty() {
             return Err(exhausted());
         }
@@ -77,6 +77,6 @@ impl<'a> Names<'a> {
     }
 }
 
-fn exhausted() -> Failure {
+fn exhausted() -> Exit {
     fatal!("output file suffixes exhausted")
 }

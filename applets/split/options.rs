@@ -5,7 +5,7 @@ use clap::{ArgAction, Command};
 use rustix::io::Errno;
 
 use crate::common::cli::declare::{self, file, flag, letter, optionally_valued, valued};
-use crate::common::cli::{Args, Failure, Token, number, quote};
+use crate::common::cli::{Args, Exit, Token, number, quote};
 
 /// Far more than a path or an environment variable can hold.
 const LONGEST_SUFFIX: u64 = 1 << 20;
@@ -83,25 +83,25 @@ pub struct Options<'a> {
     pub input: &'a [u8],
     pub method: Method,
     pub naming: Naming<'a>,
-    pub delimiter: u8,
+    pub terminator: u8,
     pub filter: Option<&'a [u8]>,
     pub omits_empty: bool,
     pub is_unbuffered: bool,
     pub is_verbose: bool,
 }
 
-pub fn parse(mut args: Args<'_>) -> Result<Options<'_>, Failure> {
+pub fn parse(mut args: Args<'_>) -> Result<Options<'_>, Exit> {
     let mut options = Options {
         input: b"-",
         method: Method::Lines(1000),
         naming: Naming { prefix: b"x", alphabet: LETTERS, first: None, len: 0, ending: b"" },
-        delimiter: b'\n',
+        terminator: b'\n',
         filter: None,
         omits_empty: false,
         is_unbuffered: false,
         is_verbose: false,
     };
-    let (mut has_method, mut has_delimiter, mut operands) = (false, false, Vec::new());
+    let (mut has_method, mut has_terminator, mut operands) = (false, false, Vec::new());
     // Which argument the digits of `-N` were last seen in.
     let mut digits_at = None;
     args.accept_digits();
@@ -125,8 +125,8 @@ pub fn parse(mut args: Args<'_>) -> Result<Options<'_>, Failure> {
                     (Method::Lines(number::append_digit(so_far, digit)), Some(here));
             }
             Token::Value("separator", text) => {
-                let earlier = std::mem::replace(&mut options.delimiter, delimiter(text)?);
-                if std::mem::replace(&mut has_delimiter, true) && earlier != options.delimiter {
+                let earlier = std::mem::replace(&mut options.terminator, terminator(text)?);
+                if std::mem::replace(&mut has_terminator, true) && earlier != options.terminator {
                     return Err(fatal!("multiple separator characters specified"));
                 }
             }
@@ -151,7 +151,7 @@ pub fn parse(mut args: Args<'_>) -> Result<Options<'_>, Failure> {
 }
 
 impl<'a> Options<'a> {
-    fn apply(&mut self, token: Token<'a>) -> Result<(), Failure> {
+    fn apply(&mut self, token: Token<'a>) -> Result<(), Exit> {
         match token {
             Token::Value("lines", text) => {
                 self.method = Method::Lines(positive(text, number::count, "lines")?)
@@ -184,7 +184,7 @@ impl<'a> Options<'a> {
 }
 
 impl<'a> Naming<'a> {
-    fn start_at(&mut self, text: &'a [u8], alphabet: &'static [u8], kind: &str) -> Result<(), Failure> {
+    fn start_at(&mut self, text: &'a [u8], alphabet: &'static [u8], kind: &str) -> Result<(), Exit> {
         if !text.iter().all(|digit| alphabet.contains(digit)) {
             return Err(usage!(quote::value(text), ": invalid start value for ", kind, " suffix"));
         }
@@ -193,13 +193,13 @@ impl<'a> Naming<'a> {
     }
 }
 
-fn positive(text: &[u8], read: fn(&[u8]) -> Option<u64>, what: &str) -> Result<u64, Failure> {
+fn positive(text: &[u8], read: fn(&[u8]) -> Option<u64>, what: &str) -> Result<u64, Exit> {
     read(text)
         .filter(|&count| count > 0)
         .ok_or_else(|| fatal!("invalid number of ", what, ": ", quote::value(text)))
 }
 
-fn shares(text: &[u8]) -> Result<Shares, Failure> {
+fn shares(text: &[u8]) -> Result<Shares, Exit> {
     let (unit, text) = match number::without_leading_space(text) {
         [b'l', b'/', rest @ ..] => (Unit::Lines, rest),
         [b'r', b'/', rest @ ..] => (Unit::LinesInTurn, rest),
@@ -220,7 +220,7 @@ fn is_negative(text: &[u8]) -> bool {
     magnitude.is_some_and(|magnitude| matches!(number::leading_digits(magnitude), (Some(1..), [])))
 }
 
-fn suffix_length(text: &[u8]) -> Result<usize, Failure> {
+fn suffix_length(text: &[u8]) -> Result<usize, Exit> {
     let reason = match number::count(text) {
         Some(len @ ..=LONGEST_SUFFIX) => return Ok(len as usize),
         None if !is_negative(text) => Vec::new(),
@@ -230,7 +230,7 @@ fn suffix_length(text: &[u8]) -> Result<usize, Failure> {
 }
 
 /// Checks the value of `---io-blksize`, which is then ignored: the size of a read changes no output.
-fn check_block_size(text: &[u8]) -> Result<(), Failure> {
+fn check_block_size(text: &[u8]) -> Result<(), Exit> {
     let reason = match number::size(text) {
         Some(1..=LARGEST_BLOCK) => return Ok(()),
         Some(0) => message!(": ", Errno::RANGE),
@@ -240,7 +240,7 @@ fn check_block_size(text: &[u8]) -> Result<(), Failure> {
     Err(fatal!("invalid IO block size: ", quote::value(text), reason))
 }
 
-fn delimiter(text: &[u8]) -> Result<u8, Failure> {
+fn terminator(text: &[u8]) -> Result<u8, Exit> {
     match text {
         [] => Err(fatal!("empty record separator")),
         [byte] => Ok(*byte),

@@ -4,13 +4,11 @@ use std::io;
 use std::os::fd::{AsFd, OwnedFd};
 
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
 use pipebox::output::{Output, kernel_copy};
-use pipebox::sys::fd;
-use pipebox::tuning;
+use pipebox::sys::{IoError, fd, tuning};
 
 use super::filter::Filter;
-use crate::common::cli::{Failure, number, quote};
+use crate::common::cli::{Exit, number, quote};
 
 /// Less than this is quicker to read with its neighbours.
 pub const WORTH_THE_KERNEL: usize = 256 << 10;
@@ -31,7 +29,7 @@ pub enum Sink<'a> {
 }
 
 impl Part<'_> {
-    pub fn failed(&self, error: io::Error) -> Failure {
+    pub fn failed(&self, error: io::Error) -> Exit {
         fatal!(quote::if_needed(&self.name), ": ", error)
     }
 
@@ -39,7 +37,7 @@ impl Part<'_> {
         !matches!(&self.sink, Sink::Filter(filter) if !filter.is_listening())
     }
 
-    pub fn write(&mut self, bytes: &[u8]) -> Result<(), Failure> {
+    pub fn write(&mut self, bytes: &[u8]) -> Result<(), Exit> {
         let written = match &mut self.sink {
             Sink::File(file) | Sink::Stream(file) => fd::write_all(file.as_fd(), bytes),
             Sink::Filter(filter) => filter.write(bytes),
@@ -49,12 +47,12 @@ impl Part<'_> {
     }
 
     /// Adds the next `len` bytes of `input`, or all that are left.
-    pub fn copy(&mut self, input: &mut Input<'_>, mut len: u64, out: &mut Output<'_>) -> Result<(), Failure> {
+    pub fn copy(&mut self, input: &mut Input<'_>, mut len: u64, out: &mut Output<'_>) -> Result<(), Exit> {
         let mut may_use_kernel = input.size().is_some();
         while len > 0 {
             if let Sink::File(file) = &self.sink
                 && input.buffered().is_empty()
-                && len >= tuning::scaled(WORTH_THE_KERNEL) as u64
+                && len >= tuning::shrunk_in_tests(WORTH_THE_KERNEL) as u64
                 && std::mem::take(&mut may_use_kernel)
             {
                 len -= kernel_copy::offload(input.as_fd(), file.as_fd(), len);
@@ -80,7 +78,7 @@ impl Part<'_> {
     }
 
     /// Closes the file, or waits for the filter.
-    pub fn close(&mut self) -> Result<(), Failure> {
+    pub fn close(&mut self) -> Result<(), Exit> {
         match std::mem::replace(&mut self.sink, Sink::Closed) {
             Sink::File(file) | Sink::Stream(file) => fd::close(file).map_err(|error| self.failed(error)),
             Sink::Filter(filter) => filter.finish(&self.name),

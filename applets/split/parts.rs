@@ -3,16 +3,15 @@
 use std::io;
 use std::os::fd::OwnedFd;
 
-use pipebox::io_error::IoError;
 use pipebox::output::Output;
-use pipebox::sys::fd;
+use pipebox::sys::{IoError, fd};
 use rustix::fs::{self, FileType, OFlags, Stat};
 
 use super::filter::Filter;
 use super::names::Names;
 use super::options::Options;
 use super::part::{Part, Sink};
-use crate::common::cli::{Failure, quote};
+use crate::common::cli::{Exit, quote};
 
 /// The size of C's buffer. Filters share standard output, and their lines come before those still in it.
 const MOST_UNANNOUNCED: usize = 4096;
@@ -32,11 +31,11 @@ impl<'a> Parts<'a> {
     }
 
     /// Fails unless there are names for `count` more parts.
-    pub fn expect(&self, count: u64) -> Result<(), Failure> {
+    pub fn expect(&self, count: u64) -> Result<(), Exit> {
         self.names.expect(count)
     }
 
-    pub fn begin(&mut self, out: &mut Output<'_>) -> Result<Part<'a>, Failure> {
+    pub fn begin(&mut self, out: &mut Output<'_>) -> Result<Part<'a>, Exit> {
         self.begin_by(out, |name| Ok(create(name)))
     }
 
@@ -44,8 +43,8 @@ impl<'a> Parts<'a> {
     pub fn begin_by(
         &mut self,
         out: &mut Output<'_>,
-        open: impl FnOnce(&[u8]) -> Result<io::Result<OwnedFd>, Failure>,
-    ) -> Result<Part<'a>, Failure> {
+        open: impl FnOnce(&[u8]) -> Result<io::Result<OwnedFd>, Exit>,
+    ) -> Result<Part<'a>, Exit> {
         let mut part = Part { name: self.names.next()?, sink: Sink::Closed };
         if self.options.is_verbose {
             self.unannounced.extend(match self.options.filter {
@@ -76,7 +75,7 @@ impl<'a> Parts<'a> {
         }
     }
 
-    fn empty(&self, file: OwnedFd, name: &[u8]) -> Result<Sink<'a>, Failure> {
+    fn empty(&self, file: OwnedFd, name: &[u8]) -> Result<Sink<'a>, Exit> {
         let stat =
             fs::fstat(&file).map_err(|error| fatal!("failed to stat ", quote::always(name), ": ", error))?;
         if fd::same_file(&stat, &self.input) {

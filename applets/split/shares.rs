@@ -3,14 +3,13 @@
 use pipebox::fs::spool::{Spool, SpoolError};
 use pipebox::fs::temporary;
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
 use pipebox::output::{self, Output};
 use pipebox::sys::fd::Descriptor;
-use pipebox::tuning;
+use pipebox::sys::{IoError, tuning};
 
 use super::options::{Options, Shares, Unit};
 use super::parts::Parts;
-use crate::common::cli::{Context, Failure, number, quote};
+use crate::common::cli::{Context, Exit, number, quote};
 
 /// A stream of this length goes to a temporary file.
 const MOST_IN_MEMORY: usize = 4 << 20;
@@ -22,7 +21,7 @@ pub fn divide<'pool>(
     options: &Options<'_>,
     parts: &mut Parts<'_>,
     context: &mut Context<'pool>,
-) -> Result<(), Failure> {
+) -> Result<(), Exit> {
     let (size, spool) = measure(input, context).map_err(|error| match error {
         IoError::Read(error) => {
             fatal!(quote::if_needed(options.input), ": cannot determine file size: ", error)
@@ -43,10 +42,10 @@ fn write_shares(
     options: &Options<'_>,
     parts: &mut Parts<'_>,
     context: &mut Context<'_>,
-) -> Result<(), Failure> {
+) -> Result<(), Exit> {
     let start_of = |share: u64| share * (size / shares.count) + share.min(size % shares.count);
-    let (out, delimiter) = (&mut context.out, (shares.unit == Unit::Lines).then_some(options.delimiter));
-    let mut cursor = Cursor { input, position: 0, size, delimiter };
+    let (out, terminator) = (&mut context.out, (shares.unit == Unit::Lines).then_some(options.terminator));
+    let mut cursor = Cursor { input, position: 0, size, terminator };
     if let Some(share) = shares.only {
         let skip = |input: &mut Input<'_>, len, out: &mut Output<'_>| Ok(skip(input, len, out)?);
         cursor.pass(start_of(share), out, skip)?;
@@ -76,7 +75,7 @@ struct Cursor<'input, 'pool> {
     position: u64,
     size: u64,
     /// Set if lines stay whole.
-    delimiter: Option<u8>,
+    terminator: Option<u8>,
 }
 
 impl Cursor<'_, '_> {
@@ -85,18 +84,18 @@ impl Cursor<'_, '_> {
         &mut self,
         end: u64,
         out: &mut Output<'_>,
-        mut take: impl FnMut(&mut Input<'_>, u64, &mut Output<'_>) -> Result<(), Failure>,
-    ) -> Result<(), Failure> {
+        mut take: impl FnMut(&mut Input<'_>, u64, &mut Output<'_>) -> Result<(), Exit>,
+    ) -> Result<(), Exit> {
         if self.position >= end {
             return Ok(());
         }
         // The search for a line's end starts at the share's last byte.
-        let bulk = end - self.position - u64::from(self.delimiter.is_some());
+        let bulk = end - self.position - u64::from(self.terminator.is_some());
         take(self.input, bulk, out)?;
         self.position += bulk;
-        let Some(delimiter) = self.delimiter else { return Ok(()) };
+        let Some(terminator) = self.terminator else { return Ok(()) };
         while let len @ 1.. = self.input.fill(out)?.len().min(number::saturate(self.size - self.position)) {
-            let found = memchr::memchr(delimiter, &self.input.buffered()[..len]);
+            let found = memchr::memchr(terminator, &self.input.buffered()[..len]);
             let len = found.map_or(len, |index| index + 1) as u64;
             take(self.input, len, out)?;
             self.position += len;
@@ -116,7 +115,7 @@ fn measure<'pool>(
     if let Some(extent) = input.extent() {
         return Ok((extent.end - extent.start, None));
     }
-    if !input.fill_to(tuning::scaled(MOST_IN_MEMORY), &mut context.out)? {
+    if !input.fill_to(tuning::shrunk_in_tests(MOST_IN_MEMORY), &mut context.out)? {
         return Ok((input.buffered().len() as u64, None));
     }
     let (spool, copy) = Spool::store(input, &mut context.out).map_err(|error| match error {

@@ -2,15 +2,15 @@
 
 use std::os::fd::AsFd;
 
-use pipebox::buffer::Buffer;
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
+use pipebox::lines;
+use pipebox::memory::Buffer;
 use pipebox::output::{Output, behind};
-use pipebox::{records, tuning};
+use pipebox::sys::{IoError, tuning};
 
 use super::part::{Part, WORTH_THE_KERNEL};
 use super::parts::Parts;
-use crate::common::cli::{Context, Failure, number};
+use crate::common::cli::{Context, Exit, number};
 
 const PIECE: usize = 256 << 10;
 
@@ -19,7 +19,7 @@ pub fn by_bytes(
     size: u64,
     parts: &mut Parts<'_>,
     out: &mut Output<'_>,
-) -> Result<(), Failure> {
+) -> Result<(), Exit> {
     while !input.fill(out)?.is_empty() {
         let mut part = parts.begin(out)?;
         part.copy(input, size, out)?;
@@ -28,19 +28,19 @@ pub fn by_bytes(
     Ok(())
 }
 
-/// Each part ends after the last delimiter in the next `size` bytes, or else with them.
+/// Each part ends after the last terminator in the next `size` bytes, or else with them.
 pub fn by_lines_within(
     input: &mut Input<'_>,
     size: u64,
-    delimiter: u8,
+    terminator: u8,
     parts: &mut Parts<'_>,
     context: &mut Context<'_>,
-) -> Result<(), Failure> {
+) -> Result<(), Exit> {
     while !input.fill(&mut context.out)?.is_empty() {
         let mut part = parts.begin(&mut context.out)?;
-        match look_ahead(input, size, delimiter, context)? {
+        match look_ahead(input, size, terminator, context)? {
             Some(len) => part.copy(input, len, &mut context.out)?,
-            None => stream_lines_within(input, size, delimiter, &mut part, &mut context.out)?,
+            None => stream_lines_within(input, size, terminator, &mut part, &mut context.out)?,
         }
         part.close()?;
     }
@@ -51,10 +51,10 @@ pub fn by_lines_within(
 fn look_ahead(
     input: &Input<'_>,
     size: u64,
-    delimiter: u8,
+    terminator: u8,
     context: &Context<'_>,
 ) -> Result<Option<u64>, IoError> {
-    let is_large = size >= tuning::scaled(WORTH_THE_KERNEL) as u64;
+    let is_large = size >= tuning::shrunk_in_tests(WORTH_THE_KERNEL) as u64;
     let Some(extent) = is_large.then(|| input.extent()).flatten() else { return Ok(None) };
     if extent.end - extent.start < size {
         return Ok(Some(size));
@@ -62,7 +62,7 @@ fn look_ahead(
     // The last record of one byte more is the first that does not fit.
     let window = extent.start..extent.start + size + 1;
     let cut =
-        records::start_of_last(input.as_fd(), window, 1, delimiter, context.pool).map_err(IoError::Read)?;
+        lines::start_of_last(input.as_fd(), window, 1, terminator, context.pool).map_err(IoError::Read)?;
     Ok(cut.map(|cut| if cut > extent.start { cut - extent.start } else { size }))
 }
 
@@ -70,14 +70,14 @@ fn look_ahead(
 fn stream_lines_within(
     input: &mut Input<'_>,
     size: u64,
-    delimiter: u8,
+    terminator: u8,
     part: &mut Part<'_>,
     out: &mut Output<'_>,
-) -> Result<(), Failure> {
+) -> Result<(), Exit> {
     let (mut room, mut held, mut has_a_line) = (number::saturate(size), 0, false);
     loop {
         let window = &input.buffered()[..input.buffered().len().min(room)];
-        let last_end = memchr::memrchr(delimiter, &window[held..]).map(|index| held + index + 1);
+        let last_end = memchr::memrchr(terminator, &window[held..]).map(|index| held + index + 1);
         has_a_line |= last_end.is_some();
         let is_last = input.has_ended() && window.len() < room;
         let len = if has_a_line && !is_last { last_end.unwrap_or(0) } else { window.len() };
@@ -95,15 +95,15 @@ fn stream_lines_within(
 pub fn by_lines(
     input: &mut Input<'_>,
     lines: u64,
-    delimiter: u8,
+    terminator: u8,
     parts: &mut Parts<'_>,
     out: &mut Output<'_>,
-) -> Result<(), Failure> {
+) -> Result<(), Exit> {
     // A read that waits would put off the report of a failed write.
-    let (may_share, piece) = (input.never_waits(), tuning::scaled(PIECE));
-    let read = |draft: &mut Buffer<'_>| {
-        let count = input.read_to(&mut draft.spare(piece)[..piece]).map_err(IoError::Read)?;
-        draft.advance(count);
+    let (may_share, piece) = (input.never_waits(), tuning::shrunk_in_tests(PIECE));
+    let read = |out_buf: &mut Buffer<'_>| {
+        let count = input.read_to(&mut out_buf.spare(piece)[..piece]).map_err(IoError::Read)?;
+        out_buf.advance(count);
         Ok(count > 0)
     };
     // With the lines that it still takes.
@@ -114,7 +114,7 @@ pub fn by_lines(
                 Some(current) => current,
                 None => (parts.begin(out)?, lines),
             };
-            let (len, taken) = records::take(bytes, wanted, delimiter);
+            let (len, taken) = lines::take(bytes, wanted, terminator);
             part.write(&bytes[..len])?;
             bytes = &bytes[len..];
             match wanted - taken {
@@ -122,7 +122,7 @@ pub fn by_lines(
                 wanted => *current = Some((part, wanted)),
             }
         }
-        Ok::<_, Failure>(())
+        Ok::<_, Exit>(())
     };
     behind::fill_and_emit(&mut Buffer::default(), may_share, read, write)?;
     current.take().map_or(Ok(()), |(mut part, _)| part.close())

@@ -7,17 +7,16 @@ use std::convert::Infallible;
 use std::ops::{ControlFlow, Range};
 
 use memchr::memmem::FinderRev;
-use pipebox::buffer::Buffer;
-use pipebox::io_error::IoError;
+use pipebox::memory;
+use pipebox::memory::Buffer;
 use pipebox::output::Output;
 use pipebox::pool::BlockPool;
-use pipebox::sys::memory;
 use pipebox::sys::regex::{Regex, SearchError};
-use pipebox::{parallel, tuning};
+use pipebox::sys::{IoError, parallel, tuning};
 
 use super::reverse;
 use super::source::Source;
-use crate::common::cli::Failure;
+use crate::common::cli::Exit;
 
 const BLOCK: usize = 128 << 10;
 /// Fewer blocks are done sooner than threads start.
@@ -48,7 +47,7 @@ pub fn print(
     starts_record: bool,
     pool: &BlockPool<'_>,
     out: &mut Output<'_>,
-) -> Result<(), Failure> {
+) -> Result<(), Exit> {
     let mut printer =
         Printer { source, starts_record, out, printed_from: source.len, room: Buffer::default() };
     match separator {
@@ -61,70 +60,78 @@ pub fn print(
 
 impl Printer<'_, '_> {
     /// Prints the record that starts at the last cut of the block at `start`, then those that are `whole` in it.
-    fn print(&mut self, start: u64, whole: Range<usize>, draft: &[u8]) -> Result<(), IoError> {
+    fn print(&mut self, start: u64, whole: Range<usize>, out_buf: &[u8]) -> Result<(), IoError> {
         for piece in (start + whole.end as u64..self.printed_from).step_by(BLOCK) {
             let piece = piece..self.printed_from.min(piece + BLOCK as u64);
             self.out.write(self.source.get(piece, &mut self.room)?)?;
         }
         self.printed_from = start + whole.start as u64;
-        self.out.write(draft)
+        self.out.write(out_buf)
     }
 
     /// Only here does no block depend on the one after it, so that threads can share them.
     fn split_at_byte(&mut self, separator: u8, pool: &BlockPool<'_>) -> Result<(), IoError> {
-        let (source, starts_record, size) = (self.source, self.starts_record, tuning::scaled(BLOCK) as u64);
+        let (source, starts_record, size) =
+            (self.source, self.starts_record, tuning::shrunk_in_tests(BLOCK) as u64);
         let count = source.len.div_ceil(size);
-        let is_shared = count >= BLOCKS_WORTH_THREADS && memory::has_room_for_threads(64 * BLOCK);
+        let is_shared = count >= BLOCKS_WORTH_THREADS && memory::has_headroom_for_threads(64 * BLOCK);
         let threads = if is_shared { tuning::threads().min(MOST_THREADS) } else { 1 };
         let buffers = |count| (0..count).map(|_| Buffer::from_pool(pool)).collect();
-        let task = |room: &mut Buffer<'_>, index: u64, draft: &mut Buffer<'_>| {
+        let task = |room: &mut Buffer<'_>, index: u64, out_buf: &mut Buffer<'_>| {
             let start = (count - 1 - index) * size;
             let block = source.get(start..source.len.min(start + size), room)?;
-            draft.clear();
-            Ok((start, reverse::at_byte(block, separator, starts_record, draft)))
+            out_buf.clear();
+            Ok((start, reverse::at_byte(block, separator, starts_record, out_buf)))
         };
         let mut outcome = Ok(());
-        parallel::in_order(count, buffers(threads), buffers(2 * threads - 1), task, |reversed, draft| {
-            outcome = reversed
-                .and_then(|(start, whole)| whole.map_or(Ok(()), |whole| self.print(start, whole, draft)));
-            if outcome.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-        });
+        parallel::in_order(
+            0..count,
+            buffers(threads),
+            buffers(2 * threads - 1),
+            task,
+            |reversed, out_buf| {
+                outcome = reversed.and_then(|(start, whole)| {
+                    whole.map_or(Ok(()), |whole| self.print(start, whole, out_buf))
+                });
+                if outcome.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            },
+        );
         outcome
     }
 
     fn split_at_text(&mut self, separator: &[u8], pool: &BlockPool<'_>) -> Result<(), IoError> {
-        let (mut room, mut draft) = (Buffer::from_pool(pool), Buffer::from_pool(pool));
+        let (mut room, mut out_buf) = (Buffer::from_pool(pool), Buffer::from_pool(pool));
         let (finder, overlap) = (FinderRev::new(separator), separator.len() as u64 - 1);
         let find_last =
             |text: &[u8]| Ok::<_, Infallible>(finder.rfind(text).map(|at| at..at + separator.len()));
         let mut end = self.source.len;
         while end > overlap {
-            let start = end.saturating_sub(tuning::scaled(BLOCK) as u64 + overlap);
+            let start = end.saturating_sub(tuning::shrunk_in_tests(BLOCK) as u64 + overlap);
             let block = self.source.get(start..end, &mut room)?;
-            draft.clear();
+            out_buf.clear();
             // One that ends within the overlap may start before the block.
             end = start + overlap;
             if let Ok(Some((whole, first))) =
-                reverse::at_matches(block, find_last, self.starts_record, &mut draft)
+                reverse::at_matches(block, find_last, self.starts_record, &mut out_buf)
             {
                 end = end.min(start + first as u64);
-                self.print(start, whole, &draft)?;
+                self.print(start, whole, &out_buf)?;
             }
         }
         Ok(())
     }
 
     /// A match may reach as far as the next separator, so a block always ends there, and grows until it has one.
-    fn split_at_pattern(&mut self, regex: &mut Regex, pool: &BlockPool<'_>) -> Result<(), Failure> {
-        let (mut room, mut draft) = (Buffer::from_pool(pool), Buffer::from_pool(pool));
-        let usual = tuning::scaled(BLOCK) + CONTEXT;
+    fn split_at_pattern(&mut self, regex: &mut Regex, pool: &BlockPool<'_>) -> Result<(), Exit> {
+        let (mut room, mut out_buf) = (Buffer::from_pool(pool), Buffer::from_pool(pool));
+        let usual = tuning::shrunk_in_tests(BLOCK) + CONTEXT;
         // No match starts in the last `searched` bytes before `end`.
         let (mut end, mut size, mut searched) = (self.source.len, usual, 0);
         while (searched as u64) < end {
             let start = end.saturating_sub(size as u64);
             let block = self.source.get(start..end, &mut room)?;
             let (context, len) = (if start > 0 { CONTEXT } else { 0 }, (end - start) as usize);
-            // A grown block gives up after one block's worth of records, so that its draft stays small.
+            // A grown block gives up after one block's worth of records, so that its output buffer stays small.
             let mut lowest = None;
             let find_last = |text: &[u8]| {
                 let found =
@@ -133,10 +140,10 @@ impl Printer<'_, '_> {
                     lowest.or(found.as_ref().map(|found| found.start.saturating_sub(usual).max(context)));
                 Ok(found)
             };
-            draft.clear();
-            match reverse::at_matches(block, find_last, self.starts_record, &mut draft) {
+            out_buf.clear();
+            match reverse::at_matches(block, find_last, self.starts_record, &mut out_buf) {
                 Ok(Some((whole, first))) => {
-                    self.print(start, whole, &draft)?;
+                    self.print(start, whole, &out_buf)?;
                     (end, size, searched) = (start + first as u64, usual, 0);
                 }
                 Ok(None) if size < Regex::LONGEST_TEXT || start == 0 => {

@@ -10,8 +10,8 @@ use clap::Command;
 use pipebox::sys::regex::{Dialect, Regex};
 
 use crate::common::cli::declare::{self, files, flag, valued};
-use crate::common::cli::operands::{self, Step};
-use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, Token, quote};
+use crate::common::cli::operands::{self, Reaction, Step};
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, Token, quote};
 use crate::common::head_tail::shown_name;
 use blocks::Separator;
 use source::Source;
@@ -31,7 +31,7 @@ fn command() -> Command {
     )
 }
 
-fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let (mut names, mut text, mut is_regex, mut starts_record) = (Vec::new(), &b"\n"[..], false, false);
     for token in args {
         match token? {
@@ -44,21 +44,21 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
     }
     let mut separator = match text {
         [] if is_regex => return Err(fatal!("separator cannot be empty")),
-        _ if is_regex => Separator::Pattern(Regex::new(text, Dialect::Emacs).map_err(Failure::Fatal)?),
+        _ if is_regex => Separator::Pattern(Regex::new(text, Dialect::Emacs).map_err(Exit::Error)?),
         [] => Separator::Byte(0),
         &[byte] => Separator::Byte(byte),
         _ => Separator::Text(text),
     };
-    operands::for_each(&names, context, wording, |input, _, context| match Source::new(input, context)? {
+    operands::for_each(&names, context, on_error, |input, _, context| match Source::new(input, context)? {
         Some(source) => blocks::print(&source, &mut separator, starts_record, context.pool, &mut context.out),
         None => Ok(()),
     })?;
     operands::close_standard_input(&names, "-", context)
 }
 
-fn wording(step: Step, name: &[u8], error: &io::Error) -> Vec<u8> {
-    match step {
-        Step::Open => message!("failed to open ", quote::always(name), " for reading: ", error),
-        Step::Read => message!(quote::if_needed(shown_name(name)), ": read error: ", error),
-    }
+fn on_error(step: Step, name: &[u8], error: &io::Error) -> Reaction {
+    Reaction::GoOn(match step {
+        Step::Open => fatal!("failed to open ", quote::always(name), " for reading: ", error),
+        Step::Read => fatal!(quote::if_needed(shown_name(name)), ": read error: ", error),
+    })
 }

@@ -2,26 +2,24 @@
 
 use std::ops::Range;
 
-use pipebox::buffer::Buffer;
+use pipebox::memory::Buffer;
 use pipebox::simd::scan::{self, BATCH};
-use pipebox::simd::{LANES, Level, Simd};
+use pipebox::simd::{Isa, LANES, Simd};
 use pipebox::with_simd;
 
-/// Appends the records between the cuts of `block` to `draft`, the last first, and returns the range from
+/// Appends the records between the cuts of `block` to `out_buf`, the last first, and returns the range from
 /// the first cut to the last.
 pub fn at_byte(
     block: &[u8],
     separator: u8,
     starts_record: bool,
-    draft: &mut Buffer<'_>,
+    out_buf: &mut Buffer<'_>,
 ) -> Option<Range<usize>> {
     let past = usize::from(!starts_record);
     let whole = memchr::memchr(separator, block)? + past..memchr::memrchr(separator, block)? + past;
-    let to = draft.spare(whole.len() + 2 * LANES);
-    with_simd!(Level::for_len(block.len()), |simd| copy_reversed(
-        simd, block, whole.end, separator, past, to
-    ));
-    draft.advance(whole.len());
+    let to = out_buf.spare(whole.len() + 2 * LANES);
+    with_simd!(Isa::for_len(block.len()), |simd| copy_reversed(simd, block, whole.end, separator, past, to));
+    out_buf.advance(whole.len());
     Some(whole)
 }
 
@@ -31,7 +29,7 @@ fn copy_reversed<S: Simd>(simd: S, block: &[u8], mut end: usize, separator: u8, 
     for (index, batch) in block.chunks(BATCH).enumerate().rev() {
         let separators = scan::positions_of(simd, batch, separator, &mut list);
         for cut in separators.iter().rev().map(|&at| index * BATCH + usize::from(at) + past) {
-            scan::copy_over(simd, &block[cut..], end - cut, &mut to[written..]);
+            scan::wild_copy(simd, &block[cut..], end - cut, &mut to[written..]);
             (written, end) = (written + end - cut, cut);
         }
     }
@@ -43,13 +41,13 @@ pub fn at_matches<E>(
     block: &[u8],
     mut find_last: impl FnMut(&[u8]) -> Result<Option<Range<usize>>, E>,
     starts_record: bool,
-    draft: &mut Buffer<'_>,
+    out_buf: &mut Buffer<'_>,
 ) -> Result<Option<(Range<usize>, usize)>, E> {
     let (mut whole, mut unsearched) = (None, block.len());
     while let Some(found) = find_last(&block[..unsearched])? {
         let cut = if starts_record { found.start } else { found.end };
         let whole = whole.get_or_insert(cut..cut);
-        draft.append(&block[cut..whole.start]);
+        out_buf.append(&block[cut..whole.start]);
         (whole.start, unsearched) = (cut, found.start);
     }
     Ok(whole.map(|whole| (whole, unsearched)))

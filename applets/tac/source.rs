@@ -3,15 +3,13 @@
 use std::ops::Range;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 
-use pipebox::buffer::Buffer;
 use pipebox::fs::spool::{Spool, SpoolError};
 use pipebox::fs::temporary;
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
-use pipebox::sys::fd;
-use pipebox::tuning;
+use pipebox::memory::Buffer;
+use pipebox::sys::{IoError, fd, tuning};
 
-use crate::common::cli::{Context, Failure, quote};
+use crate::common::cli::{Context, Exit, quote};
 
 /// A stream of this length goes to a temporary file.
 const MOST_IN_MEMORY: usize = 8 << 20;
@@ -29,8 +27,8 @@ enum Store<'input> {
 
 impl<'input> Source<'input> {
     /// `None` if a stream could not be stored, which has then been reported.
-    pub fn new(input: &'input mut Input<'_>, context: &mut Context<'_>) -> Result<Option<Self>, Failure> {
-        // Like the reference, this takes all of a file, wherever its offset stands.
+    pub fn new(input: &'input mut Input<'_>, context: &mut Context<'_>) -> Result<Option<Self>, Exit> {
+        // Like GNU, this takes all of a file, wherever its offset stands.
         if input.position().is_some_and(|position| position > 0) {
             input.seek(0).map_err(IoError::Read)?;
         }
@@ -38,14 +36,14 @@ impl<'input> Source<'input> {
             input.seek(extent.end).map_err(IoError::Read)?;
             return Ok(Some(Self { store: Store::File(Input::as_fd(input)), len: extent.end }));
         }
-        if input.fill_to(tuning::scaled(MOST_IN_MEMORY), &mut context.out)? {
+        if input.fill_to(tuning::shrunk_in_tests(MOST_IN_MEMORY), &mut context.out)? {
             return Self::spill(input, context);
         }
         let bytes = input.buffered();
         Ok(Some(Self { store: Store::Memory(bytes), len: bytes.len() as u64 }))
     }
 
-    fn spill(input: &mut Input<'_>, context: &mut Context<'_>) -> Result<Option<Self>, Failure> {
+    fn spill(input: &mut Input<'_>, context: &mut Context<'_>) -> Result<Option<Self>, Exit> {
         let (verb, directory, error) = match Spool::store(input, &mut context.out) {
             Ok((spool, file)) => {
                 return Ok(Some(Self { len: spool.len, store: Store::Spool { file, spool } }));

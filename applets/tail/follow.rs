@@ -6,8 +6,8 @@
 use std::os::fd::AsFd;
 use std::time::Instant;
 
-use pipebox::io_error::IoError;
-use pipebox::sys::pipe_width::IDLE_TIME;
+use pipebox::sys::IoError;
+use pipebox::sys::pipe_capacity::IDLE_TIME;
 use rustix::fs::FileType;
 use rustix::io::Errno;
 use rustix::process::test_kill_process;
@@ -19,7 +19,7 @@ use super::part;
 use super::wake::Waker;
 use super::watches::Watches;
 use crate::common::cli::operands::{self, Step};
-use crate::common::cli::{Context, Failure, quote};
+use crate::common::cli::{Context, Exit, quote};
 use crate::common::head_tail::{self, Headers, shown_name};
 
 struct Follower<'a, 'pool> {
@@ -30,7 +30,7 @@ struct Follower<'a, 'pool> {
     current: usize,
 }
 
-pub fn run(options: &Options<'_>, how: &Follow, context: &mut Context<'_>) -> Result<(), Failure> {
+pub fn run(options: &Options<'_>, how: &Follow, context: &mut Context<'_>) -> Result<(), Exit> {
     let names = operands::or_standard_input(&options.common.names);
     if names.contains(&&b"-"[..]) {
         check_standard_input(names.len(), how, context)?;
@@ -50,7 +50,7 @@ pub fn run(options: &Options<'_>, how: &Follow, context: &mut Context<'_>) -> Re
     if piped == names.len() { Ok(()) } else { follower.follow(context) }
 }
 
-fn check_standard_input(files: usize, how: &Follow, context: &mut Context<'_>) -> Result<(), Failure> {
+fn check_standard_input(files: usize, how: &Follow, context: &mut Context<'_>) -> Result<(), Exit> {
     if how.target == Target::Name {
         return Err(fatal!("cannot follow '-' by name"));
     }
@@ -66,7 +66,7 @@ impl<'pool> Follower<'_, 'pool> {
         name: &[u8],
         options: &Options<'_>,
         context: &mut Context<'pool>,
-    ) -> Result<State<'pool>, Failure> {
+    ) -> Result<State<'pool>, Exit> {
         // Standard input cannot be opened afresh.
         let retries = self.how.retries && name != b"-";
         // One stream may be waited for only if there is nothing else to attend to. POSIX has standard input
@@ -108,7 +108,7 @@ impl<'pool> Follower<'_, 'pool> {
         Ok(State::after_failure(None, retries))
     }
 
-    fn follow(&mut self, context: &mut Context<'pool>) -> Result<(), Failure> {
+    fn follow(&mut self, context: &mut Context<'pool>) -> Result<(), Exit> {
         context.out.stat().map_err(|error| fatal!("standard output: ", error))?;
         let mut watches = Watches::new(self.how, self.files.len());
         let mut mode = Mode::choose(self.how, &self.files, &mut watches, context)?;
@@ -132,8 +132,10 @@ impl<'pool> Follower<'_, 'pool> {
                 return Err(fatal!("no files remaining"));
             }
             if is_last_round {
-                // In this mode the reference forgets the files that it could not open at first.
-                context.failed &= mode != Mode::Notification;
+                // In this mode GNU forgets the files that it could not open at first.
+                if mode == Mode::Notification {
+                    context.status = 0;
+                }
                 return Ok(());
             }
             if !busy.is_empty() {
@@ -141,11 +143,11 @@ impl<'pool> Follower<'_, 'pool> {
             }
             let until_idle = IDLE_TIME.checked_sub(last_news.elapsed());
             if until_idle.is_none() {
-                context.out.rest();
+                context.out.restore_pipe_size();
                 self.files.iter_mut().for_each(Followed::rest);
             }
             due = waker.wait(busy, until_idle, &self.files, context.out.as_fd())?;
-            if waker.watches.has_lost_a_folder() && mode == Mode::Notification {
+            if waker.watches.has_lost_a_directory() && mode == Mode::Notification {
                 context.note(b"directory containing watched file was removed")?;
                 mode = Mode::revert_to_polling(self.how, None, context)?;
             }
@@ -158,7 +160,7 @@ impl<'pool> Follower<'_, 'pool> {
         index: usize,
         watches: &mut Watches,
         context: &mut Context<'pool>,
-    ) -> Result<bool, Failure> {
+    ) -> Result<bool, Exit> {
         // Asked first, so that a file that was rotated away is read to its end before it is closed.
         let is_stale = self.files[index].is_stale(self.how);
         let mut had_news = self.print_news(index, context)?;
@@ -171,7 +173,7 @@ impl<'pool> Follower<'_, 'pool> {
         Ok(had_news)
     }
 
-    fn print_news(&mut self, index: usize, context: &mut Context<'pool>) -> Result<bool, Failure> {
+    fn print_news(&mut self, index: usize, context: &mut Context<'pool>) -> Result<bool, Exit> {
         let name = self.files[index].name;
         self.files[index].print_news(context, |context| {
             match std::mem::replace(&mut self.current, index) == index {

@@ -4,9 +4,9 @@ use std::io;
 use std::os::fd::AsFd;
 
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
 use pipebox::output;
 use pipebox::pool::BlockPool;
+use pipebox::sys::IoError;
 use pipebox::sys::fd::{self, Descriptor};
 use rustix::fs::{self, FileType, OFlags};
 use rustix::io::Errno;
@@ -14,7 +14,7 @@ use rustix::io::Errno;
 use super::options::{Follow, Target};
 use super::part;
 use crate::common::cli::operands::{self, Step};
-use crate::common::cli::{Context, Failure, quote};
+use crate::common::cli::{Context, Exit, quote};
 use crate::common::head_tail::{self, shown_name};
 
 pub struct Followed<'a, 'pool> {
@@ -55,27 +55,27 @@ impl<'pool> Followed<'_, 'pool> {
         &mut self,
         context: &mut Context<'pool>,
         announce: impl FnOnce(&mut Context<'pool>) -> Result<(), IoError>,
-    ) -> Result<bool, Failure> {
+    ) -> Result<bool, Exit> {
         let State::Open(input) = &mut self.state else { return Ok(false) };
         let loss = match fs::fstat(&*input) {
             Err(error) => error.into(),
             Ok(stat) => match copy_news(input, stat.st_size as u64, self.name, context, announce) {
-                Err(Failure::Io(IoError::Read(error))) => match Errno::from_io_error(&error) {
+                Err(Exit::Io(IoError::Read(error))) => match Errno::from_io_error(&error) {
                     Some(Errno::STALE) => error,
-                    _ => return Err(Failure::Fatal(head_tail::wording(Step::Read, self.name, &error))),
+                    _ => return Err(Exit::Error(head_tail::wording(Step::Read, self.name, &error))),
                 },
                 result => return result,
             },
         };
         // On NFS, a file that another machine removes is gone even for those who have it open.
-        context.note(&operands::name_and_reason(Step::Read, shown_name(self.name), &loss))?;
+        context.note(&operands::describe(shown_name(self.name), &loss))?;
         self.state = State::after_failure(Some(&loss), self.name != b"-");
         Ok(false)
     }
 
     pub fn rest(&mut self) {
         if let State::Open(input) = &mut self.state {
-            input.rest();
+            input.restore_pipe_size();
         }
     }
 
@@ -92,7 +92,7 @@ impl<'pool> Followed<'_, 'pool> {
     }
 
     /// Opens the name afresh, and says what has changed.
-    pub fn reopen(&mut self, how: &Follow, context: &mut Context<'pool>) -> Result<(), Failure> {
+    pub fn reopen(&mut self, how: &Follow, context: &mut Context<'pool>) -> Result<(), Exit> {
         let opened = open_without_waiting(self.name, context.pool);
         let name = quote::always(self.name);
         let (state, news) = match (opened, &self.state) {
@@ -132,7 +132,7 @@ fn copy_news<'pool>(
     name: &[u8],
     context: &mut Context<'pool>,
     announce: impl FnOnce(&mut Context<'pool>) -> Result<(), IoError>,
-) -> Result<bool, Failure> {
+) -> Result<bool, Exit> {
     input.forget_end();
     // Only what is there now, so that one busy file does not starve the others.
     let mut available = 0;

@@ -1,4 +1,4 @@
-//! The way in which the reference would follow these files. It decides what is said, and the exit status.
+//! The way in which GNU would follow these files. It decides what is said, and the exit status.
 //! What is done is the same in all of them.
 
 use std::io;
@@ -11,7 +11,7 @@ use rustix::io::Errno;
 use super::followed::Followed;
 use super::options::{Follow, Target};
 use super::watches::{Refusal, Watches};
-use crate::common::cli::{Context, Failure, quote};
+use crate::common::cli::{Context, Exit, quote};
 
 /// The `statfs` types whose files can change without an event.
 const REMOTE: [u32; 12] = [
@@ -25,7 +25,7 @@ const REMOTE: [u32; 12] = [
     0x0116_1970, // GFS2
     0x4750_4653, // GPFS
     0x7461_636f, // OCFS2
-    0x786f_4256, // VirtualBox's shared folders
+    0x786f_4256, // VirtualBox's shared directories
     0x5049_5045, // pipes without a name
 ];
 
@@ -43,13 +43,13 @@ impl Mode {
         files: &[Followed<'_, '_>],
         watches: &mut Watches,
         context: &mut Context<'_>,
-    ) -> Result<Self, Failure> {
+    ) -> Result<Self, Exit> {
         let complaints: Vec<_> = (files.iter().enumerate())
             .filter_map(|(index, file)| complaint(watches.renew(index, file).err()?, file.name))
             .collect();
         if !how.may_use_inotify
             || !suit_inotify(files)
-            || (context.failed && how.target == Target::Descriptor)
+            || (context.has_failed() && how.target == Target::Descriptor)
         {
             let only_a_stream =
                 matches!(files, [file] if file.input().is_some_and(|input| input.size().is_none()));
@@ -69,13 +69,13 @@ impl Mode {
         how: &Follow,
         cause: Option<&io::Error>,
         context: &mut Context<'_>,
-    ) -> Result<Self, Failure> {
+    ) -> Result<Self, Exit> {
         let cause = cause.map(|error| message!(": ", error)).unwrap_or_default();
         context.note(&message!("inotify cannot be used, reverting to polling", cause))?;
         Self::Polling.announce(how, context)
     }
 
-    fn announce(self, how: &Follow, context: &mut Context<'_>) -> Result<Self, Failure> {
+    fn announce(self, how: &Follow, context: &mut Context<'_>) -> Result<Self, Exit> {
         let name = match self {
             Self::Notification => "notification",
             Self::Polling => "polling",
@@ -90,10 +90,10 @@ impl Mode {
 
 fn complaint(refusal: Refusal, name: &[u8]) -> Option<Vec<u8>> {
     match refusal {
-        Refusal::Folder(Errno::NOSPC) | Refusal::File(Errno::NOSPC | Errno::NOMEM) => {
+        Refusal::Directory(Errno::NOSPC) | Refusal::File(Errno::NOSPC | Errno::NOMEM) => {
             Some(message!("inotify resources exhausted"))
         }
-        Refusal::Folder(error) => {
+        Refusal::Directory(error) => {
             Some(message!("cannot watch parent directory of ", quote::always(name), ": ", error))
         }
         // The name has gone since it was opened, which the first look will find.

@@ -5,9 +5,9 @@ use std::time::Duration;
 use clap::{ArgAction, Command};
 use rustix::process::Pid;
 
-use crate::common::cli::args::{choose, plus_names_a_file, posix_version};
 use crate::common::cli::declare::{self, among, flag, letter, optionally_valued, valued};
-use crate::common::cli::{Args, Context, Failure, Token, number, quote};
+use crate::common::cli::values::{choose, plus_names_a_file, posix_version};
+use crate::common::cli::{Args, Context, Exit, Token, number, quote};
 use crate::common::head_tail::{self, Common};
 
 pub fn command() -> Command {
@@ -85,7 +85,7 @@ struct Count {
 }
 
 impl<'a> Options<'a> {
-    pub fn parse(mut args: Args<'a>, context: &mut Context<'_>) -> Result<Self, Failure> {
+    pub fn parse(mut args: Args<'a>, context: &mut Context<'_>) -> Result<Self, Exit> {
         let (mut common, mut count, mut follows) =
             (Common::default(), Count { units: 10, from_start: false }, false);
         if let Some(obsolete) = obsolete_form(args.remaining()) {
@@ -133,7 +133,7 @@ impl Default for Follow {
 }
 
 impl Follow {
-    fn apply(&mut self, token: Token<'_>) -> Result<(), Failure> {
+    fn apply(&mut self, token: Token<'_>) -> Result<(), Exit> {
         let invalid = |what: &str, text| fatal!("invalid ", what, ": ", quote::value(text));
         match token {
             Token::Flag("f" | "follow") => self.target = Target::Descriptor,
@@ -161,7 +161,7 @@ impl Follow {
         Ok(())
     }
 
-    fn warn_of_unused(&self, follows: bool, context: &mut Context<'_>) -> Result<(), Failure> {
+    fn warn_of_unused(&self, follows: bool, context: &mut Context<'_>) -> Result<(), Exit> {
         if self.retries && !follows {
             context.note(b"warning: --retry ignored; --retry is useful only when following")?;
         } else if self.retries && self.target == Target::Descriptor {

@@ -5,19 +5,18 @@ use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
+use pipebox::lines::{self, HoldBack, Unit};
 use pipebox::output::{self, Output};
-use pipebox::records::{self, HoldBack, Unit};
-use pipebox::sys::fd;
-use pipebox::sys::pipe_width::WIDEST_PIPE;
+use pipebox::sys::pipe_capacity::LARGEST_PIPE;
+use pipebox::sys::{IoError, fd};
 use rustix::fs::{self, FileType, SeekFrom};
 
 use super::options::{Options, Part};
-use crate::common::cli::{Context, Failure, number};
+use crate::common::cli::{Context, Exit, number};
 use crate::common::head_tail;
 
 /// Returns whether `input` is a standard input that the parent closed.
-pub fn report_if_closed(input: &Input<'_>, context: &mut Context<'_>) -> Result<bool, Failure> {
+pub fn report_if_closed(input: &Input<'_>, context: &mut Context<'_>) -> Result<bool, Exit> {
     match (input.file_type() == FileType::Unknown).then(|| fs::fstat(input)) {
         Some(Err(error)) => context.error(&message!("cannot fstat 'standard input': ", error)).map(|()| true),
         _ => Ok(false),
@@ -27,8 +26,8 @@ pub fn report_if_closed(input: &Input<'_>, context: &mut Context<'_>) -> Result<
 pub fn print(input: &mut Input<'_>, options: &Options<'_>, context: &mut Context<'_>) -> Result<(), IoError> {
     match (options.part, options.common.unit()) {
         (Part::After(count), Unit::Bytes) => input.skip(count, &mut context.out)?,
-        (Part::After(count), Unit::Records(delimiter)) => {
-            _ = records::skip(input, count, delimiter, context.pool, &mut context.out)?
+        (Part::After(count), Unit::Lines(terminator)) => {
+            _ = lines::skip(input, count, terminator, context.pool, &mut context.out)?
         }
         (Part::Last(count), unit) => {
             let Some(last) = head_tail::locate_last(input, count, unit, context.pool)? else {
@@ -72,8 +71,8 @@ pub fn print_without_waiting(
     let bytes = input.buffered();
     match (options.part, options.common.unit()) {
         (Part::After(count), Unit::Bytes) => out.write(&bytes[number::saturate(count).min(bytes.len())..])?,
-        (Part::After(count), Unit::Records(delimiter)) => {
-            out.write(&bytes[records::take(bytes, count, delimiter).0..])?
+        (Part::After(count), Unit::Lines(terminator)) => {
+            out.write(&bytes[lines::take(bytes, count, terminator).0..])?
         }
         (Part::Last(count), unit) => {
             let mut held = HoldBack::new(unit, count);
@@ -87,7 +86,7 @@ pub fn print_without_waiting(
 
 /// Buffers all that a stream holds, and little more: a busy writer must not keep tail from the other files.
 pub fn read_without_waiting(input: &mut Input<'_>, out: &mut Output<'_>) -> Result<(), IoError> {
-    while (input.buffered().len() as u64) < WIDEST_PIPE
+    while (input.buffered().len() as u64) < LARGEST_PIPE
         && fd::is_readable(input.as_fd())
         && input.read_more(usize::MAX, out)? > 0
     {}

@@ -12,7 +12,7 @@ use rustix::io::Errno;
 use super::followed::Followed;
 use super::options::Follow;
 use super::watches::Watches;
-use crate::common::cli::Failure;
+use crate::common::cli::Exit;
 
 pub struct Waker {
     pub watches: Watches,
@@ -39,7 +39,7 @@ impl Waker {
         at_most: Option<Duration>,
         files: &[Followed<'_, '_>],
         output: BorrowedFd<'_>,
-    ) -> Result<Vec<usize>, Failure> {
+    ) -> Result<Vec<usize>, Exit> {
         // A stream at its end is always ready, and must be left to the rounds.
         let is_stream = |file: &Followed<'_, '_>| {
             file.input().is_some_and(|input| input.size().is_none() && !input.has_ended())

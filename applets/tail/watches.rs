@@ -14,7 +14,7 @@ use super::options::{Follow, Target};
 use crate::common::cli::base_name;
 
 const OF_FILE: WatchFlags = WatchFlags::MODIFY.union(WatchFlags::ATTRIB).union(WatchFlags::MOVE_SELF);
-const OF_FOLDER: WatchFlags = (WatchFlags::CREATE.union(WatchFlags::MOVED_TO).union(WatchFlags::DELETE))
+const OF_DIRECTORY: WatchFlags = (WatchFlags::CREATE.union(WatchFlags::MOVED_TO).union(WatchFlags::DELETE))
     .union(WatchFlags::ATTRIB)
     .union(WatchFlags::DELETE_SELF);
 
@@ -22,28 +22,28 @@ pub struct Watches {
     /// `None` if it is not wanted.
     inotify: Option<io::Result<OwnedFd>>,
     target: Target,
-    /// Each file's own watch and its folder's.
+    /// Each file's own watch and its directory's.
     held: Vec<[Option<i32>; 2]>,
     /// The files that each watch concerns.
     concerned: HashMap<i32, Vec<usize>>,
-    has_lost_a_folder: bool,
+    has_lost_a_directory: bool,
 }
 
 /// Which watch could not be had, and why.
 pub enum Refusal {
     File(Errno),
-    Folder(Errno),
+    Directory(Errno),
 }
 
 impl Watches {
     pub fn new(how: &Follow, files: usize) -> Self {
-        let start = || fd::off_standard(inotify::init(CreateFlags::CLOEXEC | CreateFlags::NONBLOCK)?);
+        let start = || fd::move_above_stderr(inotify::init(CreateFlags::CLOEXEC | CreateFlags::NONBLOCK)?);
         Self {
             inotify: how.may_use_inotify.then(start),
             target: how.target,
             held: vec![[None; 2]; files],
             concerned: HashMap::new(),
-            has_lost_a_folder: false,
+            has_lost_a_directory: false,
         }
     }
 
@@ -55,26 +55,27 @@ impl Watches {
         self.inotify.as_ref()?.as_ref().err()
     }
 
-    /// Whether the folder of a name that is followed has been removed.
-    pub fn has_lost_a_folder(&self) -> bool {
-        self.has_lost_a_folder && self.target == Target::Name
+    /// Whether the directory of a name that is followed has been removed.
+    pub fn has_lost_a_directory(&self) -> bool {
+        self.has_lost_a_directory && self.target == Target::Name
     }
 
-    /// Watches what the file's name leads to now, and its folder if the name is what is followed or awaited.
+    /// Watches what the file's name leads to now, and its directory if the name is what is followed or awaited.
     pub fn renew(&mut self, index: usize, file: &Followed<'_, '_>) -> Result<(), Refusal> {
         let Some(Ok(inotify)) = &self.inotify else { return Ok(()) };
-        let (of_file, of_folder) = match file.state {
+        let (of_file, of_directory) = match file.state {
             _ if file.name == b"-" => (false, false),
             State::Open(_) => (true, self.target == Target::Name),
             State::Closed(_) => (false, true),
             State::GivenUp => (false, false),
         };
-        let folder = match &file.name[..file.name.len() - base_name(file.name).len()] {
+        let directory = match &file.name[..file.name.len() - base_name(file.name).len()] {
             b"" => b".",
             path => path.strip_suffix(b"/").filter(|path| !path.is_empty()).unwrap_or(path),
         };
         let add = |path, events| inotify::add_watch(inotify, path, events | WatchFlags::MASK_ADD);
-        let added = [of_file.then(|| add(file.name, OF_FILE)), of_folder.then(|| add(folder, OF_FOLDER))];
+        let added =
+            [of_file.then(|| add(file.name, OF_FILE)), of_directory.then(|| add(directory, OF_DIRECTORY))];
         let now = added.map(|watch| watch?.ok());
         let before = std::mem::replace(&mut self.held[index], now);
         for watch in now.into_iter().flatten().filter(|&watch| !before.contains(&Some(watch))) {
@@ -90,7 +91,7 @@ impl Watches {
             }
         }
         match added {
-            [_, Some(Err(error))] => Err(Refusal::Folder(error)),
+            [_, Some(Err(error))] => Err(Refusal::Directory(error)),
             [Some(Err(error)), _] => Err(Refusal::File(error)),
             _ => Ok(()),
         }
@@ -104,7 +105,7 @@ impl Watches {
         let mut events = inotify::Reader::new(inotify, &mut buffer);
         while let Ok(event) = events.next() {
             due.extend(self.concerned.get(&event.wd()).into_iter().flatten());
-            self.has_lost_a_folder |= event.events().contains(ReadFlags::DELETE_SELF);
+            self.has_lost_a_directory |= event.events().contains(ReadFlags::DELETE_SELF);
             if event.events().contains(ReadFlags::QUEUE_OVERFLOW) {
                 due.extend(0..self.held.len());
             }

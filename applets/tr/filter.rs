@@ -1,11 +1,11 @@
 //! tr's work on one chunk, and on the run of equal bytes that a chunk's edge cuts.
 
-use pipebox::buffer::Buffer;
-use pipebox::io_error::IoError;
-use pipebox::job::{Collector, Flow, Framing, Job};
+use pipebox::job::{Chunk, Collector, Flow, Framing, Job};
+use pipebox::memory::Buffer;
 use pipebox::output::Output;
-use pipebox::simd::sift::{ByteMap, ByteSet, Sift, room};
-use pipebox::simd::{LANES, Level, first_lanes};
+use pipebox::simd::byte_ops::{ByteMap, ByteOps, ByteSet, first_vector_mut};
+use pipebox::simd::{Isa, LANES, first_lanes};
+use pipebox::sys::IoError;
 use pipebox::with_simd;
 
 use super::plan::{Change, Plan};
@@ -37,7 +37,7 @@ impl Filter {
 
     /// Returns how much it wrote. `to` has room for a vector more than `from`.
     #[inline(always)]
-    fn change<S: Sift>(&self, simd: S, from: &[u8], to: &mut [u8]) -> usize {
+    fn change<S: ByteOps>(&self, simd: S, from: &[u8], to: &mut [u8]) -> usize {
         match &self.step {
             Step::Copy => to[..from.len()].copy_from_slice(from),
             Step::Translate(map) => {
@@ -52,7 +52,7 @@ impl Filter {
                     simd.prefetch_ahead(block);
                     let vector = simd.load_padded(block);
                     let kept = !simd.members(vector, set) & first_lanes(block.len());
-                    len += simd.compress(vector, kept, room(&mut to[len..]));
+                    len += simd.compress(vector, kept, first_vector_mut(&mut to[len..]));
                 }
                 return len;
             }
@@ -61,7 +61,7 @@ impl Filter {
     }
 
     #[inline(always)]
-    fn change_and_squeeze<S: Sift>(&self, simd: S, set: &ByteSet, chunk: &[u8], to: &mut [u8]) -> usize {
+    fn change_and_squeeze<S: ByteOps>(&self, simd: S, set: &ByteSet, chunk: &[u8], to: &mut [u8]) -> usize {
         // The batch starts at the second vector, just after the byte that was written last.
         let (mut changed, mut len) = ([0; LANES + BATCH + LANES], 0);
         for batch in chunk.chunks(BATCH) {
@@ -71,8 +71,11 @@ impl Filter {
                 let (vector, before) =
                     (simd.load_padded(&changed[at..]), simd.load_padded(&changed[at - 1..]));
                 let repeats = simd.equal(vector, before) & simd.members(vector, set);
-                len +=
-                    simd.compress(vector, !repeats & first_lanes(LANES + count - at), room(&mut to[len..]));
+                len += simd.compress(
+                    vector,
+                    !repeats & first_lanes(LANES + count - at),
+                    first_vector_mut(&mut to[len..]),
+                );
             }
         }
         len
@@ -81,27 +84,40 @@ impl Filter {
 
 impl Job for Filter {
     type Carry = ();
+    type Scratch = ();
     type Summary = ();
+    type Error = IoError;
 
     fn framing(&self) -> Framing {
         Framing::Blocks(1)
     }
 
-    fn widest_chunk(&self) -> usize {
+    fn largest_chunk_size(&self) -> usize {
         512 << 10
     }
 
-    fn render(&self, (): &mut (), chunk: &[u8], draft: &mut Buffer<'_>) {
-        let to = draft.spare(chunk.len() + LANES);
-        let len = with_simd!(Level::for_len(chunk.len()), |simd| match &self.squeezed {
+    fn may_map(&self) -> bool {
+        true
+    }
+
+    fn process(
+        &self,
+        chunk: &Chunk<'_>,
+        (): &mut (),
+        (): &mut (),
+        out_buf: &mut Buffer<'_>,
+    ) -> Result<(), IoError> {
+        let to = out_buf.spare(chunk.len() + LANES);
+        let len = with_simd!(Isa::for_len(chunk.len()), |simd| match &self.squeezed {
             Some(set) => self.change_and_squeeze(simd, set, chunk, to),
             None => self.change(simd, chunk, to),
         });
-        draft.advance(len);
+        out_buf.advance(len);
+        Ok(())
     }
 }
 
-/// Writes the drafts, without a first byte that only goes on with the run before it.
+/// Writes the output buffers, without a first byte that only goes on with the run before it.
 pub struct Joiner<'filter> {
     squeezed: Option<&'filter ByteSet>,
     /// The last byte written, if it is one to squeeze.
@@ -115,9 +131,9 @@ impl<'filter> Joiner<'filter> {
 }
 
 impl Collector<()> for Joiner<'_> {
-    fn collect(&mut self, (): (), draft: &[u8], out: &mut Output<'_>) -> Result<Flow, IoError> {
-        if let (Some(&first), Some(&last)) = (draft.first(), draft.last()) {
-            out.write(&draft[usize::from(self.running == Some(first))..])?;
+    fn collect(&mut self, (): (), out_buf: &[u8], out: &mut Output<'_>) -> Result<Flow, IoError> {
+        if let (Some(&first), Some(&last)) = (out_buf.first(), out_buf.last()) {
+            out.write(&out_buf[usize::from(self.running == Some(first))..])?;
             self.running = self.squeezed.is_some_and(|set| set.contains(last)).then_some(last);
         }
         Ok(Flow::Continue)

@@ -1,14 +1,14 @@
-//! tr: translates, deletes and squeezes bytes. Like the reference, it knows no longer characters.
+//! tr: translates, deletes and squeezes bytes. Like GNU, it knows no longer characters.
 
 mod filter;
 mod plan;
 mod set;
 
 use clap::{Arg, Command};
-use pipebox::job::Run;
+use pipebox::job::Driver;
 
 use crate::common::cli::declare::{self, flag, letter};
-use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, Token, operands, quote};
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, Token, operands, quote};
 use filter::{Filter, Joiner};
 use plan::{Options, Plan};
 use set::Set;
@@ -41,7 +41,7 @@ fn command() -> Command {
     declare::command("tr", options).about("Replace or drop bytes of standard input").after_help(SETS)
 }
 
-fn parse(mut args: Args<'_>) -> Result<(Options, Vec<&[u8]>), Failure> {
+fn parse(mut args: Args<'_>) -> Result<(Options, Vec<&[u8]>), Exit> {
     let mut options = Options::default();
     while let Some(token) = args.next() {
         match token? {
@@ -58,7 +58,7 @@ fn parse(mut args: Args<'_>) -> Result<(Options, Vec<&[u8]>), Failure> {
     Ok((options, Vec::new()))
 }
 
-fn check_count(Options { delete, squeeze, .. }: Options, sets: &[&[u8]]) -> Result<(), Failure> {
+fn check_count(Options { delete, squeeze, .. }: Options, sets: &[&[u8]]) -> Result<(), Exit> {
     let missing = |after, task: &str| {
         usage!("missing operand after ", quote::value(after), "\nTwo strings must be given when ", task, ".")
     };
@@ -78,7 +78,7 @@ fn check_count(Options { delete, squeeze, .. }: Options, sets: &[&[u8]]) -> Resu
     }
 }
 
-fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let (options, texts) = parse(args)?;
     check_count(options, &texts)?;
     let mut read_set = |text: &&[u8]| {
@@ -89,6 +89,6 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
     let (first, second) = (read_set(&texts[0])?, texts.get(1).map(read_set).transpose()?);
     let filter = Filter::new(&Plan::new(options, first, second)?);
     let mut input = operands::open(b"-", context)?;
-    let mut run = Run { job: &filter, carry: (), collector: Joiner::new(&filter) };
-    Ok(run.feed(&mut input, context.pool, &mut context.out)?)
+    let mut driver = Driver::new(&filter, (), Joiner::new(&filter));
+    Ok(driver.feed(&mut input, context.pool, &mut context.out)?)
 }

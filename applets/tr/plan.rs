@@ -3,7 +3,7 @@
 use pipebox::sys::locale::Locale;
 
 use super::set::{Element, Kind, Set};
-use crate::common::cli::Failure;
+use crate::common::cli::Exit;
 
 #[derive(Clone, Copy, Default)]
 pub struct Options {
@@ -27,7 +27,7 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(options: Options, mut first: Set, second: Option<Set>) -> Result<Self, Failure> {
+    pub fn new(options: Options, mut first: Set, second: Option<Set>) -> Result<Self, Exit> {
         let (has_class, has_filler) = (first.0.iter().any(Element::is_class), first.count(Kind::Filler) > 0);
         first.length()?;
         if has_filler {
@@ -59,7 +59,7 @@ impl Plan {
 }
 
 /// Gives `[c*]` the count that makes the set `wanted` long.
-fn fill(mut set: Set, wanted: u64) -> Result<Set, Failure> {
+fn fill(mut set: Set, wanted: u64) -> Result<Set, Exit> {
     let missing = wanted.saturating_sub(set.length()?);
     if set.count(Kind::Filler) > 1 {
         return Err(fatal!("only one [c*] repeat construct may appear in string2"));
@@ -68,7 +68,7 @@ fn fill(mut set: Set, wanted: u64) -> Result<Set, Failure> {
     Ok(set)
 }
 
-fn check_kinds(second: &Set) -> Result<(), Failure> {
+fn check_kinds(second: &Set) -> Result<(), Exit> {
     if second.count(Kind::Equivalence) > 0 {
         return Err(fatal!("[=c=] expressions may not appear in string2 when translating"));
     }
@@ -81,7 +81,7 @@ fn check_kinds(second: &Set) -> Result<(), Failure> {
 }
 
 /// How many bytes lie outside a class depends on the locale, so they may not be told apart.
-fn check_single_image(options: Options, first: &Set, second: &Set) -> Result<(), Failure> {
+fn check_single_image(options: Options, first: &Set, second: &Set) -> Result<(), Exit> {
     let (needed, given) = (first.length()?, second.length()?);
     let is_as_long = given == needed || (given < needed && !options.truncate);
     if is_as_long && second.members().iter().filter(|&&is_member| is_member).count() == 1 {
@@ -93,7 +93,7 @@ fn check_single_image(options: Options, first: &Set, second: &Set) -> Result<(),
 }
 
 /// Each byte's image. A later pair wins over an earlier one.
-fn pair_up(options: Options, first: &Set, second: &Set) -> Result<[u8; 256], Failure> {
+fn pair_up(options: Options, first: &Set, second: &Set) -> Result<[u8; 256], Exit> {
     let mut images = std::array::from_fn(|byte| byte as u8);
     let (mut from, mut to) = (Cursor::new(first), Cursor::new(second));
     loop {
@@ -131,7 +131,7 @@ fn in_case(case: Kind, only_ascii: bool) -> [u8; 256] {
 }
 
 /// The byte that stands for all that the second set lacks.
-fn padding(second: &Set) -> Result<u8, Failure> {
+fn padding(second: &Set) -> Result<u8, Exit> {
     match second.0.last() {
         Some(last) if !last.is_class() => Ok(last.bytes[last.bytes.len() - 1]),
         Some(_) => Err(fatal!(

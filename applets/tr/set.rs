@@ -3,7 +3,7 @@
 use pipebox::sys::byte_class;
 use pipebox::sys::locale::Locale;
 
-use crate::common::cli::{Failure, number, quote};
+use crate::common::cli::{Exit, number, quote};
 
 /// A byte of a set's text. One that was written with a backslash has no special meaning.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -99,7 +99,7 @@ impl Element {
 }
 
 impl Set {
-    pub fn parse(mut symbols: &[Symbol], ascii_classes: bool) -> Result<Self, Failure> {
+    pub fn parse(mut symbols: &[Symbol], ascii_classes: bool) -> Result<Self, Exit> {
         let mut elements = Vec::new();
         while !symbols.is_empty() {
             let (element, len) = match named(symbols, ascii_classes)? {
@@ -116,7 +116,7 @@ impl Set {
         self.0.iter().filter(|element| element.kind == kind).count()
     }
 
-    pub fn length(&self) -> Result<u64, Failure> {
+    pub fn length(&self) -> Result<u64, Exit> {
         let lengths = self.0.iter().map(|element| element.bytes.len() as u64 * element.times);
         let length = lengths.fold(0, u64::saturating_add);
         if length == u64::MAX { Err(fatal!("too many characters in set")) } else { Ok(length) }
@@ -132,7 +132,7 @@ impl Set {
 }
 
 /// `[:class:]` or `[=c=]`.
-fn named(symbols: &[Symbol], ascii_classes: bool) -> Result<Parsed, Failure> {
+fn named(symbols: &[Symbol], ascii_classes: bool) -> Result<Parsed, Exit> {
     let [Plain(b'['), mark @ Plain(b':' | b'='), rest @ ..] = symbols else { return Ok(None) };
     let Some(len) = rest.windows(2).position(|pair| pair == [*mark, Plain(b']')]) else { return Ok(None) };
     let name: Vec<u8> = rest[..len].iter().map(Symbol::byte).collect();
@@ -167,7 +167,7 @@ fn class(name: &[u8], only_ascii: bool) -> Option<Element> {
 }
 
 /// `[c*n]` or `[c*]`.
-fn repeat(symbols: &[Symbol]) -> Result<Parsed, Failure> {
+fn repeat(symbols: &[Symbol]) -> Result<Parsed, Exit> {
     let [Plain(b'['), repeated, Plain(b'*'), rest @ ..] = symbols else { return Ok(None) };
     let mut plain = rest.iter().take_while(|symbol| matches!(symbol, Plain(_)));
     let Some(len) = plain.position(|symbol| *symbol == Plain(b']')) else { return Ok(None) };
@@ -188,7 +188,7 @@ fn repeat_count(text: &[u8]) -> Option<u64> {
     count.filter(|&count| count < u64::MAX)
 }
 
-fn range_or_byte(symbols: &[Symbol]) -> Result<(Element, usize), Failure> {
+fn range_or_byte(symbols: &[Symbol]) -> Result<(Element, usize), Exit> {
     let (first, last, len) = match symbols {
         [first, Plain(b'-'), last, ..] => (first.byte(), last.byte(), 3),
         _ => (symbols[0].byte(), symbols[0].byte(), 1),

@@ -21,14 +21,14 @@ const SAMPLE_LEN: usize = 4096;
 /// Copies the regular file `name`, whose status is `stat`, unless it holds earlier counts. Returns the copy's name.
 ///
 /// A rename would be quicker, but would part OUTPUT from its links, its permissions and whoever has it open.
-pub fn make_unless_counts(name: &[u8], stat: &Stat, delimiter: u8) -> io::Result<Option<Vec<u8>>> {
+pub fn make_unless_counts(name: &[u8], stat: &Stat, terminator: u8) -> io::Result<Option<Vec<u8>>> {
     let original = fd::open(name, OFlags::RDONLY | OFlags::NONBLOCK)?;
     if !fd::same_file(&fs::fstat(&original)?, stat) {
         return Err(io::Error::other("it was replaced"));
     }
     let mut sample = [0; SAMPLE_LEN];
     let len = fd::read_at(original.as_fd(), &mut sample, 0)?;
-    if holds_counts(&sample[..len], delimiter) {
+    if holds_counts(&sample[..len], terminator) {
         return Ok(None);
     }
     let (backup_name, backup) = create_beside(&real_name(name)?)?;
@@ -40,14 +40,14 @@ pub fn make_unless_counts(name: &[u8], stat: &Stat, delimiter: u8) -> io::Result
 }
 
 /// Whether `sample`, the start of a file, looks like the output of `uniq -c` or `--top`.
-fn holds_counts(sample: &[u8], delimiter: u8) -> bool {
+fn holds_counts(sample: &[u8], terminator: u8) -> bool {
     if sample.starts_with(b" ") {
         return leading_count(sample).is_some();
     }
     // A count that fills its column looks like a log's time stamp. But those rise, and under --top counts fall.
-    let whole_lines = memchr::memrchr(delimiter, sample).map_or(sample, |end| &sample[..end]);
+    let whole_lines = memchr::memrchr(terminator, sample).map_or(sample, |end| &sample[..end]);
     let mut previous = u64::MAX;
-    for line in whole_lines.split(|&byte| byte == delimiter) {
+    for line in whole_lines.split(|&byte| byte == terminator) {
         match leading_count(line) {
             Some(count) if count <= previous => previous = count,
             _ => return false,

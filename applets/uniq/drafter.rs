@@ -1,16 +1,16 @@
-//! Writes a chunk's groups into its draft.
+//! Writes a chunk's groups into its output buffer.
 //!
 //! The first and the last group may go on in another chunk, so they are only set aside, for the merger.
-//! A draft is: the first group's lines, the finished output for the inner groups, the last group's lines.
+//! An output buffer is: the first group's lines, the finished output for the inner groups, the last group's lines.
 
 use std::ops::Range;
 
-use pipebox::buffer::Buffer;
+use pipebox::memory::Buffer;
 use pipebox::simd::{LANES, Simd, scan};
 
 use super::report::{self, COUNT_ROOM, Every, Report, Separators};
 
-/// Lines with equal keys. The lengths include the delimiter.
+/// Lines with equal keys. The lengths include the terminator.
 #[derive(Clone, Copy, Default)]
 pub struct Group {
     pub start: usize,
@@ -27,7 +27,7 @@ impl Group {
     }
 }
 
-/// Where a draft holds the chunk's outer groups. They are cut to one line if no other can be printed.
+/// Where an output buffer holds the chunk's outer groups. They are cut to one line if no other can be printed.
 #[derive(Default)]
 pub struct Edges {
     pub first: Group,
@@ -37,9 +37,9 @@ pub struct Edges {
 
 pub struct Drafter<'a, 'pool> {
     report: Report,
-    delimiter: u8,
+    terminator: u8,
     chunk: &'a [u8],
-    draft: &'a mut Buffer<'pool>,
+    out_buf: &'a mut Buffer<'pool>,
     /// Output that is a stretch of the chunk as it stands, and may yet grow before it is copied.
     waiting: Range<usize>,
     pub edges: Edges,
@@ -47,8 +47,8 @@ pub struct Drafter<'a, 'pool> {
 
 impl<'a, 'pool> Drafter<'a, 'pool> {
     #[inline(always)]
-    pub fn new(report: Report, delimiter: u8, chunk: &'a [u8], draft: &'a mut Buffer<'pool>) -> Self {
-        Self { report, delimiter, chunk, draft, waiting: 0..0, edges: Edges::default() }
+    pub fn new(report: Report, terminator: u8, chunk: &'a [u8], out_buf: &'a mut Buffer<'pool>) -> Self {
+        Self { report, terminator, chunk, out_buf, waiting: 0..0, edges: Edges::default() }
     }
 
     #[inline(always)]
@@ -65,39 +65,39 @@ impl<'a, 'pool> Drafter<'a, 'pool> {
             _ => return,
         };
         if has_prefix {
-            let to = self.draft.spare(COUNT_ROOM + len + 2 * LANES);
+            let to = self.out_buf.spare(COUNT_ROOM + len + 2 * LANES);
             let prefix_len = if let Report::First(_) = self.report {
                 report::write_count(group.count, to)
             } else {
                 // The merger drops a separator that turns out to come before all output.
-                to[0] = self.delimiter;
+                to[0] = self.terminator;
                 1
             };
-            scan::copy_over(simd, &self.chunk[group.start..], len, &mut to[prefix_len..]);
-            self.draft.advance(prefix_len + len);
+            scan::wild_copy(simd, &self.chunk[group.start..], len, &mut to[prefix_len..]);
+            self.out_buf.advance(prefix_len + len);
         } else if group.start == self.waiting.end {
             self.waiting.end += len;
         } else {
             let done = std::mem::replace(&mut self.waiting, group.start..group.start + len);
-            scan::copy_over(
+            scan::wild_copy(
                 simd,
                 &self.chunk[done.start..],
                 done.len(),
-                self.draft.spare(done.len() + 2 * LANES),
+                self.out_buf.spare(done.len() + 2 * LANES),
             );
-            self.draft.advance(done.len());
+            self.out_buf.advance(done.len());
         }
     }
 
     #[inline(always)]
     fn set_aside(&mut self, group: Group) {
-        self.draft.append(&self.chunk[std::mem::take(&mut self.waiting)]);
+        self.out_buf.append(&self.chunk[std::mem::take(&mut self.waiting)]);
         let (len, last_len) = match self.report {
             Report::First(_) => (group.first_len, group.first_len),
             Report::Lines(..) => (group.end - group.start, group.last_len),
         };
-        let in_draft = Group { start: self.draft.len(), end: self.draft.len() + len, last_len, ..group };
-        self.draft.append(&self.chunk[group.start..][..len]);
+        let in_draft = Group { start: self.out_buf.len(), end: self.out_buf.len() + len, last_len, ..group };
+        self.out_buf.append(&self.chunk[group.start..][..len]);
         match group.start {
             0 => self.edges.first = in_draft,
             _ => self.edges.last = Some(in_draft),

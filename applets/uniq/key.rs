@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use pipebox::fields::{Blanks, next_character};
 use pipebox::simd::{LANES, Portable, Simd, first_lanes};
 use pipebox::sys::locale::{Charset, Locale};
+use pipebox::text::fields::{Blanks, next_character};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Span {
@@ -17,7 +17,7 @@ impl Span {
     pub const WHOLE: Self = Self { skip_fields: 0, skip_chars: 0, most_chars: usize::MAX };
 }
 
-/// Like the reference, this folds only characters of one byte.
+/// Like GNU, this folds only characters of one byte.
 enum Case {
     Matters,
     FoldsAscii,

@@ -1,8 +1,8 @@
 //! Joins the groups that chunk edges cut, and prints them between the chunks' finished output.
 
-use pipebox::io_error::IoError;
 use pipebox::job::{Collector, Flow};
 use pipebox::output::Output;
+use pipebox::sys::IoError;
 
 use super::adjacent::Grouper;
 use super::drafter::{Edges, Group};
@@ -17,7 +17,7 @@ pub struct Merger<'a> {
     printed_a_group: bool,
 }
 
-/// A part of a group. Only `before_last` includes delimiters.
+/// A part of a group. Only `before_last` includes terminators.
 struct Piece<'a> {
     first: &'a [u8],
     before_last: &'a [u8],
@@ -26,8 +26,8 @@ struct Piece<'a> {
 }
 
 impl<'a> Piece<'a> {
-    fn new(draft: &'a [u8], group: Group) -> Self {
-        let lines = &draft[group.start..group.end];
+    fn new(out_buf: &'a [u8], group: Group) -> Self {
+        let lines = &out_buf[group.start..group.end];
         let (before_last, last) = lines.split_at(lines.len() - group.last_len);
         Self {
             first: &lines[..group.first_len - 1],
@@ -47,7 +47,7 @@ impl<'a> Merger<'a> {
         self.close_group(out)?;
         match self.job.report {
             Report::Lines(_, Separators::After | Separators::Around) if self.printed_a_group => {
-                out.write(&[self.job.delimiter])
+                out.write(&[self.job.terminator])
             }
             _ => Ok(()),
         }
@@ -57,21 +57,21 @@ impl<'a> Merger<'a> {
         if self.count > 0 && !self.job.key.lines_match(&self.held, piece.first) {
             self.close_group(out)?;
         }
-        let (before, delimiter) = (self.count, self.job.delimiter);
+        let (before, terminator) = (self.count, self.job.terminator);
         self.count += piece.count;
         match self.job.report {
             Report::First(_) if before > 0 => return Ok(()),
-            Report::First(pick) if pick.is_immediate() => write_line(piece.first, delimiter, out)?,
+            Report::First(pick) if pick.is_immediate() => write_line(piece.first, terminator, out)?,
             Report::Lines(every, _) if every.wants(self.count) => {
                 if !every.wants(before) && self.start_printing_group() {
-                    out.write(&[delimiter])?;
+                    out.write(&[terminator])?;
                 }
                 if every != Every::Line && before > 0 {
-                    write_line(&self.held, delimiter, out)?;
+                    write_line(&self.held, terminator, out)?;
                 }
                 out.write(piece.before_last)?;
                 if every == Every::Line {
-                    write_line(piece.last, delimiter, out)?;
+                    write_line(piece.last, terminator, out)?;
                 }
             }
             _ => {}
@@ -85,9 +85,9 @@ impl<'a> Merger<'a> {
     fn close_group(&mut self, out: &mut Output<'_>) -> Result<(), IoError> {
         match (self.job.report, std::mem::take(&mut self.count)) {
             (Report::First(pick), count @ 1..) if !pick.is_immediate() => {
-                pick.write(&self.held, count, self.job.delimiter, out)
+                pick.write(&self.held, count, self.job.terminator, out)
             }
-            (Report::Lines(Every::Repeated, _), 2..) => write_line(&self.held, self.job.delimiter, out),
+            (Report::Lines(Every::Repeated, _), 2..) => write_line(&self.held, self.job.terminator, out),
             _ => Ok(()),
         }
     }
@@ -104,24 +104,24 @@ impl<'a> Merger<'a> {
 }
 
 impl Collector<Edges> for Merger<'_> {
-    fn collect(&mut self, edges: Edges, draft: &[u8], out: &mut Output<'_>) -> Result<Flow, IoError> {
-        self.add(&Piece::new(draft, edges.first), out)?;
+    fn collect(&mut self, edges: Edges, out_buf: &[u8], out: &mut Output<'_>) -> Result<Flow, IoError> {
+        self.add(&Piece::new(out_buf, edges.first), out)?;
         if let Some(last) = edges.last {
             self.close_group(out)?;
-            let mut inner = &draft[edges.first.end..last.start];
+            let mut inner = &out_buf[edges.first.end..last.start];
             let has_separator =
                 matches!(self.job.report, Report::Lines(_, separators) if separators != Separators::None);
             if has_separator && !inner.is_empty() && !self.start_printing_group() {
                 inner = &inner[1..];
             }
             out.write(inner)?;
-            self.add(&Piece::new(draft, last), out)?;
+            self.add(&Piece::new(out_buf, last), out)?;
         }
         Ok(Flow::Continue)
     }
 
-    fn take_long_record(&mut self, record: &[u8], out: &mut Output<'_>) -> Result<bool, IoError> {
-        let line = record.strip_suffix(&[self.job.delimiter]).unwrap_or(record);
+    fn take_long_line(&mut self, record: &[u8], out: &mut Output<'_>) -> Result<bool, IoError> {
+        let line = record.strip_suffix(&[self.job.terminator]).unwrap_or(record);
         self.add(&Piece { first: line, before_last: &[], last: line, count: 1 }, out).map(|()| true)
     }
 }

@@ -1,6 +1,6 @@
 //! uniq: folds, counts or picks out groups of equal lines.
 //!
-//! Beyond the reference: `--unsorted` and `--top`, and an OUTPUT that is the input is refused.
+//! Beyond GNU: `--unsorted` and `--top`, and an OUTPUT that is the input is refused.
 
 mod adjacent;
 mod backup;
@@ -12,26 +12,26 @@ mod report;
 mod unsorted;
 
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
-use pipebox::job::Run;
+use pipebox::job::Driver;
 use pipebox::output::Output;
+use pipebox::sys::IoError;
 use pipebox::sys::fd::{self, Descriptor};
 use rustix::fs::{self, FileType, OFlags};
 
-use crate::common::cli::operands::{self, Step};
-use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, quote};
+use crate::common::cli::operands::{self, Reaction, Step};
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, quote};
 use crate::common::line_table::Tagger;
 use options::{Options, Scope};
 
 pub const APPLET: Applet = Applet::new("uniq", options::command, run).like(COREUTILS);
 
-fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let options = Options::parse(args)?;
-    let wording = |step, name: &[u8], error: &_| match step {
+    let on_error = |step, name: &[u8], error: &_| match step {
         Step::Open => operands::name_and_reason(step, name, error),
-        Step::Read => operands::error_reading(name, error),
+        Step::Read => Reaction::GoOn(Exit::Error(operands::error_reading(name, error))),
     };
-    operands::for_each(&[options.input], context, wording, |input, _, context| {
+    operands::for_each(&[options.input], context, on_error, |input, _, context| {
         if options.output != b"-" {
             context.out = Output::new(create(&options, input, context)?, context.pool);
         }
@@ -40,11 +40,7 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
 }
 
 /// Opens OUTPUT. It is emptied only once it is known not to be the input, and has any backup that is due.
-fn create(
-    options: &Options<'_>,
-    input: &Input<'_>,
-    context: &mut Context<'_>,
-) -> Result<Descriptor, Failure> {
+fn create(options: &Options<'_>, input: &Input<'_>, context: &mut Context<'_>) -> Result<Descriptor, Exit> {
     let name = options.output;
     let failure = |error: std::io::Error| fatal!(quote::if_needed(name), ": ", error);
     let file = fd::open(name, OFlags::WRONLY | OFlags::CREATE).map_err(failure)?;
@@ -54,7 +50,7 @@ fn create(
             return Err(fatal!(quote::if_needed(name), ": input file is output file"));
         }
         if stat.st_size > 0 && matches!(options.scope, Scope::Anywhere { top: Some(_), .. }) {
-            let backup = backup::make_unless_counts(name, &stat, options.delimiter)
+            let backup = backup::make_unless_counts(name, &stat, options.terminator)
                 .map_err(|error| fatal!("cannot back up ", quote::always(name), ": ", error))?;
             if let Some(backup) = backup {
                 let kept = message!("; its old contents are in ", quote::always(&backup));
@@ -67,20 +63,20 @@ fn create(
 }
 
 fn filter(options: &Options<'_>, input: &mut Input<'_>, context: &mut Context<'_>) -> Result<(), IoError> {
-    let (key, delimiter, out) = (&options.key, options.delimiter, &mut context.out);
+    let (key, terminator, out) = (&options.key, options.terminator, &mut context.out);
     match options.scope {
         Scope::Adjacent(report) => {
-            let job = adjacent::Grouper { key, report, delimiter };
-            let mut run = Run { job: &job, carry: (), collector: merge::Merger::new(&job) };
-            run.feed(input, context.pool, out)?;
-            run.collector.finish(out)
+            let job = adjacent::Grouper { key, report, terminator };
+            let mut driver = Driver::new(&job, (), merge::Merger::new(&job));
+            driver.feed(input, context.pool, out)?;
+            driver.collector.finish(out)
         }
         Scope::Anywhere { pick, top } => {
             let tagger = Tagger::random();
-            let job = unsorted::Sifter::new(key, &tagger, delimiter, !pick.is_immediate());
-            let mut run = Run { job: &job, carry: (), collector: unsorted::Tally::new(&job, pick) };
-            run.feed(input, context.pool, out)?;
-            run.collector.finish(top, out)
+            let job = unsorted::Sifter::new(key, &tagger, terminator, !pick.is_immediate());
+            let mut driver = Driver::new(&job, (), unsorted::Tally::new(&job, pick));
+            driver.feed(input, context.pool, out)?;
+            driver.collector.finish(top, out)
         }
     }
 }

@@ -4,9 +4,9 @@ use clap::Command;
 
 use super::key::{Key, Span};
 use super::report::{Every, Pick, Report, Separators};
-use crate::common::cli::args::{choose, plus_names_a_file};
 use crate::common::cli::declare::{self, among, file, flag, letter, optionally_valued, own, valued};
-use crate::common::cli::{Args, Failure, Token, number, quote};
+use crate::common::cli::values::{choose, plus_names_a_file};
+use crate::common::cli::{Args, Exit, Token, number, quote};
 
 pub fn command() -> Command {
     let options = [
@@ -57,7 +57,7 @@ pub enum Scope {
 pub struct Options<'a> {
     pub input: &'a [u8],
     pub output: &'a [u8],
-    pub delimiter: u8,
+    pub terminator: u8,
     pub key: Key,
     pub scope: Scope,
 }
@@ -82,14 +82,14 @@ const GROUP: [(&str, Separators); 4] = [
 ];
 
 impl<'a> Options<'a> {
-    pub fn parse(mut args: Args<'a>) -> Result<Self, Failure> {
+    pub fn parse(mut args: Args<'a>) -> Result<Self, Exit> {
         let (mut asked, mut span, mut files) = (Asked::default(), Span::WHOLE, Vec::new());
-        let (mut delimiter, mut ignore_case, mut digits_so_far) = (b'\n', false, 0);
+        let (mut terminator, mut ignore_case, mut digits_so_far) = (b'\n', false, 0);
         args.accept_digits();
         while let Some(token) = args.next() {
             match token? {
                 Token::Flag("ignore-case") => ignore_case = true,
-                Token::Flag("zero-terminated") => delimiter = 0,
+                Token::Flag("zero-terminated") => terminator = 0,
                 Token::Digit(digit) => {
                     digits_so_far = number::append_digit(digits_so_far, digit);
                     span.skip_fields = number::saturate(digits_so_far);
@@ -114,7 +114,7 @@ impl<'a> Options<'a> {
         Ok(Self {
             input: file(0),
             output: file(1),
-            delimiter,
+            terminator,
             scope: asked.scope()?,
             key: Key::new(span, ignore_case),
         })
@@ -122,7 +122,7 @@ impl<'a> Options<'a> {
 }
 
 impl Asked {
-    fn apply(&mut self, token: Token<'_>) -> Result<(), Failure> {
+    fn apply(&mut self, token: Token<'_>) -> Result<(), Exit> {
         match token {
             Token::Flag("count") => self.pick.counts = true,
             Token::Flag("repeated") => self.pick.drops_single = true,
@@ -143,7 +143,7 @@ impl Asked {
         Ok(())
     }
 
-    fn scope(self) -> Result<Scope, Failure> {
+    fn scope(self) -> Result<Scope, Exit> {
         let every = |which, separators| Ok(Scope::Adjacent(Report::Lines(which, separators)));
         match (self.group, self.all_repeated) {
             (None, None) if self.unsorted => Ok(Scope::Anywhere { pick: self.pick, top: self.top }),
@@ -160,7 +160,7 @@ impl Asked {
     }
 }
 
-fn amount(text: &[u8], of_what: &str) -> Result<usize, Failure> {
+fn amount(text: &[u8], of_what: &str) -> Result<usize, Exit> {
     number::count(text).map(number::saturate).ok_or_else(|| fatal!(text, ": invalid number of ", of_what))
 }
 

@@ -1,7 +1,7 @@
 //! What uniq prints of a group.
 
-use pipebox::io_error::IoError;
 use pipebox::output::Output;
+use pipebox::sys::IoError;
 
 use crate::common::decimal;
 
@@ -24,7 +24,7 @@ pub struct Pick {
 pub enum Every {
     Line,
     Repeated,
-    /// What `-D -u` comes to in the reference.
+    /// What `-D -u` comes to in GNU.
     RepeatedButLast,
 }
 
@@ -55,7 +55,7 @@ impl Pick {
     }
 
     /// Prints a group whose first line is `line`, if it is wanted.
-    pub fn write(self, line: &[u8], count: u64, delimiter: u8, out: &mut Output<'_>) -> Result<(), IoError> {
+    pub fn write(self, line: &[u8], count: u64, terminator: u8, out: &mut Output<'_>) -> Result<(), IoError> {
         if !self.wants(count) {
             return Ok(());
         }
@@ -64,7 +64,7 @@ impl Pick {
             let len = write_count(count, &mut text);
             out.write(&text[..len])?;
         }
-        write_line(line, delimiter, out)
+        write_line(line, terminator, out)
     }
 }
 
@@ -75,9 +75,9 @@ impl Every {
     }
 }
 
-pub fn write_line(line: &[u8], delimiter: u8, out: &mut Output<'_>) -> Result<(), IoError> {
+pub fn write_line(line: &[u8], terminator: u8, out: &mut Output<'_>) -> Result<(), IoError> {
     out.write(line)?;
-    out.write(&[delimiter])
+    out.write(&[terminator])
 }
 
 /// Writes `%7d ` and returns its length.

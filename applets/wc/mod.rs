@@ -9,16 +9,15 @@ use std::io;
 
 use clap::{Command, ValueHint};
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
 use pipebox::output::Output;
-use pipebox::simd::Level;
-use pipebox::sys::fd;
+use pipebox::simd::Isa;
+use pipebox::sys::{IoError, fd};
 use rustix::fs::{self, FileType};
 
-use crate::common::cli::args::choose;
 use crate::common::cli::declare::{self, among, files, flag, valued};
-use crate::common::cli::operands::{self, Step};
-use crate::common::cli::{Applet, Args, COREUTILS, Context, Failure, Token, describe, quote};
+use crate::common::cli::operands::{self, Reaction, Step};
+use crate::common::cli::values::choose;
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, Token, describe, quote};
 use crate::common::decimal;
 use names::Names;
 use tally::{Column, Counter, Counts, Wanted};
@@ -65,7 +64,7 @@ struct Options<'a> {
     names: Vec<&'a [u8]>,
 }
 
-fn parse(args: Args<'_>) -> Result<Options<'_>, Failure> {
+fn parse(args: Args<'_>) -> Result<Options<'_>, Exit> {
     let mut options = Options::default();
     for token in args {
         match token? {
@@ -96,29 +95,29 @@ fn parse(args: Args<'_>) -> Result<Options<'_>, Failure> {
     }
 }
 
-fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let options = match parse(args) {
-        // The reference's output is line-buffered, so the reason is gone by the time that it looks.
-        Err(request @ (Failure::Help | Failure::Version)) => {
-            let written = context.out.write(&describe(&request, &command(), APPLET.reference));
+        // GNU's output is line-buffered, so the reason is gone by the time that it looks.
+        Err(request @ (Exit::Help | Exit::Version)) => {
+            let written = context.out.write(&describe(&request, &command(), APPLET.compatible_with));
             return written.and_then(|()| context.out.flush()).map_err(|_| fatal!("write error"));
         }
         options => options?,
     };
     if options.debug {
-        context.note(&match Level::best() {
-            Level::Portable(_) => message!("avx2 support not detected"),
+        context.note(&match Isa::best() {
+            Isa::Portable(_) => message!("avx2 support not detected"),
             #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-            level => message!("using ", level.name(), " hardware support"),
+            isa => message!("using ", isa.name(), " hardware support"),
         })?;
     }
     let mut names = Names::new(&options.names, options.list, context)?;
     let table = Table { wanted: options.wanted, width: column_width(&options, &names) };
     let (counter, mut total) = (Counter::new(options.wanted), Counts::default());
     let is_unnamed = options.list.is_none() && options.names.is_empty();
-    let wording = if is_unnamed { unnamed_wording } else { operands::name_and_reason };
+    let on_error = if is_unnamed { on_unnamed_error } else { operands::name_and_reason };
     while let Some(name) = names.next(context)? {
-        operands::for_each(&[&name], context, wording, |input: &mut Input<'_>, name, context| {
+        operands::for_each(&[&name], context, on_error, |input: &mut Input<'_>, name, context| {
             let (counts, result) = counter.count(input, context);
             total.add(&counts);
             if options.total != Total::Only {
@@ -136,7 +135,7 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
     options.list.map_or_else(|| operands::close_standard_input(&options.names, "-", context), |_| Ok(()))
 }
 
-fn unnamed_wording(step: Step, _: &[u8], error: &io::Error) -> Vec<u8> {
+fn on_unnamed_error(step: Step, _: &[u8], error: &io::Error) -> Reaction {
     operands::name_and_reason(step, b"standard input", error)
 }
 

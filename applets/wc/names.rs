@@ -3,9 +3,9 @@
 use std::collections::VecDeque;
 
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
+use pipebox::sys::IoError;
 
-use crate::common::cli::{Context, Failure, operands, quote};
+use crate::common::cli::{Context, Exit, operands, quote};
 
 /// A longer list is read as it is used, like a pipe, and the columns are then not aligned.
 const LONGEST_READ_AHEAD: u64 = 10 << 20;
@@ -23,7 +23,7 @@ impl<'a> Names<'a> {
         operands: &[&[u8]],
         list_name: Option<&'a [u8]>,
         context: &mut Context<'pool>,
-    ) -> Result<Self, Failure> {
+    ) -> Result<Self, Exit> {
         let mut names = Self { ahead: VecDeque::new(), list_name, list: None, given: 0 };
         let Some(list_name) = list_name else {
             names.ahead.extend(operands::or_standard_input(operands).iter().map(|name| name.to_vec()));
@@ -52,7 +52,7 @@ impl<'a> Names<'a> {
     }
 
     /// The next usable name. Others are reported.
-    pub fn next(&mut self, context: &mut Context<'_>) -> Result<Option<Vec<u8>>, Failure> {
+    pub fn next(&mut self, context: &mut Context<'_>) -> Result<Option<Vec<u8>>, Exit> {
         loop {
             if self.ahead.is_empty() {
                 self.read_one(context)?;
@@ -73,15 +73,18 @@ impl<'a> Names<'a> {
     }
 
     /// Returns whether the list had another name.
-    fn read_one(&mut self, context: &mut Context<'_>) -> Result<bool, Failure> {
+    fn read_one(&mut self, context: &mut Context<'_>) -> Result<bool, Exit> {
         let (Some(list), Some(list_name)) = (&mut self.list, self.list_name) else { return Ok(false) };
-        match list.next_record(0) {
+        match list.next_line(0, &mut context.out) {
             Ok(Some(name)) => {
                 self.ahead.push_back(name.strip_suffix(b"\0").unwrap_or(name).to_vec());
                 return Ok(true);
             }
             Ok(None) => {}
-            Err(error) => context.error(&message!(quote::if_needed(list_name), ": read error: ", error))?,
+            Err(IoError::Read(error)) => {
+                context.error(&message!(quote::if_needed(list_name), ": read error: ", error))?
+            }
+            Err(error) => return Err(error.into()),
         }
         self.list = None;
         Ok(false)

@@ -2,17 +2,16 @@
 
 use std::ops::{Index, IndexMut};
 
-use pipebox::buffer::Buffer;
 use pipebox::input::Input;
-use pipebox::io_error::IoError;
-use pipebox::job::{Collector, Flow, Framing, Job, Run};
+use pipebox::job::{Chunk, Collector, Driver, Flow, Framing, Job};
+use pipebox::lines;
+use pipebox::memory::Buffer;
 use pipebox::output::Output;
-use pipebox::records;
+use pipebox::sys::IoError;
 
 use super::width::{self, Widths};
 use super::words::{Alphabet, Words};
 use crate::common::cli::Context;
-use crate::common::columns;
 
 /// In the order of printing.
 #[derive(Clone, Copy)]
@@ -77,7 +76,7 @@ pub struct Counter {
     alphabet: Option<Alphabet>,
 }
 
-pub struct Chunk {
+pub struct ChunkCounts {
     bytes: u64,
     words: Words,
     widths: Widths,
@@ -99,7 +98,7 @@ impl Counter {
 
     /// What was counted, even if reading failed part of the way.
     pub fn count(&self, input: &mut Input<'_>, context: &mut Context<'_>) -> (Counts, Result<(), IoError>) {
-        let mut run = Run { job: self, carry: (), collector: Sum::default() };
+        let mut driver = Driver::new(self, (), Sum::default());
         let only_bytes = self.wanted.columns().all(|column| match column {
             Column::Characters => self.alphabet.as_ref().is_some_and(Alphabet::is_single_byte),
             column => matches!(column, Column::Bytes),
@@ -108,48 +107,60 @@ impl Counter {
             && let Some(extent) = input.extent()
             && input.seek(extent.end).is_ok()
         {
-            let counts = &mut run.collector.counts;
+            let counts = &mut driver.collector.counts;
             (counts[Column::Bytes], counts[Column::Characters]) =
                 (extent.end - extent.start, extent.end - extent.start);
         }
-        let result = run.feed(input, context.pool, &mut context.out);
-        (run.collector.counts, result)
+        let result = driver.feed(input, context.pool, &mut context.out);
+        (driver.collector.counts, result)
     }
 }
 
 impl Job for Counter {
     type Carry = ();
-    type Summary = Chunk;
+    type Scratch = ();
+    type Summary = ChunkCounts;
+    type Error = IoError;
 
     fn framing(&self) -> Framing {
-        self.alphabet.as_ref().map_or(Framing::Blocks(1), |alphabet| columns::framing(alphabet.locale))
+        self.alphabet.as_ref().map_or(Framing::Blocks(1), |alphabet| Framing::characters(alphabet.locale))
     }
 
-    /// With no draft beside it, a larger chunk fits the cache.
+    /// With no output buffer beside it, a larger chunk fits the cache.
     fn chunk_size(&self) -> usize {
         256 << 10
     }
 
-    fn widest_chunk(&self) -> usize {
+    fn largest_chunk_size(&self) -> usize {
         1 << 20
     }
 
-    fn render(&self, (): &mut (), chunk: &[u8], _: &mut Buffer<'_>) -> Chunk {
+    fn may_map(&self) -> bool {
+        true
+    }
+
+    fn process(
+        &self,
+        chunk: &Chunk<'_>,
+        (): &mut (),
+        (): &mut (),
+        _: &mut Buffer<'_>,
+    ) -> Result<ChunkCounts, IoError> {
         let wants = |column| self.wanted.has(column);
         let words = match &self.alphabet {
             Some(alphabet) if wants(Column::Words) || wants(Column::Characters) => alphabet.count(chunk),
-            _ if wants(Column::Lines) => Words { lines: records::count(chunk, b'\n'), ..Words::default() },
+            _ if wants(Column::Lines) => Words { lines: lines::count(chunk, b'\n'), ..Words::default() },
             _ => Words::default(),
         };
         let alphabet = self.alphabet.as_ref().filter(|_| wants(Column::Width));
         let widths = alphabet.map(|alphabet| width::measure(chunk, alphabet.locale)).unwrap_or_default();
-        Chunk { bytes: chunk.len() as u64, words, widths }
+        Ok(ChunkCounts { bytes: chunk.len() as u64, words, widths })
     }
 }
 
-impl Collector<Chunk> for Sum {
-    fn collect(&mut self, chunk: Chunk, _: &[u8], _: &mut Output<'_>) -> Result<Flow, IoError> {
-        let Chunk { bytes, words, widths } = chunk;
+impl Collector<ChunkCounts> for Sum {
+    fn collect(&mut self, chunk: ChunkCounts, _: &[u8], _: &mut Output<'_>) -> Result<Flow, IoError> {
+        let ChunkCounts { bytes, words, widths } = chunk;
         let continued_word = u64::from(self.in_word && words.starts_in_word);
         let widest = widths.widest_from(&mut self.column);
         self.counts.add(&Counts([

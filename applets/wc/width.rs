@@ -1,6 +1,6 @@
 //! Measures lines on screen, in a chunk that may start at any column.
 
-use pipebox::simd::{LANES, Level, Simd, first_lanes};
+use pipebox::simd::{Isa, LANES, Simd, first_lanes};
 use pipebox::sys::locale::Locale;
 use pipebox::with_simd;
 
@@ -50,7 +50,7 @@ impl Widths {
 }
 
 pub fn measure(chunk: &[u8], locale: Locale) -> Widths {
-    with_simd!(Level::for_len(chunk.len()), |simd| measure_with(simd, chunk, locale))
+    with_simd!(Isa::for_len(chunk.len()), |simd| measure_with(simd, chunk, locale))
 }
 
 #[inline(always)]

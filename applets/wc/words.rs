@@ -2,7 +2,7 @@
 //!
 //! Whatever is not white space is part of a word, invalid bytes too, though those are not characters.
 
-use pipebox::simd::{LANES, Level, Simd, first_lanes, utf8};
+use pipebox::simd::{Isa, LANES, Simd, first_lanes, utf8};
 use pipebox::sys::locale::{Charset, Decoded, Locale};
 use pipebox::sys::process::posixly_correct;
 use pipebox::with_simd;
@@ -39,7 +39,7 @@ impl Alphabet {
         if alphabet.is_single_byte() {
             let is_space = |&byte: &u8| match alphabet.locale.decode(&[byte]) {
                 Decoded::Character(character, _) => alphabet.is_space(character),
-                // The reference reads the C locale's high bytes as Latin-1.
+                // GNU reads the C locale's high bytes as Latin-1.
                 _ => alphabet.is_space(byte.into()),
             };
             alphabet.high_spaces = (0x80..=0xff).filter(is_space).collect();
@@ -59,7 +59,7 @@ impl Alphabet {
     pub fn count(&self, chunk: &[u8]) -> Words {
         match self.locale.charset {
             Charset::OtherMultiByte => self.count_one_by_one(chunk),
-            _ => with_simd!(Level::for_len(chunk.len()), |simd| self.count_by_vectors(simd, chunk)),
+            _ => with_simd!(Isa::for_len(chunk.len()), |simd| self.count_by_vectors(simd, chunk)),
         }
     }
 

@@ -122,7 +122,7 @@ fn hardware() -> String {
         model.unwrap_or(std::env::consts::ARCH),
         thread::available_parallelism().map_or(1, usize::from),
         if cpu_info.contains(" hypervisor") { " of a virtual machine" } else { "" },
-        pipebox::simd::Level::best().name(),
+        pipebox::simd::Isa::best().name(),
         kernel.trim().split('-').next().unwrap_or_default(),
     )
 }

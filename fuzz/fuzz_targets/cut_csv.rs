@@ -5,13 +5,13 @@
 #[path = "../../tests/applets/cut/csv_model.rs"]
 mod csv_model;
 
-use pipebox_fuzz::common::cli::Failure;
+use pipebox_fuzz::common::cli::Exit;
 use pipebox_fuzz::cut::records::Records;
 use pipebox_fuzz::cut::split::{Delimiter, Splitter, State};
 
 fn complaint(state: State) -> Option<Vec<u8>> {
     match state.quoting.expect_closed() {
-        Err(Failure::Fatal(message)) => Some(message),
+        Err(Exit::Error(message)) => Some(message),
         _ => None,
     }
 }

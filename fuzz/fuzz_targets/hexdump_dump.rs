@@ -5,7 +5,7 @@
 
 use std::io::Read;
 
-use pipebox_fuzz::common::cli::Failure;
+use pipebox_fuzz::common::cli::Exit;
 use pipebox_fuzz::dump::{self, Dumps, Purpose, Rows, Settings, Sink};
 
 struct Checker {
@@ -15,7 +15,7 @@ struct Checker {
 }
 
 impl Sink for Checker {
-    fn rows(&mut self, rows: Rows<'_>) -> Result<(), Failure> {
+    fn rows(&mut self, rows: Rows<'_>) -> Result<(), Exit> {
         assert!(!rows.bytes.is_empty() && rows.times > 0 && i64::try_from(rows.end()).is_ok());
         assert!(self.purpose == Purpose::Patch || rows.offset >= self.end);
         self.end = rows.end();
@@ -23,7 +23,7 @@ impl Sink for Checker {
         Ok(())
     }
 
-    fn end(&mut self, offset: u64) -> Result<(), Failure> {
+    fn end(&mut self, offset: u64) -> Result<(), Exit> {
         assert!(self.purpose == Purpose::Patch || offset >= self.end);
         self.end = offset;
         Ok(())

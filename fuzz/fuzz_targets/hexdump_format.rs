@@ -2,8 +2,8 @@
 
 #![no_main]
 
-use pipebox::buffer::Buffer;
-use pipebox::simd::Level;
+use pipebox::memory::Buffer;
+use pipebox::simd::Isa;
 use pipebox_fuzz::format::{Format, Plan, Renderer};
 
 /// Larger rows are legal, and only slow the search down.
@@ -26,10 +26,10 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         plan.write_row(block, offset + (index * size) as u64, &mut expected);
     }
     let renderer = Renderer::new(plan);
-    for level in Level::available() {
+    for isa in Isa::available() {
         let mut rendered = Buffer::default();
-        renderer.write_rows(level, &blocks, offset, &mut rendered);
-        assert_eq!(rendered[..], expected[..], "{}", level.name());
+        renderer.write_rows(isa, &blocks, offset, &mut rendered);
+        assert_eq!(rendered[..], expected[..], "{}", isa.name());
     }
     renderer.plan.write_row(&blocks[..size.div_ceil(2)], offset, &mut expected);
     renderer.plan.write_closing(offset, &mut expected);

@@ -5,9 +5,8 @@ use std::os::fd::{AsFd, OwnedFd};
 
 use super::temporary::{self, TempFile, USUAL_DIRECTORY};
 use crate::input::Input;
-use crate::io_error::IoError;
 use crate::output::Output;
-use crate::sys::fd;
+use crate::sys::{IoError, fd};
 
 /// All that was left of a stream, in a temporary file.
 #[derive(Debug)]

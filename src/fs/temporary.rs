@@ -41,7 +41,7 @@ impl TempFile {
     }
 
     fn create_nameless_in(directory: &[u8]) -> io::Result<(Self, OwnedFd)> {
-        let file = fd::off_standard(create(directory, OFlags::TMPFILE)?)?;
+        let file = fd::move_above_stderr(create(directory, OFlags::TMPFILE)?)?;
         fs::fstat(&file)?;
         let writer = fcntl_dupfd_cloexec(&file, 3)?;
         Ok((Self(Kind::Nameless(file)), writer))
@@ -55,7 +55,7 @@ impl TempFile {
         let writer = create(path.as_bytes(), OFlags::CREATE)?;
         deferral.list_for_removal(CWD, &path);
         let file = Self(Kind::Named(path));
-        Ok((file, fd::off_standard(writer)?))
+        Ok((file, fd::move_above_stderr(writer)?))
     }
 
     /// A descriptor to read and write the file from its start. Only one may be in use at a time.

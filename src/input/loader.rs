@@ -8,11 +8,11 @@ use std::sync::{Arc, Mutex};
 use memmap2::{Mmap, MmapOptions};
 use rustix::fs::{FileType, Stat, fstat};
 
-use crate::buffer::Buffer;
+use crate::memory::Buffer;
 use crate::sys::bus_guard::{self, BusGuard};
 use crate::sys::fd::{self, file_type};
 use crate::sys::mutex::lock;
-use crate::tuning;
+use crate::sys::tuning;
 
 /// Smaller files are quicker to read. This also leaves out `/proc` and `/sys`, whose sizes are made up.
 const SMALLEST_FILE: u64 = 1 << 20;
@@ -66,6 +66,7 @@ pub struct Loader<'file> {
     copy: Buffer<'static>,
 }
 
+/// The part of the file that is mapped.
 #[derive(Debug)]
 struct Window {
     // Declared first, so that it is dropped while the mapping still stands.
@@ -131,7 +132,7 @@ impl<'file> Loader<'file> {
     /// # Safety
     ///
     /// The bytes change when the file does, though Rust takes those behind a `&[u8]` to be constant. Either
-    /// nothing may write to the file or cut it while `work` runs, or the memory safety of `work` must not
+    /// nothing may write to the file or truncate it while `work` runs, or the memory safety of `work` must not
     /// depend on two looks at one byte agreeing. That rules out, for one, checking the bytes as UTF-8 and
     /// then using them as a `str`.
     pub unsafe fn with_mapped_range<T>(
@@ -184,7 +185,8 @@ impl<'file> Loader<'file> {
 
     fn map(&self, wanted: &Range<u64>) -> Option<Window> {
         let start = wanted.start - wanted.start % LARGEST_PAGE;
-        let range = start..wanted.end.next_multiple_of(tuning::scaled(WINDOW) as u64).min(self.size());
+        let range =
+            start..wanted.end.next_multiple_of(tuning::shrunk_in_tests(WINDOW) as u64).min(self.size());
         let len = usize::try_from(range.end - start).ok()?;
         // SAFETY: another process may change or remove these bytes. The guard keeps them readable, and
         // the caller of `with_mapped_range` answers for their changing.
@@ -194,7 +196,8 @@ impl<'file> Loader<'file> {
         Some(Window { guard, mapping, range })
     }
 
-    /// The size shows a cut inside the last page, which raises no signal. The time shows one that grew back.
+    /// Compares size and ctime. Truncation within the last page raises no SIGBUS, so the size is checked.
+    /// Truncation followed by growth keeps the size, so ctime is checked.
     fn is_unchanged(&self) -> bool {
         let stamp = |stat: &Stat| (stat.st_size, stat.st_ctime, stat.st_ctime_nsec);
         fstat(self.file).is_ok_and(|now| stamp(&now) == stamp(&self.original))

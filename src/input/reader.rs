@@ -4,7 +4,7 @@ use std::io::{self, BufRead, Read};
 
 use bstr::{BStr, ByteSlice};
 
-use crate::buffer::Buffer;
+use crate::memory::Buffer;
 use crate::pool::Block;
 use crate::sys::fd::COPY_ALIGNMENT;
 
@@ -35,12 +35,19 @@ pub struct Reader<'pool, R> {
     buffer: Buffer<'pool>,
     /// The bytes before this index have been lent and may be overwritten. At most `buffer.len()`.
     start: usize,
-    /// A delimiter, and how many of the buffered bytes a search that an error cut short found free of it.
-    searched: (u8, usize),
+    searched: Searched,
     /// The most that one read asks for, so that a grown buffer holds little more than its long line.
     read_size: usize,
     /// A read returned 0. A terminal would wait for more if asked again.
     ended: bool,
+}
+
+/// How far a search got before an error stopped it, so that a retry does not start again.
+#[derive(Debug, Default)]
+struct Searched {
+    terminator: u8,
+    /// This many of the buffered bytes hold no terminator.
+    len: usize,
 }
 
 impl<'pool, R: Read> Reader<'pool, R> {
@@ -52,40 +59,75 @@ impl<'pool, R: Read> Reader<'pool, R> {
 
     #[doc(hidden)]
     pub fn with_buffer(source: R, buffer: Buffer<'pool>, read_size: usize) -> Self {
-        Self { source, buffer, start: 0, searched: (0, 0), read_size: read_size.max(1), ended: false }
+        Self {
+            source,
+            buffer,
+            start: 0,
+            searched: Searched::default(),
+            read_size: read_size.max(1),
+            ended: false,
+        }
     }
 
-    /// The next line with its delimiter, which only the last line can lack. `None` at the end.
+    /// The next line with its terminator, which only the last line can lack. `None` at the end.
     #[inline]
-    pub fn next_line(&mut self, delimiter: u8) -> io::Result<Option<&BStr>> {
-        self.lend_through(delimiter, memchr::memchr)
+    pub fn next_line(&mut self, terminator: u8) -> io::Result<Option<&BStr>> {
+        self.lend_through(terminator, memchr::memchr)
     }
 
     /// All the whole lines that have arrived, at least one, as a single slice. `None` at the end.
-    pub fn next_lines(&mut self, delimiter: u8) -> io::Result<Option<&BStr>> {
-        self.lend_through(delimiter, memchr::memrchr)
+    pub fn next_lines(&mut self, terminator: u8) -> io::Result<Option<&BStr>> {
+        self.lend_through(terminator, memchr::memrchr)
     }
 
-    /// Reads until `find` finds the delimiter, and lends everything up to and including it.
+    /// Reads until `find` finds the terminator, and lends everything up to and including it.
     #[inline]
     fn lend_through(
         &mut self,
-        delimiter: u8,
+        terminator: u8,
         find: impl Fn(u8, &[u8]) -> Option<usize>,
     ) -> io::Result<Option<&BStr>> {
-        let (sought, searched) = std::mem::take(&mut self.searched);
-        let mut searched = if sought == delimiter { searched } else { 0 };
-        let len = loop {
-            if let Some(index) = find(delimiter, &self.buffered()[searched..]) {
-                break searched + index + 1;
+        let len = self.fill_line(0, terminator, find, |reader| reader.read_more(usize::MAX))?;
+        Ok(self.lend(len).map(ByteSlice::as_bstr))
+    }
+
+    /// Calls `read_more` until `find` finds a terminator among the buffered bytes from `from` on. Returns the
+    /// length of the buffered bytes through that terminator, or all of them if the input ends first.
+    ///
+    /// Every way of reading lines comes down to this loop.
+    #[inline]
+    pub(super) fn fill_line<Error>(
+        &mut self,
+        from: usize,
+        terminator: u8,
+        find: impl Fn(u8, &[u8]) -> Option<usize>,
+        mut read_more: impl FnMut(&mut Self) -> Result<usize, Error>,
+    ) -> Result<usize, Error> {
+        let earlier = std::mem::take(&mut self.searched);
+        let mut searched = if earlier.terminator == terminator { earlier.len.max(from) } else { from };
+        loop {
+            if let Some(index) = find(terminator, &self.buffered()[searched..]) {
+                return Ok(searched + index + 1);
             }
             searched = self.buffered().len();
-            if self.read_more(usize::MAX).inspect_err(|_| self.searched = (delimiter, searched))? == 0 {
-                break searched;
+            match read_more(self) {
+                Ok(0) => return Ok(searched),
+                Ok(_) => {}
+                Err(error) => {
+                    if from == 0 {
+                        self.searched = Searched { terminator, len: searched };
+                    }
+                    return Err(error);
+                }
             }
-        };
+        }
+    }
+
+    /// Consumes the first `len` buffered bytes, and lends them unless there are none.
+    #[inline]
+    pub(super) fn lend(&mut self, len: usize) -> Option<&[u8]> {
         self.start += len;
-        Ok((len > 0).then(|| self.buffer[self.start - len..self.start].as_bstr()))
+        (len > 0).then(|| self.last_lent(len))
     }
 
     /// The last `len` of the bytes that the last call lent.
@@ -114,7 +156,9 @@ impl<'pool, R: Read> Reader<'pool, R> {
             self.discard_consumed();
         }
         while !self.ended {
-            let spare = self.buffer.try_spare(1)?;
+            // A buffer that got no pool block starts with enough for a whole read.
+            let least = if self.buffer.capacity() == 0 { self.read_size.min(limit) } else { 1 };
+            let spare = self.buffer.try_spare(least)?;
             let wanted = spare.len().min(self.read_size).min(limit);
             match self.source.read(&mut spare[..wanted]) {
                 Ok(0) => self.ended = true,
@@ -131,8 +175,8 @@ impl<'pool, R: Read> Reader<'pool, R> {
 
     /// A few consumed bytes may stay, so that the next read starts on a boundary.
     pub(super) fn discard_consumed(&mut self) {
-        let is_roomy = self.buffer.capacity() > self.read_size.saturating_add(COPY_ALIGNMENT);
-        let padding = if is_roomy { self.buffered().len().wrapping_neg() % COPY_ALIGNMENT } else { 0 };
+        let has_slack = self.buffer.capacity() > self.read_size.saturating_add(COPY_ALIGNMENT);
+        let padding = if has_slack { self.buffered().len().wrapping_neg() % COPY_ALIGNMENT } else { 0 };
         let discarded = self.start.saturating_sub(padding);
         self.buffer.discard_front(discarded);
         self.start -= discarded;
@@ -142,6 +186,10 @@ impl<'pool, R: Read> Reader<'pool, R> {
         &self.source
     }
 
+    pub(super) fn source_mut(&mut self) -> &mut R {
+        &mut self.source
+    }
+
     pub(super) fn has_ended(&self) -> bool {
         self.ended
     }
@@ -149,7 +197,9 @@ impl<'pool, R: Read> Reader<'pool, R> {
     /// Forgets what is buffered and that the end was seen, because the source has moved.
     pub(super) fn restart(&mut self) {
         self.buffer.clear();
-        (self.start, self.searched.1, self.ended) = (0, 0, false);
+        self.start = 0;
+        self.searched.len = 0;
+        self.ended = false;
     }
 }
 
@@ -171,7 +221,7 @@ impl<R: Read> BufRead for Reader<'_, R> {
 
     fn consume(&mut self, count: usize) {
         self.start += count.min(self.buffered().len());
-        self.searched.1 = self.searched.1.saturating_sub(count);
+        self.searched.len = self.searched.len.saturating_sub(count);
     }
 }
 
@@ -193,18 +243,19 @@ mod tests {
 
     #[test]
     fn retries_search_each_byte_once() {
-        let (line, looked_at) = ([&[b'x'; 999][..], b"\n"].concat(), Cell::new(0));
+        let line = [&[b'x'; 999][..], b"\n"].concat();
+        let looked_at = Cell::new(0);
         let mut reader = Reader::with_buffer(Hesitant(&line, false), Buffer::default(), 64);
-        let find = |delimiter, bytes: &[u8]| {
+        let find = |terminator, bytes: &[u8]| {
             looked_at.set(looked_at.get() + bytes.len());
-            memchr::memchr(delimiter, bytes)
+            memchr::memchr(terminator, bytes)
         };
         while reader.lend_through(b'\n', find).is_err() {}
         assert_eq!(looked_at.get(), line.len());
     }
 
     #[test]
-    fn a_retry_may_follow_a_read_or_ask_for_another_delimiter() {
+    fn a_retry_may_follow_a_read_or_ask_for_another_terminator() {
         let mut reader = Reader::with_buffer(Hesitant(b"a,bc\nd", false), Buffer::default(), 64);
         (0..4).for_each(|_| assert!(reader.next_line(b'\n').is_err()));
         assert_eq!(reader.next_line(b',').unwrap().unwrap(), "a,");

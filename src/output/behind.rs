@@ -3,38 +3,37 @@
 use std::sync::mpsc;
 use std::{iter, mem, panic, thread};
 
-use crate::buffer::Buffer;
-use crate::parallel::small_thread;
-use crate::sys::memory::has_room_for_threads;
-use crate::tuning;
+use crate::memory::{Buffer, has_headroom_for_threads};
+use crate::sys::parallel::small_thread;
+use crate::sys::tuning;
 
 /// One is filled, one is written, and one keeps the filler from waiting for a slow write.
-pub const DRAFTS: usize = 3;
+pub const OUT_BUFS: usize = 3;
 const WORTH_A_THREAD: usize = 2 << 20;
-/// Under a cap on memory: several times the thread's stack and the drafts.
+/// Under a cap on memory: several times the thread's stack and the output buffers.
 const ROOM: usize = 8 << 20;
 
-/// Gives `emit` what `fill` puts into an empty draft, until that says that there is no more, or either fails.
+/// Gives `emit` what `fill` puts into an empty output buffer, until that says that there is no more, or either fails.
 /// What `fill` wrote before it failed is emitted too. `may_share` can rule the thread out.
 pub fn fill_and_emit<Error: Send>(
-    draft: &mut Buffer<'_>,
+    out_buf: &mut Buffer<'_>,
     mut may_share: bool,
     mut fill: impl FnMut(&mut Buffer<'_>) -> Result<bool, Error>,
     mut emit: impl FnMut(&[u8]) -> Result<(), Error> + Send,
 ) -> Result<(), Error> {
     let mut emitted = 0;
     loop {
-        draft.clear();
-        let filled = fill(draft);
-        emit(draft)?;
+        out_buf.clear();
+        let filled = fill(out_buf);
+        emit(out_buf)?;
         if !filled? {
             return Ok(());
         }
-        emitted += draft.len();
-        if emitted >= tuning::scaled(WORTH_A_THREAD)
+        emitted += out_buf.len();
+        if emitted >= tuning::shrunk_in_tests(WORTH_A_THREAD)
             && mem::take(&mut may_share)
             && has_a_thread()
-            && let Some(result) = on_two_threads(draft, &mut fill, &mut emit)
+            && let Some(result) = on_two_threads(out_buf, &mut fill, &mut emit)
         {
             return result;
         }
@@ -42,7 +41,7 @@ pub fn fill_and_emit<Error: Send>(
 }
 
 pub(super) fn has_a_thread() -> bool {
-    tuning::threads() > 1 && has_room_for_threads(ROOM)
+    tuning::threads() > 1 && has_headroom_for_threads(ROOM)
 }
 
 /// `None` if no thread could be started.
@@ -51,19 +50,20 @@ fn on_two_threads<'pool, Error: Send>(
     fill: &mut impl FnMut(&mut Buffer<'_>) -> Result<bool, Error>,
     emit: &mut (impl FnMut(&[u8]) -> Result<(), Error> + Send),
 ) -> Option<Result<(), Error>> {
-    let mut others: [Buffer<'pool>; DRAFTS - 1] = Default::default();
+    let mut others: [Buffer<'pool>; OUT_BUFS - 1] = Default::default();
     thread::scope(|scope| {
         let ((to_writer, full), (to_filler, written)) = (mpsc::channel::<&mut Buffer<'_>>(), mpsc::channel());
-        // Either side learns that the other has ended when it next asks for a draft.
-        let write = move || full.iter().try_for_each(|draft| emit(draft).map(|()| _ = to_filler.send(draft)));
+        // Either side learns that the other has ended when it next asks for an output buffer.
+        let write =
+            move || full.iter().try_for_each(|out_buf| emit(out_buf).map(|()| _ = to_filler.send(out_buf)));
         let writer = small_thread().spawn_scoped(scope, write).ok()?;
-        let (mut drafts, mut filled) = (iter::once(first).chain(&mut others).chain(written), Ok(true));
+        let (mut out_bufs, mut filled) = (iter::once(first).chain(&mut others).chain(written), Ok(true));
         while matches!(filled, Ok(true))
-            && let Some(draft) = drafts.next()
+            && let Some(out_buf) = out_bufs.next()
         {
-            draft.clear();
-            filled = fill(draft);
-            _ = to_writer.send(draft);
+            out_buf.clear();
+            filled = fill(out_buf);
+            _ = to_writer.send(out_buf);
         }
         drop(to_writer);
         Some(writer.join().unwrap_or_else(|cause| panic::resume_unwind(cause)).and(filled.map(drop)))

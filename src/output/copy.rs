@@ -6,11 +6,9 @@ use std::os::fd::{AsFd, BorrowedFd};
 use rustix::fs::FileType;
 
 use super::{Output, behind};
-use crate::buffer::Buffer;
 use crate::input::Input;
-use crate::io_error::IoError;
-use crate::sys::fd;
-use crate::tuning;
+use crate::memory::Buffer;
+use crate::sys::{IoError, fd, tuning};
 
 /// Less than this is quicker to gather with its neighbours.
 const SMALLEST_BULK: usize = 1 << 20;
@@ -40,7 +38,7 @@ pub fn copy(input: &mut Input<'_>, limit: u64, out: &mut Output<'_>) -> Result<u
 ///
 /// A pipe is never spliced from: its pages may be some file's, and would stay in our output after we exit.
 fn copy_bulk(input: &mut Input<'_>, limit: u64, out: &mut Output<'_>) -> Result<u64, IoError> {
-    let worthwhile = |&len: &u64| len.min(limit) >= tuning::scaled(SMALLEST_BULK) as u64;
+    let worthwhile = |&len: &u64| len.min(limit) >= tuning::shrunk_in_tests(SMALLEST_BULK) as u64;
     let Some(size) = input.size().filter(worthwhile) else { return Ok(0) };
     let Some(start) = input.position() else { return Ok(0) };
     let range = start..size.max(start).min(start.saturating_add(limit));
@@ -62,20 +60,20 @@ fn read_ahead_of_writes(
     range: Range<u64>,
     out: &mut Output<'_>,
 ) -> Result<u64, IoError> {
-    let (piece, mut next) = (tuning::scaled(PIECE), range.start);
-    if range.end - range.start < tuning::scaled(WORTH_A_THREAD) as u64 || !behind::has_a_thread() {
+    let (piece, mut next) = (tuning::shrunk_in_tests(PIECE), range.start);
+    if range.end - range.start < tuning::shrunk_in_tests(WORTH_A_THREAD) as u64 || !behind::has_a_thread() {
         return Ok(0);
     }
-    let read = |draft: &mut Buffer<'_>| {
+    let read = |out_buf: &mut Buffer<'_>| {
         let is_whole = range.end - next >= piece as u64
-            && draft.try_spare(piece).and_then(|room| fd::read_at(file, &mut room[..piece], next)).ok()
+            && out_buf.try_spare(piece).and_then(|room| fd::read_at(file, &mut room[..piece], next)).ok()
                 == Some(piece);
         if is_whole {
-            draft.advance(piece);
+            out_buf.advance(piece);
             next += piece as u64;
         }
         Ok(is_whole)
     };
-    behind::fill_and_emit(&mut Buffer::default(), true, read, |draft| out.write(draft))
+    behind::fill_and_emit(&mut Buffer::default(), true, read, |out_buf| out.write(out_buf))
         .map(|()| next - range.start)
 }

@@ -33,7 +33,7 @@ fn repeat(to: BorrowedFd<'_>, len: u64, mut call: impl FnMut(usize) -> Result<us
     let mut done = 0;
     while done < len
         && let Ok(count @ 1..) =
-            fd::persist(to, PollFlags::OUT, || call((len - done).min(MOST_AT_ONCE) as usize))
+            fd::retry_when_ready(to, PollFlags::OUT, || call((len - done).min(MOST_AT_ONCE) as usize))
     {
         done += count as u64;
     }

@@ -48,7 +48,9 @@ impl Staging {
         while sent < staged {
             let splice =
                 || pipe::splice(&self.read_end, None, pipe, None, staged - sent, SpliceFlags::empty());
-            let Ok(count @ 1..) = fd::persist(pipe, PollFlags::OUT, splice) else { return (sent, None) };
+            let Ok(count @ 1..) = fd::retry_when_ready(pipe, PollFlags::OUT, splice) else {
+                return (sent, None);
+            };
             sent += count;
         }
         (sent, Some(self))

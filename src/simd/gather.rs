@@ -210,8 +210,8 @@ mod tests {
     use rustix::mm::{MprotectFlags, mprotect};
 
     use super::*;
-    use crate::simd::Level;
-    use crate::sys::memory::Pages;
+    use crate::memory::Pages;
+    use crate::simd::Isa;
 
     /// A multiple of every page size.
     const PAGE: usize = 64 << 10;
@@ -247,10 +247,10 @@ mod tests {
             let expected: Vec<u8> =
                 places().map(|place| place.map_or_else(|byte| byte, |at| sources[at])).collect();
             let to = &mut row_page[PAGE - expected.len() - OVERRUN..PAGE];
-            for level in Level::available() {
+            for isa in Isa::available() {
                 rng.fill(to);
-                crate::with_simd!(level, |simd| simd.gather(&Template::new(&cells), sources, rows, to));
-                assert_eq!(to[..expected.len()], expected, "seed {seed}, {}", level.name());
+                crate::with_simd!(isa, |simd| simd.gather(&Template::new(&cells), sources, rows, to));
+                assert_eq!(to[..expected.len()], expected, "seed {seed}, {}", isa.name());
             }
         }
     }

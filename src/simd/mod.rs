@@ -8,13 +8,13 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+pub mod byte_ops;
 pub mod gather;
 #[cfg(target_arch = "aarch64")]
 mod neon;
-mod padded;
 mod portable;
 pub mod scan;
-pub mod sift;
+mod slack;
 pub mod utf8;
 
 use std::sync::LazyLock;
@@ -22,13 +22,13 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 #[cfg(target_arch = "aarch64")]
 pub use neon::Neon;
-pub use padded::Padded;
 pub use portable::Portable;
+pub use slack::SliceWithSlack;
 #[cfg(target_arch = "x86_64")]
 pub use {avx2::Avx2, avx512::Avx512};
 
-use crate::bytes;
 use crate::sys::process::env;
+use crate::text::bytes;
 
 /// The bytes in a vector, and the bits in a mask. Bit `i` of a mask stands for byte `i`.
 pub const LANES: usize = 64;
@@ -90,8 +90,19 @@ pub fn first_lanes(count: usize) -> u64 {
     if count < LANES { (1 << count) - 1 } else { u64::MAX }
 }
 
+/// The indexes of the set bits, lowest first: 0b10110 gives 1, 2 and 4.
+#[inline(always)]
+pub fn set_bits(mut mask: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let index = (mask != 0).then_some(mask.trailing_zeros() as usize);
+        mask &= mask.wrapping_sub(1);
+        index
+    })
+}
+
+/// An instruction set that this CPU has.
 #[derive(Clone, Copy, Debug)]
-pub enum Level {
+pub enum Isa {
     Portable(Portable),
     #[cfg(target_arch = "x86_64")]
     Avx2(Avx2),
@@ -101,10 +112,10 @@ pub enum Level {
     Neon(Neon),
 }
 
-impl Level {
+impl Isa {
     /// The best that the CPU has and `PIPEBOX_CPU` allows.
     pub fn best() -> Self {
-        static BEST: LazyLock<Level> = LazyLock::new(|| Level::at_most(CAP.as_deref().unwrap_or_default()));
+        static BEST: LazyLock<Isa> = LazyLock::new(|| Isa::at_most(CAP.as_deref().unwrap_or_default()));
         *BEST
     }
 
@@ -116,7 +127,7 @@ impl Level {
         const PORTABLE_UP_TO: usize = 64 << 10;
         const AVX2_UP_TO: usize = 16 << 20;
         static SEEN: AtomicUsize = AtomicUsize::new(0);
-        static MIDDLE: LazyLock<Level> = LazyLock::new(|| Level::at_most(b"avx2"));
+        static MIDDLE: LazyLock<Isa> = LazyLock::new(|| Isa::at_most(b"avx2"));
         if CAP.is_some() || SEEN.load(Relaxed) > AVX2_UP_TO {
             return Self::best();
         }
@@ -124,7 +135,7 @@ impl Level {
     }
 
     fn at_most(name: &[u8]) -> Self {
-        let named = Self::available().find(|level| level.name().as_bytes() == name);
+        let named = Self::available().find(|isa| isa.name().as_bytes() == name);
         named.or_else(|| Self::available().last()).unwrap_or(Self::Portable(Portable))
     }
 
@@ -149,7 +160,7 @@ impl Level {
             #[cfg(target_arch = "x86_64")]
             Self::Avx2(_) => "avx2",
             #[cfg(target_arch = "x86_64")]
-            Self::Avx512(level) if Some(level) != Avx512::detect() => "avx512bw",
+            Self::Avx512(isa) if Some(isa) != Avx512::detect() => "avx512bw",
             #[cfg(target_arch = "x86_64")]
             Self::Avx512(_) => "avx512",
             #[cfg(target_arch = "aarch64")]
@@ -158,25 +169,25 @@ impl Level {
     }
 }
 
-/// `with_simd!(level, |simd| kernel(simd, ...))` runs a kernel compiled for that [`Level`].
+/// `with_simd!(isa, |simd| kernel(simd, ...))` runs a kernel compiled for that [`Isa`].
 #[macro_export]
 #[doc(hidden)]
 macro_rules! with_simd {
-    ($level:expr, |$simd:ident| $kernel:expr) => {
-        match $level {
-            $crate::simd::Level::Portable($simd) => $kernel,
+    ($isa:expr, |$simd:ident| $kernel:expr) => {
+        match $isa {
+            $crate::simd::Isa::Portable($simd) => $kernel,
             #[cfg(target_arch = "x86_64")]
-            $crate::simd::Level::Avx2($simd) => $simd.enable(
+            $crate::simd::Isa::Avx2($simd) => $simd.enable(
                 #[inline(always)]
                 || $kernel,
             ),
             #[cfg(target_arch = "x86_64")]
-            $crate::simd::Level::Avx512($simd) => $simd.enable(
+            $crate::simd::Isa::Avx512($simd) => $simd.enable(
                 #[inline(always)]
                 || $kernel,
             ),
             #[cfg(target_arch = "aarch64")]
-            $crate::simd::Level::Neon($simd) => $kernel,
+            $crate::simd::Isa::Neon($simd) => $kernel,
         }
     };
 }

@@ -63,16 +63,16 @@ pub fn common_prefix<S: Simd>(simd: S, one: &[u8], other: &[u8]) -> usize {
     len
 }
 
-/// The length of the first line, delimiter included, if a glance shows that the next is not a copy of it.
+/// The length of the first line, terminator included, if a glance shows that the next is not a copy of it.
 ///
 /// This is the usual case in straight-line code. `None` leaves the answer to `find` and `common_prefix`.
 #[inline(always)]
-pub fn line_unlike_next<S: Simd>(simd: S, bytes: &[u8], delimiter: u8) -> Option<usize> {
+pub fn line_unlike_next<S: Simd>(simd: S, bytes: &[u8], terminator: u8) -> Option<usize> {
     let window = bytes.first_chunk::<{ 3 * LANES + 1 }>()?;
     let (first, second) = (simd.load_padded(window), simd.load_padded(&window[LANES..]));
     simd.prefetch_ahead(window);
     let ends =
-        u128::from(simd.matches(first, delimiter)) | u128::from(simd.matches(second, delimiter)) << LANES;
+        u128::from(simd.matches(first, terminator)) | u128::from(simd.matches(second, terminator)) << LANES;
     let len = ends.trailing_zeros() as usize + 1;
     let same = simd.equal(first, simd.load_padded(&window[len..])).trailing_ones() as usize;
     (ends != 0 && same < len.min(LANES)).then_some(len)
@@ -82,7 +82,7 @@ pub fn line_unlike_next<S: Simd>(simd: S, bytes: &[u8], delimiter: u8) -> Option
 ///
 /// Most lines are short and their lengths unpredictable, so a fixed copy beats an exact one.
 #[inline(always)]
-pub fn copy_over<S: Simd>(simd: S, from: &[u8], len: usize, to: &mut [u8]) {
+pub fn wild_copy<S: Simd>(simd: S, from: &[u8], len: usize, to: &mut [u8]) {
     if len <= 2 * LANES
         && let ([first, second, ..], _) = from.as_chunks::<LANES>()
         && let ([first_to, second_to, ..], _) = to.as_chunks_mut::<LANES>()
@@ -155,7 +155,7 @@ fn list_bits(mut mask: u64, base: usize, list: &mut [u16]) -> usize {
     count
 }
 
-/// The ranges of some neighbouring lines, without their delimiters.
+/// The ranges of some neighbouring lines, without their terminators.
 #[derive(Clone, Copy, Debug)]
 pub struct Lines<'list> {
     start: usize,
@@ -180,20 +180,20 @@ impl Lines<'_> {
     }
 }
 
-/// Calls `visit` with the lines whose delimiters lie in `range`, a [`BATCH`] of it at a time, until it returns
+/// Calls `visit` with the lines whose terminators lie in `range`, a [`BATCH`] of it at a time, until it returns
 /// false.
 #[inline(always)]
 pub fn for_line_batches<S: Simd>(
     simd: S,
     bytes: &[u8],
     range: Range<usize>,
-    delimiter: u8,
+    terminator: u8,
     mut visit: impl FnMut(Lines<'_>) -> bool,
 ) {
-    let mut start = memchr::memrchr(delimiter, &bytes[..range.start]).map_or(0, |end| end + 1);
+    let mut start = memchr::memrchr(terminator, &bytes[..range.start]).map_or(0, |end| end + 1);
     let mut list = [0; BATCH + LANES];
     for (batch, base) in bytes[range.clone()].chunks(BATCH).zip(range.step_by(BATCH)) {
-        let ends = positions_of(simd, batch, delimiter, &mut list);
+        let ends = positions_of(simd, batch, terminator, &mut list);
         if !visit(Lines { start, base, ends }) {
             return;
         }

@@ -31,7 +31,7 @@ pub fn is_readable_within(fd: BorrowedFd<'_>, patience: Duration) -> bool {
 }
 
 /// Repeats `call` after EINTR, and after EAGAIN once `fd` is ready.
-pub fn persist<T>(
+pub fn retry_when_ready<T>(
     fd: BorrowedFd<'_>,
     events: PollFlags,
     mut call: impl FnMut() -> Result<T, Errno>,
@@ -46,16 +46,16 @@ pub fn persist<T>(
 }
 
 pub fn read(fd: BorrowedFd<'_>, buffer: &mut [u8]) -> io::Result<usize> {
-    persist(fd, PollFlags::IN, || rustix::io::read(fd, &mut *buffer))
+    retry_when_ready(fd, PollFlags::IN, || rustix::io::read(fd, &mut *buffer))
 }
 
 /// Fills `buffer` from `offset`, and returns less only at the end of the file.
 pub fn read_at(fd: BorrowedFd<'_>, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
     let filled = read_at_unchecked(fd, buffer, offset)?;
-    Ok(before_cut(fd, &buffer[..filled], |_| Some(offset)))
+    Ok(len_before_truncation(fd, &buffer[..filled], |_| Some(offset)))
 }
 
-/// Like `read_at`, for a caller that finds out by itself whether the file was cut meanwhile.
+/// Like `read_at`, for a caller that finds out by itself whether the file was truncated meanwhile.
 pub(crate) fn read_at_unchecked(fd: BorrowedFd<'_>, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
     let mut filled = 0;
     while filled < buffer.len() {
@@ -67,11 +67,15 @@ pub(crate) fn read_at_unchecked(fd: BorrowedFd<'_>, buffer: &mut [u8], offset: u
     Ok(filled)
 }
 
-/// How many of `bytes`, just read, were the file's own. `offset` tells where they were read from, given the
-/// file's size now, or that this size rules out a cut.
+/// Returns how many leading `bytes`, just read, are real data. `offset(size)` returns where the read began, given
+/// the file's size now, or `None` to skip the check.
 ///
 /// A read that meets a truncation can return the zeros with which the kernel fills the rest of the last page.
-pub(crate) fn before_cut(fd: BorrowedFd<'_>, bytes: &[u8], offset: impl FnOnce(u64) -> Option<u64>) -> usize {
+pub(crate) fn len_before_truncation(
+    fd: BorrowedFd<'_>,
+    bytes: &[u8],
+    offset: impl FnOnce(u64) -> Option<u64>,
+) -> usize {
     /// Searching this much for a zero is quicker than a system call.
     const SHORT: usize = 8 << 10;
     if (bytes.len() > SHORT || memchr::memchr(0, bytes).is_some())
@@ -95,11 +99,11 @@ pub(crate) fn read_if_cached(fd: BorrowedFd<'_>, buffer: &mut [u8], offset: u64)
 }
 
 /// Repeats a write of at least one byte until some are written.
-pub(crate) fn persist_in_writing(
+pub(crate) fn retry_write(
     fd: BorrowedFd<'_>,
     write: impl FnMut() -> Result<usize, Errno>,
 ) -> io::Result<usize> {
-    match persist(fd, PollFlags::OUT, write)? {
+    match retry_when_ready(fd, PollFlags::OUT, write)? {
         // Some drivers say "full" this way.
         0 => Err(Errno::NOSPC.into()),
         count => Ok(count),
@@ -108,7 +112,7 @@ pub(crate) fn persist_in_writing(
 
 /// Writes some of `bytes`, which are not empty, and returns how many.
 pub fn write(fd: BorrowedFd<'_>, bytes: &[u8]) -> io::Result<usize> {
-    persist_in_writing(fd, || rustix::io::write(fd, bytes))
+    retry_write(fd, || rustix::io::write(fd, bytes))
 }
 
 pub fn write_all(fd: BorrowedFd<'_>, mut bytes: &[u8]) -> io::Result<()> {
@@ -121,11 +125,11 @@ pub fn write_all(fd: BorrowedFd<'_>, mut bytes: &[u8]) -> io::Result<()> {
 /// Opens `path`. A file that this creates gets mode 0666, less the umask.
 pub fn open(path: &[u8], flags: OFlags) -> io::Result<OwnedFd> {
     let mode = Mode::from_raw_mode(0o666);
-    off_standard(retry_on_intr(|| rustix::fs::open(path, flags | OFlags::CLOEXEC, mode))?)
+    move_above_stderr(retry_on_intr(|| rustix::fs::open(path, flags | OFlags::CLOEXEC, mode))?)
 }
 
 /// Moves `fd` above 2, so that it never stands in for a standard descriptor that the parent closed.
-pub fn off_standard(fd: OwnedFd) -> io::Result<OwnedFd> {
+pub fn move_above_stderr(fd: OwnedFd) -> io::Result<OwnedFd> {
     if fd.as_raw_fd() > 2 { Ok(fd) } else { Ok(rustix::io::fcntl_dupfd_cloexec(&fd, 3)?) }
 }
 
@@ -154,7 +158,7 @@ pub fn free_descriptors(most: usize) -> usize {
 /// A pipe for this process's own use: its read end and its write end.
 pub(crate) fn private_pipe() -> io::Result<(OwnedFd, OwnedFd)> {
     let (read_end, write_end) = rustix::pipe::pipe_with(rustix::pipe::PipeFlags::CLOEXEC)?;
-    Ok((off_standard(read_end)?, off_standard(write_end)?))
+    Ok((move_above_stderr(read_end)?, move_above_stderr(write_end)?))
 }
 
 /// Closes `fd` and reports the write errors that NFS and quotas hold back until then.
@@ -168,14 +172,13 @@ pub(crate) fn close_stdout() -> io::Result<()> {
 }
 
 fn close_raw(fd: RawFd) -> io::Result<()> {
-    // SAFETY: the callers give up `fd`. Nothing takes the place of a standard one: see `off_standard`.
+    // SAFETY: the callers give up `fd`. Nothing takes the place of a standard one: see `move_above_stderr`.
     if unsafe { libc::close(fd) } == 0 {
         return Ok(());
     }
+    let error = io::Error::last_os_error();
     // Linux has closed the descriptor even after EINTR.
-    Some(io::Error::last_os_error())
-        .filter(|error| error.kind() != io::ErrorKind::Interrupted)
-        .map_or(Ok(()), Err)
+    if error.kind() == io::ErrorKind::Interrupted { Ok(()) } else { Err(error) }
 }
 
 pub fn file_type(stat: &Stat) -> FileType {
@@ -213,6 +216,6 @@ fn only_zeros_past_the_new_end_are_dropped() {
     let file = tempfile::tempfile().unwrap();
     for (size, kept) in [(0, 6), (4, 1), (11, 1), (12, 4), (15, 5), (16, 6), (99, 6)] {
         file.set_len(size).unwrap();
-        assert_eq!(before_cut(file.as_fd(), b"a\0bc\0\0", |_| Some(10)), kept, "{size}");
+        assert_eq!(len_before_truncation(file.as_fd(), b"a\0bc\0\0", |_| Some(10)), kept, "{size}");
     }
 }

@@ -3,7 +3,7 @@
 use std::ffi::c_int;
 
 use super::locale::Locale;
-use super::memory;
+use crate::memory;
 
 /// The parts of a `printf` conversion.
 #[derive(Clone, Copy, Debug)]

@@ -69,6 +69,21 @@ impl Locale {
         }
     }
 
+    /// The bytes of each character in `text`, with what they decode to. A byte that is part of none comes alone.
+    #[inline]
+    pub fn characters(self, mut text: &[u8]) -> impl Iterator<Item = (&[u8], Decoded)> {
+        std::iter::from_fn(move || {
+            if text.is_empty() {
+                return None;
+            }
+            let decoded = self.decode(text);
+            let len = if let Decoded::Character(_, len) = decoded { len } else { 1 };
+            let bytes;
+            (bytes, text) = text.split_at(len);
+            Some((bytes, decoded))
+        })
+    }
+
     /// Whether `text` is one character, or one byte that is none. The locale is loaded only if it must be.
     pub fn is_one_character(text: &[u8]) -> bool {
         text.len() == 1
@@ -147,7 +162,7 @@ impl Locale {
 fn load() -> Locale {
     // SAFETY: the strings are valid, and every use of the locale waits for this function through `Locale`.
     unsafe {
-        // All categories, since the references stay in the C locale if any one of them is not installed.
+        // All categories, since the GNU tools stay in the C locale if any one of them is not installed.
         let is_as_asked = !libc::setlocale(libc::LC_ALL, c"".as_ptr()).is_null();
         libc::setlocale(libc::LC_MESSAGES, c"C".as_ptr());
         let charset = match CStr::from_ptr(libc::nl_langinfo(libc::CODESET)).to_bytes() {
@@ -161,9 +176,13 @@ fn load() -> Locale {
 
 fn decode_with_libc(bytes: &[u8]) -> Decoded {
     const INCOMPLETE: usize = usize::MAX - 1;
+    // The bytes may be mapped, and so may change. The C library gets a copy.
+    let mut copy = [0; 16];
+    let len = bytes.len().min(copy.len());
+    copy[..len].copy_from_slice(&bytes[..len]);
     let mut character = 0;
     // SAFETY: the pointers are valid for the call, and a zeroed state is the initial one.
-    match unsafe { mbrtowc(&mut character, bytes.as_ptr().cast(), bytes.len(), &mut mem::zeroed()) } {
+    match unsafe { mbrtowc(&mut character, copy.as_ptr().cast(), len, &mut mem::zeroed()) } {
         usize::MAX => Decoded::Invalid,
         INCOMPLETE => Decoded::Incomplete,
         len => Decoded::Character(character, len.max(1)),

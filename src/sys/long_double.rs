@@ -1,4 +1,4 @@
-//! The C library's `long double`, in which the references read, compute and print numbers.
+//! The C library's `long double`, in which the GNU tools read, compute and print numbers.
 //!
 //! Rust has no such type, so the work is done in `long_double.c`.
 

@@ -1,21 +1,23 @@
-//! System calls, signals and the locale, behind safe functions.
+//! System calls, signals, threads and the locale, behind safe functions.
 
 pub(crate) mod bus_guard;
 pub mod byte_class;
-mod cgroup;
 pub mod collate;
 pub mod fd;
 pub mod float;
 pub mod holes;
+mod io_error;
 pub mod locale;
 #[cfg(feature = "long-double")]
 pub mod long_double;
-pub mod memory;
-pub mod memory_limits;
 pub mod mutex;
+pub mod parallel;
 pub mod peek;
 pub mod permissions;
-pub mod pipe_width;
+pub mod pipe_capacity;
 pub mod process;
 pub mod regex;
 pub mod termination;
+pub mod tuning;
+
+pub use io_error::IoError;

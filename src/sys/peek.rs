@@ -23,7 +23,7 @@ impl PipePeeker {
     /// Waits for bytes in `pipe` and shows the first of them. `None` at the end, or if the kernel refuses.
     pub fn peek(&mut self, pipe: BorrowedFd<'_>) -> Option<&[u8]> {
         let duplicate = || tee(pipe, &self.write_end, self.seen.len(), SpliceFlags::empty());
-        let len = fd::persist(pipe, PollFlags::IN, duplicate).ok().filter(|&len| len > 0)?;
+        let len = fd::retry_when_ready(pipe, PollFlags::IN, duplicate).ok().filter(|&len| len > 0)?;
         // A packet pipe gives one packet for each read, and all must come out before the next look.
         let mut taken = 0;
         while taken < len {

@@ -22,7 +22,7 @@ macro_rules! entry_point {
 
         #[cfg(not(test))]
         #[global_allocator]
-        static ALLOCATOR: $crate::sys::memory::ExitWhenExhausted = $crate::sys::memory::ExitWhenExhausted;
+        static ALLOCATOR: $crate::memory::ExitWhenExhausted = $crate::memory::ExitWhenExhausted;
 
         #[cfg_attr(not(test), unsafe(export_name = "main"))]
         #[cfg_attr(test, allow(dead_code))]
@@ -72,8 +72,8 @@ pub fn links_to_program() -> impl Iterator<Item = Vec<u8>> {
     const MOST_LINKS: usize = 40;
     let follow = |path: &Vec<u8>| {
         let target = rustix::fs::readlink(&path[..], Vec::new()).ok()?.into_bytes();
-        let folder = if target.starts_with(b"/") { 0 } else { path.len() - base_name(path).len() };
-        Some([&path[..folder], &target].concat())
+        let directory = if target.starts_with(b"/") { 0 } else { path.len() - base_name(path).len() };
+        Some([&path[..directory], &target].concat())
     };
     let executed = rustix::param::linux_execfn().to_bytes().to_vec();
     std::iter::successors(Some(executed), follow).skip(1).take(MOST_LINKS)

@@ -1,4 +1,4 @@
-//! The C library's regular expressions, through the GNU interface that the references use: it takes
+//! The C library's regular expressions, through the GNU interface that the GNU tools use: it takes
 //! counted bytes, knows their dialects, and can search backward.
 
 use std::ffi::{CStr, c_char, c_int, c_uint, c_ulong, c_void};

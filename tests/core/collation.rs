@@ -1,7 +1,7 @@
 //! The quick comparison against `strcoll`. A process has one locale, so each runs in a process of its own.
 
 use bstr::ByteSlice;
-use pipebox::collation::Collation;
+use pipebox::text::collation::Collation;
 
 use crate::common::{self, samples};
 

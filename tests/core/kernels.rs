@@ -3,9 +3,9 @@
 use std::array::from_fn;
 use std::slice;
 
+use pipebox::simd::byte_ops::{ByteMap, ByteOps, ByteSet};
 use pipebox::simd::scan::{self, BATCH};
-use pipebox::simd::sift::{ByteMap, ByteSet, Sift};
-use pipebox::simd::{LANES, Level, Portable, Simd, utf8};
+use pipebox::simd::{Isa, LANES, Portable, Simd, utf8};
 use pipebox::with_simd;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -56,7 +56,7 @@ struct Sifted {
     deposited: u64,
 }
 
-fn sifted<S: Sift>(
+fn sifted<S: ByteOps>(
     simd: S,
     bytes: &[u8; LANES],
     set: &ByteSet,
@@ -103,9 +103,9 @@ fn sifting_matches_plain_loops_and_the_portable_form() {
             expected.deposited,
             lanes.iter().zip(0..).map(|(lane, index)| (bits >> index & 1) << lane).sum()
         );
-        for level in Level::available() {
-            let found = with_simd!(level, |simd| sifted(simd, &bytes, &set, &map, bits, mask));
-            assert_eq!(found, expected, "{}", level.name());
+        for isa in Isa::available() {
+            let found = with_simd!(isa, |simd| sifted(simd, &bytes, &set, &map, bits, mask));
+            assert_eq!(found, expected, "{}", isa.name());
         }
     });
 }
@@ -131,9 +131,9 @@ fn utf8_leads_match_a_decoder() {
                 matches!(rest, [0xf4..=0xfd, 0x80..0xc0, 0x80..0xc0, 0x80..0xc0, ..])
             }),
         };
-        for level in Level::available() {
-            let found = at_end_of_mapping(&bytes, |bytes| with_simd!(level, |simd| utf8::leads(simd, bytes)));
-            assert_eq!(found, expected, "{}", level.name());
+        for isa in Isa::available() {
+            let found = at_end_of_mapping(&bytes, |bytes| with_simd!(isa, |simd| utf8::leads(simd, bytes)));
+            assert_eq!(found, expected, "{}", isa.name());
         }
     });
 }
@@ -141,8 +141,8 @@ fn utf8_leads_match_a_decoder() {
 #[test]
 fn counts_do_not_overflow_a_lane() {
     let newlines = vec![b'\n'; 100_000];
-    for level in Level::available() {
-        assert_eq!(with_simd!(level, |simd| scan::count(simd, &newlines, b'\n')), newlines.len());
+    for isa in Isa::available() {
+        assert_eq!(with_simd!(isa, |simd| scan::count(simd, &newlines, b'\n')), newlines.len());
     }
 }
 
@@ -159,9 +159,9 @@ proptest! {
             prop_assert_eq!(expected.1 >> lane & 1 == 1, (low..=high).contains(&byte));
             prop_assert_eq!(expected.2[lane], byte.to_ascii_lowercase());
         }
-        for level in Level::available() {
-            let found = at_end_of_mapping(one, |one| with_simd!(level, |simd| primitives(simd, one, &other, low, high)));
-            prop_assert_eq!(found, expected, "{}", level.name());
+        for isa in Isa::available() {
+            let found = at_end_of_mapping(one, |one| with_simd!(isa, |simd| primitives(simd, one, &other, low, high)));
+            prop_assert_eq!(found, expected, "{}", isa.name());
         }
     }
 
@@ -169,8 +169,8 @@ proptest! {
     fn searches_match_plain_loops(bytes in bytes(), byte in prop_oneof![Just(0), Just(b'\n'), Just(200)], wanted in 1..150usize) {
         let places: Vec<usize> = (0..bytes.len()).filter(|&at| bytes[at] == byte).collect();
         let taken = places.get(wanted - 1).map_or((bytes.len(), places.len() as u64), |&at| (at + 1, wanted as u64));
-        for level in Level::available() {
-            at_end_of_mapping(&bytes, |bytes| with_simd!(level, |simd| {
+        for isa in Isa::available() {
+            at_end_of_mapping(&bytes, |bytes| with_simd!(isa, |simd| {
                 assert_eq!(scan::count(simd, bytes, byte), places.len());
                 assert_eq!(scan::find(simd, bytes, byte), places.first().copied().unwrap_or(bytes.len()));
                 assert_eq!(scan::take(simd, bytes, wanted as u64, byte), taken);
@@ -189,11 +189,11 @@ proptest! {
         let join = |tail: &[u8]| [&shared[..], if keeps_tails { tail } else { &[] }].concat();
         let (one, other) = (join(&one), join(&other));
         let same = one.iter().zip(&other).take_while(|(a, b)| a == b).count();
-        for level in Level::available() {
-            at_end_of_mapping(&one, |one| at_end_of_mapping(&other, |other| with_simd!(level, |simd| {
+        for isa in Isa::available() {
+            at_end_of_mapping(&one, |one| at_end_of_mapping(&other, |other| with_simd!(isa, |simd| {
                 assert_eq!(scan::common_prefix(simd, one, other), same);
                 let mut copy = vec![0; other.len()];
-                scan::copy_over(simd, one, shared.len(), &mut copy);
+                scan::wild_copy(simd, one, shared.len(), &mut copy);
                 assert_eq!(copy[..shared.len()], shared);
             })));
         }

@@ -1,15 +1,15 @@
 use std::io::Write;
 use std::os::fd::AsFd;
 
+use pipebox::lines::{self, HoldBack, Unit};
 use pipebox::pool::BlockPool;
-use pipebox::records::{self, HoldBack, Unit};
 
 use crate::common::{self, samples};
 
 fn len_of_last(text: &[u8], keep: usize, unit: Unit) -> usize {
     match unit {
         Unit::Bytes => keep.min(text.len()),
-        Unit::Records(delimiter) => {
+        Unit::Lines(delimiter) => {
             text.split_inclusive(|&byte| byte == delimiter).rev().take(keep).map(<[u8]>::len).sum()
         }
     }
@@ -22,7 +22,7 @@ fn holding_back_and_reading_backward_find_the_same_split() {
         let text = samples::lines(rng, samples::ASCII).repeat(samples::pick(rng, &[1, 1, 20]));
         let (keep, unit) = (
             samples::pick(rng, &[0, 1, 2, 30, 9000]),
-            samples::pick(rng, &[Unit::Bytes, Unit::Records(b'\n')]),
+            samples::pick(rng, &[Unit::Bytes, Unit::Lines(b'\n')]),
         );
         let split = text.len() - len_of_last(&text, keep, unit);
 
@@ -36,11 +36,11 @@ fn holding_back_and_reading_backward_find_the_same_split() {
         let mut file = tempfile::tempfile().unwrap();
         file.write_all(&text).unwrap();
         let found = |end: usize| {
-            records::start_of_last(file.as_fd(), 0..end as u64, keep as u64, b'\n', &pool).unwrap()
+            lines::start_of_last(file.as_fd(), 0..end as u64, keep as u64, b'\n', &pool).unwrap()
         };
         assert_eq!(
             found(text.len()),
-            Some((text.len() - len_of_last(&text, keep, Unit::Records(b'\n'))) as u64)
+            Some((text.len() - len_of_last(&text, keep, Unit::Lines(b'\n'))) as u64)
         );
         assert_eq!(found(text.len() + 2).is_none(), keep > 0, "a file that has shrunk");
     });

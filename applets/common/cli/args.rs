@@ -10,8 +10,7 @@ use clap::{Arg, ArgAction, Command};
 use pipebox::sys::process::posixly_correct;
 
 use super::declare::{self, OWN_OPTIONS};
-use super::failure::Failure;
-use super::quote;
+use super::exit::Exit;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Token<'a> {
@@ -84,7 +83,7 @@ impl<'a> Args<'a> {
         self.rest.split_off_first().copied()
     }
 
-    fn short_option(&mut self, letter: u8) -> Result<Token<'a>, Failure> {
+    fn short_option(&mut self, letter: u8) -> Result<Token<'a>, Exit> {
         if self.digits && letter.is_ascii_digit() {
             return Ok(Token::Digit(letter));
         }
@@ -106,7 +105,7 @@ impl<'a> Args<'a> {
         token(option, value)
     }
 
-    fn long_option(&mut self, text: &'a [u8]) -> Result<Token<'a>, Failure> {
+    fn long_option(&mut self, text: &'a [u8]) -> Result<Token<'a>, Exit> {
         let (typed, mut value) =
             text.split_once_str("=").map_or((text, None), |(name, value)| (name, Some(value)));
         let (name, option) = self.find_long(typed, text)?;
@@ -129,7 +128,7 @@ impl<'a> Args<'a> {
         })
     }
 
-    fn find_long(&self, typed: &[u8], text: &[u8]) -> Result<LongName<'a>, Failure> {
+    fn find_long(&self, typed: &[u8], text: &[u8]) -> Result<LongName<'a>, Exit> {
         if let Some(exact) = self.long_names().find(|(name, _)| name.as_bytes() == typed) {
             return Ok(exact);
         }
@@ -147,17 +146,17 @@ impl<'a> Args<'a> {
     }
 }
 
-fn token<'a>(option: &'a Arg, value: Option<&'a [u8]>) -> Result<Token<'a>, Failure> {
+fn token<'a>(option: &'a Arg, value: Option<&'a [u8]>) -> Result<Token<'a>, Exit> {
     let id = option.get_id().as_str();
     match option.get_action() {
-        ArgAction::Help => Err(Failure::Help),
-        ArgAction::Version => Err(Failure::Version),
+        ArgAction::Help => Err(Exit::Help),
+        ArgAction::Version => Err(Exit::Version),
         _ => Ok(value.map_or(Token::Flag(id), |value| Token::Value(id, value))),
     }
 }
 
 impl<'a> Iterator for Args<'a> {
-    type Item = Result<Token<'a>, Failure>;
+    type Item = Result<Token<'a>, Exit>;
 
     fn next(&mut self) -> Option<Self::Item> {
         loop {
@@ -180,37 +179,4 @@ impl<'a> Iterator for Args<'a> {
             }
         }
     }
-}
-
-/// The meaning of `typed`, which may be abbreviated, among the `choices` of `what` (such as `--sparse`).
-/// Neighbours with the same meaning are synonyms.
-pub fn choose<T: Copy + PartialEq>(what: &str, typed: &[u8], choices: &[(&str, T)]) -> Result<T, Failure> {
-    if let Some(&(_, exact)) = choices.iter().find(|(name, _)| name.as_bytes() == typed) {
-        return Ok(exact);
-    }
-    let mut meanings =
-        choices.iter().filter(|(name, _)| name.as_bytes().starts_with(typed)).map(|choice| choice.1);
-    let problem = match meanings.next() {
-        Some(first) if meanings.all(|other| other == first) => return Ok(first),
-        Some(_) => "ambiguous",
-        None => "invalid",
-    };
-    let mut list = Vec::new();
-    for synonyms in choices.chunk_by(|one, other| one.1 == other.1) {
-        let names = synonyms.iter().map(|(name, _)| quote::value(name.as_bytes()));
-        list.extend(message!("\n  - ", bstr::join(", ", names)));
-    }
-    let what = quote::value(what.as_bytes());
-    Err(usage!(problem, " argument ", quote::value(typed), " for ", what, "\nValid arguments are:", list))
-}
-
-/// Whether `_POSIX2_VERSION` asks for the one edition of POSIX in which `+3` is a file name.
-pub fn plus_names_a_file() -> bool {
-    (200_112..200_809).contains(&posix_version())
-}
-
-/// The edition of POSIX to follow, as year and month.
-pub fn posix_version() -> i64 {
-    let asked = pipebox::sys::process::env("_POSIX2_VERSION");
-    asked.and_then(|text| text.trim_ascii_start().to_str().ok()?.parse().ok()).unwrap_or(200_809)
 }

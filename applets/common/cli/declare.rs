@@ -5,11 +5,9 @@
 use std::mem::{self, ManuallyDrop};
 
 use clap::builder::PossibleValuesParser;
-use clap::{Arg, ArgAction, Command, ValueHint};
+use clap::{Arg, ArgAction, Command};
 
-/// The heading of options that the reference lacks. They match only when spelled in full, so that every
-/// abbreviation keeps the meaning that it has for the reference.
-pub const OWN_OPTIONS: &str = "pipebox's own options";
+pub use super::options::OWN_OPTIONS;
 
 /// A command with `--help` and `--version` after the given options, and no `-h` or `-V`.
 #[inline(always)]
@@ -71,17 +69,7 @@ pub fn among<T>(option: Arg, choices: &[(&'static str, T)]) -> Arg {
         .hide_possible_values(true)
 }
 
-/// An operand that names one file. This only informs the help and the completions.
-#[inline(never)]
-pub fn file(name: &'static str, help: &'static str) -> Arg {
-    Arg::new(name).value_hint(ValueHint::AnyPath).help(help)
-}
-
-/// Any number of files.
-#[inline(never)]
-pub fn files(name: &'static str, help: &'static str) -> Arg {
-    file(name, help).action(ArgAction::Append).num_args(1..)
-}
+pub use super::operands::{file, files};
 
 /// Marks an option as pipebox's own.
 #[inline(never)]

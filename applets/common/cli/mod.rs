@@ -1,17 +1,27 @@
 //! What every applet shares: its entry in the table, arguments, diagnostics, quoting and the operand loop.
 
 #[macro_use]
-pub mod failure;
+pub mod message;
+#[macro_use]
+mod exit;
+#[macro_use]
+pub mod options;
 mod applet;
 pub mod args;
+pub mod completes;
 mod context;
 pub mod declare;
+pub mod getopt;
+mod line_filter;
 pub mod number;
 pub mod operands;
 pub mod quote;
+pub mod values;
 
 pub use applet::{Applet, COREUTILS, UTIL_LINUX, describe, run_and_exit};
 pub use args::{Args, Token};
 pub use context::Context;
-pub use failure::Failure;
+pub use exit::Exit;
+pub use line_filter::LineFilter;
+pub use options::OptionSet;
 pub use pipebox::sys::process::base_name;

@@ -5,7 +5,7 @@ use pipebox::simd::{LANES, Simd, scan};
 /// The furthest back that a typesetter may want to go, which bounds what is held from chunk to chunk.
 pub const MOST_TENTATIVE: usize = 256 << 10;
 
-/// Spaces that found no room in a draft: one tab may stand for more of them than memory holds.
+/// Spaces that found no room in an output buffer: one tab may stand for more of them than memory holds.
 pub struct Gap {
     pub at: usize,
     pub spaces: u64,
@@ -72,7 +72,7 @@ impl<'room> Sheet<'room> {
     #[inline(always)]
     pub fn push_line<S: Simd>(&mut self, simd: S, text: &[u8]) -> usize {
         let len = scan::find(simd, text, b'\n');
-        scan::copy_over(simd, text, len, &mut self.room[self.len..]);
+        scan::wild_copy(simd, text, len, &mut self.room[self.len..]);
         self.len += len;
         len
     }

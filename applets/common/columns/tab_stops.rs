@@ -1,7 +1,7 @@
 //! Tab stops, and the lists that name them.
 
 use crate::common::cli::number::leading_digits;
-use crate::common::cli::{Failure, failure, quote};
+use crate::common::cli::{Exit, message, quote};
 
 const USUAL_SPACING: u64 = 8;
 const LAST_COLUMN: u64 = i64::MAX as u64;
@@ -54,13 +54,13 @@ impl TabList {
     pub const HELP: &str = "LIST is one number, the distance between stops, or ascending columns with commas \
         between them.\nAs its last item, /N goes on at each multiple of N, and +N at every Nth column from the last.";
 
-    pub fn add_stop(&mut self, column: u64) -> Result<(), Failure> {
+    pub fn add_stop(&mut self, column: u64) -> Result<(), Exit> {
         self.listed.push(column);
         if column > LAST_COLUMN { Err(fatal!("tab stop value is too large")) } else { Ok(()) }
     }
 
-    /// Like the reference, this reports every mistake in `text` that it can get past.
-    pub fn add(&mut self, mut text: &[u8]) -> Result<(), Failure> {
+    /// Like GNU, this reports every mistake in `text` that it can get past.
+    pub fn add(&mut self, mut text: &[u8]) -> Result<(), Exit> {
         let (mut mistakes, mut prefix, mut number) = (Vec::new(), None, None);
         loop {
             match text.first() {
@@ -99,8 +99,8 @@ impl TabList {
             }
         }
         let Some(last) = mistakes.pop() else { return Ok(()) };
-        mistakes.iter().for_each(|mistake| failure::print(mistake));
-        Err(Failure::Fatal(last))
+        mistakes.iter().for_each(|mistake| message::print(mistake));
+        Err(Exit::Error(last))
     }
 
     fn add_item(&mut self, prefix: Option<u8>, number: u64) -> Result<(), Vec<u8>> {
@@ -115,7 +115,7 @@ impl TabList {
         }
     }
 
-    pub fn finish(self) -> Result<TabStops, Failure> {
+    pub fn finish(self) -> Result<TabStops, Exit> {
         let mut last = 0;
         for &stop in &self.listed {
             match stop {

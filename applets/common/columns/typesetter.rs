@@ -3,17 +3,16 @@
 //! Chunks end anywhere, so no line is held, however long. They can still be spread over threads, since the
 //! state after a chunk follows from its last line alone.
 
-use pipebox::buffer::Buffer;
-use pipebox::io_error::IoError;
-use pipebox::job::{Collector, Flow, Framing, Job, Run};
+use pipebox::job::{AdvanceCarry, Chunk, Collector, Driver, Flow, Framing, Job};
+use pipebox::memory::Buffer;
 use pipebox::output::Output;
-use pipebox::simd::{Level, Simd};
+use pipebox::simd::{Isa, Simd};
+use pipebox::sys::IoError;
 use pipebox::sys::locale::Locale;
 use pipebox::with_simd;
 
-use super::character;
 use super::sheet::{Gap, Sheet};
-use crate::common::cli::{Context, Failure, operands};
+use crate::common::cli::{Context, Exit, operands};
 
 pub trait Typesetter: Sync {
     /// Its default is the state at the start of the input.
@@ -41,24 +40,20 @@ pub enum Scope {
 }
 
 /// Rewrites the files called `names`, or standard input.
-pub fn retype<T: Typesetter>(
-    typesetter: T,
-    names: &[&[u8]],
-    context: &mut Context<'_>,
-) -> Result<(), Failure> {
+pub fn retype<T: Typesetter>(typesetter: T, names: &[&[u8]], context: &mut Context<'_>) -> Result<(), Exit> {
     let job = Retyping(typesetter);
-    let mut run = Run { job: &job, carry: Carry::default(), collector: FillGaps };
+    let mut driver = Driver::new(&job, Carry::default(), FillGaps);
     operands::for_each(names, context, operands::name_and_reason, |input, _, context| {
-        let result = run.feed(input, context.pool, &mut context.out);
+        let result = driver.feed(input, context.pool, &mut context.out);
         if !matches!(result, Err(IoError::Write(_)))
-            && let Some(state) = job.0.after_file(run.carry.state)
+            && let Some(state) = job.0.after_file(driver.carry.state)
         {
-            run.carry.state = state;
-            context.out.write(&run.carry.held.take().unwrap_or_default())?;
+            driver.carry.state = state;
+            context.out.write(&driver.carry.held.take().unwrap_or_default())?;
         }
         Ok(result?)
     })?;
-    context.out.write(&run.carry.held.unwrap_or_default())?;
+    context.out.write(&driver.carry.held.unwrap_or_default())?;
     operands::close_standard_input(names, "-", context)
 }
 
@@ -75,7 +70,7 @@ impl<T: Typesetter> Retyping<T> {
     /// Returns the length of the finished output in `room`, and its gaps.
     fn set(&self, carry: &mut Carry<T::State>, text: &[u8], room: &mut [u8]) -> (usize, Vec<Gap>) {
         let (len, gaps);
-        (len, gaps, carry.held) = with_simd!(Level::for_len(text.len()), |simd| {
+        (len, gaps, carry.held) = with_simd!(Isa::for_len(text.len()), |simd| {
             let mut sheet = Sheet::new(room, carry.held.as_deref(), text.len());
             let (mut state, mut rest) = (carry.state, text);
             while !rest.is_empty() {
@@ -90,39 +85,53 @@ impl<T: Typesetter> Retyping<T> {
 
 impl<T: Typesetter> Job for Retyping<T> {
     type Carry = Carry<T::State>;
+    type Scratch = ();
     type Summary = Vec<Gap>;
+    type Error = IoError;
 
     fn framing(&self) -> Framing {
-        character::framing(Locale::get())
+        Framing::characters(Locale::get())
     }
 
-    fn skim(&self, carry: &mut Self::Carry, chunk: &[u8]) {
+    fn may_map(&self) -> bool {
+        true
+    }
+
+    fn process(
+        &self,
+        chunk: &Chunk<'_>,
+        carry: &mut Self::Carry,
+        (): &mut (),
+        out_buf: &mut Buffer<'_>,
+    ) -> Result<Vec<Gap>, IoError> {
+        let room = out_buf.spare(Sheet::room_needed(carry.held.as_deref(), chunk.len()));
+        let (len, gaps) = self.set(carry, chunk, room);
+        out_buf.advance(len);
+        Ok(gaps)
+    }
+}
+
+impl<T: Typesetter> AdvanceCarry<Carry<T::State>> for Retyping<T> {
+    fn advance_carry(&self, carry: &mut Carry<T::State>, chunk: &[u8]) {
         let end = &chunk[self.0.last_fresh_start(chunk)..];
         self.set(carry, end, &mut vec![0; Sheet::room_needed(carry.held.as_deref(), end.len())]);
-    }
-
-    fn render(&self, carry: &mut Self::Carry, chunk: &[u8], draft: &mut Buffer<'_>) -> Vec<Gap> {
-        let room = draft.spare(Sheet::room_needed(carry.held.as_deref(), chunk.len()));
-        let (len, gaps) = self.set(carry, chunk, room);
-        draft.advance(len);
-        gaps
     }
 }
 
 struct FillGaps;
 
 impl Collector<Vec<Gap>> for FillGaps {
-    fn collect(&mut self, gaps: Vec<Gap>, draft: &[u8], out: &mut Output<'_>) -> Result<Flow, IoError> {
+    fn collect(&mut self, gaps: Vec<Gap>, out_buf: &[u8], out: &mut Output<'_>) -> Result<Flow, IoError> {
         const SPACES: &[u8] = &[b' '; 256];
         let mut written = 0;
         for Gap { at, mut spaces } in gaps {
-            out.write(&draft[written..at])?;
+            out.write(&out_buf[written..at])?;
             while let count @ 1.. = spaces.min(SPACES.len() as u64) {
                 out.write(&SPACES[..count as usize])?;
                 spaces -= count;
             }
             written = at;
         }
-        out.write(&draft[written..]).map(|()| Flow::Continue)
+        out.write(&out_buf[written..]).map(|()| Flow::Continue)
     }
 }

@@ -4,6 +4,6 @@ mod lines;
 mod order;
 mod printer;
 
-pub use lines::{Lines, Place, level, open_both};
+pub use lines::{Lines, Place, isa, open_both};
 pub use order::{Check, OrderCheck, compare};
 pub use printer::Printer;

@@ -3,15 +3,20 @@
 use std::cmp::Ordering;
 
 use clap::Arg;
-use pipebox::collation::Collation;
-use pipebox::simd::{Padded, Simd};
+use pipebox::simd::{Simd, SliceWithSlack};
+use pipebox::text::collation::Collation;
 
 use super::printer::Printer;
-use crate::common::cli::Failure;
+use crate::common::cli::Exit;
 use crate::common::cli::declare::flag;
 
 #[inline(always)]
-pub fn compare<S: Simd>(simd: S, collation: Collation, one: Padded<'_>, other: Padded<'_>) -> Ordering {
+pub fn compare<S: Simd>(
+    simd: S,
+    collation: Collation,
+    one: SliceWithSlack<'_>,
+    other: SliceWithSlack<'_>,
+) -> Ordering {
     if let Collation::Bytes = collation {
         return one.compare(simd, other);
     }
@@ -78,12 +83,12 @@ impl OrderCheck {
         side: usize,
         message: Vec<u8>,
         printer: &mut Printer<'_, '_>,
-    ) -> Result<(), Failure> {
+    ) -> Result<(), Exit> {
         self.has_warned[side] = true;
-        if self.check == Check::Always { Err(Failure::Fatal(message)) } else { printer.note(&message) }
+        if self.check == Check::Always { Err(Exit::Error(message)) } else { printer.note(&message) }
     }
 
-    pub fn verdict(&self) -> Result<(), Failure> {
+    pub fn verdict(&self) -> Result<(), Exit> {
         if self.has_warned == [false; 2] { Ok(()) } else { Err(fatal!("input is not in sorted order")) }
     }
 }

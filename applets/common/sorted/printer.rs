@@ -1,14 +1,14 @@
 //! Output that comes in many short pieces.
 
-use pipebox::io_error::IoError;
 use pipebox::output::Output;
-use pipebox::simd::{LANES, Padded, Simd, scan};
+use pipebox::simd::{LANES, Simd, SliceWithSlack, scan};
+use pipebox::sys::IoError;
 
-use crate::common::cli::{Context, Failure};
+use crate::common::cli::{Context, Exit};
 
 /// Enough for the output to write it as it lies.
 const BATCH: usize = 128 << 10;
-/// The most that `scan::copy_over` stores.
+/// The most that `scan::wild_copy` stores.
 const SLACK: usize = 2 * LANES;
 
 pub struct Printer<'context, 'pool> {
@@ -22,19 +22,23 @@ impl<'context, 'pool> Printer<'context, 'pool> {
     /// Runs `work`, and passes on what it has printed even if it fails.
     pub fn with(
         context: &'context mut Context<'pool>,
-        work: impl FnOnce(&mut Self) -> Result<(), Failure>,
-    ) -> Result<(), Failure> {
+        work: impl FnOnce(&mut Self) -> Result<(), Exit>,
+    ) -> Result<(), Exit> {
         let mut printer = Self { context, batch: vec![0; BATCH + SLACK], len: 0 };
         let result = work(&mut printer);
-        result.and(printer.output().map(drop).map_err(Failure::from))
+        result.and(printer.output().map(drop).map_err(Exit::from))
     }
 
     #[inline(always)]
-    pub fn put<S: Simd>(&mut self, simd: S, Padded { bytes, len }: Padded<'_>) -> Result<(), IoError> {
+    pub fn put<S: Simd>(
+        &mut self,
+        simd: S,
+        SliceWithSlack { bytes, len }: SliceWithSlack<'_>,
+    ) -> Result<(), IoError> {
         if self.len + len >= BATCH {
             return self.output()?.write(&bytes[..len]);
         }
-        scan::copy_over(simd, bytes, len, &mut self.batch[self.len..]);
+        scan::wild_copy(simd, bytes, len, &mut self.batch[self.len..]);
         self.len += len;
         Ok(())
     }
@@ -61,7 +65,7 @@ impl<'context, 'pool> Printer<'context, 'pool> {
         Ok(&mut self.context.out)
     }
 
-    pub fn note(&mut self, message: &[u8]) -> Result<(), Failure> {
+    pub fn note(&mut self, message: &[u8]) -> Result<(), Exit> {
         self.output()?;
         self.context.note(message)
     }

@@ -5,18 +5,18 @@ use std::os::unix::fs::{MetadataExt, symlink};
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
-use super::folder::quoted;
-use crate::common::cli::{Applet, Context, Failure, quote};
+use super::directory::quoted;
+use crate::common::cli::{Applet, Context, Exit, quote};
 
 pub fn install(
-    folder: &Path,
+    directory: &Path,
     applets: &[&Applet],
     force: bool,
     context: &mut Context<'_>,
-) -> Result<(), Failure> {
+) -> Result<(), Exit> {
     let binary = own_binary()?;
     for applet in applets {
-        let link = folder.join(applet.name);
+        let link = directory.join(applet.name);
         let linked = match symlink(&binary, &link) {
             Err(error) if error.kind() != io::ErrorKind::AlreadyExists => Err(error),
             Err(_) if fs::read_link(&link).is_ok_and(|target| target == binary) => Ok(()),
@@ -28,12 +28,12 @@ pub fn install(
             context.error(&message!("cannot link ", quoted(&link), ": ", error))?;
         }
     }
-    if !is_ahead_on_path(folder, applets) {
-        let absolute = std::path::absolute(folder).unwrap_or_else(|_| folder.into());
+    if !is_ahead_on_path(directory, applets) {
+        let absolute = std::path::absolute(directory).unwrap_or_else(|_| directory.into());
         let advice =
             message!("\n  export PATH=", quote::if_needed(absolute.as_os_str().as_bytes()), ":\"$PATH\"");
         context.note(&message!(
-            quoted(folder),
+            quoted(directory),
             " is not ahead of the system's tools on PATH; to put it there:",
             advice
         ))?;
@@ -41,10 +41,12 @@ pub fn install(
     Ok(())
 }
 
-pub fn uninstall(folder: &Path, applets: &[&Applet], context: &mut Context<'_>) -> Result<(), Failure> {
+pub fn uninstall(directory: &Path, applets: &[&Applet], context: &mut Context<'_>) -> Result<(), Exit> {
     let binary = own_binary()?;
-    fs::metadata(folder.join(".")).map_err(|error| fatal!("cannot access ", quoted(folder), ": ", error))?;
-    for link in applets.iter().map(|applet| folder.join(applet.name)).filter(|link| is_ours(link, &binary)) {
+    fs::metadata(directory.join("."))
+        .map_err(|error| fatal!("cannot access ", quoted(directory), ": ", error))?;
+    for link in applets.iter().map(|applet| directory.join(applet.name)).filter(|link| is_ours(link, &binary))
+    {
         if let Err(error) = fs::remove_file(&link) {
             context.error(&message!("cannot remove ", quoted(&link), ": ", error))?;
         }
@@ -52,7 +54,7 @@ pub fn uninstall(folder: &Path, applets: &[&Applet], context: &mut Context<'_>) 
     Ok(())
 }
 
-fn own_binary() -> Result<PathBuf, Failure> {
+fn own_binary() -> Result<PathBuf, Exit> {
     env::current_exe().map_err(|error| fatal!("cannot find the pipebox binary: ", error))
 }
 
@@ -76,16 +78,16 @@ fn replace(link: &Path, binary: &Path) -> io::Result<()> {
     fs::rename(&temporary, link).inspect_err(|_| _ = fs::remove_file(&temporary))
 }
 
-fn is_ahead_on_path(folder: &Path, applets: &[&Applet]) -> bool {
+fn is_ahead_on_path(directory: &Path, applets: &[&Applet]) -> bool {
     let path = env::var_os("PATH").unwrap_or_default();
     let shadows = |entry: &Path| {
         applets.iter().any(|applet| {
             entry.join(applet.name).exists()
-                && !same_file(&entry.join(applet.name), &folder.join(applet.name))
+                && !same_file(&entry.join(applet.name), &directory.join(applet.name))
         })
     };
     let mut entries = env::split_paths(&path).map(|entry| entry.join("."));
     entries
-        .find(|entry| same_file(entry, folder) || shadows(entry))
-        .is_some_and(|entry| same_file(&entry, folder))
+        .find(|entry| same_file(entry, directory) || shadows(entry))
+        .is_some_and(|entry| same_file(&entry, directory))
 }

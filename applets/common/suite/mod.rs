@@ -1,6 +1,6 @@
 //! `pipebox` under its own name: listing, installing and documenting the applets.
 
-mod folder;
+mod directory;
 mod generate;
 mod links;
 
@@ -9,7 +9,7 @@ use std::path::Path;
 use clap::{Arg, Command, ValueHint};
 
 use crate::common::cli::declare::{self, flag, valued};
-use crate::common::cli::{self, Applet, Args, Context, Failure, Token, quote};
+use crate::common::cli::{self, Applet, Args, Context, Exit, Token, quote};
 
 const USAGE: &str = "pipebox APPLET [ARGUMENT]...
        pipebox --install DIR [--force] [APPLET]...
@@ -23,13 +23,13 @@ pub fn main(table: &[Applet], arguments: &[&[u8]]) -> ! {
 }
 
 fn command(table: &[Applet]) -> Command {
-    let folder = |long, help| valued(long, "DIR", help).value_hint(ValueHint::DirPath);
+    let directory = |long, help| valued(long, "DIR", help).value_hint(ValueHint::DirPath);
     let options: [Arg; _] = [
         flag("list", "Print the applets' names"),
-        folder("install", "Make a symlink in DIR for each APPLET, or for all"),
+        directory("install", "Make a symlink in DIR for each APPLET, or for all"),
         flag("force", "Let --install replace files that are not pipebox's links"),
-        folder("uninstall", "Remove pipebox's links from DIR, and nothing else"),
-        folder("generate", "Write manual pages and bash, zsh and fish completions under DIR"),
+        directory("uninstall", "Remove pipebox's links from DIR, and nothing else"),
+        directory("generate", "Write manual pages and bash, zsh and fish completions under DIR"),
     ];
     declare::bare_command("pipebox")
         .args(options)
@@ -37,7 +37,7 @@ fn command(table: &[Applet]) -> Command {
         .about("Fast drop-in text utilities in one binary, which acts as the applet that it is linked as")
         .override_usage(USAGE)
         .after_help(format!(
-            "{}\n\nExample:\n  pipebox --install ~/.local/pipebox    Make the links, in a folder to put first on PATH",
+            "{}\n\nExample:\n  pipebox --install ~/.local/pipebox    Make the links, in a directory to put first on PATH",
             applet_list(table)
         ))
 }
@@ -49,12 +49,12 @@ enum Action<'a> {
     Generate(&'a [u8]),
 }
 
-fn run(table: &[Applet], args: Args<'_>, context: &mut Context<'_>) -> Result<(), Failure> {
+fn run(table: &[Applet], args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     match args.remaining() {
-        [b"help"] => return Err(Failure::Help),
+        [b"help"] => return Err(Exit::Help),
         [b"help", name] => {
             let applet = Applet::find(table, name).ok_or_else(|| unknown(name, table))?;
-            return Ok(context.out.write(&cli::describe(&Failure::Help, &(applet.command)(), None))?);
+            return Ok(context.out.write(&cli::describe(&Exit::Help, &(applet.command)(), None))?);
         }
         _ => {}
     }
@@ -63,22 +63,22 @@ fn run(table: &[Applet], args: Args<'_>, context: &mut Context<'_>) -> Result<()
         match token? {
             Token::Flag("list") => actions.push(Action::List),
             Token::Flag("force") => force = true,
-            // That is usually an unset variable, and must not mean the current folder.
+            // That is usually an unset variable, and must not mean the current directory.
             Token::Value(option, b"") => {
-                return Err(usage!("--", option, " needs a folder, but its name is empty"));
+                return Err(usage!("--", option, " needs a directory, but its name is empty"));
             }
-            Token::Value(option, folder @ [b'-', ..]) => {
+            Token::Value(option, directory @ [b'-', ..]) => {
                 return Err(usage!(
                     "--",
                     option,
-                    " needs a folder; for one named ",
-                    quote::always(folder),
+                    " needs a directory; for one named ",
+                    quote::always(directory),
                     ", put ./ before it"
                 ));
             }
-            Token::Value("install", folder) => actions.push(Action::Install(folder)),
-            Token::Value("uninstall", folder) => actions.push(Action::Uninstall(folder)),
-            Token::Value("generate", folder) => actions.push(Action::Generate(folder)),
+            Token::Value("install", directory) => actions.push(Action::Install(directory)),
+            Token::Value("uninstall", directory) => actions.push(Action::Uninstall(directory)),
+            Token::Value("generate", directory) => actions.push(Action::Generate(directory)),
             Token::Operand(name) => {
                 chosen.push(Applet::find(table, name).ok_or_else(|| unknown(name, table))?)
             }
@@ -90,12 +90,12 @@ fn run(table: &[Applet], args: Args<'_>, context: &mut Context<'_>) -> Result<()
     }
     match actions[..] {
         [Action::Install(name)] => {
-            links::install(make_folder(name, table, context)?, &chosen, force, context)
+            links::install(make_directory(name, table, context)?, &chosen, force, context)
         }
         [_] if force => Err(usage!("--force goes only with --install")),
-        [Action::Uninstall(name)] => links::uninstall(folder::as_path(name), &chosen, context),
+        [Action::Uninstall(name)] => links::uninstall(directory::as_path(name), &chosen, context),
         [Action::Generate(name)] => {
-            generate::write_all(make_folder(name, table, context)?, &command(table), &chosen)
+            generate::write_all(make_directory(name, table, context)?, &command(table), &chosen)
         }
         [Action::List] => {
             chosen.iter().try_for_each(|applet| Ok(context.out.write(&message!(applet.name, "\n"))?))
@@ -105,19 +105,19 @@ fn run(table: &[Applet], args: Args<'_>, context: &mut Context<'_>) -> Result<()
     }
 }
 
-/// Whoever types `--install cat uniq` has probably left the folder out.
-fn make_folder<'a>(name: &'a [u8], table: &[Applet], context: &mut Context<'_>) -> Result<&'a Path, Failure> {
-    let path = folder::as_path(name);
+/// Whoever types `--install cat uniq` has probably left the directory out.
+fn make_directory<'a>(name: &'a [u8], table: &[Applet], context: &mut Context<'_>) -> Result<&'a Path, Exit> {
+    let path = directory::as_path(name);
     let is_surprising = Applet::find(table, name).is_some() && !path.exists();
-    folder::create(path)?;
+    directory::create(path)?;
     if is_surprising {
-        let advice = "; the folder comes first, and then the applets";
-        context.note(&message!("made a folder named ", quote::always(name), advice))?;
+        let advice = "; the directory comes first, and then the applets";
+        context.note(&message!("made a directory named ", quote::always(name), advice))?;
     }
     Ok(path)
 }
 
-pub fn unknown(name: &[u8], table: &[Applet]) -> Failure {
+pub fn unknown(name: &[u8], table: &[Applet]) -> Exit {
     usage!("unknown applet ", quote::value(name), "\n", applet_list(table))
 }
 

@@ -155,7 +155,7 @@ impl Attributes {
             // The group alone may be allowed.
             let _ = copy.handle.set_owner(None, group);
         }
-        // The reference does not quote the name of a link.
+        // GNU does not quote the name of a link.
         let name = if copy.status.is_symlink() { copy.place.path() } else { message!(copy.place) };
         match is_expected(error) {
             true => Ok(false),

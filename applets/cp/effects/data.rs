@@ -5,11 +5,10 @@
 use std::os::fd::AsFd;
 use std::sync::atomic::Ordering::Relaxed;
 
-use pipebox::buffer::Buffer;
+use pipebox::memory::Buffer;
 use pipebox::output::kernel_copy;
 use pipebox::pool::BlockPool;
-use pipebox::sys::{fd, holes};
-use pipebox::tuning;
+use pipebox::sys::{fd, holes, tuning};
 use rustix::fs::{FallocateFlags, SeekFrom, fallocate, ftruncate, ioctl_ficlone, seek};
 use rustix::io::{Errno, retry_on_intr};
 
@@ -184,8 +183,8 @@ impl Transfer<'_, '_> {
             "unknown" if len > 0 || !between_files => "unsupported",
             known => known,
         };
-        let is_small =
-            len < tuning::scaled(WORTH_A_KERNEL_COPY) as u64 && self.options.verbosity < Verbosity::Debug;
+        let is_small = len < tuning::shrunk_in_tests(WORTH_A_KERNEL_COPY) as u64
+            && self.options.verbosity < Verbosity::Debug;
         if !between_files || self.zeros == Zeros::MakeHoles || is_small {
             return Ok(());
         }
@@ -220,7 +219,7 @@ impl Transfer<'_, '_> {
     /// Stops at `end` or at the end of the source.
     fn read_and_write(&mut self, end: u64) -> Result<(), Problem> {
         while self.position < end {
-            let wanted = (end - self.position).min(tuning::scaled(BUFFER_SIZE) as u64) as usize;
+            let wanted = (end - self.position).min(tuning::shrunk_in_tests(BUFFER_SIZE) as u64) as usize;
             let count = fd::read(self.source.file.as_fd(), &mut self.mover.buffer()[..wanted])
                 .map_err(failed("error reading", &self.source.place))?;
             if count == 0 {

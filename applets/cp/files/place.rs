@@ -11,7 +11,7 @@ use rustix::io::{Errno, Result, retry_on_intr};
 use super::path::{append, split};
 use super::problem::REPLACED;
 use super::status::{FileId, Status};
-use crate::common::cli::failure::Part;
+use crate::common::cli::message::Part;
 use crate::common::cli::quote;
 
 /// Opens a directory only to name things in it, which takes no permission to read it.
@@ -177,7 +177,7 @@ impl Part for Place<'_> {
 
 pub fn open_in(directory: impl AsFd, name: &[u8], flags: OFlags, mode: u32) -> Result<OwnedFd> {
     let (flags, mode) = (flags | OFlags::CLOEXEC | OFlags::NOCTTY, Mode::from_raw_mode(mode));
-    fd::off_standard(retry_on_intr(|| fs::openat(&directory, name, flags, mode))?).or(Err(Errno::MFILE))
+    fd::move_above_stderr(retry_on_intr(|| fs::openat(&directory, name, flags, mode))?).or(Err(Errno::MFILE))
 }
 
 pub fn nofollow_unless(follow: bool) -> OFlags {

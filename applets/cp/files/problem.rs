@@ -4,7 +4,7 @@ use std::io;
 
 use rustix::io::Errno;
 
-use crate::common::cli::failure::Part;
+use crate::common::cli::message::Part;
 
 pub enum Problem {
     Described(Vec<u8>),

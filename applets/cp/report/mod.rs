@@ -6,14 +6,13 @@ mod progress;
 use std::io;
 use std::sync::{Arc, Mutex};
 
-use pipebox::io_error::IoError;
 use pipebox::sys::mutex::lock;
-use pipebox::sys::{fd, process};
+use pipebox::sys::{IoError, fd, process};
 use rustix::{stdio, termios};
 
 use super::files::{Place, Problem};
 use super::options::Verbosity;
-use crate::common::cli::{Context, Failure, failure};
+use crate::common::cli::{Context, Exit, message};
 pub use progress::Progress;
 
 /// Lines for a pipe or a file gather until they are this long, so that a reader is never far behind.
@@ -84,7 +83,7 @@ impl Report {
 
     /// Prints a diagnostic that leaves the exit status alone.
     pub fn warn(&self, message: &[u8]) {
-        self.on_standard_error(|| failure::print(message));
+        self.on_standard_error(|| message::print(message));
     }
 
     /// Reports a failure, if this is one. The copy goes on, and the exit status will be 1.
@@ -100,7 +99,7 @@ impl Report {
 
     pub fn ask(&self, question: &[u8]) -> bool {
         self.on_standard_error(|| {
-            failure::print_bare(&message!(process::name(), ": ", question, "? "));
+            message::print_bare(&message!(process::name(), ": ", question, "? "));
             read_answer()
         })
         .unwrap_or_else(|error| {
@@ -122,13 +121,15 @@ impl Report {
         }
     }
 
-    pub fn finish(&self, context: &mut Context<'_>) -> Result<(), Failure> {
+    pub fn finish(&self, context: &mut Context<'_>) -> Result<(), Exit> {
         let mut console = lock(&self.console);
         if let Some(progress) = &self.progress {
             progress.finish(console.failed);
         }
         console.flush();
-        context.failed |= console.failed;
+        if console.failed {
+            context.fail();
+        }
         console.write_error.take().map_or(Ok(()), |error| Err(IoError::Write(error).into()))
     }
 }

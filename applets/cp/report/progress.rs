@@ -7,9 +7,8 @@ use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use pipebox::parallel;
 use pipebox::sys::mutex::lock;
-use pipebox::sys::{fd, process};
+use pipebox::sys::{fd, parallel, process};
 use rustix::{stdio, termios};
 
 use super::figures::{Amount, Figures};

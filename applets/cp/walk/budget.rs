@@ -3,7 +3,8 @@
 use std::iter;
 use std::sync::OnceLock;
 
-use pipebox::sys::{fd, memory};
+use pipebox::memory;
+use pipebox::sys::fd;
 
 const MOST_OPEN_ANCESTORS: usize = 16;
 const MOST_WAITING_DIRECTORIES: usize = 48;
@@ -30,7 +31,7 @@ impl Budget {
     /// Call it before there are helpers. It also grows the table of descriptors, which would stall for
     /// milliseconds once threads share it.
     pub fn for_helpers(wanted: usize) -> Self {
-        let fits = |&count: &usize| count == 0 || memory::has_room_for_threads(count * MEMORY_PER_HELPER);
+        let fits = |&count: &usize| count == 0 || memory::has_headroom_for_threads(count * MEMORY_PER_HELPER);
         let wanted = iter::successors(Some(wanted), |count| Some(count / 2)).find(fits).unwrap_or(0);
         // The walking thread copies files too.
         let for_walk = 2 * PER_THREAD + PER_DIRECTORY * open_ancestors();

@@ -4,7 +4,7 @@ use std::os::fd::{AsRawFd, OwnedFd};
 use std::sync::Arc;
 use std::thread::Scope;
 
-use pipebox::{parallel, tuning};
+use pipebox::sys::{parallel, tuning};
 use rustix::fs::{self, FileType, Mode, OFlags};
 
 use super::budget::Budget;
@@ -60,7 +60,9 @@ impl<'scope, 'env, 's> Crew<'scope, 'env, 's> {
         copy(copier, directory, &entry);
         if let Staffing::NotYet(files) = &mut self.staffing {
             *files += 1;
-            if *files + copier.bytes_done() / BYTES_PER_FILE >= tuning::scaled(FILES_BEFORE_HELPERS) as u64 {
+            if *files + copier.bytes_done() / BYTES_PER_FILE
+                >= tuning::shrunk_in_tests(FILES_BEFORE_HELPERS) as u64
+            {
                 self.staffing = self.hire(copier);
             }
         }

@@ -2,7 +2,7 @@
 
 use std::os::fd::BorrowedFd;
 
-use pipebox::tuning;
+use pipebox::sys::tuning;
 use rustix::fs::{FileType, RawDir};
 use rustix::io::Errno;
 
@@ -54,9 +54,9 @@ impl Listing {
 
     /// Returns whether there may be more.
     fn read_ahead(&mut self, directory: BorrowedFd<'_>) -> Result<bool, Errno> {
-        let mut buffer = Vec::with_capacity(tuning::scaled(32 << 10).max(1024));
+        let mut buffer = Vec::with_capacity(tuning::shrunk_in_tests(32 << 10).max(1024));
         let mut entries = RawDir::new(directory, buffer.spare_capacity_mut());
-        while self.ahead.len() < tuning::scaled(SORTED_TOGETHER) || !entries.is_buffer_empty() {
+        while self.ahead.len() < tuning::shrunk_in_tests(SORTED_TOGETHER) || !entries.is_buffer_empty() {
             let entry = match entries.next() {
                 Some(Err(Errno::INTR)) => continue,
                 // The directory has been removed.

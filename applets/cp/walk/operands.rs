@@ -8,7 +8,7 @@ use rustix::io::Errno;
 use super::guard::Roots;
 use super::parents::Parents;
 use super::tree;
-use crate::common::cli::{Failure, quote};
+use crate::common::cli::{Exit, quote};
 use crate::cp::effects::backup::{Backup, Way};
 use crate::cp::effects::{Copier, History, Task};
 use crate::cp::files::{FileId, Place, Route, Status, TO_SEARCH, path, problem};
@@ -30,7 +30,7 @@ enum Target<'a> {
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(operands: Operands<'a>, options: &mut Options) -> Result<Self, Failure> {
+    pub fn new(operands: Operands<'a>, options: &mut Options) -> Result<Self, Exit> {
         let Operands { mut names, parents, .. } = operands;
         let open =
             |path| Ok(Target::Directory { path, directory: Place::operand(path).open(TO_SEARCH)?, parents });
@@ -86,7 +86,7 @@ impl<'a> Plan<'a> {
 }
 
 /// `cp --force --backup FILE FILE` copies a regular file to its backup name.
-fn backup_in_place_of(path: Vec<u8>, options: &mut Options) -> Result<Vec<u8>, Failure> {
+fn backup_in_place_of(path: Vec<u8>, options: &mut Options) -> Result<Vec<u8>, Exit> {
     let file = Place::operand(&path);
     let applies = options.force && file.status(true).is_ok_and(|status| status.is_regular());
     let Some(backups) = options.backups.take_if(|_| applies) else { return Ok(path) };

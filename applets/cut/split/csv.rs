@@ -2,10 +2,10 @@
 //! Spaces may come before a field's opening quote, as people type them.
 
 use pipebox::simd::first_lanes;
-use pipebox::simd::sift::set_bits;
+use pipebox::simd::set_bits;
 
 use super::block::Block;
-use crate::common::cli::Failure;
+use crate::common::cli::Exit;
 
 /// Where the input stands, from one block to the next.
 #[derive(Clone, Copy, Default)]
@@ -31,7 +31,7 @@ impl Quoting {
     }
 
     /// For the end of the input.
-    pub fn expect_closed(&self) -> Result<(), Failure> {
+    pub fn expect_closed(&self) -> Result<(), Exit> {
         match self.is_open || self.is_broken {
             true => Err(fatal!("line ", (self.lines_before_quote + 1), ": a quote is not closed")),
             false => Ok(()),

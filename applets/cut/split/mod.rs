@@ -6,10 +6,10 @@ mod csv;
 pub use block::Block;
 pub use csv::Quoting;
 
-use pipebox::fields::{self, Blanks};
-use pipebox::simd::sift::set_bits;
-use pipebox::simd::{Level, Simd, first_lanes};
+use pipebox::simd::set_bits;
+use pipebox::simd::{Isa, Simd, first_lanes};
 use pipebox::sys::locale::{Charset, Locale};
+use pipebox::text::fields::{self, Blanks};
 use pipebox::with_simd;
 
 use super::characters::{self, Characters};
@@ -29,7 +29,7 @@ pub enum Delimiter<'a> {
 
 pub struct Splitter<'a> {
     pub delimiter: Delimiter<'a>,
-    pub line_end: u8,
+    pub terminator: u8,
     pub is_csv: bool,
     /// `None` if characters of several bytes make no difference.
     pub locale: Option<Locale>,
@@ -46,13 +46,13 @@ pub struct State {
 }
 
 impl<'a> Splitter<'a> {
-    pub fn new(delimiter: Delimiter<'a>, line_end: u8, is_csv: bool) -> Self {
+    pub fn new(delimiter: Delimiter<'a>, terminator: u8, is_csv: bool) -> Self {
         let locale = match delimiter {
             Delimiter::LineEnd | Delimiter::Character(&[..FIRST_TAIL_BYTE]) => None,
             Delimiter::Character(&[..0x80]) if Locale::get().charset == Charset::Utf8 => None,
             _ => characters::multibyte_locale(),
         };
-        Self { delimiter, line_end, is_csv, locale }
+        Self { delimiter, terminator, is_csv, locale }
     }
 
     /// The delimiter, if a comparison with it is all there is to splitting.
@@ -70,7 +70,7 @@ impl<'a> Splitter<'a> {
 
     /// Moves `state` past `rest`.
     pub fn skim(&self, state: &mut State, mut rest: &[u8]) {
-        with_simd!(Level::for_len(rest.len()), |simd| {
+        with_simd!(Isa::for_len(rest.len()), |simd| {
             while !rest.is_empty() && !state.quoting.is_broken() {
                 simd.prefetch_ahead(rest);
                 rest = &rest[self.split(simd, state, rest, simd.load_padded(rest)).len..];
@@ -84,7 +84,7 @@ impl<'a> Splitter<'a> {
         let characters = Characters::find(simd, self.locale, rest, vector);
         let (len, present) = (characters.len, first_lanes(characters.len));
         let mut block =
-            Block { len, ends: simd.matches(vector, self.line_end) & present, ..Block::default() };
+            Block { len, ends: simd.matches(vector, self.terminator) & present, ..Block::default() };
         match &self.delimiter {
             Delimiter::Character(bytes) => {
                 let mut found = simd.matches(vector, bytes[0]) & present & !characters.tails;
@@ -116,7 +116,7 @@ impl<'a> Splitter<'a> {
         if !self.is_csv {
             return block;
         }
-        let returns = if self.line_end == b'\n' { simd.matches(vector, b'\r') & present } else { 0 };
+        let returns = if self.terminator == b'\n' { simd.matches(vector, b'\r') & present } else { 0 };
         let spaces = simd.matches(vector, b' ') & block.content();
         state.quoting.apply(block, simd.matches(vector, b'"') & present, returns, spaces)
     }

@@ -6,9 +6,9 @@ mod row;
 use std::io::Read;
 
 use pipebox::hal::Reading;
-use pipebox::io_error::IoError;
+use pipebox::sys::IoError;
 
-use crate::common::cli::Failure;
+use crate::common::cli::Exit;
 use crate::common::decode::{Lines, Malformed, Next, Text};
 use heading::Heading;
 use row::Row;
@@ -32,7 +32,7 @@ impl<R: Read> Readings<R> {
     pub fn next_tick(
         &mut self,
         mut before_read: impl FnMut() -> Result<(), IoError>,
-    ) -> Result<Option<&[Reading]>, Failure> {
+    ) -> Result<Option<&[Reading]>, Exit> {
         loop {
             if self.lines.needs_input() {
                 before_read()?;

@@ -9,7 +9,7 @@ use super::pasted;
 use super::placer::Frame;
 use super::reader::Reader;
 use super::sink::{Rows, Sink};
-use crate::common::cli::Failure;
+use crate::common::cli::Exit;
 
 /// If this many rows leave two readings, more are unlikely to help.
 const MOST_ROWS: usize = 64;
@@ -23,7 +23,7 @@ pub struct Choice<'a> {
     /// A line that is not blank has been passed over.
     has_text: bool,
     /// The failure of the trial that got furthest, with its line and its progress in that.
-    best_failure: Option<((u64, usize), Failure)>,
+    best_failure: Option<((u64, usize), Exit)>,
 }
 
 struct Trial<'a> {
@@ -47,7 +47,7 @@ struct Piece {
 }
 
 impl Sink for Reading {
-    fn rows(&mut self, rows: Rows<'_>) -> Result<(), Failure> {
+    fn rows(&mut self, rows: Rows<'_>) -> Result<(), Exit> {
         let first_bytes = rows.bytes.iter().copied().take(BYTES_SHOWN).collect();
         self.pieces.push(Piece {
             line: rows.line,
@@ -58,7 +58,7 @@ impl Sink for Reading {
         Ok(())
     }
 
-    fn end(&mut self, offset: u64) -> Result<(), Failure> {
+    fn end(&mut self, offset: u64) -> Result<(), Exit> {
         self.closing = Some(offset);
         Ok(())
     }
@@ -80,7 +80,7 @@ impl<'a> Choice<'a> {
     }
 
     /// Gives the dialect, if this line settles it.
-    pub fn add_line(&mut self, number: u64, text: &[u8]) -> Result<Option<&'static Dialect>, Failure> {
+    pub fn add_line(&mut self, number: u64, text: &[u8]) -> Result<Option<&'static Dialect>, Exit> {
         self.try_all(number, |trial| trial.reader.add_line(number, text, &mut trial.reading))?;
         let rows = self.trials.iter().map(|trial| trial.reading.pieces.len()).max().unwrap_or(0);
         if rows == 0 {
@@ -103,7 +103,7 @@ impl<'a> Choice<'a> {
     }
 
     /// Gives the dialect at the end of the dump.
-    pub fn finish(&mut self) -> Result<&'static Dialect, Failure> {
+    pub fn finish(&mut self) -> Result<&'static Dialect, Exit> {
         self.try_all(u64::MAX, |trial| trial.reader.placer.finish(&mut trial.reading))?;
         if self.has_text && self.trials.iter().all(|trial| trial.reading == Reading::default()) {
             return Err(fatal!(self.name, ": no line is a row of a dump"));
@@ -115,8 +115,8 @@ impl<'a> Choice<'a> {
     fn try_all(
         &mut self,
         number: u64,
-        step: impl Fn(&mut Trial<'a>) -> Result<(), Failure>,
-    ) -> Result<(), Failure> {
+        step: impl Fn(&mut Trial<'a>) -> Result<(), Exit>,
+    ) -> Result<(), Exit> {
         self.trials.retain_mut(|trial| {
             let Err(failure) = step(trial) else { return true };
             let got_to = (number, trial.reader.progress);
@@ -133,7 +133,7 @@ impl<'a> Choice<'a> {
         self.trials.iter().filter(|trial| trial.radix() != self.trials[0].radix())
     }
 
-    fn decide(&self) -> Result<&'static Dialect, Failure> {
+    fn decide(&self) -> Result<&'static Dialect, Exit> {
         let first = &self.trials[0];
         let winner = match self.rivals().find(|rival| rival.reading != first.reading) {
             None => first,
@@ -151,7 +151,7 @@ impl<'a> Choice<'a> {
         Ok(typed.unwrap_or(winner).reader.dialect)
     }
 
-    fn two_readings(&self, one: &Trial<'_>, other: &Trial<'_>) -> Failure {
+    fn two_readings(&self, one: &Trial<'_>, other: &Trial<'_>) -> Exit {
         let [ones, others] = [one, other].map(|trial| &trial.reading.pieces);
         let index = ones.iter().zip(others).take_while(|(one, other)| one == other).count();
         let line = ones.get(index).or(others.get(index)).or(ones.last()).map_or(1, |piece| piece.line);

@@ -14,7 +14,7 @@ mod sink;
 
 use std::io::Read;
 
-use crate::common::cli::Failure;
+use crate::common::cli::Exit;
 use crate::common::decode::{Lines, Malformed, Next, Text};
 use choice::Choice;
 pub use dialect::{Dialect, by_name as dialects};
@@ -50,7 +50,7 @@ impl Dumps {
     }
 
     /// Gives `sink` the dump in `source`. Errors start with `name`.
-    pub fn read(&mut self, source: impl Read, name: &[u8], sink: &mut dyn Sink) -> Result<(), Failure> {
+    pub fn read(&mut self, source: impl Read, name: &[u8], sink: &mut dyn Sink) -> Result<(), Exit> {
         let mut lines =
             Source { lines: Lines::new(Text::new(source, None, Malformed::Replace), LONGEST_LINE), name };
         let mut choice = Choice::new(self.frame, name);
@@ -87,8 +87,8 @@ impl<R: Read> Source<'_, R> {
     fn with_next<T>(
         &mut self,
         sink: &mut dyn Sink,
-        take: impl FnOnce(u64, &[u8], &mut dyn Sink) -> Result<T, Failure>,
-    ) -> Result<Option<T>, Failure> {
+        take: impl FnOnce(u64, &[u8], &mut dyn Sink) -> Result<T, Exit>,
+    ) -> Result<Option<T>, Exit> {
         loop {
             if self.lines.needs_input() {
                 sink.idle()?;

@@ -4,7 +4,7 @@ use super::column::{FULL_OFFSET, USUAL_ROW};
 use super::dialect::{DIALECTS, Dialect, Groups, Source};
 use super::row::{Offset, Row};
 use super::sink::{Rows, Sink};
-use crate::common::cli::Failure;
+use crate::common::cli::Exit;
 
 /// Leaves room for any row below the largest file offset.
 const LARGEST_OFFSET: u64 = i64::MAX as u64 - (1 << 30);
@@ -64,7 +64,7 @@ impl<'a> Placer<'a> {
         Self { frame, name, is_radix_certain: is_named, packet_start: 0, last: None, bytes: Vec::new() }
     }
 
-    pub fn problem(&self, line: u64, problem: impl AsRef<[u8]>) -> Failure {
+    pub fn problem(&self, line: u64, problem: impl AsRef<[u8]>) -> Exit {
         fatal!(self.name, ": line ", line, ": ", problem.as_ref())
     }
 
@@ -77,7 +77,7 @@ impl<'a> Placer<'a> {
     }
 
     /// The next row starts a packet, which follows the one before.
-    pub fn start_packet(&mut self, sink: &mut dyn Sink) -> Result<(), Failure> {
+    pub fn start_packet(&mut self, sink: &mut dyn Sink) -> Result<(), Exit> {
         if self.frame.purpose == Purpose::Restore {
             self.finish(sink)?;
             (self.packet_start, self.frame.base) = (self.end(), Some(0));
@@ -85,7 +85,7 @@ impl<'a> Placer<'a> {
         Ok(())
     }
 
-    pub fn add_star(&mut self, line: u64) -> Result<(), Failure> {
+    pub fn add_star(&mut self, line: u64) -> Result<(), Exit> {
         match &mut self.last {
             Some(LastRow { row: Row { offset: None, .. }, .. }) => {
                 Err(self.problem(line, "with no offsets, '*' does not say how far it repeats; dump with -v"))
@@ -105,7 +105,7 @@ impl<'a> Placer<'a> {
         bytes: &mut Vec<u8>,
         line: u64,
         sink: &mut dyn Sink,
-    ) -> Result<(), Failure> {
+    ) -> Result<(), Exit> {
         let place = match row.offset {
             Some(offset) => self.place_of(offset, row.dialect, line)?,
             None if self.end() > LARGEST_OFFSET => return Err(self.problem(line, "the offset is too large")),
@@ -134,7 +134,7 @@ impl<'a> Placer<'a> {
         dialect: &Dialect,
         line: u64,
         sink: &mut dyn Sink,
-    ) -> Result<(), Failure> {
+    ) -> Result<(), Exit> {
         let (place, end) = (self.place_of(offset, dialect, line)?, self.end());
         let target = Target { place, offset: Some(offset), line, is_closing: true };
         match self.last {
@@ -152,7 +152,7 @@ impl<'a> Placer<'a> {
         sink.end(place)
     }
 
-    pub fn finish(&mut self, sink: &mut dyn Sink) -> Result<(), Failure> {
+    pub fn finish(&mut self, sink: &mut dyn Sink) -> Result<(), Exit> {
         match self.last.take() {
             None => Ok(()),
             Some(LastRow { star: Some(line), .. }) => {
@@ -166,7 +166,7 @@ impl<'a> Placer<'a> {
         }
     }
 
-    fn place_of(&mut self, offset: Offset, dialect: &Dialect, line: u64) -> Result<u64, Failure> {
+    fn place_of(&mut self, offset: Offset, dialect: &Dialect, line: u64) -> Result<u64, Exit> {
         let radix = dialect.radix().unwrap_or(16);
         let value = offset
             .value(radix)
@@ -185,7 +185,7 @@ impl<'a> Placer<'a> {
         last.row.dialect.groups == Groups::Words && last.star.is_none() && self.bytes.ends_with(&[0])
     }
 
-    fn release_last_byte(&self, last: LastRow, sink: &mut dyn Sink) -> Result<(), Failure> {
+    fn release_last_byte(&self, last: LastRow, sink: &mut dyn Sink) -> Result<(), Exit> {
         if last.row.dialect.groups != Groups::Words {
             return Ok(());
         }
@@ -198,7 +198,7 @@ impl<'a> Placer<'a> {
     }
 
     /// Finishes the last row and its repeats, now that the place after them is known.
-    fn move_to(&self, target: Target, sink: &mut dyn Sink) -> Result<(), Failure> {
+    fn move_to(&self, target: Target, sink: &mut dyn Sink) -> Result<(), Exit> {
         let (Target { place, line, .. }, end) = (target, self.end());
         if place != end
             && let Some(last) = self.last
@@ -238,7 +238,7 @@ impl<'a> Placer<'a> {
     }
 
     /// Fails if `target` would follow the last row in the radix of another program that writes such rows.
-    fn check_radix(&self, last: LastRow, target: Target) -> Result<(), Failure> {
+    fn check_radix(&self, last: LastRow, target: Target) -> Result<(), Exit> {
         let (Some(before), Some(after), None, false) =
             (last.row.offset, target.offset, last.star, self.is_radix_certain)
         else {

@@ -6,7 +6,7 @@ use super::pasted;
 use super::placer::{Frame, Placer};
 use super::row::{self, Expected, Line, Misfit, Row};
 use super::sink::Sink;
-use crate::common::cli::Failure;
+use crate::common::cli::Exit;
 
 /// od prints an offset even for no bytes. Other lone numbers are bytes.
 const DIGITS_OF_AN_EMPTY_DUMP: [usize; 2] = [6, 7];
@@ -45,7 +45,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads the cleaned `text` of the line with this `number`.
-    pub fn add_line(&mut self, number: u64, text: &[u8], sink: &mut dyn Sink) -> Result<(), Failure> {
+    pub fn add_line(&mut self, number: u64, text: &[u8], sink: &mut dyn Sink) -> Result<(), Exit> {
         let previous = std::mem::replace(&mut self.previous, Previous::Other);
         let has_packets = self.dialect.source == Source::Sniffer;
         self.progress = usize::MAX;

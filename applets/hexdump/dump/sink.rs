@@ -1,6 +1,6 @@
 //! What a dump says, and who is told.
 
-use crate::common::cli::Failure;
+use crate::common::cli::Exit;
 
 /// `bytes`, `times` over, from `offset`. Neither is 0, and the end is a valid file offset.
 #[derive(Clone, Copy)]
@@ -19,19 +19,19 @@ impl Rows<'_> {
 }
 
 pub trait Sink {
-    fn rows(&mut self, rows: Rows<'_>) -> Result<(), Failure>;
+    fn rows(&mut self, rows: Rows<'_>) -> Result<(), Exit>;
 
     /// A line that is only an offset says that the data ends there.
-    fn end(&mut self, _offset: u64) -> Result<(), Failure> {
+    fn end(&mut self, _offset: u64) -> Result<(), Exit> {
         Ok(())
     }
 
-    fn warn(&mut self, _warning: &[u8]) -> Result<(), Failure> {
+    fn warn(&mut self, _warning: &[u8]) -> Result<(), Exit> {
         Ok(())
     }
 
     /// All the text so far has been read, and the next read may wait.
-    fn idle(&mut self) -> Result<(), Failure> {
+    fn idle(&mut self) -> Result<(), Exit> {
         Ok(())
     }
 }

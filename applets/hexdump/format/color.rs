@@ -4,7 +4,7 @@ use bstr::ByteSlice;
 
 use super::conversion::{Conversion, bad_byte_count, bad_conversion};
 use super::field::little_endian;
-use crate::common::cli::Failure;
+use crate::common::cli::Exit;
 use crate::common::cli::number::{is_space, leading_c_number, leading_digits};
 
 /// The escape sequence that turns a colour on.
@@ -71,7 +71,7 @@ impl Paint {
         text: &'text [u8],
         conversion: &Conversion,
         colors_wanted: &dyn Fn() -> bool,
-    ) -> Result<(Self, &'text [u8]), Failure> {
+    ) -> Result<(Self, &'text [u8]), Exit> {
         if !text.starts_with(b"_L") {
             return Ok((Self::Plain, text));
         }
@@ -127,7 +127,7 @@ fn class_color(byte: u8) -> Color {
 }
 
 /// The rules for a conversion of `size` bytes. One unknown colour cancels them all, without a word.
-fn parse_rules(mut text: &[u8], size: u64) -> Result<Vec<Rule>, Failure> {
+fn parse_rules(mut text: &[u8], size: u64) -> Result<Vec<Rule>, Exit> {
     let mut rules = Vec::new();
     while !text.is_empty() {
         let negated = skip(&mut text, b"!");
@@ -169,7 +169,7 @@ fn take_value(text: &mut &[u8]) -> Value {
     Value::Text(value.to_vec())
 }
 
-fn take_span(text: &mut &[u8], size: u64) -> Result<Span, Failure> {
+fn take_span(text: &mut &[u8], size: u64) -> Result<Span, Exit> {
     let take_number = |text: &mut &[u8]| {
         let (number, rest) = leading_digits(text);
         *text = rest;

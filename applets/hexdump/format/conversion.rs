@@ -1,7 +1,7 @@
 //! The syntax of one conversion, such as `%-8.3x`.
 
 use super::radix::Radix;
-use crate::common::cli::Failure;
+use crate::common::cli::Exit;
 use crate::common::cli::number::leading_count;
 use crate::common::decimal::Padding;
 
@@ -42,7 +42,7 @@ pub struct Conversion {
 
 impl Conversion {
     /// Reads the conversion that follows a `%`, in a unit with this byte count, and returns the rest.
-    pub fn parse(text: &[u8], byte_count: usize) -> Result<(Self, &[u8]), Failure> {
+    pub fn parse(text: &[u8], byte_count: usize) -> Result<(Self, &[u8]), Exit> {
         let (flags, rest) = text.split_at(text.iter().take_while(|byte| b"#-+ 0".contains(byte)).count());
         let (width, rest) = leading_count(rest);
         let after_point = rest.strip_prefix(b".").map(leading_count);
@@ -96,7 +96,7 @@ impl Conversion {
 }
 
 /// The kind of conversion that `text` starts with, and the characters that name it.
-fn kind_and_name(text: &[u8]) -> Result<(Kind, &[u8]), Failure> {
+fn kind_and_name(text: &[u8]) -> Result<(Kind, &[u8]), Exit> {
     let name_len = match text {
         [b'_', b'a' | b'A', ..] => 3,
         [b'_', ..] => 2,
@@ -125,10 +125,10 @@ fn kind_and_name(text: &[u8]) -> Result<(Kind, &[u8]), Failure> {
     Ok((kind, name))
 }
 
-pub fn bad_conversion(name: &[u8]) -> Failure {
+pub fn bad_conversion(name: &[u8]) -> Exit {
     fatal!("bad conversion character %", name)
 }
 
-pub fn bad_byte_count(name: &[u8]) -> Failure {
+pub fn bad_byte_count(name: &[u8]) -> Exit {
     fatal!("bad byte count for conversion character ", name)
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use pipebox::buffer::Buffer;
+use pipebox::memory::Buffer;
 
 /// How far past its text a write may scribble.
 pub const SLACK: usize = 32;
@@ -13,13 +13,13 @@ pub struct Cursor<'room> {
 }
 
 impl Cursor<'_> {
-    /// Lets `write` append at most `most` bytes to `draft`.
+    /// Lets `write` append at most `most` bytes to `out_buf`.
     #[inline]
-    pub fn append(draft: &mut Buffer<'_>, most: usize, write: impl FnOnce(&mut Cursor<'_>)) {
-        let mut cursor = Cursor { room: draft.spare(most + SLACK), len: 0 };
+    pub fn append(out_buf: &mut Buffer<'_>, most: usize, write: impl FnOnce(&mut Cursor<'_>)) {
+        let mut cursor = Cursor { room: out_buf.spare(most + SLACK), len: 0 };
         write(&mut cursor);
         let len = cursor.len;
-        draft.advance(len);
+        out_buf.advance(len);
     }
 
     /// Most texts are two bytes or less, and not worth a call to `memcpy`.

@@ -2,8 +2,8 @@
 
 use std::sync::LazyLock;
 
-use pipebox::bytes::first_padded;
 use pipebox::sys::locale::{Decoded, Locale};
+use pipebox::text::bytes::first_padded;
 
 use super::conversion::{Conversion, Kind};
 use super::cursor::Cursor;

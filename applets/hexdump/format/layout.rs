@@ -3,9 +3,9 @@
 //! A batch of input becomes a few [`Plane`]s, and a template gathers each row from those. Every built-in
 //! display is such a plan, and so are most formats with zero-filled numbers.
 
-use pipebox::buffer::Buffer;
+use pipebox::memory::Buffer;
 use pipebox::simd::gather::{self, Cell, Gather, Template};
-use pipebox::simd::{LANES, Level};
+use pipebox::simd::{Isa, LANES};
 use pipebox::with_simd;
 
 use super::color::Paint;
@@ -62,15 +62,15 @@ impl Layout {
     }
 
     /// Appends the rows for one batch of whole `blocks`, the first of which is at `offset`.
-    pub fn write_rows(&self, level: Level, blocks: &[u8], offset: u64, draft: &mut Buffer<'_>) {
+    pub fn write_rows(&self, isa: Isa, blocks: &[u8], offset: u64, out_buf: &mut Buffer<'_>) {
         let rows = blocks.len() / self.block_size;
         let text_len = rows * self.template.row_len();
         // The planes lie in room that the next batch's rows will need in the cache anyway.
-        let room = draft.spare(text_len + gather::OVERRUN + LANES + self.planes.len() * PLANE_SPACING);
+        let room = out_buf.spare(text_len + gather::OVERRUN + LANES + self.planes.len() * PLANE_SPACING);
         let (text, scratch) = room.split_at_mut(text_len + gather::OVERRUN);
         let misalignment = scratch.as_ptr().addr().wrapping_neg() % LANES;
-        with_simd!(level, |simd| self.write_batch(simd, blocks, offset, &mut scratch[misalignment..], text));
-        draft.advance(text_len);
+        with_simd!(isa, |simd| self.write_batch(simd, blocks, offset, &mut scratch[misalignment..], text));
+        out_buf.advance(text_len);
     }
 
     #[inline(always)]

@@ -1,13 +1,13 @@
 //! Formats compiled into steps over a block, and the plain interpreter of those steps.
 
 use bstr::ByteSlice;
-use pipebox::buffer::Buffer;
+use pipebox::memory::Buffer;
 
 use super::color::{self, Paint, Subject};
 use super::conversion::{Conversion, Kind};
 use super::cursor::Cursor;
 use super::unit::{Format, Unit};
-use crate::common::cli::Failure;
+use crate::common::cli::Exit;
 use crate::common::cli::number::is_space;
 
 /// The largest block, and the most text that one block may become.
@@ -60,7 +60,7 @@ struct CompiledUnit {
 
 impl Plan {
     /// `colors_wanted` is asked only if a format has a colour.
-    pub fn compile(formats: &[Format], colors_wanted: &dyn Fn() -> bool) -> Result<Self, Failure> {
+    pub fn compile(formats: &[Format], colors_wanted: &dyn Fn() -> bool) -> Result<Self, Exit> {
         let compile_format = |format: &Format| -> Result<Vec<_>, _> {
             format.units.iter().map(|unit| compile_unit(unit, format.highlighted, colors_wanted)).collect()
         };
@@ -108,14 +108,14 @@ impl Plan {
     }
 
     /// Appends the row for a block at `offset` in the input. The last block may be short.
-    pub fn write_row(&self, input: &[u8], offset: u64, draft: &mut Buffer<'_>) {
+    pub fn write_row(&self, input: &[u8], offset: u64, out_buf: &mut Buffer<'_>) {
         let (mut padded, mut block) = (Vec::new(), Block { bytes: input, short_len: None, offset });
         if input.len() < self.block_size {
             padded.extend_from_slice(input);
             padded.resize(self.block_size, 0);
             (block.bytes, block.short_len) = (&padded, Some(input.len()));
         }
-        Cursor::append(draft, self.widest_row, |out| {
+        Cursor::append(out_buf, self.widest_row, |out| {
             for step in &self.steps {
                 step.for_each_piece(|_, piece, at| piece.write(block, at, out));
                 out.len -= usize::from(step.drops_last_byte);
@@ -124,8 +124,8 @@ impl Plan {
     }
 
     /// Appends what `%_A` asks for when the input has ended at `offset`.
-    pub fn write_closing(&self, offset: u64, draft: &mut Buffer<'_>) {
-        Cursor::append(draft, self.widest(&self.closing), |out| {
+    pub fn write_closing(&self, offset: u64, out_buf: &mut Buffer<'_>) {
+        Cursor::append(out_buf, self.widest(&self.closing), |out| {
             for piece in &self.closing {
                 match piece.conversion {
                     Some(conversion) if !conversion.is_offset() => out.push(&piece.trail),
@@ -184,7 +184,7 @@ fn compile_unit(
     unit: &Unit,
     highlighted: bool,
     colors_wanted: &dyn Fn() -> bool,
-) -> Result<CompiledUnit, Failure> {
+) -> Result<CompiledUnit, Exit> {
     let (mut pieces, mut rest, mut takes_input) = (Vec::new(), &unit.text[..], false);
     while let Some((lead, after_percent)) = rest.split_once_str("%") {
         let (conversion, after) = Conversion::parse(after_percent, unit.byte_count)?;

@@ -2,8 +2,8 @@
 
 use std::sync::OnceLock;
 
-use pipebox::buffer::Buffer;
-use pipebox::simd::Level;
+use pipebox::memory::Buffer;
+use pipebox::simd::Isa;
 
 use super::layout::{self, Layout};
 use super::plan::Plan;
@@ -23,12 +23,12 @@ impl Renderer {
     }
 
     /// Appends the rows for whole `blocks`, the first of which is at `offset` in the input.
-    pub fn write_rows(&self, level: Level, blocks: &[u8], mut offset: u64, draft: &mut Buffer<'_>) {
+    pub fn write_rows(&self, isa: Isa, blocks: &[u8], mut offset: u64, out_buf: &mut Buffer<'_>) {
         let size = self.plan.block_size;
         for batch in blocks.chunks(layout::batch_rows(size) * size) {
             match self.layout(offset, offset.wrapping_add((batch.len() - size) as u64)) {
-                Some(layout) => layout.write_rows(level, batch, offset, draft),
-                None => self.write_from_tables(batch, offset, draft),
+                Some(layout) => layout.write_rows(isa, batch, offset, out_buf),
+                None => self.write_from_tables(batch, offset, out_buf),
             }
             offset = offset.wrapping_add(batch.len() as u64);
         }
@@ -43,10 +43,10 @@ impl Renderer {
         self.layouts[digits].get_or_init(|| Layout::new(&self.plan, first)).as_ref()
     }
 
-    fn write_from_tables(&self, blocks: &[u8], mut offset: u64, draft: &mut Buffer<'_>) {
+    fn write_from_tables(&self, blocks: &[u8], mut offset: u64, out_buf: &mut Buffer<'_>) {
         let tables = self.tables.get_or_init(|| Tables::new(&self.plan));
         for block in blocks.chunks_exact(self.plan.block_size) {
-            tables.write_row(&self.plan, block, offset, draft);
+            tables.write_row(&self.plan, block, offset, out_buf);
             offset = offset.wrapping_add(block.len() as u64);
         }
     }

@@ -1,7 +1,7 @@
 //! Rows from tables: a piece that depends on one byte is written once for each value, and then copied.
 //! Wider numbers have too many values for that, and get a tight loop.
 
-use pipebox::buffer::Buffer;
+use pipebox::memory::Buffer;
 
 use super::color::Paint;
 use super::conversion::{Conversion, Kind};
@@ -33,9 +33,9 @@ impl Tables {
     }
 
     /// Appends the row for a whole block, from the `plan` that these tables were made for.
-    pub fn write_row(&self, plan: &Plan, bytes: &[u8], offset: u64, draft: &mut Buffer<'_>) {
+    pub fn write_row(&self, plan: &Plan, bytes: &[u8], offset: u64, out_buf: &mut Buffer<'_>) {
         let block = Block { bytes, short_len: None, offset };
-        Cursor::append(draft, plan.widest_row, |out| {
+        Cursor::append(out_buf, plan.widest_row, |out| {
             for (step, tables) in plan.steps.iter().zip(&self.0) {
                 match (&step.pieces[..], &tables[..]) {
                     ([piece], [table]) => {

@@ -2,8 +2,8 @@
 
 use bstr::ByteSlice;
 use fastrand::Rng;
-use pipebox::buffer::Buffer;
-use pipebox::simd::Level;
+use pipebox::memory::Buffer;
+use pipebox::simd::Isa;
 
 use super::conversion::Conversion;
 use super::cursor::Cursor;
@@ -89,10 +89,10 @@ fn every_level_renders_what_the_interpreter_does() {
         for (index, block) in input.chunks(size).enumerate() {
             renderer.plan.write_row(block, offset.wrapping_add((index * size) as u64), &mut expected);
         }
-        for level in Level::available() {
+        for isa in Isa::available() {
             let mut rendered = Buffer::default();
-            renderer.write_rows(level, &input, offset, &mut rendered);
-            assert_eq!(rendered.as_bstr(), expected.as_bstr(), "seed {seed}, {}: {texts:?}", level.name());
+            renderer.write_rows(isa, &input, offset, &mut rendered);
+            assert_eq!(rendered.as_bstr(), expected.as_bstr(), "seed {seed}, {}: {texts:?}", isa.name());
         }
         with_layout += usize::from(Layout::new(&renderer.plan, offset).is_some());
     }

@@ -2,7 +2,7 @@
 
 use bstr::ByteSlice;
 
-use crate::common::cli::Failure;
+use crate::common::cli::Exit;
 use crate::common::cli::number::{is_space, leading_count, without_leading_space};
 
 /// One `-e` argument, or one line of a `-f` file. Every format is applied to every block.
@@ -20,7 +20,7 @@ pub(super) struct Unit {
 }
 
 impl Format {
-    pub fn parse(source: &[u8]) -> Result<Self, Failure> {
+    pub fn parse(source: &[u8]) -> Result<Self, Exit> {
         let (mut units, mut rest) = (Vec::new(), without_leading_space(source));
         while !rest.is_empty() {
             let (unit, after) = first_unit(rest).ok_or_else(|| fatal!("bad format {", source, "}"))?;

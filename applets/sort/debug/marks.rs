@@ -9,10 +9,10 @@ use pipebox::sys::long_double::LongDouble;
 use crate::sort::order::key::{Key, Kind};
 use crate::sort::order::{Order, number};
 
-/// `lines` end in `delimiter`.
-pub fn annotate(order: &Order, lines: &[u8], delimiter: u8) -> Vec<u8> {
+/// `lines` end in `terminator`.
+pub fn annotate(order: &Order, lines: &[u8], terminator: u8) -> Vec<u8> {
     let mut shown = Vec::new();
-    for line in lines.split_inclusive(|&byte| byte == delimiter).map(|line| &line[..line.len() - 1]) {
+    for line in lines.split_inclusive(|&byte| byte == terminator).map(|line| &line[..line.len() - 1]) {
         shown.extend(line.iter().map(|&byte| if byte == b'\t' { b'>' } else { byte }));
         shown.push(b'\n');
         for key in &order.keys {
@@ -42,7 +42,7 @@ fn used_part(order: &Order, key: &Key, line: &[u8]) -> Range<usize> {
             }
         },
     };
-    // The reference passes over blanks up to the key's end, which never comes if it lies before the start.
+    // GNU passes over blanks up to the key's end, which never comes if it lies before the start.
     let is_backwards = order.fields.bounds(Portable, key, line, line.len()).1 < range.start;
     let blanks =
         order.fields.blanks.leading(&line[range.start..if is_backwards { line.len() } else { range.end }]);

@@ -3,7 +3,7 @@
 use pipebox::sys::collate;
 use pipebox::sys::locale::Locale;
 
-use crate::common::cli::failure::print;
+use crate::common::cli::message::print;
 use crate::common::cli::quote;
 use crate::sort::key_syntax::{KeySpec, Letters};
 use crate::sort::options::Options;

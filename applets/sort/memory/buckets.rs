@@ -1,7 +1,7 @@
 //! Deals records into buckets that are in order, and small enough to be sorted in the cache.
 
-use pipebox::tuning;
-use pipebox::word_sort::{self, Record};
+use super::word_sort::{self, Record};
+use pipebox::sys::tuning;
 
 use super::refine::{Refiner, Step};
 
@@ -25,8 +25,9 @@ pub fn deal<'a>(
     spare: &'a mut [Record],
     threads: usize,
 ) -> Vec<Bucket<'a>> {
-    let usual_len =
-        (tuning::scaled(BUCKET_BYTES) / (refiner.text.bytes.len() / records.len() + BYTES_A_RECORD)).max(2);
+    let usual_len = (tuning::shrunk_in_tests(BUCKET_BYTES)
+        / (refiner.text.bytes.len() / records.len() + BYTES_A_RECORD))
+        .max(2);
     let (mut dealt, mut waiting) =
         (Vec::new(), vec![Bucket { records, spare, step: refiner.first_step(0), is_loaded: false }]);
     while let Some(bucket) = waiting.pop() {
@@ -55,7 +56,7 @@ pub fn deal<'a>(
             ) else {
                 continue;
             };
-            let next = share.is_one_word.then(|| refiner.after(step, filled[0].word));
+            let next = share.is_one_word.then(|| refiner.after(step, filled[0].prefix));
             waiting.push(Bucket {
                 records: filled,
                 spare: free,

@@ -1,8 +1,10 @@
 //! Gives a group of records the next word of one key, past whatever all their keys share.
 
-use pipebox::simd::{Level, Padded, Simd};
-use pipebox::word_sort::Record;
-use pipebox::{bytes, parallel, with_simd};
+use super::word_sort::Record;
+use pipebox::simd::{Isa, Simd, SliceWithSlack};
+use pipebox::sys::parallel;
+use pipebox::text::bytes;
+use pipebox::with_simd;
 
 use super::text::Text;
 use crate::sort::order::key::Key;
@@ -25,10 +27,10 @@ pub struct Loader<'a> {
 impl Loader<'_> {
     /// Loads the words at `depth` or further on, and returns where. `None` if the keys are identical.
     #[inline]
-    pub fn load(&self, level: Level, depth: Depth, records: &mut [Record], threads: usize) -> Option<Depth> {
+    pub fn load(&self, isa: Isa, depth: Depth, records: &mut [Record], threads: usize) -> Option<Depth> {
         let (mut room, mut model, mut shared) = (Vec::new(), &[][..], 0);
         if self.words.can_skip(self.key) {
-            (model, shared) = with_simd!(level, |simd| {
+            (model, shared) = with_simd!(isa, |simd| {
                 let model = depth.rest_of(self.key_at(simd, records, 0, depth, &mut room));
                 (model, self.shared(simd, depth, model, &records[1..], records.len().div_ceil(SAMPLES)))
             });
@@ -40,7 +42,7 @@ impl Loader<'_> {
                 let prefix = &model[..shared.min(model.len())];
                 let (past, prefix) = (self.words.skip(depth, prefix), if is_guess { prefix } else { &[] });
                 let load = |chunk: &mut [Record]| {
-                    with_simd!(level, |simd| self.load_words(simd, depth, prefix, past, chunk))
+                    with_simd!(isa, |simd| self.load_words(simd, depth, prefix, past, chunk))
                 };
                 if parallel::fold_chunks(records, threads, true, |all, one| all && one, load) {
                     return Some(past);
@@ -49,7 +51,7 @@ impl Loader<'_> {
                 return None;
             }
             let measure =
-                |chunk: &mut [Record]| with_simd!(level, |simd| self.shared(simd, depth, model, chunk, 1));
+                |chunk: &mut [Record]| with_simd!(isa, |simd| self.shared(simd, depth, model, chunk, 1));
             (shared, is_guess) = (parallel::fold_chunks(records, threads, ALL, usize::min, measure), false);
         }
     }
@@ -62,11 +64,11 @@ impl Loader<'_> {
         index: usize,
         depth: Depth,
         room: &'text mut Vec<u8>,
-    ) -> Padded<'text> {
+    ) -> SliceWithSlack<'text> {
         if let Some(later) = records.get(index + PREFETCH_AHEAD) {
-            self.text.prefetch(later.place);
+            self.text.prefetch(later.line_ref);
         }
-        let (bytes, len) = self.text.line(records[index].place);
+        let (bytes, len) = self.text.line(records[index].line_ref);
         self.words.filter(self.key, self.words.locate(simd, self.key, bytes, len), depth, room)
     }
 
@@ -86,7 +88,7 @@ impl Loader<'_> {
             if !prefix.is_empty() && bytes::common_prefix(prefix, depth.rest_of(text)) < prefix.len() {
                 return false;
             }
-            records[index].word = self.words.word(self.key, text, past);
+            records[index].prefix = self.words.word(self.key, text, past);
         }
         true
     }

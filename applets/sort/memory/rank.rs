@@ -3,9 +3,9 @@
 use std::cmp::Ordering;
 use std::hash::BuildHasher;
 
+use super::word_sort::{self, Record};
 use foldhash::fast::RandomState;
-use pipebox::parallel;
-use pipebox::word_sort::{self, Record};
+use pipebox::sys::parallel;
 
 use super::text::Text;
 use crate::sort::order::Order;
@@ -21,7 +21,7 @@ pub fn assign(
 ) -> bool {
     let key = &order.keys[key];
     let key_of = |record: &Record| {
-        let (bytes, len) = text.line(record.place);
+        let (bytes, len) = text.line(record.line_ref);
         &bytes[order.locate(key, &bytes[..len])]
     };
     let model = key_of(&records[0]);
@@ -35,13 +35,13 @@ pub fn assign(
         threads,
         (),
         |(), ()| (),
-        |chunk| chunk.iter_mut().for_each(|record| record.word = hasher.hash_one(key_of(record))),
+        |chunk| chunk.iter_mut().for_each(|record| record.prefix = hasher.hash_one(key_of(record))),
     );
     word_sort::sort(records);
     let mut distinct = 0;
-    for run in records.chunk_by_mut(|one, other| one.word == other.word && key_of(one) == key_of(other)) {
-        spare[distinct] = Record { word: distinct as u64, place: run[0].place };
-        run.iter_mut().for_each(|record| record.word = distinct as u64);
+    for run in records.chunk_by_mut(|one, other| one.prefix == other.prefix && key_of(one) == key_of(other)) {
+        spare[distinct] = Record { prefix: distinct as u64, line_ref: run[0].line_ref };
+        run.iter_mut().for_each(|record| record.prefix = distinct as u64);
         distinct += 1;
     }
     let compare = |one: &Record, other: &Record| order.compare_keys(key, key_of(one), key_of(other));
@@ -50,12 +50,12 @@ pub fn assign(
     // Each model's place has served its purpose, and makes room for its rank.
     let (mut rank, mut previous) = (0, models[0]);
     for model in models.iter_mut() {
-        rank += u64::from(model.word != previous.word && compare(&previous, model).is_ne());
+        rank += u64::from(model.prefix != previous.prefix && compare(&previous, model).is_ne());
         previous = *model;
-        model.place = rank;
+        model.line_ref = rank;
     }
-    models.sort_unstable_by_key(|model| model.word);
-    records.iter_mut().for_each(|record| record.word = models[record.word as usize].place);
+    models.sort_unstable_by_key(|model| model.prefix);
+    records.iter_mut().for_each(|record| record.prefix = models[record.prefix as usize].line_ref);
     true
 }
 

@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use pipebox::simd::Level;
-use pipebox::word_sort::{self, Record};
+use super::word_sort::{self, Record};
+use pipebox::simd::Isa;
 
 use super::load::{Loader, PREFETCH_AHEAD};
 use super::rank;
@@ -34,7 +34,7 @@ pub enum Step {
 pub struct Refiner<'a> {
     pub text: Text<'a>,
     pub words: Words<'a>,
-    pub level: Level,
+    pub isa: Isa,
     pub unique: bool,
     /// Set if lines with counts are equal but not identical. Their input order is then needed, and lost.
     pub counts_mislead: AtomicBool,
@@ -81,13 +81,13 @@ impl Refiner<'_> {
             if !matches!(step, Step::Done) {
                 word_sort::sort_in_cache(&mut records[group.clone()], room);
                 let mut start = group.start;
-                for run in records[group].chunk_by(|one, other| one.word == other.word) {
-                    match if run.len() > 1 { self.after(step, run[0].word) } else { Step::Done } {
+                for run in records[group].chunk_by(|one, other| one.prefix == other.prefix) {
+                    match if run.len() > 1 { self.after(step, run[0].prefix) } else { Step::Done } {
                         Step::Done => {}
                         next => {
                             run.iter()
                                 .take(PREFETCH_AHEAD)
-                                .for_each(|record| self.text.prefetch(record.place));
+                                .for_each(|record| self.text.prefetch(record.line_ref));
                             agenda.push((start..start + run.len(), next));
                         }
                     }
@@ -107,7 +107,7 @@ impl Refiner<'_> {
                 Step::Word { key, depth, round } => {
                     let loader =
                         Loader { text: self.text, words: self.words, key: &self.words.order.keys[key] };
-                    match loader.load(self.level, depth, records, threads) {
+                    match loader.load(self.isa, depth, records, threads) {
                         Some(depth) => return Step::Word { key, depth, round },
                         None => self.first_step(key + 1),
                     }
@@ -129,14 +129,14 @@ impl Refiner<'_> {
 
     fn settle_equal_lines(&self, records: &mut [Record]) {
         if self.unique {
-            let first = records.iter().map(|record| record.place).min().unwrap_or(DROPPED);
-            records.iter_mut().for_each(|record| record.place = DROPPED);
-            records[0].place = first;
+            let first = records.iter().map(|record| record.line_ref).min().unwrap_or(DROPPED);
+            records.iter_mut().for_each(|record| record.line_ref = DROPPED);
+            records[0].line_ref = first;
             return;
         }
-        records.sort_unstable_by_key(|record| record.place);
+        records.sort_unstable_by_key(|record| record.line_ref);
         let line = |record: &Record| {
-            let (bytes, len) = self.text.line(record.place);
+            let (bytes, len) = self.text.line(record.line_ref);
             &bytes[..len]
         };
         if self.text.has_counts && records.iter().any(|record| line(record) != line(&records[0])) {

@@ -1,14 +1,14 @@
 //! Gathers the lines of sorted records into output.
 
-use pipebox::buffer::Buffer;
-use pipebox::bytes::repeat_start;
-use pipebox::tuning;
-use pipebox::word_sort::Record;
+use super::word_sort::Record;
+use pipebox::memory::Buffer;
+use pipebox::sys::tuning;
+use pipebox::text::bytes::repeat_start;
 
 use super::text::{DROPPED, SHORT, Text};
 
-/// A draft takes no more lines once it is this long. A longer line is written from where it lies.
-const DRAFT: usize = 512 << 10;
+/// An output buffer takes no more lines once it is this long. A longer line is written from where it lies.
+const OUT_BUF_SIZE: usize = 512 << 10;
 const PREFETCH_AHEAD: usize = 16;
 
 pub struct Renderer<'a> {
@@ -25,10 +25,10 @@ impl<'a> Renderer<'a> {
         Self { text, records, copies_done: 0, repeats }
     }
 
-    /// Adds lines to `draft` until it is full, the next is too long for it, or there are none.
-    pub fn fill(&mut self, draft: &mut Buffer<'_>) {
-        let (most, mut len) = (tuning::scaled(DRAFT), 0);
-        let room = draft.spare(most + SHORT);
+    /// Adds lines to `out_buf` until it is full, the next is too long for it, or there are none.
+    pub fn fill(&mut self, out_buf: &mut Buffer<'_>) {
+        let (most, mut len) = (tuning::shrunk_in_tests(OUT_BUF_SIZE), 0);
+        let room = out_buf.spare(most + SHORT);
         while let Some((bytes, line_len)) = self.next_line()
             && len + line_len <= most
         {
@@ -44,32 +44,32 @@ impl<'a> Renderer<'a> {
             len += copies * line_len;
             self.pass(copies as u64);
         }
-        draft.advance(len);
+        out_buf.advance(len);
     }
 
-    /// Takes one line, with its delimiter.
+    /// Takes one line, with its terminator.
     pub fn take_line(&mut self) -> Option<&'a [u8]> {
         let (bytes, len) = self.next_line()?;
         self.pass(1);
         Some(&bytes[..len])
     }
 
-    /// The text from the next line on, and that line's length with its delimiter.
+    /// The text from the next line on, and that line's length with its terminator.
     #[inline(always)]
     fn next_line(&mut self) -> Option<(&'a [u8], usize)> {
-        while self.records.first()?.place == DROPPED {
+        while self.records.first()?.line_ref == DROPPED {
             self.records = &self.records[1..];
         }
         if let Some(later) = self.records.get(PREFETCH_AHEAD) {
-            self.text.prefetch(later.place);
+            self.text.prefetch(later.line_ref);
         }
-        let (bytes, len) = self.text.line(self.records[0].place);
+        let (bytes, len) = self.text.line(self.records[0].line_ref);
         Some((bytes, len + 1))
     }
 
     #[inline(always)]
     fn copies_left(&self) -> u64 {
-        if self.repeats { self.text.count(self.records[0].place) - self.copies_done } else { 1 }
+        if self.repeats { self.text.count(self.records[0].line_ref) - self.copies_done } else { 1 }
     }
 
     #[inline(always)]

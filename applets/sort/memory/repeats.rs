@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
+use super::word_sort::Record;
 use pipebox::simd::scan::{self, BATCH};
-use pipebox::simd::{Level, Simd};
-use pipebox::word_sort::Record;
-use pipebox::{parallel, tuning, with_simd};
+use pipebox::simd::{Isa, Simd};
+use pipebox::sys::{parallel, tuning};
+use pipebox::with_simd;
 
 use super::text::{Text, place_of};
 use crate::common::line_table::{LineTable, Tag, Tagger};
@@ -26,11 +27,11 @@ pub struct Distinct {
     pub longest: usize,
 }
 
-/// `None` if too few lines repeat. Each of `parts` is a range and the number of delimiters in it.
-pub fn count(text: Text<'_>, parts: &[(Range<usize>, usize)], level: Level) -> Option<Distinct> {
+/// `None` if too few lines repeat. Each of `parts` is a range and the number of terminators in it.
+pub fn count(text: Text<'_>, parts: &[(Range<usize>, usize)], isa: Isa) -> Option<Distinct> {
     let tagger = Tagger::random();
     let counted = parallel::map(parts.iter().collect(), parts.len(), |(range, lines)| {
-        with_simd!(level, |simd| count_part(simd, text, &tagger, range.clone(), *lines))
+        with_simd!(isa, |simd| count_part(simd, text, &tagger, range.clone(), *lines))
     });
     let counted = counted.into_iter().collect::<Option<Vec<_>>>()?;
     let all = || counted.iter().flat_map(|(firsts, counts)| firsts.iter().zip(counts));
@@ -42,7 +43,7 @@ pub fn count(text: Text<'_>, parts: &[(Range<usize>, usize)], level: Level) -> O
         let start = distinct.bytes.len();
         distinct.bytes.extend_from_slice(&text.bytes[line.start..=line.end]);
         distinct.longest = distinct.longest.max(line.len());
-        distinct.records.push(Record { word: 0, place: place_of(start..start + line.len()) });
+        distinct.records.push(Record { prefix: 0, line_ref: place_of(start..start + line.len()) });
     }
     Some(distinct)
 }
@@ -63,7 +64,7 @@ fn count_part<S: Simd>(
         simd,
         text.bytes,
         range,
-        text.delimiter,
+        text.terminator,
         #[inline(always)]
         |batch| {
             let (tags, mut finder) = (&mut tags[..batch.iter().len()], table.finder());
@@ -89,7 +90,7 @@ fn count_part<S: Simd>(
             let least_repeats = if seen < lines / SECOND_TRIAL { 64 } else { 4 };
             pays = firsts.len() <= lines / WORTH_COUNTING
                 && distinct_bytes <= lines * MOST_BYTES_A_LINE
-                && (seen < tuning::scaled(TRIAL) || firsts.len() < seen - seen / least_repeats);
+                && (seen < tuning::shrunk_in_tests(TRIAL) || firsts.len() < seen - seen / least_repeats);
             pays
         },
     );

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use pipebox::sys::memory::prefetch;
-use pipebox::word_sort::SCRATCH_BITS;
+use super::word_sort::SCRATCH_BITS;
+use pipebox::memory::prefetch;
 
 /// A record's place holds the line's offset, then its length, then bits that sorting uses.
 const LEN_BITS: u32 = 14;
@@ -16,18 +16,18 @@ pub const DROPPED: u64 = u64::MAX;
 /// Loading or copying this much takes no call, and so beats handling a shorter line exactly.
 pub const SHORT: usize = 16;
 
-/// A stretch of the text, and how many delimiters it holds.
+/// A stretch of the text, and how many terminators it holds.
 #[derive(Clone, Copy, Debug)]
 pub struct Piece {
     pub len: usize,
     pub lines: usize,
 }
 
-/// Lines that each end in the delimiter.
+/// Lines that each end in the terminator.
 #[derive(Clone, Copy)]
 pub struct Text<'a> {
     pub bytes: &'a [u8],
-    pub delimiter: u8,
+    pub terminator: u8,
     /// Whether the eight bytes before each line say how many times it occurs.
     pub has_counts: bool,
 }
@@ -43,12 +43,12 @@ fn offset_of(place: u64) -> usize {
 }
 
 impl<'a> Text<'a> {
-    /// The text from the line at `place` on, and the line's length without its delimiter.
+    /// The text from the line at `place` on, and the line's length without its terminator.
     #[inline(always)]
     pub fn line(&self, place: u64) -> (&'a [u8], usize) {
         let bytes = &self.bytes[offset_of(place)..];
         match (place >> SCRATCH_BITS) as usize & LONG {
-            LONG => (bytes, memchr::memchr(self.delimiter, bytes).unwrap_or(0)),
+            LONG => (bytes, memchr::memchr(self.terminator, bytes).unwrap_or(0)),
             len => (bytes, len),
         }
     }

@@ -3,9 +3,9 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use pipebox::fields::{self, Blanks};
-use pipebox::simd::{Level, Simd};
+use pipebox::simd::{Isa, Simd};
 use pipebox::sys::locale::Locale;
+use pipebox::text::fields::{self, Blanks};
 
 use crate::sort::key_syntax::{KeySpec, Place};
 
@@ -59,7 +59,7 @@ impl Key {
     }
 }
 
-/// What each byte counts as under `-d`, `-f` and `-i`. Like the reference, these know only single bytes.
+/// What each byte counts as under `-d`, `-f` and `-i`. Like GNU, these know only single bytes.
 pub struct Filter([Option<u8>; 256]);
 
 impl Filter {
@@ -74,12 +74,12 @@ pub struct Fields {
     pub separator: Option<u8>,
     pub blanks: Blanks,
     /// Set once there is enough input for vector kernels.
-    pub(super) level: OnceLock<Level>,
+    pub(super) isa: OnceLock<Isa>,
 }
 
 impl Fields {
     pub fn new(separator: Option<u8>, locale: Locale) -> Self {
-        Self { separator, blanks: Blanks::of_locale(locale), level: OnceLock::new() }
+        Self { separator, blanks: Blanks::of_locale(locale), isa: OnceLock::new() }
     }
 
     #[inline(always)]

@@ -8,9 +8,9 @@ pub mod version;
 
 use std::cmp::Ordering;
 
-use pipebox::collation::Collation;
-use pipebox::simd::{Level, Portable};
+use pipebox::simd::{Isa, Portable};
 use pipebox::sys::locale::Locale;
+use pipebox::text::collation::Collation;
 use pipebox::with_simd;
 
 use super::key_syntax::{KeySpec, Letters};
@@ -53,7 +53,7 @@ impl Order {
         }
     }
 
-    /// Compares two lines without their delimiters, by the keys from the `first` on.
+    /// Compares two lines without their terminators, by the keys from the `first` on.
     #[inline]
     pub fn compare(&self, first: usize, one: &[u8], other: &[u8]) -> Ordering {
         for key in &self.keys[first..] {
@@ -71,17 +71,22 @@ impl Order {
     }
 
     pub fn locate(&self, key: &Key, line: &[u8]) -> std::ops::Range<usize> {
-        match self.fields.level.get() {
-            Some(&level) => with_simd!(level, |simd| self.fields.locate(simd, key, line, line.len())),
+        match self.fields.isa.get() {
+            Some(&isa) => with_simd!(isa, |simd| self.fields.locate(simd, key, line, line.len())),
             None => self.fields.locate(Portable, key, line, line.len()),
         }
     }
 
     /// The kernels for `len` more bytes of input, which `compare` then uses too.
-    pub fn level_for(&self, len: usize) -> Level {
-        match Level::for_len(len) {
-            level @ Level::Portable(_) => level,
-            _ => *self.fields.level.get_or_init(Level::best),
+    /// Whether comparing only indexes the lines. Collation walks the C library's tables by their bytes.
+    pub fn reads_bytes_only(&self) -> bool {
+        matches!(self.collation, Collation::Bytes)
+    }
+
+    pub fn isa_for(&self, len: usize) -> Isa {
+        match Isa::for_len(len) {
+            isa @ Isa::Portable(_) => isa,
+            _ => *self.fields.isa.get_or_init(Isa::best),
         }
     }
 

@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering;
 
-use pipebox::fields::Blanks;
 use pipebox::sys::locale::Locale;
+use pipebox::text::fields::Blanks;
 
 #[derive(Default)]
 pub struct Months {
@@ -28,7 +28,7 @@ impl Months {
 
     /// The number of the month that `text` starts with, and the length of its name. Otherwise zeros.
     ///
-    /// Where one name starts another, the search decides, so it halves the list as the reference does.
+    /// Where one name starts another, the search decides, so it halves the list as GNU does.
     pub fn find(&self, text: &[u8]) -> (u8, usize) {
         let mut names = &self.names[..];
         while let Some((name, number)) = names.get(names.len() / 2) {

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use pipebox::sys::locale::Locale;
 use pipebox::sys::long_double::LongDouble;
 
-/// The locale's marks. Like the reference, this does without one that has several bytes.
+/// The locale's marks. Like GNU, this does without one that has several bytes.
 #[derive(Clone, Copy)]
 pub struct Punctuation {
     pub point: u8,

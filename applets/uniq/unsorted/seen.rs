@@ -1,6 +1,6 @@
 //! Every distinct line so far, once, in first-seen order.
 
-use pipebox::line_store::LineStore;
+use pipebox::memory::LineStore;
 
 use crate::common::line_table::{LineTable, Tag, Tagger};
 use crate::uniq::key::Key;

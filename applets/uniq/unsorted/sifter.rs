@@ -3,10 +3,11 @@
 use std::hash::Hasher;
 use std::sync::{PoisonError, RwLock, RwLockWriteGuard};
 
-use pipebox::buffer::Buffer;
-use pipebox::job::{Framing, Job};
+use pipebox::job::{Chunk, Framing, Job};
+use pipebox::memory::Buffer;
 use pipebox::simd::scan::{self, BATCH};
-use pipebox::simd::{LANES, Level, Simd};
+use pipebox::simd::{Isa, LANES, Simd};
+use pipebox::sys::IoError;
 use pipebox::with_simd;
 
 use super::seen::Seen;
@@ -16,7 +17,7 @@ use crate::uniq::key::Key;
 pub struct Sifter<'a> {
     key: &'a Key,
     tagger: &'a Tagger,
-    pub delimiter: u8,
+    pub terminator: u8,
     /// It holds only lines of chunks that come before those being sifted.
     seen: RwLock<Seen<'a>>,
     counts: bool,
@@ -26,13 +27,13 @@ pub struct Sifter<'a> {
 pub struct Sifted {
     /// The group of each line that has been seen, if lines are counted.
     pub groups: Vec<u32>,
-    /// The tag and length of each other line. These lie in the draft, each with a delimiter.
+    /// The tag and length of each other line. These lie in the output buffer, each with a terminator.
     pub others: Vec<(Tag, usize)>,
 }
 
 impl<'a> Sifter<'a> {
-    pub fn new(key: &'a Key, tagger: &'a Tagger, delimiter: u8, counts: bool) -> Self {
-        Self { key, tagger, delimiter, seen: RwLock::new(Seen::new(key, tagger)), counts }
+    pub fn new(key: &'a Key, tagger: &'a Tagger, terminator: u8, counts: bool) -> Self {
+        Self { key, tagger, terminator, seen: RwLock::new(Seen::new(key, tagger)), counts }
     }
 
     pub fn seen(&self) -> RwLockWriteGuard<'_, Seen<'a>> {
@@ -64,13 +65,13 @@ impl<'a> Sifter<'a> {
         }
     }
 
-    /// `chunk` ends in a delimiter.
+    /// `chunk` ends in a terminator.
     #[inline(always)]
     fn sift<S: Simd, const WHOLE_LINES: bool>(
         &self,
         simd: S,
         chunk: &[u8],
-        draft: &mut Buffer<'_>,
+        out_buf: &mut Buffer<'_>,
     ) -> Sifted {
         let (mut sifted, mut tags, mut groups) = (Sifted::default(), Vec::new(), [0; BATCH]);
         let tagger = self.tagger;
@@ -78,7 +79,7 @@ impl<'a> Sifter<'a> {
             simd,
             chunk,
             0..chunk.len(),
-            self.delimiter,
+            self.terminator,
             #[inline(always)]
             |lines| {
                 let seen = self.seen.read().unwrap_or_else(PoisonError::into_inner);
@@ -100,7 +101,7 @@ impl<'a> Sifter<'a> {
                     } else {
                         let line = lines.at(index);
                         sifted.others.push((*tag, line.len()));
-                        draft.append(&chunk[line.start..=line.end]);
+                        out_buf.append(&chunk[line.start..=line.end]);
                     }
                 }
                 sifted.groups.extend(&groups[..if self.counts { found } else { 0 }]);
@@ -113,21 +114,33 @@ impl<'a> Sifter<'a> {
 
 impl Job for Sifter<'_> {
     type Carry = ();
+    type Scratch = ();
     type Summary = Sifted;
+    type Error = IoError;
 
     fn framing(&self) -> Framing {
-        Framing::Records(self.delimiter)
+        Framing::Lines(self.terminator)
     }
 
-    fn render(&self, (): &mut (), chunk: &[u8], draft: &mut Buffer<'_>) -> Sifted {
-        if chunk.last() != Some(&self.delimiter) {
-            draft.append(chunk);
-            draft.append(&[self.delimiter]);
-            return Sifted { groups: Vec::new(), others: vec![(self.tag_of_line(chunk), chunk.len())] };
+    fn may_map(&self) -> bool {
+        true
+    }
+
+    fn process(
+        &self,
+        chunk: &Chunk<'_>,
+        (): &mut (),
+        (): &mut (),
+        out_buf: &mut Buffer<'_>,
+    ) -> Result<Sifted, IoError> {
+        if chunk.last() != Some(&self.terminator) {
+            out_buf.append(chunk);
+            out_buf.append(&[self.terminator]);
+            return Ok(Sifted { groups: Vec::new(), others: vec![(self.tag_of_line(chunk), chunk.len())] });
         }
-        with_simd!(Level::for_len(chunk.len()), |simd| match self.key.is_whole_line() {
-            true => self.sift::<_, true>(simd, chunk, draft),
-            false => self.sift::<_, false>(simd, chunk, draft),
-        })
+        Ok(with_simd!(Isa::for_len(chunk.len()), |simd| match self.key.is_whole_line() {
+            true => self.sift::<_, true>(simd, chunk, out_buf),
+            false => self.sift::<_, false>(simd, chunk, out_buf),
+        }))
     }
 }

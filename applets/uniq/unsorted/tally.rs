@@ -4,10 +4,10 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use pipebox::io_error::IoError;
 use pipebox::job::{Collector, Flow};
-use pipebox::line_store::LineStore;
+use pipebox::memory::LineStore;
 use pipebox::output::Output;
+use pipebox::sys::IoError;
 
 use super::seen::Seen;
 use super::sifter::{Sifted, Sifter};
@@ -43,8 +43,9 @@ impl<'a, 'key> Tally<'a, 'key> {
     /// Prints the groups that had to wait for their counts: all, or the `top` largest.
     pub fn finish(self, top: Option<usize>, out: &mut Output<'_>) -> Result<(), IoError> {
         let seen = self.sifter.seen();
-        let write =
-            |group: usize| self.pick.write(seen.lines[group], self.counts[group], self.sifter.delimiter, out);
+        let write = |group: usize| {
+            self.pick.write(seen.lines[group], self.counts[group], self.sifter.terminator, out)
+        };
         let Some(top) = top else { return (0..self.counts.len()).try_for_each(write) };
         // The greatest in the heap is the weakest: the smallest count, and of those the last seen.
         let mut best = BinaryHeap::new();
@@ -61,7 +62,7 @@ impl<'a, 'key> Tally<'a, 'key> {
 }
 
 impl Collector<Sifted> for Tally<'_, '_> {
-    fn collect(&mut self, sifted: Sifted, draft: &[u8], out: &mut Output<'_>) -> Result<Flow, IoError> {
+    fn collect(&mut self, sifted: Sifted, out_buf: &[u8], out: &mut Output<'_>) -> Result<Flow, IoError> {
         sifted.groups.iter().for_each(|&group| self.counts[group as usize] += 1);
         if sifted.others.is_empty() {
             return Ok(Flow::Continue);
@@ -72,7 +73,7 @@ impl Collector<Sifted> for Tally<'_, '_> {
                 seen.table.finder().announce(*later);
             }
             let end = start + len + 1;
-            if self.add(&mut seen, tag, &draft[start..end - 1]) {
+            if self.add(&mut seen, tag, &out_buf[start..end - 1]) {
                 match printed.last_mut() {
                     Some(last) if last.end == start => last.end = end,
                     _ => printed.push(start..end),
@@ -82,13 +83,13 @@ impl Collector<Sifted> for Tally<'_, '_> {
         }
         // The other threads can look lines up while these are written.
         drop(seen);
-        printed.into_iter().try_for_each(|lines| out.write(&draft[lines])).map(|()| Flow::Continue)
+        printed.into_iter().try_for_each(|lines| out.write(&out_buf[lines])).map(|()| Flow::Continue)
     }
 
-    fn take_long_record(&mut self, record: &[u8], out: &mut Output<'_>) -> Result<bool, IoError> {
-        let line = record.strip_suffix(&[self.sifter.delimiter]).unwrap_or(record);
+    fn take_long_line(&mut self, record: &[u8], out: &mut Output<'_>) -> Result<bool, IoError> {
+        let line = record.strip_suffix(&[self.sifter.terminator]).unwrap_or(record);
         if self.add(&mut self.sifter.seen(), &self.sifter.tag_of_line(line), line) {
-            write_line(line, self.sifter.delimiter, out)?;
+            write_line(line, self.sifter.terminator, out)?;
         }
         Ok(true)
     }

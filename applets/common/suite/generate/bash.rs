@@ -56,7 +56,7 @@ fn command(offer: &Offer) -> String {
     match offer {
         Offer::Nothing => "_pipebox_offer -W ''".into(),
         Offer::Files => ":".into(),
-        Offer::Folders => "compopt +o default -o dirnames".into(),
+        Offer::Directories => "compopt +o default -o dirnames".into(),
         Offer::Commands => "_pipebox_offer -c".into(),
         Offer::Words(words) => format!("_pipebox_offer -W '{}'", words.join(" ")),
     }

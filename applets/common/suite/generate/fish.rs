@@ -44,7 +44,7 @@ fn arguments(offer: &Offer) -> String {
     match offer {
         Offer::Nothing => "-f".into(),
         Offer::Files => "-F".into(),
-        Offer::Folders => "-f -a '(__fish_complete_directories)'".into(),
+        Offer::Directories => "-f -a '(__fish_complete_directories)'".into(),
         Offer::Commands => "-f -a '(__fish_complete_command)'".into(),
         Offer::Words(words) => format!("-f -a '{}'", words.join(" ")),
     }

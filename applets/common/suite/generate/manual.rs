@@ -65,7 +65,9 @@ pub fn page(program: &Outline, applets: &[Outline]) -> String {
         .for_each(|line| page.example(line));
     page.section("SEE ALSO");
     let others: Vec<_> = match applets {
-        [] => program.reference.map(|_| program.name.clone()).into_iter().chain([SUITE.into()]).collect(),
+        [] => {
+            program.compatible_with.map(|_| program.name.clone()).into_iter().chain([SUITE.into()]).collect()
+        }
         _ => applets.iter().map(self::title).collect(),
     };
     let references: Vec<_> = others.iter().map(|name| format!(r".BR \%{} (1)", escaped(name))).collect();
@@ -75,7 +77,7 @@ pub fn page(program: &Outline, applets: &[Outline]) -> String {
 fn describe(program: &Outline, applets: &[Outline], page: &mut Page) {
     page.section("DESCRIPTION");
     page.paragraph(&format!("{}.", program.about));
-    if let Some(package) = program.reference {
+    if let Some(package) = program.compatible_with {
         page.text(&format!("It is compatible with {} from {package}.", program.name));
     }
     program.operands.iter().for_each(|(name, help)| page.item(&italic(name), help));

@@ -17,7 +17,7 @@ pub struct Outline {
     pub options: Vec<Opt>,
     /// What the help says after the options.
     pub paragraphs: Vec<String>,
-    pub reference: Option<&'static str>,
+    pub compatible_with: Option<&'static str>,
     pub failure_status: u8,
 }
 
@@ -41,7 +41,7 @@ pub struct Value {
 pub enum Offer {
     Nothing,
     Files,
-    Folders,
+    Directories,
     Commands,
     Words(Vec<String>),
 }
@@ -49,7 +49,7 @@ pub enum Offer {
 impl Outline {
     pub fn of_applet(applet: &Applet) -> Self {
         Self {
-            reference: applet.reference,
+            compatible_with: applet.compatible_with,
             failure_status: applet.failure_status,
             ..Self::of(&(applet.command)())
         }
@@ -80,7 +80,7 @@ impl Outline {
                 .unwrap_or(Offer::Nothing),
             options: shown().filter(|argument| !argument.is_positional()).map(Opt::of).collect(),
             paragraphs: after_help.split_terminator("\n\n").map(String::from).collect(),
-            reference: None,
+            compatible_with: None,
             failure_status: 1,
         }
     }
@@ -137,7 +137,7 @@ fn offer(argument: &Arg) -> Offer {
     let words: Vec<_> = argument.get_possible_values().iter().map(|word| word.get_name().into()).collect();
     match (argument.get_value_hint(), value_name(argument).as_str()) {
         _ if !words.is_empty() => Offer::Words(words),
-        (ValueHint::DirPath, _) | (ValueHint::Unknown, "DIR" | "DIRECTORY") => Offer::Folders,
+        (ValueHint::DirPath, _) | (ValueHint::Unknown, "DIR" | "DIRECTORY") => Offer::Directories,
         (ValueHint::AnyPath | ValueHint::FilePath, _) | (ValueHint::Unknown, "FILE") => Offer::Files,
         (ValueHint::CommandName | ValueHint::CommandString, _) => Offer::Commands,
         _ => Offer::Nothing,

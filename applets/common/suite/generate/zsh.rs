@@ -45,7 +45,7 @@ fn action(offer: &Offer) -> String {
         // A blank action would show a message, and keep an option from being inserted.
         Offer::Nothing => "()".into(),
         Offer::Files => "_files".into(),
-        Offer::Folders => "_files -/".into(),
+        Offer::Directories => "_files -/".into(),
         Offer::Commands => "_command_names -e".into(),
         Offer::Words(words) => format!("({})", words.join(" ")),
     }

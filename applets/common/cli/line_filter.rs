@@ -1,0 +1,84 @@
+//! The easy way to write an applet: a function of one line, run over the operands.
+
+use pipebox::input::Input;
+use pipebox::job::{Driver, EachLine, Emit, Line, WriteOutput, map_line};
+use pipebox::memory::Buffer;
+
+use super::context::Context;
+use super::exit::Exit;
+use super::operands::{self, OnError};
+
+/// The inputs of an applet that works line by line. The default reads standard input, as the GNU tools do.
+///
+/// It opens each operand, reports those that fail and goes on, splits the input into lines of any length,
+/// adds the terminators, and flushes the output before it waits for more input.
+pub struct LineFilter<'a> {
+    /// The operands. None means standard input.
+    pub names: Vec<&'a [u8]>,
+    /// The byte that ends a line, in the input and in the output.
+    pub terminator: u8,
+    /// Whether the operand `-` is standard input, and not a file of that name.
+    pub dash_is_stdin: bool,
+    /// What happens when an operand cannot be opened or read.
+    pub on_error: OnError,
+}
+
+impl Default for LineFilter<'_> {
+    fn default() -> Self {
+        Self {
+            names: Vec::new(),
+            terminator: b'\n',
+            dash_is_stdin: true,
+            on_error: operands::name_and_reason,
+        }
+    }
+}
+
+impl LineFilter<'_> {
+    /// Gives `function` each line, and a buffer to which it appends that line's output. An error from it ends the
+    /// run, after the output for the earlier lines.
+    ///
+    /// Large files are shared among threads, so `function` keeps no state and has no other effect.
+    pub fn map(
+        &self,
+        context: &mut Context<'_>,
+        function: impl Fn(Line<'_>, &mut Buffer<'_>) -> Result<Emit, Exit> + Sync,
+    ) -> Result<(), Exit> {
+        let job = EachLine { terminator: self.terminator, function };
+        let mut driver = Driver::new(&job, (), WriteOutput);
+        self.for_each_input(context, |input, context| driver.feed(input, context.pool, &mut context.out))
+    }
+
+    /// Like `map`, on one thread and in order, for a `function` that keeps state such as a line number.
+    #[allow(dead_code, reason = "every line filter so far is without state")]
+    pub fn map_in_order(
+        &self,
+        context: &mut Context<'_>,
+        mut function: impl FnMut(Line<'_>, &mut Buffer<'_>) -> Result<Emit, Exit>,
+    ) -> Result<(), Exit> {
+        self.for_each_input(context, |input, context| {
+            while let Some(bytes) = input.next_line(self.terminator, &mut context.out)? {
+                let text = bytes.strip_suffix(&[self.terminator]);
+                let line = Line { text: text.unwrap_or(bytes), is_terminated: text.is_some() };
+                map_line(line, self.terminator, context.out.buffer()?, &mut function)?;
+            }
+            Ok(())
+        })
+    }
+
+    fn for_each_input<'pool>(
+        &self,
+        context: &mut Context<'pool>,
+        mut work: impl FnMut(&mut Input<'pool>, &mut Context<'pool>) -> Result<(), Exit>,
+    ) -> Result<(), Exit> {
+        for &name in operands::or_standard_input(&self.names) {
+            let opened = if self.dash_is_stdin || self.names.is_empty() {
+                operands::open(name, context)
+            } else {
+                Input::open_after(name, context.pool, &mut context.out)
+            };
+            operands::run_on(opened, name, context, self.on_error, |input, _, context| work(input, context))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,39 @@
+//! The values of options: words from a list, and the edition of POSIX that decides on obsolete forms.
+
+use bstr::ByteSlice;
+
+use super::exit::Exit;
+use super::quote;
+
+/// The meaning of `typed`, which may be abbreviated, among the `choices` of `what` (such as `--sparse`).
+/// Neighbours with the same meaning are synonyms.
+pub fn choose<T: Copy + PartialEq>(what: &str, typed: &[u8], choices: &[(&str, T)]) -> Result<T, Exit> {
+    if let Some(&(_, exact)) = choices.iter().find(|(name, _)| name.as_bytes() == typed) {
+        return Ok(exact);
+    }
+    let mut meanings =
+        choices.iter().filter(|(name, _)| name.as_bytes().starts_with(typed)).map(|choice| choice.1);
+    let problem = match meanings.next() {
+        Some(first) if meanings.all(|other| other == first) => return Ok(first),
+        Some(_) => "ambiguous",
+        None => "invalid",
+    };
+    let mut list = Vec::new();
+    for synonyms in choices.chunk_by(|one, other| one.1 == other.1) {
+        let names = synonyms.iter().map(|(name, _)| quote::value(name.as_bytes()));
+        list.extend(message!("\n  - ", bstr::join(", ", names)));
+    }
+    let what = quote::value(what.as_bytes());
+    Err(usage!(problem, " argument ", quote::value(typed), " for ", what, "\nValid arguments are:", list))
+}
+
+/// Whether `_POSIX2_VERSION` asks for the one edition of POSIX in which `+3` is a file name.
+pub fn plus_names_a_file() -> bool {
+    (200_112..200_809).contains(&posix_version())
+}
+
+/// The edition of POSIX to follow, as year and month.
+pub fn posix_version() -> i64 {
+    let asked = pipebox::sys::process::env("_POSIX2_VERSION");
+    asked.and_then(|text| text.trim_ascii_start().to_str().ok()?.parse().ok()).unwrap_or(200_809)
+}

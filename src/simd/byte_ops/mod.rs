@@ -1,0 +1,76 @@
+//! Testing, mapping and dropping the bytes of a vector, for any set and any map.
+//!
+//! Every operation has a portable default, so an instruction set overrides only what it does better.
+
+#[cfg(target_arch = "aarch64")]
+mod neon;
+mod tables;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+pub use tables::{ByteMap, ByteSet};
+
+use super::{LANES, Portable, Simd, set_bits};
+
+pub trait ByteOps: Simd {
+    /// The lanes whose bytes are in `set`.
+    #[inline(always)]
+    fn members(self, vector: Self::Vector, set: &ByteSet) -> u64 {
+        let bytes = to_array(self, vector);
+        bytes.iter().rev().fold(0, |mask, &byte| mask << 1 | u64::from(set.contains(byte)))
+    }
+
+    #[inline(always)]
+    fn translate(self, vector: Self::Vector, map: &ByteMap) -> Self::Vector {
+        let mut bytes = to_array(self, vector);
+        bytes.iter_mut().for_each(|byte| *byte = map.get(*byte));
+        self.load(&bytes)
+    }
+
+    /// `vector`, with `byte` in each of `lanes`.
+    #[inline(always)]
+    fn replace(self, vector: Self::Vector, lanes: u64, byte: u8) -> Self::Vector {
+        let mut bytes = to_array(self, vector);
+        set_bits(lanes).for_each(|lane| bytes[lane] = byte);
+        self.load(&bytes)
+    }
+
+    /// Packs the `kept` lanes at the start of `to`, and returns their number. The rest of `to` is scribbled on.
+    #[inline(always)]
+    fn compress(self, vector: Self::Vector, kept: u64, to: &mut [u8; LANES]) -> usize {
+        if kept == u64::MAX {
+            self.store(vector, to);
+        } else {
+            let bytes = to_array(self, vector);
+            to.iter_mut().zip(set_bits(kept)).for_each(|(place, lane)| *place = bytes[lane]);
+        }
+        kept.count_ones() as usize
+    }
+
+    /// The bits of `bits` that lie under `mask`, packed at the low end.
+    #[inline(always)]
+    fn extract_bits(self, bits: u64, mask: u64) -> u64 {
+        set_bits(mask).enumerate().fold(0, |packed, (index, place)| packed | (bits >> place & 1) << index)
+    }
+
+    /// The low bits of `bits`, spread over the set bits of `mask`.
+    #[inline(always)]
+    fn deposit_bits(self, bits: u64, mask: u64) -> u64 {
+        set_bits(mask).enumerate().fold(0, |spread, (index, place)| spread | (bits >> index & 1) << place)
+    }
+}
+
+impl ByteOps for Portable {}
+
+#[inline(always)]
+fn to_array<S: Simd>(simd: S, vector: S::Vector) -> [u8; LANES] {
+    let mut bytes = [0; LANES];
+    simd.store(vector, &mut bytes);
+    bytes
+}
+
+/// The vector's worth of room that `bytes` start with. Panics if they are shorter.
+#[inline(always)]
+pub fn first_vector_mut(bytes: &mut [u8]) -> &mut [u8; LANES] {
+    bytes.first_chunk_mut().expect("room for a whole vector")
+}

@@ -1,0 +1,97 @@
+//! The order of strings in the user's locale. It is the C library's, or other tools would reject our output.
+//!
+//! `strcoll` defines it. Most strings already differ in their first-level [`Weights`], which are far quicker
+//! to compare, so only ties go to `strcoll`. Whole `strxfrm` keys would be wrong: in en_US.UTF-8, `strcoll`
+//! puts `12a` before `1-2a`, and `strxfrm` after.
+
+mod weights;
+
+use std::cmp::Ordering;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+pub use weights::Weights;
+
+use crate::sys::locale::Locale;
+use crate::sys::{collate, tuning};
+use crate::text::bytes;
+
+/// Deriving the weights takes about as long as giving this many bytes to `strcoll`.
+const WORTH_THE_WEIGHTS: usize = 32 << 10;
+
+static WEIGHTS: OnceLock<Option<Weights>> = OnceLock::new();
+
+#[derive(Clone, Copy, Debug)]
+pub enum Collation {
+    Bytes,
+    Rules(Locale),
+}
+
+impl Collation {
+    pub fn of_locale() -> Self {
+        let locale = Locale::get();
+        if collate::levels(locale) == 0 { Self::Bytes } else { Self::Rules(locale) }
+    }
+
+    /// Different strings may be equal, such as those that differ only in invalid bytes.
+    #[inline(always)]
+    pub fn compare(self, one: &[u8], other: &[u8]) -> Ordering {
+        match self {
+            Self::Bytes => bytes::compare(one, other),
+            Self::Rules(_) => self.compare_by_rules(one, other),
+        }
+    }
+
+    /// Like `compare`, for a caller that knows the first `same` bytes to be the same.
+    #[inline(always)]
+    pub fn compare_after(self, same: usize, one: &[u8], other: &[u8]) -> Ordering {
+        if let (Self::Rules(_), Some(Some(weights))) = (self, WEIGHTS.get())
+            && let Some(order) = weights.order_of_simple(same, one, other)
+        {
+            return order;
+        }
+        self.compare(one, other)
+    }
+
+    fn compare_by_rules(self, one: &[u8], other: &[u8]) -> Ordering {
+        let same = bytes::common_prefix(one, other);
+        if same == one.len() && same == other.len() {
+            return Ordering::Equal;
+        }
+        let first_level = self.weights_for(one.len() + other.len()).map(|weights| {
+            let start = weights.last_boundary(&one[..same]);
+            weights.codes(&one[start..]).cmp(weights.codes(&other[start..]))
+        });
+        first_level.unwrap_or(Ordering::Equal).then_with(|| self.compare_plainly(one, other))
+    }
+
+    /// The definition of the order. The pieces between NULs are compared one by one.
+    pub fn compare_plainly(self, one: &[u8], other: &[u8]) -> Ordering {
+        let Self::Rules(locale) = self else { return one.cmp(other) };
+        let (mut ones, mut others) = (one.split(|&byte| byte == 0), other.split(|&byte| byte == 0));
+        loop {
+            match (ones.next(), others.next()) {
+                (Some(one), Some(other)) if one == other => {}
+                (Some(one), Some(other)) => match collate::strcoll(locale, one, other) {
+                    Ordering::Equal => {}
+                    order => return order,
+                },
+                (one, other) => return one.is_some().cmp(&other.is_some()),
+            }
+        }
+    }
+
+    /// The weights, once this and earlier calls have named enough bytes to pay for them. Never, if the
+    /// locale's tables hold a surprise.
+    #[inline]
+    pub fn weights_for(self, len: usize) -> Option<&'static Weights> {
+        static SEEN: AtomicUsize = AtomicUsize::new(0);
+        let Self::Rules(locale) = self else { return None };
+        if WEIGHTS.get().is_none()
+            && SEEN.fetch_add(len, Relaxed).saturating_add(len) < tuning::shrunk_in_tests(WORTH_THE_WEIGHTS)
+        {
+            return None;
+        }
+        WEIGHTS.get_or_init(|| Weights::derive(locale)).as_ref()
+    }
+}

@@ -1,0 +1,7 @@
+//! What text means: its fields, its order, its columns on a screen, and the escapes that spell it.
+
+pub mod bytes;
+pub mod collation;
+pub mod columns;
+pub mod escapes;
+pub mod fields;
