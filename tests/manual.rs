@@ -38,7 +38,11 @@ fn check(page: &Path, variables: &[(&str, &str)]) -> usize {
         }
     }
     let folder = tempfile::tempdir().unwrap();
-    let output = common::script(folder.path(), &script)
+    // Where an example judges a result with cmp, that is the system's.
+    let applets = common::applets();
+    let tested: Vec<_> =
+        applets.iter().map(String::as_str).filter(|&applet| applet != "cmp").chain(["pipebox"]).collect();
+    let output = common::script(&tested, folder.path(), &script)
         .env("HOME", folder.path())
         .envs(variables.iter().copied())
         .output()

@@ -1,7 +1,7 @@
 use bstr::ByteSlice;
 
-use crate::common::{self, samples};
-use crate::{expect_on_any_path, run_script};
+use crate::common::{self, run_script, samples};
+use crate::expect_on_any_path;
 
 fn model(input: &[u8], letters: &str) -> Vec<u8> {
     let has = |letter| letters.contains(letter);
@@ -42,27 +42,30 @@ fn every_path_matches_a_naive_model() {
 
 #[test]
 fn output_is_flushed_before_a_fifo_is_waited_for() {
-    run_script("echo one >f; mkfifo p; cat f p f | { read line; echo got $line >p; cat; }")
+    run_script(&["cat"], "echo one >f; mkfifo p; cat f p f | { read line; echo got $line >p; cat; }")
         .success()
         .stdout("got one\none\n");
 }
 
 #[test]
 fn nothing_left_in_the_pipe_aliases_the_file() {
-    for command in ["cat f", "head -n 9999999 f", "tail -n +2 f", "line --all f"] {
+    for (applet, options) in [("cat", ""), ("head", "-n 9999999"), ("tail", "-n +2"), ("line", "--all")] {
         let script = format!(
-            "yes A | head -c 9M >f; mkfifo done
-             {{ {command}; yes B | head -c 9M 1<>f; echo >done; }} |
-                 {{ dd bs=64K count=143 iflag=fullblock status=none; read <done; cat; }} | tr -cd B | wc -c"
+            "yes A | /usr/bin/head -c 9M >f; mkfifo done
+             {{ {applet} {options} f; yes B | /usr/bin/head -c 9M 1<>f; echo >done; }} |
+                 {{ dd bs=64K count=143 iflag=fullblock status=none; read <done; dd status=none; }} | uniq"
         );
-        run_script(&script).success().stdout("0\n");
+        run_script(&[applet], &script).success().stdout("A\n");
     }
 }
 
 #[test]
 #[ignore = "reads over 4 GiB"]
 fn carries_more_than_four_gibibytes() {
-    run_script("truncate -s 4100M f; echo end >>f; cat f | wc -c; tail -c 4 f; wc -c <f")
-        .success()
-        .stdout("4299161604\nend\n4299161604\n");
+    run_script(
+        &["cat", "tail", "wc"],
+        "truncate -s 4100M f; echo end >>f; cat f | wc -c; tail -c 4 f; wc -c <f",
+    )
+    .success()
+    .stdout("4299161604\nend\n4299161604\n");
 }

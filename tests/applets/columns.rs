@@ -1,10 +1,15 @@
 //! fold, expand and unexpand against naive models, on characters of every width.
 
+use assert_cmd::assert::Assert;
 use fastrand::Rng;
 
 use crate::common::samples::{self, ASCII, CONTROLS, WIDE, WIDE_SPACES, pick};
 use crate::common::{self, text};
-use crate::{expect_on_any_path, run_script};
+use crate::expect_on_any_path;
+
+fn run_script(text: &str) -> Assert {
+    common::run_script(&["fold", "expand", "unexpand"], text)
+}
 
 /// A character or a stray byte, and its width.
 type Unit<'a> = (&'a [u8], usize);

@@ -4,10 +4,15 @@ use std::io::{self, BufRead, BufReader, PipeReader, Read};
 use std::os::unix::process::ExitStatusExt;
 use std::process::Child;
 
+use assert_cmd::assert::Assert;
 use rustix::pipe::fcntl_getpipe_size;
 use tempfile::TempDir;
 
-use crate::{common, run_script};
+use crate::common;
+
+fn run_script(text: &str) -> Assert {
+    common::run_script(&["tail"], text)
+}
 
 struct Following {
     folder: TempDir,
@@ -24,8 +29,8 @@ impl Following {
     /// `before` is a command that runs the words after it. tail's process number is left in the file `pid`.
     fn start_under(before: &str, setup: &str, arguments: &str) -> Self {
         let (folder, (reader, writer)) = (tempfile::tempdir().unwrap(), io::pipe().unwrap());
-        common::script(folder.path(), setup).assert().success();
-        let mut command = common::ours_bounded("bash");
+        common::script(&[], folder.path(), setup).assert().success();
+        let mut command = common::bounded(&["tail"], "bash");
         let script = format!("{before} sh -c 'echo $$ >pid; exec tail \"$@\"' - {arguments}");
         command.args(["-c", &script]).current_dir(&folder);
         let tail = command.stdout(writer.try_clone().unwrap()).stderr(writer).spawn().unwrap();
@@ -33,7 +38,7 @@ impl Following {
     }
 
     fn step(&mut self, script: &str, expected: &str) {
-        common::script(self.folder.path(), script).assert().success();
+        common::script(&[], self.folder.path(), script).assert().success();
         let mut seen = String::new();
         for _ in expected.lines() {
             self.output.read_line(&mut seen).unwrap();
@@ -206,5 +211,7 @@ fn does_not_wait_for_what_cannot_come() {
         run_script(script).code(1).stderr(predicates::str::contains(cause));
     }
     run_script("tail -c +1P /dev/zero | head -c 1").success().stdout("\0");
-    run_script(": >f; mkfifo p; exec 3<>p; head -n0 f p").success().stdout("==> f <==\n\n==> p <==\n");
+    common::run_script(&["head"], ": >f; mkfifo p; exec 3<>p; head -n0 f p")
+        .success()
+        .stdout("==> f <==\n\n==> p <==\n");
 }

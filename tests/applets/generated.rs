@@ -10,18 +10,20 @@ use crate::common;
 
 fn generated() -> TempDir {
     let folder = tempfile::tempdir().unwrap();
-    common::script(folder.path(), "SOURCE_DATE_EPOCH=1709251199 pipebox --generate share").assert().success();
+    common::script(&["pipebox"], folder.path(), "SOURCE_DATE_EPOCH=1709251199 pipebox --generate share")
+        .assert()
+        .success();
     folder
 }
 
 fn output_of(folder: &Path, script: &str) -> String {
-    let run = common::script(folder, script).assert().success().stderr("");
+    let run = common::script(&["pipebox"], folder, script).assert().success().stderr("");
     String::from_utf8(run.get_output().stdout.clone()).unwrap()
 }
 
 /// The long options that the applet's `--help` lists.
 fn long_options(applet: &str) -> Vec<String> {
-    let help = output_of(Path::new("/"), &format!("{applet} --help"));
+    let help = output_of(Path::new("/"), &format!("pipebox {} --help", applet.trim_start_matches("pipebox")));
     let names =
         help.lines().filter_map(|line| line.get(6..)?.strip_prefix("--").filter(|_| line.starts_with("  ")));
     let options: Vec<_> =

@@ -1,8 +1,13 @@
+use assert_cmd::assert::Assert;
 use bstr::ByteSlice;
 use predicates::prelude::*;
 
 use crate::common::samples::{self, utf16be, utf16le};
-use crate::{common, expect_on_any_path, expect_status_on_any_path, run_script};
+use crate::{common, expect_on_any_path, expect_status_on_any_path};
+
+fn run_script(text: &str) -> Assert {
+    common::run_script(&["line", "tail"], text)
+}
 
 #[test]
 fn every_path_matches_a_naive_model() {

@@ -24,7 +24,6 @@ mod uniq;
 mod wc;
 
 use bstr::ByteSlice;
-use common::run_script;
 use common::samples::Feed;
 use fastrand::Rng;
 

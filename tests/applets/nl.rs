@@ -1,5 +1,11 @@
+use assert_cmd::assert::Assert;
+
 use crate::common::{self, samples, samples::pick, text};
-use crate::{expect_on_any_path, run_script};
+use crate::expect_on_any_path;
+
+fn run_script(text: &str) -> Assert {
+    common::run_script(&["nl"], text)
+}
 
 /// The styles are those of the footer, the body and the header.
 fn model(input: &[u8], styles: [&str; 3], delimiter: &str, label: impl Fn(Option<i64>) -> String) -> Vec<u8> {

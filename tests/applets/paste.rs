@@ -1,8 +1,14 @@
 use std::fs;
 
+use assert_cmd::assert::Assert;
+
 use crate::common::samples::{self, ASCII, BROKEN, WIDE, pick};
 use crate::common::{self, text};
-use crate::{expect_on_any_path, run_script};
+use crate::expect_on_any_path;
+
+fn run_script(text: &str) -> Assert {
+    common::run_script(&["paste"], text)
+}
 
 #[test]
 fn every_path_matches_a_naive_model() {
@@ -44,7 +50,7 @@ fn every_path_matches_a_naive_model() {
 #[test]
 fn pipes_that_one_program_feeds_do_not_deadlock() {
     run_script(
-        "mkfifo a b; seq 200000 >f; paste f f >both
+        "mkfifo a b; seq 200000 >f; /usr/bin/paste f f >both
         tee a <f | paste - a | cmp - both && { tee b a <f >/dev/null & paste a b | cmp - both; } &&
         { { cat f >b; cat f >a; } & paste a b | cmp - both; }",
     )

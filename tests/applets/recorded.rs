@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 use std::fs;
 
-use crate::run_script;
+use crate::common;
 
 fn field(key: &str, bytes: &[u8]) -> String {
     let escaped = bytes.iter().map(|&byte| match byte {
@@ -20,7 +20,7 @@ fn replay(applet: &str) {
     let cases = fs::read_to_string(format!("tests/recorded/{applet}.cases")).unwrap();
     for case in cases.trim_end().split("\n\n") {
         let command = case.lines().next().unwrap();
-        let ran = run_script(command.strip_prefix("$ ").unwrap());
+        let ran = common::run_script(&[applet], command.strip_prefix("$ ").unwrap());
         let output = ran.get_output();
         let status = output.status.code().filter(|&code| code != 0).map(|code| format!("\nstatus {code}"));
         assert_eq!(

@@ -1,5 +1,11 @@
+use assert_cmd::assert::Assert;
+
 use crate::common::{self, samples::pick};
-use crate::{expect_on_any_path, run_script};
+use crate::expect_on_any_path;
+
+fn run_script(text: &str) -> Assert {
+    common::run_script(&["seq"], text)
+}
 
 #[test]
 fn integers_of_any_size_match_a_naive_model() {

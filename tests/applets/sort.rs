@@ -1,18 +1,27 @@
 //! sort's own options, its files and its limits. `applets/sort/properties.rs` tests the order.
 
+use assert_cmd::assert::Assert;
 use predicates::str::contains;
 
 use crate::common::samples::pick;
 use crate::common::{self, sort_cases};
-use crate::{expect_on_any_path, run_script};
+use crate::expect_on_any_path;
+
+fn run_script(text: &str) -> Assert {
+    common::run_script(&["sort"], text)
+}
 
 #[test]
 fn spilling_top_and_header_give_what_a_plain_sort_implies() {
     common::for_seeds(80, |rng| {
         let (options, input, count) =
             (sort_cases::options(rng), sort_cases::lines(rng), pick(rng, &[0, 1, 2, 7, 999]));
+        // Where releases of GNU sort disagree, the order is that of our own plain sort.
+        let uses = |letters: &[char]| options.iter().any(|option| option.contains(letters));
+        let is_disputed = uses(&['g', 'h', 'V']) || (uses(&['n']) && !input.is_ascii());
+        let oracle = if is_disputed { common::ours } else { common::system };
         let sorted = |input: &[u8]| {
-            let run = common::ours("sort").args(&options).write_stdin(input).assert();
+            let run = oracle("sort").args(&options).write_stdin(input).assert();
             run.success().get_output().stdout.clone()
         };
         let first_lines = |text: &[u8]| -> Vec<u8> {

@@ -2,10 +2,15 @@
 
 use std::fs;
 
+use assert_cmd::assert::Assert;
 use fastrand::Rng;
 
 use crate::common::samples::{collatable, pick};
-use crate::{common, expect_on_any_path, run_script};
+use crate::{common, expect_on_any_path};
+
+fn run_script(text: &str) -> Assert {
+    common::run_script(&["comm", "join"], text)
+}
 
 /// Sorted, with repeats, and some that are longer than a vector.
 fn keys(rng: &mut Rng) -> Vec<String> {
@@ -50,7 +55,7 @@ fn comm_matches_a_naive_model() {
 }
 
 #[test]
-fn comm_gives_for_files_on_threads_what_it_gives_for_pipes() {
+fn comm_agrees_with_the_system_for_files_on_threads_and_for_pipes() {
     common::for_seeds(60, |rng| {
         let (folder, repeats) = (tempfile::tempdir().unwrap(), pick(rng, &[1, 1, 1, 3]));
         for name in ["f", "g"] {
@@ -68,11 +73,14 @@ fn comm_gives_for_files_on_threads_what_it_gives_for_pipes() {
         }
         let option = pick(rng, &["--total", "--total", "-12", "--check-order", "--output-delimiter=-------"]);
         let tuning = common::random_tuning(rng);
-        let [files, pipes] = ["f g", "<(cat f) <(cat g)"].map(|inputs| {
-            let mut command = common::script(folder.path(), &format!("comm {option} {inputs} 2>&1; echo $?"));
-            command.envs(tuning.clone()).output().unwrap().stdout
-        });
-        assert!(files == pipes && files.len() > 2, "{option} {tuning:?}");
+        let run = |tested: &[&str], inputs: &str| {
+            let mut command = common::script(tested, folder.path(), &format!("comm {option} {inputs}"));
+            command.envs(tuning.clone()).output().unwrap()
+        };
+        let expected = run(&[], "f g");
+        for inputs in ["f g", "<(cat f) <(cat g)"] {
+            assert!(run(&["comm"], inputs) == expected, "{option} {inputs} {tuning:?}");
+        }
     });
 }
 
@@ -129,7 +137,7 @@ fn what_either_sort_gives_is_in_order() {
                 both && comm --check-order -3 ours theirs &&
                 both -t, -k2,2 && join --check-order -t, -j2 -v1 -v2 ours theirs &&
                 both -t, -k1,1 && join --check-order -t, -v1 -v2 ours theirs"#;
-            let mut command = common::script(folder.path(), script);
+            let mut command = common::script(&["sort", "comm", "join"], folder.path(), script);
             command.env("LC_ALL", locale).envs(common::random_tuning(rng));
             command.assert().append_context("locale", locale).stderr("").stdout("").success();
         });

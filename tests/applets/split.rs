@@ -1,9 +1,14 @@
 use std::fs;
 
+use assert_cmd::assert::Assert;
 use bstr::ByteSlice;
 
 use crate::common::samples::{self, ASCII, Feed, pick};
-use crate::{common, expect_on_any_path, run_script};
+use crate::{common, expect_on_any_path};
+
+fn run_script(text: &str) -> Assert {
+    common::run_script(&["split"], text)
+}
 
 /// The parts that `-n` makes, where `unit` is "", "l/" or "r/".
 fn shares(input: &[u8], unit: &str, count: usize) -> Vec<Vec<u8>> {

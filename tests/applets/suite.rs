@@ -1,9 +1,14 @@
 //! Dispatch, help and `--install`.
 
+use assert_cmd::assert::Assert;
 use predicates::prelude::*;
 use predicates::str::{contains, starts_with};
 
-use crate::{common, run_script};
+use crate::common;
+
+fn run_script(text: &str) -> Assert {
+    common::run_script(&["pipebox", "cat", "tail", "uniq", "hal"], text)
+}
 
 #[test]
 fn an_applet_is_picked_by_the_link_or_by_the_first_argument() {

@@ -1,9 +1,13 @@
 use std::ops::Range;
 
+use assert_cmd::assert::Assert;
 use bstr::ByteSlice;
 
 use crate::common::{self, samples, samples::pick};
-use crate::run_script;
+
+fn run_script(text: &str) -> Assert {
+    common::run_script(&["tac"], text)
+}
 
 /// Finds the last separator in a text.
 type FindLast = fn(&[u8]) -> Option<Range<usize>>;

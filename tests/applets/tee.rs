@@ -1,6 +1,12 @@
 use std::io;
 
-use crate::{common, run_script};
+use assert_cmd::assert::Assert;
+
+use crate::common;
+
+fn run_script(text: &str) -> Assert {
+    common::run_script(&["tee"], text)
+}
 
 #[test]
 fn each_piece_goes_on_before_the_next_comes() {

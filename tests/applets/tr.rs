@@ -1,7 +1,12 @@
+use assert_cmd::assert::Assert;
 use fastrand::Rng;
 
 use crate::common::samples::pick;
-use crate::{common, expect_on_any_path, run_script};
+use crate::{common, expect_on_any_path};
+
+fn run_script(text: &str) -> Assert {
+    common::run_script(&["tr"], text)
+}
 
 fn bytes(rng: &mut Rng) -> Vec<u8> {
     let (len, first) = (pick(rng, &[1, 2, 10, 100, 400]), rng.u8(..));

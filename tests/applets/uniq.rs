@@ -1,8 +1,13 @@
+use assert_cmd::assert::Assert;
 use bstr::ByteSlice;
 use predicates::prelude::*;
 
 use crate::common::{self, samples, text};
-use crate::{expect_on_any_path, run_script};
+use crate::expect_on_any_path;
+
+fn run_script(text: &str) -> Assert {
+    common::run_script(&["uniq"], text)
+}
 
 fn key(mut line: &[u8], fields: usize, skip: usize, width: usize, folds: bool) -> Vec<u8> {
     for _ in 0..fields {

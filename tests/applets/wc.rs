@@ -1,5 +1,11 @@
+use assert_cmd::assert::Assert;
+
 use crate::common::samples::{self, ASCII, BROKEN, CONTROLS, WIDE, WIDE_SPACES};
-use crate::{common, expect_on_any_path, run_script};
+use crate::{common, expect_on_any_path};
+
+fn run_script(text: &str) -> Assert {
+    common::run_script(&["wc"], text)
+}
 
 /// Lines, words, characters, bytes and width, in a UTF-8 locale.
 fn model(input: &[u8]) -> [usize; 5] {

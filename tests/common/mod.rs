@@ -2,11 +2,12 @@
 
 #![allow(dead_code, reason = "each test program uses its own part")]
 
+pub mod hexdump;
 pub mod samples;
 pub mod sort_cases;
 pub mod text;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 use std::time::{Duration, Instant};
@@ -98,19 +99,20 @@ pub fn in_each_locale(locales: &[&str], check: fn()) {
     }
 }
 
-/// A folder with a symlink to the binary for each applet, and one named `pipebox`.
-pub fn links() -> &'static Path {
-    static LINKS: LazyLock<PathBuf> = LazyLock::new(|| {
-        let folder = Path::new(BINARY).with_file_name("test-links");
-        fs::create_dir_all(&folder).unwrap();
-        for name in applets().into_iter().chain(["pipebox".into()]) {
-            if let Err(error) = std::os::unix::fs::symlink("../pipebox", folder.join(name)) {
+/// A folder that holds only a symlink to the binary, named after `applet` or `pipebox`.
+pub fn link_folder(applet: &str) -> &'static Path {
+    static FOLDERS: LazyLock<BTreeMap<String, PathBuf>> = LazyLock::new(|| {
+        let make = |name: String| {
+            let folder = Path::new(BINARY).with_file_name("applet-links").join(&name);
+            fs::create_dir_all(&folder).unwrap();
+            if let Err(error) = std::os::unix::fs::symlink("../../pipebox", folder.join(&name)) {
                 assert_eq!(error.kind(), std::io::ErrorKind::AlreadyExists);
             }
-        }
-        folder
+            (name, folder)
+        };
+        applets().into_iter().chain(["pipebox".into()]).map(make).collect()
     });
-    &LINKS
+    FOLDERS.get(applet).unwrap_or_else(|| panic!("{applet} is no applet"))
 }
 
 /// `program` as found on `path`, in the C locale and an otherwise empty environment.
@@ -120,21 +122,34 @@ fn isolated(program: &str, path: &str) -> process::Command {
     command
 }
 
-/// Like `ours`, for tests that wire up descriptors themselves.
-pub fn ours_raw(program: &str) -> process::Command {
-    isolated(program, &format!("{}:/usr/bin:/bin", links().display()))
+/// Any program, with the applets that are `tested` first on `PATH`.
+///
+/// Every other tool is the system's, so that no applet makes the input or judges the output of another.
+pub fn with_applets(tested: &[&str], program: &str) -> process::Command {
+    let folders: String = tested.iter().map(|applet| format!("{}:", link_folder(applet).display())).collect();
+    isolated(program, &format!("{folders}/usr/bin:/bin"))
 }
 
-/// Like `ours_raw`, but ended if it hangs. The child is `timeout`, so killing it would miss the program.
-pub fn ours_bounded(program: &str) -> process::Command {
-    let mut command = ours_raw("timeout");
+/// Like `with_applets`, but ended if it hangs. The child is `timeout`, so killing it would miss the program.
+pub fn bounded(tested: &[&str], program: &str) -> process::Command {
+    let mut command = with_applets(tested, "timeout");
     command.args([&PATIENCE.as_secs().to_string(), program]);
     command
 }
 
-/// An applet, or any other program, with the symlinks first on `PATH`.
-pub fn ours(program: &str) -> Command {
-    let mut command = Command::from_std(ours_raw(program));
+/// Like `ours`, for tests that wire up descriptors themselves.
+pub fn ours_raw(applet: &str) -> process::Command {
+    with_applets(&[applet], applet)
+}
+
+/// Like `ours_raw`, but `bounded`.
+pub fn ours_bounded(applet: &str) -> process::Command {
+    bounded(&[applet], applet)
+}
+
+/// An applet, run through its symlink.
+pub fn ours(applet: &str) -> Command {
+    let mut command = Command::from_std(ours_raw(applet));
     command.timeout(PATIENCE);
     command
 }
@@ -151,16 +166,16 @@ pub fn system(program: &str) -> Command {
     command
 }
 
-/// A bash script that finds the applets first, run in `folder`.
-pub fn script(folder: &Path, text: &str) -> Command {
-    let mut command = ours("bash");
-    command.current_dir(folder).args(["-c", text]);
+/// A bash script that runs in `folder`, and finds the applets that are `tested` first.
+pub fn script(tested: &[&str], folder: &Path, text: &str) -> Command {
+    let mut command = Command::from_std(with_applets(tested, "bash"));
+    command.timeout(PATIENCE).current_dir(folder).args(["-c", text]);
     command
 }
 
-/// Runs a bash script in an empty folder.
-pub fn run_script(text: &str) -> Assert {
-    script(tempfile::tempdir().unwrap().path(), text).assert()
+/// Runs a `script` in an empty folder.
+pub fn run_script(tested: &[&str], text: &str) -> Assert {
+    script(tested, tempfile::tempdir().unwrap().path(), text).assert()
 }
 
 /// The words to put before a command so that its system calls meet these `faults`, in strace's notation.

@@ -126,7 +126,7 @@ fn frames_awaiting(scratch: &Scratch, columns: u16, script: &str, awaited: &str)
     let terminal = pty::openpt(flags).unwrap();
     pty::unlockpt(&terminal).unwrap();
     tcsetwinsize(&terminal, Winsize { ws_row: 24, ws_col: columns, ws_xpixel: 0, ws_ypixel: 0 }).unwrap();
-    let mut shell = common::ours_bounded("sh")
+    let mut shell = common::bounded(&["cp"], "sh")
         .args(["-c", script])
         .env("TERM", "xterm")
         .current_dir(scratch.path())

@@ -117,7 +117,8 @@ struct Arena {
 impl Arena {
     fn new(user: Option<u32>) -> Self {
         let scratch = Scratch::new();
-        let our_programs = if user.is_some() { scratch.share_binary() } else { common::links().to_owned() };
+        let our_programs =
+            if user.is_some() { scratch.share_binary() } else { common::link_folder("cp").to_owned() };
         Self { scratch, our_programs, user, mount: String::new() }
     }
 

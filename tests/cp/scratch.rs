@@ -38,7 +38,7 @@ impl Scratch {
     pub fn bounded(&self, words: &[&str]) -> Command {
         let wrapper =
             r#"timeout -s KILL "$0" "$@" & wait $!; status=$?; kill -s KILL -- -$! 2>&-; exit $status"#;
-        let mut shell = common::ours_raw("sh");
+        let mut shell = common::with_applets(&["cp"], "sh");
         shell.args(["-c", wrapper, &common::PATIENCE.as_secs().to_string()]).args(words);
         shell.current_dir(self.path());
         Command::from_std(shell)

@@ -6,14 +6,14 @@ use std::fs;
 use crate::common;
 use crate::subjects::LARGE;
 
-/// Runs each script with `LARGE` in `input`, and in `other` with one more line before its last.
+/// Runs each script on `applet`, with `LARGE` in `input`, and in `other` with one more line before its last.
 /// A script is followed by its status and its messages.
-fn expect(rows: &[(&str, i32, &str)]) {
+fn expect(applet: &str, rows: &[(&str, i32, &str)]) {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("input"), [&LARGE[..], b"end\n"].concat()).unwrap();
     fs::write(folder.path().join("other"), [&LARGE[..], b"odd\nend\n"].concat()).unwrap();
     for &(script, status, messages) in rows {
-        let mut command = common::script(folder.path(), &format!("rm -f x*; {script}"));
+        let mut command = common::script(&[applet], folder.path(), &format!("rm -f x*; {script}"));
         command.envs([("PIPEBOX_THREADS", "3"), ("PIPEBOX_TEST_CHUNK", "8192")]);
         command.assert().append_context("script", script.to_owned()).code(status).stderr(messages.to_owned());
     }
@@ -21,68 +21,88 @@ fn expect(rows: &[(&str, i32, &str)]) {
 
 #[test]
 fn cmp_tells_trouble_from_a_difference() {
-    expect(&[
-        ("cmp input other >/dev/full", 2, "cmp: standard output: No space left on device\n"),
-        ("cmp -l input /dev/zero >/dev/full", 2, "cmp: standard output: No space left on device\n"),
-        (
-            "trap '' PIPE; cmp -l input /dev/zero | true; exit $PIPESTATUS",
-            2,
-            "cmp: standard output: Broken pipe\n",
-        ),
-        ("cmp -l input /dev/zero | true; exit $PIPESTATUS", 141, ""),
-        ("cmp input other >&-", 1, ""),
-        ("cmp input <&-", 2, "cmp: -: Bad file descriptor\n"),
-        ("cmp input <.", 2, "cmp: -: Is a directory\n"),
-        ("cmp input /proc/self/mem", 2, "cmp: /proc/self/mem: Input/output error\n"),
-        ("ulimit -n 6 -v 20000; cmp input other >x; grep -q \"char $(($(wc -c <input) - 3)),\" x", 0, ""),
-        ("truncate -s 5G x; cat input >>x; cmp x input 5G && cmp input x 0 5G", 0, ""),
-    ]);
+    expect(
+        "cmp",
+        &[
+            ("cmp input other >/dev/full", 2, "cmp: standard output: No space left on device\n"),
+            ("cmp -l input /dev/zero >/dev/full", 2, "cmp: standard output: No space left on device\n"),
+            (
+                "trap '' PIPE; cmp -l input /dev/zero | true; exit $PIPESTATUS",
+                2,
+                "cmp: standard output: Broken pipe\n",
+            ),
+            ("cmp -l input /dev/zero | true; exit $PIPESTATUS", 141, ""),
+            ("cmp input other >&-", 1, ""),
+            ("cmp input <&-", 2, "cmp: -: Bad file descriptor\n"),
+            ("cmp input <.", 2, "cmp: -: Is a directory\n"),
+            ("cmp input /proc/self/mem", 2, "cmp: /proc/self/mem: Input/output error\n"),
+            ("ulimit -n 6 -v 20000; cmp input other >x; grep -q \"char $(($(wc -c <input) - 3)),\" x", 0, ""),
+            ("truncate -s 5G x; cat input >>x; cmp x input 5G && cmp input x 0 5G", 0, ""),
+        ],
+    );
 }
 
 #[test]
 fn comm_reports_one_failure_from_its_threads() {
     let comm = "seq -w 99999 >x1; seq -w 2 2 99999 >x2; comm x1 x2";
-    expect(&[
-        (&format!("{comm} >/dev/full"), 1, "comm: write error: No space left on device\n"),
-        (&format!("ulimit -v 20000; {comm} | tr -d '\\t' | cmp x1"), 0, ""),
-    ]);
+    expect(
+        "comm",
+        &[
+            (&format!("{comm} >/dev/full"), 1, "comm: write error: No space left on device\n"),
+            (&format!("ulimit -v 20000; {comm} | tr -d '\\t' | cmp x1"), 0, ""),
+        ],
+    );
 }
 
 #[test]
 fn split_reports_a_part_that_it_cannot_write() {
     for how in ["-b1M", "-C1M", "-l100000", "-n2", "-nl/2", "-nr/2"] {
-        expect(&[
-            (&format!("ln -s /dev/full xab; split {how} input"), 1, "split: xab: No space left on device\n"),
-            (&format!("trap '' XFSZ; ulimit -f 100; split {how} input"), 1, "split: xaa: File too large\n"),
-            (
-                &format!(
-                    "ulimit -n 5 -v 20000; split {how} input && [ $(cat x* | wc -c) = $(wc -c <input) ]"
+        expect(
+            "split",
+            &[
+                (
+                    &format!("ln -s /dev/full xab; split {how} input"),
+                    1,
+                    "split: xab: No space left on device\n",
                 ),
-                0,
-                "",
-            ),
-        ]);
+                (
+                    &format!("trap '' XFSZ; ulimit -f 100; split {how} input"),
+                    1,
+                    "split: xaa: File too large\n",
+                ),
+                (
+                    &format!(
+                        "ulimit -n 5 -v 20000; split {how} input && [ $(cat x* | wc -c) = $(wc -c <input) ]"
+                    ),
+                    0,
+                    "",
+                ),
+            ],
+        );
     }
     let message = "split: -: cannot determine file size: No such file or directory\n";
-    expect(&[("cat input 2>&- | TMPDIR=missing split -n2", 1, message)]);
+    expect("split", &[("cat input 2>&- | TMPDIR=missing split -n2", 1, message)]);
 }
 
 #[test]
 fn truncate_reports_each_file_and_goes_on() {
-    expect(&[
-        (
-            "trap '' XFSZ; ulimit -f 1; truncate -s 1M x",
-            1,
-            "truncate: failed to truncate 'x' at 1048576 bytes: File too large\n",
-        ),
-        (
-            "truncate -s1 . x; [ $? = 1 -a -s x ]",
-            0,
-            "truncate: cannot open '.' for writing: Is a directory\n",
-        ),
-        ("truncate -s1 x . <&- >&- 2>&-; [ $? = 1 ] && printf '\\0' | cmp x", 0, ""),
-        ("ulimit -n 5; truncate -s1 x{1..9}", 0, ""),
-    ]);
+    expect(
+        "truncate",
+        &[
+            (
+                "trap '' XFSZ; ulimit -f 1; truncate -s 1M x",
+                1,
+                "truncate: failed to truncate 'x' at 1048576 bytes: File too large\n",
+            ),
+            (
+                "truncate -s1 . x; [ $? = 1 -a -s x ]",
+                0,
+                "truncate: cannot open '.' for writing: Is a directory\n",
+            ),
+            ("truncate -s1 x . <&- >&- 2>&-; [ $? = 1 ] && printf '\\0' | cmp x", 0, ""),
+            ("ulimit -n 5; truncate -s1 x{1..9}", 0, ""),
+        ],
+    );
 }
 
 #[test]
@@ -94,18 +114,24 @@ fn refused_and_interrupted_calls_lose_nothing() {
         [interrupted, "clone,clone3,copy_file_range:error=ENOSYS", "copy_file_range,sendfile:retval=0"]
     {
         for how in ["-b1M", "-C1M", "-l100000", "-nl/3"] {
-            expect(&[(&inject(what, &format!("split {how} input && cat x* | cmp input")), 0, "")]);
+            expect("split", &[(&inject(what, &format!("split {how} input && cat x* | cmp input")), 0, "")]);
         }
-        expect(&[(
-            &inject(what, "cmp input other >x; [ $? = 1 ] && grep -q \"line $(wc -l <input)$\" x"),
-            0,
-            "",
-        )]);
+        expect(
+            "cmp",
+            &[(
+                &inject(what, "cmp input other >x; [ $? = 1 ] && grep -q \"line $(wc -l <input)$\" x"),
+                0,
+                "",
+            )],
+        );
     }
     let closing = |script| inject("close:error=EDQUOT -P \"$PWD/xaa\"", script);
-    expect(&[
-        (&closing("split input"), 1, "split: xaa: Disk quota exceeded\n"),
-        (&closing("truncate -s1 xaa"), 1, "truncate: failed to close 'xaa': Disk quota exceeded\n"),
-        (&inject("ftruncate:error=EINTR:when=1", "truncate -s1 x && [ -s x ]"), 0, ""),
-    ]);
+    expect("split", &[(&closing("split input"), 1, "split: xaa: Disk quota exceeded\n")]);
+    expect(
+        "truncate",
+        &[
+            (&closing("truncate -s1 xaa"), 1, "truncate: failed to close 'xaa': Disk quota exceeded\n"),
+            (&inject("ftruncate:error=EINTR:when=1", "truncate -s1 x && [ -s x ]"), 0, ""),
+        ],
+    );
 }

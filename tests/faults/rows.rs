@@ -1,6 +1,9 @@
 //! What the failures are tried on: each applet, in each of its ways of working.
 
+use Oracle::{Model, Namesake, Script};
 use Pace::{AtEnd, Lagging, LineByLine};
+
+use crate::common::hexdump::canonical;
 
 /// Arguments, as bash reads them, that make the applet read all of standard input and print something.
 pub const SUBJECTS: &[Subject] = &[
@@ -10,16 +13,16 @@ pub const SUBJECTS: &[Subject] = &[
     row("cp", "/proc/self/fd/0 /proc/self/fd/1", LineByLine),
     row("cut", "-d' ' -f2", LineByLine),
     row("cut", "-c2-", LineByLine),
-    row("cut", "--csv -d' ' --pick=-1,1", LineByLine),
+    row("cut", "--csv -d' ' --pick=-1,1", LineByLine).like(Script("awk '{ print $2, $1 }'")),
     row("expand", "", LineByLine),
     row("fold", "-s -w6", LineByLine),
-    row("hal", "", LineByLine),
+    row("hal", "", LineByLine).like(Script(r#"awk '{ print int($1 / 16) "\t" ($2 >= 2048) }'"#)),
     row("head", "-n 99999999", LineByLine),
     row("head", "-n -1", AtEnd),
-    row("hexdump", "-C", Lagging),
+    row("hexdump", "-C", Lagging).like(Model(canonical)),
     row("join", "--nocheck-order -a2 /dev/null -", LineByLine),
-    row("line", "--all", LineByLine),
-    row("line", "--all --number --text", LineByLine),
+    row("line", "--all", LineByLine).like(Script("cat")),
+    row("line", "--all --number --text", LineByLine).like(Script("grep -n ^")),
     row("nl", "", LineByLine),
     row("nl", "-bp1", LineByLine),
     row("paste", "- /dev/null", LineByLine),
@@ -39,8 +42,9 @@ pub const SUBJECTS: &[Subject] = &[
     row("unexpand", "-t2", LineByLine),
     row("uniq", "", LineByLine),
     row("uniq", "-c -f1", Lagging),
-    row("uniq", "--unsorted", LineByLine),
-    row("wc", "--total=only", AtEnd),
+    row("uniq", "--unsorted", LineByLine).like(Script("awk '!seen[$0]++'")),
+    row("wc", "--total=only", AtEnd)
+        .like(Script("awk '{ words += NF; bytes += length + 1 } END { print NR, words, bytes }'")),
 ];
 
 /// These print nothing when they succeed, so `files.rs` tries them instead.
@@ -56,17 +60,34 @@ pub enum Pace {
     LineByLine,
 }
 
+/// What gives a row's right output. It is never an applet.
+#[derive(Clone, Copy, Debug)]
+pub enum Oracle {
+    /// The system's tool of the same name, with the same arguments.
+    Namesake,
+    /// A command of the system's that reads standard input.
+    Script(&'static str),
+    Model(fn(&[u8]) -> String),
+}
+
 #[derive(Debug)]
 pub struct Subject {
     pub applet: &'static str,
     pub arguments: &'static str,
     pub pace: Pace,
+    pub oracle: Oracle,
     pub reads_input: bool,
     pub failure_status: i32,
 }
 
 const fn row(applet: &'static str, arguments: &'static str, pace: Pace) -> Subject {
-    Subject { applet, arguments, pace, reads_input: true, failure_status: 1 }
+    Subject { applet, arguments, pace, oracle: Namesake, reads_input: true, failure_status: 1 }
+}
+
+impl Subject {
+    const fn like(self, oracle: Oracle) -> Self {
+        Self { oracle, ..self }
+    }
 }
 
 #[test]

@@ -10,7 +10,7 @@ use std::thread;
 use bstr::ByteSlice;
 
 use crate::common;
-use crate::rows::{SUBJECTS, Subject};
+use crate::rows::{Oracle, SUBJECTS, Subject};
 
 /// Lines that every applet accepts, `hal` too. Neighbours differ, and none recurs.
 pub fn text(len: usize) -> Vec<u8> {
@@ -48,7 +48,7 @@ impl Subject {
             Route::ReadOnThreads => ("3", "read"),
         };
         let patience = common::PATIENCE.as_secs().to_string();
-        let mut command = common::ours_raw("timeout");
+        let mut command = common::with_applets(&[self.applet], "timeout");
         command.args([
             "--foreground",
             &patience,
@@ -69,9 +69,16 @@ impl Subject {
         self.arguments.contains("/proc/self/fd/0")
     }
 
-    /// What it prints for `input` when nothing goes wrong.
+    /// What it must print for `input` when nothing goes wrong.
     pub fn expected(&self, input: &[u8]) -> Vec<u8> {
-        let output = run_piped(self.command(Route::Streamed, "exec", ""), input);
+        let script = match self.oracle {
+            Oracle::Namesake => &format!("{} {}", self.applet, self.arguments),
+            Oracle::Script(script) => script,
+            Oracle::Model(model) => return model(input).into(),
+        };
+        let folder = tempfile::tempdir().unwrap();
+        fs::write(folder.path().join("input"), input).unwrap();
+        let output = common::script(&[], folder.path(), &format!("{script} <input")).output().unwrap();
         assert!(
             output.status.success() && !output.stdout.is_empty(),
             "{self:?}: {}",

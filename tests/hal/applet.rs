@@ -10,7 +10,11 @@ use predicates::prelude::*;
 use predicates::str::{contains, starts_with};
 
 use crate::common::samples::{utf16be, utf16le};
-use crate::common::{PATIENCE, for_seeds, ours, ours_raw, run_script};
+use crate::common::{self, PATIENCE, for_seeds, ours, ours_raw};
+
+fn run_script(text: &str) -> Assert {
+    common::run_script(&["hal"], text)
+}
 
 fn hal(args: &[&str], input: impl Into<Vec<u8>>) -> Assert {
     ours("hal").args(args).write_stdin(input).assert()

@@ -161,9 +161,10 @@ fn agrees_with_the_system() {
         let options = random_options(rng, folder.path(), !is_piped, most);
         let line = if is_piped { r#"/bin/cat input | hexdump "$@""# } else { r#"exec hexdump "$@" <input"# };
         let (locale, tuning) = (pick(rng, &["C", "C.UTF-8"]), random_tuning(rng));
-        let [ours, theirs] = [common::ours("sh"), common::system("sh")].map(|mut command| {
-            command.current_dir(folder.path()).env("LC_ALL", locale).envs(tuning.clone());
-            command.args(["-c", line, "sh"]).args(&options).args(&names).output().unwrap()
+        let [ours, theirs] = [&["hexdump"][..], &[]].map(|tested| {
+            let mut command = common::script(tested, folder.path(), line);
+            command.env("LC_ALL", locale).envs(tuning.clone());
+            command.arg("bash").args(&options).args(&names).output().unwrap()
         });
         assert_eq!(outcome(&ours), outcome(&theirs), "{options:?} {names:?} {locale} {tuning:?}");
     });

@@ -1,7 +1,6 @@
 //! The built-in displays and the format language.
 
-use std::fmt::Write;
-
+use crate::common::hexdump::canonical;
 use crate::common::{self, for_seeds, random_tuning};
 use crate::{hexdump, random_bytes, run_script};
 
@@ -107,24 +106,6 @@ fn format_files() {
     run_script("hexdump -f /dev/zero")
         .code(1)
         .stderr("hexdump: can't read /dev/zero: a format file may hold at most 4 MiB\n");
-}
-
-/// `hexdump -C`, written plainly.
-fn canonical(bytes: &[u8]) -> String {
-    let (mut dump, rows) = (String::new(), bytes.chunks(16).collect::<Vec<_>>());
-    for (index, &row) in rows.iter().enumerate() {
-        if index > 0 && rows[index - 1] == row {
-            dump += if dump.ends_with("*\n") { "" } else { "*\n" };
-            continue;
-        }
-        let cells: Vec<String> =
-            (0..16).map(|at| row.get(at).map_or("  ".into(), |byte| format!("{byte:02x}"))).collect();
-        let text: String =
-            row.iter().map(|&byte| if (32..127).contains(&byte) { byte as char } else { '.' }).collect();
-        writeln!(dump, "{:08x}  {}  {}  |{text}|", index * 16, cells[..8].join(" "), cells[8..].join(" "))
-            .unwrap();
-    }
-    if bytes.is_empty() { dump } else { format!("{dump}{:08x}\n", bytes.len()) }
 }
 
 #[test]

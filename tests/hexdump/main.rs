@@ -13,9 +13,12 @@ mod stream;
 
 use assert_cmd::assert::Assert;
 use bstr::ByteSlice;
-use common::run_script;
 use common::samples::{utf16be, utf16le};
 use fastrand::Rng;
+
+fn run_script(text: &str) -> Assert {
+    common::run_script(&["hexdump"], text)
+}
 
 /// Runs hexdump on `input`.
 fn hexdump(arguments: &[&str], input: impl AsRef<[u8]>) -> Assert {

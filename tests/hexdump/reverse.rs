@@ -213,7 +213,7 @@ fn a_first_offset_like_an_address_needs_rebase() {
 fn a_row_is_written_while_the_next_is_awaited() {
     for dump in ["00000000: 410a  A.", "00000000  41 0a  |A.|", "410a"] {
         run_script(&format!(
-            "mkfifo seen; {{ echo '{dump}'; cat seen; }} | hexdump --reverse | {{ line; : >seen; }}"
+            "mkfifo seen; {{ echo '{dump}'; cat seen; }} | hexdump --reverse | {{ head -n1; : >seen; }}"
         ))
         .success()
         .stdout("A\n");

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::os::unix::fs::FileExt;
 
 use crate::common::{self, for_seeds, random_tuning};
-use crate::{hexdump, output_of, random_bytes, run_script};
+use crate::{hexdump, random_bytes, run_script};
 
 const OFFSETS_AND_BYTES: &str = r#"/1 "%_ad=%c ""#;
 
@@ -74,6 +74,20 @@ fn crosses_holes_without_reading_them() {
     .stdout("0 61\n4 0\n*\n10000000000 62\n10000000004 0\n*\n20000000000");
 }
 
+/// A naive model of rows of `width` bytes from `start` on, each after its offset, and then the last offset.
+fn squeezed_rows(bytes: &[u8], start: usize, width: usize) -> String {
+    let (mut dump, rows) = (String::new(), bytes[start..].chunks(width).collect::<Vec<_>>());
+    for (index, &row) in rows.iter().enumerate() {
+        if index > 0 && rows[index - 1] == row {
+            dump += if dump.ends_with("*\n") { "" } else { "*\n" };
+        } else {
+            let digits: String = row.iter().map(|byte| format!("{byte:x}")).collect();
+            dump += &format!("{} {digits}\n", start + index * width);
+        }
+    }
+    if bytes.is_empty() { dump } else { format!("{dump}{}", bytes.len()) }
+}
+
 #[test]
 fn a_sparse_file_reads_like_its_bytes() {
     let folder = tempfile::tempdir().unwrap();
@@ -88,10 +102,13 @@ fn a_sparse_file_reads_like_its_bytes() {
             )
             .unwrap();
         }
-        let format = format!(r#""%_ad " {}/1 "%x" "\n""#, rng.choice([1, 7, 16, 3000, 9000]).unwrap());
-        let (skip, length) = (rng.u32(..20_000).to_string(), rng.u32(..500_000).to_string());
-        let options = ["-e", &format, "-e", r#""%_Ad""#, "-s", &skip, "-n", &length];
-        let expected = output_of(&options, fs::read(&path).unwrap().repeat(2));
+        let width = rng.choice([1, 7, 16, 3000, 9000]).unwrap();
+        let format = format!(r#""%_ad " {width}/1 "%x" "\n""#);
+        let (skip, length) = (rng.usize(..20_000), rng.usize(1..500_000));
+        let options = ["-e", &format, "-e", r#""%_Ad""#, "-s", &skip.to_string(), "-n", &length.to_string()];
+        let bytes = fs::read(&path).unwrap().repeat(2);
+        let end = bytes.len().min(skip + length);
+        let expected = squeezed_rows(&bytes[..end], skip.min(end), width);
         let mut command = common::ours("hexdump");
         command
             .envs(random_tuning(rng))

@@ -1,6 +1,6 @@
 //! Names in the first line, and what is said of a file that would be misread.
 
-use crate::run_script;
+use super::run_script;
 
 fn expect_refusal(input: &str, arguments: &str, message: &str) {
     run_script(&format!("printf '{input}' >f; cut {arguments} f"))

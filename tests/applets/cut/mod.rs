@@ -2,14 +2,19 @@ mod csv_model;
 mod headings;
 mod model;
 
+use assert_cmd::assert::Assert;
 use bstr::ByteSlice;
 use fastrand::Rng;
 
 use crate::common::samples::{self, ASCII, BROKEN, WIDE, WIDE_SPACES, pick};
 use crate::common::{self, text};
-use crate::{expect_on_any_path, run_script};
+use crate::expect_on_any_path;
 use csv_model::Record;
 use model::{List, Picks};
+
+fn run_script(text: &str) -> Assert {
+    common::run_script(&["cut"], text)
+}
 
 /// What the ways of cutting share.
 struct Trial {
