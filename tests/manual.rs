@@ -47,6 +47,7 @@ fn check(page: &Path, variables: &[(&str, &str)]) -> usize {
         .envs(variables.iter().copied())
         .output()
         .unwrap();
+    assert!(output.status.code().is_some(), "{}: {output:?}", page.display());
     assert_eq!(String::from_utf8_lossy(&output.stdout), expected, "{}", page.display());
     commands
 }

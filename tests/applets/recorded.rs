@@ -22,15 +22,12 @@ fn replay(applet: &str) {
         let command = case.lines().next().unwrap();
         let ran = common::run_script(&[applet], command.strip_prefix("$ ").unwrap());
         let output = ran.get_output();
-        let status = output.status.code().filter(|&code| code != 0).map(|code| format!("\nstatus {code}"));
+        let status = match output.status.code().unwrap() {
+            0 => String::new(),
+            code => format!("\nstatus {code}"),
+        };
         assert_eq!(
-            [
-                command,
-                &field("out", &output.stdout),
-                &field("err", &output.stderr),
-                &status.unwrap_or_default()
-            ]
-            .concat(),
+            [command, &field("out", &output.stdout), &field("err", &output.stderr), &status].concat(),
             case
         );
     }

@@ -166,16 +166,35 @@ pub fn system(program: &str) -> Command {
     command
 }
 
+/// Bash code, to put first, that kills the shell once a command has crashed.
+///
+/// Bash itself forgets the status of all but the last command, in a script and in a pipeline.
+/// This does not see into a substitution, nor into a pipeline that ends a subshell.
+/// The statuses stand for SIGILL, SIGTRAP, SIGABRT, SIGBUS, SIGFPE and SIGSEGV.
+pub const DIE_AFTER_A_CRASH: &str =
+    r#"set -T; trap '[[ ${PIPESTATUS[*]} != *13[2-69]* ]] || kill -s KILL $$' DEBUG EXIT;"#;
+
+/// Fails if a script was killed: by `DIE_AFTER_A_CRASH`, for lack of patience, or by any other signal.
+#[track_caller]
+pub fn expect_not_killed(run: Assert) -> Assert {
+    // A parent shell gives SIGKILL as a status.
+    assert!(run.get_output().status.code().is_some_and(|code| code != 128 + 9), "killed: {run}");
+    run
+}
+
 /// A bash script that runs in `folder`, and finds the applets that are `tested` first.
 pub fn script(tested: &[&str], folder: &Path, text: &str) -> Command {
-    let mut command = Command::from_std(with_applets(tested, "bash"));
-    command.timeout(PATIENCE).current_dir(folder).args(["-c", text]);
+    // `timeout` kills the script's children too, which would otherwise hold its output open.
+    let mut command = Command::from_std(with_applets(tested, "timeout"));
+    command.args(["-s", "KILL", &PATIENCE.as_secs().to_string(), "bash"]);
+    command.current_dir(folder).args(["-c", &format!("{DIE_AFTER_A_CRASH} {text}")]);
     command
 }
 
-/// Runs a `script` in an empty folder.
+/// Runs a `script` in an empty folder, and fails if it is killed.
+#[track_caller]
 pub fn run_script(tested: &[&str], text: &str) -> Assert {
-    script(tested, tempfile::tempdir().unwrap().path(), text).assert()
+    expect_not_killed(script(tested, tempfile::tempdir().unwrap().path(), text).assert())
 }
 
 /// The words to put before a command so that its system calls meet these `faults`, in strace's notation.

@@ -37,6 +37,7 @@ fn atomic_and_verify_leave_what_a_plain_copy_leaves() {
                 .args([&source, &dest])
                 .output()
                 .unwrap();
+            assert!(output.status.code().is_some(), "{output:?}");
             [snapshot::take(&dest), vec![format!("{output:?}")]].concat()
         });
         snapshot::assert_same(&plain, &careful, options);

@@ -91,7 +91,7 @@ impl Case {
 }
 
 struct Outcome {
-    status: Option<i32>,
+    status: i32,
     /// Standard output, then standard error.
     lines: Vec<String>,
 }
@@ -144,7 +144,7 @@ impl Arena {
         let text = [output.stdout, output.stderr].join(&b"standard error:\n"[..]);
         let lines =
             String::from_utf8_lossy(&text).lines().map(|line| without_source_name(line).into()).collect();
-        Outcome { status: output.status.code(), lines }
+        Outcome { status: output.status.code().expect("cp was killed"), lines }
     }
 
     /// Returns false if the case meets a known difference. `reset` rebuilds whatever cp may have changed.

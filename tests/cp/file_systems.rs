@@ -1,5 +1,6 @@
 //! Real file systems, devices and other users. Mounts live in a namespace that ends with the script.
 
+use crate::common::{DIE_AFTER_A_CRASH, expect_not_killed};
 use crate::mounts::{EXFAT, Mount, NTFS, bindfs};
 use crate::scratch::Scratch;
 
@@ -17,9 +18,11 @@ const AS_NOBODY: &str = "setpriv --reuid=65534 --regid=65534 --clear-groups cp";
 fn expect_after(setup: &str, script: &str, stdout: &str, stderr: &str) {
     let scratch = Scratch::new();
     scratch.share_binary();
-    let script = format!("PATH=$PWD/bin:$PATH:/usr/sbin; umask 022; set -e; {setup}; set +e; {script}");
+    let script = format!(
+        "{DIE_AFTER_A_CRASH} PATH=$PWD/bin:$PATH:/usr/sbin; umask 022; set -e; {setup}; set +e; {script}"
+    );
     let mut shell = scratch.bounded(&["unshare", "--mount", "bash", "-c", &script]);
-    shell.assert().stderr(stderr.to_owned()).stdout(stdout.to_owned());
+    expect_not_killed(shell.assert()).stderr(stderr.to_owned()).stdout(stdout.to_owned());
 }
 
 #[track_caller]

@@ -29,8 +29,10 @@ impl Scratch {
     }
 
     /// Runs bash with our cp first on the path, and with more threads than this machine may have cores.
+    #[track_caller]
     pub fn run(&self, script: &str) -> Assert {
-        self.bounded(&["bash", "-c", &format!("umask 022; {script}")]).env("PIPEBOX_THREADS", "3").assert()
+        let script = format!("{} umask 022; {script}", common::DIE_AFTER_A_CRASH);
+        common::expect_not_killed(self.bounded(&["bash", "-c", &script]).env("PIPEBOX_THREADS", "3").assert())
     }
 
     /// A command that takes its children with it, whether it ends or runs out of time. One that was left

@@ -28,13 +28,14 @@ fn threads_leave_what_one_thread_leaves() {
             builder.directory(&dest);
             (0..6).for_each(|index| builder.tree(&dest.join(index.to_string()), 2, false));
             builder.finish(0o777);
-            common::ours("cp")
+            let output = common::ours("cp")
                 .env("PIPEBOX_THREADS", threads)
                 .arg(options)
                 .args([&source, &dest])
                 .output()
                 .unwrap();
-            snapshot::take(&dest)
+            let status = output.status.code().expect("cp was killed");
+            [snapshot::take(&dest), vec![format!("status {status}")]].concat()
         });
         assert!(serial.len() > 300);
         snapshot::assert_same(&serial, &threaded, options);

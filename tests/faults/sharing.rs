@@ -2,6 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
+use std::os::unix::process::ExitStatusExt;
 
 use rustix::pipe::fcntl_getpipe_size;
 
@@ -39,7 +40,8 @@ fn a_pipe_that_carries_little_stays_narrow() {
         reader.read_exact(&mut vec![0; trial.expected.len().min(1 << 20)]).unwrap();
         assert_eq!(fcntl_getpipe_size(&reader).unwrap(), narrow);
         drop(reader);
-        child.wait().unwrap();
+        let status = child.wait().unwrap();
+        assert!(status.success() || status.signal() == Some(libc::SIGPIPE), "{status}");
     });
 }
 
@@ -55,7 +57,7 @@ fn a_file_that_is_spliced_widens_its_pipe() {
         fcntl_getpipe_size(&reader).unwrap() != narrow
     });
     drop(reader);
-    cat.wait().unwrap();
+    assert_eq!(cat.wait().unwrap().signal(), Some(libc::SIGPIPE));
 }
 
 #[test]

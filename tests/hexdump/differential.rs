@@ -140,8 +140,8 @@ fn random_options(rng: &mut Rng, folder: &Path, can_seek: bool, most: usize) -> 
 }
 
 /// The status, the output and the diagnostics, readable when they differ.
-fn outcome(output: &Output) -> (Option<i32>, &bstr::BStr, &bstr::BStr) {
-    (output.status.code(), output.stderr.as_bstr(), output.stdout.as_bstr())
+fn outcome(output: &Output) -> (i32, &bstr::BStr, &bstr::BStr) {
+    (output.status.code().expect("hexdump was killed"), output.stderr.as_bstr(), output.stdout.as_bstr())
 }
 
 #[test]
