@@ -6,9 +6,11 @@ use std::sync::{Condvar, Mutex, PoisonError};
 use std::thread;
 
 use crate::sys::mutex::lock;
+use crate::tuning;
 
 /// A thread with a small stack: the work is flat loops, and address space may be capped.
 pub fn small_thread() -> thread::Builder {
+    tuning::note_path("thread");
     thread::Builder::new().stack_size(256 << 10)
 }
 

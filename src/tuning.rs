@@ -1,5 +1,8 @@
 //! How work is cut up and spread. None of this changes a byte of output.
 
+use std::ffi::OsString;
+use std::fs::File;
+use std::io::Write;
 use std::num::NonZero;
 use std::sync::LazyLock;
 use std::thread;
@@ -50,6 +53,15 @@ pub(crate) fn forced_load() -> Option<Load> {
         b"map" => Some(Load::Map),
         b"read" => Some(Load::Read),
         _ => None,
+    }
+}
+
+/// Appends `path` as a line to the file that `PIPEBOX_TEST_PATHS` names, so that a test knows which code it met.
+pub(crate) fn note_path(path: &str) {
+    static LOG: LazyLock<Option<OsString>> = LazyLock::new(|| std::env::var_os("PIPEBOX_TEST_PATHS"));
+    if let Some(Ok(mut log)) = LOG.as_ref().map(|name| File::options().append(true).open(name)) {
+        // A test that needs the line fails without it.
+        _ = log.write_all(format!("{path}\n").as_bytes());
     }
 }
 

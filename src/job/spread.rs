@@ -16,7 +16,7 @@ use crate::output::Output;
 use crate::parallel::{self, Relay};
 use crate::pool::BlockPool;
 use crate::sys::memory::{self, Pages};
-use crate::tuning;
+use crate::tuning::{self, Load};
 
 /// Fewer chunks are streamed sooner than threads start and fault in their buffers. In the `sizes` benchmark,
 /// threads lost at 3 MiB for `cat -n`, and gained nothing at 10 MiB for `wc -l`.
@@ -88,6 +88,9 @@ impl<J: Job, C: Collector<J::Summary>> Run<'_, J, C> {
             outcome = self.collector.collect(rendered.summary, draft, out);
             if !matches!(outcome, Ok(Flow::Continue)) {
                 return ControlFlow::Break(());
+            }
+            if position == origin {
+                tuning::note_path(if load == Load::Map { "map" } else { "read" });
             }
             (position, self.carry) = (rendered.range.end, rendered.carry);
             ControlFlow::Continue(())

@@ -31,6 +31,7 @@ fn model(input: &[u8], letters: &str) -> Vec<u8> {
 
 #[test]
 fn every_path_matches_a_naive_model() {
+    let _paths = common::paths::expect(common::paths::ALL);
     let pieces = [samples::ASCII, samples::CONTROLS, samples::BROKEN].concat();
     common::for_seeds(130, |rng| {
         let letters: String = "-u".chars().chain("nbsETv".chars().filter(|_| rng.usize(..3) == 0)).collect();

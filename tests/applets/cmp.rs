@@ -5,6 +5,7 @@ use crate::{common, expect_status_on_any_path};
 
 #[test]
 fn every_path_finds_the_first_difference() {
+    let _paths = common::paths::expect(common::paths::ALL);
     common::for_seeds(100, |rng| {
         let input = [b"ab", &samples::lines(rng, ASCII)[..]].concat();
         let (file, place, limit) =

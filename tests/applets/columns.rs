@@ -72,6 +72,7 @@ fn fold(units: &[Unit<'_>], width: usize, counting: &str, at_blanks: bool) -> Ve
 
 #[test]
 fn fold_matches_a_naive_model() {
+    let _paths = common::paths::expect(common::paths::ALL);
     common::for_seeds(80, |rng| {
         let (input, locale) = sample(rng);
         let (width, counting, at_blanks) =
@@ -111,6 +112,7 @@ fn convert_blanks(
 
 #[test]
 fn expand_matches_a_naive_model() {
+    let _paths = common::paths::expect(common::paths::ALL);
     common::for_seeds(100, |rng| {
         let ((input, locale), spacing, only_leading) =
             (sample(rng), pick(rng, &[1, 3, 8, 70, 300]), rng.usize(..4) == 0);
@@ -129,6 +131,7 @@ fn expand_matches_a_naive_model() {
 
 #[test]
 fn unexpand_matches_a_naive_model() {
+    let _paths = common::paths::expect(common::paths::ALL);
     common::for_seeds(100, |rng| {
         let ((input, locale), spacing, only_leading) =
             (sample(rng), pick(rng, &[1, 2, 3, 8, 70]), rng.usize(..4) == 0);

@@ -11,6 +11,7 @@ fn run_script(text: &str) -> Assert {
 
 #[test]
 fn every_path_matches_a_naive_model() {
+    let _paths = common::paths::expect(common::paths::ALL);
     common::for_seeds(230, |rng| {
         let input = samples::lines(rng, samples::ASCII);
         let lines: Vec<&[u8]> = input.lines_with_terminator().collect();

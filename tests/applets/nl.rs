@@ -26,6 +26,7 @@ fn model(input: &[u8], styles: [&str; 3], delimiter: &str, label: impl Fn(Option
 
 #[test]
 fn every_path_matches_a_naive_model() {
+    let _paths = common::paths::expect(common::paths::ALL);
     common::for_seeds(130, |rng| {
         let (given, delimiter) = pick(rng, &[("\\:", "\\:"), ("é", "é:"), ("éé", "éé"), ("a", "a:")]);
         let mut input = Vec::new();

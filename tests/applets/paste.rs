@@ -12,6 +12,7 @@ fn run_script(text: &str) -> Assert {
 
 #[test]
 fn every_path_matches_a_naive_model() {
+    let _paths = common::paths::expect(common::paths::ALL);
     let (folder, pieces) = (tempfile::tempdir().unwrap(), [ASCII, WIDE, BROKEN].concat());
     let path = folder.path().join("other");
     common::for_seeds(100, |rng| {

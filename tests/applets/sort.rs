@@ -13,6 +13,7 @@ fn run_script(text: &str) -> Assert {
 
 #[test]
 fn spilling_top_and_header_give_what_a_plain_sort_implies() {
+    let _paths = common::paths::expect(&[common::paths::THREAD]);
     common::for_seeds(80, |rng| {
         let (options, input, count) =
             (sort_cases::options(rng), sort_cases::lines(rng), pick(rng, &[0, 1, 2, 7, 999]));

@@ -56,6 +56,7 @@ fn comm_matches_a_naive_model() {
 
 #[test]
 fn comm_agrees_with_the_system_for_files_on_threads_and_for_pipes() {
+    let _paths = common::paths::expect(common::paths::ALL);
     common::for_seeds(60, |rng| {
         let (folder, repeats) = (tempfile::tempdir().unwrap(), pick(rng, &[1, 1, 1, 3]));
         for name in ["f", "g"] {

@@ -38,6 +38,7 @@ fn model(input: &[u8], find_last: FindLast, starts_record: bool) -> Vec<u8> {
 
 #[test]
 fn every_path_matches_a_naive_model() {
+    let _paths = common::paths::expect(&[common::paths::THREAD]);
     common::for_seeds(130, |rng| {
         let ((option, find_last), starts_record) = (pick(rng, &SEPARATORS), rng.bool());
         let (input, folder) = (samples::lines(rng, samples::ASCII), tempfile::tempdir().unwrap());

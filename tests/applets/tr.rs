@@ -16,6 +16,7 @@ fn bytes(rng: &mut Rng) -> Vec<u8> {
 
 #[test]
 fn any_sets_on_every_path_match_a_naive_model() {
+    let _paths = common::paths::expect(common::paths::ALL);
     common::for_seeds(100, |rng| {
         let options = pick(rng, &["--", "-c", "-t", "-s", "-cs", "-d", "-cd", "-ds", "-cds"]);
         let (first, second, alphabet) = (bytes(rng), bytes(rng), bytes(rng));

@@ -54,6 +54,7 @@ fn print(mut groups: Vec<Vec<&[u8]>>, mode: &str) -> Vec<u8> {
 
 #[test]
 fn every_path_matches_a_naive_model() {
+    let _paths = common::paths::expect(common::paths::ALL);
     let modes = [
         "-f0",
         "-c",

@@ -41,6 +41,7 @@ fn model(input: &[u8]) -> [usize; 5] {
 
 #[test]
 fn every_path_matches_a_naive_model() {
+    let _paths = common::paths::expect(common::paths::ALL);
     // Each broken piece ends in a letter, so that two of them never join into some other character.
     let broken: Vec<Vec<u8>> = BROKEN.iter().map(|piece| [piece, &b"x"[..]].concat()).collect();
     let mut pieces = [ASCII, WIDE, WIDE_SPACES, CONTROLS, &[b"\xff", b"\xc3", b"\xe2\x80"]].concat();

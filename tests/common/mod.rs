@@ -3,6 +3,7 @@
 #![allow(dead_code, reason = "each test program uses its own part")]
 
 pub mod hexdump;
+pub mod paths;
 pub mod samples;
 pub mod sort_cases;
 pub mod text;
@@ -127,7 +128,9 @@ fn isolated(program: &str, path: &str) -> process::Command {
 /// Every other tool is the system's, so that no applet makes the input or judges the output of another.
 pub fn with_applets(tested: &[&str], program: &str) -> process::Command {
     let folders: String = tested.iter().map(|applet| format!("{}:", link_folder(applet).display())).collect();
-    isolated(program, &format!("{folders}/usr/bin:/bin"))
+    let mut command = isolated(program, &format!("{folders}/usr/bin:/bin"));
+    command.envs(paths::log().map(|log| ("PIPEBOX_TEST_PATHS", log)));
+    command
 }
 
 /// Like `with_applets`, but ended if it hangs. The child is `timeout`, so killing it would miss the program.

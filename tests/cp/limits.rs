@@ -60,6 +60,7 @@ fn few_descriptors_and_little_memory_only_cost_speed() {
 
 #[test]
 fn closed_standard_descriptors_never_stand_for_a_copy() {
+    let _paths = crate::common::paths::expect(&[crate::common::paths::THREAD]);
     let trees = "mkdir s n; for i in {1..400}; do echo $i >s/$i; done; touch s/x{1..400}; mkdir n/x{1..400}";
     expect(
         &format!("{trees}; cp -RTv s n <&- >&- 2>&-; echo $?; cat n/[1-9]* | sort -n | cmp <(seq 400)"),

@@ -12,6 +12,7 @@ use crate::snapshot;
 #[test]
 fn threads_leave_what_one_thread_leaves() {
     for_seeds(6, |rng| {
+        let _paths = common::paths::expect(&[common::paths::THREAD]);
         let scratch = Scratch::new();
         let (source, dest) = (scratch.join("source"), scratch.join("dest"));
         let mut builder = Builder::new(rng.u64(..));
@@ -44,6 +45,7 @@ fn threads_leave_what_one_thread_leaves() {
 
 #[test]
 fn verbose_lines_are_whole_and_follow_their_parents() {
+    let _paths = common::paths::expect(&[common::paths::THREAD]);
     let scratch = Scratch::new();
     let run = scratch.run("mkdir -p s/{1..9}/{1..9}; touch s/{1..9}/{1..9}/f{1..9}; cp -Rv s n").success();
     let mut seen = HashSet::from([""]);

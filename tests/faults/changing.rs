@@ -6,7 +6,8 @@ use std::process::Output;
 
 use bstr::ByteSlice;
 
-use crate::rows::Pace;
+use crate::common;
+use crate::rows::{Pace, Work};
 use crate::subjects::{FROM_FILE, expect_success, for_each_reading_trial, text};
 
 /// Further into the file than an applet can be while its output is not being read.
@@ -21,11 +22,15 @@ fn the_result_is_what_reading_would_have_given() {
         for changed in [&longest[..line_end_near(OUT_OF_REACH)], &longest] {
             let path = trial.folder.join("changing");
             fs::write(&path, original).unwrap();
+            let paths = trial.expect_route();
             let mut child = trial.command("exec", "").stdin(File::open(&path).unwrap()).spawn().unwrap();
             // Enough for the mapped path to have started, in an applet whose output keeps pace.
             let mut start = Vec::new();
             if trial.subject.pace > Pace::AtEnd {
                 child.stdout.as_mut().unwrap().take(1 << 20).read_to_end(&mut start).unwrap();
+            }
+            if trial.subject.work == Work::Chunks {
+                common::repeat_until(|| paths.missing().is_empty());
             }
             let mut file = File::options().append(true).open(&path).unwrap();
             match changed.get(original.len()..) {

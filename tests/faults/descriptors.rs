@@ -13,6 +13,7 @@ use crate::subjects::{LARGE, ROUTES, Route, expect_success, for_each_reading_tri
 #[test]
 fn output_to_a_file_is_the_same() {
     for_each_trial(&ROUTES, |trial| {
+        let _paths = trial.expect_route_to_file();
         let output = trial.run(trial.command("exec", ">output"));
         trial.expect_unharmed(&Output { stdout: fs::read(trial.folder.join("output")).unwrap(), ..output });
     });
@@ -28,12 +29,13 @@ fn a_full_device_is_reported() {
 #[test]
 fn a_file_size_limit_is_reported() {
     for_each_trial(&ROUTES, |trial| {
-        // The file is at the limit already, so that the shortest output fails too.
-        fs::write(trial.folder.join("output"), [0; 1024]).unwrap();
-        trial.expect_failure(
-            &trial.run(trial.command("trap '' XFSZ; ulimit -f 1; exec", ">>output")),
-            "File too large",
-        );
+        let _paths = trial.expect_route_to_file();
+        // The failure comes late, when the route has been taken. The limit counts in KiB, so the file starts padded.
+        let room = trial.expected.len() * 3 / 4;
+        let limit = room.div_ceil(1024);
+        fs::write(trial.folder.join("output"), vec![0; limit * 1024 - room]).unwrap();
+        let before = format!("trap '' XFSZ; ulimit -f {limit}; exec");
+        trial.expect_failure(&trial.run(trial.command(&before, ">>output")), "File too large");
     });
 }
 
@@ -53,6 +55,7 @@ fn closed_descriptors_stay_closed() {
             };
             trial.expect_failure(&trial.run(trial.command("exec", "<&-")), cause);
         }
+        let _paths = trial.expect_route();
         trial.expect_unharmed(&trial.run(trial.command("exec", "2>&-")));
     });
 }
@@ -86,6 +89,7 @@ fn a_broken_pipe_kills_unless_the_signal_is_ignored() {
 #[test]
 fn a_non_blocking_output_is_waited_for() {
     for_each_trial(&ROUTES, |trial| {
+        let _paths = trial.expect_route();
         let (mut reader, writer) = io::pipe().unwrap();
         fcntl_setfl(&writer, OFlags::NONBLOCK).unwrap();
         let slow_reader = thread::spawn(move || {

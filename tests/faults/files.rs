@@ -3,7 +3,7 @@
 
 use std::fs;
 
-use crate::common;
+use crate::common::{self, paths};
 use crate::subjects::LARGE;
 
 /// Runs each script on `applet`, with `LARGE` in `input`, and in `other` with one more line before its last.
@@ -52,6 +52,10 @@ fn comm_reports_one_failure_from_its_threads() {
             (&format!("ulimit -v 20000; {comm} | tr -d '\\t' | cmp x1"), 0, ""),
         ],
     );
+    // Those end before a thread starts, or have no room for one.
+    let _paths = paths::expect(&[paths::READ, paths::THREAD]);
+    let limited = format!("trap '' XFSZ; ulimit -f 600; {comm} >x");
+    expect("comm", &[(&limited, 1, "comm: write error: File too large\n")]);
 }
 
 #[test]

@@ -5,12 +5,13 @@ use std::io::{Read, Seek, SeekFrom};
 use std::os::unix::fs::FileExt;
 use std::process::Stdio;
 
-use crate::common;
+use crate::common::{self, paths};
 use crate::subjects::{FROM_FILE, LARGE, ROUTES, for_each_trial};
 
 #[test]
 fn few_descriptors_are_enough() {
     for_each_trial(&ROUTES, |trial| {
+        let _paths = trial.expect_route();
         trial.expect_unharmed(&trial.run(trial.command("ulimit -n 6; exec", "")))
     });
 }
@@ -33,6 +34,7 @@ fn a_long_mapped_file_does_not_stay_resident() {
     let file = tempfile::NamedTempFile::new().unwrap();
     file.as_file().set_len(300 << 20).unwrap();
     for (applet, option, threads) in [("wc", "-l", "2"), ("wc", "-l", "8"), ("cut", "-b1", "8")] {
+        let _paths = paths::expect(&[paths::MAP, paths::THREAD]);
         let mut command = common::ours_raw(applet);
         command.arg(option).arg(file.path()).arg("-").stdin(Stdio::piped()).stdout(Stdio::piped());
         let mut child =
@@ -54,6 +56,7 @@ fn input_may_start_past_four_gibibytes() {
     for_each_trial(&FROM_FILE, |trial| {
         // A file that is opened afresh starts at 0, and tac starts there too. cp and tac have such tests of their own.
         if !trial.subject.names_its_input() && trial.subject.applet != "tac" {
+            let _paths = trial.expect_route();
             file.seek(SeekFrom::Start(START)).unwrap();
             trial.expect_unharmed(
                 &trial.command("exec", "").stdin(File::try_clone(&file).unwrap()).output().unwrap(),

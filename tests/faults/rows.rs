@@ -2,48 +2,49 @@
 
 use Oracle::{Model, Namesake, Script};
 use Pace::{AtEnd, Lagging, LineByLine};
+use Work::{Chunks, Passing, Serial, Threads};
 
 use crate::common::hexdump::canonical;
 
 /// Arguments, as bash reads them, that make the applet read all of standard input and print something.
 pub const SUBJECTS: &[Subject] = &[
-    row("cat", "", LineByLine),
-    row("cat", "-nA", LineByLine),
-    row("comm", "--nocheck-order - /dev/null", LineByLine),
-    row("cp", "/proc/self/fd/0 /proc/self/fd/1", LineByLine),
-    row("cut", "-d' ' -f2", LineByLine),
-    row("cut", "-c2-", LineByLine),
-    row("cut", "--csv -d' ' --pick=-1,1", LineByLine).like(Script("awk '{ print $2, $1 }'")),
-    row("expand", "", LineByLine),
-    row("fold", "-s -w6", LineByLine),
-    row("hal", "", LineByLine).like(Script(r#"awk '{ print int($1 / 16) "\t" ($2 >= 2048) }'"#)),
-    row("head", "-n 99999999", LineByLine),
-    row("head", "-n -1", AtEnd),
-    row("hexdump", "-C", Lagging).like(Model(canonical)),
-    row("join", "--nocheck-order -a2 /dev/null -", LineByLine),
-    row("line", "--all", LineByLine).like(Script("cat")),
-    row("line", "--all --number --text", LineByLine).like(Script("grep -n ^")),
-    row("nl", "", LineByLine),
-    row("nl", "-bp1", LineByLine),
-    row("paste", "- /dev/null", LineByLine),
-    row("paste", "/proc/self/fd/0", LineByLine),
-    row("paste", "-sd,:", Lagging),
-    Subject { reads_input: false, ..row("seq", "500000", AtEnd) },
-    Subject { failure_status: 2, ..row("sort", "-rn", AtEnd) },
-    Subject { failure_status: 2, ..row("sort", "-m", AtEnd) },
-    row("split", "-n r/1/1", LineByLine),
-    row("split", "-n l/2/2", AtEnd),
-    row("tac", "", AtEnd),
-    row("tac", "-s ' 1'", AtEnd),
-    row("tail", "-n +2", Lagging),
-    row("tail", "-n 200000", AtEnd),
-    row("tee", "/dev/null", LineByLine),
-    row("tr", "-s 0-4 a-e", LineByLine),
-    row("unexpand", "-t2", LineByLine),
-    row("uniq", "", LineByLine),
-    row("uniq", "-c -f1", Lagging),
-    row("uniq", "--unsorted", LineByLine).like(Script("awk '!seen[$0]++'")),
-    row("wc", "--total=only", AtEnd)
+    row("cat", "", LineByLine, Passing),
+    row("cat", "-nA", LineByLine, Chunks),
+    row("comm", "--nocheck-order - /dev/null", LineByLine, Serial),
+    row("cp", "/proc/self/fd/0 /proc/self/fd/1", LineByLine, Serial),
+    row("cut", "-d' ' -f2", LineByLine, Chunks),
+    row("cut", "-c2-", LineByLine, Chunks),
+    row("cut", "--csv -d' ' --pick=-1,1", LineByLine, Chunks).like(Script("awk '{ print $2, $1 }'")),
+    row("expand", "", LineByLine, Chunks),
+    row("fold", "-s -w6", LineByLine, Chunks),
+    row("hal", "", LineByLine, Serial).like(Script(r#"awk '{ print int($1 / 16) "\t" ($2 >= 2048) }'"#)),
+    row("head", "-n 99999999", LineByLine, Chunks),
+    row("head", "-n -1", AtEnd, Passing),
+    row("hexdump", "-C", Lagging, Chunks).like(Model(canonical)),
+    row("join", "--nocheck-order -a2 /dev/null -", LineByLine, Serial),
+    row("line", "--all", LineByLine, Passing).like(Script("cat")),
+    row("line", "--all --number --text", LineByLine, Serial).like(Script("grep -n ^")),
+    row("nl", "", LineByLine, Chunks),
+    row("nl", "-bp1", LineByLine, Serial),
+    row("paste", "- /dev/null", LineByLine, Threads),
+    row("paste", "/proc/self/fd/0", LineByLine, Threads),
+    row("paste", "-sd,:", Lagging, Chunks),
+    Subject { reads_input: false, ..row("seq", "500000", AtEnd, Serial) },
+    Subject { failure_status: 2, ..row("sort", "-rn", AtEnd, Threads) },
+    Subject { failure_status: 2, ..row("sort", "-m", AtEnd, Threads) },
+    row("split", "-n r/1/1", LineByLine, Serial),
+    row("split", "-n l/2/2", AtEnd, Passing),
+    row("tac", "", AtEnd, Threads),
+    row("tac", "-s ' 1'", AtEnd, Serial),
+    row("tail", "-n +2", Lagging, Passing),
+    row("tail", "-n 200000", AtEnd, Passing),
+    row("tee", "/dev/null", LineByLine, Serial),
+    row("tr", "-s 0-4 a-e", LineByLine, Chunks),
+    row("unexpand", "-t2", LineByLine, Chunks),
+    row("uniq", "", LineByLine, Chunks),
+    row("uniq", "-c -f1", Lagging, Chunks),
+    row("uniq", "--unsorted", LineByLine, Chunks).like(Script("awk '!seen[$0]++'")),
+    row("wc", "--total=only", AtEnd, Chunks)
         .like(Script("awk '{ words += NF; bytes += length + 1 } END { print NR, words, bytes }'")),
 ];
 
@@ -58,6 +59,19 @@ pub enum Pace {
     /// As it reads, but a line may have to wait for the next.
     Lagging,
     LineByLine,
+}
+
+/// How an applet works through a large file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Work {
+    /// On one thread.
+    Serial,
+    /// Workers map or read its chunks.
+    Chunks,
+    /// On threads, but with no mapping.
+    Threads,
+    /// It splices the bytes into a pipe, and has a second thread write them to a file.
+    Passing,
 }
 
 /// What gives a row's right output. It is never an applet.
@@ -75,13 +89,14 @@ pub struct Subject {
     pub applet: &'static str,
     pub arguments: &'static str,
     pub pace: Pace,
+    pub work: Work,
     pub oracle: Oracle,
     pub reads_input: bool,
     pub failure_status: i32,
 }
 
-const fn row(applet: &'static str, arguments: &'static str, pace: Pace) -> Subject {
-    Subject { applet, arguments, pace, oracle: Namesake, reads_input: true, failure_status: 1 }
+const fn row(applet: &'static str, arguments: &'static str, pace: Pace, work: Work) -> Subject {
+    Subject { applet, arguments, pace, work, oracle: Namesake, reads_input: true, failure_status: 1 }
 }
 
 impl Subject {

@@ -17,6 +17,7 @@ fn jobs_that_share_an_output_lose_nothing() {
         if trial.subject.applet == "cp" {
             return;
         }
+        let _paths = trial.expect_route_to_file();
         let all = File::create(trial.folder.join("all")).unwrap();
         let start = |_| {
             let input = File::open(trial.folder.join("input")).unwrap();
@@ -33,6 +34,7 @@ fn jobs_that_share_an_output_lose_nothing() {
 #[test]
 fn a_pipe_that_carries_little_stays_narrow() {
     for_each_trial(&[Route::ReadOnThreads], |trial| {
+        let _paths = trial.expect_route();
         let (mut reader, writer) = io::pipe().unwrap();
         let narrow = fcntl_getpipe_size(&reader).unwrap();
         let input = File::open(trial.folder.join("input")).unwrap();

@@ -10,7 +10,8 @@ use std::thread;
 use bstr::ByteSlice;
 
 use crate::common;
-use crate::rows::{Oracle, SUBJECTS, Subject};
+use crate::common::paths::{self, MAP, READ, THREAD};
+use crate::rows::{Oracle, SUBJECTS, Subject, Work};
 
 /// Lines that every applet accepts, `hal` too. Neighbours differ, and none recurs.
 pub fn text(len: usize) -> Vec<u8> {
@@ -149,6 +150,30 @@ impl Trial<'_> {
         match self.route {
             Route::Streamed => run_piped(command, &LARGE),
             _ => command.stdin(File::open(self.folder.join("input")).unwrap()).output().unwrap(),
+        }
+    }
+
+    /// The paths that the subject takes on this route, when its output is a pipe.
+    pub fn paths(&self) -> &'static [&'static str] {
+        match (self.subject.work, self.route) {
+            (Work::Chunks, Route::Mapped) => &[MAP],
+            (Work::Chunks, Route::MappedOnThreads) => &[MAP, THREAD],
+            (Work::Chunks, Route::ReadOnThreads) => &[READ, THREAD],
+            (Work::Threads, Route::MappedOnThreads | Route::ReadOnThreads) => &[THREAD],
+            _ => &[],
+        }
+    }
+
+    /// Expects the next commands, whose output is a pipe, to take the route.
+    pub fn expect_route(&self) -> paths::Expected {
+        paths::expect(self.paths())
+    }
+
+    /// Like `expect_route`, for output to a file.
+    pub fn expect_route_to_file(&self) -> paths::Expected {
+        match (self.subject.work, self.route) {
+            (Work::Passing, Route::MappedOnThreads | Route::ReadOnThreads) => paths::expect(&[THREAD]),
+            _ => self.expect_route(),
         }
     }
 

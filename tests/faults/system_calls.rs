@@ -1,13 +1,32 @@
 //! System calls that fail: by strace's injection, and on a disk that has really lost its end.
 
+use std::collections::BTreeSet;
 use std::fs;
 
 use crate::common;
-use crate::rows::Pace;
+use crate::common::paths::{MAP, READ, THREAD};
+use crate::rows::{Pace, Work};
 use crate::subjects::{FROM_FILE, LARGE, ROUTES, Route, for_each_reading_trial, for_each_trial, text};
 
 fn injecting(faults: &[&str]) -> String {
     format!("exec {}", common::injecting(faults))
+}
+
+/// The other tests take the binary's word for its paths.
+#[test]
+#[ignore = "needs strace"]
+fn the_kernel_sees_each_route_taken() {
+    for_each_trial(&FROM_FILE, |trial| {
+        let before = "exec strace -f -q -o trace -e trace=mmap,pread64,splice";
+        trial.expect_unharmed(&trial.run(trial.command(before, "")));
+        let trace = fs::read_to_string(trial.folder.join("trace")).unwrap();
+        let threads: BTreeSet<_> = trace.lines().map(|line| line.split(' ').next()).collect();
+        let takes = |path| trial.paths().contains(&path);
+        assert_eq!(trace.contains("MAP_SHARED, 0,"), takes(MAP));
+        assert_eq!(threads.len() > 1, takes(THREAD));
+        assert!(trace.contains("splice(0,") || trial.subject.work != Work::Passing);
+        assert!(trace.contains("pread64(0,") || !takes(READ));
+    });
 }
 
 #[test]
@@ -83,6 +102,7 @@ fn an_unreadable_part_of_a_file_is_reported() {
     // About 6 MiB are left, less what the kernel's read-ahead loses with the end.
     let readable = [&LARGE[..], &text(5 << 19)].concat();
     for_each_reading_trial(&FROM_FILE, |trial| {
+        let _paths = trial.expect_route();
         let output = trial.command("exec", "").stdin(fs::File::open(&damaged).unwrap()).output().unwrap();
         trial.expect_failure(&output, "Input/output error");
         assert!(!output.stdout.contains(&0));

@@ -110,6 +110,7 @@ fn format_files() {
 
 #[test]
 fn canonical_is_the_same_on_every_path_and_however_files_divide_it() {
+    let _paths = common::paths::expect(common::paths::ALL);
     let folder = tempfile::tempdir().unwrap();
     for_seeds(150, |rng| {
         let most = rng.choice([100, 3000, 200_000]).unwrap();

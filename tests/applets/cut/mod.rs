@@ -81,6 +81,7 @@ impl Trial {
 
 #[test]
 fn bytes_and_characters_match_a_naive_model() {
+    let _paths = common::paths::expect(common::paths::ALL);
     common::for_seeds(80, |rng| {
         let (mut trial, list, option) =
             (Trial::random(rng), List::random(rng), pick(rng, &["-b", "-c", "-nb"]));
@@ -99,6 +100,7 @@ fn bytes_and_characters_match_a_naive_model() {
 
 #[test]
 fn fields_and_picks_match_a_naive_model() {
+    let _paths = common::paths::expect(common::paths::ALL);
     common::for_seeds(130, |rng| {
         let (mut trial, picks) = (Trial::random(rng), rng.bool());
         let ways = ["-d ", "-da", "-w", "--whitespace-delimited=trimmed", "-dé", "-d語", "-d😀"];
@@ -141,6 +143,7 @@ fn csv(rng: &mut Rng, delimiter: &str) -> Vec<u8> {
 
 #[test]
 fn csv_matches_a_naive_model() {
+    let _paths = common::paths::expect(common::paths::ALL);
     common::for_seeds(130, |rng| {
         let (mut trial, picks) = (Trial::random(rng), rng.bool());
         let delimiter = pick(rng, &[",", "\t", " ", if trial.is_utf8 { "→" } else { ";" }]);
