@@ -201,9 +201,13 @@ pub fn run_script(tested: &[&str], text: &str) -> Assert {
 }
 
 /// The words to put before a command so that its system calls meet these `faults`, in strace's notation.
+///
+/// A fault that no call meets is named on standard error, which the test must therefore check.
 pub fn injecting(faults: &[&str]) -> String {
     let options: String = faults.iter().map(|fault| format!(" -e inject={fault}")).collect();
-    format!("strace -f -qq -o /dev/null{options}")
+    let calls: Vec<_> = faults.iter().map(|fault| fault.split_once(':').unwrap().0).collect();
+    let checker = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/common/injected.awk");
+    format!(r#"strace -f -qq -o '|awk -v faults="{}" -f "{checker}"'{options}"#, calls.join(" "))
 }
 
 /// Settings that pick a kernel, a thread count, a chunk size and a way to load, none of which may show.

@@ -179,8 +179,9 @@ fn progress_counts_skipped_files_apart_and_holes_not_as_speed() {
 #[test]
 #[ignore = "needs strace"]
 fn progress_says_when_it_is_verifying() {
-    // cp goes on when its tracer dies.
-    let stalled = common::injecting(&[&format!("fsync:delay_enter={}s", common::PATIENCE.as_secs())]);
+    // cp goes on when its tracer dies. Without the delay, the awaited frame would not be drawn.
+    let stalled =
+        format!("strace -f -qq -o /dev/null -e inject=fsync:delay_enter={}s", common::PATIENCE.as_secs());
     let script = format!("echo x >f; {stalled} cp --verify --progress f n & cat; kill -s KILL $!");
     let lines = frames_awaiting(&Scratch::new(), 80, &script, "0/1 files, verifying 0%");
     assert!(lines.iter().any(|line| line.ends_with(" ] 2 B/2 B, 0/1 files, verifying 0%")), "{lines:?}");

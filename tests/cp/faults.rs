@@ -3,9 +3,12 @@
 use crate::common::injecting;
 use crate::scratch::{Scratch, expect};
 
-/// `inject CALLS:FAULT FILE COMMAND...` spoils those calls of the command that concern the file.
-const INJECT: &str = r#"inject() { strace -f -qq -o /dev/null -e "inject=$1" -P "$PWD/$2" "${@:3}"; }"#;
 const NO_KERNEL_COPY: &str = "--reflink=never --sparse=always";
+
+/// Like `injecting`, for only the calls that concern `file`.
+fn injecting_on(file: &str, fault: &str) -> String {
+    format!(r#"{} -P "$PWD/{file}""#, injecting(&[fault]))
+}
 
 #[test]
 fn a_failed_write_is_reported_and_the_rest_goes_on() {
@@ -55,16 +58,21 @@ fn refusals_and_interruptions_change_nothing() {
 #[ignore = "needs strace"]
 fn real_errors_name_the_side_that_failed() {
     let table = [
-        ("read:error=EIO:when=2 f", NO_KERNEL_COPY, "error reading 'f': Input/output error"),
-        ("copy_file_range,sendfile,read:error=EIO f", "", "error reading 'f': Input/output error"),
-        ("copy_file_range,sendfile,write:error=EDQUOT n", "", "error writing 'n': Disk quota exceeded"),
-        ("close:error=EIO n", "", "failed to close 'n': Input/output error"),
-        ("ioctl:error=ENOSPC n", "", "failed to clone 'n' from 'f': No space left on device"),
-        ("fchmod:error=EIO n", "-p", "preserving permissions for 'n': Input/output error"),
-        ("write:retval=9:when=1 n", "--verify --sparse=always", "verification failed: 'n' differs from 'f'"),
+        ("read:error=EIO:when=2", "f", NO_KERNEL_COPY, "error reading 'f': Input/output error"),
+        ("copy_file_range,sendfile,read:error=EIO", "f", "", "error reading 'f': Input/output error"),
+        ("copy_file_range,sendfile,write:error=EDQUOT", "n", "", "error writing 'n': Disk quota exceeded"),
+        ("close:error=EIO", "n", "", "failed to close 'n': Input/output error"),
+        ("ioctl:error=ENOSPC", "n", "", "failed to clone 'n' from 'f': No space left on device"),
+        ("fchmod:error=EIO", "n", "-p", "preserving permissions for 'n': Input/output error"),
+        (
+            "write:retval=9:when=1",
+            "n",
+            "--verify --sparse=always",
+            "verification failed: 'n' differs from 'f'",
+        ),
     ];
-    for (fault, options, message) in table {
-        let script = format!("{INJECT}; seq 199999 >f; inject {fault} cp {options} f n; echo $?");
+    for (fault, file, options, message) in table {
+        let script = format!("seq 199999 >f; {} cp {options} f n; echo $?", injecting_on(file, fault));
         expect(&script, "1\n", &format!("cp: {message}\n"));
     }
 }
@@ -91,7 +99,7 @@ fn atomic_keeps_the_old_content_if_the_copy_reads_back_wrong() {
 #[test]
 #[ignore = "needs strace"]
 fn atomic_syncs_the_parent_of_a_new_directory() {
-    let script = format!("{INJECT}; mkdir s d; inject fsync:error=EIO d cp -R --atomic s d; echo $?");
+    let script = format!("mkdir s d; {} cp -R --atomic s d; echo $?", injecting_on("d", "fsync:error=EIO"));
     expect(&script, "1\n", "cp: cannot sync the directory of 'd/s': Input/output error\n");
 }
 
@@ -99,11 +107,16 @@ fn atomic_syncs_the_parent_of_a_new_directory() {
 #[ignore = "needs strace"]
 fn atomic_goes_on_in_a_sandbox_that_refuses_calls() {
     let files = "echo new >f; echo old | tee n >o; chmod 640 o; ln -s f link; ln -s old l";
-    for fault in
-        ["faccessat2:error=EPERM", "linkat:error=EPERM", "linkat:error=EACCES", "renameat2:error=ENOSYS"]
-    {
-        let cp = injecting(&[fault]) + " cp --atomic";
-        let copies = format!("{cp} f n; {cp} f fresh; {cp} -b f o; {cp} -P --backup=numbered link l");
+    let operands = ["f n", "f fresh", "-b f o", "-P --backup=numbered link l"];
+    let copies = operands.map(|operands| format!("cp --atomic {operands}")).join("; ");
+    for faults in [
+        &["faccessat2:error=EPERM"][..],
+        &["linkat:error=EPERM"],
+        &["linkat:error=EACCES"],
+        // Only a draft that has a name is renamed so.
+        &["linkat:error=EPERM", "renameat2:error=ENOSYS"],
+    ] {
+        let copies = format!("{} sh -ec '{copies}'", injecting(faults));
         let script =
             format!("{files}; {copies}; cat n fresh o o~; readlink l l.~1~; stat -c %a o~; ls -A | wc -l");
         expect(&script, "new\nnew\nnew\nold\nf\nold\n640\n8\n", "");
@@ -117,4 +130,11 @@ fn atomic_goes_on_in_a_sandbox_that_refuses_calls() {
 fn a_warning_or_a_prompt_that_cannot_be_written_fails_the_run() {
     expect("echo x >f; mkdir d; cp f f d 2>&-; echo $?; cat d/f", "1\nx\n", "");
     expect("echo x >f; touch n; echo y | cp -i f n 2>/dev/full; echo $?; cat n", "1\nx\n", "");
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn a_numbered_backup_is_made_where_a_rename_cannot_refuse_to_replace() {
+    let cp = injecting(&["renameat2:error=EINVAL"]) + " cp --backup=numbered f n";
+    expect(&format!("echo new >f; echo old >n; {cp}; cat n n.~1~; ls -A"), "new\nold\nf\nn\nn.~1~\n", "");
 }

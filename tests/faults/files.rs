@@ -89,6 +89,12 @@ fn split_reports_a_part_that_it_cannot_write() {
 }
 
 #[test]
+fn split_loses_nothing_when_a_second_thread_writes() {
+    let _paths = paths::expect(&[paths::THREAD]);
+    expect("split", &[("split -l100000 input && cat x* | cmp input && [ $(wc -l <xab) = 100000 ]", 0, "")]);
+}
+
+#[test]
 fn truncate_reports_each_file_and_goes_on() {
     expect(
         "truncate",
@@ -113,21 +119,22 @@ fn truncate_reports_each_file_and_goes_on() {
 #[ignore = "needs strace"]
 fn refused_and_interrupted_calls_lose_nothing() {
     let inject = |what: &str, script: &str| format!("{} {script}", common::injecting(&[what]));
-    let interrupted = "read,pread64,write,copy_file_range,sendfile:error=EINTR:when=4+2";
-    for what in
-        [interrupted, "clone,clone3,copy_file_range:error=ENOSYS", "copy_file_range,sendfile:retval=0"]
+    // The first few reads are the dynamic loader's, which does not repeat them.
+    let reads = "read,pread64:error=EINTR:when=4+2";
+    let writes = "write,copy_file_range,sendfile:error=EINTR:when=1+2";
+    let on_threads: &[_] = &[reads, writes, "clone,clone3:error=ENOSYS"];
+    let by_the_kernel: &[_] =
+        &[reads, writes, "copy_file_range:error=ENOSYS", "copy_file_range,sendfile:retval=0"];
+    for (how, faults) in
+        [("-b1M", by_the_kernel), ("-C1M", by_the_kernel), ("-nl/3", by_the_kernel), ("-l100000", on_threads)]
     {
-        for how in ["-b1M", "-C1M", "-l100000", "-nl/3"] {
+        for what in faults {
             expect("split", &[(&inject(what, &format!("split {how} input && cat x* | cmp input")), 0, "")]);
         }
-        expect(
-            "cmp",
-            &[(
-                &inject(what, "cmp input other >x; [ $? = 1 ] && grep -q \"line $(wc -l <input)$\" x"),
-                0,
-                "",
-            )],
-        );
+    }
+    for what in on_threads {
+        let script = inject(what, "cmp input other >x; [ $? = 1 ] && grep -q \"line $(wc -l <input)$\" x");
+        expect("cmp", &[(&script, 0, "")]);
     }
     let closing = |script| inject("close:error=EDQUOT -P \"$PWD/xaa\"", script);
     expect("split", &[(&closing("split input"), 1, "split: xaa: Disk quota exceeded\n")]);

@@ -8,8 +8,12 @@ use crate::common::paths::{MAP, READ, THREAD};
 use crate::rows::{Pace, Work};
 use crate::subjects::{FROM_FILE, LARGE, ROUTES, Route, for_each_reading_trial, for_each_trial, text};
 
-fn injecting(faults: &[&str]) -> String {
-    format!("exec {}", common::injecting(faults))
+/// The words to put before a command. Each fault comes with whether the command is sure to meet it.
+fn injecting(faults: &[(&str, bool)]) -> String {
+    let sure: Vec<_> = faults.iter().filter(|fault| fault.1).map(|fault| fault.0).collect();
+    let others: String =
+        faults.iter().filter(|fault| !fault.1).map(|fault| format!(" -e inject={}", fault.0)).collect();
+    format!("exec {}{others}", common::injecting(&sure))
 }
 
 /// The other tests take the binary's word for its paths.
@@ -32,29 +36,33 @@ fn the_kernel_sees_each_route_taken() {
 #[test]
 #[ignore = "needs strace"]
 fn interrupted_calls_are_repeated() {
-    // The first few reads are the dynamic loader's, which does not repeat them.
-    let before =
-        injecting(&["read,pread64,write,writev,splice,sendfile,copy_file_range:error=EINTR:when=4+2"]);
-    for_each_trial(&ROUTES, |trial| trial.expect_unharmed(&trial.run(trial.command(&before, ""))));
+    for_each_trial(&ROUTES, |trial| {
+        let before = injecting(&[
+            // The first few reads are the dynamic loader's, which does not repeat them.
+            ("read,pread64:error=EINTR:when=4+2", trial.subject.reads_input),
+            ("write,writev,splice,sendfile,copy_file_range:error=EINTR:when=1+2", true),
+        ]);
+        trial.expect_unharmed(&trial.run(trial.command(&before, "")));
+    });
 }
 
 #[test]
 #[ignore = "needs strace"]
 fn threads_and_kernel_copies_may_be_refused() {
-    let refusals = [
-        injecting(&[
-            "clone,clone3:error=EAGAIN",
-            "splice,sendfile,copy_file_range,vmsplice,tee:error=ENOSYS",
-        ]),
-        injecting(&[
-            "clone,clone3:error=EAGAIN:when=2+",
-            "splice,vmsplice:error=EINVAL:when=3+",
-            "copy_file_range,sendfile:retval=0",
-        ]),
-    ];
     for_each_trial(&FROM_FILE, |trial| {
-        for before in &refusals {
-            trial.expect_unharmed(&trial.run(trial.command(before, "")));
+        let (work, starts_a_thread) = (trial.subject.work, trial.paths().contains(&THREAD));
+        // The other rows splice only their own output, and only when its reader keeps up.
+        let splices = work == Work::Passing;
+        let at_once = injecting(&[
+            ("clone,clone3:error=EAGAIN", starts_a_thread),
+            ("splice,sendfile,copy_file_range,vmsplice,tee:error=ENOSYS", splices),
+        ]);
+        let later = injecting(&[
+            ("clone,clone3:error=EAGAIN:when=2+", starts_a_thread && work == Work::Chunks),
+            ("splice,vmsplice:error=EINVAL:when=3+", splices),
+        ]);
+        for before in [at_once, later] {
+            trial.expect_unharmed(&trial.run(trial.command(&before, "")));
         }
     });
 }
@@ -63,7 +71,7 @@ fn threads_and_kernel_copies_may_be_refused() {
 #[ignore = "needs strace"]
 fn a_failed_close_is_reported() {
     for_each_trial(&[Route::Mapped], |trial| {
-        let before = format!("{} -P \"$PWD/output\"", injecting(&["close:error=EDQUOT"]));
+        let before = format!("{} -P \"$PWD/output\"", injecting(&[("close:error=EDQUOT", true)]));
         // cp has the file open under a descriptor of its own, which fails first.
         let cause = match trial.subject.applet {
             "cp" => "failed to close '/proc/self/fd/1': Disk quota exceeded",
