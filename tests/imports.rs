@@ -7,8 +7,8 @@ use std::path::Path;
 /// Each file's text by its module's path, such as `crate::cp::walk`.
 type Sources = BTreeMap<String, String>;
 
-fn read_modules(folder: &Path, module: &str, sources: &mut Sources) {
-    for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+fn read_modules(directory: &Path, module: &str, sources: &mut Sources) {
+    for path in fs::read_dir(directory).unwrap().map(|entry| entry.unwrap().path()) {
         let name = match path.file_stem().unwrap().to_str().unwrap() {
             "mod" | "main" => module.to_owned(),
             stem => format!("{module}::{stem}"),

@@ -1,6 +1,6 @@
 //! Runs the `console` blocks of the README and the manual, and compares their output.
 //!
-//! A page's blocks run in order, in one shell and one empty folder. `$ ` starts a command and `> ` continues it.
+//! A page's blocks run in order, in one shell and one empty directory. `$ ` starts a command and `> ` continues it.
 
 mod common;
 #[path = "common/hosts.rs"]
@@ -37,12 +37,17 @@ fn check(page: &Path, variables: &[(&str, &str)]) -> usize {
             }
         }
     }
-    let folder = tempfile::tempdir().unwrap();
-    let output = common::script(folder.path(), &script)
-        .env("HOME", folder.path())
+    let directory = tempfile::tempdir().unwrap();
+    // Where an example judges a result with cmp, that is the system's.
+    let applets = common::applets();
+    let tested: Vec<_> =
+        applets.iter().map(String::as_str).filter(|&applet| applet != "cmp").chain(["pipebox"]).collect();
+    let output = common::script(&tested, directory.path(), &script)
+        .env("HOME", directory.path())
         .envs(variables.iter().copied())
         .output()
         .unwrap();
+    assert!(output.status.code().is_some(), "{}: {output:?}", page.display());
     assert_eq!(String::from_utf8_lossy(&output.stdout), expected, "{}", page.display());
     commands
 }

@@ -38,40 +38,44 @@ impl Vocabulary {
     }
 }
 
-pub fn make(folder: &Path) -> io::Result<()> {
-    if folder.join(READY).exists() {
+pub fn make(directory: &Path) -> io::Result<()> {
+    if directory.join(READY).exists() {
         return Ok(());
     }
-    fs::create_dir_all(folder)?;
+    fs::create_dir_all(directory)?;
     let rng = &mut Rng::with_seed(1);
     let vocabulary = Vocabulary::new(rng);
     let source = source(rng, &vocabulary);
-    fs::write(folder.join("source"), &source)?;
+    fs::write(directory.join("source"), &source)?;
     for (name, size) in SIZES.into_iter().chain([("source.64", 64 * MIB)]) {
-        fs::write(folder.join(name), &source[..size])?;
+        fs::write(directory.join(name), &source[..size])?;
     }
-    fs::write(folder.join("binary"), binary(rng))?;
-    fs::write(folder.join("tiny"), "a\na\nb\n")?;
-    write_words(folder, rng, &vocabulary)?;
-    write_log(&folder.join("log"), rng, &vocabulary)?;
+    fs::write(directory.join("binary"), binary(rng))?;
+    fs::write(directory.join("tiny"), "a\na\nb\n")?;
+    write_words(directory, rng, &vocabulary)?;
+    write_log(&directory.join("log"), rng, &vocabulary)?;
     // A copy, so that dropping it from the cache does not change how the log lies there.
-    fs::copy(folder.join("log"), folder.join("log.cold"))?;
-    write_tree(&folder.join("tree"), rng, &source)?;
-    write_lines(&folder.join("numbers"), 4_000_000, |_| (rng.u64(..) >> rng.u32(24..=56)).to_string())?;
-    write_lines(&folder.join("keys"), 8_000_000, |_| format!("user-{:x}", (2e6 * rng.f64().powi(2)) as u32))?;
-    write_lines(&folder.join("readings"), 1_000_000, |_| format!("{} {}", rng.u32(..4096), rng.u32(..4096)))?;
-    write_lines(&folder.join("table"), 1_000_000, |index| table_row(index, rng, &vocabulary))?;
+    fs::copy(directory.join("log"), directory.join("log.cold"))?;
+    write_tree(&directory.join("tree"), rng, &source)?;
+    write_lines(&directory.join("numbers"), 4_000_000, |_| (rng.u64(..) >> rng.u32(24..=56)).to_string())?;
+    write_lines(&directory.join("keys"), 8_000_000, |_| {
+        format!("user-{:x}", (2e6 * rng.f64().powi(2)) as u32)
+    })?;
+    write_lines(&directory.join("readings"), 1_000_000, |_| {
+        format!("{} {}", rng.u32(..4096), rng.u32(..4096))
+    })?;
+    write_lines(&directory.join("table"), 1_000_000, |index| table_row(index, rng, &vocabulary))?;
     let mut derive = Command::new("/bin/bash");
     derive
         .args(["-ec", DERIVED])
-        .current_dir(folder)
+        .current_dir(directory)
         .env_clear()
         .envs([("PATH", SYSTEM_PATH), ("ENGLISH", ENGLISH)]);
     if !derive.status()?.success() {
         return Err(io::Error::other("the system's tools could not cut and sort the inputs"));
     }
     rustix::fs::sync();
-    fs::write(folder.join(READY), "")
+    fs::write(directory.join(READY), "")
 }
 
 fn write_lines(path: &Path, count: usize, line: impl FnMut(usize) -> String) -> io::Result<()> {
@@ -117,18 +121,18 @@ fn binary(rng: &mut Rng) -> Vec<u8> {
     bytes
 }
 
-fn write_words(folder: &Path, rng: &mut Rng, vocabulary: &Vocabulary) -> io::Result<()> {
+fn write_words(directory: &Path, rng: &mut Rng, vocabulary: &Vocabulary) -> io::Result<()> {
     let (mut words, mut counts) = (Vec::new(), vec![0; vocabulary.0.len()]);
     while words.len() < 200 * MIB {
         let rank = vocabulary.rank(rng);
         counts[rank] += 1;
         writeln!(words, "{}", vocabulary.0[rank])?;
     }
-    fs::write(folder.join("words"), words)?;
+    fs::write(directory.join("words"), words)?;
     let mut counted: Vec<_> = vocabulary.0.iter().zip(counts).collect();
     counted.sort();
     let sorted: String = counted.iter().map(|(word, count)| format!("{word}\n").repeat(*count)).collect();
-    fs::write(folder.join("words.sorted"), sorted)
+    fs::write(directory.join("words.sorted"), sorted)
 }
 
 /// Written a little at a time, as a server writes, which leaves it in small pages of the page cache.
@@ -147,14 +151,17 @@ fn write_log(path: &Path, rng: &mut Rng, vocabulary: &Vocabulary) -> io::Result<
     log.flush()
 }
 
-/// Mostly small files and a few large ones, in folders of very unequal size.
+/// Mostly small files and a few large ones, in directories of very unequal size.
 fn write_tree(root: &Path, rng: &mut Rng, source: &[u8]) -> io::Result<()> {
     for index in 0..TREE_FILES {
-        let folder_number = 400f64.powf(rng.f64().powi(2)) as usize;
-        let folder = root.join(format!("{}/{folder_number}", folder_number % 20));
+        let directory_number = 400f64.powf(rng.f64().powi(2)) as usize;
+        let directory = root.join(format!("{}/{directory_number}", directory_number % 20));
         let len = if rng.usize(..200) == 0 { rng.usize(..MIB / 2) } else { rng.usize(300..8000) };
-        fs::create_dir_all(&folder)?;
-        fs::write(folder.join(format!("{index}.html")), &source[rng.usize(..source.len() - len)..][..len])?;
+        fs::create_dir_all(&directory)?;
+        fs::write(
+            directory.join(format!("{index}.html")),
+            &source[rng.usize(..source.len() - len)..][..len],
+        )?;
     }
     Ok(())
 }

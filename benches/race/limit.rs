@@ -104,9 +104,9 @@ fn for_each_file(work: impl Fn(&Path, &mut Vec<u8>) -> io::Result<()> + Sync) ->
     })
 }
 
-fn files_under(folder: &Path) -> io::Result<Vec<PathBuf>> {
+fn files_under(directory: &Path) -> io::Result<Vec<PathBuf>> {
     let mut files = Vec::new();
-    for entry in fs::read_dir(folder)? {
+    for entry in fs::read_dir(directory)? {
         let entry = entry?;
         match entry.file_type()?.is_dir() {
             true => files.extend(files_under(&entry.path())?),

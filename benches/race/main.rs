@@ -19,7 +19,7 @@ fn main() -> io::Result<()> {
     let arguments: Vec<String> = env::args().skip(1).collect();
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         // Work that takes memory runs in a child, since the contestants inherit this process's peak.
-        ["make-inputs", folder] => inputs::make(Path::new(folder)),
+        ["make-inputs", directory] => inputs::make(Path::new(directory)),
         ["limit", ref task @ ..] => limit::run(task),
         // `cargo test --all-targets` runs benchmarks without this flag.
         ref words if words.contains(&"--bench") => race(words),

@@ -143,9 +143,14 @@ impl Entrant {
     }
 }
 
-fn bash(script: &str, search_path: &str, folder: &Path) -> Command {
+fn bash(script: &str, search_path: &str, directory: &Path) -> Command {
     let mut command = Command::new("/bin/bash");
-    command.args(["-c", script]).current_dir(folder).env_clear().env("PATH", search_path).env("LC_ALL", "C");
+    command
+        .args(["-c", script])
+        .current_dir(directory)
+        .env_clear()
+        .env("PATH", search_path)
+        .env("LC_ALL", "C");
     command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::null());
     command
 }

@@ -1,4 +1,4 @@
-//! Finds the contestants, and gives each a folder of programs under the usual names.
+//! Finds the contestants, and gives each a directory of programs under the usual names.
 
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
@@ -10,29 +10,29 @@ pub const SYSTEM_PATH: &str = "/usr/bin:/bin";
 pub struct Peer {
     pub name: &'static str,
     pub version: String,
-    folder: PathBuf,
+    directory: PathBuf,
 }
 
 impl Peer {
     pub fn search_path(&self) -> String {
-        format!("{}:{SYSTEM_PATH}", self.folder.display())
+        format!("{}:{SYSTEM_PATH}", self.directory.display())
     }
 
     pub fn has(&self, program: &str) -> bool {
-        self.folder.join(program).exists()
+        self.directory.join(program).exists()
     }
 }
 
 /// pipebox as users get it. The one that `cargo bench` builds shares features with the tests' dependencies,
 /// which slow its start.
 fn build_pipebox() -> io::Result<String> {
-    const FOLDER: &str = concat!(env!("CARGO_TARGET_TMPDIR"), "/race-build");
+    const DIRECTORY: &str = concat!(env!("CARGO_TARGET_TMPDIR"), "/race-build");
     let mut cargo = Command::new(env!("CARGO"));
     cargo
-        .args(["build", "--release", "--locked", "--target-dir", FOLDER])
+        .args(["build", "--release", "--locked", "--target-dir", DIRECTORY])
         .current_dir(env!("CARGO_MANIFEST_DIR"));
     match cargo.status()?.success() {
-        true => Ok(format!("{FOLDER}/release/pipebox")),
+        true => Ok(format!("{DIRECTORY}/release/pipebox")),
         false => Err(io::Error::other("pipebox could not be built")),
     }
 }
@@ -58,22 +58,24 @@ pub fn find(links: &Path) -> io::Result<Vec<Peer>> {
         let found: Vec<_> =
             programs.iter().filter_map(|(link, program)| Some((link, which(program)?))).collect();
         let Some((_, first)) = found.first() else { continue };
-        let folder = links.join(name);
-        fs::create_dir(&folder)?;
+        let directory = links.join(name);
+        fs::create_dir(&directory)?;
         for (link, program) in &found {
-            symlink(program, folder.join(link))?;
+            symlink(program, directory.join(link))?;
         }
         let mut version = first_line(first, if name == "busybox" { "--help" } else { "--version" })?;
-        if name == "system" && folder.join("hexdump").exists() {
-            version = format!("{version}; {}", first_line(&folder.join("hexdump"), "--version")?);
+        if name == "system" && directory.join("hexdump").exists() {
+            version = format!("{version}; {}", first_line(&directory.join("hexdump"), "--version")?);
         }
-        peers.push(Peer { name, version, folder });
+        peers.push(Peer { name, version, directory });
     }
     Ok(peers)
 }
 
 fn which(program: &str) -> Option<PathBuf> {
-    env::split_paths(&env::var_os("PATH")?).map(|folder| folder.join(program)).find(|path| path.exists())
+    env::split_paths(&env::var_os("PATH")?)
+        .map(|directory| directory.join(program))
+        .find(|path| path.exists())
 }
 
 fn first_line(program: &Path, option: &str) -> io::Result<String> {

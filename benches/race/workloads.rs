@@ -1,4 +1,4 @@
-//! What is raced. Commands run in bash, in the folder of inputs, with `$OUT` naming an empty folder.
+//! What is raced. Commands run in bash, in the directory of inputs, with `$OUT` naming an empty directory.
 
 /// What no implementation can avoid.
 #[derive(Clone, Copy)]

@@ -4,13 +4,18 @@ use std::io::{self, BufRead, BufReader, PipeReader, Read};
 use std::os::unix::process::ExitStatusExt;
 use std::process::Child;
 
+use assert_cmd::assert::Assert;
 use rustix::pipe::fcntl_getpipe_size;
 use tempfile::TempDir;
 
-use crate::{common, run_script};
+use crate::common;
+
+fn run_script(text: &str) -> Assert {
+    common::run_script(&["tail"], text)
+}
 
 struct Following {
-    folder: TempDir,
+    directory: TempDir,
     tail: Child,
     /// Standard output and standard error together.
     output: BufReader<PipeReader>,
@@ -23,17 +28,17 @@ impl Following {
 
     /// `before` is a command that runs the words after it. tail's process number is left in the file `pid`.
     fn start_under(before: &str, setup: &str, arguments: &str) -> Self {
-        let (folder, (reader, writer)) = (tempfile::tempdir().unwrap(), io::pipe().unwrap());
-        common::script(folder.path(), setup).assert().success();
-        let mut command = common::ours_bounded("bash");
+        let (directory, (reader, writer)) = (tempfile::tempdir().unwrap(), io::pipe().unwrap());
+        common::script(&[], directory.path(), setup).assert().success();
+        let mut command = common::bounded(&["tail"], "bash");
         let script = format!("{before} sh -c 'echo $$ >pid; exec tail \"$@\"' - {arguments}");
-        command.args(["-c", &script]).current_dir(&folder);
+        command.args(["-c", &script]).current_dir(&directory);
         let tail = command.stdout(writer.try_clone().unwrap()).stderr(writer).spawn().unwrap();
-        Self { folder, tail, output: BufReader::new(reader) }
+        Self { directory, tail, output: BufReader::new(reader) }
     }
 
     fn step(&mut self, script: &str, expected: &str) {
-        common::script(self.folder.path(), script).assert().success();
+        common::script(&[], self.directory.path(), script).assert().success();
         let mut seen = String::new();
         for _ in expected.lines() {
             self.output.read_line(&mut seen).unwrap();
@@ -80,7 +85,7 @@ fn follows_descriptors_through_a_rename_with_headers() {
 }
 
 #[test]
-fn waits_for_a_file_and_for_its_folder() {
+fn waits_for_a_file_and_for_its_directory() {
     let mut following = Following::start("", "-s.01 -F logs/f");
     following.step("", "tail: cannot open 'logs/f' for reading: No such file or directory\n");
     following.step("mkdir logs; echo a >logs/f", "tail: 'logs/f' has appeared;  following new file\na\n");
@@ -139,7 +144,7 @@ fn rotation_leaves_no_watches_behind() {
 }
 
 #[test]
-fn says_when_a_folder_goes_and_still_follows() {
+fn says_when_a_directory_goes_and_still_follows() {
     const REVERTING: &str = "tail: inotify cannot be used, reverting to polling\n";
     let mut following = Following::start("mkdir d; echo a >d/f", "-s.01 -F d/f");
     following.step("", "a\n");
@@ -206,5 +211,7 @@ fn does_not_wait_for_what_cannot_come() {
         run_script(script).code(1).stderr(predicates::str::contains(cause));
     }
     run_script("tail -c +1P /dev/zero | head -c 1").success().stdout("\0");
-    run_script(": >f; mkfifo p; exec 3<>p; head -n0 f p").success().stdout("==> f <==\n\n==> p <==\n");
+    common::run_script(&["head"], ": >f; mkfifo p; exec 3<>p; head -n0 f p")
+        .success()
+        .stdout("==> f <==\n\n==> p <==\n");
 }

@@ -9,19 +9,21 @@ use tempfile::TempDir;
 use crate::common;
 
 fn generated() -> TempDir {
-    let folder = tempfile::tempdir().unwrap();
-    common::script(folder.path(), "SOURCE_DATE_EPOCH=1709251199 pipebox --generate share").assert().success();
-    folder
+    let directory = tempfile::tempdir().unwrap();
+    common::script(&["pipebox"], directory.path(), "SOURCE_DATE_EPOCH=1709251199 pipebox --generate share")
+        .assert()
+        .success();
+    directory
 }
 
-fn output_of(folder: &Path, script: &str) -> String {
-    let run = common::script(folder, script).assert().success().stderr("");
+fn output_of(directory: &Path, script: &str) -> String {
+    let run = common::script(&["pipebox"], directory, script).assert().success().stderr("");
     String::from_utf8(run.get_output().stdout.clone()).unwrap()
 }
 
 /// The long options that the applet's `--help` lists.
 fn long_options(applet: &str) -> Vec<String> {
-    let help = output_of(Path::new("/"), &format!("{applet} --help"));
+    let help = output_of(Path::new("/"), &format!("pipebox {} --help", applet.trim_start_matches("pipebox")));
     let names =
         help.lines().filter_map(|line| line.get(6..)?.strip_prefix("--").filter(|_| line.starts_with("  ")));
     let options: Vec<_> =
@@ -32,8 +34,9 @@ fn long_options(applet: &str) -> Vec<String> {
 
 #[test]
 fn every_page_has_each_section_and_each_option() {
-    let folder = generated();
-    let read = |title: &str| fs::read_to_string(folder.path().join(format!("share/man1/{title}.1"))).unwrap();
+    let directory = generated();
+    let read =
+        |title: &str| fs::read_to_string(directory.path().join(format!("share/man1/{title}.1"))).unwrap();
     for applet in common::applets().iter().map(String::as_str).chain(["pipebox"]) {
         let page = read(format!("pipebox-{applet}").trim_end_matches("-pipebox"));
         let sections: Vec<_> =
@@ -67,19 +70,19 @@ fn every_page_has_each_section_and_each_option() {
 #[test]
 #[ignore = "needs mandoc"]
 fn the_pages_are_clean_and_keep_their_examples() {
-    let folder = generated();
-    assert_eq!(output_of(folder.path(), "mandoc -Tlint share/man1/*"), "");
-    let page = output_of(folder.path(), "mandoc -Tascii share/man1/pipebox-hexdump.1");
+    let directory = generated();
+    assert_eq!(output_of(directory.path(), "mandoc -Tlint share/man1/*"), "");
+    let page = output_of(directory.path(), "mandoc -Tascii share/man1/pipebox-hexdump.1");
     assert!(page.contains(" echo '1fe  55 aa' | hexdump --patch disk.img\n"), "{page}");
     assert!(page.contains(r#" hexdump -v -e '16/1 "%02x" "\n"' key.bin"#), "{page}");
 }
 
 /// `offers` must print what a shell completes the command line `$1` with, one word to a line.
 fn expect_every_option(offers: &str) {
-    let folder = generated();
+    let directory = generated();
     for applet in common::applets() {
         for line in [format!("{applet} --"), format!("pipebox {applet} --")] {
-            let offered = output_of(folder.path(), &format!("set -- '{line}'; {offers}"));
+            let offered = output_of(directory.path(), &format!("set -- '{line}'; {offers}"));
             let offered: Vec<_> =
                 offered.lines().map(|word| word.split(['=', '\t']).next().unwrap()).collect();
             assert!(
@@ -108,8 +111,8 @@ fn fish_offers_every_option() {
 
 /// Types each line and a tab in a real terminal, and expects what the shell then runs.
 fn expect_in_a_terminal(shell: &str, setup: &str) {
-    let folder = generated();
-    let run = |script: &str| output_of(folder.path(), &format!("export HOME=$PWD TERM=screen; {script}"));
+    let directory = generated();
+    let run = |script: &str| output_of(directory.path(), &format!("export HOME=$PWD TERM=screen; {script}"));
     run("mkdir -p work/'sub dir' stubs; touch work/{'my notes.txt',subject,7up,numbers}");
     // In place of each program, a stub notes its arguments.
     run(r#"for name in pipebox $(pipebox --list); do
@@ -144,7 +147,7 @@ fn expect_in_a_terminal(shell: &str, setup: &str) {
     let mut results = Vec::new();
     for (count, (typed, _)) in (1..).zip(&cases) {
         run(&format!("{tmux} send-keys '{typed}' Tab ' ' Enter"));
-        let (start, log) = (Instant::now(), || fs::read_to_string(folder.path().join("log")).unwrap());
+        let (start, log) = (Instant::now(), || fs::read_to_string(directory.path().join("log")).unwrap());
         while log().matches('\n').count() < count && start.elapsed() < common::PATIENCE / 6 {
             std::thread::sleep(Duration::from_millis(20));
         }

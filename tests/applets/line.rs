@@ -1,11 +1,17 @@
+use assert_cmd::assert::Assert;
 use bstr::ByteSlice;
 use predicates::prelude::*;
 
 use crate::common::samples::{self, utf16be, utf16le};
-use crate::{common, expect_on_any_path, expect_status_on_any_path, run_script};
+use crate::{common, expect_on_any_path, expect_status_on_any_path};
+
+fn run_script(text: &str) -> Assert {
+    common::run_script(&["line", "tail"], text)
+}
 
 #[test]
 fn every_path_matches_a_naive_model() {
+    let _paths = common::paths::expect(common::paths::ALL);
     common::for_seeds(230, |rng| {
         let input = samples::lines(rng, samples::ASCII);
         let lines: Vec<&[u8]> = input.lines_with_terminator().collect();

@@ -25,7 +25,6 @@ mod uniq;
 mod wc;
 
 use bstr::ByteSlice;
-use common::run_script;
 use common::samples::Feed;
 use fastrand::Rng;
 
@@ -49,11 +48,11 @@ fn expect_status_on_any_path(
     stdout: &[u8],
     status: i32,
 ) -> Option<u64> {
-    let (folder, feed, tuning) =
+    let (directory, feed, tuning) =
         (tempfile::tempdir().unwrap(), Feed::random(rng), common::random_tuning(rng));
     let mut command = common::ours_raw(words[0]);
     command.args(&words[1..]).env("LC_ALL", locale).envs(tuning.clone());
-    let (output, consumed) = feed.run(command, input, folder.path());
+    let (output, consumed) = feed.run(command, input, directory.path());
     assert_eq!(
         (output.status.code(), output.stderr.as_bstr(), output.stdout.as_bstr()),
         (Some(status), "".into(), stdout.as_bstr()),

@@ -1,5 +1,11 @@
+use assert_cmd::assert::Assert;
+
 use crate::common::{self, samples, samples::pick, text};
-use crate::{expect_on_any_path, run_script};
+use crate::expect_on_any_path;
+
+fn run_script(text: &str) -> Assert {
+    common::run_script(&["nl"], text)
+}
 
 /// The styles are those of the footer, the body and the header.
 fn model(input: &[u8], styles: [&str; 3], delimiter: &str, label: impl Fn(Option<i64>) -> String) -> Vec<u8> {
@@ -20,6 +26,7 @@ fn model(input: &[u8], styles: [&str; 3], delimiter: &str, label: impl Fn(Option
 
 #[test]
 fn every_path_matches_a_naive_model() {
+    let _paths = common::paths::expect(common::paths::ALL);
     common::for_seeds(130, |rng| {
         let (given, delimiter) = pick(rng, &[("\\:", "\\:"), ("é", "é:"), ("éé", "éé"), ("a", "a:")]);
         let mut input = Vec::new();

@@ -7,15 +7,23 @@ use crate::common;
 
 /// Runs a script that has `f`, which is 588,895 bytes, and its sorted form in `sorted`.
 fn run(script: &str) -> Assert {
+    run_with(&["sort"], script)
+}
+
+fn run_with(tested: &[&str], script: &str) -> Assert {
     let setup = "seq 100000 >f; /usr/bin/sort f >sorted; mkdir t
         program() { printf '#!/bin/sh\\n%s\\n' \"$1\" >z; chmod +x z; }";
-    common::run_script(&format!("{setup}\n{script}")).append_context("script", script.to_owned())
+    common::run_script(tested, &format!("{setup}\n{script}")).append_context("script", script.to_owned())
 }
 
 /// Like `run`, in a mount namespace of its own. `disk SIZE DIRECTORY` mounts a tmpfs.
 fn run_with_mounts(script: &str) -> Assert {
+    run(&with_mounts(script))
+}
+
+fn with_mounts(script: &str) -> String {
     let disk = "disk() { mkdir -p $2; mount -t tmpfs -o size=$1 none $2; }";
-    run(&format!("cat >script <<'END'\n{disk}\n{script}\nEND\nunshare -m bash -e script"))
+    format!("cat >script <<'END'\n{disk}\n{script}\nEND\nunshare -m bash -e script")
 }
 
 fn expect_quiet_success(ran: Assert) {
@@ -183,11 +191,14 @@ fn runs_give_back_their_space_and_use_every_directory() {
 #[test]
 #[ignore = "needs root and bindfs"]
 fn temporary_files_work_where_a_file_without_a_name_has_no_status() {
-    expect_quiet_success(run_with_mounts(
-        "mkdir m; bindfs -o hard_remove t m </dev/null &>log; trap 'umount -l m' EXIT; cp f m
+    expect_quiet_success(run_with(
+        &["sort", "tac", "split"],
+        &with_mounts(
+            "mkdir m; bindfs -o hard_remove t m </dev/null &>log; trap 'umount -l m' EXIT; cp f m
         sort -S1M -T m -o m/f m/f; cmp m/f sorted; rm m/f
         seq 2000000 | TMPDIR=m tac | cmp - <(seq 2000000 -1 1)
         seq 2000000 | TMPDIR=m split -n 2; cat xaa xab | cmp - <(seq 2000000); ls -A t",
+        ),
     ));
 }
 
@@ -220,13 +231,14 @@ fn memory_that_others_take_meanwhile_makes_sort_spill() {
 #[test]
 #[ignore = "needs strace"]
 fn the_variables_of_openmp_bound_the_threads() {
-    let expect = |command: &str, starts_threads: bool| {
-        run(&format!(
+    let expect =
+        |command: &str, starts_threads: bool| {
+            run_with(&["sort", "uniq"], &format!(
             "seq 2000000 >g; strace -f -qq -o log -e trace=clone,clone3 env {command} g >out && cat log"
         ))
         .success()
         .stdout(predicates::function::function(|log: &str| log.contains("clone") == starts_threads));
-    };
+        };
     for bound in ["OMP_NUM_THREADS=1", "OMP_NUM_THREADS=' 1,4'", "OMP_NUM_THREADS=4 OMP_THREAD_LIMIT=1"] {
         expect(&format!("{bound} sort"), false);
         expect(&format!("{bound} uniq"), false);

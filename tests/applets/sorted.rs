@@ -2,10 +2,15 @@
 
 use std::fs;
 
+use assert_cmd::assert::Assert;
 use fastrand::Rng;
 
 use crate::common::samples::{collatable, pick};
-use crate::{common, expect_on_any_path, run_script};
+use crate::{common, expect_on_any_path};
+
+fn run_script(text: &str) -> Assert {
+    common::run_script(&["comm", "join"], text)
+}
 
 /// Sorted, with repeats, and some that are longer than a vector.
 fn keys(rng: &mut Rng) -> Vec<String> {
@@ -50,9 +55,10 @@ fn comm_matches_a_naive_model() {
 }
 
 #[test]
-fn comm_gives_for_files_on_threads_what_it_gives_for_pipes() {
+fn comm_agrees_with_the_system_for_files_on_threads_and_for_pipes() {
+    let _paths = common::paths::expect(common::paths::ALL);
     common::for_seeds(60, |rng| {
-        let (folder, repeats) = (tempfile::tempdir().unwrap(), pick(rng, &[1, 1, 1, 3]));
+        let (directory, repeats) = (tempfile::tempdir().unwrap(), pick(rng, &[1, 1, 1, 3]));
         for name in ["f", "g"] {
             let mut lines: Vec<_> = (0..3000).map(|line| format!("{:04}\n", line / repeats)).collect();
             let share = pick(rng, &[2, 7, 10]);
@@ -64,15 +70,18 @@ fn comm_gives_for_files_on_threads_what_it_gives_for_pipes() {
                 2 => lines.truncate(place),
                 _ => {}
             }
-            fs::write(folder.path().join(name), lines.concat()).unwrap();
+            fs::write(directory.path().join(name), lines.concat()).unwrap();
         }
         let option = pick(rng, &["--total", "--total", "-12", "--check-order", "--output-delimiter=-------"]);
         let tuning = common::random_tuning(rng);
-        let [files, pipes] = ["f g", "<(cat f) <(cat g)"].map(|inputs| {
-            let mut command = common::script(folder.path(), &format!("comm {option} {inputs} 2>&1; echo $?"));
-            command.envs(tuning.clone()).output().unwrap().stdout
-        });
-        assert!(files == pipes && files.len() > 2, "{option} {tuning:?}");
+        let run = |tested: &[&str], inputs: &str| {
+            let mut command = common::script(tested, directory.path(), &format!("comm {option} {inputs}"));
+            command.envs(tuning.clone()).output().unwrap()
+        };
+        let expected = run(&[], "f g");
+        for inputs in ["f g", "<(cat f) <(cat g)"] {
+            assert!(run(&["comm"], inputs) == expected, "{option} {inputs} {tuning:?}");
+        }
     });
 }
 
@@ -121,15 +130,15 @@ fn what_either_sort_gives_is_in_order() {
     for locale in common::LOCALES {
         common::expect_locale(locale);
         common::for_seeds(4, |rng| {
-            let folder = tempfile::tempdir().unwrap();
+            let directory = tempfile::tempdir().unwrap();
             let line = |_| [collatable(rng), b",".into(), collatable(rng), b"\n".into()].concat();
-            fs::write(folder.path().join("f"), (0..2000).flat_map(line).collect::<Vec<_>>()).unwrap();
+            fs::write(directory.path().join("f"), (0..2000).flat_map(line).collect::<Vec<_>>()).unwrap();
             // Each line must also find itself in the other sort's result.
             let script = r#"both() { sort "$@" f >ours; /usr/bin/sort "$@" f >theirs; }
                 both && comm --check-order -3 ours theirs &&
                 both -t, -k2,2 && join --check-order -t, -j2 -v1 -v2 ours theirs &&
                 both -t, -k1,1 && join --check-order -t, -v1 -v2 ours theirs"#;
-            let mut command = common::script(folder.path(), script);
+            let mut command = common::script(&["sort", "comm", "join"], directory.path(), script);
             command.env("LC_ALL", locale).envs(common::random_tuning(rng));
             command.assert().append_context("locale", locale).stderr("").stdout("").success();
         });

@@ -1,9 +1,14 @@
 use std::fs;
 
+use assert_cmd::assert::Assert;
 use bstr::ByteSlice;
 
 use crate::common::samples::{self, ASCII, Feed, pick};
-use crate::{common, expect_on_any_path, run_script};
+use crate::{common, expect_on_any_path};
+
+fn run_script(text: &str) -> Assert {
+    common::run_script(&["split"], text)
+}
 
 /// The parts that `-n` makes, where `unit` is "", "l/" or "r/".
 fn shares(input: &[u8], unit: &str, count: usize) -> Vec<Vec<u8>> {
@@ -50,12 +55,12 @@ fn every_path_matches_a_naive_model() {
             }
             _ => (format!("-n{unit}{count}"), shares(&input, unit, count)),
         };
-        let (folder, mut split) = (tempfile::tempdir().unwrap(), common::ours_raw("split"));
+        let (directory, mut split) = (tempfile::tempdir().unwrap(), common::ours_raw("split"));
         split.args([&option, "-da3"]).envs(common::random_tuning(rng));
-        let output = Feed::random(rng).run(split, &input, folder.path()).0;
+        let output = Feed::random(rng).run(split, &input, directory.path()).0;
         assert!(output.status.success(), "{output:?}");
         let parts: Vec<_> =
-            (0..).map_while(|index| fs::read(folder.path().join(format!("x{index:03}"))).ok()).collect();
+            (0..).map_while(|index| fs::read(directory.path().join(format!("x{index:03}"))).ok()).collect();
         assert_eq!(parts, expected, "{option}");
     });
 }

@@ -1,9 +1,14 @@
 //! Dispatch, help and `--install`.
 
+use assert_cmd::assert::Assert;
 use predicates::prelude::*;
 use predicates::str::{contains, starts_with};
 
-use crate::{common, run_script};
+use crate::common;
+
+fn run_script(text: &str) -> Assert {
+    common::run_script(&["pipebox", "cat", "tail", "uniq", "hal"], text)
+}
 
 #[test]
 fn an_applet_is_picked_by_the_link_or_by_the_first_argument() {
@@ -96,7 +101,7 @@ fn install_replaces_only_its_own_links_unless_forced() {
     run_script(&format!("{setup}; mkdir bin/head; pipebox --install bin --force; echo $?; echo x | bin/cat | bin/wc -l; ls -A bin | grep -c '^\\.'"))
         .stdout("1\n1\n0\n")
         .stderr(contains("cannot link 'bin/head': Is a directory"));
-    run_script("pipebox --install --help; ls").stdout("").stderr(contains("needs a folder"));
+    run_script("pipebox --install --help; ls").stdout("").stderr(contains("needs a directory"));
     run_script("pipebox --install bin frob; ls").stdout("").stderr(contains("unknown applet 'frob'"));
 }
 
@@ -109,13 +114,13 @@ fn uninstall_removes_only_its_own_links() {
 }
 
 #[test]
-fn a_folder_that_was_probably_not_meant_is_refused_or_named() {
+fn a_directory_that_was_probably_not_meant_is_refused_or_named() {
     run_script("pipebox --install . cat 2>/dev/null; pipebox --uninstall ''; echo $?; ls")
         .stdout("1\ncat\n")
-        .stderr(starts_with("pipebox: --uninstall needs a folder, but its name is empty\n"));
+        .stderr(starts_with("pipebox: --uninstall needs a directory, but its name is empty\n"));
     run_script("pipebox --install cat uniq; ls cat")
         .stdout("uniq\n")
-        .stderr(starts_with("pipebox: made a folder named 'cat';"));
+        .stderr(starts_with("pipebox: made a directory named 'cat';"));
 }
 
 #[test]

@@ -1,9 +1,13 @@
 use std::ops::Range;
 
+use assert_cmd::assert::Assert;
 use bstr::ByteSlice;
 
 use crate::common::{self, samples, samples::pick};
-use crate::run_script;
+
+fn run_script(text: &str) -> Assert {
+    common::run_script(&["tac"], text)
+}
 
 /// Finds the last separator in a text.
 type FindLast = fn(&[u8]) -> Option<Range<usize>>;
@@ -34,13 +38,14 @@ fn model(input: &[u8], find_last: FindLast, starts_record: bool) -> Vec<u8> {
 
 #[test]
 fn every_path_matches_a_naive_model() {
+    let _paths = common::paths::expect(&[common::paths::THREAD]);
     common::for_seeds(130, |rng| {
         let ((option, find_last), starts_record) = (pick(rng, &SEPARATORS), rng.bool());
-        let (input, folder) = (samples::lines(rng, samples::ASCII), tempfile::tempdir().unwrap());
+        let (input, directory) = (samples::lines(rng, samples::ASCII), tempfile::tempdir().unwrap());
         let mut tac = common::ours_raw("tac");
         tac.arg(option).args(starts_record.then_some("-b")).envs(common::random_tuning(rng));
         let feed = pick(rng, &[samples::Feed::Pipe, samples::Feed::File(0)]);
-        let (output, _) = feed.run(tac, &input, folder.path());
+        let (output, _) = feed.run(tac, &input, directory.path());
         assert_eq!((output.status.code(), output.stderr.as_bstr()), (Some(0), "".into()));
         assert_eq!(output.stdout.as_bstr(), model(&input, find_last, starts_record).as_bstr(), "{option}");
     });
@@ -55,7 +60,7 @@ fn a_large_stream_goes_through_a_file_that_has_no_name() {
 }
 
 #[test]
-fn an_unusable_temporary_folder_is_done_without() {
+fn an_unusable_temporary_directory_is_done_without() {
     run_script("seq 999 | PIPEBOX_TEST_CHUNK=1 TMPDIR=missing tac | tail -n1").stderr("").stdout("1\n");
 }
 

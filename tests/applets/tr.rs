@@ -1,7 +1,12 @@
+use assert_cmd::assert::Assert;
 use fastrand::Rng;
 
 use crate::common::samples::pick;
-use crate::{common, expect_on_any_path, run_script};
+use crate::{common, expect_on_any_path};
+
+fn run_script(text: &str) -> Assert {
+    common::run_script(&["tr"], text)
+}
 
 fn bytes(rng: &mut Rng) -> Vec<u8> {
     let (len, first) = (pick(rng, &[1, 2, 10, 100, 400]), rng.u8(..));
@@ -11,6 +16,7 @@ fn bytes(rng: &mut Rng) -> Vec<u8> {
 
 #[test]
 fn any_sets_on_every_path_match_a_naive_model() {
+    let _paths = common::paths::expect(common::paths::ALL);
     common::for_seeds(100, |rng| {
         let options = pick(rng, &["--", "-c", "-t", "-s", "-cs", "-d", "-cd", "-ds", "-cds"]);
         let (first, second, alphabet) = (bytes(rng), bytes(rng), bytes(rng));

@@ -1,5 +1,11 @@
+use assert_cmd::assert::Assert;
+
 use crate::common::samples::{self, ASCII, BROKEN, CONTROLS, WIDE, WIDE_SPACES};
-use crate::{common, expect_on_any_path, run_script};
+use crate::{common, expect_on_any_path};
+
+fn run_script(text: &str) -> Assert {
+    common::run_script(&["wc"], text)
+}
 
 /// Lines, words, characters, bytes and width, in a UTF-8 locale.
 fn model(input: &[u8]) -> [usize; 5] {
@@ -35,6 +41,7 @@ fn model(input: &[u8]) -> [usize; 5] {
 
 #[test]
 fn every_path_matches_a_naive_model() {
+    let _paths = common::paths::expect(common::paths::ALL);
     // Each broken piece ends in a letter, so that two of them never join into some other character.
     let broken: Vec<Vec<u8>> = BROKEN.iter().map(|piece| [piece, &b"x"[..]].concat()).collect();
     let mut pieces = [ASCII, WIDE, WIDE_SPACES, CONTROLS, &[b"\xff", b"\xc3", b"\xe2\x80"]].concat();

@@ -16,16 +16,16 @@ pub struct Hosts(TempDir);
 impl Hosts {
     pub fn start(names: &[&str]) -> Self {
         let hosts = Self(tempfile::tempdir().unwrap());
-        let folder = hosts.0.path().display();
-        // One key stands for the user and for the hosts. Only root's sshd needs the empty folder.
+        let directory = hosts.0.path().display();
+        // One key stands for the user and for the hosts. Only root's sshd needs the empty directory.
         let prepare = "ssh-keygen -q -t ed25519 -N '' -f key; echo \"* $(cat key.pub)\" >known_hosts
             [ $UID != 0 ] || mkdir -p /run/sshd";
         common::system("bash").args(["-ec", prepare]).current_dir(&hosts.0).assert().success();
         let ports: String =
             names.iter().map(|name| format!("Host {name}\nPort {}\n", hosts.serve(name))).collect();
         let settings = format!(
-            "HostName 127.0.0.1\nBatchMode yes\nIdentitiesOnly yes\nIdentityFile {folder}/key\n\
-             UserKnownHostsFile {folder}/known_hosts\n{ports}"
+            "HostName 127.0.0.1\nBatchMode yes\nIdentitiesOnly yes\nIdentityFile {directory}/key\n\
+             UserKnownHostsFile {directory}/known_hosts\n{ports}"
         );
         fs::write(hosts.0.path().join("ssh_config"), settings).unwrap();
         hosts
@@ -34,9 +34,9 @@ impl Hosts {
     /// Returns the port. The test accepts the connections, so that no daemon outlives it or races for a port.
     fn serve(&self, name: &str) -> u16 {
         let home = self.0.path().join(name);
-        let (folder, shown) = (self.0.path().display(), home.display());
+        let (directory, shown) = (self.0.path().display(), home.display());
         let settings = format!(
-            "HostKey {folder}/key\nAuthorizedKeysFile {folder}/key.pub\nAuthenticationMethods publickey\n\
+            "HostKey {directory}/key\nAuthorizedKeysFile {directory}/key.pub\nAuthenticationMethods publickey\n\
              StrictModes no\nPermitUserRC no\nLogLevel ERROR\nSetEnv HOME={shown} PATH={shown}:/usr/bin:/bin\n"
         );
         let noting = format!("#!/bin/sh\necho \"$*\" >>{shown}/jobs\nexec {} \"$@\"\n", common::BINARY);

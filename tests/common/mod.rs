@@ -2,11 +2,13 @@
 
 #![allow(dead_code, reason = "each test program uses its own part")]
 
+pub mod hexdump;
+pub mod paths;
 pub mod samples;
 pub mod sort_cases;
 pub mod text;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 use std::time::{Duration, Instant};
@@ -98,19 +100,20 @@ pub fn in_each_locale(locales: &[&str], check: fn()) {
     }
 }
 
-/// A folder with a symlink to the binary for each applet, and one named `pipebox`.
-pub fn links() -> &'static Path {
-    static LINKS: LazyLock<PathBuf> = LazyLock::new(|| {
-        let folder = Path::new(BINARY).with_file_name("test-links");
-        fs::create_dir_all(&folder).unwrap();
-        for name in applets().into_iter().chain(["pipebox".into()]) {
-            if let Err(error) = std::os::unix::fs::symlink("../pipebox", folder.join(name)) {
+/// A directory that holds only a symlink to the binary, named after `applet` or `pipebox`.
+pub fn link_directory(applet: &str) -> &'static Path {
+    static DIRECTORIES: LazyLock<BTreeMap<String, PathBuf>> = LazyLock::new(|| {
+        let make = |name: String| {
+            let directory = Path::new(BINARY).with_file_name("applet-links").join(&name);
+            fs::create_dir_all(&directory).unwrap();
+            if let Err(error) = std::os::unix::fs::symlink("../../pipebox", directory.join(&name)) {
                 assert_eq!(error.kind(), std::io::ErrorKind::AlreadyExists);
             }
-        }
-        folder
+            (name, directory)
+        };
+        applets().into_iter().chain(["pipebox".into()]).map(make).collect()
     });
-    &LINKS
+    DIRECTORIES.get(applet).unwrap_or_else(|| panic!("{applet} is no applet"))
 }
 
 /// `program` as found on `path`, in the C locale and an otherwise empty environment.
@@ -120,21 +123,37 @@ fn isolated(program: &str, path: &str) -> process::Command {
     command
 }
 
-/// Like `ours`, for tests that wire up descriptors themselves.
-pub fn ours_raw(program: &str) -> process::Command {
-    isolated(program, &format!("{}:/usr/bin:/bin", links().display()))
+/// Any program, with the applets that are `tested` first on `PATH`.
+///
+/// Every other tool is the system's, so that no applet makes the input or judges the output of another.
+pub fn with_applets(tested: &[&str], program: &str) -> process::Command {
+    let directories: String =
+        tested.iter().map(|applet| format!("{}:", link_directory(applet).display())).collect();
+    let mut command = isolated(program, &format!("{directories}/usr/bin:/bin"));
+    command.envs(paths::log().map(|log| ("PIPEBOX_TEST_PATHS", log)));
+    command
 }
 
-/// Like `ours_raw`, but ended if it hangs. The child is `timeout`, so killing it would miss the program.
-pub fn ours_bounded(program: &str) -> process::Command {
-    let mut command = ours_raw("timeout");
+/// Like `with_applets`, but ended if it hangs. The child is `timeout`, so killing it would miss the program.
+pub fn bounded(tested: &[&str], program: &str) -> process::Command {
+    let mut command = with_applets(tested, "timeout");
     command.args([&PATIENCE.as_secs().to_string(), program]);
     command
 }
 
-/// An applet, or any other program, with the symlinks first on `PATH`.
-pub fn ours(program: &str) -> Command {
-    let mut command = Command::from_std(ours_raw(program));
+/// Like `ours`, for tests that wire up descriptors themselves.
+pub fn ours_raw(applet: &str) -> process::Command {
+    with_applets(&[applet], applet)
+}
+
+/// Like `ours_raw`, but `bounded`.
+pub fn ours_bounded(applet: &str) -> process::Command {
+    bounded(&[applet], applet)
+}
+
+/// An applet, run through its symlink.
+pub fn ours(applet: &str) -> Command {
+    let mut command = Command::from_std(ours_raw(applet));
     command.timeout(PATIENCE);
     command
 }
@@ -151,22 +170,45 @@ pub fn system(program: &str) -> Command {
     command
 }
 
-/// A bash script that finds the applets first, run in `folder`.
-pub fn script(folder: &Path, text: &str) -> Command {
-    let mut command = ours("bash");
-    command.current_dir(folder).args(["-c", text]);
+/// Bash code, to put first, that kills the shell once a command has crashed.
+///
+/// Bash itself forgets the status of all but the last command, in a script and in a pipeline.
+/// This does not see into a substitution, nor into a pipeline that ends a subshell.
+/// The statuses stand for SIGILL, SIGTRAP, SIGABRT, SIGBUS, SIGFPE and SIGSEGV.
+pub const DIE_AFTER_A_CRASH: &str =
+    r#"set -T; trap '[[ ${PIPESTATUS[*]} != *13[2-69]* ]] || kill -s KILL $$' DEBUG EXIT;"#;
+
+/// Fails if a script was killed: by `DIE_AFTER_A_CRASH`, for lack of patience, or by any other signal.
+#[track_caller]
+pub fn expect_not_killed(run: Assert) -> Assert {
+    // A parent shell gives SIGKILL as a status.
+    assert!(run.get_output().status.code().is_some_and(|code| code != 128 + 9), "killed: {run}");
+    run
+}
+
+/// A bash script that runs in `directory`, and finds the applets that are `tested` first.
+pub fn script(tested: &[&str], directory: &Path, text: &str) -> Command {
+    // `timeout` kills the script's children too, which would otherwise hold its output open.
+    let mut command = Command::from_std(with_applets(tested, "timeout"));
+    command.args(["-s", "KILL", &PATIENCE.as_secs().to_string(), "bash"]);
+    command.current_dir(directory).args(["-c", &format!("{DIE_AFTER_A_CRASH} {text}")]);
     command
 }
 
-/// Runs a bash script in an empty folder.
-pub fn run_script(text: &str) -> Assert {
-    script(tempfile::tempdir().unwrap().path(), text).assert()
+/// Runs a `script` in an empty directory, and fails if it is killed.
+#[track_caller]
+pub fn run_script(tested: &[&str], text: &str) -> Assert {
+    expect_not_killed(script(tested, tempfile::tempdir().unwrap().path(), text).assert())
 }
 
 /// The words to put before a command so that its system calls meet these `faults`, in strace's notation.
+///
+/// A fault that no call meets is named on standard error, which the test must therefore check.
 pub fn injecting(faults: &[&str]) -> String {
     let options: String = faults.iter().map(|fault| format!(" -e inject={fault}")).collect();
-    format!("strace -f -qq -o /dev/null{options}")
+    let calls: Vec<_> = faults.iter().map(|fault| fault.split_once(':').unwrap().0).collect();
+    let checker = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/common/injected.awk");
+    format!(r#"strace -f -qq -o '|awk -v faults="{}" -f "{checker}"'{options}"#, calls.join(" "))
 }
 
 /// Settings that pick a kernel, a thread count, a chunk size and a way to load, none of which may show.

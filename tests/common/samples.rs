@@ -91,14 +91,14 @@ impl Feed {
     }
 
     /// Runs `command` on `input`. For a file, also gives how much of the input was consumed.
-    pub fn run(self, mut command: Command, input: &[u8], folder: &Path) -> (Output, Option<u64>) {
-        command.current_dir(folder);
+    pub fn run(self, mut command: Command, input: &[u8], directory: &Path) -> (Output, Option<u64>) {
+        command.current_dir(directory);
         let Self::File(offset) = self else {
             let mut command = assert_cmd::Command::from_std(command);
             return (command.timeout(super::PATIENCE).write_stdin(input).output().unwrap(), None);
         };
-        fs::write(folder.join("stdin"), [&vec![b'#'; offset], input].concat()).unwrap();
-        let mut file = fs::File::open(folder.join("stdin")).unwrap();
+        fs::write(directory.join("stdin"), [&vec![b'#'; offset], input].concat()).unwrap();
+        let mut file = fs::File::open(directory.join("stdin")).unwrap();
         file.seek(SeekFrom::Start(offset as u64)).unwrap();
         let output = command.stdin(Stdio::from(file.try_clone().unwrap())).output().unwrap();
         (output, Some(file.stream_position().unwrap() - offset as u64))

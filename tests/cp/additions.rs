@@ -37,6 +37,7 @@ fn atomic_and_verify_leave_what_a_plain_copy_leaves() {
                 .args([&source, &dest])
                 .output()
                 .unwrap();
+            assert!(output.status.code().is_some(), "{output:?}");
             [snapshot::take(&dest), vec![format!("{output:?}")]].concat()
         });
         snapshot::assert_same(&plain, &careful, options);
@@ -126,7 +127,7 @@ fn frames_awaiting(scratch: &Scratch, columns: u16, script: &str, awaited: &str)
     let terminal = pty::openpt(flags).unwrap();
     pty::unlockpt(&terminal).unwrap();
     tcsetwinsize(&terminal, Winsize { ws_row: 24, ws_col: columns, ws_xpixel: 0, ws_ypixel: 0 }).unwrap();
-    let mut shell = common::ours_bounded("sh")
+    let mut shell = common::bounded(&["cp"], "sh")
         .args(["-c", script])
         .env("TERM", "xterm")
         .current_dir(scratch.path())
@@ -178,8 +179,9 @@ fn progress_counts_skipped_files_apart_and_holes_not_as_speed() {
 #[test]
 #[ignore = "needs strace"]
 fn progress_says_when_it_is_verifying() {
-    // cp goes on when its tracer dies.
-    let stalled = common::injecting(&[&format!("fsync:delay_enter={}s", common::PATIENCE.as_secs())]);
+    // cp goes on when its tracer dies. Without the delay, the awaited frame would not be drawn.
+    let stalled =
+        format!("strace -f -qq -o /dev/null -e inject=fsync:delay_enter={}s", common::PATIENCE.as_secs());
     let script = format!("echo x >f; {stalled} cp --verify --progress f n & cat; kill -s KILL $!");
     let lines = frames_awaiting(&Scratch::new(), 80, &script, "0/1 files, verifying 0%");
     assert!(lines.iter().any(|line| line.ends_with(" ] 2 B/2 B, 0/1 files, verifying 0%")), "{lines:?}");

@@ -91,7 +91,7 @@ impl Case {
 }
 
 struct Outcome {
-    status: Option<i32>,
+    status: i32,
     /// Standard output, then standard error.
     lines: Vec<String>,
 }
@@ -117,7 +117,8 @@ struct Arena {
 impl Arena {
     fn new(user: Option<u32>) -> Self {
         let scratch = Scratch::new();
-        let our_programs = if user.is_some() { scratch.share_binary() } else { common::links().to_owned() };
+        let our_programs =
+            if user.is_some() { scratch.share_binary() } else { common::link_directory("cp").to_owned() };
         Self { scratch, our_programs, user, mount: String::new() }
     }
 
@@ -143,7 +144,7 @@ impl Arena {
         let text = [output.stdout, output.stderr].join(&b"standard error:\n"[..]);
         let lines =
             String::from_utf8_lossy(&text).lines().map(|line| without_source_name(line).into()).collect();
-        Outcome { status: output.status.code(), lines }
+        Outcome { status: output.status.code().expect("cp was killed"), lines }
     }
 
     /// Returns false if the case meets a known difference. `reset` rebuilds whatever cp may have changed.

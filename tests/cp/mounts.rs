@@ -6,7 +6,7 @@ use std::thread::{self, JoinHandle};
 
 use crate::common;
 
-/// Each mounts something at `m`, and keeps what it needs in the folder above.
+/// Each mounts something at `m`, and keeps what it needs in the directory above.
 pub const NTFS: &str = "truncate -s 32M ../image; mkntfs -qFf ../image; ntfs-3g ../image m";
 pub const EXFAT: &str =
     "truncate -s 32M ../image; mkfs.exfat ../image; mount -t exfat-fuse -o loop ../image m";
@@ -22,8 +22,8 @@ pub struct Mount {
 }
 
 impl Mount {
-    pub fn new(folder: &Path, script: &str) -> Self {
-        let (point, (renewals, renewed)) = (folder.join("m"), mpsc::channel());
+    pub fn new(directory: &Path, script: &str) -> Self {
+        let (point, (renewals, renewed)) = (directory.join("m"), mpsc::channel());
         let unmount = thread::spawn(move || {
             while renewed.recv_timeout(3 * common::PATIENCE).is_ok() {}
             let options = ["--force", "--lazy", "--no-canonicalize"];
@@ -34,7 +34,7 @@ impl Mount {
         let script = format!(
             "PATH=$PATH:/usr/sbin; mkdir m; (set -e; {script}) </dev/null &>../log; cat ../log; mountpoint -q m"
         );
-        common::system("bash").args(["-c", &script]).current_dir(folder).assert().success();
+        common::system("bash").args(["-c", &script]).current_dir(directory).assert().success();
         mount
     }
 

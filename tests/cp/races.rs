@@ -1,4 +1,4 @@
-//! Files that change while they are copied. A second thread plays the other user, in the test's own folder.
+//! Files that change while they are copied. A second thread plays the other user, in the test's own directory.
 
 use std::fs::{self, File};
 use std::io::Write;

@@ -127,7 +127,8 @@ impl Builder {
 
 fn add_xattrs(rng: &mut Rng, path: &Path, is_directory: bool) {
     let set = |name, value: &[u8]| {
-        lsetxattr(path, name, value, XattrFlags::empty()).expect("the temporary folder has xattrs and ACLs");
+        lsetxattr(path, name, value, XattrFlags::empty())
+            .expect("the temporary directory has xattrs and ACLs");
     };
     if rng.u8(..4) == 0 {
         set(pick(rng, &["user.one", "user.two"]), &vec![rng.u8(..); pick(rng, &[0, 3, 300])]);

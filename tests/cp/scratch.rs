@@ -1,4 +1,4 @@
-//! A folder for one test, and scripts that run in it.
+//! A directory for one test, and scripts that run in it.
 
 use std::fs::{self, File};
 use std::os::unix::fs::PermissionsExt;
@@ -15,9 +15,9 @@ pub struct Scratch(TempDir);
 impl Scratch {
     /// Other users may enter it.
     pub fn new() -> Self {
-        let folder = TempDir::new().unwrap();
-        fs::set_permissions(folder.path(), PermissionsExt::from_mode(0o755)).unwrap();
-        Self(folder)
+        let directory = TempDir::new().unwrap();
+        fs::set_permissions(directory.path(), PermissionsExt::from_mode(0o755)).unwrap();
+        Self(directory)
     }
 
     pub fn path(&self) -> &Path {
@@ -29,8 +29,10 @@ impl Scratch {
     }
 
     /// Runs bash with our cp first on the path, and with more threads than this machine may have cores.
+    #[track_caller]
     pub fn run(&self, script: &str) -> Assert {
-        self.bounded(&["bash", "-c", &format!("umask 022; {script}")]).env("PIPEBOX_THREADS", "3").assert()
+        let script = format!("{} umask 022; {script}", common::DIE_AFTER_A_CRASH);
+        common::expect_not_killed(self.bounded(&["bash", "-c", &script]).env("PIPEBOX_THREADS", "3").assert())
     }
 
     /// A command that takes its children with it, whether it ends or runs out of time. One that was left
@@ -38,7 +40,7 @@ impl Scratch {
     pub fn bounded(&self, words: &[&str]) -> Command {
         let wrapper =
             r#"timeout -s KILL "$0" "$@" & wait $!; status=$?; kill -s KILL -- -$! 2>&-; exit $status"#;
-        let mut shell = common::ours_raw("sh");
+        let mut shell = common::with_applets(&["cp"], "sh");
         shell.args(["-c", wrapper, &common::PATIENCE.as_secs().to_string()]).args(words);
         shell.current_dir(self.path());
         Command::from_std(shell)
@@ -74,7 +76,7 @@ pub fn remove(path: &Path) {
     common::system("sh").args(["-c", script]).arg(path).output().unwrap();
 }
 
-/// Runs `script` in a new folder, and expects these outputs from it.
+/// Runs `script` in a new directory, and expects these outputs from it.
 #[track_caller]
 pub fn expect(script: &str, stdout: &str, stderr: &str) {
     Scratch::new()

@@ -12,6 +12,7 @@ use crate::snapshot;
 #[test]
 fn threads_leave_what_one_thread_leaves() {
     for_seeds(6, |rng| {
+        let _paths = common::paths::expect(&[common::paths::THREAD]);
         let scratch = Scratch::new();
         let (source, dest) = (scratch.join("source"), scratch.join("dest"));
         let mut builder = Builder::new(rng.u64(..));
@@ -28,13 +29,14 @@ fn threads_leave_what_one_thread_leaves() {
             builder.directory(&dest);
             (0..6).for_each(|index| builder.tree(&dest.join(index.to_string()), 2, false));
             builder.finish(0o777);
-            common::ours("cp")
+            let output = common::ours("cp")
                 .env("PIPEBOX_THREADS", threads)
                 .arg(options)
                 .args([&source, &dest])
                 .output()
                 .unwrap();
-            snapshot::take(&dest)
+            let status = output.status.code().expect("cp was killed");
+            [snapshot::take(&dest), vec![format!("status {status}")]].concat()
         });
         assert!(serial.len() > 300);
         snapshot::assert_same(&serial, &threaded, options);
@@ -43,6 +45,7 @@ fn threads_leave_what_one_thread_leaves() {
 
 #[test]
 fn verbose_lines_are_whole_and_follow_their_parents() {
+    let _paths = common::paths::expect(&[common::paths::THREAD]);
     let scratch = Scratch::new();
     let run = scratch.run("mkdir -p s/{1..9}/{1..9}; touch s/{1..9}/{1..9}/f{1..9}; cp -Rv s n").success();
     let mut seen = HashSet::from([""]);

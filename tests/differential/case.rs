@@ -13,7 +13,7 @@ use crate::common;
 use crate::common::samples::{self, ASCII, BROKEN, CONTROLS, Feed, WIDE, WIDE_SPACES, pick};
 use crate::oracle;
 
-/// It runs in a folder that holds `folder`, the input as `f`, and `other_input` as `g`.
+/// It runs in a directory that holds `directory`, the input as `f`, and `other_input` as `g`.
 pub struct Case {
     pub applet: &'static str,
     pub arguments: Vec<Vec<u8>>,
@@ -25,7 +25,7 @@ pub struct Case {
 }
 
 /// Operands for an applet that takes any number of files.
-pub const SEVERAL: &[&str] = &["", "", "f", "f", "- f", "f f", "f missing f", "folder f", "f - -"];
+pub const SEVERAL: &[&str] = &["", "", "f", "f", "- f", "f f", "f missing f", "directory f", "f - -"];
 
 impl Case {
     pub fn new(applet: &'static str, arguments: Vec<Vec<u8>>, locale: &'static str, input: Vec<u8>) -> Self {
@@ -64,14 +64,14 @@ impl Case {
     }
 
     fn observe(&self, mut command: Command, feed: Feed) -> Observed {
-        let folder = tempfile::tempdir().unwrap();
-        fs::create_dir(folder.path().join("folder")).unwrap();
+        let directory = tempfile::tempdir().unwrap();
+        fs::create_dir(directory.path().join("directory")).unwrap();
         let inputs = [("f", &self.input), ("g", &self.other_input)];
-        inputs.iter().for_each(|(name, bytes)| fs::write(folder.path().join(name), bytes).unwrap());
+        inputs.iter().for_each(|(name, bytes)| fs::write(directory.path().join(name), bytes).unwrap());
         command.args(self.arguments.iter().cloned().map(OsString::from_vec)).env("LC_ALL", self.locale);
         command.env("LANGUAGE", "en");
-        let (output, consumed) = feed.run(command, &self.input, folder.path());
-        let mut files: BTreeMap<_, _> = (fs::read_dir(&folder).unwrap().map(Result::unwrap))
+        let (output, consumed) = feed.run(command, &self.input, directory.path());
+        let mut files: BTreeMap<_, _> = (fs::read_dir(&directory).unwrap().map(Result::unwrap))
             .filter(|entry| entry.file_name() != "stdin")
             .map(|entry| (entry.file_name(), fs::read(entry.path()).ok().map(BString::from)))
             .collect();

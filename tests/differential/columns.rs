@@ -7,14 +7,14 @@ use crate::case::{Case, SEVERAL};
 use crate::common::samples::{self, ASCII, BROKEN, WIDE, pick};
 use crate::oracle;
 
-/// The system's 9.1 gives every byte one column, where the reference gives NUL none, and a character of
+/// The system's 9.1 gives every byte one column, where GNU gives NUL none, and a character of
 /// several bytes its width. The models cover those.
 fn of_text(rng: &mut Rng, applet: &'static str, options: &str) -> Case {
     let mut case = Case::random(rng, applet, options.split(';'), SEVERAL);
     let blanks: &[&[u8]] = &[b"     ", b" ", b"\t", b"word", b"\x08", b"\x01"];
     let high = if case.is_utf8() && !oracle::is_exact() { &[][..] } else { &[WIDE, BROKEN].concat() };
     let pieces = [ASCII, &blanks[..rng.usize(..=blanks.len())], pick(rng, &[&[], high])].concat();
-    // Until the reference has seen a character, its backspace has no width to take off.
+    // Until GNU has seen a character, its backspace has no width to take off.
     case.input = [&b"a"[..], &samples::lines(rng, &pieces)].concat();
     case
 }

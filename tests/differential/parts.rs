@@ -8,8 +8,20 @@ use crate::oracle;
 
 pub fn cmp(rng: &mut Rng) -> Option<Case> {
     let options = "-b;-l;-l;-s;-bl;-c;-n COUNT;-i SMALL;-i SMALL:SMALL;-i 0x10;-n 010k;--bytes=1x;-i 1:;--q";
-    let operands =
-        ["f g", "f g", "g f", "g", "- g", "g -", "f g 2", "g f 1 1", "f f 0 1", "f", "folder g", "f missing"];
+    let operands = [
+        "f g",
+        "f g",
+        "g f",
+        "g",
+        "- g",
+        "g -",
+        "f g 2",
+        "g f 1 1",
+        "f f 0 1",
+        "f",
+        "directory g",
+        "f missing",
+    ];
     let mut case = Case::random(rng, "cmp", options.split(';'), &operands);
     let other = &mut case.other_input;
     other.clone_from(&case.input);
@@ -73,7 +85,7 @@ pub fn truncate(rng: &mut Rng) -> Option<Case> {
         rng,
         "truncate",
         options.split(';'),
-        &["f", "f", "f g", "new f", "folder f", "no/new", ""],
+        &["f", "f", "f g", "new f", "directory f", "no/new", ""],
     );
     case.other_input = vec![b'g'; rng.usize(..100)];
     Some(case)

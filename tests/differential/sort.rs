@@ -16,7 +16,7 @@ const WAYS: &[&str] = &[
     "-z",
     "-S1k",
     "-S1k --batch-size=2",
-    "-S1k -T folder",
+    "-S1k -T directory",
     "-o f",
     "-o new",
     "-m",

@@ -9,7 +9,7 @@ use crate::common::{self, LOCALES};
 use crate::oracle;
 
 const OPERANDS: &[&str] =
-    &["f g", "f g", "f g", "f g", "- g", "g -", "f f", "f missing", "f folder", "f", "f g f"];
+    &["f g", "f g", "f g", "f g", "- g", "g -", "f f", "f missing", "f directory", "f", "f g f"];
 
 /// Fills both inputs with lines from `line`, which the system's sort mostly puts in order.
 fn fill(

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use crate::case::Case;
 
-/// The reference takes the start of each block of this size for the start of the text.
+/// GNU takes the start of each block of this size for the start of the text.
 const BLOCK: usize = 8192;
 
 pub fn draw(rng: &mut Rng) -> Option<Case> {

@@ -25,7 +25,7 @@ pub fn find(case: &Case) -> Option<&'static str> {
     let counts_wide_characters = case.applet == "uniq" && case.is_utf8() && !case.input.is_ascii();
     let ends_printably = case.arguments.last().and_then(|name| name.last()).is_some_and(u8::is_ascii_graphic);
     let deviations = [
-        (case.applet == "tail" && case.has("folder"), "GNU tail may give up at a directory"),
+        (case.applet == "tail" && case.has("directory"), "GNU tail may give up at a directory"),
         (case.applet == "tail" && case.has("--="), "pipebox lists --silent before --retry"),
         (case.applet == "head" && reads_stdin_twice, "how much of a pipe is read ahead is not defined"),
         (

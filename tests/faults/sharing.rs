@@ -2,6 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
+use std::os::unix::process::ExitStatusExt;
 
 use rustix::pipe::fcntl_getpipe_size;
 
@@ -16,30 +17,33 @@ fn jobs_that_share_an_output_lose_nothing() {
         if trial.subject.applet == "cp" {
             return;
         }
-        let all = File::create(trial.folder.join("all")).unwrap();
+        let _paths = trial.expect_route_to_file();
+        let all = File::create(trial.directory.join("all")).unwrap();
         let start = |_| {
-            let input = File::open(trial.folder.join("input")).unwrap();
+            let input = File::open(trial.directory.join("input")).unwrap();
             trial.command("exec", "").stdin(input).stdout(all.try_clone().unwrap()).spawn().unwrap()
         };
         let jobs: Vec<_> = (0..JOBS).map(start).collect();
         jobs.into_iter().for_each(|mut job| assert!(job.wait().unwrap().success()));
         let sum = |bytes: &[u8]| (bytes.len() as u64, bytes.iter().map(|&byte| u64::from(byte)).sum::<u64>());
         let (len, total) = sum(trial.expected);
-        assert_eq!(sum(&fs::read(trial.folder.join("all")).unwrap()), (JOBS * len, JOBS * total));
+        assert_eq!(sum(&fs::read(trial.directory.join("all")).unwrap()), (JOBS * len, JOBS * total));
     });
 }
 
 #[test]
 fn a_pipe_that_carries_little_stays_narrow() {
     for_each_trial(&[Route::ReadOnThreads], |trial| {
+        let _paths = trial.expect_route();
         let (mut reader, writer) = io::pipe().unwrap();
         let narrow = fcntl_getpipe_size(&reader).unwrap();
-        let input = File::open(trial.folder.join("input")).unwrap();
+        let input = File::open(trial.directory.join("input")).unwrap();
         let mut child = trial.command("exec", "").stdin(input).stdout(writer).spawn().unwrap();
         reader.read_exact(&mut vec![0; trial.expected.len().min(1 << 20)]).unwrap();
         assert_eq!(fcntl_getpipe_size(&reader).unwrap(), narrow);
         drop(reader);
-        child.wait().unwrap();
+        let status = child.wait().unwrap();
+        assert!(status.success() || status.signal() == Some(libc::SIGPIPE), "{status}");
     });
 }
 
@@ -55,7 +59,7 @@ fn a_file_that_is_spliced_widens_its_pipe() {
         fcntl_getpipe_size(&reader).unwrap() != narrow
     });
     drop(reader);
-    cat.wait().unwrap();
+    assert_eq!(cat.wait().unwrap().signal(), Some(libc::SIGPIPE));
 }
 
 #[test]

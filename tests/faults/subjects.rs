@@ -10,7 +10,8 @@ use std::thread;
 use bstr::ByteSlice;
 
 use crate::common;
-use crate::rows::{SUBJECTS, Subject};
+use crate::common::paths::{self, MAP, READ, THREAD};
+use crate::rows::{Oracle, SUBJECTS, Subject, Work};
 
 /// Lines that every applet accepts, `hal` too. Neighbours differ, and none recurs.
 pub fn text(len: usize) -> Vec<u8> {
@@ -48,7 +49,7 @@ impl Subject {
             Route::ReadOnThreads => ("3", "read"),
         };
         let patience = common::PATIENCE.as_secs().to_string();
-        let mut command = common::ours_raw("timeout");
+        let mut command = common::with_applets(&[self.applet], "timeout");
         command.args([
             "--foreground",
             &patience,
@@ -69,9 +70,16 @@ impl Subject {
         self.arguments.contains("/proc/self/fd/0")
     }
 
-    /// What it prints for `input` when nothing goes wrong.
+    /// What it must print for `input` when nothing goes wrong.
     pub fn expected(&self, input: &[u8]) -> Vec<u8> {
-        let output = run_piped(self.command(Route::Streamed, "exec", ""), input);
+        let script = match self.oracle {
+            Oracle::Namesake => &format!("{} {}", self.applet, self.arguments),
+            Oracle::Script(script) => script,
+            Oracle::Model(model) => return model(input).into(),
+        };
+        let directory = tempfile::tempdir().unwrap();
+        fs::write(directory.path().join("input"), input).unwrap();
+        let output = common::script(&[], directory.path(), &format!("{script} <input")).output().unwrap();
         assert!(
             output.status.success() && !output.stdout.is_empty(),
             "{self:?}: {}",
@@ -91,11 +99,11 @@ fn run_piped(mut command: Command, input: &[u8]) -> Output {
     })
 }
 
-/// One subject on one route, with `LARGE` in the file `input` of its folder.
+/// One subject on one route, with `LARGE` in the file `input` of its directory.
 pub struct Trial<'a> {
     pub subject: &'a Subject,
     pub route: Route,
-    pub folder: &'a Path,
+    pub directory: &'a Path,
     pub expected: &'a [u8],
 }
 
@@ -109,8 +117,8 @@ pub fn for_each_reading_trial(routes: &[Route], mut check: impl FnMut(&Trial<'_>
 }
 
 pub fn for_each_trial(routes: &[Route], mut check: impl FnMut(&Trial<'_>)) {
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("input"), &*LARGE).unwrap();
+    let directory = tempfile::tempdir().unwrap();
+    fs::write(directory.path().join("input"), &*LARGE).unwrap();
     // For work on one applet.
     let only = std::env::var("PIPEBOX_TEST_APPLET").ok();
     assert!(only.as_ref().is_none_or(|only| SUBJECTS.iter().any(|subject| subject.applet == only)));
@@ -126,7 +134,7 @@ pub fn for_each_trial(routes: &[Route], mut check: impl FnMut(&Trial<'_>)) {
         for &route in routes.iter().filter(is_taken) {
             // Shown only on failure, where the last one names the culprit.
             eprintln!("{subject:?} {route:?}");
-            check(&Trial { subject, route, folder: folder.path(), expected });
+            check(&Trial { subject, route, directory: directory.path(), expected });
         }
     }
 }
@@ -134,14 +142,38 @@ pub fn for_each_trial(routes: &[Route], mut check: impl FnMut(&Trial<'_>)) {
 impl Trial<'_> {
     pub fn command(&self, before: &str, after: &str) -> Command {
         let mut command = self.subject.command(self.route, before, after);
-        command.current_dir(self.folder);
+        command.current_dir(self.directory);
         command
     }
 
     pub fn run(&self, mut command: Command) -> Output {
         match self.route {
             Route::Streamed => run_piped(command, &LARGE),
-            _ => command.stdin(File::open(self.folder.join("input")).unwrap()).output().unwrap(),
+            _ => command.stdin(File::open(self.directory.join("input")).unwrap()).output().unwrap(),
+        }
+    }
+
+    /// The paths that the subject takes on this route, when its output is a pipe.
+    pub fn paths(&self) -> &'static [&'static str] {
+        match (self.subject.work, self.route) {
+            (Work::Chunks, Route::Mapped) => &[MAP],
+            (Work::Chunks, Route::MappedOnThreads) => &[MAP, THREAD],
+            (Work::Chunks, Route::ReadOnThreads) => &[READ, THREAD],
+            (Work::Threads, Route::MappedOnThreads | Route::ReadOnThreads) => &[THREAD],
+            _ => &[],
+        }
+    }
+
+    /// Expects the next commands, whose output is a pipe, to take the route.
+    pub fn expect_route(&self) -> paths::Expected {
+        paths::expect(self.paths())
+    }
+
+    /// Like `expect_route`, for output to a file.
+    pub fn expect_route_to_file(&self) -> paths::Expected {
+        match (self.subject.work, self.route) {
+            (Work::Passing, Route::MappedOnThreads | Route::ReadOnThreads) => paths::expect(&[THREAD]),
+            _ => self.expect_route(),
         }
     }
 
@@ -157,7 +189,7 @@ impl Trial<'_> {
             message.starts_with(&format!("{}: ", self.subject.applet)) && message.contains(cause),
             "{message}"
         );
-        // Like the references, some complain of a closed input again when they close it, and sort of its output.
+        // Like the GNU tools, some complain of a closed input again when they close it, and sort of its output.
         let lines = message.lines().filter(|&line| line != "sort: write error").count();
         assert!(lines == 1 || cause == "Bad file descriptor", "{message}");
     }

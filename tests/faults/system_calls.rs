@@ -1,41 +1,68 @@
 //! System calls that fail: by strace's injection, and on a disk that has really lost its end.
 
+use std::collections::BTreeSet;
 use std::fs;
 
 use crate::common;
-use crate::rows::Pace;
+use crate::common::paths::{MAP, READ, THREAD};
+use crate::rows::{Pace, Work};
 use crate::subjects::{FROM_FILE, LARGE, ROUTES, Route, for_each_reading_trial, for_each_trial, text};
 
-fn injecting(faults: &[&str]) -> String {
-    format!("exec {}", common::injecting(faults))
+/// The words to put before a command. Each fault comes with whether the command is sure to meet it.
+fn injecting(faults: &[(&str, bool)]) -> String {
+    let sure: Vec<_> = faults.iter().filter(|fault| fault.1).map(|fault| fault.0).collect();
+    let others: String =
+        faults.iter().filter(|fault| !fault.1).map(|fault| format!(" -e inject={}", fault.0)).collect();
+    format!("exec {}{others}", common::injecting(&sure))
+}
+
+/// The other tests take the binary's word for its paths.
+#[test]
+#[ignore = "needs strace"]
+fn the_kernel_sees_each_route_taken() {
+    for_each_trial(&FROM_FILE, |trial| {
+        let before = "exec strace -f -q -o trace -e trace=mmap,pread64,splice";
+        trial.expect_unharmed(&trial.run(trial.command(before, "")));
+        let trace = fs::read_to_string(trial.directory.join("trace")).unwrap();
+        let threads: BTreeSet<_> = trace.lines().map(|line| line.split(' ').next()).collect();
+        let takes = |path| trial.paths().contains(&path);
+        assert_eq!(trace.contains("MAP_SHARED, 0,"), takes(MAP));
+        assert_eq!(threads.len() > 1, takes(THREAD));
+        assert!(trace.contains("splice(0,") || trial.subject.work != Work::Passing);
+        assert!(trace.contains("pread64(0,") || !takes(READ));
+    });
 }
 
 #[test]
 #[ignore = "needs strace"]
 fn interrupted_calls_are_repeated() {
-    // The first few reads are the dynamic loader's, which does not repeat them.
-    let before =
-        injecting(&["read,pread64,write,writev,splice,sendfile,copy_file_range:error=EINTR:when=4+2"]);
-    for_each_trial(&ROUTES, |trial| trial.expect_unharmed(&trial.run(trial.command(&before, ""))));
+    for_each_trial(&ROUTES, |trial| {
+        let before = injecting(&[
+            // The first few reads are the dynamic loader's, which does not repeat them.
+            ("read,pread64:error=EINTR:when=4+2", trial.subject.reads_input),
+            ("write,writev,splice,sendfile,copy_file_range:error=EINTR:when=1+2", true),
+        ]);
+        trial.expect_unharmed(&trial.run(trial.command(&before, "")));
+    });
 }
 
 #[test]
 #[ignore = "needs strace"]
 fn threads_and_kernel_copies_may_be_refused() {
-    let refusals = [
-        injecting(&[
-            "clone,clone3:error=EAGAIN",
-            "splice,sendfile,copy_file_range,vmsplice,tee:error=ENOSYS",
-        ]),
-        injecting(&[
-            "clone,clone3:error=EAGAIN:when=2+",
-            "splice,vmsplice:error=EINVAL:when=3+",
-            "copy_file_range,sendfile:retval=0",
-        ]),
-    ];
     for_each_trial(&FROM_FILE, |trial| {
-        for before in &refusals {
-            trial.expect_unharmed(&trial.run(trial.command(before, "")));
+        let (work, starts_a_thread) = (trial.subject.work, trial.paths().contains(&THREAD));
+        // The other rows splice only their own output, and only when its reader keeps up.
+        let splices = work == Work::Passing;
+        let at_once = injecting(&[
+            ("clone,clone3:error=EAGAIN", starts_a_thread),
+            ("splice,sendfile,copy_file_range,vmsplice,tee:error=ENOSYS", splices),
+        ]);
+        let later = injecting(&[
+            ("clone,clone3:error=EAGAIN:when=2+", starts_a_thread && work == Work::Chunks),
+            ("splice,vmsplice:error=EINVAL:when=3+", splices),
+        ]);
+        for before in [at_once, later] {
+            trial.expect_unharmed(&trial.run(trial.command(&before, "")));
         }
     });
 }
@@ -44,7 +71,7 @@ fn threads_and_kernel_copies_may_be_refused() {
 #[ignore = "needs strace"]
 fn a_failed_close_is_reported() {
     for_each_trial(&[Route::Mapped], |trial| {
-        let before = format!("{} -P \"$PWD/output\"", injecting(&["close:error=EDQUOT"]));
+        let before = format!("{} -P \"$PWD/output\"", injecting(&[("close:error=EDQUOT", true)]));
         // cp has the file open under a descriptor of its own, which fails first.
         let cause = match trial.subject.applet {
             "cp" => "failed to close '/proc/self/fd/1': Disk quota exceeded",
@@ -66,23 +93,24 @@ fn an_unreadable_part_of_a_file_is_reported() {
             common::system("umount").arg(self.0.path().join("disk")).assert().success();
         }
     }
-    let folder = tempfile::tempdir().unwrap();
-    fs::create_dir_all(folder.path().join("content")).unwrap();
-    fs::write(folder.path().join("content/input"), LARGE.repeat(3)).unwrap();
+    let directory = tempfile::tempdir().unwrap();
+    fs::create_dir_all(directory.path().join("content")).unwrap();
+    fs::write(directory.path().join("content/input"), LARGE.repeat(3)).unwrap();
     let on_system = |script: &str| {
         let mut bash = common::system("bash");
         bash.env("PATH", "/usr/sbin:/sbin:/usr/bin:/bin").args(["-ec", script]);
         bash
     };
     let make = "mkfs.ext4 -q -b 4096 -O ^has_journal -N 16 -d content image 16M; mkdir disk; mount -o loop,ro image disk";
-    on_system(make).current_dir(&folder).assert().success();
-    let mounted = Mounted(folder);
+    on_system(make).current_dir(&directory).assert().success();
+    let mounted = Mounted(directory);
     let cut = "stat disk/input; truncate -s 8M image; losetup --set-capacity $(findmnt -no SOURCE disk)";
     on_system(cut).current_dir(&mounted.0).assert().success();
     let damaged = mounted.0.path().join("disk/input");
     // About 6 MiB are left, less what the kernel's read-ahead loses with the end.
     let readable = [&LARGE[..], &text(5 << 19)].concat();
     for_each_reading_trial(&FROM_FILE, |trial| {
+        let _paths = trial.expect_route();
         let output = trial.command("exec", "").stdin(fs::File::open(&damaged).unwrap()).output().unwrap();
         trial.expect_failure(&output, "Input/output error");
         assert!(!output.stdout.contains(&0));

@@ -9,10 +9,10 @@ use predicates::str::contains;
 use crate::common::{PATIENCE, ours};
 
 const TARGET: &str = "thumbv7m-none-eabi";
-const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/firmware");
+const DIRECTORY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/firmware");
 
 /// Where the toolchain on `PATH` keeps, or would keep, the libraries for `target`, or else for this machine.
-fn library_folder(target: Option<&str>) -> PathBuf {
+fn library_directory(target: Option<&str>) -> PathBuf {
     let mut rustc = process::Command::new("rustc");
     rustc.arg("--print=target-libdir").args(target.map(|target| format!("--target={target}")));
     String::from_utf8(rustc.output().unwrap().stdout).unwrap().trim_end().into()
@@ -20,7 +20,7 @@ fn library_folder(target: Option<&str>) -> PathBuf {
 
 /// `cargo run` if the toolchain has the target. Otherwise Debian's toolchain, which builds `core` for it.
 fn cargo_run() -> Command {
-    if library_folder(Some(TARGET)).is_dir() {
+    if library_directory(Some(TARGET)).is_dir() {
         let mut cargo = Command::new("cargo");
         cargo.arg("run");
         return cargo;
@@ -31,20 +31,23 @@ fn cargo_run() -> Command {
     );
     let mut cargo = Command::new("/usr/bin/cargo");
     cargo.args(["run", "-Zbuild-std=core"]).env("RUSTC", "/usr/bin/rustc").env("RUSTC_BOOTSTRAP", "1");
-    cargo.env("CARGO_TARGET_THUMBV7M_NONE_EABI_LINKER", library_folder(None).with_file_name("bin/rust-lld"));
+    cargo.env(
+        "CARGO_TARGET_THUMBV7M_NONE_EABI_LINKER",
+        library_directory(None).with_file_name("bin/rust-lld"),
+    );
     cargo
 }
 
 #[test]
 #[ignore = "needs qemu-system-arm, and rustup's thumbv7m-none-eabi or rustc-web, cargo-web and rust-web-src"]
 fn the_firmware_prints_what_the_applet_prints() {
-    let applet = ours("hal").current_dir(FOLDER).arg("readings.txt").assert().success();
+    let applet = ours("hal").current_dir(DIRECTORY).arg("readings.txt").assert().success();
     let expected = String::from_utf8(applet.get_output().stdout.clone()).unwrap();
     assert!(expected.starts_with("0\t0\n") && expected.contains("255\t1\n"));
 
     cargo_run()
         .args(["--release", "--locked", "--target-dir", concat!(env!("CARGO_TARGET_TMPDIR"), "/firmware")])
-        .current_dir(FOLDER)
+        .current_dir(DIRECTORY)
         // Either would replace the firmware's own flags, which name its linker script.
         .env_remove("RUSTFLAGS")
         .env_remove("CARGO_ENCODED_RUSTFLAGS")

@@ -62,10 +62,10 @@ fn dump_with(command: &str, frames: &[Vec<u8>]) -> Vec<u8> {
         capture
             .extend(words(&[1_700_000_000, 0, frame.len() as u32, frame.len() as u32]).iter().chain(frame));
     }
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("f"), frames.concat()).unwrap();
-    fs::write(folder.path().join("f.pcap"), capture).unwrap();
-    let run = common::system("bash").current_dir(&folder).env("TZ", "UTC").args(["-ec", command]).assert();
+    let directory = tempfile::tempdir().unwrap();
+    fs::write(directory.path().join("f"), frames.concat()).unwrap();
+    fs::write(directory.path().join("f.pcap"), capture).unwrap();
+    let run = common::system("bash").current_dir(&directory).env("TZ", "UTC").args(["-ec", command]).assert();
     run.success().get_output().stdout.clone()
 }
 

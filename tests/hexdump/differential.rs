@@ -114,14 +114,14 @@ fn random_size(rng: &mut Rng, most: usize) -> String {
     }
 }
 
-fn random_options(rng: &mut Rng, folder: &Path, can_seek: bool, most: usize) -> Vec<String> {
+fn random_options(rng: &mut Rng, directory: &Path, can_seek: bool, most: usize) -> Vec<String> {
     let mut options: Vec<Vec<String>> = Vec::new();
     for index in 0..rng.choice([0, 1, 1, 1, 1, 2, 2, 3]).unwrap() {
         options.push(match rng.u8(..10) {
             0..3 => vec![pick(rng, &DISPLAYS).into()],
             3 => {
                 let text = format!("# note\n\n  {}\n{}", random_format(rng), random_format(rng));
-                fs::write(folder.join(format!("format{index}")), text).unwrap();
+                fs::write(directory.join(format!("format{index}")), text).unwrap();
                 vec!["-f".into(), format!("format{index}")]
             }
             _ => vec!["-e".into(), random_format(rng)],
@@ -142,33 +142,34 @@ fn random_options(rng: &mut Rng, folder: &Path, can_seek: bool, most: usize) -> 
 }
 
 /// The status, the output and the diagnostics, readable when they differ.
-fn outcome(output: &Output) -> (Option<i32>, &bstr::BStr, &bstr::BStr) {
-    (output.status.code(), output.stderr.as_bstr(), output.stdout.as_bstr())
+fn outcome(output: &Output) -> (i32, &bstr::BStr, &bstr::BStr) {
+    (output.status.code().expect("hexdump was killed"), output.stderr.as_bstr(), output.stdout.as_bstr())
 }
 
 #[test]
 #[ignore = "needs bsdextrautils"]
 fn agrees_with_the_system() {
-    let folder = tempfile::tempdir().unwrap();
+    let directory = tempfile::tempdir().unwrap();
     for_seeds(1000, |rng| {
         let most = rng.choice([20, 100, 100, 1000, 1000, 20_000]).unwrap();
         let mut names: Vec<&str> = ["a", "b", "c"][..rng.choice([0, 0, 1, 1, 1, 2, 3]).unwrap()].into();
         for name in names.iter().chain(&["input"]) {
-            fs::write(folder.path().join(name), random_bytes(rng, most)).unwrap();
+            fs::write(directory.path().join(name), random_bytes(rng, most)).unwrap();
         }
         if !names.is_empty() && rng.u8(..10) == 0 {
             names.insert(rng.usize(..=names.len()), "missing");
         }
         let is_piped = names.is_empty() && rng.bool();
-        let options = random_options(rng, folder.path(), !is_piped, most);
+        let options = random_options(rng, directory.path(), !is_piped, most);
         let line = if is_piped { r#"/bin/cat input | hexdump "$@""# } else { r#"exec hexdump "$@" <input"# };
         let (locale, tuning) = (pick(rng, &["C", "C.UTF-8"]), random_tuning(rng));
-        let mut theirs = common::system("sh");
+        let mut theirs = common::script(&[], directory.path(), line);
         theirs.env("PATH", oracle::search_path());
-        let [ours, theirs] = [common::ours("sh"), theirs].map(|mut command| {
-            command.current_dir(folder.path()).env("LC_ALL", locale).envs(tuning.clone());
-            command.args(["-c", line, "sh"]).args(&options).args(&names).output().unwrap()
-        });
+        let [ours, theirs] =
+            [common::script(&["hexdump"], directory.path(), line), theirs].map(|mut command| {
+                command.env("LC_ALL", locale).envs(tuning.clone());
+                command.arg("bash").args(&options).args(&names).output().unwrap()
+            });
         assert_eq!(outcome(&ours), outcome(&theirs), "{options:?} {names:?} {locale} {tuning:?}");
     });
 }

@@ -1,7 +1,6 @@
 //! The built-in displays and the format language.
 
-use std::fmt::Write;
-
+use crate::common::hexdump::canonical;
 use crate::common::{self, for_seeds, random_tuning};
 use crate::{hexdump, random_bytes, run_script};
 
@@ -109,38 +108,21 @@ fn format_files() {
         .stderr("hexdump: can't read /dev/zero: a format file may hold at most 4 MiB\n");
 }
 
-/// `hexdump -C`, written plainly.
-fn canonical(bytes: &[u8]) -> String {
-    let (mut dump, rows) = (String::new(), bytes.chunks(16).collect::<Vec<_>>());
-    for (index, &row) in rows.iter().enumerate() {
-        if index > 0 && rows[index - 1] == row {
-            dump += if dump.ends_with("*\n") { "" } else { "*\n" };
-            continue;
-        }
-        let cells: Vec<String> =
-            (0..16).map(|at| row.get(at).map_or("  ".into(), |byte| format!("{byte:02x}"))).collect();
-        let text: String =
-            row.iter().map(|&byte| if (32..127).contains(&byte) { byte as char } else { '.' }).collect();
-        writeln!(dump, "{:08x}  {}  {}  |{text}|", index * 16, cells[..8].join(" "), cells[8..].join(" "))
-            .unwrap();
-    }
-    if bytes.is_empty() { dump } else { format!("{dump}{:08x}\n", bytes.len()) }
-}
-
 #[test]
 fn canonical_is_the_same_on_every_path_and_however_files_divide_it() {
-    let folder = tempfile::tempdir().unwrap();
+    let _paths = common::paths::expect(common::paths::ALL);
+    let directory = tempfile::tempdir().unwrap();
     for_seeds(150, |rng| {
         let most = rng.choice([100, 3000, 200_000]).unwrap();
         let bytes = random_bytes(rng, most);
         let (first, rest) = bytes.split_at(rng.usize(..=bytes.len()));
         let (second, third) = rest.split_at(rng.usize(..=rest.len().min(20)));
         for (name, part) in [("a", first), ("b", second), ("c", third)] {
-            std::fs::write(folder.path().join(name), part).unwrap();
+            std::fs::write(directory.path().join(name), part).unwrap();
         }
         let length = rng.usize(..=2 * bytes.len());
         let mut command = common::ours("hexdump");
-        command.current_dir(folder.path()).envs(random_tuning(rng));
+        command.current_dir(directory.path()).envs(random_tuning(rng));
         command.args(["-C", "-n", &length.to_string(), "a", "b", "c"]);
         command.assert().success().stdout(canonical(&bytes[..length.min(bytes.len())]));
     });

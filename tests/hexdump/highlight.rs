@@ -50,10 +50,10 @@ fn colors_a_terminal(arguments: &[&str], variable: (&str, &str)) -> bool {
 
 #[test]
 fn a_terminal_gets_colors_unless_something_says_no() {
-    let folder = tempfile::tempdir().unwrap();
-    fs::create_dir(folder.path().join("terminal-colors.d")).unwrap();
-    fs::write(folder.path().join("terminal-colors.d/hexdump.disable"), "").unwrap();
-    let (usual, disabled) = (("NO_COLOR", ""), ("XDG_CONFIG_HOME", folder.path().to_str().unwrap()));
+    let directory = tempfile::tempdir().unwrap();
+    fs::create_dir(directory.path().join("terminal-colors.d")).unwrap();
+    fs::write(directory.path().join("terminal-colors.d/hexdump.disable"), "").unwrap();
+    let (usual, disabled) = (("NO_COLOR", ""), ("XDG_CONFIG_HOME", directory.path().to_str().unwrap()));
     let red = r#"-e/1 "%x_L[red]\n""#;
     let cases: [(&[&str], _, bool); 12] = [
         (&["-C"], usual, true),
