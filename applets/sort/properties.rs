@@ -46,7 +46,7 @@ pub fn check(arguments: &[&[u8]], input: &[u8]) -> Result<(), Exit> {
     let (mut batch, mut sorted) = (Batch::new(sorter), Vec::new());
     input.chunks(50).for_each(|piece| batch.append(piece));
     batch.end_line();
-    batch.sort(usize::MAX, &mut collect_into(&mut sorted))?;
+    batch.sort_all(&mut collect_into(&mut sorted))?;
     assert_eq!(sorted.as_bstr(), expected.as_bstr());
 
     let mut inserted = Vec::new();
@@ -55,7 +55,7 @@ pub fn check(arguments: &[&[u8]], input: &[u8]) -> Result<(), Exit> {
 
     let runs: Vec<Vec<u8>> = lines.chunks(lines.len() / 5 + 1).map(plainly_sorted).collect();
     let (streams, mut merged) =
-        (runs.iter().map(|run| Stream::new(Box::new(&run[..]), Vec::new())).collect(), Vec::new());
+        (runs.iter().map(|run| Stream::new(Box::new(&run[..]), Vec::new())).collect(), Vec::new(), 2);
     merge::merge(sorter, streams, usize::MAX, &mut collect_into(&mut merged))?;
     assert_eq!(merged.as_bstr(), expected.as_bstr());
     Ok(())

@@ -57,6 +57,7 @@ replayed! {
     line,
     nl,
     paste,
+    rev,
     seq,
     sort,
     split,

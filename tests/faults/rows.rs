@@ -29,6 +29,7 @@ pub const SUBJECTS: &[Subject] = &[
     row("paste", "- /dev/null", LineByLine, Threads),
     row("paste", "/proc/self/fd/0", LineByLine, Threads),
     row("paste", "-sd,:", Lagging, Chunks),
+    row("rev", "", LineByLine, Threads).like(Script("perl -lpe '$_ = reverse'")),
     Subject { reads_input: false, ..row("seq", "500000", AtEnd, Serial) },
     Subject { failure_status: 2, ..row("sort", "-rn", AtEnd, Threads) },
     Subject { failure_status: 2, ..row("sort", "-m", AtEnd, Threads) },
