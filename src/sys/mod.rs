@@ -16,7 +16,6 @@ pub mod peek;
 pub mod permissions;
 pub mod pipe_capacity;
 pub mod process;
-pub mod regex;
 pub mod termination;
 pub mod tuning;
 

@@ -1,0 +1,266 @@
+//! A backtracker that tells whether a line matches a pattern with back-references.
+//!
+//! It takes only patterns on which the C library is known to agree with it, and gives up on a line that takes too
+//! many steps.
+
+use super::alphabet::{Alphabet, CONTINUATION, FIRST_CLASS, Sets};
+use super::ast::{Look, Node};
+
+/// A larger program is not worth having, and its run could recurse too deep.
+const MOST_SIZE: u64 = 1000;
+const MOST_DEPTH: u32 = 500;
+/// The tries for one line, besides a few for each pair of its bytes.
+const MOST_TRIES: usize = 10_000;
+
+/// One instruction. Those that name a set have its index.
+#[derive(Clone, Copy, Debug)]
+enum Step {
+    Set(usize),
+    /// Any number of a set's characters.
+    Star(usize),
+    Look(Look),
+    /// Notes the position: in slot `2n` for the start of group `n`, and `2n + 1` for its end.
+    Save(usize),
+    BackReference(usize),
+    /// Tries the next step, and then this one.
+    Split(usize),
+    Jump(usize),
+    Match,
+}
+
+/// A compiled pattern.
+#[derive(Debug)]
+pub struct Program {
+    steps: Vec<Step>,
+}
+
+impl Program {
+    /// `None` unless every group that is referred to is neither repeated nor possibly empty, no reference is
+    /// repeated, and nothing that may be empty is.
+    pub fn new(node: &Node, sets: &Sets) -> Option<Self> {
+        let mut referred = 0_u16;
+        node.any(&mut |node| {
+            if let Node::BackReference(number) = node {
+                referred |= 1 << number;
+            }
+            false
+        });
+        let is_referred = |node: &Node| matches!(node, Node::Group(number @ ..=9, _) if referred >> number & 1 != 0);
+        let is_unsafe = node.any(&mut |node| match node {
+            Node::Group(_, inner) => is_referred(node) && inner.may_be_empty(),
+            Node::Repeat { node, .. } => node.may_be_empty() || node.has_back_reference() || node.any(&mut |it| is_referred(it)),
+            _ => false,
+        });
+        if is_unsafe || node.size() > MOST_SIZE {
+            return None;
+        }
+        let mut program = Self { steps: Vec::new() };
+        program.add(node, sets, referred);
+        program.steps.push(Step::Match);
+        Some(program)
+    }
+
+    fn add(&mut self, node: &Node, sets: &Sets, referred: u16) {
+        match node {
+            Node::Set(set) => self.steps.push(Step::Set(sets.index_of(set))),
+            Node::Look(look) => self.steps.push(Step::Look(*look)),
+            Node::BackReference(number) => self.steps.push(Step::BackReference(*number)),
+            Node::Group(number @ ..=9, inner) if referred >> number & 1 != 0 => {
+                self.steps.push(Step::Save(2 * number));
+                self.add(inner, sets, referred);
+                self.steps.push(Step::Save(2 * number + 1));
+            }
+            Node::Group(..) | Node::Concat(_) => node.children().iter().for_each(|child| self.add(child, sets, referred)),
+            Node::Alternation(branches) => {
+                let mut jumps = Vec::new();
+                for branch in &branches[1..] {
+                    let split = self.placeholder();
+                    self.add(branch, sets, referred);
+                    jumps.push(self.placeholder());
+                    self.steps[split] = Step::Split(self.steps.len());
+                }
+                self.add(&branches[0], sets, referred);
+                for jump in jumps {
+                    self.steps[jump] = Step::Jump(self.steps.len());
+                }
+            }
+            Node::Repeat { node, min, max } => {
+                (0..*min).for_each(|_| self.add(node, sets, referred));
+                if let (Node::Set(set), None) = (&**node, max) {
+                    return self.steps.push(Step::Star(sets.index_of(set)));
+                }
+                let mut splits = Vec::new();
+                for _ in 0..max.map_or(1, |max| max - min) {
+                    splits.push(self.placeholder());
+                    self.add(node, sets, referred);
+                }
+                if max.is_none() {
+                    self.steps.push(Step::Jump(splits[0]));
+                }
+                for split in splits {
+                    self.steps[split] = Step::Split(self.steps.len());
+                }
+            }
+        }
+    }
+
+    /// Adds a step that is filled in later, and returns its index.
+    fn placeholder(&mut self) -> usize {
+        self.steps.push(Step::Match);
+        self.steps.len() - 1
+    }
+}
+
+/// Which symbols each set holds, for the classes that an alphabet had when this was made.
+pub struct Membership {
+    pub class_count: usize,
+    of_sets: Vec<[bool; 256]>,
+    is_word: [bool; 256],
+}
+
+impl Membership {
+    pub fn new(sets: &Sets, alphabet: &Alphabet) -> Self {
+        let mut of_sets = vec![[false; 256]; sets.all.len()];
+        let mut is_word = [false; 256];
+        for (symbol, class) in alphabet.symbols() {
+            is_word[usize::from(symbol)] = class.is_word;
+            class.sets.iter().for_each(|&set| of_sets[set][usize::from(symbol)] = true);
+        }
+        Self { class_count: alphabet.classes.len(), of_sets, is_word }
+    }
+}
+
+/// Whether `line`, whose symbols are `symbols`, matches. `None` if that took too long to find out.
+#[inline]
+pub fn is_match(program: &Program, membership: &Membership, sets: &Sets, line: &[u8], symbols: &[u8]) -> Option<bool> {
+    // Beyond ASCII, two characters that differ only in case may differ in length.
+    if sets.syntax.ignores_case && !line.is_ascii() {
+        return None;
+    }
+    let tries_left = line.len().saturating_mul(line.len()).saturating_mul(4).saturating_add(MOST_TRIES);
+    let mut search = Search { steps: &program.steps, membership, sets, line, symbols, slots: [UNSET; 20], tries_left };
+    for start in 0..=line.len() {
+        if symbols.get(start) != Some(&CONTINUATION) && search.run(0, start, 0) {
+            return Some(true);
+        }
+    }
+    (search.tries_left > 0).then_some(false)
+}
+
+/// In a slot: the group has taken no part.
+const UNSET: usize = usize::MAX;
+
+/// A search of one line.
+struct Search<'a> {
+    steps: &'a [Step],
+    membership: &'a Membership,
+    sets: &'a Sets,
+    line: &'a [u8],
+    symbols: &'a [u8],
+    slots: [usize; 20],
+    /// 0 once the search has given up.
+    tries_left: usize,
+}
+
+impl Search<'_> {
+    /// Whether the steps from `index` on match at `at`.
+    fn run(&mut self, mut index: usize, mut at: usize, depth: u32) -> bool {
+        if self.tries_left <= 1 || depth == MOST_DEPTH {
+            self.tries_left = 0;
+            return false;
+        }
+        self.tries_left -= 1;
+        loop {
+            match self.steps[index] {
+                Step::Set(set) => match self.after_member(set, at) {
+                    Some(next) => at = next,
+                    None => return false,
+                },
+                Step::Star(set) => return self.run_star(set, index + 1, at, depth),
+                Step::Look(look) if self.holds(look, at) => {}
+                Step::Look(_) => return false,
+                // No group is repeated, so only a later branch could see what a failed try has left in a slot.
+                Step::Save(slot) => self.slots[slot] = at,
+                Step::BackReference(number) => match self.after_reference(number, at) {
+                    Some(next) => at = next,
+                    None => return false,
+                },
+                Step::Split(other) => {
+                    let slots = self.slots;
+                    if self.run(index + 1, at, depth + 1) {
+                        return true;
+                    }
+                    self.slots = slots;
+                    index = other;
+                    continue;
+                }
+                Step::Jump(target) => {
+                    index = target;
+                    continue;
+                }
+                Step::Match => return true,
+            }
+            index += 1;
+        }
+    }
+
+    /// Tries the steps from `next` on after each number of the set's characters. Any match will do, so the
+    /// fewest come first.
+    #[inline(always)]
+    fn run_star(&mut self, set: usize, next: usize, mut at: usize, depth: u32) -> bool {
+        // The byte that must come next, where that is known, saves most of the tries.
+        let wanted = match self.steps[next] {
+            Step::BackReference(number) if !self.sets.syntax.ignores_case => self.line.get(self.slots[2 * number]).copied(),
+            _ => None,
+        };
+        loop {
+            if (wanted.is_none() || self.line.get(at).copied() == wanted) && self.run(next, at, depth + 1) {
+                return true;
+            }
+            match self.after_member(set, at) {
+                Some(after) if self.tries_left > 0 => at = after,
+                _ => return false,
+            }
+        }
+    }
+
+    /// The position after the character at `at`, if the set holds that.
+    #[inline(always)]
+    fn after_member(&self, set: usize, mut at: usize) -> Option<usize> {
+        if !self.membership.of_sets[set][usize::from(*self.symbols.get(at)?)] {
+            return None;
+        }
+        at += 1;
+        while self.symbols.get(at) == Some(&CONTINUATION) {
+            at += 1;
+        }
+        Some(at)
+    }
+
+    /// The position after a copy of the group, if there is one at `at`.
+    #[inline(always)]
+    fn after_reference(&self, number: usize, at: usize) -> Option<usize> {
+        let group = self.line.get(self.slots[2 * number]..self.slots[2 * number + 1])?;
+        let copy = self.line[at..].get(..group.len())?;
+        let upper = |byte: u8| self.sets.characters.upper(super::charset::Unit::Character(byte.into()));
+        let is_same = |(&one, &other): (&u8, &u8)| one == other || (self.sets.syntax.ignores_case && upper(one) == upper(other));
+        let end = at + group.len();
+        (group.iter().zip(copy).all(is_same) && self.symbols.get(end) != Some(&CONTINUATION)).then_some(end)
+    }
+
+    fn holds(&self, look: Look, at: usize) -> bool {
+        let is_word = |symbol: &u8| self.membership.is_word[usize::from(*symbol)];
+        let before = || self.symbols[..at].iter().rfind(|&&symbol| symbol >= FIRST_CLASS).is_some_and(is_word);
+        let after = || self.symbols.get(at).is_some_and(is_word);
+        match look {
+            Look::LineStart => at == 0,
+            Look::LineEnd => at == self.line.len(),
+            Look::WordBoundary => before() != after(),
+            Look::NotWordBoundary => before() == after(),
+            Look::WordStart => !before() && after(),
+            Look::WordEnd => before() && !after(),
+            Look::NoWordBefore => !before(),
+            Look::NoWordAfter => !after(),
+        }
+    }
+}

@@ -1,0 +1,241 @@
+//! The interface to all engines: patterns in, and selected lines or spans out.
+
+use std::ops::{ControlFlow, Range};
+
+use super::charset::Characters;
+use super::fallback::leftmost_longest;
+use super::glibc::GlibcPattern;
+use super::parse::{self, MOST_DEPTH, Parsed};
+use super::part::{self, Part, PartCache};
+use super::pcre::{Pcre, PcreState};
+use super::selection::{self, Selection};
+use super::strings::{Folded, Strings};
+use super::syntax::{CompileError, Dialect, SearchError, Syntax};
+
+/// The most nodes that the patterns which are no fixed strings may have, with each interval written out.
+const MOST_SIZE: u64 = 1 << 20;
+/// Fixed strings with more bytes than this, or more distinct ones, are not given to an automaton. Its states and
+/// its alphabet would grow too many.
+const MOST_STRING_BYTES: usize = 1 << 10;
+const MOST_NON_ASCII_BYTES: usize = 96;
+
+/// Compiled patterns, of which a line must match one.
+pub struct Regex<'a> {
+    terminator: u8,
+    strings: Option<Strings<'a>>,
+    perl: Option<Pcre>,
+    parts: Vec<Part>,
+    /// Doubts about the patterns, in GNU grep's words.
+    pub warnings: Vec<Vec<u8>>,
+}
+
+/// One thread's working memory for one [`Regex`]. It has no effect on the results.
+#[derive(Default)]
+pub struct Cache {
+    parts: Vec<PartCache>,
+    folded: Folded,
+    perl: Option<PcreState>,
+    /// The next match of the fixed strings and of each part in the line that is being searched, once it is known.
+    upcoming: Vec<Option<Range<usize>>>,
+}
+
+impl<'a> Regex<'a> {
+    /// Returns an error for each pattern that is refused.
+    pub fn new(patterns: &[&'a [u8]], syntax: Syntax) -> Result<Self, Vec<CompileError>> {
+        let characters = Characters::of_locale();
+        let refuse = |message: &[u8]| vec![CompileError { pattern: None, message: message.to_vec() }];
+        let mut regex = Self { terminator: syntax.terminator, strings: None, perl: None, parts: Vec::new(), warnings: Vec::new() };
+        if syntax.dialect == Dialect::Perl {
+            regex.perl = match patterns {
+                [] => None,
+                [pattern] => Some(Pcre::new(pattern, &syntax, characters).map_err(|message| refuse(&message))?),
+                _ => return Err(refuse(b"the -P option only supports a single pattern")),
+            };
+            return Ok(regex);
+        }
+        let is_plain = |pattern: &[u8]| parse::is_plain(pattern, syntax.dialect);
+        let plain: Vec<&[u8]> = patterns.iter().copied().filter(|pattern| is_plain(pattern)).collect();
+        if needs_a_list(&plain, characters) {
+            regex.strings = Some(Strings::new(&plain, syntax, characters).ok_or_else(|| refuse(TOO_BIG))?);
+        }
+        let others = patterns.iter().enumerate().filter(|(_, pattern)| regex.strings.is_none() || !is_plain(pattern));
+        let parsed = parse_all(others, &syntax, characters)?;
+        if parsed.iter().any(|pattern| pattern.has_bare_class) && matches!(syntax.dialect, Dialect::Basic | Dialect::Extended) {
+            return Err(refuse(b"character class syntax is [[:space:]], not [:space:]"));
+        }
+        regex.warnings = parsed.iter().flat_map(|pattern| pattern.warnings.clone()).collect();
+        let (together, apart): (Vec<_>, Vec<_>) =
+            parsed.into_iter().partition(|pattern| part::suits_an_automaton(pattern, &syntax, characters));
+        let groups = Some(together).filter(|together| !together.is_empty()).into_iter().chain(apart.into_iter().map(|one| vec![one]));
+        regex.parts = groups.map(|patterns| Part::new(patterns, syntax, characters)).collect();
+        Ok(regex)
+    }
+
+    /// Whether a search may need more stack than a worker thread has, so that it must stay on the main thread.
+    pub fn is_deep(&self) -> bool {
+        self.parts.iter().any(Part::is_deep)
+    }
+
+    /// Sets `selection` to the lines of `text` that match. Every line of `text` has its terminator.
+    pub fn select(&self, text: &[u8], cache: &mut Cache, selection: &mut Selection) -> Result<(), SearchError> {
+        selection.reset(text, self.terminator);
+        cache.parts.resize_with(self.parts.len(), PartCache::default);
+        if self.strings.is_some() || self.perl.is_some() {
+            let Selection { ends, selected, .. } = selection;
+            let flow = selection::for_each_line(ends, ends, |line, _| match self.is_match_outside_parts(&text[line.clone()], cache) {
+                Ok(true) => ControlFlow::Continue(selection::mark(selected, line.end)),
+                Ok(false) => ControlFlow::Continue(()),
+                Err(error) => ControlFlow::Break(error),
+            });
+            flow.break_value().map_or(Ok(()), Err)?;
+        }
+        self.parts.iter().zip(&mut cache.parts).try_for_each(|(part, cache)| part.select(text, selection, cache))
+    }
+
+    /// Whether one line, without its terminator, matches. For many lines, `select` is far quicker.
+    pub fn is_match(&self, line: &[u8], cache: &mut Cache) -> Result<bool, SearchError> {
+        cache.parts.resize_with(self.parts.len(), PartCache::default);
+        for (part, cache) in self.parts.iter().zip(&mut cache.parts) {
+            if part.is_match(line, cache)? {
+                return Ok(true);
+            }
+        }
+        self.is_match_outside_parts(line, cache)
+    }
+
+    #[inline(always)]
+    fn is_match_outside_parts(&self, line: &[u8], cache: &mut Cache) -> Result<bool, SearchError> {
+        if let Some(perl) = &self.perl {
+            return Ok(perl.search(line, 0, cache.perl.get_or_insert_with(|| PcreState::new(perl)))?.is_some());
+        }
+        let Some(strings) = &self.strings else { return Ok(false) };
+        strings.prepare(line, &mut cache.folded);
+        Ok(strings.is_match(line, &cache.folded))
+    }
+
+    /// Calls `visit` with each match in one line that is not empty: the leftmost, at its longest, and then the
+    /// same in the rest of the line. The regex must have been compiled for spans.
+    pub fn for_each_span<Error: From<SearchError>>(
+        &self,
+        line: &[u8],
+        cache: &mut Cache,
+        mut visit: impl FnMut(Range<usize>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        self.prepare(line, cache);
+        let mut from = 0;
+        while from < line.len()
+            && let Some(found) = self.find(line, from, cache)?
+        {
+            from = found.end;
+            visit(found)?;
+        }
+        Ok(())
+    }
+
+    fn prepare(&self, line: &[u8], cache: &mut Cache) {
+        cache.parts.resize_with(self.parts.len(), PartCache::default);
+        for (part, cache) in self.parts.iter().zip(&mut cache.parts) {
+            part.prepare(line, cache);
+        }
+        if let Some(strings) = &self.strings {
+            strings.prepare(line, &mut cache.folded);
+        }
+        cache.upcoming.clear();
+    }
+
+    fn find(&self, line: &[u8], from: usize, cache: &mut Cache) -> Result<Option<Range<usize>>, SearchError> {
+        if let Some(perl) = &self.perl {
+            return perl.find(line, from, cache.perl.get_or_insert_with(|| PcreState::new(perl)));
+        }
+        if let (None, [only]) = (&self.strings, &self.parts[..]) {
+            return only.find(line, from, &mut cache.parts[0]);
+        }
+        // A match that is still ahead is kept, so that no engine searches the same bytes for each of another's.
+        let is_first = cache.upcoming.is_empty();
+        cache.upcoming.resize(self.parts.len() + 1, None);
+        let mut best = None;
+        for (index, upcoming) in cache.upcoming.iter_mut().enumerate() {
+            if is_first || upcoming.as_ref().is_some_and(|found| found.start < from) {
+                *upcoming = match self.parts.get(index) {
+                    Some(part) => part.find(line, from, &mut cache.parts[index])?,
+                    None => self.strings.as_ref().and_then(|strings| strings.find(line, &cache.folded, from)),
+                };
+            }
+            best = leftmost_longest(best, upcoming.clone());
+        }
+        Ok(best)
+    }
+}
+
+const TOO_BIG: &[u8] = b"Regular expression too big";
+
+/// Whether these fixed strings are better looked up in a list than given to an automaton.
+fn needs_a_list(strings: &[&[u8]], characters: Characters) -> bool {
+    let non_ascii = || strings.iter().copied().flatten().filter(|byte| !byte.is_ascii()).count();
+    let has_automata = characters.is_single_byte() || characters.is_utf8();
+    strings.iter().map(|string| string.len() + 1).sum::<usize>() > MOST_STRING_BYTES
+        || (strings.len() > 1 && non_ascii() > MOST_NON_ASCII_BYTES)
+        || (!has_automata && !strings.is_empty())
+}
+
+/// Parses each pattern, given with its index, and has the C library judge those that the parser doubts.
+fn parse_all<'a>(
+    patterns: impl Iterator<Item = (usize, &'a &'a [u8])>,
+    syntax: &Syntax,
+    characters: Characters,
+) -> Result<Vec<Parsed>, Vec<CompileError>> {
+    let mut all = Vec::new();
+    let mut errors = Vec::new();
+    let mut size = 0_u64;
+    for (index, pattern) in patterns {
+        let too_big = || vec![CompileError { pattern: None, message: TOO_BIG.into() }];
+        if pattern.len() as u64 > MOST_SIZE {
+            return Err(too_big());
+        }
+        let parsed = parse::parse(pattern, syntax, characters);
+        size = size.saturating_add(parsed.node.size());
+        if size > MOST_SIZE {
+            return Err(too_big());
+        }
+        match check(&parsed, syntax, characters) {
+            Ok(()) => all.push(parsed),
+            Err(message) => errors.push(CompileError { pattern: Some(index), message }),
+        }
+    }
+    if errors.is_empty() { Ok(all) } else { Err(errors) }
+}
+
+fn check(parsed: &Parsed, syntax: &Syntax, characters: Characters) -> Result<(), Vec<u8>> {
+    if parsed.is_too_deep {
+        return Err(format!("groups and repetitions nest more than {MOST_DEPTH} deep").into());
+    }
+    if part::suits_an_automaton(parsed, syntax, characters) && !parsed.has_odd_repetition {
+        return Ok(());
+    }
+    compile_with_glibc(parsed, syntax, characters).map(drop)
+}
+
+fn compile_with_glibc(parsed: &Parsed, syntax: &Syntax, characters: Characters) -> Result<GlibcPattern, Vec<u8>> {
+    if parsed.is_too_deep || parsed.is_too_big_for_glibc() {
+        return Err(TOO_BIG.into());
+    }
+    GlibcPattern::new(&parsed.text_for_glibc(syntax, characters), syntax)
+}
+
+/// One pattern that is searched from the end of a text, across lines, by the C library.
+pub struct BackwardRegex(GlibcPattern);
+
+impl BackwardRegex {
+    /// The longest text that can be searched.
+    pub const LONGEST_TEXT: usize = GlibcPattern::LONGEST_TEXT;
+
+    pub fn new(pattern: &[u8], syntax: Syntax) -> Result<Self, Vec<u8>> {
+        let characters = Characters::of_locale();
+        compile_with_glibc(&parse::parse(pattern, &syntax, characters), &syntax, characters).map(Self)
+    }
+
+    /// The longest match at the last of `starts` that has one. The rest of `text` is its context.
+    pub fn find_last(&mut self, text: &[u8], starts: Range<usize>) -> Result<Option<Range<usize>>, SearchError> {
+        self.0.find_last(text, starts)
+    }
+}
