@@ -10,7 +10,7 @@ use super::records::Records;
 use super::split::{Delimiter, Splitter};
 use crate::common::cli::{Exit, quote};
 use crate::common::decode::{byte_order_mark, unmarked_utf16};
-use crate::common::range::Gap;
+use crate::common::range::Boundary;
 
 const LONGEST: usize = 1 << 20;
 const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
@@ -113,7 +113,7 @@ impl<'a> Heading<'a> {
             Item::Name(wanted) => {
                 let mut found = (0..).zip(&names).filter(|(_, name)| *name == wanted).map(|(index, _)| index);
                 match (found.next(), found.next()) {
-                    (Some(index), None) => Ok((Gap::FromStart(index), Gap::FromStart(index + 1))),
+                    (Some(index), None) => Ok((Boundary::FromStart(index), Boundary::FromStart(index + 1))),
                     (Some(one), Some(other)) => Err(fatal!(
                         "columns ",
                         (one + 1),

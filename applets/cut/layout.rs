@@ -9,7 +9,7 @@ use pipebox::sys::IoError;
 use super::items::{Span, fixed_width};
 use super::list;
 use super::records::Records;
-use crate::common::range::Gap;
+use crate::common::range::Boundary;
 
 pub trait Sink {
     fn put(&mut self, bytes: &[u8], range: Range<usize>) -> Result<(), IoError>;
@@ -66,8 +66,8 @@ impl Layout {
     fn resolve(&self, count: usize, plan: &mut Vec<Range<i64>>) {
         plan.clear();
         let place = |gap| match gap {
-            Gap::FromStart(fields) => fields as i128,
-            Gap::FromEnd(fields) => count as i128 - fields as i128,
+            Boundary::FromStart(fields) => fields as i128,
+            Boundary::FromEnd(fields) => count as i128 - fields as i128,
         };
         let within = |gap| place(gap).clamp(0, count as i128) as i64;
         if self.complement {
