@@ -3,31 +3,41 @@
 use std::io;
 use std::os::fd::OwnedFd;
 
-use clap::{Command, ValueHint};
+use clap::Command;
 use pipebox::sys::fd;
 use rustix::fs::{self, FileType, OFlags, SeekFrom, Stat};
 use rustix::io::{Errno, retry_on_intr};
 
-use crate::common::cli::declare::{self, files, flag, valued};
-use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, Token, number, quote};
+use crate::common::cli::{
+    Applet, Args, COREUTILS, Context, Exit, OptionSet, completes, number, operands, quote,
+};
 
 pub const APPLET: Applet = Applet::new("truncate", command, run).like(COREUTILS);
 
+options! {
+    enum Opt {
+        /// Pass over a file that does not exist
+        NoCreate = "-c --no-create",
+        /// SIZE counts each file's blocks, and not bytes
+        IoBlocks = "-o --io-blocks",
+        /// Start from OTHER's size
+        Reference(Value) = "-r --reference=OTHER" => completes::files,
+        /// The new size, or the change to make
+        Size(Value) = "-s --size=SIZE",
+    }
+}
+
 fn command() -> Command {
-    let options = [
-        files("FILE", "Files to cut short or to extend with zeros"),
-        flag("no-create", "Pass over a file that does not exist").short('c'),
-        flag("io-blocks", "SIZE counts each file's blocks, and not bytes").short('o'),
-        valued("reference", "OTHER", "Start from OTHER's size").short('r').value_hint(ValueHint::FilePath),
-        valued("size", "SIZE", "The new size, or the change to make").short('s'),
-    ];
-    declare::command("truncate", options).about("Set the size of each file").after_help(
+    Opt::command("truncate")
+        .arg(operands::files("FILE", "Files to cut short or to extend with zeros"))
+        .about("Set the size of each file").after_help(
         "SIZE may end in K, M, G, T, P or E (powers of 1024), or KB, MB and so on (of 1000). It may start with\n\
          + (add), - (take off), < (at most), > (at least), / (round down to a multiple) or % (round up).\n\n\
          Example:\n  truncate -s '<1M' old.log    Keep at most the first mebibyte",
     )
 }
 
+/// The way in which SIZE applies to a file's size, as its prefix says.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Change {
     #[default]
@@ -39,6 +49,7 @@ enum Change {
     RoundUp,
 }
 
+/// The settings that the arguments give.
 #[derive(Default)]
 struct Options<'a> {
     change: Change,
@@ -69,9 +80,11 @@ impl Options<'_> {
             _ => (None, text),
         };
         let invalid = message!("Invalid number: ", quote::value(text));
-        let magnitude = number::size_among(magnitude, b"kKmMgGtTPEZYRQ")
-            .filter(|_| sign.is_none() || magnitude.first().is_some_and(u8::is_ascii_digit))
-            .ok_or_else(|| fatal!(invalid))?;
+        // After a sign, a suffix alone is no number.
+        if sign.is_some() && !magnitude.first().is_some_and(u8::is_ascii_digit) {
+            return Err(fatal!(invalid));
+        }
+        let magnitude = number::size_among(magnitude, b"kKmMgGtTPEZYRQ").ok_or_else(|| fatal!(invalid))?;
         let amount = i64::try_from(sign.unwrap_or(1) * i128::from(magnitude));
         self.amount = Some(amount.map_err(|_| fatal!(invalid, ": ", Errno::OVERFLOW))?);
         self.change = if sign.is_some() { Change::Add } else { change };
@@ -84,14 +97,13 @@ impl Options<'_> {
 
 fn parse(args: Args<'_>) -> Result<Options<'_>, Exit> {
     let mut options = Options::default();
-    for token in args {
-        match token? {
-            Token::Flag("no-create") => options.skips_missing = true,
-            Token::Flag("io-blocks") => options.counts_blocks = true,
-            Token::Value("reference", name) => options.reference = Some(name),
-            Token::Value("size", text) => options.read_size(text)?,
-            Token::Operand(name) => options.names.push(name),
-            _ => {}
+    for option in Opt::parse(args) {
+        match option? {
+            Opt::NoCreate => options.skips_missing = true,
+            Opt::IoBlocks => options.counts_blocks = true,
+            Opt::Reference(name) => options.reference = Some(name),
+            Opt::Size(text) => options.read_size(text)?,
+            Opt::Operand(name) => options.names.push(name),
         }
     }
     let [size, reference, blocks] =
@@ -112,21 +124,25 @@ fn parse(args: Args<'_>) -> Result<Options<'_>, Exit> {
 fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let options = parse(args)?;
     let base = options.reference.map(size_of_reference).transpose()?;
-    // Without NONBLOCK, the open of a FIFO would wait for a reader.
-    let flags = OFlags::WRONLY | OFlags::NONBLOCK;
     for name in &options.names {
-        let problem = match fd::open(name, if options.skips_missing { flags } else { flags | OFlags::CREATE })
-        {
-            Ok(file) => resize(&file, name, &options, base).and_then(|()| {
-                fd::close(file)
-                    .map_err(|error| message!("failed to close ", quote::always(name), ": ", error))
-            }),
-            Err(error) if options.skips_missing && error.kind() == io::ErrorKind::NotFound => Ok(()),
-            Err(error) => Err(message!("cannot open ", quote::always(name), " for writing: ", error)),
-        };
-        problem.or_else(|message| context.error(&message))?;
+        if let Err(message) = open_and_resize(name, &options, base) {
+            context.error(&message)?;
+        }
     }
     Ok(())
+}
+
+fn open_and_resize(name: &[u8], options: &Options<'_>, base: Option<i64>) -> Result<(), Vec<u8>> {
+    // Without O_NONBLOCK, the open of a FIFO would wait for a reader.
+    let mut flags = OFlags::WRONLY | OFlags::NONBLOCK;
+    flags.set(OFlags::CREATE, !options.skips_missing);
+    let file = match fd::open(name, flags) {
+        Ok(file) => file,
+        Err(error) if options.skips_missing && error.kind() == io::ErrorKind::NotFound => return Ok(()),
+        Err(error) => return Err(message!("cannot open ", quote::always(name), " for writing: ", error)),
+    };
+    resize(&file, name, options, base)?;
+    fd::close(file).map_err(|error| message!("failed to close ", quote::always(name), ": ", error))
 }
 
 fn size_of_reference(name: &[u8]) -> Result<i64, Exit> {
@@ -135,7 +151,7 @@ fn size_of_reference(name: &[u8]) -> Result<i64, Exit> {
     size(&stat, name, seek).map_err(Exit::Error)
 }
 
-/// A device tells its size only to a seek.
+/// A file's size: `st_size` for a regular file, and the result of `lseek` for a device.
 fn size(stat: &Stat, name: &[u8], seek_to_end: impl FnOnce() -> io::Result<u64>) -> Result<i64, Vec<u8>> {
     if fd::file_type(stat) == FileType::RegularFile {
         return Ok(stat.st_size);

@@ -4,60 +4,40 @@ use std::io;
 use std::ops::Range;
 use std::os::fd::AsFd;
 
-use clap::Arg;
 use pipebox::input::Input;
 use pipebox::lines::{self, HoldBack, Unit};
 use pipebox::output::Output;
 use pipebox::pool::BlockPool;
 use pipebox::sys::IoError;
 
-use crate::common::cli::declare::{files, flag};
 use crate::common::cli::operands::{self, Reaction, Step};
-use crate::common::cli::{Context, Exit, Token, number, quote};
+use crate::common::cli::{Context, Exit, number, quote};
 
-/// The options that the two spell and mean alike.
+/// The settings that mean the same to head and to tail.
 #[derive(Default)]
 pub struct Common<'a> {
     pub names: Vec<&'a [u8]>,
     pub counts_bytes: bool,
     pub zero_terminated: bool,
+    /// Set by `-q` and `-v`. Without them, there are headers if there are several files.
     pub headers: Option<bool>,
 }
 
-pub fn file_operands() -> Arg {
-    files("FILE", "Files to read; - or none is standard input")
-}
-
-pub fn quiet() -> Arg {
-    flag("quiet", "Never print a header with the file's name").short('q').visible_alias("silent")
-}
-
-pub fn verbose() -> Arg {
-    flag("verbose", "Always print that header").short('v')
-}
-
-pub fn zero_terminated() -> Arg {
-    flag("zero-terminated", "Lines end in NUL").short('z')
-}
-
+/// The paragraph of the help that explains a count.
 pub const SUFFIXES: &str =
     "N may end in b (512), K, M, G, T, P or E (powers of 1024), or kB, MB and so on (of 1000).";
 
-impl<'a> Common<'a> {
-    pub fn apply(&mut self, token: Token<'a>) {
-        match token {
-            Token::Flag("quiet") => self.headers = Some(false),
-            Token::Flag("verbose") => self.headers = Some(true),
-            Token::Flag("zero-terminated") => self.zero_terminated = true,
-            Token::Operand(name) => self.names.push(name),
-            _ => {}
-        }
+impl Common<'_> {
+    /// Parses the value of `-c`, which also sets the unit.
+    pub fn parse_bytes(&mut self, text: &[u8]) -> Result<u64, Exit> {
+        self.counts_bytes = true;
+        number::size(text).ok_or_else(|| fatal!("invalid number of bytes: ", quote::value(text)))
     }
 
-    /// Reads the count given to the option `id`, `bytes` or `lines`, which also sets the unit.
-    pub fn count(&mut self, id: &str, text: &[u8]) -> Result<u64, Exit> {
-        self.counts_bytes = id == "bytes";
-        number::size(text).ok_or_else(|| fatal!("invalid number of ", id, ": ", quote::value(text)))
+    /// Parses the value of `-n`, which also sets the unit.
+    pub fn parse_lines(&mut self, text: &[u8]) -> Result<u64, Exit> {
+        self.counts_bytes = false;
+        number::size(text).ok_or_else(|| fatal!("invalid number of lines: ", quote::value(text)))
     }
 
     pub fn unit(&self) -> Unit {
@@ -73,7 +53,7 @@ impl<'a> Common<'a> {
     }
 }
 
-/// Prints `==> NAME <==`, with an empty line before all but the first.
+/// The printer of `==> NAME <==`, which puts an empty line before all headers but the first.
 pub struct Headers {
     wanted: bool,
     printed_one: bool,
@@ -88,8 +68,9 @@ impl Headers {
         if !self.wanted {
             return Ok(());
         }
-        let gap = if std::mem::replace(&mut self.printed_one, true) { "\n" } else { "" };
-        out.write(&message!(gap, "==> ", shown_name(name), " <==\n"))
+        let empty_line = if self.printed_one { "\n" } else { "" };
+        self.printed_one = true;
+        out.write(&message!(empty_line, "==> ", shown_name(name), " <==\n"))
     }
 }
 
@@ -109,14 +90,16 @@ pub fn wording(step: Step, name: &[u8], error: &io::Error) -> Vec<u8> {
 }
 
 /// Ends the output. The GNU tools word a failed write in one way while they copy, and in the usual way
-/// when it shows only as they close: that is, when everything fitted in C's buffer.
+/// when it shows only as they close: that is, when everything fitted in stdio's buffer.
 pub fn finish(result: Result<(), Exit>, names: &[&[u8]], context: &mut Context<'_>) -> Result<(), Exit> {
-    const C_BUFFER: u64 = 4096;
-    match result.and_then(|()| Ok(context.out.flush()?)) {
-        Err(Exit::Io(IoError::Write(error))) if context.out.bytes_offered() >= C_BUFFER => {
+    const STDIO_BUFFER: u64 = 4096;
+    let result = if result.is_ok() { context.out.flush().map_err(Exit::from) } else { result };
+    match result {
+        Err(Exit::Io(IoError::Write(error))) if context.out.bytes_offered() >= STDIO_BUFFER => {
             Err(fatal!("error writing 'standard output': ", error))
         }
-        result => result.and_then(|()| operands::close_standard_input(names, "-", context)),
+        Err(exit) => Err(exit),
+        Ok(()) => operands::close_standard_input(names, "-", context),
     }
 }
 

@@ -22,6 +22,7 @@ use crate::common::cli::operands::{self, Step};
 use crate::common::cli::{Context, Exit, quote};
 use crate::common::head_tail::{self, Headers, shown_name};
 
+/// The state of `tail -f`: its files, and whose header was printed last.
 struct Follower<'a, 'pool> {
     how: &'a Follow,
     files: Vec<Followed<'a, 'pool>>,
@@ -41,9 +42,12 @@ pub fn run(options: &Options<'_>, how: &Follow, context: &mut Context<'_>) -> Re
     for &name in names {
         let mut state = follower.start(name, options, context)?;
         // POSIX has a pipe on standard input end where it ends.
-        if matches!(&state, State::Open(input) if name == b"-" && matches!(input.file_type(), FileType::Fifo | FileType::Socket))
+        if name == b"-"
+            && let State::Open(input) = &state
+            && matches!(input.file_type(), FileType::Fifo | FileType::Socket)
         {
-            (state, piped) = (State::GivenUp, piped + 1);
+            state = State::GivenUp;
+            piped += 1;
         }
         follower.files.push(Followed { name, state });
     }
@@ -72,9 +76,10 @@ impl<'pool> Follower<'_, 'pool> {
         // One stream may be waited for only if there is nothing else to attend to. POSIX has standard input
         // read to its end.
         let may_wait = name == b"-" || (options.common.names.len() == 1 && self.how.writers.is_empty());
-        let opened = match may_wait {
-            true => operands::open(name, context),
-            false => open_without_waiting(name, context.pool).map_err(IoError::Read),
+        let opened = if may_wait {
+            operands::open(name, context)
+        } else {
+            open_without_waiting(name, context.pool).map_err(IoError::Read)
         };
         let mut input = match opened {
             Err(IoError::Read(error)) => {
@@ -93,16 +98,18 @@ impl<'pool> Follower<'_, 'pool> {
             }
             _ => part::print(&mut input, options, context),
         };
-        let printed = match printed {
+        let was_printed = match printed {
+            Ok(()) => true,
             Err(IoError::Read(error)) => {
-                context.error(&head_tail::wording(Step::Read, name, &error)).map(|()| false)?
+                context.error(&head_tail::wording(Step::Read, name, &error))?;
+                false
             }
-            result => result.map(|()| true)?,
+            Err(error) => return Err(error.into()),
         };
         if !can_be_followed(input.file_type()) {
             let name = quote::if_needed(shown_name(name));
             context.error(&message!(name, ": cannot follow end of this type of file", giving_up(retries)))?;
-        } else if printed {
+        } else if was_printed {
             return Ok(State::Open(input));
         }
         Ok(State::after_failure(None, retries))
@@ -114,7 +121,7 @@ impl<'pool> Follower<'_, 'pool> {
         let mut mode = Mode::choose(self.how, &self.files, &mut watches, context)?;
         let mut waker = Waker::new(self.how, watches, &mut context.out);
         let mut due: Vec<usize> = (0..self.files.len()).collect();
-        let mut last_news = Instant::now();
+        let mut last_data = Instant::now();
         loop {
             // Asked first, so that whatever the writers wrote before they ended is still printed.
             let is_last_round = self.writers_have_ended();
@@ -123,12 +130,12 @@ impl<'pool> Follower<'_, 'pool> {
             }
             let mut busy = Vec::new();
             for index in due {
-                if self.look_at(index, &mut waker.watches, context)? {
+                if self.check(index, &mut waker.watches, context)? {
                     busy.push(index);
                 }
             }
             context.out.flush()?;
-            if !self.has_hope() {
+            if !self.has_files_left() {
                 return Err(fatal!("no files remaining"));
             }
             if is_last_round {
@@ -139,12 +146,12 @@ impl<'pool> Follower<'_, 'pool> {
                 return Ok(());
             }
             if !busy.is_empty() {
-                last_news = Instant::now();
+                last_data = Instant::now();
             }
-            let until_idle = IDLE_TIME.checked_sub(last_news.elapsed());
+            let until_idle = IDLE_TIME.checked_sub(last_data.elapsed());
             if until_idle.is_none() {
                 context.out.restore_pipe_size();
-                self.files.iter_mut().for_each(Followed::rest);
+                self.files.iter_mut().for_each(Followed::restore_pipe_size);
             }
             due = waker.wait(busy, until_idle, &self.files, context.out.as_fd())?;
             if waker.watches.has_lost_a_directory() && mode == Mode::Notification {
@@ -155,7 +162,7 @@ impl<'pool> Follower<'_, 'pool> {
     }
 
     /// Returns whether the file had anything new.
-    fn look_at(
+    fn check(
         &mut self,
         index: usize,
         watches: &mut Watches,
@@ -163,27 +170,28 @@ impl<'pool> Follower<'_, 'pool> {
     ) -> Result<bool, Exit> {
         // Asked first, so that a file that was rotated away is read to its end before it is closed.
         let is_stale = self.files[index].is_stale(self.how);
-        let mut had_news = self.print_news(index, context)?;
+        let mut had_data = self.print_new_data(index, context)?;
         if is_stale {
             self.files[index].reopen(self.how, context)?;
-            // A watch that cannot be had only delays news until the next round.
+            // Without the watch, new data only waits until the next round.
             _ = watches.renew(index, &self.files[index]);
-            had_news |= self.print_news(index, context)?;
+            had_data |= self.print_new_data(index, context)?;
         }
-        Ok(had_news)
+        Ok(had_data)
     }
 
-    fn print_news(&mut self, index: usize, context: &mut Context<'pool>) -> Result<bool, Exit> {
+    fn print_new_data(&mut self, index: usize, context: &mut Context<'pool>) -> Result<bool, Exit> {
         let name = self.files[index].name;
-        self.files[index].print_news(context, |context| {
-            match std::mem::replace(&mut self.current, index) == index {
-                true => Ok(()),
-                false => self.headers.write(name, &mut context.out),
+        self.files[index].print_new_data(context, |context| {
+            if self.current == index {
+                return Ok(());
             }
+            self.current = index;
+            self.headers.write(name, &mut context.out)
         })
     }
 
-    fn has_hope(&self) -> bool {
+    fn has_files_left(&self) -> bool {
         self.files.iter().any(|file| match file.state {
             State::Open(_) => true,
             State::Closed(_) => self.how.retries,

@@ -17,11 +17,13 @@ use crate::common::cli::operands::{self, Step};
 use crate::common::cli::{Context, Exit, quote};
 use crate::common::head_tail::{self, shown_name};
 
+/// One name that is followed, with its file.
 pub struct Followed<'a, 'pool> {
     pub name: &'a [u8],
     pub state: State<'pool>,
 }
 
+/// Whether a followed name has an open file, and if not, whether it will be tried again.
 #[expect(clippy::large_enum_variant, reason = "most files are open")]
 pub enum State<'pool> {
     Open(Input<'pool>),
@@ -34,7 +36,7 @@ pub fn can_be_followed(file_type: FileType) -> bool {
     matches!(file_type, FileType::RegularFile | FileType::Fifo | FileType::Socket | FileType::CharacterDevice)
 }
 
-/// Opening a FIFO in the usual way would wait for a writer.
+/// Opens with O_NONBLOCK, without which the open of a FIFO would wait for a writer.
 pub fn open_without_waiting<'pool>(name: &[u8], pool: &'pool BlockPool<'_>) -> io::Result<Input<'pool>> {
     Input::new(Descriptor::Opened(fd::open(name, OFlags::RDONLY | OFlags::NONBLOCK)?), pool)
 }
@@ -50,16 +52,16 @@ impl<'pool> Followed<'_, 'pool> {
         if let State::Open(input) = &self.state { Some(input) } else { None }
     }
 
-    /// Prints what has been added, after calling `announce`. Returns whether there was anything.
-    pub fn print_news(
+    /// Prints what has been added, after calling `write_header`. Returns whether there was anything.
+    pub fn print_new_data(
         &mut self,
         context: &mut Context<'pool>,
-        announce: impl FnOnce(&mut Context<'pool>) -> Result<(), IoError>,
+        write_header: impl FnOnce(&mut Context<'pool>) -> Result<(), IoError>,
     ) -> Result<bool, Exit> {
         let State::Open(input) = &mut self.state else { return Ok(false) };
-        let loss = match fs::fstat(&*input) {
+        let cause = match fs::fstat(&*input) {
             Err(error) => error.into(),
-            Ok(stat) => match copy_news(input, stat.st_size as u64, self.name, context, announce) {
+            Ok(stat) => match copy_new_data(input, stat.st_size as u64, self.name, context, write_header) {
                 Err(Exit::Io(IoError::Read(error))) => match Errno::from_io_error(&error) {
                     Some(Errno::STALE) => error,
                     _ => return Err(Exit::Error(head_tail::wording(Step::Read, self.name, &error))),
@@ -67,13 +69,14 @@ impl<'pool> Followed<'_, 'pool> {
                 result => return result,
             },
         };
-        // On NFS, a file that another machine removes is gone even for those who have it open.
-        context.note(&operands::describe(shown_name(self.name), &loss))?;
-        self.state = State::after_failure(Some(&loss), self.name != b"-");
+        // ESTALE: on NFS, a file that another machine removes is gone even for those who have it open.
+        context.note(&operands::describe(shown_name(self.name), &cause))?;
+        self.state = State::after_failure(Some(&cause), self.name != b"-");
         Ok(false)
     }
 
-    pub fn rest(&mut self) {
+    /// Shrinks a followed pipe that was enlarged while it was busy.
+    pub fn restore_pipe_size(&mut self) {
         if let State::Open(input) = &mut self.state {
             input.restore_pipe_size();
         }
@@ -94,44 +97,50 @@ impl<'pool> Followed<'_, 'pool> {
     /// Opens the name afresh, and says what has changed.
     pub fn reopen(&mut self, how: &Follow, context: &mut Context<'pool>) -> Result<(), Exit> {
         let opened = open_without_waiting(self.name, context.pool);
-        let name = quote::always(self.name);
-        let (state, news) = match (opened, &self.state) {
-            (Ok(input), before) if !can_be_followed(input.file_type()) => {
+        let before = &self.state;
+        let mut change = None;
+        self.state = match opened {
+            Ok(input) if !can_be_followed(input.file_type()) => {
                 let retries = how.retries && how.target == Target::Name;
-                let news = message!(name, " has been replaced with an untailable file", giving_up(retries));
-                (
-                    State::after_failure(None, retries),
-                    (!matches!(before, State::Closed(None))).then_some(news),
-                )
+                if !matches!(before, State::Closed(None)) {
+                    change = Some(message!(" has been replaced with an untailable file", giving_up(retries)));
+                }
+                State::after_failure(None, retries)
             }
-            (Ok(input), State::Open(old)) if fd::same_file(input.stat(), old.stat()) => return Ok(()),
-            (Ok(input), State::Open(_)) => {
-                (State::Open(input), Some(message!(name, " has been replaced;  following new file")))
+            Ok(input) => {
+                change = Some(match before {
+                    State::Open(old) if fd::same_file(input.stat(), old.stat()) => return Ok(()),
+                    State::Open(_) => message!(" has been replaced;  following new file"),
+                    State::Closed(Some(Errno::NOENT)) => message!(" has appeared;  following new file"),
+                    State::Closed(_) | State::GivenUp => message!(" has become accessible"),
+                });
+                State::Open(input)
             }
-            (Ok(input), State::Closed(Some(Errno::NOENT))) => {
-                (State::Open(input), Some(message!(name, " has appeared;  following new file")))
-            }
-            (Ok(input), _) => (State::Open(input), Some(message!(name, " has become accessible"))),
-            (Err(error), before) => {
-                let news = message!(name, " has become inaccessible: ", error);
-                (State::after_failure(Some(&error), true), matches!(before, State::Open(_)).then_some(news))
+            Err(error) => {
+                if matches!(before, State::Open(_)) {
+                    change = Some(message!(" has become inaccessible: ", error));
+                }
+                State::after_failure(Some(&error), true)
             }
         };
-        self.state = state;
-        news.map_or(Ok(()), |news| context.note(&news))
+        if let Some(change) = change {
+            context.note(&message!(quote::always(self.name), change))?;
+        }
+        Ok(())
     }
 }
 
+/// The end of a message about a name that cannot be followed.
 pub fn giving_up(retries: bool) -> &'static str {
     if retries { "" } else { "; giving up on this name" }
 }
 
-fn copy_news<'pool>(
+fn copy_new_data<'pool>(
     input: &mut Input<'pool>,
     size: u64,
     name: &[u8],
     context: &mut Context<'pool>,
-    announce: impl FnOnce(&mut Context<'pool>) -> Result<(), IoError>,
+    write_header: impl FnOnce(&mut Context<'pool>) -> Result<(), IoError>,
 ) -> Result<bool, Exit> {
     input.forget_end();
     // Only what is there now, so that one busy file does not starve the others.
@@ -152,7 +161,7 @@ fn copy_news<'pool>(
     }
     let len = input.buffered().len() as u64;
     if len > 0 {
-        announce(context)?;
+        write_header(context)?;
         output::copy(input, available.max(len), &mut context.out)?;
     }
     Ok(len > 0)

@@ -10,7 +10,7 @@ use rustix::io::Errno;
 
 use super::followed::Followed;
 use super::options::{Follow, Target};
-use super::watches::{Refusal, Watches};
+use super::watches::{WatchError, Watches};
 use crate::common::cli::{Context, Exit, quote};
 
 /// The `statfs` types whose files can change without an event.
@@ -29,6 +29,7 @@ const REMOTE: [u32; 12] = [
     0x5049_5045, // pipes without a name
 ];
 
+/// The mechanism that GNU tail would use: inotify, sleeping between checks, or a blocking read.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Mode {
     Notification,
@@ -59,7 +60,9 @@ impl Mode {
         match (watches.failure_to_start(), complaints.first()) {
             (None, None) => Self::Notification.announce(how, context),
             (cause, complaint) => {
-                complaint.map_or(Ok(()), |complaint| context.note(complaint))?;
+                if let Some(complaint) = complaint {
+                    context.note(complaint)?;
+                }
                 Self::revert_to_polling(how, cause, context)
             }
         }
@@ -88,16 +91,17 @@ impl Mode {
     }
 }
 
-fn complaint(refusal: Refusal, name: &[u8]) -> Option<Vec<u8>> {
-    match refusal {
-        Refusal::Directory(Errno::NOSPC) | Refusal::File(Errno::NOSPC | Errno::NOMEM) => {
+/// What GNU says of a failed `inotify_add_watch`, if anything.
+fn complaint(error: WatchError, name: &[u8]) -> Option<Vec<u8>> {
+    match error {
+        WatchError::Directory(Errno::NOSPC) | WatchError::File(Errno::NOSPC | Errno::NOMEM) => {
             Some(message!("inotify resources exhausted"))
         }
-        Refusal::Directory(error) => {
+        WatchError::Directory(error) => {
             Some(message!("cannot watch parent directory of ", quote::always(name), ": ", error))
         }
-        // The name has gone since it was opened, which the first look will find.
-        Refusal::File(_) => None,
+        // The name has gone since it was opened, which the first check will find.
+        WatchError::File(_) => None,
     }
 }
 

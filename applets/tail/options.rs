@@ -2,51 +2,57 @@
 
 use std::time::Duration;
 
-use clap::{ArgAction, Command};
+use clap::Command;
+use rustix::io::Errno;
 use rustix::process::Pid;
 
-use crate::common::cli::declare::{self, among, flag, letter, optionally_valued, valued};
 use crate::common::cli::values::{choose, plus_names_a_file, posix_version};
-use crate::common::cli::{Args, Context, Exit, Token, number, quote};
+use crate::common::cli::{Args, Context, Exit, OptionSet, completes, number, operands, quote};
 use crate::common::head_tail::{self, Common};
 
-pub fn command() -> Command {
-    let options = [
-        head_tail::file_operands(),
-        valued("bytes", "[+]N", "Print the last N bytes; with +N, all from the Nth on").short('c'),
-        flag("debug", "Say how files are followed"),
-        letter("f", "Go on printing what is added to each file"),
-        letter("F", "Short for --follow=name --retry, which suits logs that are rotated"),
-        among(
-            optionally_valued(
-                "follow",
-                "WHAT",
-                "Like -f; follow the open file (descriptor) or what bears its name (name)",
-            ),
-            &TARGETS,
-        ),
-        valued("lines", "[+]N", "Like -c, in lines; the default is 10").short('n'),
-        valued("max-unchanged-stats", "N", "Has no effect: a followed name is checked every time"),
-        declare::undocumented("-disable-inotify", ArgAction::SetTrue),
-        valued("pid", "PID", "Stop following once this process has ended; may be repeated"),
-        declare::undocumented("-presume-input-pipe", ArgAction::SetTrue),
-        head_tail::quiet(),
-        flag("retry", "Keep trying to open a file that is missing or refused"),
-        valued(
-            "sleep-interval",
-            "SECONDS",
-            "Look at followed files and processes this often; the default is 1",
-        )
-        .short('s'),
-        head_tail::verbose(),
-        head_tail::zero_terminated(),
-    ];
-    declare::command("tail", options).about("Print the end of each file").after_help(
-        [head_tail::SUFFIXES, "Example:\n  tail -n 50 -F app.log    The last 50 lines, then all that follow"]
-            .join("\n\n"),
-    )
+options! {
+    enum Opt {
+        /// Print the last N bytes; with +N, all from the Nth on
+        Bytes(Value) = "-c --bytes=[+]N",
+        /// Say how files are followed
+        Debug = "--debug",
+        /// Go on printing what is added to each file
+        FollowDescriptor = "-f",
+        /// Short for --follow=name --retry, which suits logs that are rotated
+        FollowNameAndRetry = "-F",
+        /// Like -f; follow the open file (descriptor) or what bears its name (name)
+        Follow(OptionalValue) = "--follow[=WHAT]" => completes::words(&TARGETS),
+        /// Like -c, in lines; the default is 10
+        Lines(Value) = "-n --lines=[+]N",
+        /// Has no effect: a followed name is checked every time
+        MaxUnchangedStats(Value) = "--max-unchanged-stats=N",
+        DisableInotify = "---disable-inotify",
+        /// Stop following once this process has ended; may be repeated
+        Pid(Value) = "--pid=PID",
+        PresumeInputPipe = "---presume-input-pipe",
+        /// Never print a header with the file's name
+        Quiet = "-q --quiet --silent",
+        /// Keep trying to open a file that is missing or refused
+        Retry = "--retry",
+        /// Look at followed files and processes this often; the default is 1
+        SleepInterval(Value) = "-s --sleep-interval=SECONDS",
+        /// Always print that header
+        Verbose = "-v --verbose",
+        /// Lines end in NUL
+        ZeroTerminated = "-z --zero-terminated",
+        Obsolete(Digit) = "-0..9",
+    }
 }
 
+pub fn command() -> Command {
+    let example = "Example:\n  tail -n 50 -F app.log    The last 50 lines, then all that follow";
+    Opt::command("tail")
+        .arg(operands::files("FILE", "Files to read; - or none is standard input"))
+        .about("Print the end of each file")
+        .after_help([head_tail::SUFFIXES, example].join("\n\n"))
+}
+
+/// The part of each file to print, in lines or in bytes.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Part {
     Last(u64),
@@ -54,12 +60,14 @@ pub enum Part {
     After(u64),
 }
 
+/// The settings that the arguments give.
 pub struct Options<'a> {
     pub common: Common<'a>,
     pub part: Part,
     pub follow: Option<Follow>,
 }
 
+/// What is followed: the file that was opened, or whichever file bears its name.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Target {
     Descriptor,
@@ -68,6 +76,7 @@ pub enum Target {
 
 const TARGETS: [(&str, Target); 2] = [("descriptor", Target::Descriptor), ("name", Target::Name)];
 
+/// The settings of `-f` and of the options that go with it.
 pub struct Follow {
     pub target: Target,
     pub retries: bool,
@@ -84,28 +93,60 @@ struct Count {
     from_start: bool,
 }
 
+impl Count {
+    /// Notes a `+` before the value of `-c` or `-n`, and returns the value without a `-`.
+    fn read_sign<'a>(&mut self, text: &'a [u8]) -> &'a [u8] {
+        self.from_start |= text.starts_with(b"+");
+        text.strip_prefix(b"-").unwrap_or(text)
+    }
+}
+
 impl<'a> Options<'a> {
-    pub fn parse(mut args: Args<'a>, context: &mut Context<'_>) -> Result<Self, Exit> {
-        let (mut common, mut count, mut follows) =
-            (Common::default(), Count { units: 10, from_start: false }, false);
-        if let Some(obsolete) = obsolete_form(args.remaining()) {
-            (count, common.counts_bytes, follows) = obsolete;
-            args.skip_argument();
-        }
+    pub fn parse(args: Args<'a>, context: &mut Context<'_>) -> Result<Self, Exit> {
+        let mut common = Common::default();
+        let mut count = Count { units: 10, from_start: false };
+        let mut follows = false;
         let mut how = Follow::default();
-        args.accept_digits();
-        for token in args {
-            match token? {
-                Token::Value(id @ ("bytes" | "lines"), text) => {
-                    count.from_start |= text.starts_with(b"+");
-                    count.units = common.count(id, text.strip_prefix(b"-").unwrap_or(text))?;
+        let mut parser = Opt::parse(args);
+        if let Some(obsolete) = obsolete_form(parser.remaining()) {
+            count = obsolete.count;
+            common.counts_bytes = obsolete.counts_bytes;
+            follows = obsolete.follows;
+            parser.skip_argument();
+        }
+        for option in parser {
+            match option? {
+                Opt::Bytes(text) => count.units = common.parse_bytes(count.read_sign(text))?,
+                Opt::Lines(text) => count.units = common.parse_lines(count.read_sign(text))?,
+                Opt::Debug => how.debug = true,
+                Opt::FollowDescriptor | Opt::Follow(None) => {
+                    follows = true;
+                    how.target = Target::Descriptor;
                 }
-                Token::Digit(digit) => return Err(fatal!("option used in invalid context -- ", [digit])),
-                token => {
-                    follows |= matches!(token, Token::Flag("f" | "F" | "follow") | Token::Value("follow", _));
-                    how.apply(token)?;
-                    common.apply(token);
+                Opt::FollowNameAndRetry => {
+                    follows = true;
+                    how.target = Target::Name;
+                    how.retries = true;
                 }
+                Opt::Follow(Some(text)) => {
+                    follows = true;
+                    how.target = choose("--follow", text, &TARGETS)?;
+                }
+                Opt::MaxUnchangedStats(text) if number::count(text).is_none() => {
+                    return Err(invalid("maximum number of unchanged stats between opens", text));
+                }
+                Opt::MaxUnchangedStats(_) | Opt::PresumeInputPipe => {}
+                Opt::DisableInotify => how.may_use_inotify = false,
+                Opt::Pid(text) => how.writers.push(parse_pid(text)?),
+                Opt::Quiet => common.headers = Some(false),
+                Opt::Retry => how.retries = true,
+                Opt::SleepInterval(text) => {
+                    how.interval = seconds(text).ok_or_else(|| invalid("number of seconds", text))?;
+                }
+                Opt::Verbose => common.headers = Some(true),
+                Opt::ZeroTerminated => common.zero_terminated = true,
+                Opt::Obsolete(digit) => return Err(fatal!("option used in invalid context -- ", [digit])),
+                Opt::Operand(name) => common.names.push(name),
             }
         }
         how.warn_of_unused(follows, context)?;
@@ -133,34 +174,6 @@ impl Default for Follow {
 }
 
 impl Follow {
-    fn apply(&mut self, token: Token<'_>) -> Result<(), Exit> {
-        let invalid = |what: &str, text| fatal!("invalid ", what, ": ", quote::value(text));
-        match token {
-            Token::Flag("f" | "follow") => self.target = Target::Descriptor,
-            Token::Flag("F") => (self.target, self.retries) = (Target::Name, true),
-            Token::Flag("retry") => self.retries = true,
-            Token::Flag("debug") => self.debug = true,
-            Token::Flag("-disable-inotify") => self.may_use_inotify = false,
-            Token::Value("follow", text) => {
-                self.target = choose("--follow", text, &TARGETS)?;
-            }
-            Token::Value("max-unchanged-stats", text) if number::count(text).is_none() => {
-                return Err(invalid("maximum number of unchanged stats between opens", text));
-            }
-            Token::Value("pid", text) => {
-                let number = number::count(text).ok_or_else(|| invalid("PID", text))?;
-                let too_large =
-                    |_| fatal!("invalid PID: ", quote::value(text), ": ", rustix::io::Errno::OVERFLOW);
-                self.writers.push(Pid::from_raw(i32::try_from(number).map_err(too_large)?));
-            }
-            Token::Value("sleep-interval", text) => {
-                self.interval = seconds(text).ok_or_else(|| invalid("number of seconds", text))?
-            }
-            _ => {}
-        }
-        Ok(())
-    }
-
     fn warn_of_unused(&self, follows: bool, context: &mut Context<'_>) -> Result<(), Exit> {
         if self.retries && !follows {
             context.note(b"warning: --retry ignored; --retry is useful only when following")?;
@@ -174,15 +187,31 @@ impl Follow {
     }
 }
 
+fn invalid(what: &str, text: &[u8]) -> Exit {
+    fatal!("invalid ", what, ": ", quote::value(text))
+}
+
+fn parse_pid(text: &[u8]) -> Result<Option<Pid>, Exit> {
+    let number = number::count(text).ok_or_else(|| invalid("PID", text))?;
+    let too_large = |_| fatal!("invalid PID: ", quote::value(text), ": ", Errno::OVERFLOW);
+    Ok(Pid::from_raw(i32::try_from(number).map_err(too_large)?))
+}
+
 fn seconds(text: &[u8]) -> Option<Duration> {
     const LONGEST: f64 = i32::MAX as f64;
     let seconds: f64 = str::from_utf8(text.trim_ascii_start()).ok()?.parse().ok()?;
     (seconds >= 0.0).then(|| Duration::from_secs_f64(seconds.abs().min(LONGEST)))
 }
 
-/// Reads a first argument such as `-5`, `+3c` or `-20f`, which may come before at most one file.
-/// Gives its count, whether that is in bytes, and whether to follow.
-fn obsolete_form(arguments: &[&[u8]]) -> Option<(Count, bool, bool)> {
+/// What a first argument such as `-5`, `+3c` or `-20f` says.
+struct ObsoleteForm {
+    count: Count,
+    counts_bytes: bool,
+    follows: bool,
+}
+
+/// Parses the first argument, if it has that form and at most one file follows it.
+fn obsolete_form(arguments: &[&[u8]]) -> Option<ObsoleteForm> {
     let first = match arguments {
         [first] | [first, b"--"] | [first, b"--", _] => first,
         [first, name] if !matches!(name, [b'-', _, ..]) => first,
@@ -195,12 +224,14 @@ fn obsolete_form(arguments: &[&[u8]]) -> Option<(Count, bool, bool)> {
         _ => return None,
     };
     let (units, letters) = number::leading_digits(text);
-    let (letters, follows) = letters.strip_suffix(b"f").map_or((letters, false), |letters| (letters, true));
+    let follows = letters.ends_with(b"f");
+    let letters = letters.strip_suffix(b"f").unwrap_or(letters);
     let (counts_bytes, factor) = match letters {
         b"" | b"l" => (false, 1),
         b"c" => (true, 1),
         b"b" => (true, 512),
         _ => return None,
     };
-    Some((Count { units: units.unwrap_or(10).saturating_mul(factor), from_start }, counts_bytes, follows))
+    let count = Count { units: units.unwrap_or(10).saturating_mul(factor), from_start };
+    Some(ObsoleteForm { count, counts_bytes, follows })
 }

@@ -15,12 +15,15 @@ use super::options::{Options, Part};
 use crate::common::cli::{Context, Exit, number};
 use crate::common::head_tail;
 
-/// Returns whether `input` is a standard input that the parent closed.
+/// Reports a standard input that the parent closed, and returns whether `input` is one.
 pub fn report_if_closed(input: &Input<'_>, context: &mut Context<'_>) -> Result<bool, Exit> {
-    match (input.file_type() == FileType::Unknown).then(|| fs::fstat(input)) {
-        Some(Err(error)) => context.error(&message!("cannot fstat 'standard input': ", error)).map(|()| true),
-        _ => Ok(false),
+    if input.file_type() == FileType::Unknown
+        && let Err(error) = fs::fstat(input)
+    {
+        context.error(&message!("cannot fstat 'standard input': ", error))?;
+        return Ok(true);
     }
+    Ok(false)
 }
 
 pub fn print(input: &mut Input<'_>, options: &Options<'_>, context: &mut Context<'_>) -> Result<(), IoError> {
@@ -64,7 +67,7 @@ pub fn print_without_waiting(
     options: &Options<'_>,
     out: &mut Output<'_>,
 ) -> Result<(), IoError> {
-    // Writers that started with tail, as in `tail -f <(a) <(b)`, get one moment between them to come in order.
+    // Writers that started with tail, as in `tail -f <(a) <(b)`, share one grace period, to be printed in order.
     static GRACE_ENDS: LazyLock<Instant> = LazyLock::new(|| Instant::now() + Duration::from_millis(100));
     fd::is_readable_within(input.as_fd(), GRACE_ENDS.saturating_duration_since(Instant::now()));
     read_without_waiting(input, out)?;

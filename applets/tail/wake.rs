@@ -14,10 +14,11 @@ use super::options::Follow;
 use super::watches::Watches;
 use crate::common::cli::Exit;
 
+/// The wait between two checks of the files. It polls inotify, the followed streams and the output.
 pub struct Waker {
     pub watches: Watches,
     interval: Duration,
-    /// When all files are next looked at, events or not.
+    /// When all files are next checked, whether or not they have had events.
     next_round: Instant,
     output_is_pipe: bool,
 }
@@ -40,7 +41,7 @@ impl Waker {
         files: &[Followed<'_, '_>],
         output: BorrowedFd<'_>,
     ) -> Result<Vec<usize>, Exit> {
-        // A stream at its end is always ready, and must be left to the rounds.
+        // `poll` always finds a stream at its end ready, so such a one is checked only once an interval.
         let is_stream = |file: &Followed<'_, '_>| {
             file.input().is_some_and(|input| input.size().is_none() && !input.has_ended())
         };
@@ -53,15 +54,16 @@ impl Waker {
         awaited.extend(self.watches.inotify().map(|inotify| PollFd::new(inotify, PollFlags::IN)));
         awaited.extend(self.output_is_pipe.then(|| PollFd::new(&output, PollFlags::empty())));
 
-        let patience = if busy.is_empty() {
+        let timeout = if busy.is_empty() {
             self.next_round.saturating_duration_since(Instant::now()).min(at_most.unwrap_or(Duration::MAX))
         } else {
             Duration::ZERO
         };
-        match poll(&mut awaited, Timespec::try_from(patience).ok().as_ref()) {
+        match poll(&mut awaited, Timespec::try_from(timeout).ok().as_ref()) {
             Ok(_) | Err(Errno::INTR) => {}
             Err(error) => return Err(fatal!("error waiting for inotify and output events: ", error)),
         }
+        // POLLERR or POLLHUP: the reader of the output has gone.
         if self.output_is_pipe && awaited.last().is_some_and(|output| !output.revents().is_empty()) {
             process::raise_broken_pipe();
             process::exit(1);
@@ -79,6 +81,7 @@ impl Waker {
             self.next_round = Instant::now() + self.interval;
             due.extend(0..files.len());
         }
+        // Keep only the first mention of each file.
         let mut listed = vec![false; files.len()];
         due.retain(|&index| !std::mem::replace(&mut listed[index], true));
         Ok(due)

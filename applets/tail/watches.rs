@@ -1,4 +1,4 @@
-//! The inotify watches. They count against the user, so each is given back once no file needs it.
+//! The inotify watches. They count against `max_user_watches`, so each is removed once no file needs it.
 
 use std::collections::HashMap;
 use std::io;
@@ -18,6 +18,7 @@ const OF_DIRECTORY: WatchFlags = (WatchFlags::CREATE.union(WatchFlags::MOVED_TO)
     .union(WatchFlags::ATTRIB)
     .union(WatchFlags::DELETE_SELF);
 
+/// The inotify instance, and the watches that the followed files hold in it.
 pub struct Watches {
     /// `None` if it is not wanted.
     inotify: Option<io::Result<OwnedFd>>,
@@ -29,8 +30,8 @@ pub struct Watches {
     has_lost_a_directory: bool,
 }
 
-/// Which watch could not be had, and why.
-pub enum Refusal {
+/// A failure of `inotify_add_watch`, for a file or for its directory.
+pub enum WatchError {
     File(Errno),
     Directory(Errno),
 }
@@ -61,7 +62,7 @@ impl Watches {
     }
 
     /// Watches what the file's name leads to now, and its directory if the name is what is followed or awaited.
-    pub fn renew(&mut self, index: usize, file: &Followed<'_, '_>) -> Result<(), Refusal> {
+    pub fn renew(&mut self, index: usize, file: &Followed<'_, '_>) -> Result<(), WatchError> {
         let Some(Ok(inotify)) = &self.inotify else { return Ok(()) };
         let (of_file, of_directory) = match file.state {
             _ if file.name == b"-" => (false, false),
@@ -91,8 +92,8 @@ impl Watches {
             }
         }
         match added {
-            [_, Some(Err(error))] => Err(Refusal::Directory(error)),
-            [Some(Err(error)), _] => Err(Refusal::File(error)),
+            [_, Some(Err(error))] => Err(WatchError::Directory(error)),
+            [Some(Err(error)), _] => Err(WatchError::File(error)),
             _ => Ok(()),
         }
     }
