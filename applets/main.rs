@@ -45,7 +45,7 @@ fn dispatch(arguments: &[&'static [u8]]) -> ! {
     let name = base_name(called_as);
     run_if_known(name, called_as, arguments);
     if !name.starts_with(b"pipebox") {
-        let mut links = process::links_to_program().peekable();
+        let mut links = links_to_program().peekable();
         // Whoever made a link expects some tool by that name, while a renamed copy is still pipebox.
         let is_link = links.peek().is_some();
         links.for_each(|path| run_if_known(base_name(&path), called_as, arguments));
@@ -58,6 +58,19 @@ fn dispatch(arguments: &[&'static [u8]]) -> ! {
         run_if_known(name, name, rest);
     }
     suite::main(APPLETS, arguments)
+}
+
+/// Where each symbolic link leads, from the path that was executed (AT_EXECFN) to the program's file.
+fn links_to_program() -> impl Iterator<Item = Vec<u8>> {
+    /// The kernel's own limit. Links may have changed into a loop since it followed them.
+    const MOST_LINKS: usize = 40;
+    let follow = |path: &Vec<u8>| {
+        let target = rustix::fs::readlink(&path[..], Vec::new()).ok()?.into_bytes();
+        let directory = if target.starts_with(b"/") { 0 } else { path.len() - base_name(path).len() };
+        Some([&path[..directory], &target].concat())
+    };
+    let executed = rustix::param::linux_execfn().to_bytes().to_vec();
+    std::iter::successors(Some(executed), follow).skip(1).take(MOST_LINKS)
 }
 
 /// Returns only if `name` is neither an applet's nor an alias.

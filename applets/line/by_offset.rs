@@ -23,34 +23,34 @@ pub fn locate(
 ) -> Result<Option<Vec<Range<u64>>>, IoError> {
     let Some(extent) = input.extent() else { return Ok(None) };
     let mut offsets = BTreeMap::new();
-    offsets.extend(ranges.gaps().map(|gap| (gap, 0)));
-    let (mut lines_skipped, mut last_lines, mut start_of_last) = (0, 0, extent.end);
-    // The gaps come in order of their distance from each end, so each search goes on from the one before.
-    for (&gap, offset) in &mut offsets {
-        let found = match gap {
+    offsets.extend(ranges.boundaries().map(|boundary| (boundary, 0)));
+    let mut lines_skipped = 0;
+    let mut last_lines = 0;
+    let mut start_of_last = extent.end;
+    // The boundaries come in order of their distance from each end, so each search goes on from the one before.
+    for (&boundary, offset) in &mut offsets {
+        let found = match boundary {
             Boundary::FromStart(lines) => {
-                lines::skip(
-                    input,
-                    lines - std::mem::replace(&mut lines_skipped, lines),
-                    terminator,
-                    pool,
-                    out,
-                )?;
+                lines::skip(input, lines - lines_skipped, terminator, pool, out)?;
+                lines_skipped = lines;
                 input.position()
             }
             Boundary::FromEnd(lines) => {
-                let more = lines - std::mem::replace(&mut last_lines, lines);
+                let unsearched = extent.start..start_of_last;
                 let found =
-                    lines::start_of_last(input.as_fd(), extent.start..start_of_last, more, terminator, pool);
-                found.map_err(IoError::Read)?.inspect(|&start| start_of_last = start)
+                    lines::start_of_last(input.as_fd(), unsearched, lines - last_lines, terminator, pool)
+                        .map_err(IoError::Read)?;
+                last_lines = lines;
+                start_of_last = found.unwrap_or(start_of_last);
+                found
             }
         };
         let Some(found) = found else { return Ok(None) };
         *offset = found;
     }
     // With nothing else counted from the end, a range that is open takes in what is added meanwhile.
-    let is_open = |gap| gap == Boundary::FromEnd(0) && last_lines == 0;
-    Ok(Some(ranges.resolve(|gap| if is_open(gap) { u64::MAX } else { offsets[&gap] })))
+    let is_open = |boundary| boundary == Boundary::FromEnd(0) && last_lines == 0;
+    Ok(Some(ranges.resolve(|boundary| if is_open(boundary) { u64::MAX } else { offsets[&boundary] })))
 }
 
 /// Returns whether anything was printed.

@@ -5,16 +5,19 @@ use std::os::fd::AsFd;
 use pipebox::input::Input;
 use pipebox::output::Output;
 use pipebox::sys::IoError;
-use pipebox::sys::peek::PipePeeker;
 use rustix::fs::FileType;
+
+use super::peek::PipePeeker;
 
 /// Most lines end within one such read of a file.
 const FILE_READ: usize = 4096;
 
-/// Always ends the output with a newline. Returns whether the input had one.
+/// Copies one line, and always ends the output with a newline. Returns whether the input had one.
+///
+/// `Input::next_line` would read past the line, and what is taken from a pipe cannot be put back.
 pub fn copy_line(input: &mut Input<'_>, out: &mut Output<'_>) -> Result<bool, IoError> {
     let can_seek_back = input.position().is_some();
-    let mut peeker = (input.file_type() == FileType::Fifo).then(PipePeeker::new).flatten();
+    let mut peeker = if input.file_type() == FileType::Fifo { PipePeeker::new() } else { None };
     loop {
         let waiting = peeker.as_mut().and_then(|peeker| peeker.peek(input.as_fd()));
         let safe_len = match waiting {
@@ -23,7 +26,8 @@ pub fn copy_line(input: &mut Input<'_>, out: &mut Output<'_>) -> Result<bool, Io
             None => 1,
         };
         if input.read_more(safe_len, out)? == 0 {
-            return out.write(b"\n").map(|()| false);
+            out.write(b"\n")?;
+            return Ok(false);
         }
         let end = memchr::memchr(b'\n', input.buffered());
         let len = end.map_or(input.buffered().len(), |end| end + 1);

@@ -2,6 +2,7 @@
 
 mod by_offset;
 mod first;
+mod peek;
 mod ranges;
 mod selector;
 mod stats;
@@ -13,39 +14,35 @@ use pipebox::input::Input;
 use pipebox::lines;
 use pipebox::sys::IoError;
 
-use crate::common::cli::declare::{self, among, files, flag, optionally_valued, own, valued};
-use crate::common::cli::{Applet, Args, Context, Exit, Token, UTIL_LINUX, operands};
+use crate::common::cli::{Applet, Args, Context, Exit, OptionSet, UTIL_LINUX, completes, operands};
 use crate::common::head_tail::Headers;
 use ranges::Ranges;
 use selector::{Selector, Style};
 
 pub const APPLET: Applet = Applet::new("line", command, run).like(UTIL_LINUX);
 
+options! {
+    enum Opt {
+        /// Print these lines: a comma list of N, A:B, A: and :B; the default is 1
+        Lines(Value) = "-n --lines=RANGES (own)",
+        /// Print every line
+        All = "--all (own)",
+        /// Put N: before each line
+        Number = "--number (own)",
+        /// Lines end in NUL
+        ZeroTerminated = "-z --zero-terminated (own)",
+        /// Decode to UTF-8, drop a byte-order mark, and turn CRLF and CR into LF
+        Text(OptionalValue) = "--text[=ENCODING] (own)"
+            => completes::words(&text::COMMON_ENCODINGS.map(|name| (name, ()))),
+        /// Describe the file's size, lines, line endings and encoding
+        Stats = "--stats (own)",
+    }
+    help = "-h --help", version = "-V --version"
+}
+
 fn command() -> Command {
-    let options = [
-        files("FILE", "Files to read; - or none is standard input"),
-        own(valued(
-            "lines",
-            "RANGES",
-            "Print these lines: a comma list of N, A:B, A: and :B; the default is 1",
-        )
-        .short('n')),
-        own(flag("all", "Print every line")),
-        own(flag("number", "Put N: before each line")),
-        own(flag("zero-terminated", "Lines end in NUL").short('z')),
-        own(among(
-            optionally_valued(
-                "text",
-                "ENCODING",
-                "Decode to UTF-8, drop a byte-order mark, and turn CRLF and CR into LF",
-            ),
-            &text::COMMON_ENCODINGS.map(|name| (name, ())),
-        )),
-        own(flag("stats", "Describe the file's size, lines, line endings and encoding")),
-    ];
-    declare::bare_command("line")
-        .args(options)
-        .args([declare::help().short('h'), declare::version().short('V')])
+    Opt::command("line")
+        .arg(operands::files("FILE", "Files to read; - or none is standard input"))
         .about("Print chosen lines of each file")
         .after_help(
             "With no arguments, copies one line of standard input and consumes nothing after it.\n\
@@ -56,8 +53,11 @@ fn command() -> Command {
         )
 }
 
+/// The settings that the arguments give.
 #[derive(Default)]
 struct Options<'a> {
+    /// There are no arguments, so this is util-linux's `line`.
+    is_classic: bool,
     ranges: Ranges,
     style: Style,
     /// Set by `--text`, to the encoding if it names one.
@@ -67,18 +67,18 @@ struct Options<'a> {
 }
 
 fn parse(args: Args<'_>) -> Result<Options<'_>, Exit> {
-    let mut options = Options::default();
-    for token in args {
-        match token? {
-            Token::Value("lines", text) => options.ranges.add(text)?,
-            Token::Flag("all") => options.ranges.add(b"1:")?,
-            Token::Flag("number") => options.style.numbers = true,
-            Token::Flag("zero-terminated") => options.style.terminator = 0,
-            Token::Flag("text") => options.text = Some(None),
-            Token::Value("text", label) => options.text = Some(Some(text::encoding(label)?)),
-            Token::Flag("stats") => options.stats = true,
-            Token::Operand(name) => options.names.push(name),
-            _ => {}
+    let parser = Opt::parse(args);
+    let mut options = Options { is_classic: parser.remaining().is_empty(), ..Options::default() };
+    for option in parser {
+        match option? {
+            Opt::Lines(text) => options.ranges.add(text)?,
+            Opt::All => options.ranges.add(b"1:")?,
+            Opt::Number => options.style.numbers = true,
+            Opt::ZeroTerminated => options.style.terminator = 0,
+            Opt::Text(None) => options.text = Some(None),
+            Opt::Text(Some(label)) => options.text = Some(Some(text::encoding(label)?)),
+            Opt::Stats => options.stats = true,
+            Opt::Operand(name) => options.names.push(name),
         }
     }
     if options.stats
@@ -93,15 +93,15 @@ fn parse(args: Args<'_>) -> Result<Options<'_>, Exit> {
 }
 
 fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
-    let is_classic = args.remaining().is_empty();
     let options = parse(args)?;
-    let (mut headers, mut printed) = (Headers::new(options.names.len() > 1), options.stats);
+    let mut headers = Headers::new(options.names.len() > 1);
+    let mut printed = options.stats;
     operands::for_each(&options.names, context, operands::name_and_reason, |input, name, context| {
         if options.stats {
             let report = stats::describe(input, &mut context.out)?;
             headers.write(name, &mut context.out)?;
             context.out.write(&report)?;
-        } else if is_classic {
+        } else if options.is_classic {
             printed = first::copy_line(input, &mut context.out)?;
         } else if options.ranges.reach_the_end() && operands::refuse_own_output(input, name, context)? {
             return Ok(());
@@ -120,16 +120,18 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
 
 /// Returns whether any line was printed.
 fn select(input: &mut Input<'_>, options: &Options<'_>, context: &mut Context<'_>) -> Result<bool, IoError> {
-    let (ranges, terminator, out) = (&options.ranges, options.style.terminator, &mut context.out);
+    let ranges = &options.ranges;
+    let terminator = options.style.terminator;
+    let out = &mut context.out;
     let mut total = None;
     if let Some(extent) = input.extent() {
-        match (!options.style.numbers)
-            .then(|| by_offset::locate(input, ranges, terminator, context.pool, out))
-        {
-            Some(Ok(Some(spans))) => return by_offset::print(input, &spans, terminator, out),
-            Some(Err(fault @ IoError::Write(_))) => return Err(fault),
-            // After a read error, streaming prints the lines before it and then meets it again.
-            _ => {}
+        if !options.style.numbers {
+            match by_offset::locate(input, ranges, terminator, context.pool, out) {
+                Ok(Some(spans)) => return by_offset::print(input, &spans, terminator, out),
+                // After a read error, streaming prints the lines before it and then meets it again.
+                Ok(None) | Err(IoError::Read(_)) => {}
+                Err(error) => return Err(error),
+            }
         }
         input.seek(extent.start).map_err(IoError::Read)?;
         // A first pass costs less than holding the lines that might be the last.

@@ -7,7 +7,7 @@ use bstr::ByteSlice;
 use crate::common::cli::Exit;
 use crate::common::range::{self, Boundary};
 
-/// Each range is the lines between two gaps.
+/// A list of ranges, each of which is the lines between two boundaries.
 #[derive(Debug, Default)]
 pub struct Ranges(Vec<(Boundary, Boundary)>);
 
@@ -24,13 +24,16 @@ impl Ranges {
         self.0.is_empty()
     }
 
-    pub fn gaps(&self) -> impl Iterator<Item = Boundary> {
+    pub fn boundaries(&self) -> impl Iterator<Item = Boundary> {
         self.0.iter().flat_map(|&(start, end)| [start, end])
     }
 
     /// How many last lines must be seen before it is known what to print.
     pub fn reach_from_end(&self) -> u64 {
-        self.gaps().map(|gap| if let Boundary::FromEnd(lines) = gap { lines } else { 0 }).max().unwrap_or(0)
+        self.boundaries()
+            .map(|boundary| if let Boundary::FromEnd(lines) = boundary { lines } else { 0 })
+            .max()
+            .unwrap_or(0)
     }
 
     pub fn reach_the_end(&self) -> bool {
@@ -42,12 +45,13 @@ impl Ranges {
         self.0.iter().all(|&(_, end)| matches!(end, Boundary::FromStart(last) if last <= lines))
     }
 
-    /// The ranges in the measure that `place` gives the gaps: in order, apart and not empty.
-    pub fn resolve(&self, place: impl Fn(Boundary) -> u64) -> Vec<Range<u64>> {
+    /// The ranges as line numbers or as offsets, whichever `position` gives for a boundary. They are sorted,
+    /// merged where they touch, and not empty.
+    pub fn resolve(&self, position: impl Fn(Boundary) -> u64) -> Vec<Range<u64>> {
         let mut spans: Vec<_> = self
             .0
             .iter()
-            .map(|&(start, end)| place(start)..place(end))
+            .map(|&(start, end)| position(start)..position(end))
             .filter(|span| !span.is_empty())
             .collect();
         spans.sort_unstable_by_key(|span| span.start);

@@ -10,6 +10,7 @@ use super::ranges::Ranges;
 use crate::common::decimal;
 use crate::common::range::Boundary;
 
+/// The form in which lines are read and printed.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Style {
     pub terminator: u8,
@@ -22,6 +23,7 @@ impl Default for Style {
     }
 }
 
+/// The position of the last line that was printed.
 #[derive(Clone, Copy)]
 pub struct LastPrinted {
     pub number: u64,
@@ -29,6 +31,7 @@ pub struct LastPrinted {
     pub end_offset: u64,
 }
 
+/// A filter that is given a stream piece by piece, and prints the lines that the ranges choose.
 pub struct Selector<'a> {
     ranges: &'a Ranges,
     /// The lines whose fate depends on where the stream ends.
@@ -36,6 +39,7 @@ pub struct Selector<'a> {
     printer: Printer,
 }
 
+/// The part of a [`Selector`] that counts and prints the lines that are no longer held.
 struct Printer {
     style: Style,
     /// The lines still to print, counted from 0, the last first.
@@ -93,7 +97,7 @@ impl<'a> Selector<'a> {
 impl Printer {
     /// While the total is unknown, the end is further off than any line that gets here.
     fn plan(&mut self, ranges: &Ranges, total: Option<u64>) {
-        self.spans = ranges.resolve(|gap| match gap {
+        self.spans = ranges.resolve(|boundary| match boundary {
             Boundary::FromStart(lines) => lines,
             Boundary::FromEnd(lines) => total.map_or(u64::MAX, |total| total.saturating_sub(lines)),
         });
@@ -113,22 +117,25 @@ impl Printer {
                 let number = self.lines_ended + ended + u64::from(self.is_mid_line);
                 self.last_printed = Some(LastPrinted { number, end_offset: self.offset + len as u64 });
             }
-            (bytes, self.offset, self.lines_ended) =
-                (&bytes[len..], self.offset + len as u64, self.lines_ended + ended);
+            bytes = &bytes[len..];
+            self.offset += len as u64;
+            self.lines_ended += ended;
             self.spans.pop_if(|span| span.end == self.lines_ended);
         }
         Ok(())
     }
 
     fn write(&self, mut lines: &[u8], out: &mut Output<'_>) -> Result<(), IoError> {
-        let (mut number, mut is_mid_line) = (self.lines_ended, self.is_mid_line);
+        let mut number = self.lines_ended;
+        let mut is_mid_line = self.is_mid_line;
         while self.style.numbers && !lines.is_empty() {
             number += 1;
-            if !std::mem::take(&mut is_mid_line) {
+            if !is_mid_line {
                 let mut prefix = [b':'; decimal::LONGEST + 1];
                 let digits = decimal::write_padded(number, 0, &mut prefix);
                 out.write(&prefix[..=digits])?;
             }
+            is_mid_line = false;
             let len = memchr::memchr(self.style.terminator, lines).map_or(lines.len(), |end| end + 1);
             out.write(&lines[..len])?;
             lines = &lines[len..];

@@ -10,6 +10,7 @@ use crate::common::decode::byte_order_mark;
 /// The length of the longest byte-order mark, and of the longest UTF-8 character.
 const LOOKAHEAD: usize = 4;
 
+/// The counts for the input that has been read so far.
 #[derive(Default)]
 struct Stats {
     bytes: u64,
@@ -25,7 +26,8 @@ struct Stats {
 }
 
 pub fn describe(input: &mut Input<'_>, out: &mut Output<'_>) -> Result<Vec<u8>, IoError> {
-    let (mut stats, mut mark) = (Stats::default(), None);
+    let mut stats = Stats::default();
+    let mut mark = None;
     loop {
         input.fill_to(LOOKAHEAD, out)?;
         if input.buffered().is_empty() {
@@ -43,15 +45,15 @@ pub fn describe(input: &mut Input<'_>, out: &mut Output<'_>) -> Result<Vec<u8>, 
 impl Stats {
     /// Returns how much of `bytes` has been judged, which leaves out a character that more input may finish.
     fn check_encoding(&mut self, bytes: &[u8]) -> usize {
-        match self.first_invalid_line.is_none().then(|| str::from_utf8(bytes)) {
-            Some(Err(error)) if error.error_len().is_none() && error.valid_up_to() > 0 => {
-                return error.valid_up_to();
+        if self.first_invalid_line.is_none()
+            && let Err(error) = str::from_utf8(bytes)
+        {
+            let valid = &bytes[..error.valid_up_to()];
+            let is_incomplete = error.error_len().is_none();
+            if is_incomplete && !valid.is_empty() {
+                return valid.len();
             }
-            Some(Err(error)) => {
-                self.first_invalid_line =
-                    Some(self.newlines + lines::count(&bytes[..error.valid_up_to()], b'\n') + 1)
-            }
-            _ => {}
+            self.first_invalid_line = Some(self.newlines + lines::count(valid, b'\n') + 1);
         }
         bytes.len()
     }
@@ -61,8 +63,9 @@ impl Stats {
             let is_crlf = u64::from(bytes[..at].last().copied().or(self.last_byte) == Some(b'\r'));
             let end = self.bytes + at as u64;
             self.longest_line = self.longest_line.max(end - is_crlf - self.line_start);
-            (self.newlines, self.crlf_endings, self.line_start) =
-                (self.newlines + 1, self.crlf_endings + is_crlf, end + 1);
+            self.newlines += 1;
+            self.crlf_endings += is_crlf;
+            self.line_start = end + 1;
         }
         self.returns += lines::count(bytes, b'\r');
         self.nuls += lines::count(bytes, 0);

@@ -60,10 +60,11 @@ pub fn select(
     style: Style,
     context: &mut Context<'_>,
 ) -> Result<bool, IoError> {
-    let (start, out) = (input.position(), &mut context.out);
+    let start = input.position();
+    let out = &mut context.out;
     let mut selector = Selector::new(ranges, None, style);
     // Under `-z`, NUL bytes are no sign of UTF-16.
-    let encoding = encoding.or((style.terminator == 0).then_some(UTF_8));
+    let encoding = if encoding.is_none() && style.terminator == 0 { Some(UTF_8) } else { encoding };
     let mut text = Text::new(&mut *input, encoding, Malformed::Refuse);
     let mut unfinished = Vec::new();
     while !selector.is_done() {
@@ -81,13 +82,20 @@ pub fn select(
                 unfinished.extend_from_slice(&bytes[ended..]);
                 bytes.len()
             }
-            Err(error) => return selector.end_line(out).and(Err(with_advice(error, text.has_mark()))),
+            Err(error) => {
+                selector.end_line(out)?;
+                return Err(with_advice(error, text.has_mark()));
+            }
         };
         text.consume(len);
     }
     selector.push(&unfinished, out)?;
-    let (encoding, last_printed) = (text.encoding(), selector.finish(out)?);
-    if let (Some(start), Some(last), true) = (start, last_printed, is_shared) {
+    let encoding = text.encoding();
+    let last_printed = selector.finish(out)?;
+    if is_shared
+        && let Some(start) = start
+        && let Some(last) = last_printed
+    {
         input.seek(start).map_err(IoError::Read)?;
         skip_stored_lines(input, last.number, encoding, style.terminator, out)?;
         input.seek_back_unread();
@@ -95,7 +103,7 @@ pub fn select(
     Ok(last_printed.is_some())
 }
 
-/// A byte-order mark wins over a name, so naming one would not help.
+/// Adds the advice to name an encoding, unless the text has a byte-order mark, which wins over a name.
 fn with_advice(error: io::Error, has_mark: bool) -> IoError {
     IoError::Read(match error.kind() {
         io::ErrorKind::InvalidData if !has_mark => {
@@ -118,8 +126,10 @@ fn skip_stored_lines(
         _ if encoding == UTF_16BE => vec![0, ascii],
         _ => vec![ascii],
     };
-    let (ending, carriage_return) = (stored(terminator), stored(b'\r'));
-    let (unit, crlf) = (ending.len(), [stored(b'\r'), stored(b'\n')].concat());
+    let ending = stored(terminator);
+    let carriage_return = stored(b'\r');
+    let unit = ending.len();
+    let crlf = [stored(b'\r'), stored(b'\n')].concat();
     while lines > 0 {
         input.fill_to(crlf.len(), out)?;
         let (len, ends_line) = match input.buffered() {

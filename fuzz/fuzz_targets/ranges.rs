@@ -10,7 +10,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     if ranges.add(list).is_err() {
         return;
     }
-    let spans = ranges.resolve(|gap| match gap {
+    let spans = ranges.resolve(|boundary| match boundary {
         Boundary::FromStart(lines) => lines,
         Boundary::FromEnd(lines) => u64::from(total).saturating_sub(lines),
     });

@@ -1,4 +1,4 @@
-//! Reads, writes, opens and closes that see a descriptor through interruptions and non-blocking mode.
+//! Reads, writes, opens and closes that retry after EINTR, and wait after EAGAIN.
 
 use std::fs::File;
 use std::io;
@@ -25,9 +25,9 @@ pub fn is_readable(fd: BorrowedFd<'_>) -> bool {
     is_readable_within(fd, Duration::ZERO)
 }
 
-pub fn is_readable_within(fd: BorrowedFd<'_>, patience: Duration) -> bool {
-    let patience = Timespec::try_from(patience).ok();
-    poll(&mut [PollFd::new(&fd, PollFlags::IN)], patience.as_ref()).is_ok_and(|ready| ready > 0)
+pub fn is_readable_within(fd: BorrowedFd<'_>, timeout: Duration) -> bool {
+    let timeout = Timespec::try_from(timeout).ok();
+    poll(&mut [PollFd::new(&fd, PollFlags::IN)], timeout.as_ref()).is_ok_and(|ready| ready > 0)
 }
 
 /// Repeats `call` after EINTR, and after EAGAIN once `fd` is ready.
@@ -91,7 +91,7 @@ pub(crate) fn len_before_truncation(
     bytes.len()
 }
 
-/// Fills `buffer` from `offset` if that needs no disk, and says whether it did.
+/// Fills `buffer` from `offset` if it is in the page cache (RWF_NOWAIT), and says whether it did.
 pub(crate) fn read_if_cached(fd: BorrowedFd<'_>, buffer: &mut [u8], offset: u64) -> bool {
     let len = buffer.len();
     rustix::io::preadv2(fd, &mut [io::IoSliceMut::new(buffer)], offset, rustix::io::ReadWriteFlags::NOWAIT)
@@ -156,7 +156,7 @@ pub fn free_descriptors(most: usize) -> usize {
 }
 
 /// A pipe for this process's own use: its read end and its write end.
-pub(crate) fn private_pipe() -> io::Result<(OwnedFd, OwnedFd)> {
+pub fn private_pipe() -> io::Result<(OwnedFd, OwnedFd)> {
     let (read_end, write_end) = rustix::pipe::pipe_with(rustix::pipe::PipeFlags::CLOEXEC)?;
     Ok((move_above_stderr(read_end)?, move_above_stderr(write_end)?))
 }
@@ -172,7 +172,7 @@ pub(crate) fn close_stdout() -> io::Result<()> {
 }
 
 fn close_raw(fd: RawFd) -> io::Result<()> {
-    // SAFETY: the callers give up `fd`. Nothing takes the place of a standard one: see `move_above_stderr`.
+    // SAFETY: the callers give up `fd`. Nothing reuses the number of a standard one: see `move_above_stderr`.
     if unsafe { libc::close(fd) } == 0 {
         return Ok(());
     }

@@ -12,7 +12,6 @@ pub mod locale;
 pub mod long_double;
 pub mod mutex;
 pub mod parallel;
-pub mod peek;
 pub mod permissions;
 pub mod pipe_capacity;
 pub mod process;

@@ -34,6 +34,8 @@ macro_rules! entry_point {
     };
 }
 
+/// The arguments of C's `main`, as bytes.
+///
 /// # Safety
 /// `values` points to `count` C strings that are never changed or freed.
 pub unsafe fn arguments(count: usize, values: *const *const c_char) -> Vec<&'static [u8]> {
@@ -66,19 +68,6 @@ pub fn base_name(path: &[u8]) -> &[u8] {
     path.rsplit(|&byte| byte == b'/').next().unwrap_or(path)
 }
 
-/// Where each symbolic link leads, from the path that was executed to the program's file.
-pub fn links_to_program() -> impl Iterator<Item = Vec<u8>> {
-    /// The kernel's own limit. Links may have changed into a loop since it followed them.
-    const MOST_LINKS: usize = 40;
-    let follow = |path: &Vec<u8>| {
-        let target = rustix::fs::readlink(&path[..], Vec::new()).ok()?.into_bytes();
-        let directory = if target.starts_with(b"/") { 0 } else { path.len() - base_name(path).len() };
-        Some([&path[..directory], &target].concat())
-    };
-    let executed = rustix::param::linux_execfn().to_bytes().to_vec();
-    std::iter::successors(Some(executed), follow).skip(1).take(MOST_LINKS)
-}
-
 pub fn env(variable: &str) -> Option<Vec<u8>> {
     std::env::var_os(variable).map(OsStringExt::into_vec)
 }
@@ -105,7 +94,7 @@ pub fn raise_broken_pipe() {
     unsafe { libc::raise(libc::SIGPIPE) };
 }
 
-/// Runs `work` with a write to a pipe without a reader giving an error, and no signal.
+/// Runs `work` with a write to a pipe without a reader giving EPIPE, and no SIGPIPE.
 pub fn ignoring_broken_pipes<T>(work: impl FnOnce() -> T) -> T {
     // SAFETY: the disposition that is put back is the default, "ignore", or a handler that takes just the signal.
     let before = unsafe { libc::signal(libc::SIGPIPE, libc::SIG_IGN) };
@@ -139,7 +128,7 @@ pub fn keep_child_statuses() {
     unsafe { libc::signal(libc::SIGCHLD, libc::SIG_DFL) };
 }
 
-/// The C library's words for an error, without the "(os error N)" that Rust adds.
+/// The text of `strerror` for an error, without the "(os error N)" that Rust adds.
 pub fn error_text(error: &io::Error) -> String {
     let mut text = error.to_string();
     if error.raw_os_error().is_some() {

@@ -2,12 +2,11 @@
 
 use std::os::fd::{BorrowedFd, OwnedFd};
 
+use pipebox::sys::fd;
 use rustix::event::PollFlags;
 use rustix::pipe::{SpliceFlags, tee};
 
-use super::fd;
-
-#[derive(Debug)]
+/// A private pipe, into which `tee(2)` copies the start of another without consuming it.
 pub struct PipePeeker {
     read_end: OwnedFd,
     write_end: OwnedFd,
@@ -20,11 +19,11 @@ impl PipePeeker {
         Some(Self { read_end, write_end, seen: [0; _] })
     }
 
-    /// Waits for bytes in `pipe` and shows the first of them. `None` at the end, or if the kernel refuses.
+    /// Waits for bytes in `pipe` and shows the first of them. `None` at the end, or if `tee` fails.
     pub fn peek(&mut self, pipe: BorrowedFd<'_>) -> Option<&[u8]> {
         let duplicate = || tee(pipe, &self.write_end, self.seen.len(), SpliceFlags::empty());
-        let len = fd::retry_when_ready(pipe, PollFlags::IN, duplicate).ok().filter(|&len| len > 0)?;
-        // A packet pipe gives one packet for each read, and all must come out before the next look.
+        let Ok(len @ 1..) = fd::retry_when_ready(pipe, PollFlags::IN, duplicate) else { return None };
+        // A pipe with O_DIRECT gives one packet for each read, and all must come out before the next look.
         let mut taken = 0;
         while taken < len {
             taken +=
