@@ -10,6 +10,7 @@ use super::format::Format;
 use super::operand::read_float;
 use super::printer::Printer;
 
+/// A sequence of floating-point numbers, and how to print it.
 pub struct Floats<'a> {
     pub first: LongDouble,
     pub step: LongDouble,
@@ -25,7 +26,9 @@ impl Floats<'_> {
         if is_beyond(self.first) {
             return Ok(());
         }
-        let (printer, mut text) = (Printer::new(&self.format.conversion), Vec::new());
+        let printer = Printer::new(&self.format.conversion);
+        // Scratch for one number, which is printed whole or not at all.
+        let mut text = Vec::new();
         let between = [&self.format.suffix, self.separator, &self.format.prefix].concat();
         let mut print = |before: &[u8], value| {
             text.clear();
@@ -52,7 +55,8 @@ impl Floats<'_> {
 
     /// Whether a value that rounding has pushed beyond the last is printed as the last, and unlike the one before.
     fn passes_for_last(&self, value: LongDouble, previous: LongDouble) -> io::Result<bool> {
-        let (mut text, mut previous_text) = (Vec::new(), Vec::new());
+        let mut text = Vec::new();
+        let mut previous_text = Vec::new();
         value.print_in_c_locale(&self.format.conversion, &mut text)?;
         if read_float(&text) != Some(self.last) {
             return Ok(false);

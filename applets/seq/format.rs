@@ -5,6 +5,7 @@ use pipebox::sys::long_double::Conversion;
 
 use crate::common::cli::{Exit, number, quote};
 
+/// A parsed FORMAT, with `%%` undone in the text around its conversion.
 pub struct Format {
     pub prefix: Vec<u8>,
     pub conversion: Conversion,
@@ -35,7 +36,8 @@ impl Format {
             return Err(mistake(&message!("has unknown %", [*letter], " directive")));
         }
         let (suffix, None) = literal(rest) else { return Err(mistake(b"has too many % directives")) };
-        let (width, precision) = (width.map_or(0, number::saturate), precision.map(number::saturate));
+        let width = width.map_or(0, number::saturate);
+        let precision = precision.map(number::saturate);
         let conversion = Conversion { flags: flags.to_vec(), width, precision, letter: *letter };
         Ok(Self { prefix, conversion, suffix })
     }

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+/// A signed decimal integer of any size.
 #[derive(Clone, Debug)]
 pub struct Integer {
     /// Only a parsed zero can be negative, since `seq -0 1` starts with `-0`.
@@ -53,19 +54,20 @@ impl Integer {
             let smaller = std::mem::replace(self, other.clone());
             return self.add(&smaller);
         }
-        let (sign, mut carry) = (if self.is_negative == other.is_negative { 1 } else { -1 }, 0);
+        let sign = if self.is_negative == other.is_negative { 1 } else { -1 };
+        let mut carried = 0;
         let mut addends = other.digits.iter().rev();
         for digit in self.digits.iter_mut().rev() {
             let addend = match addends.next() {
                 Some(addend) => sign * (addend - b'0') as i8,
-                None if carry == 0 => break,
+                None if carried == 0 => break,
                 None => 0,
             };
-            let sum = (*digit - b'0') as i8 + addend + carry;
-            carry = i8::from(sum > 9) - i8::from(sum < 0);
-            *digit = b'0' + (sum - 10 * carry) as u8;
+            let sum = (*digit - b'0') as i8 + addend + carried;
+            carried = i8::from(sum > 9) - i8::from(sum < 0);
+            *digit = b'0' + (sum - 10 * carried) as u8;
         }
-        if carry > 0 {
+        if carried > 0 {
             self.digits.insert(0, b'1');
         }
         self.drop_leading_zeros();

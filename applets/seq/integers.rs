@@ -4,16 +4,15 @@ use std::cmp::Ordering;
 
 use pipebox::memory::Buffer;
 use pipebox::output::Output;
-use pipebox::pool::BlockPool;
-use pipebox::sys::{IoError, tuning};
+use pipebox::sys::IoError;
 
 use super::integer::Integer;
 use super::runs::{Runs, Shape};
 
-/// The output that is made between two writes. The first are smaller, so that a short run touches few pages.
-const BATCH: usize = 128 << 10;
-const FIRST_BATCH: usize = 16 << 10;
+/// The most bytes in a run, but for its last line.
+const LONGEST_RUN: usize = 128 << 10;
 
+/// A sequence of integers, and how to print it.
 pub struct Integers<'a> {
     pub first: Integer,
     pub step: Integer,
@@ -24,37 +23,39 @@ pub struct Integers<'a> {
 }
 
 impl Integers<'_> {
-    pub fn print(&self, pool: &BlockPool<'_>, out: &mut Output<'_>) -> Result<(), IoError> {
+    pub fn print(&self, out: &mut Output<'_>) -> Result<(), IoError> {
         let beyond = if self.step.is_negative { Ordering::Less } else { Ordering::Greater };
-        let (mut number, mut line, mut text) = (self.first.clone(), Vec::new(), Buffer::from_pool(pool));
+        let is_beyond =
+            |number: &Integer| self.last.as_ref().is_some_and(|last| number.compare(last) == beyond);
+        if is_beyond(&self.first) {
+            return Ok(());
+        }
+        let mut number = self.first.clone();
+        let mut line = Vec::new();
         let mut runs = Runs::default();
-        while self.last.as_ref().is_none_or(|last| number.compare(last) != beyond) {
-            if text.len()
-                >= tuning::shrunk_in_tests((out.bytes_offered() as usize / 4).clamp(FIRST_BATCH, BATCH))
-            {
-                out.write(&text)?;
-                text.clear();
-            }
+        loop {
             line.clear();
             number.write(self.width, &mut line);
             line.extend(self.separator);
-            self.append_run(&mut number, &line, &mut runs, &mut text);
+            let out_buf = out.buffer()?;
+            self.append_run(&mut number, &line, &mut runs, out_buf);
             number.add(&self.step);
+            if is_beyond(&number) {
+                // A newline follows the last number, and no separator.
+                out_buf.truncate(out_buf.len() - self.separator.len());
+                out_buf.push(b'\n');
+                return Ok(());
+            }
         }
-        if text.is_empty() {
-            return Ok(());
-        }
-        out.write(&text[..text.len() - self.separator.len()])?;
-        out.write(b"\n")
     }
 
     /// Appends `line`, which shows `number`, and the lines like it that follow. Moves `number` to the last.
-    fn append_run(&self, number: &mut Integer, line: &[u8], runs: &mut Runs, text: &mut Buffer<'_>) {
-        let ((thousands @ [_, ..], units), ([], stride)) =
-            (number.thousands_and_units(), self.step.thousands_and_units())
-        else {
-            return text.append(line);
-        };
+    fn append_run(&self, number: &mut Integer, line: &[u8], runs: &mut Runs, out_buf: &mut Buffer<'_>) {
+        let (thousands, units) = number.thousands_and_units();
+        let (step_thousands, stride) = self.step.thousands_and_units();
+        if thousands.is_empty() || !step_thousands.is_empty() {
+            return out_buf.append(line);
+        }
         let grows = number.is_negative == self.step.is_negative;
         let last = self.last.as_ref().filter(|last| last.is_negative == number.is_negative);
         let limit = match last.map(Integer::thousands_and_units) {
@@ -62,8 +63,9 @@ impl Integers<'_> {
             _ if grows => 999,
             _ => 0,
         };
-        let count = 1 + (limit.abs_diff(units) / stride).min(BATCH / line.len());
-        let (len, stride) = (count * line.len(), if grows { stride as isize } else { -(stride as isize) });
+        let count = 1 + (limit.abs_diff(units) / stride).min(LONGEST_RUN / line.len());
+        let len = count * line.len();
+        let stride = if grows { stride as isize } else { -(stride as isize) };
         let shape = Shape {
             count,
             line_len: line.len(),
@@ -71,8 +73,8 @@ impl Integers<'_> {
             units,
             stride,
         };
-        runs.write(shape, line, &mut text.spare(len)[..len]);
-        text.advance(len);
+        runs.write(shape, line, &mut out_buf.spare(len)[..len]);
+        out_buf.advance(len);
         number.set_units(shape.digits(count - 1));
     }
 }

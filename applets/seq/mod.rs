@@ -25,7 +25,7 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
         && let Some((first, step, last)) = bounds.integers(!equal_width && separator.len() == 1)
     {
         let width = if equal_width { bounds.first.width.max(bounds.last.width) } else { 0 };
-        return Ok(Integers { first, step, last, width, separator }.print(context.pool, &mut context.out)?);
+        return Ok(Integers { first, step, last, width, separator }.print(&mut context.out)?);
     }
     let [first, step, last] = bounds.floats()?;
     let format = format.unwrap_or_else(|| Format::from(bounds.conversion(equal_width)));

@@ -10,6 +10,7 @@ use crate::common::cli::{Exit, number, quote};
 /// GNU counts exactly up to this step, from wherever a number such as `1e30` was rounded to.
 const LARGEST_EXACT_STEP: u64 = 200;
 
+/// One number as it was given.
 pub struct Operand<'a> {
     text: &'a [u8],
     /// Infinite for an integer that is too large.
@@ -22,6 +23,7 @@ pub struct Operand<'a> {
     precision: Option<usize>,
 }
 
+/// The three numbers that define a sequence.
 pub struct Bounds<'a> {
     pub first: Operand<'a>,
     step: Operand<'a>,
@@ -73,12 +75,13 @@ impl<'a> Operand<'a> {
 
     /// The integer that it spells, or else the one that it was rounded to.
     fn rounded(&self) -> Option<Integer> {
-        self.integer.clone().or_else(|| {
-            let (whole, mut text) = (Conversion::fixed(0, 0), Vec::new());
-            self.value.print_in_c_locale(&whole, &mut text).ok()?;
-            Integer::parse(&text)
-                .filter(|_| self.precision == Some(0) && read_float(&text) == Some(self.value))
-        })
+        if self.integer.is_some() {
+            return self.integer.clone();
+        }
+        let mut text = Vec::new();
+        self.value.print_in_c_locale(&Conversion::fixed(0, 0), &mut text).ok()?;
+        let is_whole = self.precision == Some(0) && read_float(&text) == Some(self.value);
+        if is_whole { Integer::parse(&text) } else { None }
     }
 }
 
@@ -103,7 +106,8 @@ impl<'a> Bounds<'a> {
     pub fn parse(operands: &[&'a [u8]]) -> Result<Self, Exit> {
         let given_or_one =
             |index: usize| Operand::parse(if index + 1 < operands.len() { operands[index] } else { b"1" });
-        let (first, step) = (given_or_one(0)?, given_or_one(1)?);
+        let first = given_or_one(0)?;
+        let step = given_or_one(1)?;
         if step.value == LongDouble::ZERO {
             return Err(usage!("invalid Zero increment value: ", quote::value(step.text)));
         }
@@ -137,11 +141,9 @@ impl<'a> Bounds<'a> {
     /// How the numbers are printed if no format is given.
     pub fn conversion(&self, equal_width: bool) -> Conversion {
         let general = Conversion { flags: Vec::new(), width: 0, precision: None, letter: b'g' };
-        let (Some(of_first), Some(of_step), Some(of_last)) =
-            (self.first.precision, self.step.precision, self.last.precision)
-        else {
-            return general;
-        };
+        let Some(of_first) = self.first.precision else { return general };
+        let Some(of_step) = self.step.precision else { return general };
+        let Some(of_last) = self.last.precision else { return general };
         let precision = of_first.max(of_step);
         let fraction = |precision: usize| usize::from(precision > 0) + precision;
         let whole = (self.first.width - fraction(of_first)).max(self.last.width - fraction(of_last));

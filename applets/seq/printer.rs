@@ -12,12 +12,13 @@ const MOST_DECIMALS: usize = 14;
 /// The significant digits of `%g`.
 const USUAL_PRECISION: usize = 6;
 
+/// A formatter for one conversion.
 pub struct Printer<'a> {
     conversion: &'a Conversion,
     shortcut: Option<Shortcut>,
 }
 
-/// For `%f`, and for `%g` of small integers, with at most the flag `0`.
+/// A fast path in `f64` for `%f`, and for `%g` of small integers, with at most the flag `0`.
 struct Shortcut {
     decimals: usize,
     scale: f64,
@@ -31,10 +32,12 @@ impl<'a> Printer<'a> {
     }
 
     pub fn print(&self, value: LongDouble, to: &mut Vec<u8>) -> io::Result<()> {
-        match self.shortcut.as_ref().and_then(|shortcut| shortcut.print(value, self.conversion, to)) {
-            Some(()) => Ok(()),
-            None => value.print(self.conversion, to),
+        if let Some(shortcut) = &self.shortcut
+            && shortcut.print(value, self.conversion, to)
+        {
+            return Ok(());
         }
+        value.print(self.conversion, to)
     }
 }
 
@@ -55,16 +58,14 @@ impl Shortcut {
             point.retain(|&byte| byte != b'0');
         }
         // `printf` pads by characters.
-        (point.len() <= 1).then(|| Self {
-            decimals,
-            scale: 10_u64.pow(decimals as u32) as f64,
-            point,
-            only_integers,
-        })
+        if point.len() > 1 {
+            return None;
+        }
+        Some(Self { decimals, scale: 10_u64.pow(decimals as u32) as f64, point, only_integers })
     }
 
-    /// Appends nothing if it declines.
-    fn print(&self, value: LongDouble, conversion: &Conversion, to: &mut Vec<u8>) -> Option<()> {
+    /// Appends `value` and returns true, unless an `f64` leaves its last digit in doubt.
+    fn print(&self, value: LongDouble, conversion: &Conversion, to: &mut Vec<u8>) -> bool {
         let near = value.to_f64();
         let scaled = near.abs() * self.scale;
         let rounded = (scaled + 0.5) as u64;
@@ -73,10 +74,11 @@ impl Shortcut {
             false => scaled < LARGEST_SCALED && (scaled - rounded as f64).abs() < 0.4,
         };
         if !is_certain {
-            return None;
+            return false;
         }
         let sign = &b"-"[..usize::from(near.is_sign_negative())];
-        let (mut digits, len) = ([b'0'; decimal::LONGEST], decimal::digits(rounded).max(self.decimals + 1));
+        let mut digits = [b'0'; decimal::LONGEST];
+        let len = decimal::digits(rounded).max(self.decimals + 1);
         decimal::write_padded(rounded, 0, &mut digits[len - decimal::digits(rounded)..]);
         let missing = conversion.width.saturating_sub(sign.len() + len + self.point.len());
         let (spaces, zeros) = if conversion.flags.is_empty() { (missing, 0) } else { (0, missing) };
@@ -85,6 +87,6 @@ impl Shortcut {
         to.extend(sign);
         to.resize(to.len() + zeros, b'0');
         to.extend(whole.iter().chain(&self.point).chain(fraction));
-        Some(())
+        true
     }
 }

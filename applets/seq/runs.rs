@@ -6,7 +6,7 @@ use pipebox::with_simd;
 
 use crate::common::decimal::THREE_DIGITS;
 
-/// Where a run's last three digits stand, and what they are.
+/// The layout of a run: where its last three digits stand, and what they are.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Shape {
     pub count: usize,
@@ -24,14 +24,20 @@ impl Shape {
 
     fn stamp(self, run: &mut [u8]) {
         for (index, line) in run.chunks_exact_mut(self.line_len).enumerate() {
-            let (to, digits) = (&mut line[self.units_at..][..3], self.digits(index));
-            (to[0], to[1], to[2]) = (digits[0], digits[1], digits[2]);
+            let to = &mut line[self.units_at..][..3];
+            let digits = self.digits(index);
+            to[0] = digits[0];
+            to[1] = digits[1];
+            to[2] = digits[2];
         }
     }
 }
 
-/// Under a step that divides 1000, nearly every run has the shape of the one before. Its last digits are then
-/// made once, and laid over the rest a vector at a time.
+/// A writer of runs that reuses the last digits of the run before.
+///
+/// Under a step that divides 1000, nearly every run has the same shape. Its last digits are then made once,
+/// and or-ed into the rest a vector at a time. With `_` for a zero byte, the beginnings `42___\n42___\n` and
+/// the endings `__000___001_` give `42000\n42001\n`.
 #[derive(Default)]
 pub struct Runs {
     shape: Shape,

@@ -3,7 +3,6 @@
 //! A record that crosses the end of a block is read again, forward, once its start has been found. So no
 //! record is held, however long, unless a pattern has to see it.
 
-use std::convert::Infallible;
 use std::ops::{ControlFlow, Range};
 
 use memchr::memmem::FinderRev;
@@ -26,19 +25,21 @@ const MOST_THREADS: usize = 8;
 /// What a pattern is shown of the text before a match: the longest character.
 const CONTEXT: usize = 6;
 
+/// What stands between two records.
 pub enum Separator<'a> {
     Byte(u8),
     Text(&'a [u8]),
     Pattern(Regex),
 }
 
+/// The state of one source's reversal.
 struct Printer<'a, 'pool> {
     source: &'a Source<'a>,
     starts_record: bool,
     out: &'a mut Output<'pool>,
-    /// All from this cut on has been printed.
+    /// All from this boundary on has been printed.
     printed_from: u64,
-    room: Buffer<'a>,
+    scratch: Buffer<'a>,
 }
 
 pub fn print(
@@ -49,37 +50,66 @@ pub fn print(
     out: &mut Output<'_>,
 ) -> Result<(), Exit> {
     let mut printer =
-        Printer { source, starts_record, out, printed_from: source.len, room: Buffer::default() };
+        Printer { source, starts_record, out, printed_from: source.len, scratch: Buffer::default() };
     match separator {
         Separator::Byte(byte) => printer.split_at_byte(*byte, pool)?,
         Separator::Text(text) => printer.split_at_text(text, pool)?,
         Separator::Pattern(regex) => printer.split_at_pattern(regex, pool)?,
     }
-    Ok(printer.print(0, 0..0, b"")?)
+    Ok(printer.print_from(0)?)
 }
 
 impl Printer<'_, '_> {
-    /// Prints the record that starts at the last cut of the block at `start`, then those that are `whole` in it.
-    fn print(&mut self, start: u64, whole: Range<usize>, out_buf: &[u8]) -> Result<(), IoError> {
-        for piece in (start + whole.end as u64..self.printed_from).step_by(BLOCK) {
+    /// Prints the record from `boundary` to what has been printed, which may lie in several blocks.
+    fn print_from(&mut self, boundary: u64) -> Result<(), IoError> {
+        for piece in (boundary..self.printed_from).step_by(BLOCK) {
             let piece = piece..self.printed_from.min(piece + BLOCK as u64);
-            self.out.write(self.source.get(piece, &mut self.room)?)?;
+            self.out.write(self.source.get(piece, &mut self.scratch)?)?;
         }
+        self.printed_from = boundary;
+        Ok(())
+    }
+
+    /// Prints the record that starts at the last boundary of the block at `start`, then the `reversed` records
+    /// that lie `whole` in it.
+    fn print_block(&mut self, start: u64, whole: Range<usize>, reversed: &[u8]) -> Result<(), IoError> {
+        self.print_from(start + whole.end as u64)?;
         self.printed_from = start + whole.start as u64;
-        self.out.write(out_buf)
+        self.out.write(reversed)
+    }
+
+    /// Prints a record for each separator that `find_last` finds in ever shorter prefixes of the `block` at
+    /// `start`. Returns where the block's first separator starts, if it has one.
+    fn print_at_matches(
+        &mut self,
+        start: u64,
+        block: &[u8],
+        mut find_last: impl FnMut(&[u8]) -> Result<Option<Range<usize>>, Exit>,
+    ) -> Result<Option<usize>, Exit> {
+        let starts_record = self.starts_record;
+        let boundary_at = |found: &Range<usize>| if starts_record { found.start } else { found.end };
+        let Some(mut found) = find_last(block)? else { return Ok(None) };
+        self.print_from(start + boundary_at(&found) as u64)?;
+        while let Some(earlier) = find_last(&block[..found.start])? {
+            self.out.write(&block[boundary_at(&earlier)..boundary_at(&found)])?;
+            found = earlier;
+        }
+        self.printed_from = start + boundary_at(&found) as u64;
+        Ok(Some(found.start))
     }
 
     /// Only here does no block depend on the one after it, so that threads can share them.
     fn split_at_byte(&mut self, separator: u8, pool: &BlockPool<'_>) -> Result<(), IoError> {
-        let (source, starts_record, size) =
-            (self.source, self.starts_record, tuning::shrunk_in_tests(BLOCK) as u64);
+        let source = self.source;
+        let starts_record = self.starts_record;
+        let size = tuning::shrunk_in_tests(BLOCK) as u64;
         let count = source.len.div_ceil(size);
         let is_shared = count >= BLOCKS_WORTH_THREADS && memory::has_headroom_for_threads(64 * BLOCK);
         let threads = if is_shared { tuning::threads().min(MOST_THREADS) } else { 1 };
         let buffers = |count| (0..count).map(|_| Buffer::from_pool(pool)).collect();
-        let task = |room: &mut Buffer<'_>, index: u64, out_buf: &mut Buffer<'_>| {
+        let task = |scratch: &mut Buffer<'_>, index: u64, out_buf: &mut Buffer<'_>| {
             let start = (count - 1 - index) * size;
-            let block = source.get(start..source.len.min(start + size), room)?;
+            let block = source.get(start..source.len.min(start + size), scratch)?;
             out_buf.clear();
             Ok((start, reverse::at_byte(block, separator, starts_record, out_buf)))
         };
@@ -90,32 +120,30 @@ impl Printer<'_, '_> {
             buffers(2 * threads - 1),
             task,
             |reversed, out_buf| {
-                outcome = reversed.and_then(|(start, whole)| {
-                    whole.map_or(Ok(()), |whole| self.print(start, whole, out_buf))
-                });
+                outcome = match reversed {
+                    Ok((start, Some(whole))) => self.print_block(start, whole, out_buf),
+                    Ok((_, None)) => Ok(()),
+                    Err(error) => Err(error),
+                };
                 if outcome.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
             },
         );
         outcome
     }
 
-    fn split_at_text(&mut self, separator: &[u8], pool: &BlockPool<'_>) -> Result<(), IoError> {
-        let (mut room, mut out_buf) = (Buffer::from_pool(pool), Buffer::from_pool(pool));
-        let (finder, overlap) = (FinderRev::new(separator), separator.len() as u64 - 1);
-        let find_last =
-            |text: &[u8]| Ok::<_, Infallible>(finder.rfind(text).map(|at| at..at + separator.len()));
+    fn split_at_text(&mut self, separator: &[u8], pool: &BlockPool<'_>) -> Result<(), Exit> {
+        let mut scratch = Buffer::from_pool(pool);
+        let finder = FinderRev::new(separator);
+        let find_last = |text: &[u8]| Ok(finder.rfind(text).map(|at| at..at + separator.len()));
+        let overlap = separator.len() as u64 - 1;
         let mut end = self.source.len;
         while end > overlap {
             let start = end.saturating_sub(tuning::shrunk_in_tests(BLOCK) as u64 + overlap);
-            let block = self.source.get(start..end, &mut room)?;
-            out_buf.clear();
-            // One that ends within the overlap may start before the block.
+            let block = self.source.get(start..end, &mut scratch)?;
+            // A separator that ends within the overlap may start before the block.
             end = start + overlap;
-            if let Ok(Some((whole, first))) =
-                reverse::at_matches(block, find_last, self.starts_record, &mut out_buf)
-            {
+            if let Some(first) = self.print_at_matches(start, block, find_last)? {
                 end = end.min(start + first as u64);
-                self.print(start, whole, &out_buf)?;
             }
         }
         Ok(())
@@ -123,36 +151,47 @@ impl Printer<'_, '_> {
 
     /// A match may reach as far as the next separator, so a block always ends there, and grows until it has one.
     fn split_at_pattern(&mut self, regex: &mut Regex, pool: &BlockPool<'_>) -> Result<(), Exit> {
-        let (mut room, mut out_buf) = (Buffer::from_pool(pool), Buffer::from_pool(pool));
+        let mut scratch = Buffer::from_pool(pool);
         let usual = tuning::shrunk_in_tests(BLOCK) + CONTEXT;
+        let mut end = self.source.len;
+        let mut size = usual;
         // No match starts in the last `searched` bytes before `end`.
-        let (mut end, mut size, mut searched) = (self.source.len, usual, 0);
+        let mut searched = 0;
         while (searched as u64) < end {
             let start = end.saturating_sub(size as u64);
-            let block = self.source.get(start..end, &mut room)?;
-            let (context, len) = (if start > 0 { CONTEXT } else { 0 }, (end - start) as usize);
-            // A grown block gives up after one block's worth of records, so that its output buffer stays small.
+            let block = self.source.get(start..end, &mut scratch)?;
+            let context = if start > 0 { CONTEXT } else { 0 };
+            let len = (end - start) as usize;
+            // In a grown block, the search stops one usual block before its first match.
             let mut lowest = None;
             let find_last = |text: &[u8]| {
-                let found =
-                    regex.find_last(text, lowest.unwrap_or(context)..text.len().min(len - searched))?;
-                lowest =
-                    lowest.or(found.as_ref().map(|found| found.start.saturating_sub(usual).max(context)));
+                let starts = lowest.unwrap_or(context)..text.len().min(len - searched);
+                let found = regex.find_last(text, starts).map_err(search_failed)?;
+                if lowest.is_none()
+                    && let Some(found) = &found
+                {
+                    lowest = Some(found.start.saturating_sub(usual).max(context));
+                }
                 Ok(found)
             };
-            out_buf.clear();
-            match reverse::at_matches(block, find_last, self.starts_record, &mut out_buf) {
-                Ok(Some((whole, first))) => {
-                    self.print(start, whole, &out_buf)?;
-                    (end, size, searched) = (start + first as u64, usual, 0);
-                }
-                Ok(None) if size < Regex::LONGEST_TEXT || start == 0 => {
-                    (size, searched) = ((size + usual.max(size / 4)).min(Regex::LONGEST_TEXT), len - context)
-                }
-                Ok(None) | Err(SearchError::TooLong) => return Err(fatal!("record too large")),
-                Err(SearchError::OutOfMemory) => memory::exhausted(),
+            if let Some(first) = self.print_at_matches(start, block, find_last)? {
+                end = start + first as u64;
+                size = usual;
+                searched = 0;
+            } else if size < Regex::LONGEST_TEXT || start == 0 {
+                size = (size + usual.max(size / 4)).min(Regex::LONGEST_TEXT);
+                searched = len - context;
+            } else {
+                return Err(search_failed(SearchError::TooLong));
             }
         }
         Ok(())
+    }
+}
+
+fn search_failed(error: SearchError) -> Exit {
+    match error {
+        SearchError::TooLong => fatal!("record too large"),
+        SearchError::OutOfMemory => memory::exhausted(),
     }
 }

@@ -9,37 +9,46 @@ use std::io;
 use clap::Command;
 use pipebox::sys::regex::{Dialect, Regex};
 
-use crate::common::cli::declare::{self, files, flag, valued};
 use crate::common::cli::operands::{self, Reaction, Step};
-use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, Token, quote};
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, OptionSet, quote};
 use crate::common::head_tail::shown_name;
 use blocks::Separator;
 use source::Source;
 
 pub const APPLET: Applet = Applet::new("tac", command, run).like(COREUTILS);
 
+options! {
+    enum Opt {
+        /// A separator starts its record, instead of ending it
+        Before = "-b --before",
+        /// The separator is a regular expression, in the dialect of Emacs
+        Regex = "-r --regex",
+        /// What ends a record; the default is a newline, and '' is NUL
+        Separator(Value) = "-s --separator=TEXT",
+    }
+}
+
 fn command() -> Command {
-    let options = [
-        files("FILE", "Files to reverse, each on its own; - or none is standard input"),
-        flag("before", "A separator starts its record, instead of ending it").short('b'),
-        flag("regex", "The separator is a regular expression, in the dialect of Emacs").short('r'),
-        valued("separator", "TEXT", "What ends a record; the default is a newline, and '' is NUL").short('s'),
-    ];
-    declare::command("tac", options).about("Print each file's lines, the last first").after_help(
-        "A large input that is not a file is kept in a temporary file, in $TMPDIR or else /tmp.\n\n\
+    Opt::command("tac")
+        .arg(operands::files("FILE", "Files to reverse, each on its own; - or none is standard input"))
+        .about("Print each file's lines, the last first")
+        .after_help(
+            "A large input that is not a file is kept in a temporary file, in $TMPDIR or else /tmp.\n\n\
          Example:\n  tac app.log | grep -m1 ERROR    The last error, without reading the whole log",
-    )
+        )
 }
 
 fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
-    let (mut names, mut text, mut is_regex, mut starts_record) = (Vec::new(), &b"\n"[..], false, false);
-    for token in args {
-        match token? {
-            Token::Flag("before") => starts_record = true,
-            Token::Flag("regex") => is_regex = true,
-            Token::Value("separator", given) => text = given,
-            Token::Operand(name) => names.push(name),
-            _ => {}
+    let mut names = Vec::new();
+    let mut text = &b"\n"[..];
+    let mut is_regex = false;
+    let mut starts_record = false;
+    for option in Opt::parse(args) {
+        match option? {
+            Opt::Before => starts_record = true,
+            Opt::Regex => is_regex = true,
+            Opt::Separator(given) => text = given,
+            Opt::Operand(name) => names.push(name),
         }
     }
     let mut separator = match text {

@@ -14,11 +14,13 @@ use crate::common::cli::{Context, Exit, quote};
 /// A stream of this length goes to a temporary file.
 const MOST_IN_MEMORY: usize = 8 << 20;
 
+/// The whole of one input, to be read at any offset.
 pub struct Source<'input> {
     store: Store<'input>,
     pub len: u64,
 }
 
+/// Where a source's bytes are.
 enum Store<'input> {
     Memory(&'input [u8]),
     File(BorrowedFd<'input>),
@@ -63,15 +65,16 @@ impl<'input> Source<'input> {
         Ok(None)
     }
 
-    /// The bytes in `range`, or as many as a file that has shrunk still has.
-    pub fn get<'a>(&'a self, range: Range<u64>, room: &'a mut Buffer<'_>) -> Result<&'a [u8], IoError> {
+    /// The bytes in `range`, or as many as a file that has shrunk still has. A file's are read into
+    /// `scratch`.
+    pub fn get<'a>(&'a self, range: Range<u64>, scratch: &'a mut Buffer<'_>) -> Result<&'a [u8], IoError> {
         let len = (range.end - range.start) as usize;
         let file = match &self.store {
             Store::Memory(bytes) => return Ok(&bytes[range.start as usize..][..len]),
             Store::File(file) => *file,
             Store::Spool { file, .. } => file.as_fd(),
         };
-        let bytes = &mut room.spare(len)[..len];
+        let bytes = &mut scratch.spare(len)[..len];
         let count = fd::read_at(file, bytes, range.start).map_err(IoError::Read)?;
         if let Store::Spool { spool, .. } = &self.store
             && count < len
