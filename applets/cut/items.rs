@@ -46,9 +46,8 @@ fn span(text: &[u8]) -> Result<Span, Exit> {
 /// How many fields the span has on every line, if its ends are counted from the same side.
 pub fn fixed_width(span: Span) -> Option<u64> {
     match span {
-        (Boundary::FromStart(low), Boundary::FromStart(high)) | (Boundary::FromEnd(high), Boundary::FromEnd(low)) => {
-            Some(high - low)
-        }
+        (Boundary::FromStart(low), Boundary::FromStart(high))
+        | (Boundary::FromEnd(high), Boundary::FromEnd(low)) => Some(high - low),
         _ => None,
     }
 }

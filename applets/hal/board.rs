@@ -17,6 +17,7 @@ struct Wires {
     output: Cell<u8>,
 }
 
+/// A sensor and an actuator for each channel, joined by an interface.
 pub struct Board<'pool> {
     wires: &'pool [Wires],
     interfaces: Owned<'pool, [Interface<'pool, Adc<'pool>, Pwm<'pool>, Pin<'pool>>]>,
@@ -37,8 +38,9 @@ impl<'pool> Board<'pool> {
                 Channel::Analog => Mode::Analog(Pwm(output)),
                 Channel::Digital { threshold } => Mode::Digital { pin: Pin(output), threshold },
             };
-            Interface::new(arena, Adc(input), mode)
-                .inspect(|_| map.note(Contents::Interface(index + 1, channels[index])))
+            let interface = Interface::new(arena, Adc(input), mode)?;
+            map.note(Contents::Interface(index + 1, channels[index]));
+            Ok::<_, Exhausted>(interface)
         })?;
         Ok(Self { wires, interfaces })
     }
@@ -57,6 +59,7 @@ impl<'pool> Board<'pool> {
     }
 }
 
+/// A simulated analog-to-digital converter, which reads its wire.
 struct Adc<'wire>(&'wire Cell<Reading>);
 
 impl Sensor for Adc<'_> {
@@ -67,6 +70,7 @@ impl Sensor for Adc<'_> {
     }
 }
 
+/// A simulated PWM channel, which puts its duty on its wire.
 struct Pwm<'wire>(&'wire Cell<u8>);
 
 impl pwm::ErrorType for Pwm<'_> {
@@ -84,6 +88,7 @@ impl pwm::SetDutyCycle for Pwm<'_> {
     }
 }
 
+/// A simulated output pin, which puts 0 or 1 on its wire.
 struct Pin<'wire>(&'wire Cell<u8>);
 
 impl digital::ErrorType for Pin<'_> {

@@ -4,7 +4,7 @@ use std::fmt;
 
 use pipebox::hal::Reading;
 
-/// What `--channel` asks for.
+/// The mode of one channel, as `--channel` gives it.
 #[derive(Clone, Copy)]
 pub enum Channel {
     Analog,

@@ -17,6 +17,7 @@ const MARGIN: usize = 6;
 const USUAL_COLUMNS: usize = 80;
 const GRAPH_ROWS: usize = 4;
 
+/// The characters that a trace is drawn with.
 struct Glyphs {
     axis: char,
     /// A cell that is empty, and then ever fuller.
@@ -33,7 +34,7 @@ const UNICODE: Glyphs = Glyphs {
 const ASCII: Glyphs =
     Glyphs { axis: '|', fills: &[' ', '.', ':', '#'], levels: [[' ', '+', '+', '-'], ['-', '+', '+', ' ']] };
 
-/// The terminal's codes.
+/// A foreground colour, by its ANSI code.
 #[derive(Clone, Copy)]
 enum Colour {
     Green = 32,
@@ -41,6 +42,7 @@ enum Colour {
     Cyan = 36,
 }
 
+/// The drawing so far, and its style.
 struct Canvas {
     glyphs: &'static Glyphs,
     coloured: bool,
@@ -72,7 +74,8 @@ pub fn draw(board: &mut Board<'_>, channels: &[Channel], screen: BorrowedFd<'_>)
     canvas.text + "\n"
 }
 
-/// By its series, for an angle within half a turn of 0. `f32::cos` would have every applet load libm.
+/// The cosine by its Taylor series, for an angle within half a turn of 0. `f32::cos` would have every applet load
+/// libm.
 fn cosine(angle: f32) -> f32 {
     (1..10u16).rev().fold(1.0, |rest, n| 1.0 - angle * angle / f32::from(2 * n * (2 * n - 1)) * rest)
 }
@@ -100,7 +103,8 @@ impl Canvas {
     fn graph(&mut self, title: &str, values: &[u16], full_scale: u16, colour: Colour) {
         self.text += &format!("{title}\n");
         let fills = self.glyphs.fills;
-        let (steps, full) = (fills.len() - 1, usize::from(full_scale));
+        let steps = fills.len() - 1;
+        let full = usize::from(full_scale);
         for row in (0..GRAPH_ROWS).rev() {
             let cells = values.iter().map(|&value| {
                 let height = (usize::from(value) * GRAPH_ROWS * steps + full / 2) / full;

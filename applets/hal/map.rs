@@ -8,6 +8,7 @@ use super::channel::Channel;
 
 const GAUGE_WIDTH: usize = 64;
 
+/// What one region of the pool holds.
 #[derive(Clone, Copy)]
 pub enum Contents {
     Wires,
@@ -41,6 +42,7 @@ impl fmt::Display for Contents {
     }
 }
 
+/// A list of an arena's allocations, which displays as a gauge and a table.
 pub struct Map<'pool> {
     arena: &'pool Arena<'pool>,
     /// Each allocation, and how much of the arena was in use after it.
@@ -79,7 +81,8 @@ impl<'pool> Map<'pool> {
 
 impl fmt::Display for Map<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (capacity, used) = (self.arena.capacity(), self.arena.used());
+        let capacity = self.arena.capacity();
+        let used = self.arena.used();
         writeln!(
             f,
             "pool: {capacity} bytes, {used} in use, high-water mark {}",

@@ -17,8 +17,7 @@ use pipebox::output::Output;
 use pipebox::pool::Arena;
 use pipebox::sys::{IoError, fd};
 
-use crate::common::cli::declare::{self, among, file, flag, valued};
-use crate::common::cli::{Applet, Args, Context, Exit, Token, number, operands, quote};
+use crate::common::cli::{Applet, Args, Context, Exit, OptionSet, completes, number, operands, quote};
 use crate::common::decimal;
 use board::Board;
 use channel::Channel;
@@ -33,32 +32,40 @@ const LARGEST_POOL: u64 = 1 << 30;
 const POOL_ALIGNMENT: usize = 8;
 const DEFAULT_DIGITAL: Channel = Channel::Digital { threshold: Reading::MIDPOINT };
 
+options! {
+    enum Opt {
+        /// Size of the pool, such as 4K; at most 1G [default: 1024]
+        Pool(Value) = "--pool=BYTES",
+        /// Add analog or digital[:THRESHOLD] [default: one of each]
+        Channel(Value) = "--channel=MODE" => completes::words(&[("analog", ()), ("digital", ())]),
+        /// Print the pool's map and high-water mark on standard error
+        Report = "--report",
+        /// Draw a built-in waveform's traces and the pool's map
+        Demo = "--demo",
+    }
+}
+
 fn command() -> Command {
-    let options = [
-        file("FILE", "Readings to play; - or none is standard input"),
-        valued("pool", "BYTES", "Size of the pool, such as 4K; at most 1G [default: 1024]"),
-        among(
-            valued("channel", "MODE", "Add analog or digital[:THRESHOLD] [default: one of each]"),
-            &[("analog", ()), ("digital", ())],
-        ),
-        flag("report", "Print the pool's map and high-water mark on standard error"),
-        flag("demo", "Draw a built-in waveform's traces and the pool's map"),
-    ];
-    declare::command("hal", options).about("Run sensor readings through a simulated board").after_help(
-        "Each input line is one tick: a reading from 0 to 4095 for each channel,\n\
+    Opt::command("hal")
+        .arg(operands::file("FILE", "Readings to play; - or none is standard input"))
+        .about("Run sensor readings through a simulated board")
+        .after_help(
+            "Each input line is one tick: a reading from 0 to 4095 for each channel,\n\
          separated by blanks, commas or semicolons. Each output line holds the channels'\n\
          outputs, separated by tabs. Analog gives a PWM duty from 0 to 255. Digital gives\n\
          1 at or above its threshold, 2048 by default, and 0 below it.\n\n\
          Environment: --demo has no colours if NO_COLOR is set or TERM is dumb.\n\n\
          Example:\n  echo 800,99 | hal --channel=analog --channel=digital:100    Print 50 and 0",
-    )
+        )
 }
 
+/// Where the readings come from.
 enum Source<'a> {
     File(&'a [u8]),
     Demo,
 }
 
+/// The settings that the arguments give.
 struct Options<'a> {
     pool: usize,
     channels: Vec<Channel>,
@@ -67,16 +74,18 @@ struct Options<'a> {
 }
 
 fn parse(args: Args<'_>) -> Result<Options<'_>, Exit> {
-    let (mut pool, mut channels, mut names) = (DEFAULT_POOL, Vec::new(), Vec::new());
-    let (mut report, mut demo) = (false, false);
-    for token in args {
-        match token? {
-            Token::Value("pool", size) => pool = parse_pool(size)?,
-            Token::Value("channel", mode) => channels.push(parse_channel(mode)?),
-            Token::Flag("report") => report = true,
-            Token::Flag("demo") => demo = true,
-            Token::Operand(name) => names.push(name),
-            _ => {}
+    let mut pool = DEFAULT_POOL;
+    let mut channels = Vec::new();
+    let mut names = Vec::new();
+    let mut report = false;
+    let mut demo = false;
+    for option in Opt::parse(args) {
+        match option? {
+            Opt::Pool(size) => pool = parse_pool(size)?,
+            Opt::Channel(mode) => channels.push(parse_channel(mode)?),
+            Opt::Report => report = true,
+            Opt::Demo => demo = true,
+            Opt::Operand(name) => names.push(name),
         }
     }
     if channels.is_empty() {
@@ -140,6 +149,7 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     Ok(())
 }
 
+/// The bytes for a pool, with enough more to align it.
 struct Memory(Box<[MaybeUninit<u8>]>);
 
 impl Memory {
@@ -148,13 +158,13 @@ impl Memory {
     }
 
     fn arena(&mut self) -> Arena<'_> {
-        let (pool, skipped) =
-            (self.0.len() - POOL_ALIGNMENT, self.0.as_ptr().addr().wrapping_neg() % POOL_ALIGNMENT);
+        let pool = self.0.len() - POOL_ALIGNMENT;
+        let skipped = self.0.as_ptr().addr().wrapping_neg() % POOL_ALIGNMENT;
         Arena::new(&mut self.0[skipped..][..pool])
     }
 }
 
-/// Found by building the board in ever larger pools.
+/// The size of the smallest pool for `channels`, found by building the board in ever larger ones.
 fn pool_needed(channels: &[Channel]) -> usize {
     let mut pool = DEFAULT_POOL;
     loop {

@@ -12,10 +12,11 @@ use rustix::io::Errno;
 
 use crate::common::cli::{Exit, base_name, message, quote};
 
-/// By Linux's usual numbers, from 1.
+/// The signals' names, by Linux's usual numbers from 1.
 const SIGNALS: &str = "HUP INT QUIT ILL TRAP ABRT BUS FPE KILL USR1 SEGV USR2 PIPE ALRM TERM STKFLT CHLD CONT \
     STOP TSTP TTIN TTOU URG XCPU XFSZ VTALRM PROF WINCH POLL PWR SYS";
 
+/// The running command for one part.
 pub struct Filter<'a> {
     command: &'a [u8],
     child: Child,
@@ -41,7 +42,7 @@ impl<'a> Filter<'a> {
         Ok(Self { command, child: child.spawn().map_err(failed)? })
     }
 
-    /// Whether the command may still want more. One that stops reading, as `head` does, has done no wrong.
+    /// Whether the command may still want more. EPIPE from one that stops reading, as `head` does, is no error.
     pub fn is_listening(&self) -> bool {
         self.child.stdin.is_some()
     }

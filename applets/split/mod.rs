@@ -1,11 +1,11 @@
-//! split: cuts a file into parts.
+//! split: divides a file into parts.
 
-mod dealing;
 mod filter;
 mod names;
 mod options;
 mod part;
 mod parts;
+mod round_robin;
 mod shares;
 mod sized;
 
@@ -32,20 +32,22 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     if options.filter.is_some() && options.input != b"-" {
         move_to_standard_input(input, context).map_err(IoError::Read)?;
     }
-    let (parts, terminator) = (&mut Parts::new(options, names, *input.stat()), options.terminator);
+    let parts = &mut Parts::new(options, names, *input.stat());
+    let terminator = options.terminator;
     let result = match options.method {
         Method::Lines(lines) => sized::by_lines(input, lines, terminator, parts, &mut context.out),
         Method::Bytes(size) => sized::by_bytes(input, size, parts, &mut context.out),
         Method::LinesWithin(size) => sized::by_lines_within(input, size, terminator, parts, context),
-        Method::Shares(Shares { unit: Unit::LinesInTurn, count, only }) => match only {
-            Some(only) => dealing::print_one(input, only, count, terminator, &mut context.out),
-            None => dealing::to_all(input, count, options, parts, &mut context.out),
+        Method::Shares(Shares { unit: Unit::RoundRobin, count, only }) => match only {
+            Some(only) => round_robin::print_one(input, only, count, terminator, &mut context.out),
+            None => round_robin::to_all(input, count, options, parts, &mut context.out),
         },
         Method::Shares(shares) => shares::divide(input, shares, options, parts, context),
     };
     let prints_bytes =
         matches!(options.method, Method::Shares(Shares { unit: Unit::Bytes, only: Some(_), .. }));
-    match result.and(parts.finish(&mut context.out).map_err(Exit::from)) {
+    let finished = parts.finish(&mut context.out).map_err(Exit::from);
+    match result.and(finished) {
         Err(Exit::Io(IoError::Read(error))) if !memory::is_exhaustion(&error) => {
             Err(fatal!(quote::if_needed(options.input), ": ", error))
         }

@@ -5,10 +5,11 @@ use crate::common::cli::{Exit, number};
 
 const USUAL_LEN: usize = 2;
 
+/// The generator of the parts' names.
 pub struct Names<'a> {
     prefix: Vec<u8>,
     alphabet: &'static [u8],
-    /// The next suffix, as places in the alphabet. Empty once there is none.
+    /// The next suffix, as indexes into the alphabet. Empty once there is none.
     digits: Vec<usize>,
     ending: &'a [u8],
     /// Whether the suffix gets longer before it runs out: `yz` is followed by `zaaa`.
@@ -35,11 +36,11 @@ impl<'a> Names<'a> {
         let Some(zeros) = len.checked_sub(first.len()) else {
             return Err(usage!("numerical suffix start value is too large for the suffix length"));
         };
-        let place = |digit| naming.alphabet.iter().position(|known| known == digit).unwrap_or(0);
+        let index_of = |digit| naming.alphabet.iter().position(|known| known == digit).unwrap_or(0);
         Ok(Self {
             prefix: naming.prefix.to_vec(),
             alphabet: naming.alphabet,
-            digits: std::iter::repeat_n(0, zeros).chain(first.iter().map(place)).collect(),
+            digits: std::iter::repeat_n(0, zeros).chain(first.iter().map(index_of)).collect(),
             ending: naming.ending,
             grows: naming.len == 0 && naming.first.is_none() && needed == 0,
         })
@@ -68,9 +69,9 @@ impl<'a> Names<'a> {
                 self.prefix.push(self.alphabet[highest]);
                 self.digits = vec![0; self.digits.len() + 1];
             }
-            Some(place) => {
-                self.digits[place] += 1;
-                self.digits[place + 1..].fill(0);
+            Some(position) => {
+                self.digits[position] += 1;
+                self.digits[position + 1..].fill(0);
             }
         }
         Ok(name)

@@ -1,46 +1,67 @@
 //! split's command line.
 
 use bstr::ByteSlice;
-use clap::{ArgAction, Command};
+use clap::Command;
 use rustix::io::Errno;
 
-use crate::common::cli::declare::{self, file, flag, letter, optionally_valued, valued};
-use crate::common::cli::{Args, Exit, Token, number, quote};
+use crate::common::cli::{Args, Exit, OptionSet, number, operands, quote};
 
 /// Far more than a path or an environment variable can hold.
 const LONGEST_SUFFIX: u64 = 1 << 20;
 /// The largest `---io-blksize` that GNU split takes.
 const LARGEST_BLOCK: u64 = (2 << 30) - (1 << 20);
 
+options! {
+    enum Opt {
+        /// Make parts of SIZE bytes
+        Bytes(Value) = "-b --bytes=SIZE",
+        /// Make parts of N lines, by default 1000; -N does the same
+        Lines(Value) = "-l --lines=N",
+        /// Make parts of as many whole lines as fit in SIZE bytes
+        LineBytes(Value) = "-C --line-bytes=SIZE",
+        /// Make a given number of parts; see below
+        Number(Value) = "-n --number=SHARES",
+        /// With -n, leave out the parts that would be empty
+        ElideEmptyFiles = "-e --elide-empty-files",
+        /// With -n r/N, pass each line on as soon as it is read
+        Unbuffered = "-u --unbuffered",
+        /// Number the parts with N characters
+        SuffixLength(Value) = "-a --suffix-length=N",
+        /// End each name with TEXT
+        AdditionalSuffix(Value) = "--additional-suffix=TEXT",
+        /// Number the parts 00, 01 and so on, and not aa, ab
+        Numeric = "-d",
+        /// Like -d, from FIRST on
+        NumericSuffixes(OptionalValue) = "--numeric-suffixes[=FIRST]",
+        /// Number the parts in hexadecimal
+        Hex = "-x",
+        /// Like -x, from FIRST on
+        HexSuffixes(OptionalValue) = "--hex-suffixes[=FIRST]",
+        /// Pipe each part to this shell command, with its name in $FILE
+        Filter(Value) = "--filter=COMMAND",
+        /// Name each part as it is begun
+        Verbose = "--verbose",
+        /// Lines end in this byte; \0 is NUL
+        Separator(Value) = "-t --separator=BYTE",
+        IoBlockSize(Value) = "---io-blksize=SIZE",
+        Obsolete(Digit) = "-0..9",
+    }
+}
+
 pub fn command() -> Command {
-    let options = [
-        file("FILE", "The file to cut up; - or none is standard input"),
-        file("PREFIX", "What the parts' names start with, by default x"),
-        valued("bytes", "SIZE", "Make parts of SIZE bytes").short('b'),
-        valued("lines", "N", "Make parts of N lines, by default 1000; -N does the same").short('l'),
-        valued("line-bytes", "SIZE", "Make parts of as many whole lines as fit in SIZE bytes").short('C'),
-        valued("number", "SHARES", "Make a given number of parts; see below").short('n'),
-        flag("elide-empty-files", "With -n, leave out the parts that would be empty").short('e'),
-        flag("unbuffered", "With -n r/N, pass each line on as soon as it is read").short('u'),
-        valued("suffix-length", "N", "Number the parts with N characters").short('a'),
-        valued("additional-suffix", "TEXT", "End each name with TEXT"),
-        letter("d", "Number the parts 00, 01 and so on, and not aa, ab"),
-        optionally_valued("numeric-suffixes", "FIRST", "Like -d, from FIRST on"),
-        letter("x", "Number the parts in hexadecimal"),
-        optionally_valued("hex-suffixes", "FIRST", "Like -x, from FIRST on"),
-        valued("filter", "COMMAND", "Pipe each part to this shell command, with its name in $FILE"),
-        flag("verbose", "Name each part as it is begun"),
-        valued("separator", "BYTE", "Lines end in this byte; \\0 is NUL").short('t'),
-        declare::undocumented("-io-blksize", ArgAction::Append),
-    ];
-    declare::command("split", options).about("Cut a file into parts").after_help(
-        "SIZE may end in b (512), K, M, G, T, P or E (powers of 1024), or kB, MB and so on (of 1000).\n\
+    Opt::command("split")
+        .arg(operands::file("FILE", "The file to cut up; - or none is standard input"))
+        .arg(operands::file("PREFIX", "What the parts' names start with, by default x"))
+        .about("Cut a file into parts")
+        .after_help(
+            "SIZE may end in b (512), K, M, G, T, P or E (powers of 1024), or kB, MB and so on (of 1000).\n\
          SHARES is N for equal parts, l/N to keep lines whole, or r/N to deal lines out in turn.\n\
          K/N, l/K/N and r/K/N print only the Kth part.\n\n\
          Example:\n  split -n l/4 --filter='gzip >$FILE.gz' big.log    Four compressed parts of whole lines",
-    )
+        )
 }
 
+/// The rule that says where each part ends.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Method {
     Lines(u64),
@@ -49,7 +70,7 @@ pub enum Method {
     Shares(Shares),
 }
 
-/// What `-n` asks for.
+/// The value of `-n`: a number of parts of about one size.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Shares {
     pub unit: Unit,
@@ -58,17 +79,19 @@ pub struct Shares {
     pub only: Option<u64>,
 }
 
+/// What `-n` shares out.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Unit {
     Bytes,
     Lines,
-    LinesInTurn,
+    RoundRobin,
 }
 
 const LETTERS: &[u8] = b"abcdefghijklmnopqrstuvwxyz";
 const DECIMAL: &[u8] = b"0123456789";
 const HEXADECIMAL: &[u8] = b"0123456789abcdef";
 
+/// The pattern of the parts' names: a prefix, a counting suffix and an ending.
 pub struct Naming<'a> {
     pub prefix: &'a [u8],
     pub alphabet: &'static [u8],
@@ -79,6 +102,7 @@ pub struct Naming<'a> {
     pub ending: &'a [u8],
 }
 
+/// The settings that the arguments give.
 pub struct Options<'a> {
     pub input: &'a [u8],
     pub method: Method,
@@ -90,7 +114,7 @@ pub struct Options<'a> {
     pub is_verbose: bool,
 }
 
-pub fn parse(mut args: Args<'_>) -> Result<Options<'_>, Exit> {
+pub fn parse(args: Args<'_>) -> Result<Options<'_>, Exit> {
     let mut options = Options {
         input: b"-",
         method: Method::Lines(1000),
@@ -101,37 +125,60 @@ pub fn parse(mut args: Args<'_>) -> Result<Options<'_>, Exit> {
         is_unbuffered: false,
         is_verbose: false,
     };
-    let (mut has_method, mut has_terminator, mut operands) = (false, false, Vec::new());
+    let mut has_method = false;
+    let mut has_terminator = false;
+    let mut operands = Vec::new();
     // Which argument the digits of `-N` were last seen in.
     let mut digits_at = None;
-    args.accept_digits();
-    while let Some(token) = args.next() {
-        let token = token?;
-        let names_method = match token {
-            Token::Value(id, _) => ["bytes", "lines", "line-bytes", "number"].contains(&id),
-            token => matches!(token, Token::Digit(_)) && digits_at.is_none(),
-        };
-        if names_method && std::mem::replace(&mut has_method, true) {
+    let mut parser = Opt::parse(args);
+    while let Some(option) = parser.next() {
+        let option = option?;
+        let names_method =
+            matches!(option, Opt::Bytes(_) | Opt::Lines(_) | Opt::LineBytes(_) | Opt::Number(_))
+                || (matches!(option, Opt::Obsolete(_)) && digits_at.is_none());
+        if names_method && has_method {
             return Err(usage!("cannot split in more than one way"));
         }
-        match token {
-            Token::Digit(digit) => {
-                let here = args.remaining().len();
+        has_method |= names_method;
+        match option {
+            Opt::Bytes(text) => options.method = Method::Bytes(positive(text, number::size, "bytes")?),
+            Opt::Lines(text) => options.method = Method::Lines(positive(text, number::count, "lines")?),
+            Opt::LineBytes(text) => {
+                options.method = Method::LinesWithin(positive(text, number::size, "bytes")?)
+            }
+            Opt::Number(text) => options.method = Method::Shares(shares(text)?),
+            Opt::ElideEmptyFiles => options.omits_empty = true,
+            Opt::Unbuffered => options.is_unbuffered = true,
+            Opt::SuffixLength(text) => options.naming.len = suffix_length(text)?,
+            Opt::AdditionalSuffix(text) if text.contains(&b'/') => {
+                return Err(usage!("invalid suffix ", quote::value(text), ", contains directory separator"));
+            }
+            Opt::AdditionalSuffix(text) => options.naming.ending = text,
+            Opt::Numeric | Opt::NumericSuffixes(None) => options.naming.alphabet = DECIMAL,
+            Opt::NumericSuffixes(Some(text)) => options.naming.start_at(text, DECIMAL, "numerical")?,
+            Opt::Hex | Opt::HexSuffixes(None) => options.naming.alphabet = HEXADECIMAL,
+            Opt::HexSuffixes(Some(text)) => options.naming.start_at(text, HEXADECIMAL, "hexadecimal")?,
+            Opt::Filter(command) => options.filter = Some(command),
+            Opt::Verbose => options.is_verbose = true,
+            Opt::Separator(text) => {
+                let terminator = terminator(text)?;
+                if has_terminator && terminator != options.terminator {
+                    return Err(fatal!("multiple separator characters specified"));
+                }
+                has_terminator = true;
+                options.terminator = terminator;
+            }
+            Opt::IoBlockSize(text) => check_block_size(text)?,
+            Opt::Obsolete(digit) => {
+                let here = parser.remaining().len();
                 let so_far = match options.method {
                     Method::Lines(count) if digits_at == Some(here) => count,
                     _ => 0,
                 };
-                (options.method, digits_at) =
-                    (Method::Lines(number::append_digit(so_far, digit)), Some(here));
+                options.method = Method::Lines(number::append_digit(so_far, digit));
+                digits_at = Some(here);
             }
-            Token::Value("separator", text) => {
-                let earlier = std::mem::replace(&mut options.terminator, terminator(text)?);
-                if std::mem::replace(&mut has_terminator, true) && earlier != options.terminator {
-                    return Err(fatal!("multiple separator characters specified"));
-                }
-            }
-            Token::Operand(operand) => operands.push(operand),
-            token => options.apply(token)?,
+            Opt::Operand(operand) => operands.push(operand),
         }
     }
     match options.method {
@@ -144,43 +191,13 @@ pub fn parse(mut args: Args<'_>) -> Result<Options<'_>, Exit> {
     match operands[..] {
         [] => {}
         [input] => options.input = input,
-        [input, prefix] => (options.input, options.naming.prefix) = (input, prefix),
+        [input, prefix] => {
+            options.input = input;
+            options.naming.prefix = prefix;
+        }
         [_, _, extra, ..] => return Err(usage!("extra operand ", quote::value(extra))),
     }
     Ok(options)
-}
-
-impl<'a> Options<'a> {
-    fn apply(&mut self, token: Token<'a>) -> Result<(), Exit> {
-        match token {
-            Token::Value("lines", text) => {
-                self.method = Method::Lines(positive(text, number::count, "lines")?)
-            }
-            Token::Value("bytes", text) => {
-                self.method = Method::Bytes(positive(text, number::size, "bytes")?)
-            }
-            Token::Value("line-bytes", text) => {
-                self.method = Method::LinesWithin(positive(text, number::size, "bytes")?)
-            }
-            Token::Value("number", text) => self.method = Method::Shares(shares(text)?),
-            Token::Value("suffix-length", text) => self.naming.len = suffix_length(text)?,
-            Token::Value("additional-suffix", text) if text.contains(&b'/') => {
-                return Err(usage!("invalid suffix ", quote::value(text), ", contains directory separator"));
-            }
-            Token::Value("additional-suffix", text) => self.naming.ending = text,
-            Token::Flag("d" | "numeric-suffixes") => self.naming.alphabet = DECIMAL,
-            Token::Flag("x" | "hex-suffixes") => self.naming.alphabet = HEXADECIMAL,
-            Token::Value("numeric-suffixes", text) => self.naming.start_at(text, DECIMAL, "numerical")?,
-            Token::Value("hex-suffixes", text) => self.naming.start_at(text, HEXADECIMAL, "hexadecimal")?,
-            Token::Value("filter", command) => self.filter = Some(command),
-            Token::Value("-io-blksize", text) => check_block_size(text)?,
-            Token::Flag("elide-empty-files") => self.omits_empty = true,
-            Token::Flag("unbuffered") => self.is_unbuffered = true,
-            Token::Flag("verbose") => self.is_verbose = true,
-            _ => {}
-        }
-        Ok(())
-    }
 }
 
 impl<'a> Naming<'a> {
@@ -188,7 +205,8 @@ impl<'a> Naming<'a> {
         if !text.iter().all(|digit| alphabet.contains(digit)) {
             return Err(usage!(quote::value(text), ": invalid start value for ", kind, " suffix"));
         }
-        (self.alphabet, self.first) = (alphabet, Some(text.trim_start_with(|digit| digit == '0')));
+        self.alphabet = alphabet;
+        self.first = Some(text.trim_start_with(|digit| digit == '0'));
         Ok(())
     }
 }
@@ -202,17 +220,17 @@ fn positive(text: &[u8], read: fn(&[u8]) -> Option<u64>, what: &str) -> Result<u
 fn shares(text: &[u8]) -> Result<Shares, Exit> {
     let (unit, text) = match number::without_leading_space(text) {
         [b'l', b'/', rest @ ..] => (Unit::Lines, rest),
-        [b'r', b'/', rest @ ..] => (Unit::LinesInTurn, rest),
+        [b'r', b'/', rest @ ..] => (Unit::RoundRobin, rest),
         text => (Unit::Bytes, text),
     };
     let chosen =
         text.split_once_str("/").filter(|(only, _)| number::count(only).is_some() || is_negative(only));
     let count = positive(chosen.map_or(text, |(_, count)| count), number::count, "chunks")?;
-    let only = chosen.map(|(text, _)| {
-        let only = number::count(text).filter(|only| (1..=count).contains(only));
-        only.map(|only| only - 1).ok_or_else(|| fatal!("invalid chunk number: ", quote::value(text)))
-    });
-    Ok(Shares { unit, count, only: only.transpose()? })
+    let Some((only, _)) = chosen else { return Ok(Shares { unit, count, only: None }) };
+    match number::count(only) {
+        Some(number) if (1..=count).contains(&number) => Ok(Shares { unit, count, only: Some(number - 1) }),
+        _ => Err(fatal!("invalid chunk number: ", quote::value(only))),
+    }
 }
 
 fn is_negative(text: &[u8]) -> bool {

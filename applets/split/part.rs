@@ -10,14 +10,16 @@ use pipebox::sys::{IoError, fd, tuning};
 use super::filter::Filter;
 use crate::common::cli::{Exit, number, quote};
 
-/// Less than this is quicker to read with its neighbours.
+/// The least to copy with `copy_file_range`. Less is quicker to read with its neighbours.
 pub const WORTH_THE_KERNEL: usize = 256 << 10;
 
+/// One output of split, by its name.
 pub struct Part<'a> {
     pub name: Vec<u8>,
     pub sink: Sink<'a>,
 }
 
+/// Where a part's bytes go.
 pub enum Sink<'a> {
     /// A regular file. It was opened here, so no one shares its offset.
     File(OwnedFd),
@@ -53,8 +55,9 @@ impl Part<'_> {
             if let Sink::File(file) = &self.sink
                 && input.buffered().is_empty()
                 && len >= tuning::shrunk_in_tests(WORTH_THE_KERNEL) as u64
-                && std::mem::take(&mut may_use_kernel)
+                && may_use_kernel
             {
+                may_use_kernel = false;
                 len -= kernel_copy::offload(input.as_fd(), file.as_fd(), len);
                 len -= kernel_copy::send(input.as_fd(), file.as_fd(), len);
                 continue;

@@ -13,9 +13,10 @@ use super::options::Options;
 use super::part::{Part, Sink};
 use crate::common::cli::{Exit, quote};
 
-/// The size of C's buffer. Filters share standard output, and their lines come before those still in it.
+/// The size of stdio's buffer. Filters share standard output, and their lines precede those that GNU still holds.
 const MOST_UNANNOUNCED: usize = 4096;
 
+/// The opener of each next part, which also announces it under `--verbose`.
 pub struct Parts<'a> {
     options: &'a Options<'a>,
     names: Names<'a>,

@@ -44,7 +44,8 @@ fn write_shares(
     context: &mut Context<'_>,
 ) -> Result<(), Exit> {
     let start_of = |share: u64| share * (size / shares.count) + share.min(size % shares.count);
-    let (out, terminator) = (&mut context.out, (shares.unit == Unit::Lines).then_some(options.terminator));
+    let out = &mut context.out;
+    let terminator = (shares.unit == Unit::Lines).then_some(options.terminator);
     let mut cursor = Cursor { input, position: 0, size, terminator };
     if let Some(share) = shares.only {
         let skip = |input: &mut Input<'_>, len, out: &mut Output<'_>| Ok(skip(input, len, out)?);
@@ -70,6 +71,7 @@ fn skip(input: &mut Input<'_>, len: u64, out: &mut Output<'_>) -> Result<(), IoE
     input.skip(len - buffered as u64, out)
 }
 
+/// The position in an input of known size, as it moves from one share to the next.
 struct Cursor<'input, 'pool> {
     input: &'input mut Input<'pool>,
     position: u64,

@@ -54,16 +54,18 @@ fn look_ahead(
     terminator: u8,
     context: &Context<'_>,
 ) -> Result<Option<u64>, IoError> {
-    let is_large = size >= tuning::shrunk_in_tests(WORTH_THE_KERNEL) as u64;
-    let Some(extent) = is_large.then(|| input.extent()).flatten() else { return Ok(None) };
+    if size < tuning::shrunk_in_tests(WORTH_THE_KERNEL) as u64 {
+        return Ok(None);
+    }
+    let Some(extent) = input.extent() else { return Ok(None) };
     if extent.end - extent.start < size {
         return Ok(Some(size));
     }
-    // The last record of one byte more is the first that does not fit.
+    // In a window of one byte more, the last line is the first that does not fit.
     let window = extent.start..extent.start + size + 1;
-    let cut =
+    let boundary =
         lines::start_of_last(input.as_fd(), window, 1, terminator, context.pool).map_err(IoError::Read)?;
-    Ok(cut.map(|cut| if cut > extent.start { cut - extent.start } else { size }))
+    Ok(boundary.map(|boundary| if boundary > extent.start { boundary - extent.start } else { size }))
 }
 
 /// Any line but the part's first stays in the input's buffer until it is known to fit.
@@ -74,17 +76,20 @@ fn stream_lines_within(
     part: &mut Part<'_>,
     out: &mut Output<'_>,
 ) -> Result<(), Exit> {
-    let (mut room, mut held, mut has_a_line) = (number::saturate(size), 0, false);
+    let mut left = number::saturate(size);
+    let mut held = 0;
+    let mut has_a_line = false;
     loop {
-        let window = &input.buffered()[..input.buffered().len().min(room)];
+        let window = &input.buffered()[..input.buffered().len().min(left)];
         let last_end = memchr::memrchr(terminator, &window[held..]).map(|index| held + index + 1);
         has_a_line |= last_end.is_some();
-        let is_last = input.has_ended() && window.len() < room;
+        let is_last = input.has_ended() && window.len() < left;
         let len = if has_a_line && !is_last { last_end.unwrap_or(0) } else { window.len() };
         part.write(&window[..len])?;
-        (room, held) = (room - len, window.len() - len);
+        left -= len;
+        held = window.len() - len;
         input.consume(len);
-        if is_last || held == room {
+        if is_last || held == left {
             return Ok(());
         }
         input.read_more(usize::MAX, out)?;
@@ -100,13 +105,14 @@ pub fn by_lines(
     out: &mut Output<'_>,
 ) -> Result<(), Exit> {
     // A read that waits would put off the report of a failed write.
-    let (may_share, piece) = (input.never_waits(), tuning::shrunk_in_tests(PIECE));
+    let may_share = input.never_waits();
+    let piece = tuning::shrunk_in_tests(PIECE);
     let read = |out_buf: &mut Buffer<'_>| {
         let count = input.read_to(&mut out_buf.spare(piece)[..piece]).map_err(IoError::Read)?;
         out_buf.advance(count);
         Ok(count > 0)
     };
-    // With the lines that it still takes.
+    // The open part, and the number of lines that it still takes.
     let current = &mut None;
     let write = |mut bytes: &[u8]| {
         while !bytes.is_empty() {
@@ -125,5 +131,8 @@ pub fn by_lines(
         Ok::<_, Exit>(())
     };
     behind::fill_and_emit(&mut Buffer::default(), may_share, read, write)?;
-    current.take().map_or(Ok(()), |(mut part, _)| part.close())
+    if let Some((part, _)) = current {
+        part.close()?;
+    }
+    Ok(())
 }

@@ -30,7 +30,7 @@ pub fn print_bare(text: &[u8]) {
     }
 }
 
-/// Whether standard error refused something. Only the exit status is left to say so.
+/// Whether a write to standard error has failed. Only the exit status is left to say so.
 pub fn message_was_lost() -> bool {
     MESSAGE_WAS_LOST.load(Relaxed)
 }

@@ -29,10 +29,12 @@ pub fn leading_c_number(text: &[u8]) -> (Option<u128>, &[u8]) {
     (value, rest)
 }
 
+/// `value` with one more decimal digit at its end.
 pub fn append_digit(value: u64, ascii_digit: u8) -> u64 {
     value.saturating_mul(10).saturating_add((ascii_digit - b'0').into())
 }
 
+/// `value` as an index or a length.
 pub fn saturate(value: u64) -> usize {
     usize::try_from(value).unwrap_or(usize::MAX)
 }
@@ -47,7 +49,7 @@ pub fn without_leading_space(text: &[u8]) -> &[u8] {
     &text[text.iter().take_while(|&&byte| is_space(byte)).count()..]
 }
 
-/// Drops that, and a plus sign.
+/// Drops the white space and the plus sign that C allows before a number.
 pub fn unsigned(text: &[u8]) -> &[u8] {
     let text = without_leading_space(text);
     text.strip_prefix(b"+").unwrap_or(text)
@@ -56,7 +58,7 @@ pub fn unsigned(text: &[u8]) -> &[u8] {
 /// A decimal number and nothing else.
 pub fn count(text: &[u8]) -> Option<u64> {
     let (value, rest) = leading_digits(unsigned(text));
-    value.filter(|_| rest.is_empty())
+    if rest.is_empty() { value } else { None }
 }
 
 /// A count with a suffix such as `b` (512), `K` or `KiB` (1024) or `kB` (1000). A suffix alone is one of it.

@@ -64,7 +64,7 @@ pub fn as_c_if_needed(text: &[u8]) -> Vec<u8> {
     enclose("\"", text, "\"")
 }
 
-/// Each character's bytes, or a byte that is none, and whether it is printable.
+/// Each character's bytes, or a byte that is none, and whether it is printable. ASCII does not load the locale.
 fn characters(mut text: &[u8]) -> impl Iterator<Item = (&[u8], bool)> {
     std::iter::from_fn(move || {
         let (len, printable) = match *text.first()? {
@@ -78,6 +78,7 @@ fn characters(mut text: &[u8]) -> impl Iterator<Item = (&[u8], bool)> {
     })
 }
 
+/// Appends one character: as it is if it is `printable`, and otherwise as C escapes such as `\t` and `\377`.
 fn append(unit: &[u8], printable: bool, quoted: &mut Vec<u8>) {
     for &byte in unit {
         match byte {

@@ -20,6 +20,8 @@ pub fn byte_order_mark(start: &[u8]) -> Option<(&'static [u8], &'static str)> {
     MARKS.into_iter().find(|(mark, _)| start.starts_with(mark))
 }
 
+/// The byte order of `start`, if it is UTF-16 without a mark.
+///
 /// Text has no NUL, while in UTF-16 every space, digit, comma and line end has one, always on the same side.
 pub fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
     let (units, _) = start[..start.len().min(SAMPLE)].as_chunks::<2>();
@@ -31,11 +33,14 @@ pub fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
     };
     let is_plain =
         |low: usize| (latin(low) * 8 >= units.len() || ends_lines(low)) && latin(low) > 4 * latin(1 - low);
-    match () {
-        () if units.contains(&[0, 0]) || starts_with_a_line_of_utf8(start) => None,
-        () if is_plain(0) => Some(UTF_16LE),
-        () if is_plain(1) => Some(UTF_16BE),
-        () => None,
+    if units.contains(&[0, 0]) || starts_with_a_line_of_utf8(start) {
+        None
+    } else if is_plain(0) {
+        Some(UTF_16LE)
+    } else if is_plain(1) {
+        Some(UTF_16BE)
+    } else {
+        None
     }
 }
 

@@ -5,6 +5,7 @@ use std::mem;
 
 use super::text::Text;
 
+/// The result of one call of [`Lines::next`].
 pub enum Next<'text> {
     /// With its number, from 1, and without its newline.
     Line(u64, &'text [u8]),
@@ -15,6 +16,7 @@ pub enum Next<'text> {
     End,
 }
 
+/// A reader of decoded lines, with a limit on their length.
 pub struct Lines<R> {
     text: Text<R>,
     longest: usize,

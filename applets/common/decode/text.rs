@@ -19,6 +19,7 @@ pub enum Malformed {
     Replace,
 }
 
+/// The reason why decoding stops before the end.
 enum Problem {
     Invalid,
     /// The file has parts in different encodings, as when two programs add to one log.
@@ -124,7 +125,9 @@ impl<R: Read> Text<R> {
         let Some(decoder) = &mut self.decoder else { return Ok(()) };
         self.start = 0;
         self.decoded.resize(3 * self.raw.len() + 16, 0);
-        let (raw, decoded, last) = (&self.raw[..], &mut self.decoded[..], self.source_ended);
+        let raw = &self.raw[..];
+        let decoded = &mut self.decoded[..];
+        let last = self.source_ended;
         let (result, read, written) = match self.malformed {
             Malformed::Refuse => decoder.decode_to_utf8_without_replacement(raw, decoded, last),
             Malformed::Replace => match decoder.decode_to_utf8(raw, decoded, last) {
@@ -151,7 +154,7 @@ impl<R: Read> Text<R> {
         Ok(())
     }
 
-    /// Cuts `decoded` where the text that can be trusted ends, and says why if that is early.
+    /// Truncates `decoded` where the text that can be trusted ends, and says why if that is early.
     fn problem(&mut self, result: &DecoderResult, read: usize, written: usize) -> Option<Problem> {
         self.decoded.truncate(written);
         if self.malformed == Malformed::Replace {
@@ -161,7 +164,8 @@ impl<R: Read> Text<R> {
             self.last_raw.rotate_left(1);
             self.last_raw[3] = byte;
         }
-        let (encoding, is_malformed) = (self.encoding(), matches!(result, DecoderResult::Malformed(..)));
+        let encoding = self.encoding();
+        let is_malformed = matches!(result, DecoderResult::Malformed(..));
         if encoding == UTF_8
             && self.named.is_none()
             && let Some(nul) = memchr::memchr(0, &self.decoded)
@@ -188,15 +192,19 @@ impl<R: Read> Text<R> {
     }
 
     fn unify_line_ends(&mut self) {
-        let (text, mut from, mut to) = (&mut self.decoded, 0, 0);
+        let text = &mut self.decoded;
+        let mut from = 0;
+        let mut to = 0;
         while from < text.len() {
             from += usize::from(std::mem::take(&mut self.after_return) && text[from] == b'\n');
             let found = memchr::memchr(b'\r', &text[from..]);
             let end = found.map_or(text.len(), |index| from + index + 1);
             text.copy_within(from..end, to);
-            (from, to) = (end, to + end - from);
+            to += end - from;
+            from = end;
             if found.is_some() {
-                (text[to - 1], self.after_return) = (b'\n', true);
+                text[to - 1] = b'\n';
+                self.after_return = true;
             }
         }
         text.truncate(to);
@@ -222,8 +230,8 @@ impl<R: Read> BufRead for Text<R> {
 }
 
 impl<R: Read> Read for Text<R> {
-    fn read(&mut self, destination: &mut [u8]) -> io::Result<usize> {
-        let count = self.fill_buf()?.read(destination)?;
+    fn read(&mut self, dst: &mut [u8]) -> io::Result<usize> {
+        let count = self.fill_buf()?.read(dst)?;
         self.consume(count);
         Ok(count)
     }

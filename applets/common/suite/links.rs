@@ -68,7 +68,7 @@ fn same_file(one: &Path, other: &Path) -> bool {
     identity(one).is_some_and(|one| Some(one) == identity(other))
 }
 
-/// In one step, so that a running script never finds the name missing.
+/// Replaces `link` by `rename`, so that a running script never finds the name missing.
 fn replace(link: &Path, binary: &Path) -> io::Result<()> {
     if fs::canonicalize(link).is_ok_and(|file| file == binary) && !link.is_symlink() {
         return Err(io::Error::other("it is the pipebox binary itself"));

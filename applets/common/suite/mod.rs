@@ -6,10 +6,9 @@ mod links;
 
 use std::path::Path;
 
-use clap::{Arg, Command, ValueHint};
+use clap::Command;
 
-use crate::common::cli::declare::{self, flag, valued};
-use crate::common::cli::{self, Applet, Args, Context, Exit, Token, quote};
+use crate::common::cli::{self, Applet, Args, Context, Exit, OptionSet, quote};
 
 const USAGE: &str = "pipebox APPLET [ARGUMENT]...
        pipebox --install DIR [--force] [APPLET]...
@@ -22,18 +21,24 @@ pub fn main(table: &[Applet], arguments: &[&[u8]]) -> ! {
     cli::run_and_exit(&&command(table), None, arguments, &|args, context| run(table, args, context))
 }
 
+options! {
+    enum Opt {
+        /// Print the applets' names
+        List = "--list",
+        /// Make a symlink in DIR for each APPLET, or for all
+        Install(Value) = "--install=DIR",
+        /// Let --install replace files that are not pipebox's links
+        Force = "--force",
+        /// Remove pipebox's links from DIR, and nothing else
+        Uninstall(Value) = "--uninstall=DIR",
+        /// Write manual pages and bash, zsh and fish completions under DIR
+        Generate(Value) = "--generate=DIR",
+    }
+    help = "-h --help", version = "-V --version"
+}
+
 fn command(table: &[Applet]) -> Command {
-    let directory = |long, help| valued(long, "DIR", help).value_hint(ValueHint::DirPath);
-    let options: [Arg; _] = [
-        flag("list", "Print the applets' names"),
-        directory("install", "Make a symlink in DIR for each APPLET, or for all"),
-        flag("force", "Let --install replace files that are not pipebox's links"),
-        directory("uninstall", "Remove pipebox's links from DIR, and nothing else"),
-        directory("generate", "Write manual pages and bash, zsh and fish completions under DIR"),
-    ];
-    declare::bare_command("pipebox")
-        .args(options)
-        .args([declare::help().short('h'), declare::version().short('V')])
+    Opt::command("pipebox")
         .about("Fast drop-in text utilities in one binary, which acts as the applet that it is linked as")
         .override_usage(USAGE)
         .after_help(format!(
@@ -42,6 +47,7 @@ fn command(table: &[Applet]) -> Command {
         ))
 }
 
+/// What pipebox is asked to do, and in which directory.
 enum Action<'a> {
     List,
     Install(&'a [u8]),
@@ -50,7 +56,8 @@ enum Action<'a> {
 }
 
 fn run(table: &[Applet], args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
-    match args.remaining() {
+    let parser = Opt::parse(args);
+    match parser.remaining() {
         [b"help"] => return Err(Exit::Help),
         [b"help", name] => {
             let applet = Applet::find(table, name).ok_or_else(|| unknown(name, table))?;
@@ -58,31 +65,17 @@ fn run(table: &[Applet], args: Args<'_>, context: &mut Context<'_>) -> Result<()
         }
         _ => {}
     }
-    let (mut actions, mut force, mut chosen) = (Vec::new(), false, Vec::new());
-    for token in args {
-        match token? {
-            Token::Flag("list") => actions.push(Action::List),
-            Token::Flag("force") => force = true,
-            // That is usually an unset variable, and must not mean the current directory.
-            Token::Value(option, b"") => {
-                return Err(usage!("--", option, " needs a directory, but its name is empty"));
-            }
-            Token::Value(option, directory @ [b'-', ..]) => {
-                return Err(usage!(
-                    "--",
-                    option,
-                    " needs a directory; for one named ",
-                    quote::always(directory),
-                    ", put ./ before it"
-                ));
-            }
-            Token::Value("install", directory) => actions.push(Action::Install(directory)),
-            Token::Value("uninstall", directory) => actions.push(Action::Uninstall(directory)),
-            Token::Value("generate", directory) => actions.push(Action::Generate(directory)),
-            Token::Operand(name) => {
-                chosen.push(Applet::find(table, name).ok_or_else(|| unknown(name, table))?)
-            }
-            _ => {}
+    let mut actions = Vec::new();
+    let mut force = false;
+    let mut chosen = Vec::new();
+    for option in parser {
+        match option? {
+            Opt::List => actions.push(Action::List),
+            Opt::Install(name) => actions.push(Action::Install(check_directory("--install", name)?)),
+            Opt::Force => force = true,
+            Opt::Uninstall(name) => actions.push(Action::Uninstall(check_directory("--uninstall", name)?)),
+            Opt::Generate(name) => actions.push(Action::Generate(check_directory("--generate", name)?)),
+            Opt::Operand(name) => chosen.push(Applet::find(table, name).ok_or_else(|| unknown(name, table))?),
         }
     }
     if chosen.is_empty() {
@@ -105,7 +98,23 @@ fn run(table: &[Applet], args: Args<'_>, context: &mut Context<'_>) -> Result<()
     }
 }
 
-/// Whoever types `--install cat uniq` has probably left the directory out.
+/// Returns `name`, the value of `option`, unless it looks like a mistake.
+fn check_directory<'a>(option: &str, name: &'a [u8]) -> Result<&'a [u8], Exit> {
+    match name {
+        // That is usually an unset variable, and must not mean the current directory.
+        [] => Err(usage!(option, " needs a directory, but its name is empty")),
+        [b'-', ..] => Err(usage!(
+            option,
+            " needs a directory; for one named ",
+            quote::always(name),
+            ", put ./ before it"
+        )),
+        _ => Ok(name),
+    }
+}
+
+/// Creates the directory, with a note if it has an applet's name: whoever types `--install cat uniq` has
+/// probably left it out.
 fn make_directory<'a>(name: &'a [u8], table: &[Applet], context: &mut Context<'_>) -> Result<&'a Path, Exit> {
     let path = directory::as_path(name);
     let is_surprising = Applet::find(table, name).is_some() && !path.exists();

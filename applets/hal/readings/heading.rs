@@ -6,10 +6,11 @@ use super::row::{Row, words};
 
 /// In a header these part the columns, while a space may be part of a name.
 const COLUMN_ENDS: [char; 3] = [',', ';', '\t'];
-/// What loggers write in place of a reading, beside the `NaN` and `inf` that parse as numbers.
+/// What loggers write instead of a reading, beside the `NaN` and `inf` that parse as numbers.
 const NO_READINGS: [&str; 12] =
     ["na", "n/a", "null", "nil", "none", "undefined", "err", "ovf", "true", "false", "-nan(ind)", "<na>"];
 
+/// The recogniser of the lines that come before the first tick, and of comments.
 #[derive(Default)]
 pub struct Heading {
     awaited: Awaited,
@@ -27,6 +28,7 @@ enum Awaited {
 }
 
 impl Heading {
+    /// Whether `row` is a comment, a title or a header, and so holds no readings.
     pub fn takes(&mut self, row: &Row<'_>, channels: usize) -> bool {
         let text = row.text;
         if text.starts_with('#') && !text.split(COLUMN_ENDS).flat_map(words).take(1).any(is_spreadsheet_error)

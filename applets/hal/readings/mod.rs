@@ -15,6 +15,7 @@ use row::Row;
 
 const LONGEST_LINE: usize = 1 << 20;
 
+/// A reader of ticks.
 pub struct Readings<R> {
     lines: Lines<R>,
     channels: usize,
@@ -51,9 +52,10 @@ impl<R: Read> Readings<R> {
                 }
                 Next::End => return Ok(None),
             };
-            let Some(row) = Row::new(&line).filter(|row| !self.heading.takes(row, self.channels)) else {
+            let Some(row) = Row::new(&line) else { continue };
+            if self.heading.takes(&row, self.channels) {
                 continue;
-            };
+            }
             return match row.parse(self.heading.margin(), self.channels, &mut self.tick) {
                 Ok(()) => Ok(Some(&self.tick)),
                 Err(problem) => Err(fatal!("line ", number, ": ", problem)),

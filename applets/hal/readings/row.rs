@@ -7,24 +7,28 @@ use crate::common::cli::quote;
 /// How many characters of a bad reading its message shows.
 const SHOWN: usize = 32;
 
+/// A line that is not empty, with the delimiter that it uses.
 pub struct Row<'line> {
     /// Without the empty cells at either end.
     pub text: &'line str,
     /// How many of those it starts with.
     pub margin: usize,
     /// What ends a cell, beside the blanks that part readings within one.
-    separator: Option<char>,
+    delimiter: Option<char>,
 }
 
 impl<'line> Row<'line> {
-    /// `None` for an empty row, which spreadsheets write as separators alone.
+    /// `None` for an empty row, which spreadsheets write as delimiters alone.
     pub fn new(line: &'line str) -> Option<Self> {
-        let separator = separator(line.trim_matches(is_blank));
-        let is_padding = |character| is_blank(character) || Some(character) == separator;
+        let delimiter = delimiter(line.trim_matches(is_blank));
+        let is_padding = |character| is_blank(character) || Some(character) == delimiter;
         let rest = line.trim_start_matches(is_padding);
         let margin =
-            separator.map_or(0, |separator| line[..line.len() - rest.len()].matches(separator).count());
-        (!rest.is_empty()).then(|| Self { text: rest.trim_end_matches(is_padding), margin, separator })
+            delimiter.map_or(0, |delimiter| line[..line.len() - rest.len()].matches(delimiter).count());
+        if rest.is_empty() {
+            return None;
+        }
+        Some(Self { text: rest.trim_end_matches(is_padding), margin, delimiter })
     }
 
     /// Puts the readings in `tick`. The table has `margin` empty columns on its left.
@@ -33,14 +37,14 @@ impl<'line> Row<'line> {
         if self.margin > margin {
             return Err(empty(0));
         }
-        if self.margin < margin && self.separator != Some('\t') {
+        if self.margin < margin && self.delimiter != Some('\t') {
             return Err(message!("column ", (self.margin + 1), " has a reading, but no name in the header"));
         }
         tick.clear();
         let mut is_quoted = false;
         let ends_cell = |character| {
             is_quoted ^= character == '"';
-            !is_quoted && Some(character) == self.separator
+            !is_quoted && Some(character) == self.delimiter
         };
         for cell in self.text.split(ends_cell) {
             let before = tick.len();
@@ -55,24 +59,28 @@ impl<'line> Row<'line> {
             return Ok(());
         }
         let noun = if channels == 1 { " reading" } else { " readings" };
-        let may_be_decimals = self.separator == Some(',') && tick.len() == 2 * channels;
+        let may_be_decimals = self.delimiter == Some(',') && tick.len() == 2 * channels;
         let hint = if may_be_decimals { "; a decimal comma counts as a separator here" } else { "" };
         Err(message!("expected ", channels, noun, ", one for each channel, but found ", tick.len(), hint))
     }
 }
 
 /// Where semicolons or blanks part the readings, a comma is a part of its number.
-fn separator(text: &str) -> Option<char> {
+fn delimiter(text: &str) -> Option<char> {
     let commas_separate = || {
         text.contains(',')
             && (words(text).nth(1).is_none()
                 || text.contains(|letter: char| letter.is_alphabetic() && !matches!(letter, 'e' | 'E'))
                 || words(text).any(|word| word.starts_with(',') || word.ends_with(',')))
     };
-    match () {
-        () if text.contains(';') => Some(';'),
-        () if commas_separate() => Some(','),
-        () => text.contains('\t').then_some('\t'),
+    if text.contains(';') {
+        Some(';')
+    } else if commas_separate() {
+        Some(',')
+    } else if text.contains('\t') {
+        Some('\t')
+    } else {
+        None
     }
 }
 
@@ -97,9 +105,12 @@ fn parse_reading(word: &str) -> Option<Reading> {
 
 /// A whole number such as `1.60E+02`, as spreadsheets and NumPy write it.
 fn parse_scientific(number: &str) -> Option<u16> {
-    let is_scientific = number.contains("e+") || number.contains("E+");
-    let value: f64 = number.replace(',', ".").parse().ok().filter(|_| is_scientific)?;
-    Some(value as u16).filter(|&whole| f64::from(whole) == value)
+    if !number.contains("e+") && !number.contains("E+") {
+        return None;
+    }
+    let value: f64 = number.replace(',', ".").parse().ok()?;
+    let whole = value as u16;
+    (f64::from(whole) == value).then_some(whole)
 }
 
 fn invalid_reading(word: &str) -> Vec<u8> {

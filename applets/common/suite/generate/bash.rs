@@ -1,10 +1,12 @@
 //! Completions for bash. They do not need the bash-completion package.
 
-use super::outline::{Offer, Opt, Outline, is_long};
+use super::outline::{Offer, OptionOutline, Outline, is_long};
 
 pub fn script(program: &Outline, applets: &[Outline]) -> String {
     let functions: String = applets.iter().map(|applet| function(applet, &[])).collect();
-    let (shared, own, name) = (include_str!("shared.bash"), function(program, applets), &program.name);
+    let shared = include_str!("shared.bash");
+    let own = function(program, applets);
+    let name = &program.name;
     format!("{shared}{functions}{own}\ncomplete -o default -o bashdefault -F _pipebox_{name} {name}\n")
 }
 
@@ -29,7 +31,8 @@ fn function(program: &Outline, applets: &[Outline]) -> String {
         }
     }
     let options = command(&Offer::Words(program.options.iter().flat_map(to_type).collect()));
-    let (operands, nothing) = (command(&program.for_operands), command(&Offer::Nothing));
+    let operands = command(&program.for_operands);
+    let nothing = command(&Offer::Nothing);
     text + &format!(
         "        --) {operands} ;;\n        *=) {nothing} ;;\n        \
                  *) if [[ $word == -* ]]; then {options}; else {operands}; fi ;;\n    esac\n}}\n"
@@ -37,18 +40,19 @@ fn function(program: &Outline, applets: &[Outline]) -> String {
 }
 
 /// What `_pipebox_find_option` gives while the option's value is typed.
-fn before_value(option: &Opt) -> Vec<String> {
+fn before_value(option: &OptionOutline) -> Vec<String> {
     let attached = option.names.iter().filter(|name| is_long(name)).map(|name| format!("{name}="));
     let is_required = option.value.as_ref().is_some_and(|value| !value.is_optional);
-    option.names.iter().filter(|_| is_required).cloned().chain(attached).collect()
+    let detached = if is_required { &option.names[..] } else { &[] };
+    detached.iter().cloned().chain(attached).collect()
 }
 
 /// The ways in which the option may start.
-fn to_type(option: &Opt) -> impl Iterator<Item = String> {
-    option.names.iter().flat_map(|name| match option.value.as_ref().filter(|_| is_long(name)) {
-        None => vec![name.clone()],
-        Some(value) if value.is_optional => vec![name.clone(), format!("{name}=")],
-        Some(_) => vec![format!("{name}=")],
+fn to_type(option: &OptionOutline) -> impl Iterator<Item = String> {
+    option.names.iter().flat_map(|name| match &option.value {
+        Some(value) if is_long(name) && value.is_optional => vec![name.clone(), format!("{name}=")],
+        Some(_) if is_long(name) => vec![format!("{name}=")],
+        _ => vec![name.clone()],
     })
 }
 

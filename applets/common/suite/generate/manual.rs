@@ -4,9 +4,9 @@ use std::time::SystemTime;
 
 use pipebox::sys::process;
 
-use super::outline::{Opt, Outline, is_long};
-use crate::common::cli::declare::OWN_OPTIONS;
+use super::outline::{OptionOutline, Outline, is_long};
 use crate::common::cli::number;
+use crate::common::cli::options::OWN_OPTIONS;
 
 const SUITE: &str = "pipebox";
 /// What linters allow a line of a page's source.
@@ -33,7 +33,8 @@ pub fn title(program: &Outline) -> String {
 }
 
 pub fn page(program: &Outline, applets: &[Outline]) -> String {
-    let (title, version) = (title(program), env!("CARGO_PKG_VERSION"));
+    let title = title(program);
+    let version = env!("CARGO_PKG_VERSION");
     let mut page = Page(format!(".TH {} 1 {} \"{SUITE} {version}\"\n", title.to_uppercase(), date()));
     // An option or a name must never be broken, nor spread out.
     page.0 += ".nh\n.ad l\n";
@@ -55,7 +56,9 @@ pub fn page(program: &Outline, applets: &[Outline]) -> String {
     let usual_status = format!("0 on success, and {} after an error.", program.failure_status);
     page.paragraph(&paragraph_after(program, EXIT_STATUS).map_or(usual_status, capitalised));
     page.section("ENVIRONMENT");
-    paragraph_after(program, ENVIRONMENT).into_iter().for_each(|text| page.paragraph(&capitalised(text)));
+    if let Some(text) = paragraph_after(program, ENVIRONMENT) {
+        page.paragraph(&capitalised(text));
+    }
     VARIABLES.iter().for_each(|(name, meaning)| page.item(&bold(name), meaning));
     page.section("EXAMPLES");
     EXAMPLES
@@ -65,9 +68,8 @@ pub fn page(program: &Outline, applets: &[Outline]) -> String {
         .for_each(|line| page.example(line));
     page.section("SEE ALSO");
     let others: Vec<_> = match applets {
-        [] => {
-            program.compatible_with.map(|_| program.name.clone()).into_iter().chain([SUITE.into()]).collect()
-        }
+        [] if program.compatible_with.is_some() => vec![program.name.clone(), SUITE.into()],
+        [] => vec![SUITE.into()],
         _ => applets.iter().map(self::title).collect(),
     };
     let references: Vec<_> = others.iter().map(|name| format!(r".BR \%{} (1)", escaped(name))).collect();
@@ -98,6 +100,7 @@ fn capitalised(text: &str) -> String {
     initial.to_uppercase() + rest
 }
 
+/// The source of a manual page, as far as it has been written.
 struct Page(String);
 
 impl Page {
@@ -125,7 +128,7 @@ impl Page {
         self.text(text);
     }
 
-    /// A command, a wide gap, and what it does.
+    /// A command, several spaces, and what it does.
     fn example(&mut self, line: &str) {
         let (command, meaning) = line.trim().rsplit_once("  ").unwrap_or((line.trim(), ""));
         if !meaning.is_empty() {
@@ -175,7 +178,7 @@ fn styled_usage(usage: &str) -> String {
     usage.split_whitespace().map(|word| parts(word) + "\\&\n").collect()
 }
 
-fn styled_option(option: &Opt) -> String {
+fn styled_option(option: &OptionOutline) -> String {
     let with_value = |name: &String| {
         let value = option.value.as_ref().map(|value| {
             match (is_long(name), value.is_optional, italic(&value.name)) {
@@ -218,13 +221,20 @@ fn escaped(text: &str) -> String {
 fn date() -> String {
     let now = || SystemTime::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_secs());
     let seconds = process::env("SOURCE_DATE_EPOCH").and_then(|text| number::count(&text)).unwrap_or_else(now);
-    let (mut year, mut month, mut day) = (1970_u64, 0, seconds.min(1 << 37) / (24 * 60 * 60));
+    let mut year = 1970_u64;
+    let mut month = 0;
+    let mut day = seconds.min(1 << 37) / (24 * 60 * 60);
     loop {
         let is_leap = year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400));
         let days = [31, 28 + u64::from(is_leap), 31, 30, 31, 30, 31, 31, 30, 31, 30, 31][month];
         if day < days {
             return format!("{year}-{:02}-{:02}", month + 1, day + 1);
         }
-        (year, month, day) = (year + month as u64 / 11, (month + 1) % 12, day - days);
+        day -= days;
+        month += 1;
+        if month == 12 {
+            month = 0;
+            year += 1;
+        }
     }
 }

@@ -4,8 +4,9 @@ use clap::builder::StyledStr;
 use clap::{Arg, ArgAction, Command, ValueHint};
 
 use crate::common::cli::Applet;
-use crate::common::cli::declare::OWN_OPTIONS;
+use crate::common::cli::options::OWN_OPTIONS;
 
+/// The description of one program: an applet, or pipebox itself.
 pub struct Outline {
     pub name: String,
     pub about: String,
@@ -14,14 +15,15 @@ pub struct Outline {
     /// The name of each, and what it is.
     pub operands: Vec<(String, String)>,
     pub for_operands: Offer,
-    pub options: Vec<Opt>,
+    pub options: Vec<OptionOutline>,
     /// What the help says after the options.
     pub paragraphs: Vec<String>,
     pub compatible_with: Option<&'static str>,
     pub failure_status: u8,
 }
 
-pub struct Opt {
+/// The description of one option.
+pub struct OptionOutline {
     /// With their dashes, the letters first.
     pub names: Vec<String>,
     pub value: Option<Value>,
@@ -29,6 +31,7 @@ pub struct Opt {
     pub is_own: bool,
 }
 
+/// The description of an option's value.
 pub struct Value {
     pub name: String,
     /// Then it is only ever in the same argument as its option.
@@ -78,7 +81,7 @@ impl Outline {
                 .map(offer)
                 .find(|offer| *offer != Offer::Nothing)
                 .unwrap_or(Offer::Nothing),
-            options: shown().filter(|argument| !argument.is_positional()).map(Opt::of).collect(),
+            options: shown().filter(|argument| !argument.is_positional()).map(OptionOutline::of).collect(),
             paragraphs: after_help.split_terminator("\n\n").map(String::from).collect(),
             compatible_with: None,
             failure_status: 1,
@@ -86,7 +89,7 @@ impl Outline {
     }
 }
 
-impl Opt {
+impl OptionOutline {
     fn of(option: &Arg) -> Self {
         let letters = option
             .get_short_and_visible_aliases()
@@ -128,8 +131,8 @@ fn value_name(argument: &Arg) -> String {
 }
 
 fn in_usage(operand: &Arg) -> String {
-    let (name, more) =
-        (value_name(operand), if matches!(operand.get_action(), ArgAction::Append) { "..." } else { "" });
+    let name = value_name(operand);
+    let more = if matches!(operand.get_action(), ArgAction::Append) { "..." } else { "" };
     if operand.is_required_set() { format!(" {name}{more}") } else { format!(" [{name}]{more}") }
 }
 

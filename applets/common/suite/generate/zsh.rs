@@ -1,6 +1,6 @@
 //! Completions for zsh.
 
-use super::outline::{Offer, Opt, Outline, is_long};
+use super::outline::{Offer, OptionOutline, Outline, is_long};
 
 pub fn script(program: &Outline, applets: &[Outline]) -> String {
     let mut text = format!("#compdef {}\n", program.name);
@@ -22,7 +22,7 @@ fn arguments(program: &Outline) -> String {
     format!("_arguments -s -S :{}\n", quoted.collect::<String>())
 }
 
-fn specification(name: &str, option: &Opt) -> String {
+fn specification(name: &str, option: &OptionOutline) -> String {
     let help = escaped(&option.help);
     let Some(value) = &option.value else { return format!("*{name}[{help}]") };
     let (joint, colons) = match (is_long(name), value.is_optional) {

@@ -1,4 +1,4 @@
-//! Lines dealt out in turn: `-n r/N`.
+//! Lines distributed round robin: `-n r/N`.
 
 use std::io;
 use std::os::fd::{AsFd, OwnedFd};
@@ -19,7 +19,7 @@ const GATHERED_FOR_EACH: usize = 64 << 10;
 const MOST_GATHERED: usize = 4 << 20;
 
 /// Gives `take` the lines of `bytes`, each with its turn. One that is unfinished keeps the turn.
-fn deal(
+fn distribute(
     bytes: &[u8],
     terminator: u8,
     turn: &mut u64,
@@ -29,7 +29,8 @@ fn deal(
     let mut start = 0;
     for end in memchr::memchr_iter(terminator, bytes) {
         take(*turn, &bytes[start..=end])?;
-        (start, *turn) = (end + 1, if *turn + 1 == count { 0 } else { *turn + 1 });
+        start = end + 1;
+        *turn = if *turn + 1 == count { 0 } else { *turn + 1 };
     }
     if start < bytes.len() { take(*turn, &bytes[start..]) } else { Ok(()) }
 }
@@ -44,7 +45,7 @@ pub fn print_one(
     let mut turn = 0;
     while let len @ 1.. = input.fill(out)?.len() {
         let print = |turn, line: &[u8]| if turn == only { Ok(out.write(line)?) } else { Ok(()) };
-        deal(input.buffered(), terminator, &mut turn, count, print)?;
+        distribute(input.buffered(), terminator, &mut turn, count, print)?;
         input.consume(len);
     }
     Ok(())
@@ -57,51 +58,57 @@ pub fn to_all(
     parts: &mut Parts<'_>,
     out: &mut Output<'_>,
 ) -> Result<(), Exit> {
-    let mut hands = Hands::default();
+    let mut outputs = Outputs::default();
     // An absurd count is refused before the first file is made. Under -e the input bounds the files, so only a
     // count that overflowed is.
     if !options.omits_empty || count == u64::MAX {
-        hands.gathered.try_reserve_exact(number::saturate(count)).map_err(|_| fatal!("memory exhausted"))?;
+        outputs
+            .gathered
+            .try_reserve_exact(number::saturate(count))
+            .map_err(|_| fatal!("memory exhausted"))?;
     }
     parts.expect(count)?;
-    // What was dealt before a failure is still written.
-    deal_all(input, count, options, parts, &mut hands, out)
-        .or_else(|failure| hands.write().and(Err(failure)))?;
-    hands.write()?;
-    hands.parts.iter_mut().try_for_each(Part::close)?;
-    let still_due = if options.omits_empty { 0 } else { count - hands.parts.len() as u64 };
+    // What was gathered before a failure is still written.
+    let distributed = distribute_all(input, count, options, parts, &mut outputs, out);
+    outputs.write()?;
+    distributed?;
+    outputs.parts.iter_mut().try_for_each(Part::close)?;
+    let still_due = if options.omits_empty { 0 } else { count - outputs.parts.len() as u64 };
     (0..still_due).try_for_each(|_| parts.begin(out)?.close())
 }
 
-fn deal_all<'a>(
+fn distribute_all<'a>(
     input: &mut Input<'_>,
     count: u64,
     options: &Options<'_>,
     parts: &mut Parts<'a>,
-    hands: &mut Hands<'a>,
+    outputs: &mut Outputs<'a>,
     out: &mut Output<'_>,
 ) -> Result<(), Exit> {
-    let (mut turn, mut gathered) = (0, 0);
+    let mut turn = 0;
+    let mut gathered = 0;
     while let len @ 1.. = input.fill(out)?.len() {
-        deal(input.buffered(), options.terminator, &mut turn, count, |turn, line| {
-            if turn == hands.parts.len() as u64 {
-                let part = parts.begin_by(out, |name| hands.open(|| parts::create(name)))?;
-                hands.open_files.extend(matches!(part.sink, Sink::File(_)).then_some(hands.parts.len()));
-                hands.parts.push(part);
-                hands.gathered.push(Vec::new());
+        distribute(input.buffered(), options.terminator, &mut turn, count, |turn, line| {
+            if turn == outputs.parts.len() as u64 {
+                let part = parts.begin_by(out, |name| outputs.open(|| parts::create(name)))?;
+                if matches!(part.sink, Sink::File(_)) {
+                    outputs.open_files.push(outputs.parts.len());
+                }
+                outputs.parts.push(part);
+                outputs.gathered.push(Vec::new());
             }
-            hands.gathered[turn as usize].extend_from_slice(line);
+            outputs.gathered[turn as usize].extend_from_slice(line);
             Ok(())
         })?;
         input.consume(len);
         gathered += len;
         let is_due =
-            gathered >= tuning::shrunk_in_tests(MOST_GATHERED.min(GATHERED_FOR_EACH * hands.parts.len()));
+            gathered >= tuning::shrunk_in_tests(MOST_GATHERED.min(GATHERED_FOR_EACH * outputs.parts.len()));
         if is_due || options.is_unbuffered || !fd::is_readable(input.as_fd()) {
-            hands.write()?;
+            outputs.write()?;
             gathered = 0;
             // The input may have no end.
-            if hands.parts.len() as u64 == count && !hands.parts.iter().any(Part::is_listening) {
+            if outputs.parts.len() as u64 == count && !outputs.parts.iter().any(Part::is_listening) {
                 break;
             }
         }
@@ -111,29 +118,32 @@ fn deal_all<'a>(
 
 /// The parts that have begun, and the lines on their way to each.
 #[derive(Default)]
-struct Hands<'a> {
+struct Outputs<'a> {
     parts: Vec<Part<'a>>,
     gathered: Vec<Vec<u8>>,
     /// The last part to be opened is the first to give up its descriptor, since its turn is furthest off.
     open_files: Vec<usize>,
 }
 
-impl Hands<'_> {
-    /// Closes other files while descriptors are short.
+impl Outputs<'_> {
+    /// Calls `open`, and closes other files for as long as that fails with EMFILE or ENFILE.
     fn open(&mut self, open: impl Fn() -> io::Result<OwnedFd>) -> Result<io::Result<OwnedFd>, Exit> {
         loop {
             let opened = open();
             let errno = opened.as_ref().err().and_then(Errno::from_io_error);
-            match self.open_files.pop_if(|_| matches!(errno, Some(Errno::MFILE | Errno::NFILE))) {
-                Some(index) => self.parts[index].close()?,
-                None => return Ok(opened),
+            if matches!(errno, Some(Errno::MFILE | Errno::NFILE))
+                && let Some(index) = self.open_files.pop()
+            {
+                self.parts[index].close()?;
+            } else {
+                return Ok(opened);
             }
         }
     }
 
     fn write(&mut self) -> Result<(), Exit> {
         for index in 0..self.parts.len() {
-            // Taken for good: parts that each kept room for one long line would add up.
+            // Taken for good: parts that each kept the capacity for one long line would add up.
             let lines = std::mem::take(&mut self.gathered[index]);
             if lines.is_empty() {
                 continue;
