@@ -4,6 +4,7 @@ use std::arch::x86_64::*;
 
 use super::{LANES, Simd};
 
+/// The AVX2 instruction set, with BMI1, BMI2, LZCNT and POPCNT. A value is proof that the CPU has them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Avx2(());
 
@@ -17,6 +18,7 @@ impl Avx2 {
         present.then_some(Self(()))
     }
 
+    /// Calls `kernel` from a function that is compiled with these instructions.
     #[inline]
     pub fn enable<T>(self, kernel: impl FnOnce() -> T) -> T {
         #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
@@ -27,6 +29,7 @@ impl Avx2 {
         unsafe { call(kernel) }
     }
 
+    /// The top bit of each byte: the bytes ff 00 ff give 0b101.
     #[inline(always)]
     fn mask(self, [low, high]: [__m256i; 2]) -> u64 {
         // SAFETY: `self` proves that the CPU has AVX2.
@@ -36,6 +39,9 @@ impl Avx2 {
     }
 
     /// All ones in the bytes that are in `low..=high`.
+    ///
+    /// AVX2 has no unsigned comparison, so `x <= limit` is `min(x, limit) == x`: min(7, 9) is 7, and min(255,
+    /// 9) is not 255.
     #[inline(always)]
     fn half_between(self, half: __m256i, low: u8, high: u8) -> __m256i {
         // SAFETY: `self` proves that the CPU has AVX2.

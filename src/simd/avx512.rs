@@ -4,6 +4,7 @@ use std::arch::x86_64::*;
 
 use super::{Avx2, LANES, Simd, first_lanes};
 
+/// The AVX-512 instruction set (F, BW and VL), with or without VBMI. A value is proof that the CPU has it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Avx512 {
     avx2: Avx2,
@@ -19,7 +20,7 @@ impl Avx512 {
         present.then_some(Self { avx2: Avx2::detect()?, has_vbmi })
     }
 
-    /// The level of Skylake, if this is a later one.
+    /// Skylake's instruction set, if this is a later one.
     pub(super) fn without_vbmi(self) -> Option<Self> {
         self.has_vbmi.then_some(Self { has_vbmi: false, ..self })
     }
@@ -35,6 +36,7 @@ impl Avx512 {
         self.avx2
     }
 
+    /// Calls `kernel` from a function that is compiled with these instructions.
     #[inline]
     pub fn enable<T>(self, kernel: impl FnOnce() -> T) -> T {
         #[target_feature(enable = "avx512f,avx512bw,avx512vl,avx2,bmi1,bmi2,lzcnt,popcnt")]

@@ -1,4 +1,8 @@
-//! Rows of one shape, in which each byte is fixed or copied from a place that moves on with the row.
+//! Rows of one shape, in which each byte is fixed or copied from an index that moves on with the row.
+//!
+//! The cells `[Copied { index: 0, stride: 2 }, Fixed(b'-'), Copied { index: 1, stride: 2 }]` make the rows `a-b`
+//! and `c-d` from the sources `abcd`. Each row is one shuffle of a window of the sources by `[0, SKIP, 1]`,
+//! or-ed into the fixed bytes `[0, b'-', 0]`.
 
 #[cfg(target_arch = "aarch64")]
 use std::arch::aarch64::*;
@@ -29,6 +33,7 @@ pub enum Cell {
     },
 }
 
+/// The cells of a row, compiled into shuffles.
 #[derive(Debug)]
 pub struct Template {
     cells: Vec<Cell>,
@@ -60,7 +65,7 @@ impl Template {
         self.cells.len()
     }
 
-    /// Each with its place in the row. The last spills into the next row, so it comes first, and the others
+    /// Each with its offset in the row. The last spills into the next row, so it comes first, and the others
     /// are written over that.
     #[inline(always)]
     fn columns(&self) -> impl Iterator<Item = (usize, &Column)> {
@@ -70,7 +75,8 @@ impl Template {
 
 impl Column {
     fn new(cells: &[Cell]) -> Self {
-        let (mut fixed, mut copied) = ([0; LANES], Vec::new());
+        let mut fixed = [0; LANES];
+        let mut copied = Vec::new();
         for (lane, &cell) in cells.iter().enumerate() {
             match cell {
                 Cell::Fixed(byte) => fixed[lane] = byte,
@@ -91,8 +97,9 @@ impl Column {
     }
 }
 
+/// An instruction set that can write the rows of a [`Template`].
 pub trait Gather: Simd {
-    /// Writes one or more `rows` of `template` to the start of `to`, which has room for [`OVERRUN`] more.
+    /// Writes one or more `rows` of `template` to the start of `to`, which is [`OVERRUN`] bytes longer than they are.
     fn gather(self, template: &Template, sources: &[u8], rows: usize, to: &mut [u8]);
 }
 
@@ -104,10 +111,10 @@ impl Gather for Portable {
                 to[start + row * row_len..][..LANES].copy_from_slice(&column.fixed);
             }
         }
-        for (place, &cell) in template.cells.iter().enumerate() {
+        for (offset, &cell) in template.cells.iter().enumerate() {
             if let Cell::Copied { index, stride } = cell {
                 for row in 0..rows {
-                    to[place + row * row_len] = sources[index + row * stride];
+                    to[offset + row * row_len] = sources[index + row * stride];
                 }
             }
         }
@@ -118,7 +125,8 @@ impl<S: Shuffle> Gather for S {
     #[inline(always)]
     fn gather(self, template: &Template, sources: &[u8], rows: usize, to: &mut [u8]) {
         for (start, column) in template.columns() {
-            let (to, row_len) = (&mut to[start..], template.row_len());
+            let to = &mut to[start..];
+            let row_len = template.row_len();
             let strip = Strip { simd: self, fixed: self.load(&column.fixed), sources, rows, row_len };
             // A known number of taps stays in registers.
             match column.taps[..] {
@@ -163,8 +171,10 @@ impl<S: Shuffle> Strip<'_, S> {
     }
 }
 
+/// An instruction set that can pick bytes from a window by their indexes, as `pshufb` and `tbl` do.
 pub trait Shuffle: Simd {
     /// `onto`, with `window[index]` or-ed into each lane whose index is not `SKIP`.
+    /// From the window `abc`, the indexes `[2, SKIP, 0]` or in `c`, nothing and `a`.
     fn pick(self, window: &[u8; WINDOW], indexes: Self::Vector, onto: Self::Vector) -> Self::Vector;
 }
 
@@ -225,27 +235,29 @@ mod tests {
     }
 
     #[test]
-    fn every_level_copies_each_cell_and_stays_in_bounds() {
-        let (mut source_page, mut row_page) = (fenced_page(), fenced_page());
+    fn every_isa_copies_each_cell_and_stays_in_bounds() {
+        let mut source_page = fenced_page();
+        let mut row_page = fenced_page();
         for seed in 0..2000 {
             let mut rng = fastrand::Rng::with_seed(seed);
-            let (rows, reach, strides) =
-                (rng.usize(1..20), rng.usize(1..90), [rng.usize(..40), rng.usize(..40)]);
+            let rows = rng.usize(1..20);
+            let reach = rng.usize(1..90);
+            let strides = [rng.usize(..40), rng.usize(..40)];
             let cells: Vec<Cell> = (0..rng.usize(..200))
                 .map(|_| match rng.usize(..3) {
                     2 => Cell::Fixed(rng.u8(..)),
                     which => Cell::Copied { index: rng.usize(..reach), stride: strides[which] },
                 })
                 .collect();
-            let place = |cell: Cell, row: usize| match cell {
+            let origin = |cell: Cell, row: usize| match cell {
                 Cell::Fixed(byte) => Err(byte),
                 Cell::Copied { index, stride } => Ok(index + row * stride),
             };
-            let places = || (0..rows).flat_map(|row| cells.iter().map(move |&cell| place(cell, row)));
-            let sources = &mut source_page[PAGE - places().flatten().max().unwrap_or(0) - WINDOW..PAGE];
+            let origins = || (0..rows).flat_map(|row| cells.iter().map(move |&cell| origin(cell, row)));
+            let sources = &mut source_page[PAGE - origins().flatten().max().unwrap_or(0) - WINDOW..PAGE];
             rng.fill(sources);
             let expected: Vec<u8> =
-                places().map(|place| place.map_or_else(|byte| byte, |at| sources[at])).collect();
+                origins().map(|origin| origin.map_or_else(|byte| byte, |at| sources[at])).collect();
             let to = &mut row_page[PAGE - expected.len() - OVERRUN..PAGE];
             for isa in Isa::available() {
                 rng.fill(to);

@@ -3,6 +3,9 @@
 //! A kernel is an `#[inline(always)]` function generic over [`Simd`]. [`with_simd!`](crate::with_simd) calls
 //! it from a function that has the instructions enabled. Whatever is not inlined into that function,
 //! closures included, is still correct, but slow.
+//!
+//! A test of a vector gives a mask, whose bit `i` stands for byte `i`. In the examples, a mask is written as a
+//! number, and so reads from right to left: the commas of `a,bc,` are 0b10010.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -35,18 +38,27 @@ pub const LANES: usize = 64;
 
 static CAP: LazyLock<Option<Vec<u8>>> = LazyLock::new(|| env("PIPEBOX_CPU"));
 
-/// A value of an implementing type is proof that the CPU has its instructions.
+/// An instruction set's operations on vectors of 64 bytes. A value is proof that the CPU has those
+/// instructions.
 pub trait Simd: Copy {
+    /// 64 bytes, in however many registers they need.
     type Vector: Copy;
 
     fn load(self, bytes: &[u8; LANES]) -> Self::Vector;
     fn store(self, vector: Self::Vector, to: &mut [u8; LANES]);
+    /// A vector with `byte` in every lane.
     fn splat(self, byte: u8) -> Self::Vector;
+    /// The mask of the lanes in which the two agree: `abc` and `axc` give 0b101.
     fn equal(self, one: Self::Vector, other: Self::Vector) -> u64;
-    /// The bytes in `low..=high`.
+    /// The mask of the bytes in `low..=high`.
+    ///
+    /// One unsigned comparison does it, since `byte - low` wraps round for a byte below `low`. For the
+    /// digits, `7` gives 7 <= 9, and `/` gives 255.
     fn between(self, vector: Self::Vector, low: u8, high: u8) -> u64;
+    /// Sets bit 0x20 in the lanes from `A` to `Z`: 0x41 (`A`) becomes 0x61 (`a`).
     fn to_ascii_lowercase(self, vector: Self::Vector) -> Self::Vector;
 
+    /// The mask of the lanes that hold `byte`.
     #[inline(always)]
     fn matches(self, vector: Self::Vector, byte: u8) -> u64 {
         self.equal(vector, self.splat(byte))
@@ -84,7 +96,7 @@ pub trait Simd: Copy {
     }
 }
 
-/// The mask of the first `count` lanes, or of all if there are fewer.
+/// The mask of the first `count` lanes, or of all if there are fewer: 3 gives 0b111.
 #[inline(always)]
 pub fn first_lanes(count: usize) -> u64 {
     if count < LANES { (1 << count) - 1 } else { u64::MAX }
@@ -95,6 +107,7 @@ pub fn first_lanes(count: usize) -> u64 {
 pub fn set_bits(mut mask: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let index = (mask != 0).then_some(mask.trailing_zeros() as usize);
+        // Clears the lowest set bit: 0b10110 & 0b10101 = 0b10100.
         mask &= mask.wrapping_sub(1);
         index
     })
@@ -119,9 +132,9 @@ impl Isa {
         *BEST
     }
 
-    /// The level for the next `len` bytes. Unless `PIPEBOX_CPU` names one, a process works its way up.
+    /// The instruction set for the next `len` bytes. Unless `PIPEBOX_CPU` names one, a process works its way up.
     ///
-    /// A virtual machine traps each question about the CPU, and the first AVX-512 instruction slows a Skylake
+    /// A virtual machine traps each CPUID instruction, and the first AVX-512 instruction slows a Skylake
     /// core for long enough to add 0.3 ms to a run. A short run does not win either back.
     pub fn for_len(len: usize) -> Self {
         const PORTABLE_UP_TO: usize = 64 << 10;
@@ -139,7 +152,7 @@ impl Isa {
         named.or_else(|| Self::available().last()).unwrap_or(Self::Portable(Portable))
     }
 
-    /// Every level that this CPU has, the best last.
+    /// Every instruction set that this CPU has, the best last.
     pub fn available() -> impl Iterator<Item = Self> {
         #[cfg(target_arch = "x86_64")]
         let vector = [

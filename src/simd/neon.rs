@@ -4,9 +4,11 @@ use std::arch::aarch64::*;
 
 use super::{LANES, Portable, Simd};
 
+/// The NEON instruction set. A value is proof that the CPU has it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Neon(());
 
+/// A vector, as four registers of 16 bytes.
 pub(super) type Quarters = [uint8x16_t; 4];
 
 impl Neon {
@@ -28,7 +30,8 @@ impl Neon {
 
     /// The lanes in which `test` gives all ones, and not zeros, for the quarter with that index.
     ///
-    /// No instruction gathers a bit from each byte. So each keeps its own bit, and neighbours are added up.
+    /// No instruction gathers a bit from each byte. So each keeps its own bit, and neighbours are added up:
+    /// ff 00 ff ff keeps 1 0 4 8, which add up to 1 and 12, and then to 13 = 0b1101.
     #[inline(always)]
     pub(super) fn mask(self, test: impl Fn(usize) -> uint8x16_t) -> u64 {
         // SAFETY: `self` proves that the CPU has NEON.

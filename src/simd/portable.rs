@@ -2,10 +2,12 @@
 
 use super::{LANES, Simd};
 
+/// The instruction set that every CPU has.
 #[derive(Clone, Copy, Debug)]
 pub struct Portable;
 
-/// Packs bytes that are each 0 or 1 into bits. The product moves byte `i`'s bit to position `56 + i`.
+/// Packs bytes that are each 0 or 1 into bits. The product moves byte `i`'s bit to position `56 + i`, so
+/// the bytes 1 0 1 1 0 0 0 0 leave 0b1101 in its top byte.
 #[inline(always)]
 fn gather(flags: [u8; LANES]) -> u64 {
     let mut mask = 0;
@@ -52,7 +54,8 @@ impl Simd for Portable {
         gather(each_lane(|lane| u8::from(vector[lane].wrapping_sub(low) <= high - low)))
     }
 
-    /// Masks are dear here, so each lane keeps a count of its own for as long as a byte can hold it.
+    /// Masks are dear here, so each lane keeps a count of its own for as long as a byte can hold it:
+    /// counting `a` in the blocks `ab` and `aa` gives the lanes 2 and 1, which are then added up.
     #[inline(always)]
     fn count(self, blocks: &[[u8; LANES]], byte: u8) -> usize {
         let mut total = 0;

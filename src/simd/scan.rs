@@ -43,6 +43,8 @@ pub fn take<S: Simd>(simd: S, bytes: &[u8], wanted: u64, byte: u8) -> (usize, u6
 }
 
 /// The index of the set bit that has `before` set bits below it.
+///
+/// `mask & (mask - 1)` clears the lowest one. Doing so twice to 0b10110 leaves 0b10000, which gives 4.
 #[inline(always)]
 pub fn nth_bit(mask: u64, before: usize) -> usize {
     (0..before).fold(mask, |mask, _| mask & mask.wrapping_sub(1)).trailing_zeros() as usize
@@ -51,7 +53,8 @@ pub fn nth_bit(mask: u64, before: usize) -> usize {
 /// How many bytes at the start of the two are the same.
 #[inline(always)]
 pub fn common_prefix<S: Simd>(simd: S, one: &[u8], other: &[u8]) -> usize {
-    let (len, mut same) = (one.len().min(other.len()), 0);
+    let len = one.len().min(other.len());
+    let mut same = 0;
     while same < len {
         simd.prefetch_ahead(&one[same..]);
         let different = !simd.equal(simd.load_padded(&one[same..]), simd.load_padded(&other[same..]));
@@ -65,11 +68,14 @@ pub fn common_prefix<S: Simd>(simd: S, one: &[u8], other: &[u8]) -> usize {
 
 /// The length of the first line, terminator included, if a glance shows that the next is not a copy of it.
 ///
-/// This is the usual case in straight-line code. `None` leaves the answer to `find` and `common_prefix`.
+/// It compares the first vector with the one that starts a line later. In `ab\nac\n` they agree in 1 byte, which
+/// is less than the line's 3. This is the usual case in straight-line code. `None` leaves the answer to `find`
+/// and `common_prefix`.
 #[inline(always)]
 pub fn line_unlike_next<S: Simd>(simd: S, bytes: &[u8], terminator: u8) -> Option<usize> {
     let window = bytes.first_chunk::<{ 3 * LANES + 1 }>()?;
-    let (first, second) = (simd.load_padded(window), simd.load_padded(&window[LANES..]));
+    let first = simd.load_padded(window);
+    let second = simd.load_padded(&window[LANES..]);
     simd.prefetch_ahead(window);
     let ends =
         u128::from(simd.matches(first, terminator)) | u128::from(simd.matches(second, terminator)) << LANES;
@@ -80,7 +86,8 @@ pub fn line_unlike_next<S: Simd>(simd: S, bytes: &[u8], terminator: u8) -> Optio
 
 /// Copies the first `len` bytes of `from` to `to`, and may overwrite up to 128 bytes more.
 ///
-/// Most lines are short and their lengths unpredictable, so a fixed copy beats an exact one.
+/// Most lines are short and their lengths unpredictable, so a fixed copy beats an exact one. For a line of 5
+/// bytes it stores 128. The caller moves on by 5, and its next copy overwrites the other 123.
 #[inline(always)]
 pub fn wild_copy<S: Simd>(simd: S, from: &[u8], len: usize, to: &mut [u8]) {
     if len <= 2 * LANES
@@ -97,10 +104,10 @@ pub fn wild_copy<S: Simd>(simd: S, from: &[u8], len: usize, to: &mut [u8]) {
 /// The most that one call of [`positions`] looks at.
 pub const BATCH: usize = 4096;
 
-/// Room for the result of [`positions`], which stores a few entries more than it keeps.
+/// The storage for the result of [`positions`], which writes a few entries more than it keeps.
 pub type Positions = [u16; BATCH + LANES];
 
-/// The indexes in `batch` of the bytes that `select` picks from each vector.
+/// The indexes in `batch` of the bytes that `select` picks from each vector: 1 and 4 for the commas of `a,bc,`.
 ///
 /// A loop over this list predicts better than one over each mask's bits, whose number varies.
 #[inline(always)]
@@ -110,7 +117,8 @@ pub fn positions<'list, S: Simd>(
     list: &'list mut Positions,
     select: impl Fn(S::Vector) -> u64,
 ) -> &'list [u16] {
-    let ((blocks, rest), mut len) = (batch.as_chunks::<LANES>(), 0);
+    let (blocks, rest) = batch.as_chunks::<LANES>();
+    let mut len = 0;
     for (index, block) in blocks.iter().enumerate() {
         simd.prefetch_ahead(block);
         len += list_bits(select(simd.load(block)), index * LANES, &mut list[len..]);
@@ -140,6 +148,8 @@ pub fn positions_of<'list, S: Simd>(
 }
 
 /// Lists the set bits four at a time, whether or not there are as many, and returns their number.
+///
+/// That saves a branch for each bit. With a `base` of 0, 0b10110 writes 1, 2, 4 and a junk 64, and returns 3.
 #[inline(always)]
 fn list_bits(mut mask: u64, base: usize, list: &mut [u16]) -> usize {
     let count = mask.count_ones() as usize;
@@ -158,7 +168,9 @@ fn list_bits(mut mask: u64, base: usize, list: &mut [u16]) -> usize {
 /// The ranges of some neighbouring lines, without their terminators.
 #[derive(Clone, Copy, Debug)]
 pub struct Lines<'list> {
+    /// Where the first line starts.
     start: usize,
+    /// Where the batch starts, from which `ends` count.
     base: usize,
     ends: &'list [u16],
 }

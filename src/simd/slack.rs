@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use super::{LANES, Simd, scan};
 
-/// The first `len` of `bytes`. Any after them only speed up the loads.
+/// A slice that may be over-read: the first `len` of `bytes`. Any after them only let a whole vector be
+/// loaded.
 #[derive(Clone, Copy, Default)]
 pub struct SliceWithSlack<'a> {
     pub bytes: &'a [u8],
@@ -13,6 +14,7 @@ pub struct SliceWithSlack<'a> {
 }
 
 impl<'a> SliceWithSlack<'a> {
+    /// The slice without its slack.
     #[inline(always)]
     pub fn exact(self) -> &'a [u8] {
         &self.bytes[..self.len]
@@ -25,17 +27,22 @@ impl<'a> SliceWithSlack<'a> {
         if len < bytes.len() { Some(Self { bytes, len }) } else { None }
     }
 
+    /// The line that starts after this one's terminator, if it is there with its own.
     #[inline(always)]
     pub fn next_line<S: Simd>(self, simd: S, terminator: u8) -> Option<Self> {
         Self::first_line(simd, self.bytes.get(self.len + 1..)?, terminator)
     }
 
+    /// A part of the slice, with all that follows it as slack.
     #[inline(always)]
     pub fn part(self, range: Range<usize>) -> Self {
         Self { bytes: &self.bytes[range.start..], len: range.end - range.start }
     }
 
     /// The order of their bytes, without a branch on where they differ.
+    ///
+    /// At the first difference, a slice that has ended ranks 0, and any other its byte plus 1. So `ab` and
+    /// `abc` agree in 2 bytes, and then rank 0 and `c` + 1.
     #[inline(always)]
     pub fn compare<S: Simd>(self, simd: S, other: Self) -> Ordering {
         if let (Some(first), Some(second)) = (self.bytes.first_chunk(), other.bytes.first_chunk())

@@ -2,7 +2,8 @@
 
 use super::Simd;
 
-/// The lanes at which a character of several bytes starts. Each is counted under every length that it reaches.
+/// The masks of the lanes at which a character of several bytes starts. Each is counted under every length
+/// that it reaches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Leads {
     pub of_two_or_more: u64,
@@ -15,6 +16,7 @@ pub struct Leads {
 /// The well-formed characters that start in the first vector of `bytes`, wherever they end.
 ///
 /// Loads shifted by one, two and three bytes line each first byte up with those that must follow it.
+/// In `aé€`, which is 61 c3 a9 e2 82 ac, `of_two_or_more` is 0b1010 and `of_three_or_more` is 0b1000.
 #[inline(always)]
 pub fn leads<S: Simd>(simd: S, bytes: &[u8]) -> Leads {
     let first = simd.load_padded(bytes);

@@ -12,14 +12,16 @@ pub use tables::{ByteMap, ByteSet};
 
 use super::{LANES, Portable, Simd, set_bits};
 
+/// An instruction set's operations that look up or move the single bytes of a vector.
 pub trait ByteOps: Simd {
-    /// The lanes whose bytes are in `set`.
+    /// The mask of the lanes whose bytes are in `set`: the vowels of `abe` are 0b101.
     #[inline(always)]
     fn members(self, vector: Self::Vector, set: &ByteSet) -> u64 {
         let bytes = to_array(self, vector);
         bytes.iter().rev().fold(0, |mask, &byte| mask << 1 | u64::from(set.contains(byte)))
     }
 
+    /// `vector`, with each byte replaced by its image under `map`.
     #[inline(always)]
     fn translate(self, vector: Self::Vector, map: &ByteMap) -> Self::Vector {
         let mut bytes = to_array(self, vector);
@@ -27,7 +29,7 @@ pub trait ByteOps: Simd {
         self.load(&bytes)
     }
 
-    /// `vector`, with `byte` in each of `lanes`.
+    /// `vector`, with `byte` in each of `lanes`: `abc`, 0b101 and `x` give `xbx`.
     #[inline(always)]
     fn replace(self, vector: Self::Vector, lanes: u64, byte: u8) -> Self::Vector {
         let mut bytes = to_array(self, vector);
@@ -36,27 +38,32 @@ pub trait ByteOps: Simd {
     }
 
     /// Packs the `kept` lanes at the start of `to`, and returns their number. The rest of `to` is scribbled on.
+    /// `abcd` and 0b1010 give `bd`.
     #[inline(always)]
     fn compress(self, vector: Self::Vector, kept: u64, to: &mut [u8; LANES]) -> usize {
         if kept == u64::MAX {
             self.store(vector, to);
         } else {
             let bytes = to_array(self, vector);
-            to.iter_mut().zip(set_bits(kept)).for_each(|(place, lane)| *place = bytes[lane]);
+            to.iter_mut().zip(set_bits(kept)).for_each(|(dst, lane)| *dst = bytes[lane]);
         }
         kept.count_ones() as usize
     }
 
-    /// The bits of `bits` that lie under `mask`, packed at the low end.
+    /// The bits of `bits` that lie under `mask`, packed at the low end (`pext`): 0b1001 under 0b1100 gives 0b10.
     #[inline(always)]
     fn extract_bits(self, bits: u64, mask: u64) -> u64 {
-        set_bits(mask).enumerate().fold(0, |packed, (index, place)| packed | (bits >> place & 1) << index)
+        set_bits(mask)
+            .enumerate()
+            .fold(0, |packed, (index, position)| packed | (bits >> position & 1) << index)
     }
 
-    /// The low bits of `bits`, spread over the set bits of `mask`.
+    /// The low bits of `bits`, spread over the set bits of `mask` (`pdep`): 0b10 over 0b1100 gives 0b1000.
     #[inline(always)]
     fn deposit_bits(self, bits: u64, mask: u64) -> u64 {
-        set_bits(mask).enumerate().fold(0, |spread, (index, place)| spread | (bits >> index & 1) << place)
+        set_bits(mask)
+            .enumerate()
+            .fold(0, |spread, (index, position)| spread | (bits >> index & 1) << position)
     }
 }
 
@@ -69,8 +76,8 @@ fn to_array<S: Simd>(simd: S, vector: S::Vector) -> [u8; LANES] {
     bytes
 }
 
-/// The vector's worth of room that `bytes` start with. Panics if they are shorter.
+/// The first 64 of `bytes`, to store a vector in. Panics if there are fewer.
 #[inline(always)]
 pub fn first_vector_mut(bytes: &mut [u8]) -> &mut [u8; LANES] {
-    bytes.first_chunk_mut().expect("room for a whole vector")
+    bytes.first_chunk_mut().expect("at least a whole vector")
 }

@@ -1,4 +1,4 @@
-//! Sifting with NEON, whose look-ups pick from up to 64 bytes and pass over an index beyond them.
+//! [`ByteOps`] with NEON, whose look-ups pick from up to 64 bytes and pass over an index beyond them.
 
 use std::arch::aarch64::*;
 
@@ -14,7 +14,7 @@ impl ByteOps for Neon {
         // SAFETY: `self` proves that the CPU has NEON.
         self.mask(|index| unsafe {
             let bytes = vector[index];
-            // The top bit picks the row, and the low four the entry.
+            // The top bit picks the row, and the low four the entry: 0xc3 looks up entry 0x13 of the 32.
             let entries = vqtbl2q_u8(rows, vsliq_n_u8::<4>(bytes, vshrq_n_u8::<7>(bytes)));
             vtstq_u8(entries, vqtbl1q_u8(self.each_bit(), vshrq_n_u8::<4>(bytes)))
         })
@@ -22,6 +22,7 @@ impl ByteOps for Neon {
 
     #[inline(always)]
     fn translate(self, vector: Quarters, map: &ByteMap) -> Quarters {
+        // The map is four parts of 64 bytes. 0x41 is index 1 in the second, and out of range in the others.
         let mut images = vector;
         for (number, part) in map.images.as_chunks::<LANES>().0.iter().enumerate() {
             let [a, b, c, d] = self.load(part);
@@ -36,6 +37,7 @@ impl ByteOps for Neon {
 
     #[inline(always)]
     fn replace(self, vector: Quarters, lanes: u64, byte: u8) -> Quarters {
+        // Each byte of the mask is spread over eight lanes, which test a bit each: 0b101 & 1 2 4 is yes, no, yes.
         let eights = lanes.to_le_bytes();
         // SAFETY: `self` proves that the CPU has NEON.
         each_quarter(|index| unsafe {

@@ -2,13 +2,14 @@
 
 use std::array;
 
-/// What one shuffle picks from, by the low half of each byte.
+/// The 16 bytes that one shuffle picks from, by the low four bits of each index.
 pub(super) type Row = [u8; 16];
 
-/// For each mask of eight lanes, the indexes of those that are set.
+/// For each mask of eight lanes, the indexes of those that are set, a byte each: 0b1010 gives the bytes 1, 3.
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 pub(super) static PACKINGS: [u64; 256] = {
-    let (mut packings, mut mask) = ([0; 256], 1usize);
+    let mut packings = [0; 256];
+    let mut mask = 1usize;
     while mask < 256 {
         packings[mask] = packings[mask & (mask - 1)] << 8 | mask.trailing_zeros() as u64;
         mask += 1;
@@ -16,6 +17,10 @@ pub(super) static PACKINGS: [u64; 256] = {
     packings
 };
 
+/// A set of bytes, as a table and as a bitmap for shuffles.
+///
+/// `a` is 0x61, so it is bit 6 of `bits[0][1]`. One shuffle fetches the entry by the low four bits, another
+/// makes `1 << 6` from the next three, and the byte is a member if they share a bit.
 #[derive(Clone, Debug)]
 pub struct ByteSet {
     is_member: [bool; 256],
@@ -38,9 +43,12 @@ impl ByteSet {
     }
 }
 
-/// For shuffles, a byte's image is `byte & kept_bits ^ constant`, corrected by the row that it falls in.
+/// A function from bytes to bytes, as a table and as corrections for shuffles.
 ///
-/// Most maps leave most bytes alone or send them all to one, so few rows need correcting.
+/// For shuffles, a byte's image is `byte & kept_bits ^ constant`, corrected by the row that it falls in. Most
+/// maps leave most bytes alone or send them all to one, so few rows need correcting. Upper-casing keeps all
+/// bits, and has rows only for 0x60 and 0x70: `a` is 0x61, entry 1 of row 0x60 is 0x20, and 0x61 ^ 0x20 is
+/// `A`.
 #[derive(Clone, Debug)]
 #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "only shuffles need the rows"))]
 pub struct ByteMap {

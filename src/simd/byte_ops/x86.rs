@@ -1,6 +1,6 @@
-//! Sifting with AVX2 and AVX-512.
+//! [`ByteOps`] with AVX2 and AVX-512.
 //!
-//! VBMI's two instructions stand behind a test that always goes the same way. As a level of their own,
+//! VBMI's two instructions stand behind a test that always goes the same way. As an `Isa` of their own,
 //! they would add a copy of every other kernel to the binary.
 
 use std::arch::asm;
@@ -12,7 +12,8 @@ use crate::simd::{Avx2, Avx512, LANES, Simd};
 
 /// Bit `i % 8` in byte `i`.
 const EACH_BIT: i64 = i64::from_le_bytes([1, 2, 4, 8, 16, 32, 64, 128]);
-/// Added with saturation, this sets the top bit of all bytes from 16 on, and a shuffle gives 0 for those.
+/// Added with saturation, this sets the top bit of all bytes from 16 on, and a shuffle gives 0 for those:
+/// 0x05 becomes 0x75 and picks entry 5, while 0x15 becomes 0x85.
 const PAST_ONE_ROW: i8 = 0x70;
 
 #[inline(always)]
@@ -28,6 +29,10 @@ impl Avx2 {
         unsafe { _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(load_row(row)), indexes) }
     }
 
+    /// The mask of the members of `set`.
+    ///
+    /// A shuffle gives 0 for an index with its top bit set. So 0x61 finds its entry only in the first row,
+    /// and 0xe1, flipped to 0x61, only in the second.
     #[inline(always)]
     fn half_members(self, half: __m256i, set: &ByteSet) -> u64 {
         // SAFETY: `self` proves that the CPU has AVX2.
@@ -41,6 +46,10 @@ impl Avx2 {
         }
     }
 
+    /// `half`, with `byte` in each of `lanes`.
+    ///
+    /// Each byte of the mask is spread over eight lanes, which test a bit each: 0b101 & 1 2 4 is yes, no,
+    /// yes.
     #[inline(always)]
     fn half_replace(self, half: __m256i, lanes: u32, byte: u8) -> __m256i {
         const ONES: i64 = 0x0101_0101_0101_0101;
@@ -54,6 +63,9 @@ impl Avx2 {
         }
     }
 
+    /// `compress`, with one shuffle from [`PACKINGS`] for each eight bytes.
+    ///
+    /// For `abcdefgh` and 0b1010 it stores `bd` and six bytes of junk, which the next store overwrites.
     #[inline(always)]
     fn compress_by_eights(self, bytes: &[u8; LANES], kept: u64, to: &mut [u8; LANES]) -> usize {
         let mut len = 0;
@@ -146,6 +158,8 @@ unsafe fn look_up_among_128(table: [__m512i; 2], mut indexes: __m512i) -> __m512
     indexes
 }
 
+/// `vector`, with its `kept` lanes moved to the start.
+///
 /// # Safety
 /// The CPU must have VBMI2.
 #[inline]
@@ -178,6 +192,8 @@ impl ByteOps for Avx512 {
     #[inline(always)]
     fn translate(self, vector: Self::Vector, map: &ByteMap) -> Self::Vector {
         if self.has_vbmi() {
+            // Each half of the map is looked up by the low seven bits, and the top bit picks between the two:
+            // 0xe1 takes entry 0x61 of the second half.
             let quarters = map.images.as_chunks::<LANES>().0;
             // SAFETY: `self` proves that the CPU has AVX-512, and VBMI too.
             return unsafe {
