@@ -22,7 +22,7 @@ pub enum Mode<Pwm, Pin> {
     },
 }
 
-/// Stands for the kind of actuator that a board does not have. It has no values.
+/// A stand-in for the kind of actuator that a board does not have. It has no values.
 ///
 /// ```
 /// use embedded_hal::pwm::SetDutyCycle;

@@ -13,6 +13,7 @@ use crate::pool::{Arena, Exhausted, Owned};
 /// Dropping the handle drops both. The [module's documentation](super) has an example.
 pub struct Interface<'arena, S, Pwm, Pin>(Owned<'arena, Components<S, Pwm, Pin>>);
 
+/// What an interface keeps in the arena.
 struct Components<S, Pwm, Pin> {
     sensor: S,
     mode: Mode<Pwm, Pin>,

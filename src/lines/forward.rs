@@ -1,4 +1,4 @@
-//! Skipping or copying the next N records.
+//! Skipping or copying the next N lines.
 
 use std::os::fd::{AsFd, OwnedFd};
 
@@ -23,8 +23,9 @@ pub fn skip(
     out: &mut Output<'_>,
 ) -> Result<u64, IoError> {
     let (countdown, result) =
-        count_down(input, Countdown { left: wanted, trailing: None }, terminator, pool, out);
-    result.map(|()| wanted - countdown.left)
+        count_down(input, Countdown { left: wanted, splicer: None }, terminator, pool, out);
+    result?;
+    Ok(wanted - countdown.left)
 }
 
 /// Like `skip`, but what is consumed goes to `out`.
@@ -35,7 +36,8 @@ pub fn copy(
     pool: &BlockPool<'_>,
     out: &mut Output<'_>,
 ) -> Result<(), IoError> {
-    let (mut left, mut copied) = (wanted, 0);
+    let mut left = wanted;
+    let mut copied = 0;
     if left > 0 && input.buffered().is_empty() {
         input.read_more(FIRST_READ, out)?;
     }
@@ -44,22 +46,25 @@ pub fn copy(
             && let Some(extent) = input.extent()
             && let Ok(file) = input.as_fd().try_clone_to_owned()
         {
-            let trailing = Some(Trailing { file, sent: extent.start, counted: extent.start });
-            let (countdown, counted) = count_down(input, Countdown { left, trailing }, terminator, pool, out);
-            let sent = countdown.trailing.map_or(extent.start, |trailing| trailing.sent);
+            let splicer = Some(Splicer { file, sent: extent.start, counted: extent.start });
+            let (countdown, counted) = count_down(input, Countdown { left, splicer }, terminator, pool, out);
+            let sent = countdown.splicer.map_or(extent.start, |splicer| splicer.sent);
             let end = input.position().unwrap_or(sent);
             input.seek(sent).map_err(IoError::Read)?;
             // What came before a read error is still wanted.
-            return output::copy(input, end.saturating_sub(sent), out).and(counted);
+            output::copy(input, end.saturating_sub(sent), out)?;
+            return counted;
         }
         let (len, found) = super::take(input.buffered(), left, terminator);
         out.write(&input.buffered()[..len])?;
         input.consume(len);
-        (left, copied) = (left - found, copied + len);
+        left -= found;
+        copied += len;
     }
     Ok(())
 }
 
+/// Consumes `input` until `countdown` reaches 0. Returns it as it then stands, also after an error.
 fn count_down(
     input: &mut Input<'_>,
     countdown: Countdown,
@@ -84,8 +89,10 @@ fn count_down(
     (driver.collector, result)
 }
 
+/// The job that counts this terminator in each chunk.
 struct Counter(u8);
 
+/// The summary of one chunk: its length, and the terminators in it.
 struct Counted {
     len: usize,
     terminators: u64,
@@ -125,16 +132,20 @@ impl Job for Counter {
     }
 }
 
-/// Stops before the chunk that holds the last terminator wanted.
+/// The collector that subtracts each chunk's terminators, and stops before the chunk that holds the last one
+/// wanted.
 struct Countdown {
     left: u64,
-    trailing: Option<Trailing>,
+    splicer: Option<Splicer>,
 }
 
-/// Keeps the reader of a pipe busy with what has been counted, while the count goes on.
-struct Trailing {
+/// The progress of splicing what has been counted into a pipe, which keeps its reader busy while the count
+/// goes on.
+struct Splicer {
     file: OwnedFd,
+    /// The offset up to which the file has been spliced.
     sent: u64,
+    /// The offset up to which it has been counted.
     counted: u64,
 }
 
@@ -144,9 +155,9 @@ impl Collector<Counted> for Countdown {
             return Ok(Flow::StopBefore);
         }
         self.left -= chunk.terminators;
-        if let Some(trailing) = &mut self.trailing {
-            trailing.counted += chunk.len as u64;
-            trailing.sent += out.splice_bulk(trailing.file.as_fd(), trailing.sent..trailing.counted)?;
+        if let Some(splicer) = &mut self.splicer {
+            splicer.counted += chunk.len as u64;
+            splicer.sent += out.splice_bulk(splicer.file.as_fd(), splicer.sent..splicer.counted)?;
         }
         Ok(Flow::Continue)
     }

@@ -1,4 +1,4 @@
-//! The last N bytes or records of a stream, which cannot be read backward.
+//! The last N bytes or lines of a stream, which cannot be read backward.
 
 use std::collections::VecDeque;
 
@@ -7,13 +7,14 @@ use crate::sys::tuning;
 /// Small pieces are gathered into parts of this size.
 const PART: usize = 64 << 10;
 
+/// What is counted: bytes, or lines with this terminator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Unit {
     Bytes,
     Lines(u8),
 }
 
-/// Takes a stream, and releases what can no longer be among its last `keep` units.
+/// A queue that is given a stream, and releases what can no longer be among its last `keep` units.
 #[derive(Debug)]
 pub struct HoldBack {
     unit: Unit,
@@ -53,7 +54,7 @@ impl HoldBack {
         Self { unit, keep, parts: VecDeque::new(), start: 0, ended_units: 0 }
     }
 
-    /// The units held, an unfinished last record included.
+    /// The units held, an unfinished last line included.
     pub fn held_units(&self) -> u64 {
         self.ended_units + u64::from(self.parts.back().is_some_and(|(last, _)| self.unit.is_open(last)))
     }
@@ -103,11 +104,14 @@ impl HoldBack {
         while excess > 0
             && let Some((part, in_part)) = self.parts.front_mut()
         {
-            let (rest, units) = (&part[self.start..], excess.min(*in_part));
+            let rest = &part[self.start..];
+            let units = excess.min(*in_part);
             let len = if units < excess { rest.len() } else { self.unit.len_of(units, rest) };
             release(&rest[..len])?;
-            (excess, *in_part) = (excess - units, *in_part - units);
-            (self.start, self.ended_units) = (self.start + len, self.ended_units - units);
+            excess -= units;
+            *in_part -= units;
+            self.start += len;
+            self.ended_units -= units;
             if self.start == part.len() {
                 self.parts.pop_front();
                 self.start = 0;

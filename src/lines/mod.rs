@@ -1,4 +1,4 @@
-//! Moving through input by delimited records: forward at memory speed, and back from the end.
+//! Moving through input by lines: forward at memory speed, and back from the end.
 
 mod backward;
 mod forward;
@@ -18,7 +18,7 @@ pub fn count(bytes: &[u8], terminator: u8) -> u64 {
 
 /// The length of `bytes` through the `wanted`th terminator, or all of it, and the terminators in that length.
 pub fn take(bytes: &[u8], wanted: u64, terminator: u8) -> (usize, u64) {
-    // A few records are likely to be short, however long `bytes` is.
+    // A few lines are likely to be short, however long `bytes` is.
     let likely_len = bytes.len().min(usize::try_from(wanted).unwrap_or(usize::MAX).saturating_mul(64));
     with_simd!(Isa::for_len(likely_len), |simd| scan::take(simd, bytes, wanted, terminator))
 }

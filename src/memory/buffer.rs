@@ -26,7 +26,7 @@ unsafe impl Send for Buffer<'_> {}
 // SAFETY: as for `Send`.
 unsafe impl Sync for Buffer<'_> {}
 
-/// What keeps a buffer's memory in being. Moving it does not move that memory.
+/// The holder of a buffer's memory. Moving it does not move that memory.
 #[derive(Debug)]
 enum Owner<'pool> {
     None,
@@ -118,7 +118,7 @@ impl<'pool> Buffer<'pool> {
         }
     }
 
-    /// Frees all the spare capacity. If the kernel refuses, the buffer stays as it is.
+    /// Frees all the spare capacity. If `mremap` or `mmap` fails, the buffer stays as it is.
     pub fn shrink_to_fit(&mut self) {
         let _ = self.resize_storage(self.len);
     }

@@ -5,7 +5,7 @@ use std::io;
 
 use crate::sys::{fd, process};
 
-/// The error for a buffer that could not grow. It has no error number, which tells it from an ENOMEM that a read returned.
+/// The error for a buffer that could not grow. It has no errno, which tells it from an ENOMEM that a read returned.
 pub(super) fn out_of_memory() -> io::Error {
     io::ErrorKind::OutOfMemory.into()
 }

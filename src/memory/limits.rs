@@ -44,7 +44,7 @@ fn kibibytes_in(file: &str, label: &str) -> Option<u64> {
 
 /// Whether `len` more bytes fit under the caps on memory, as they always do without one.
 ///
-/// Under a cap this also keeps threads from reserving 64 MiB each for a heap of their own.
+/// Under a cap this also keeps threads from reserving 64 MiB each for a malloc arena of their own.
 pub fn has_headroom_for_threads(len: usize) -> bool {
     if [Resource::As, Resource::Data].into_iter().all(|resource| getrlimit(resource).current.is_none()) {
         return true;

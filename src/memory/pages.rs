@@ -1,4 +1,4 @@
-//! Memory that comes straight from the kernel, as bytes or as an array of zeros.
+//! Memory that comes straight from `mmap`, as bytes or as an array of zeros.
 
 use std::ffi::c_void;
 use std::marker::PhantomData;
@@ -33,8 +33,8 @@ impl Pages {
         Ok(Self { start: start.map_err(|_| out_of_memory())?, len })
     }
 
-    /// Asks for pages of 2 MiB if there are enough to fill. Faults and misses of small ones would be most of
-    /// the time that a large array takes. A refusal only costs speed.
+    /// Asks for pages of 2 MiB (MADV_HUGEPAGE) if there are enough to fill. Faults and TLB misses of small ones
+    /// would be most of the time that a large array takes. If `madvise` fails, that only costs speed.
     pub fn prefer_huge(&self) {
         if wants_huge_pages(self.len, rustix::param::page_size) {
             // SAFETY: this advice changes no byte.
@@ -42,7 +42,7 @@ impl Pages {
         }
     }
 
-    /// Takes all the page faults now.
+    /// Takes all the page faults now, with MADV_POPULATE_WRITE if the kernel has it.
     pub fn populate(&mut self) {
         // SAFETY: this advice changes no byte.
         if unsafe { mm::madvise(self.start, self.len, Advice::LinuxPopulateWrite) }.is_err() {

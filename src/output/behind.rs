@@ -1,17 +1,17 @@
-//! Lets a second thread write, for work that cannot itself be shared out.
+//! Write-behind: lets a second thread write, for work that cannot itself be shared out.
 
 use std::sync::mpsc;
-use std::{iter, mem, panic, thread};
+use std::{iter, panic, thread};
 
 use crate::memory::{Buffer, has_headroom_for_threads};
 use crate::sys::parallel::small_thread;
 use crate::sys::tuning;
 
-/// One is filled, one is written, and one keeps the filler from waiting for a slow write.
+/// The buffers that go round. One is filled, one is written, and one keeps the filler from waiting for a slow write.
 pub const OUT_BUFS: usize = 3;
 const WORTH_A_THREAD: usize = 2 << 20;
 /// Under a cap on memory: several times the thread's stack and the output buffers.
-const ROOM: usize = 8 << 20;
+const HEADROOM: usize = 8 << 20;
 
 /// Gives `emit` what `fill` puts into an empty output buffer, until that says that there is no more, or either fails.
 /// What `fill` wrote before it failed is emitted too. `may_share` can rule the thread out.
@@ -30,18 +30,19 @@ pub fn fill_and_emit<Error: Send>(
             return Ok(());
         }
         emitted += out_buf.len();
-        if emitted >= tuning::shrunk_in_tests(WORTH_A_THREAD)
-            && mem::take(&mut may_share)
-            && has_a_thread()
-            && let Some(result) = on_two_threads(out_buf, &mut fill, &mut emit)
-        {
-            return result;
+        if may_share && emitted >= tuning::shrunk_in_tests(WORTH_A_THREAD) {
+            may_share = false;
+            if has_a_thread()
+                && let Some(result) = on_two_threads(out_buf, &mut fill, &mut emit)
+            {
+                return result;
+            }
         }
     }
 }
 
 pub(super) fn has_a_thread() -> bool {
-    tuning::threads() > 1 && has_headroom_for_threads(ROOM)
+    tuning::threads() > 1 && has_headroom_for_threads(HEADROOM)
 }
 
 /// `None` if no thread could be started.
@@ -52,12 +53,19 @@ fn on_two_threads<'pool, Error: Send>(
 ) -> Option<Result<(), Error>> {
     let mut others: [Buffer<'pool>; OUT_BUFS - 1] = Default::default();
     thread::scope(|scope| {
-        let ((to_writer, full), (to_filler, written)) = (mpsc::channel::<&mut Buffer<'_>>(), mpsc::channel());
+        let (to_writer, full) = mpsc::channel::<&mut Buffer<'_>>();
+        let (to_filler, written) = mpsc::channel();
         // Either side learns that the other has ended when it next asks for an output buffer.
-        let write =
-            move || full.iter().try_for_each(|out_buf| emit(out_buf).map(|()| _ = to_filler.send(out_buf)));
+        let write = move || {
+            for out_buf in full {
+                emit(out_buf)?;
+                _ = to_filler.send(out_buf);
+            }
+            Ok(())
+        };
         let writer = small_thread().spawn_scoped(scope, write).ok()?;
-        let (mut out_bufs, mut filled) = (iter::once(first).chain(&mut others).chain(written), Ok(true));
+        let mut out_bufs = iter::once(first).chain(&mut others).chain(written);
+        let mut filled = Ok(true);
         while matches!(filled, Ok(true))
             && let Some(out_buf) = out_bufs.next()
         {
@@ -66,6 +74,8 @@ fn on_two_threads<'pool, Error: Send>(
             _ = to_writer.send(out_buf);
         }
         drop(to_writer);
-        Some(writer.join().unwrap_or_else(|cause| panic::resume_unwind(cause)).and(filled.map(drop)))
+        let emitted = writer.join().unwrap_or_else(|cause| panic::resume_unwind(cause));
+        // A failed write comes first, since it was of earlier bytes.
+        Some(emitted.and(filled.map(drop)))
     })
 }

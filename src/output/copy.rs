@@ -60,13 +60,14 @@ fn read_ahead_of_writes(
     range: Range<u64>,
     out: &mut Output<'_>,
 ) -> Result<u64, IoError> {
-    let (piece, mut next) = (tuning::shrunk_in_tests(PIECE), range.start);
+    let piece = tuning::shrunk_in_tests(PIECE);
+    let mut next = range.start;
     if range.end - range.start < tuning::shrunk_in_tests(WORTH_A_THREAD) as u64 || !behind::has_a_thread() {
         return Ok(0);
     }
     let read = |out_buf: &mut Buffer<'_>| {
         let is_whole = range.end - next >= piece as u64
-            && out_buf.try_spare(piece).and_then(|room| fd::read_at(file, &mut room[..piece], next)).ok()
+            && out_buf.try_spare(piece).and_then(|spare| fd::read_at(file, &mut spare[..piece], next)).ok()
                 == Some(piece);
         if is_whole {
             out_buf.advance(piece);
@@ -74,6 +75,6 @@ fn read_ahead_of_writes(
         }
         Ok(is_whole)
     };
-    behind::fill_and_emit(&mut Buffer::default(), true, read, |out_buf| out.write(out_buf))
-        .map(|()| next - range.start)
+    behind::fill_and_emit(&mut Buffer::default(), true, read, |out_buf| out.write(out_buf))?;
+    Ok(next - range.start)
 }

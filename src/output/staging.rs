@@ -14,6 +14,7 @@ use crate::sys::fd;
 
 const CAPACITY: usize = 256 << 10;
 
+/// A private pipe, in which bytes are put together before they are spliced into the output.
 #[derive(Debug)]
 pub struct Staging {
     read_end: OwnedFd,

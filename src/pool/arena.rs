@@ -9,9 +9,9 @@ use core::slice;
 
 use super::{Exhausted, Owned};
 
-/// Hands out aligned pieces of one slice, and takes them back all at once.
+/// An allocator that hands out aligned pieces of one slice, and takes them back all at once.
 ///
-/// Pieces carry no header. They are cut from the end of the slice towards its start, because rounding an
+/// Pieces carry no header. They are taken from the end of the slice towards its start, because rounding an
 /// address down is cheaper than rounding it up. A request for no bytes always succeeds and uses none, and
 /// one that does not fit leaves the arena as it was.
 ///
@@ -54,7 +54,7 @@ impl<'memory> Arena<'memory> {
     pub fn alloc_layout(&self, layout: Layout) -> Result<&mut [MaybeUninit<u8>], Exhausted> {
         let start = match layout.size() {
             0 => ptr::without_provenance_mut(layout.align()),
-            _ => self.cut(layout)?,
+            _ => self.bump(layout)?,
         };
         // SAFETY: the slice is empty, or lies within the memory and below everything lent since the last reset.
         Ok(unsafe { slice::from_raw_parts_mut(start, layout.size()) })
@@ -62,19 +62,19 @@ impl<'memory> Arena<'memory> {
 
     /// Moves `top` down past a piece with this layout, and returns it.
     #[inline]
-    fn cut(&self, layout: Layout) -> Result<*mut MaybeUninit<u8>, Exhausted> {
+    fn bump(&self, layout: Layout) -> Result<*mut MaybeUninit<u8>, Exhausted> {
         let top = self.top.get();
         let (unaligned, wrapped) = top.addr().overflowing_sub(layout.size());
         let start = top.with_addr(unaligned & layout.align().wrapping_neg());
         if wrapped || start < self.base {
-            return Err(self.refusal(layout));
+            return Err(self.exhausted(layout));
         }
         self.top.set(start);
         Ok(start)
     }
 
     #[cold]
-    fn refusal(&self, layout: Layout) -> Exhausted {
+    fn exhausted(&self, layout: Layout) -> Exhausted {
         let padding = self.top.get().addr().wrapping_sub(layout.size()) & (layout.align() - 1);
         // A layout's size and alignment together always fit in a `usize`.
         Exhausted { needed: layout.size() + padding, free: self.free() }
@@ -83,8 +83,8 @@ impl<'memory> Arena<'memory> {
     /// A copy of `bytes` in the arena.
     #[inline]
     pub fn copy_bytes(&self, bytes: &[u8]) -> Result<&mut [u8], Exhausted> {
-        let copy = self.cut(Layout::for_value(bytes))?.cast::<u8>();
-        // SAFETY: `copy` has room for `bytes`, belongs to this call alone, and is filled before it is lent.
+        let copy = self.bump(Layout::for_value(bytes))?.cast::<u8>();
+        // SAFETY: `copy` is as long as `bytes`, belongs to this call alone, and is filled before it is lent.
         unsafe {
             copy.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
             Ok(slice::from_raw_parts_mut(copy, bytes.len()))
@@ -103,11 +103,11 @@ impl<'memory> Arena<'memory> {
     /// ```
     #[inline]
     pub fn alloc<T>(&self, value: T) -> Result<Owned<'_, T>, Exhausted> {
-        let place = NonNull::from_mut(self.alloc_layout(Layout::new::<T>())?).cast::<T>();
-        // SAFETY: the place suits a `T`, and is this call's alone for as long as `self` is borrowed.
+        let slot = NonNull::from_mut(self.alloc_layout(Layout::new::<T>())?).cast::<T>();
+        // SAFETY: the memory suits a `T`, and is this call's alone for as long as `self` is borrowed.
         unsafe {
-            place.write(value);
-            Ok(Owned::from_raw(place))
+            slot.write(value);
+            Ok(Owned::from_raw(slot))
         }
     }
 
@@ -153,7 +153,7 @@ impl<'memory> Arena<'memory> {
         let mut run = unsafe { Owned::from_raw(NonNull::slice_from_raw_parts(first, 0)) };
         for index in 0..len {
             let value = item(index)?;
-            // SAFETY: the run holds `index` items, and has room for `len` that no other call can reach.
+            // SAFETY: the run holds `index` items, and has capacity for `len` that no other call can reach.
             unsafe { run.push_unchecked(value) };
         }
         Ok(run)

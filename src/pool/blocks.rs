@@ -8,7 +8,7 @@ use core::sync::atomic::{AtomicU8, Ordering};
 
 use super::Exhausted;
 
-/// Lends equal blocks of one slice, to any number of threads.
+/// A pool that lends equal blocks of one slice, to any number of threads.
 ///
 /// Blocks lie end to end from the start of the slice, so they are as aligned as the slice and the block
 /// size both are. One bit for each block follows them. A block keeps whatever it last held.

@@ -55,10 +55,11 @@ impl<'arena, T: ?Sized> Owned<'arena, T> {
 impl<T> Owned<'_, [T]> {
     /// # Safety
     ///
-    /// The memory that this run was given has room for one more item.
+    /// The memory that this run was given has capacity for one more item.
     pub(super) unsafe fn push_unchecked(&mut self, item: T) {
-        let (first, len) = (self.value.cast::<T>(), self.value.len());
-        // SAFETY: the caller promises the room.
+        let first = self.value.cast::<T>();
+        let len = self.value.len();
+        // SAFETY: the caller promises the capacity.
         unsafe { first.add(len).write(item) };
         self.value = NonNull::slice_from_raw_parts(first, len + 1);
     }

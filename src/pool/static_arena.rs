@@ -8,7 +8,7 @@ use super::Arena;
 
 /// `BYTES` bytes, aligned to 8, that can stand in a `static` and become an [`Arena`] once.
 ///
-/// It needs no `unsafe` and no `static mut`, and takes no room in flash.
+/// It needs no `unsafe` and no `static mut`, and takes no space in flash.
 ///
 /// ```
 /// use pipebox::pool::StaticArena;

@@ -1,6 +1,6 @@
 //! Survives the SIGBUS that comes from touching a mapped page past a file's new end, or on a bad disk.
 //!
-//! The handler puts zero pages in place of the whole mapping and notes that it did. Whoever holds the
+//! The handler maps zero pages over the whole mapping and notes that it did. Whoever holds the
 //! mapping then throws away what was computed from it.
 
 use std::ffi::{c_int, c_void};
@@ -16,6 +16,7 @@ static SLOTS: [Slot; 128] = [const { Slot::unused() }; 128];
 static OTHER_HANDLER: AtomicUsize = AtomicUsize::new(libc::SIG_DFL);
 static OTHER_FLAGS: AtomicI32 = AtomicI32::new(0);
 
+/// One entry in the table of watched mappings.
 #[derive(Debug)]
 struct Slot {
     claimed: AtomicBool,
@@ -37,13 +38,14 @@ impl Slot {
 
     /// The start and length of the watched mapping, if `address` is in it.
     fn around(&self, address: usize) -> Option<(usize, usize)> {
-        let (start, len) = (self.start.load(SeqCst), self.len.load(SeqCst));
+        let start = self.start.load(SeqCst);
+        let len = self.len.load(SeqCst);
         // Another thread may have reused the slot between the two loads.
         (address.wrapping_sub(start) < len && self.start.load(SeqCst) == start).then_some((start, len))
     }
 }
 
-/// Watches one mapping until dropped.
+/// A guard that watches one mapping for SIGBUS until it is dropped.
 #[derive(Debug)]
 pub struct BusGuard(&'static Slot);
 
@@ -142,7 +144,8 @@ extern "C" fn on_bus_error(signal: c_int, info: *mut libc::siginfo_t, context: *
     for slot in &SLOTS {
         if let Some((start, len)) = address.and_then(|address| slot.around(address)) {
             slot.tripped.store(true, SeqCst);
-            let (at, flags) = (ptr::with_exposed_provenance_mut(start), MapFlags::PRIVATE | MapFlags::FIXED);
+            let at = ptr::with_exposed_provenance_mut(start);
+            let flags = MapFlags::PRIVATE | MapFlags::FIXED;
             // SAFETY: the range is a watched mapping, which the faulting thread keeps alive.
             if unsafe { mmap_anonymous(at, len, ProtFlags::READ, flags) }.is_ok() {
                 return;
@@ -155,8 +158,10 @@ extern "C" fn on_bus_error(signal: c_int, info: *mut libc::siginfo_t, context: *
 
 /// Treats a signal that is not ours as it would have been treated without the handler.
 unsafe fn pass_on(signal: c_int, info: *mut libc::siginfo_t, context: *mut c_void) {
+    /// A handler that was installed with SA_SIGINFO.
     type WithInfo = extern "C" fn(c_int, *mut libc::siginfo_t, *mut c_void);
-    let (handler, flags) = (OTHER_HANDLER.load(SeqCst), OTHER_FLAGS.load(SeqCst));
+    let handler = OTHER_HANDLER.load(SeqCst);
+    let flags = OTHER_FLAGS.load(SeqCst);
     if flags & libc::SA_RESETHAND != 0 && handler != libc::SIG_IGN {
         OTHER_HANDLER.store(libc::SIG_DFL, SeqCst);
     }

@@ -4,6 +4,7 @@ use std::ffi::c_int;
 
 use super::locale::Locale;
 
+/// One of the functions of `ctype.h`.
 type Test = unsafe extern "C" fn(c_int) -> c_int;
 
 const CLASSES: [(&str, Test); 12] = [

@@ -18,17 +18,17 @@ pub struct Style {
 
 impl Style {
     /// Writes `value` with the locale's decimal point to the start of `to`, and returns the length. The
-    /// text is cut short unless `to` has room for it and one byte more.
+    /// text is truncated unless `to` is at least one byte longer than it.
     pub fn write(&self, value: f64, to: &mut [u8]) -> usize {
         assert!(b"eEfgG".contains(&self.letter));
-        let (mut format, mut len) = (*b"%\0\0\0\0\0\0\0\0", 1);
+        let mut format = *b"%\0\0\0\0\0\0\0\0";
         let flags = self.flags.into_iter().flatten().filter(|flag| b"#0-+ ".contains(flag));
-        for byte in flags.chain([b'*', b'.', b'*', self.letter]) {
-            format[len] = byte;
-            len += 1;
+        for (to, byte) in format[1..].iter_mut().zip(flags.chain([b'*', b'.', b'*', self.letter])) {
+            *to = byte;
         }
         let saturate = |count: usize| c_int::try_from(count).unwrap_or(c_int::MAX);
-        let (width, precision) = (saturate(self.width), self.precision.map_or(-1, saturate));
+        let width = saturate(self.width);
+        let precision = self.precision.map_or(-1, saturate);
         Locale::get();
         // SAFETY: the format ends in a NUL and takes two `int`s and a `double`, and the length is that of `to`.
         let written = unsafe {

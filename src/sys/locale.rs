@@ -14,6 +14,7 @@ unsafe extern "C" {
     fn mbrtowc(wide: *mut c_uint, bytes: *const c_char, len: usize, state: *mut libc::mbstate_t) -> usize;
 }
 
+/// The kind of encoding that a locale has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Charset {
     /// One byte is one character, as in the C locale and Latin-1.
@@ -23,7 +24,7 @@ pub enum Charset {
     OtherMultiByte,
 }
 
-/// What some bytes start with.
+/// The result of decoding the start of some bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Decoded {
     /// A character and its length in bytes.
@@ -34,7 +35,7 @@ pub enum Decoded {
     Incomplete,
 }
 
-/// Proof that the locale has been loaded.
+/// The user's locale. A value is proof that `setlocale` has been called.
 #[derive(Clone, Copy, Debug)]
 pub struct Locale {
     pub charset: Charset,

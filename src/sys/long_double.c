@@ -54,10 +54,10 @@ Packed pipebox_ld_from_integer(uint64_t value) { return pack((long double)value)
 Packed pipebox_ld_add(Packed left, Packed right) { return pack(unpack(left) + unpack(right)); }
 Packed pipebox_ld_multiply(Packed left, Packed right) { return pack(unpack(left) * unpack(right)); }
 
-int pipebox_ld_print(char *to, size_t room, bool in_c_locale, const char *format, int width, int precision,
+int pipebox_ld_print(char *to, size_t capacity, bool in_c_locale, const char *format, int width, int precision,
                      Packed value) {
     locale_t c_locale = c_locale_if(in_c_locale), before = uselocale(c_locale);
-    int len = snprintf(to, room, format, width, precision, unpack(value));
+    int len = snprintf(to, capacity, format, width, precision, unpack(value));
     uselocale(before);
     if (c_locale)
         freelocale(c_locale);

@@ -19,7 +19,7 @@ unsafe extern "C" {
     safe fn pipebox_ld_multiply(left: LongDouble, right: LongDouble) -> LongDouble;
     fn pipebox_ld_print(
         to: *mut u8,
-        room: usize,
+        capacity: usize,
         in_c: bool,
         format: *const c_char,
         width: c_int,
@@ -28,12 +28,13 @@ unsafe extern "C" {
     ) -> c_int;
 }
 
-/// 80 bits on x86 and 128 on aarch64. It compares as floats do: NaN is unordered, and the zeros are equal.
+/// A C `long double`: 80 bits on x86 and 128 on aarch64. It compares as floats do: NaN is unordered, and the
+/// zeros are equal.
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
 pub struct LongDouble([u64; 2]);
 
-/// What `strtold` made of the start of a text.
+/// The result of `strtold` on the start of a text.
 #[derive(Clone, Copy, Debug)]
 pub struct Parsed {
     pub value: LongDouble,
@@ -86,7 +87,7 @@ impl LongDouble {
         pipebox_ld_is_finite(self)
     }
 
-    /// The nearest `f64`. Distinct numbers may become equal, but never change places.
+    /// The nearest `f64`. Distinct numbers may become equal, but never change their order.
     pub fn to_f64(self) -> f64 {
         pipebox_ld_to_double(self)
     }
@@ -107,21 +108,24 @@ impl LongDouble {
         let flags = Conversion::FLAGS.iter().copied().filter(|flag| conversion.flags.contains(flag));
         let mut format = [0; 16];
         let bytes = [b'%'].into_iter().chain(flags).chain(*b"*.*L").chain([conversion.letter]);
-        format.iter_mut().zip(bytes).for_each(|(place, byte)| *place = byte as c_char);
+        format.iter_mut().zip(bytes).for_each(|(to, byte)| *to = byte as c_char);
         let narrow =
             |count| c_int::try_from(count).map_err(|_| io::Error::from_raw_os_error(libc::EOVERFLOW));
-        let (width, precision) = (narrow(conversion.width)?, conversion.precision.map_or(Ok(-1), narrow)?);
+        let width = narrow(conversion.width)?;
+        let precision = conversion.precision.map_or(Ok(-1), narrow)?;
         let mut wanted = 64;
         loop {
             to.try_reserve(wanted).map_err(|_| io::Error::from_raw_os_error(libc::ENOMEM))?;
             let spare = to.spare_capacity_mut();
-            let (start, room) = (spare.as_mut_ptr().cast(), spare.len());
-            // SAFETY: the format ends in a NUL and takes two `int`s and a `long double`, and `room` bytes
+            let start = spare.as_mut_ptr().cast();
+            let capacity = spare.len();
+            // SAFETY: the format ends in a NUL and takes two `int`s and a `long double`, and `capacity` bytes
             // may be written at `start`.
-            let len =
-                unsafe { pipebox_ld_print(start, room, c_locale, format.as_ptr(), width, precision, self) };
+            let len = unsafe {
+                pipebox_ld_print(start, capacity, c_locale, format.as_ptr(), width, precision, self)
+            };
             let len = usize::try_from(len).map_err(|_| io::Error::last_os_error())?;
-            if len < room {
+            if len < capacity {
                 // SAFETY: that many bytes were just written.
                 unsafe { to.set_len(to.len() + len) };
                 return Ok(());
@@ -132,7 +136,8 @@ impl LongDouble {
 }
 
 fn parse(text: &[u8], in_c_locale: bool) -> Parsed {
-    let (mut short, long);
+    let mut short;
+    let long;
     let terminated: &[u8] = if text.len() < 64 {
         short = [0; 64];
         short[..text.len()].copy_from_slice(text);
@@ -141,7 +146,8 @@ fn parse(text: &[u8], in_c_locale: bool) -> Parsed {
         long = [text, b"\0"].concat();
         &long
     };
-    let (mut len, mut out_of_range) = (0, false);
+    let mut len = 0;
+    let mut out_of_range = false;
     // SAFETY: the text ends in a NUL.
     let value =
         unsafe { pipebox_ld_parse(terminated.as_ptr().cast(), in_c_locale, &mut len, &mut out_of_range) };

@@ -19,7 +19,7 @@ const BUSY_TIME: Duration = Duration::from_millis(100);
 /// A pipe that carries nothing for this long is idle.
 pub const IDLE_TIME: Duration = Duration::from_secs(1);
 
-/// What one end of a pipe knows of its traffic, and has done to its capacity.
+/// The account that one end of a pipe keeps of its traffic, and of what it has done to its capacity.
 #[derive(Debug, Default)]
 pub struct PipeCapacity {
     steps_taken: usize,

@@ -1,4 +1,4 @@
-//! The end of the process: files to remove first, and stretches of work that a signal must not cut short.
+//! The end of the process: files to remove first, and critical sections that a signal must not interrupt.
 //!
 //! The first use installs a handler for each signal that would end the process. The handler removes the
 //! listed files and then lets the signal have its usual effect. Signals that the parent ignores stay ignored.

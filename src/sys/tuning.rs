@@ -57,7 +57,7 @@ pub(crate) fn buffer_size_after(moved: u64, most: usize) -> usize {
     (moved / 16).max(LEAST).next_power_of_two().min(most as u64) as usize
 }
 
-/// How the workers get at a large file's bytes.
+/// The way in which the workers get at a large file's bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Access {
     Mmap,
