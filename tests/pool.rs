@@ -211,7 +211,8 @@ fn empty_and_over_aligned_types_are_aligned() {
 
     let mut memory = [MaybeUninit::uninit(); 1024];
     let arena = Arena::new(&mut memory);
-    let (odd, run) = (arena.alloc(9_u8).unwrap(), arena.alloc_run(3, |index| Wide(index as u8)).unwrap());
+    let odd = arena.alloc(9_u8).unwrap();
+    let run = arena.alloc_run(3, |index| Wide(index as u8)).unwrap();
     assert!(addresses(&run).start.is_multiple_of(256));
     assert_eq!((*odd, run[0].0, run[2].0), (9, 0, 2));
 }
@@ -254,7 +255,8 @@ fn drops(work: impl FnOnce(&Arena<'_>)) -> (bool, Vec<usize>) {
 #[test]
 fn values_drop_once_with_their_handles() {
     let in_the_handles_order = drops(|arena| {
-        let (first, run) = (arena.alloc(Logged(7)).unwrap(), arena.alloc_run(3, Logged).unwrap());
+        let first = arena.alloc(Logged(7)).unwrap();
+        let run = arena.alloc_run(3, Logged).unwrap();
         assert!(DROPPED.with_borrow(Vec::is_empty));
         drop((run, arena.alloc(first).unwrap()));
     });

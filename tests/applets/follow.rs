@@ -28,7 +28,8 @@ impl Following {
 
     /// `before` is a command that runs the words after it. tail's process number is left in the file `pid`.
     fn start_under(before: &str, setup: &str, arguments: &str) -> Self {
-        let (directory, (reader, writer)) = (tempfile::tempdir().unwrap(), io::pipe().unwrap());
+        let directory = tempfile::tempdir().unwrap();
+        let (reader, writer) = io::pipe().unwrap();
         common::script(&[], directory.path(), setup).assert().success();
         let mut command = common::bounded(&["tail"], "bash");
         let script = format!("{before} sh -c 'echo $$ >pid; exec tail \"$@\"' - {arguments}");

@@ -54,7 +54,8 @@ fn every_page_has_each_section_and_each_option() {
                 "SEE ALSO"
             ]
         );
-        let (options, examples) = (sections[3].1.replace(r"\-", "-"), sections[6].1);
+        let options = sections[3].1.replace(r"\-", "-");
+        let examples = sections[6].1;
         assert!(
             long_options(applet).iter().all(|option| options.contains(&format!(r"\fB{option}\fR"))),
             "{page}"
@@ -147,7 +148,8 @@ fn expect_in_a_terminal(shell: &str, setup: &str) {
     let mut results = Vec::new();
     for (count, (typed, _)) in (1..).zip(&cases) {
         run(&format!("{tmux} send-keys '{typed}' Tab ' ' Enter"));
-        let (start, log) = (Instant::now(), || fs::read_to_string(directory.path().join("log")).unwrap());
+        let start = Instant::now();
+        let log = || fs::read_to_string(directory.path().join("log")).unwrap();
         while log().matches('\n').count() < count && start.elapsed() < common::PATIENCE / 6 {
             std::thread::sleep(Duration::from_millis(20));
         }

@@ -15,11 +15,13 @@ fn every_path_matches_a_naive_model() {
     common::for_seeds(230, |rng| {
         let input = samples::lines(rng, samples::ASCII);
         let lines: Vec<&[u8]> = input.lines_with_terminator().collect();
-        let (mut ranges, mut chosen) = (Vec::new(), vec![false; lines.len()]);
+        let mut ranges = Vec::new();
+        let mut chosen = vec![false; lines.len()];
         for _ in 0..rng.usize(1..4) {
             let mut end =
                 || samples::pick(rng, &[1i64, 2, 3, 5, 9, 40, 400]) * if rng.bool() { -1 } else { 1 };
-            let (a, b) = (end(), end());
+            let a = end();
+            let b = end();
             let (a, b) = if a.signum() == b.signum() { (a.min(b), a.max(b)) } else { (a, b) };
             let forms = [
                 (format!("{a}"), a, a),
@@ -34,7 +36,8 @@ fn every_path_matches_a_naive_model() {
                 .for_each(|(line, chosen)| *chosen |= (number(first)..=number(last)).contains(&line));
             ranges.push(text);
         }
-        let (numbers, mut expected) = (rng.bool(), Vec::new());
+        let numbers = rng.bool();
+        let mut expected = Vec::new();
         for (index, line) in lines.iter().enumerate().filter(|(index, _)| chosen[*index]) {
             expected.extend(if numbers { format!("{}:", index + 1) } else { String::new() }.bytes());
             expected.extend(line.strip_suffix(b"\n").unwrap_or(line).iter().chain(b"\n"));

@@ -15,7 +15,8 @@ fn integers_of_any_size_match_a_naive_model() {
         let first = near - step * rng.i128(0..1500) + rng.i128(-2..3);
         let count = pick(rng, &[0, 1, 2, 999, 3000]);
         let last = first + step * count - step.signum() * rng.i128(1..=step.abs());
-        let (separator, is_padded) = (pick(rng, &["\n", "", ", "]), rng.bool());
+        let separator = pick(rng, &["\n", "", ", "]);
+        let is_padded = rng.bool();
         let operands = [first, step, last].map(|number| number.to_string());
         let width = if is_padded { operands[0].len().max(operands[2].len()) } else { 0 };
         let numbers: Vec<_> = (0..count).map(|index| format!("{:0width$}", first + index * step)).collect();
@@ -34,7 +35,8 @@ fn integers_of_any_size_match_a_naive_model() {
 
 #[test]
 fn integers_may_be_too_large_for_a_long_double() {
-    let (nines, zeros) = ("9".repeat(5000), "0".repeat(5000));
+    let nines = "9".repeat(5000);
+    let zeros = "0".repeat(5000);
     run_script(&format!("seq {nines} inf | head -n2")).stdout(format!("{nines}\n1{zeros}\n"));
     run_script(&format!("seq -f%g {nines}"))
         .code(1)

@@ -14,7 +14,8 @@ fn run_script(text: &str) -> Assert {
 fn shares(input: &[u8], unit: &str, count: usize) -> Vec<Vec<u8>> {
     let sizes = (0..count).map(|share| input.len() / count + usize::from(share < input.len() % count));
     let owners: Vec<usize> = sizes.enumerate().flat_map(|(share, size)| vec![share; size]).collect();
-    let (mut parts, mut offset) = (vec![Vec::new(); count], 0);
+    let mut parts = vec![Vec::new(); count];
+    let mut offset = 0;
     for (index, piece) in input.split_inclusive(|&byte| unit.is_empty() || byte == b'\n').enumerate() {
         parts[if unit == "r/" { index % count } else { owners[offset] }].extend(piece);
         offset += piece.len();
@@ -36,15 +37,18 @@ fn lines_within(mut input: &[u8], size: usize) -> Vec<Vec<u8>> {
 #[test]
 fn every_path_matches_a_naive_model() {
     common::for_seeds(80, |rng| {
-        let (input, count, unit) =
-            (samples::lines(rng, ASCII), rng.usize(1..12), pick(rng, &["", "l/", "r/"]));
-        let (size, lines) = (input.len() / count + 1, input.lines_with_terminator().collect::<Vec<_>>());
+        let input = samples::lines(rng, ASCII);
+        let count = rng.usize(1..12);
+        let unit = pick(rng, &["", "l/", "r/"]);
+        let size = input.len() / count + 1;
+        let lines = input.lines_with_terminator().collect::<Vec<_>>();
         let (option, expected) = match rng.usize(..7) {
             0 => (format!("-b{size}"), input.chunks(size).map(Vec::from).collect()),
             1 => (format!("-l{}", count * 30), lines.chunks(count * 30).map(<[_]>::concat).collect()),
             2 => (format!("-C{size}"), lines_within(&input, size)),
             3 => {
-                let (only, parts) = (rng.usize(..count), shares(&input, unit, count));
+                let only = rng.usize(..count);
+                let parts = shares(&input, unit, count);
                 let words = ["split", &format!("-n{unit}{}/{count}", only + 1)];
                 expect_on_any_path(rng, &words, "C", &input, &parts[only]);
                 return;
@@ -55,7 +59,8 @@ fn every_path_matches_a_naive_model() {
             }
             _ => (format!("-n{unit}{count}"), shares(&input, unit, count)),
         };
-        let (directory, mut split) = (tempfile::tempdir().unwrap(), common::ours_raw("split"));
+        let directory = tempfile::tempdir().unwrap();
+        let mut split = common::ours_raw("split");
         split.args([&option, "-da3"]).envs(common::random_tuning(rng));
         let output = Feed::random(rng).run(split, &input, directory.path()).0;
         assert!(output.status.success(), "{output:?}");

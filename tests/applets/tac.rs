@@ -27,11 +27,14 @@ const SEPARATORS: [(&str, FindLast); 7] = [
 ];
 
 fn model(input: &[u8], find_last: FindLast, starts_record: bool) -> Vec<u8> {
-    let (mut out, mut end, mut unsearched) = (Vec::new(), input.len(), input.len());
+    let mut out = Vec::new();
+    let mut end = input.len();
+    let mut unsearched = input.len();
     while let Some(found) = find_last(&input[..unsearched]) {
-        let cut = if starts_record { found.start } else { found.end };
-        out.extend(&input[cut..end]);
-        (end, unsearched) = (cut, found.start);
+        let boundary = if starts_record { found.start } else { found.end };
+        out.extend(&input[boundary..end]);
+        end = boundary;
+        unsearched = found.start;
     }
     [&out, &input[..end]].concat()
 }
@@ -40,8 +43,10 @@ fn model(input: &[u8], find_last: FindLast, starts_record: bool) -> Vec<u8> {
 fn every_path_matches_a_naive_model() {
     let _paths = common::paths::expect(&[common::paths::THREAD]);
     common::for_seeds(130, |rng| {
-        let ((option, find_last), starts_record) = (pick(rng, &SEPARATORS), rng.bool());
-        let (input, directory) = (samples::lines(rng, samples::ASCII), tempfile::tempdir().unwrap());
+        let (option, find_last) = pick(rng, &SEPARATORS);
+        let starts_record = rng.bool();
+        let input = samples::lines(rng, samples::ASCII);
+        let directory = tempfile::tempdir().unwrap();
         let mut tac = common::ours_raw("tac");
         tac.arg(option).args(starts_record.then_some("-b")).envs(common::random_tuning(rng));
         let feed = pick(rng, &[samples::Feed::Pipe, samples::Feed::File(0)]);

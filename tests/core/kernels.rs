@@ -41,7 +41,9 @@ fn bytes() -> impl Strategy<Value = Vec<u8>> {
 }
 
 fn primitives<S: Simd>(simd: S, one: &[u8], other: &[u8], low: u8, high: u8) -> (u64, u64, [u8; LANES]) {
-    let (one, other, mut lower) = (simd.load_padded(one), simd.load_padded(other), [0; LANES]);
+    let one = simd.load_padded(one);
+    let other = simd.load_padded(other);
+    let mut lower = [0; LANES];
     simd.store(simd.to_ascii_lowercase(one), &mut lower);
     (simd.equal(one, other), simd.between(one, low, high), lower)
 }
@@ -64,12 +66,15 @@ fn sifted<S: ByteOps>(
     bits: u64,
     mask: u64,
 ) -> Sifted {
-    let (vector, [mut images, mut replaced, mut packed]) = (simd.load(bytes), [[0; LANES]; 3]);
+    let vector = simd.load(bytes);
+    let [mut images, mut replaced, mut packed] = [[0; LANES]; 3];
     simd.store(simd.translate(vector, map), &mut images);
     simd.store(simd.replace(vector, mask, b'+'), &mut replaced);
     let len = simd.compress(vector, mask, &mut packed);
-    let (extracted, deposited) = (simd.extract_bits(bits, mask), simd.deposit_bits(bits, mask));
-    let (members, packed) = (simd.members(vector, set), packed[..len].to_vec());
+    let extracted = simd.extract_bits(bits, mask);
+    let deposited = simd.deposit_bits(bits, mask);
+    let members = simd.members(vector, set);
+    let packed = packed[..len].to_vec();
     Sifted { members, images, replaced, packed, extracted, deposited }
 }
 
@@ -79,11 +84,14 @@ fn sifting_matches_plain_loops_and_the_portable_form() {
         let (bytes, is_member): ([u8; LANES], [bool; 256]) =
             (from_fn(|_| rng.u8(..)), from_fn(|_| rng.bool()));
         // Most bytes stay or all become one, and some stretch is random.
-        let (constant, stretch) = (rng.bool().then(|| rng.u8(..)), rng.usize(..200)..rng.usize(..400));
+        let constant = rng.bool().then(|| rng.u8(..));
+        let stretch = rng.usize(..200)..rng.usize(..400);
         let images =
             from_fn(|byte| if stretch.contains(&byte) { rng.u8(..) } else { constant.unwrap_or(byte as u8) });
-        let (set, map) = (ByteSet::new(|byte| is_member[usize::from(byte)]), ByteMap::new(images));
-        let (bits, other) = (rng.u64(..), rng.u64(..));
+        let set = ByteSet::new(|byte| is_member[usize::from(byte)]);
+        let map = ByteMap::new(images);
+        let bits = rng.u64(..);
+        let other = rng.u64(..);
         let masks = [0, u64::MAX, other, other & rng.u64(..), other | rng.u64(..)];
         let mask = pick(rng, &masks);
 
@@ -151,7 +159,9 @@ proptest! {
 
     #[test]
     fn vector_operations_match_the_portable_ones(one in bytes(), other in bytes(), a: u8, b: u8, cut in 0..80usize) {
-        let (one, low, high) = (&one[..one.len().min(cut)], a.min(b), a.max(b));
+        let one = &one[..one.len().min(cut)];
+        let low = a.min(b);
+        let high = a.max(b);
         let expected = primitives(Portable, one, &other, low, high);
         for lane in 0..LANES {
             let byte = one.get(lane).copied().unwrap_or(0);
@@ -187,7 +197,8 @@ proptest! {
     #[test]
     fn prefixes_and_copies_match_plain_loops(shared in bytes(), one in bytes(), other in bytes(), keeps_tails: bool) {
         let join = |tail: &[u8]| [&shared[..], if keeps_tails { tail } else { &[] }].concat();
-        let (one, other) = (join(&one), join(&other));
+        let one = join(&one);
+        let other = join(&other);
         let same = one.iter().zip(&other).take_while(|(a, b)| a == b).count();
         for isa in Isa::available() {
             at_end_of_mapping(&one, |one| at_end_of_mapping(&other, |other| with_simd!(isa, |simd| {

@@ -20,13 +20,13 @@ fn holding_back_and_reading_backward_find_the_same_split() {
     let pool = BlockPool::new(&mut [], 1);
     common::for_seeds(300, |rng| {
         let text = samples::lines(rng, samples::ASCII).repeat(samples::pick(rng, &[1, 1, 20]));
-        let (keep, unit) = (
-            samples::pick(rng, &[0, 1, 2, 30, 9000]),
-            samples::pick(rng, &[Unit::Bytes, Unit::Lines(b'\n')]),
-        );
+        let keep = samples::pick(rng, &[0, 1, 2, 30, 9000]);
+        let unit = samples::pick(rng, &[Unit::Bytes, Unit::Lines(b'\n')]);
         let split = text.len() - len_of_last(&text, keep, unit);
 
-        let (mut held, mut released, mut kept) = (HoldBack::new(unit, keep as u64), Vec::new(), Vec::new());
+        let mut held = HoldBack::new(unit, keep as u64);
+        let mut released = Vec::new();
+        let mut kept = Vec::new();
         for piece in text.chunks(samples::pick(rng, &[3, 100, 70_000])) {
             held.push(piece, |bytes| released.write_all(bytes)).unwrap();
         }

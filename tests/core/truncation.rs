@@ -9,21 +9,23 @@ use pipebox::pool::BlockPool;
 use pipebox::sys::fd::{self, Descriptor};
 
 const SIZE: usize = 4 << 20;
-const CUT: u64 = 3 << 20;
+const READ_OFFSET: u64 = 3 << 20;
 
-/// Cuts a file without zeros while `read` goes over the place of the cut again and again.
+/// Truncates a file without zeros while `read` goes over its new end again and again.
 fn shows_no_zeros(read: fn(&mut Input<'_>, &mut [u8]) -> usize) {
-    let (content, mut room, pool) = (vec![b'x'; SIZE], vec![0; SIZE], BlockPool::new(&mut [], 1));
+    let content = vec![b'x'; SIZE];
+    let mut dst = vec![0; SIZE];
+    let pool = BlockPool::new(&mut [], 1);
     for _ in 0..300 * crate::common::scale() {
         let mut file = tempfile::tempfile().unwrap();
         file.write_all(&content).unwrap();
         let mut input = Input::new(Descriptor::Opened(file.try_clone().unwrap().into()), &pool).unwrap();
-        read(&mut input, &mut room);
+        read(&mut input, &mut dst);
         thread::scope(|scope| {
-            let cutter = scope.spawn(|| file.set_len(CUT + 5).unwrap());
-            while !cutter.is_finished() {
-                let count = read(&mut input, &mut room);
-                assert!(count >= 5 && !room[..count].contains(&0));
+            let truncator = scope.spawn(|| file.set_len(READ_OFFSET + 5).unwrap());
+            while !truncator.is_finished() {
+                let count = read(&mut input, &mut dst);
+                assert!(count >= 5 && !dst[..count].contains(&0));
             }
         });
     }
@@ -31,10 +33,10 @@ fn shows_no_zeros(read: fn(&mut Input<'_>, &mut [u8]) -> usize) {
 
 #[test]
 fn a_read_at_an_offset_invents_no_byte() {
-    shows_no_zeros(|input, room| fd::read_at(input.as_fd(), room, CUT).unwrap());
+    shows_no_zeros(|input, dst| fd::read_at(input.as_fd(), dst, READ_OFFSET).unwrap());
 }
 
 #[test]
 fn a_streamed_read_invents_no_byte() {
-    shows_no_zeros(|input, room| input.seek(CUT).and_then(|()| input.read_to(room)).unwrap());
+    shows_no_zeros(|input, dst| input.seek(READ_OFFSET).and_then(|()| input.read_to(dst)).unwrap());
 }

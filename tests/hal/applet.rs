@@ -24,7 +24,8 @@ fn hal(args: &[&str], input: impl Into<Vec<u8>>) -> Assert {
 fn random_boards_follow_the_rules_of_their_channels() {
     for_seeds(30, |rng| {
         let thresholds: Vec<_> = (0..rng.usize(1..12)).map(|_| rng.bool().then(|| rng.u16(..4096))).collect();
-        let (mut input, mut expected) = (String::new(), String::new());
+        let mut input = String::new();
+        let mut expected = String::new();
         for _ in 0..rng.usize(..3000) {
             let (readings, outputs): (Vec<_>, Vec<_>) = thresholds
                 .iter()
@@ -161,7 +162,8 @@ fn failures_to_read_and_write_give_status_1() {
 #[test]
 fn a_tick_is_answered_while_the_next_is_still_arriving() {
     let mut child = ours_raw("hal").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-    let (mut input, output) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()));
+    let mut input = child.stdin.take().unwrap();
+    let output = BufReader::new(child.stdout.take().unwrap());
     let (sender, lines) = mpsc::channel();
     thread::spawn(move || output.lines().try_for_each(|line| sender.send(line.unwrap())));
     for (typed, answer) in [("16 0\n", "1\t0"), ("32 0\r\n\r\n4", "2\t0"), ("8 4095\n", "3\t1")] {

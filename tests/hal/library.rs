@@ -96,7 +96,8 @@ fn an_error_names_its_component_and_the_next_update_works() {
 
 #[test]
 fn interfaces_own_their_components_and_a_full_pool_is_a_value() {
-    let (mut pwm, owners) = (pwm::Mock::new(&[]), Rc::new(0));
+    let mut pwm = pwm::Mock::new(&[]);
+    let owners = Rc::new(0);
     let memory = StaticArena::<100>::new();
     let arena = memory.take().unwrap();
     let mut interfaces = Vec::new();
