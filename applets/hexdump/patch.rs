@@ -4,7 +4,8 @@ use std::io;
 use std::ops::Range;
 use std::os::fd::{AsFd, OwnedFd};
 
-use pipebox::sys::{fd, holes};
+use pipebox::fs::holes;
+use pipebox::sys::fd;
 use rustix::fs::{self, FileType, OFlags, SeekFrom};
 use rustix::io::Errno;
 

@@ -1,10 +1,11 @@
 //! All the files as one stream of blocks: `-s`, `-n`, blocks that span files, and holes.
 
+use pipebox::fs::holes;
 use pipebox::input::Input;
 use pipebox::job::{Chunk, Driver, Job};
 use pipebox::memory;
 use pipebox::memory::Buffer;
-use pipebox::sys::{IoError, holes};
+use pipebox::sys::IoError;
 use rustix::io::Errno;
 
 use super::squeeze::{Dumper, Place, WriteRows};

@@ -8,6 +8,7 @@ use std::io;
 use std::os::fd::AsFd;
 use std::os::unix::fs::FileExt;
 
+use pipebox::fs::exchange::{self, Unreplaced};
 use pipebox::fs::space;
 use pipebox::fs::temporary::{self, TempFile};
 use pipebox::sys::termination::Deferral;
@@ -15,7 +16,6 @@ use pipebox::sys::{fd, tuning};
 use rustix::fs::{self, OFlags};
 use rustix::io::Errno;
 
-use super::exchange::{self, Unreplaced};
 use super::inputs::failure;
 use super::runs::write_failure;
 use crate::common::cli::{Exit, quote};

@@ -10,7 +10,6 @@ mod command;
 mod compress;
 mod debug;
 mod destination;
-mod exchange;
 mod in_place;
 mod inputs;
 mod key_syntax;

@@ -5,7 +5,6 @@ pub mod byte_class;
 pub mod collate;
 pub mod fd;
 pub mod float;
-pub mod holes;
 mod io_error;
 pub mod locale;
 #[cfg(feature = "long-double")]
@@ -13,7 +12,6 @@ pub mod long_double;
 pub mod mutex;
 pub mod parallel;
 pub mod peek;
-pub mod permissions;
 pub mod pipe_capacity;
 pub mod process;
 pub mod regex;

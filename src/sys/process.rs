@@ -7,6 +7,8 @@ use std::os::unix::process::CommandExt;
 use std::process::Command;
 use std::sync::OnceLock;
 
+use crate::fs::path::base_name;
+
 /// Defines the C `main` of a `#![no_main]` binary, which calls `fn(&[&'static [u8]]) -> !`.
 ///
 /// Rust's own start-up code would ignore SIGPIPE and reopen closed standard descriptors; a drop-in must
@@ -59,11 +61,6 @@ pub fn name() -> &'static [u8] {
 
 pub fn failure_status() -> u8 {
     IDENTITY.get().map_or(1, |identity| identity.1)
-}
-
-/// What follows the last slash.
-pub fn base_name(path: &[u8]) -> &[u8] {
-    path.rsplit(|&byte| byte == b'/').next().unwrap_or(path)
 }
 
 /// Where each symbolic link leads, from the path that was executed to the program's file.

@@ -1,4 +1,4 @@
-//! The library's reader, loader, record primitives and kernels.
+//! The library's reader, loader, record primitives, kernels, tree walk and replacing of files.
 
 mod collation;
 #[path = "../common/mod.rs"]
@@ -7,4 +7,6 @@ mod kernels;
 mod loader;
 mod reader;
 mod records;
+mod replace;
 mod truncation;
+mod walk;

@@ -24,4 +24,4 @@ pub use context::Context;
 pub use exit::Exit;
 pub use line_filter::LineFilter;
 pub use options::OptionSet;
-pub use pipebox::sys::process::base_name;
+pub use pipebox::fs::path::base_name;

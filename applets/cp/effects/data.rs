@@ -5,10 +5,11 @@
 use std::os::fd::AsFd;
 use std::sync::atomic::Ordering::Relaxed;
 
+use pipebox::fs::holes;
 use pipebox::memory::Buffer;
 use pipebox::output::kernel_copy;
 use pipebox::pool::BlockPool;
-use pipebox::sys::{fd, holes, tuning};
+use pipebox::sys::{fd, tuning};
 use rustix::fs::{FallocateFlags, SeekFrom, fallocate, ftruncate, ioctl_ficlone, seek};
 use rustix::io::{Errno, retry_on_intr};
 

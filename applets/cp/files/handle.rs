@@ -2,7 +2,7 @@
 
 use std::os::fd::{AsRawFd, BorrowedFd};
 
-use pipebox::sys::permissions;
+use pipebox::fs::permissions;
 use rustix::fs::{self, AtFlags, CWD, Timestamps, XattrFlags};
 use rustix::io::{Errno, Result, retry_on_intr};
 

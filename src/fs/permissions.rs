@@ -19,7 +19,8 @@ pub fn set_mode(file: BorrowedFd<'_>, mode: u32) -> Result<()> {
 
 /// Fails if `name` is a symbolic link.
 pub fn set_mode_at(directory: BorrowedFd<'_>, name: &[u8], mode: u32) -> Result<()> {
-    let (directory, name) = (directory.as_raw_fd(), name.into_c_str()?);
+    let directory = directory.as_raw_fd();
+    let name = name.into_c_str()?;
     // SAFETY: `name` is a C string that outlives the call, and the rest are plain numbers.
     call(|| unsafe { libc::fchmodat(directory, name.as_ptr(), mode, AT_SYMLINK_NOFOLLOW) }).or_else(|error| {
         // Before 2.39, glibc needs `/proc` for this. The kernel may not.
@@ -36,7 +37,9 @@ pub fn set_owner(file: BorrowedFd<'_>, user: Option<u32>, group: u32) -> Result<
 
 /// Changes a symbolic link itself.
 pub fn set_owner_at(directory: BorrowedFd<'_>, name: &[u8], user: Option<u32>, group: u32) -> Result<()> {
-    let (directory, name, user) = (directory.as_raw_fd(), name.into_c_str()?, user.unwrap_or(UNCHANGED));
+    let directory = directory.as_raw_fd();
+    let name = name.into_c_str()?;
+    let user = user.unwrap_or(UNCHANGED);
     // SAFETY: `name` is a C string that outlives the call, and the rest are plain numbers.
     call(|| unsafe { libc::fchownat(directory, name.as_ptr(), user, group, AT_SYMLINK_NOFOLLOW) })
 }

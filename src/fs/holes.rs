@@ -1,4 +1,4 @@
-//! The walk over a sparse file, from one hole to the next.
+//! Finding the holes of a sparse file, with `SEEK_HOLE` and `SEEK_DATA`.
 
 use std::ops::Range;
 use std::os::fd::AsFd;
@@ -16,5 +16,5 @@ pub fn next(file: impl AsFd, offset: u64) -> Option<Range<u64>> {
         Err(Errno::NXIO) => size,
         data => data.ok()?,
     };
-    (offset <= start && start < end).then_some(start..end)
+    if offset <= start && start < end { Some(start..end) } else { None }
 }
