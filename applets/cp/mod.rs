@@ -2,7 +2,7 @@
 //!
 //! Each layer imports only from those above it in this list.
 //!
-//! - `files`: names, and the calls on them. It knows no option.
+//! - `problem`: the words for a call that fails.
 //! - `command`, `options` and `parse`: what the arguments mean.
 //! - `decide`: what to do with one source and one destination. It touches no file.
 //! - `report`: all that cp says and asks.
@@ -12,9 +12,9 @@
 mod command;
 mod decide;
 mod effects;
-mod files;
 mod options;
 mod parse;
+mod problem;
 mod report;
 mod walk;
 

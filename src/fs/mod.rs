@@ -19,7 +19,7 @@ mod open;
 mod owned_path_at;
 pub mod path;
 mod path_at;
-pub mod permissions;
+mod permissions;
 pub mod replace;
 pub mod space;
 pub mod spool;

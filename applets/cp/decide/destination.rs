@@ -1,8 +1,8 @@
 //! What to do about a destination that exists.
 
+use pipebox::fs::Status;
 use rustix::fs::Timespec;
 
-use crate::cp::files::Status;
 use crate::cp::options::{Naming, Options, Product, Update};
 
 /// What is known of a source and the file that is at its destination.

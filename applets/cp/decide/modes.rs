@@ -2,9 +2,9 @@
 //!
 //! A copy starts no more open than it ends, except to its owner: a directory has to be filled.
 
+use pipebox::fs::Status;
 use rustix::fs::FileType;
 
-use crate::cp::files::Status;
 use crate::cp::options::{ModeFrom, Preserve};
 
 pub const OWNER: u32 = 0o700;

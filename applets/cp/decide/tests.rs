@@ -1,8 +1,8 @@
+use pipebox::fs::{FileId, Status};
 use rustix::fs::{FileType, Timespec};
 
 use super::destination::*;
 use crate::common::cli::Args;
-use crate::cp::files::{FileId, Status};
 use crate::cp::options::Options;
 use crate::cp::{command, parse};
 

@@ -1,6 +1,7 @@
 //! Carries times, owner, extended attributes and mode over to a copy, in that order: only a file's owner
 //! may set its times, and a new owner wipes its capabilities and set-ID bits.
 
+use pipebox::fs::{Handle, PathAt, Status};
 use rustix::fs::Timestamps;
 use rustix::io::Errno;
 use rustix::process::geteuid;
@@ -8,8 +9,8 @@ use rustix::process::geteuid;
 use super::xattrs::{self, ACCESS_ACL, DEFAULT_ACL, is_absent, is_acl};
 use crate::common::cli::quote;
 use crate::cp::decide::modes::{self, OWNER};
-use crate::cp::files::{Handle, Place, Problem, Status, failed, problem};
 use crate::cp::options::{Insistence, ModeFrom, Preserve};
+use crate::cp::problem::{Problem, failed, problem};
 use crate::cp::report::Report;
 
 const OWNER_WRITE: u32 = 0o200;
@@ -29,7 +30,7 @@ pub struct Attributes {
 /// A copy that waits for its attributes.
 pub struct Made<'a> {
     pub handle: Handle<'a>,
-    pub place: Place<'a>,
+    pub at: PathAt<'a>,
     /// As it was created or found.
     pub status: Status,
     /// Its permissions by now, if they are known. Mounts that force a mode may refuse even that mode.
@@ -39,8 +40,8 @@ pub struct Made<'a> {
 }
 
 impl<'a> Made<'a> {
-    pub fn new(handle: Handle<'a>, place: Place<'a>, status: Status, may_have_acl: bool) -> Self {
-        Self { handle, place, status, mode: Some(status.permissions()), is_new: true, may_have_acl }
+    pub fn new(handle: Handle<'a>, at: PathAt<'a>, status: Status, may_have_acl: bool) -> Self {
+        Self { handle, at, status, mode: Some(status.permissions()), is_new: true, may_have_acl }
     }
 
     fn set_mode(&mut self, mode: u32) -> Result<(), Errno> {
@@ -58,7 +59,7 @@ impl Attributes {
         preserve: Preserve,
         status: &Status,
         file: Handle<'_>,
-        place: &Place<'_>,
+        at: &PathAt<'_>,
     ) -> Self {
         let mut read = Self { status: *status, preserve, acls: vec![], xattrs: vec![], incomplete: false };
         let wants_acls = preserve.mode == ModeFrom::Source && !status.is_symlink();
@@ -67,7 +68,7 @@ impl Attributes {
             && !is_absent(error)
         {
             read.incomplete =
-                read.is_fatal(report, wants_acls, &message!("listing attributes of ", place), error);
+                read.is_fatal(report, wants_acls, &message!("listing attributes of ", at), error);
         }
         let is_wanted = |name: &&[u8]| match is_acl(name) {
             true => wants_acls,
@@ -80,7 +81,7 @@ impl Attributes {
                 // It was removed after it was listed.
                 Err(Errno::NODATA) => {}
                 Err(error) => {
-                    let what = message!("getting attribute ", quote::always(name), " of ", place);
+                    let what = message!("getting attribute ", quote::always(name), " of ", at);
                     read.incomplete |= read.is_fatal(report, is_acl(name), &what, error);
                 }
             }
@@ -116,16 +117,16 @@ impl Attributes {
         let Self { status: source, preserve, .. } = self;
         if preserve.timestamps {
             let times = Timestamps { last_access: source.accessed, last_modification: source.modified };
-            copy.handle.set_times(&times).map_err(failed("preserving times for", &copy.place))?;
+            copy.handle.set_times(&times).map_err(failed("preserving times for", &copy.at))?;
         }
         let ownership_lost =
             preserve.ownership && source.owner != copy.status.owner && !self.give_away(&mut copy)?;
         let xattrs_arrived = self.write_xattrs(report, &mut copy);
         if let Err(error) = self.set_permissions(&mut copy, ownership_lost) {
             let (verb, name) = match preserve.mode {
-                ModeFrom::Source => ("preserving", quote::value(&copy.place.path())),
-                ModeFrom::Umask => ("setting", quote::value(&copy.place.path())),
-                ModeFrom::MaskedSource => ("preserving", message!(copy.place)),
+                ModeFrom::Source => ("preserving", quote::value(&copy.at.path())),
+                ModeFrom::Umask => ("setting", quote::value(&copy.at.path())),
+                ModeFrom::MaskedSource => ("preserving", message!(copy.at)),
             };
             let message = message!(verb, " permissions for ", name, ": ", error);
             if preserve.is_required || preserve.mode != ModeFrom::MaskedSource {
@@ -146,7 +147,7 @@ impl Attributes {
                 error,
             ) {
                 true => Problem::Known,
-                false => failed("clearing permissions for", &copy.place)(error),
+                false => failed("clearing permissions for", &copy.at)(error),
             })?;
         }
         let (user, group) = self.status.owner;
@@ -156,7 +157,7 @@ impl Attributes {
             let _ = copy.handle.set_owner(None, group);
         }
         // GNU does not quote the name of a link.
-        let name = if copy.status.is_symlink() { copy.place.path() } else { message!(copy.place) };
+        let name = if copy.status.is_symlink() { copy.at.path() } else { message!(copy.at) };
         match is_expected(error) {
             true => Ok(false),
             false => Err(problem!("failed to preserve ownership for ", name, ": ", error)),
@@ -170,8 +171,8 @@ impl Attributes {
             let _ = copy.set_mode(copy.status.permissions() | OWNER_WRITE);
         }
         let set = |(name, value): &(Vec<u8>, Vec<u8>)| match copy.handle.set_xattr(name, value).err()? {
-            error if is_absent(error) => Some((message!("setting attributes for ", copy.place), error)),
-            error => Some((message!("setting attribute ", quote::always(name), " for ", copy.place), error)),
+            error if is_absent(error) => Some((message!("setting attributes for ", copy.at), error)),
+            error => Some((message!("setting attribute ", quote::always(name), " for ", copy.at), error)),
         };
         let mut refused: Vec<_> = self.xattrs.iter().filter_map(set).collect();
         refused.dedup();

@@ -1,11 +1,14 @@
 //! Backups: their names, making one, and taking it back.
 
+use pipebox::fs::replace::create_node;
+use pipebox::fs::{FileId, PathAt, path};
 use rustix::fs::{Dir, OFlags};
 use rustix::io::{Errno, Result};
 
+use super::atomic::TEMPORARY_PREFIX;
 use crate::common::cli::quote;
-use crate::cp::files::{FileId, Place, failed, path};
 use crate::cp::options::{Backups, Naming};
+use crate::cp::problem::failed;
 use crate::cp::report::Report;
 
 /// How the old file gets its backup name.
@@ -27,7 +30,7 @@ pub struct Backup {
 
 impl Backup {
     /// The next backup of `file`, not yet made.
-    pub fn next(backups: &Backups, file: &Place<'_>, way: Way) -> Result<Self> {
+    pub fn next(backups: &Backups, file: &PathAt<'_>, way: Way) -> Result<Self> {
         let highest = if backups.naming == Naming::Simple { None } else { highest_number(file)? };
         let is_simple = highest.is_none() && backups.naming != Naming::Numbered;
         let base_name = match is_simple {
@@ -38,14 +41,17 @@ impl Backup {
     }
 
     /// Returns `None` if the file has gone in the meantime.
-    pub fn make(backups: &Backups, file: &Place<'_>, way: Way) -> Result<Option<Self>> {
+    pub fn make(backups: &Backups, file: &PathAt<'_>, way: Way) -> Result<Option<Self>> {
         let mut taken = Vec::new();
         loop {
             let backup = Self::next(backups, file, way)?;
             let name = file.sibling(&backup.base_name);
             let made = match way {
-                Way::Rename => file.rename_to(&name, backup.is_simple),
-                _ => file.by_name(&name).create(backup.is_simple, |new| new.link_to(file, false)).map(drop),
+                Way::Rename => file.rename_to(&file.with_name(&name), backup.is_simple),
+                _ => create_node(&file.with_name(&name), TEMPORARY_PREFIX, backup.is_simple, |new| {
+                    new.link_to(file, false)
+                })
+                .map(drop),
             };
             match (made, way) {
                 (Err(Errno::NOENT), _) => return Ok(None),
@@ -54,7 +60,7 @@ impl Backup {
                 (
                     Err(Errno::PERM | Errno::ACCESS | Errno::OPNOTSUPP | Errno::NOSYS | Errno::MLINK),
                     Way::Link(id),
-                ) if file.locked_parent().is_none() => {
+                ) if file.may_write_parent().is_ok() => {
                     return Ok(Some(Self { way: Way::Copy(id), ..backup }));
                 }
                 _ => return made.map(|()| Some(backup)),
@@ -62,16 +68,16 @@ impl Backup {
         }
     }
 
-    pub fn path(&self, file: &Place<'_>) -> Vec<u8> {
+    pub fn path(&self, file: &PathAt<'_>) -> Vec<u8> {
         [path::split(&file.path()).0, &self.base_name].concat()
     }
 
     /// Puts the old file back, after the copy has failed.
-    pub fn undo(self, file: &Place<'_>, report: &Report) {
+    pub fn undo(self, file: &PathAt<'_>, report: &Report) {
         let name = file.sibling(&self.base_name);
         let undone = match self.way {
-            Way::Link(old) | Way::Copy(old) if file.id(false) == Some(old) => file.by_name(&name).remove(),
-            _ => file.by_name(&name).rename_to(file.name, true),
+            Way::Link(old) | Way::Copy(old) if file.id(false) == Some(old) => file.with_name(&name).remove(),
+            _ => file.with_name(&name).rename_to(file, true),
         };
         if report.check(undone.map_err(failed("cannot un-backup", file))).is_some() {
             report.verbose(|| message!(quote::always(&self.path(file)), " -> ", file, " (unbackup)"));
@@ -80,8 +86,8 @@ impl Backup {
 }
 
 /// The digits of the highest numbered backup of `file`. There may be any number of them.
-fn highest_number(file: &Place<'_>) -> Result<Option<Vec<u8>>> {
-    let directory = match file.by_name(&file.sibling(b".")).open(OFlags::RDONLY | OFlags::DIRECTORY) {
+fn highest_number(file: &PathAt<'_>) -> Result<Option<Vec<u8>>> {
+    let directory = match file.with_name(&file.sibling(b".")).open(OFlags::RDONLY | OFlags::DIRECTORY) {
         Err(Errno::ACCESS) => return Ok(None),
         opened => opened?,
     };

@@ -1,13 +1,14 @@
 //! Clears the way for a copy: looks at the destination, has `decide` decide, and carries that out.
 
+use pipebox::fs::{PathAt, Status};
 use rustix::io::Errno;
 
 use super::backup::{Backup, Way};
 use super::task::{History, Occupant, Task};
 use super::{facts, wording};
 use crate::cp::decide::{self, Action, Refusal};
-use crate::cp::files::{Place, Problem, Status, failed};
 use crate::cp::options::{Options, Update};
+use crate::cp::problem::{Problem, failed};
 use crate::cp::report::Report;
 
 pub enum Verdict {
@@ -65,10 +66,11 @@ pub fn clear(
 }
 
 /// With `defers`, the file stays until its replacement takes the name. If it could not go, that is said now.
-pub(super) fn remove(report: &Report, dest: &Place<'_>, defers: bool) -> Result<Occupant, Problem> {
-    match if defers { dest.locked_parent() } else { dest.remove().err() } {
-        None | Some(Errno::NOENT) => report.removed(dest),
-        Some(error) => return Err(failed("cannot remove", dest)(error)),
+pub(super) fn remove(report: &Report, dest: &PathAt<'_>, defers: bool) -> Result<Occupant, Problem> {
+    let removed = if defers { dest.may_write_parent() } else { dest.remove() };
+    match removed {
+        Ok(()) | Err(Errno::NOENT) => report.removed(dest),
+        Err(error) => return Err(failed("cannot remove", dest)(error)),
     }
     Ok(if defers { Occupant::Doomed } else { Occupant::None })
 }
@@ -77,7 +79,7 @@ pub(super) fn remove(report: &Report, dest: &Place<'_>, defers: bool) -> Result<
 pub fn or_restore<T>(
     report: &Report,
     made: Result<T, Problem>,
-    dest: &Place<'_>,
+    dest: &PathAt<'_>,
     backup: Option<Backup>,
 ) -> Result<T, Problem> {
     let made = report.check(made);

@@ -2,6 +2,7 @@
 
 use std::os::fd::OwnedFd;
 
+use pipebox::fs::{Origin, PathAt, Status};
 use pipebox::pool::BlockPool;
 
 use super::backup::{Backup, Way};
@@ -14,8 +15,8 @@ use super::node;
 use super::task::{Occupant, Task};
 use crate::common::cli::quote;
 use crate::cp::decide;
-use crate::cp::files::{Place, Problem, Route, Status, failed};
 use crate::cp::options::{Follow, Options, Preserve};
+use crate::cp::problem::{Problem, failed};
 use crate::cp::report::Report;
 
 /// What all threads know of the links that this run has made.
@@ -53,7 +54,7 @@ impl<'s> Copier<'s> {
         self.mover.bytes_done
     }
 
-    pub fn examine(&self, source: &Place<'_>) -> Result<Status, Problem> {
+    pub fn examine(&self, source: &PathAt<'_>) -> Result<Status, Problem> {
         source.status(self.options.follows(source.is_operand())).map_err(failed("cannot stat", source))
     }
 
@@ -120,7 +121,7 @@ impl<'s> Copier<'s> {
     }
 
     /// Makes a backup as `cp --atomic -RPp` would.
-    fn copy_aside(&mut self, file: &Place<'_>, backup: &Backup) -> Result<(), Problem> {
+    fn copy_aside(&mut self, file: &PathAt<'_>, backup: &Backup) -> Result<(), Problem> {
         let preserve = Preserve { timestamps: true, ..Preserve::KEPT_BY_WRITING };
         let options = Options {
             preserve,
@@ -130,7 +131,7 @@ impl<'s> Copier<'s> {
             ..Options::default()
         };
         let (name, path) = (file.sibling(&backup.base_name), backup.path(file));
-        let task = Task::new(*file, Place { route: Route::Operand(&path), ..file.by_name(&name) });
+        let task = Task::new(*file, PathAt { origin: Origin::Operand(&path), ..file.with_name(&name) });
         let old = file.status(false).map_err(failed("cannot backup", file))?;
         self.make(
             &options,

@@ -5,6 +5,7 @@
 use std::os::fd::AsFd;
 use std::sync::atomic::Ordering::Relaxed;
 
+use pipebox::fs::Status;
 use pipebox::fs::holes;
 use pipebox::memory::Buffer;
 use pipebox::output::kernel_copy;
@@ -15,8 +16,8 @@ use rustix::io::{Errno, retry_on_intr};
 
 use super::end::End;
 use super::verify::Digest;
-use crate::cp::files::{Problem, Status, failed, problem};
 use crate::cp::options::{Options, Verbosity, When};
+use crate::cp::problem::{Problem, failed, problem};
 use crate::cp::report::Progress;
 
 const BUFFER_SIZE: usize = 256 << 10;
@@ -91,7 +92,7 @@ impl<'pool> Mover<'pool> {
         // These would strike any other way of copying too. All else says that cloning is not possible.
         let is_real = matches!(error, Errno::IO | Errno::NOMEM | Errno::NOSPC | Errno::DQUOT);
         if is_real || options.reflink == When::Always {
-            return Err(problem!("failed to clone ", dest.place, " from ", source.place, ": ", error));
+            return Err(problem!("failed to clone ", dest.at, " from ", source.at, ": ", error));
         }
         if matches!(error, Errno::XDEV | Errno::OPNOTSUPP | Errno::NOTTY) {
             self.cannot_clone = devices;
@@ -152,7 +153,7 @@ impl Transfer<'_, '_> {
         self.read_and_write(u64::MAX)?;
         if self.written < self.position {
             retry_on_intr(|| ftruncate(&self.dest.file, self.position))
-                .map_err(failed("failed to extend", &self.dest.place))?;
+                .map_err(failed("failed to extend", &self.dest.at))?;
             self.release_hole();
         }
         Ok(())
@@ -222,7 +223,7 @@ impl Transfer<'_, '_> {
         while self.position < end {
             let wanted = (end - self.position).min(tuning::shrunk_in_tests(BUFFER_SIZE) as u64) as usize;
             let count = fd::read(self.source.file.as_fd(), &mut self.mover.buffer()[..wanted])
-                .map_err(failed("error reading", &self.source.place))?;
+                .map_err(failed("error reading", &self.source.at))?;
             if count == 0 {
                 break;
             }
@@ -265,7 +266,7 @@ impl Transfer<'_, '_> {
     fn write(&mut self, start: usize, len: usize) -> Result<(), Problem> {
         self.make_hole()?;
         fd::write_all(self.dest.file.as_fd(), &self.mover.buffer()[start..][..len])
-            .map_err(failed("error writing", &self.dest.place))?;
+            .map_err(failed("error writing", &self.dest.at))?;
         self.count_written(len as u64);
         Ok(())
     }

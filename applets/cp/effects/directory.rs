@@ -3,6 +3,10 @@
 use std::os::fd::{AsFd, OwnedFd};
 use std::sync::Arc;
 
+use pipebox::fs::{
+    Handle, Origin, PathAt, REPLACED, Status, TO_SEARCH, TreePath, file_system_type, nofollow_unless,
+    open_in, path, sync,
+};
 use rustix::fs::{Mode, OFlags, mkdirat};
 use rustix::io::{Errno, retry_on_intr};
 use rustix::process::{getegid, geteuid};
@@ -11,9 +15,8 @@ use super::attributes::{Attributes, Made};
 use super::task::{History, Task};
 use super::xattrs::{DEFAULT_ACL, is_absent};
 use crate::cp::decide::modes::OWNER;
-use crate::cp::files::{Handle, Place, REPLACED, Route, Status, Trail};
-use crate::cp::files::{TO_SEARCH, failed, file_system, nofollow_unless, open_in, path};
 use crate::cp::options::Options;
+use crate::cp::problem::failed;
 use crate::cp::report::Report;
 
 /// ext4, XFS, Btrfs, F2FS, tmpfs and overlayfs give a new file the mode that is asked for. FAT, FUSE and
@@ -40,13 +43,13 @@ impl Opened {
     }
 
     fn handle(&self) -> Handle<'_> {
-        self.path.as_ref().map_or(Handle::Open(self.fd.as_fd()), |path| Handle::Named(Place::operand(path)))
+        self.path.as_ref().map_or(Handle::Open(self.fd.as_fd()), |path| Handle::Named(PathAt::operand(path)))
     }
 }
 
 /// The copy of a directory, before it has its attributes.
 pub struct Unfinished {
-    pub trail: Arc<Trail>,
+    pub path: Arc<TreePath>,
     /// As it was created or found.
     pub status: Status,
     pub is_new: bool,
@@ -64,11 +67,11 @@ impl Unfinished {
         existing: Option<&Status>,
         mode: u32,
     ) -> Result<(Self, Opened), Errno> {
-        let (place, is_new) = (&task.dest, existing.is_none());
+        let (at, is_new) = (&task.dest, existing.is_none());
         if is_new {
-            retry_on_intr(|| mkdirat(place.directory, place.name, Mode::from_raw_mode(mode)))?;
+            retry_on_intr(|| mkdirat(at.directory, at.name, Mode::from_raw_mode(mode)))?;
         }
-        let opened = Opened::new(place.directory, place.name, !is_new)?;
+        let opened = Opened::new(at.directory, at.name, !is_new)?;
         let status = Status::of(&opened.fd)?;
         match existing {
             // Whatever links were followed, they have to end at the directory that was examined.
@@ -80,25 +83,22 @@ impl Unfinished {
             && !options.preserve.is_nothing()
             && !opened.handle().get_xattr(DEFAULT_ACL).is_err_and(is_absent);
         let is_own = || status.owner == (geteuid().as_raw(), getegid().as_raw());
-        let obeys = || file_system(&opened.fd).is_some_and(|kind| OBEDIENT.contains(&kind));
+        let obeys = || file_system_type(&opened.fd).is_some_and(|kind| OBEDIENT.contains(&kind));
         let is_predictable = match task.history {
             History::MadeParent => task.predictable_parent.is_some_and(|parent| parent.owner == status.owner),
             _ => is_new && !passes_on_acl && is_own() && obeys(),
         };
-        Ok((
-            Self { trail: Trail::to(place, status.id), status, is_new, passes_on_acl, is_predictable },
-            opened,
-        ))
+        Ok((Self { path: at.tree_path(status.id), status, is_new, passes_on_acl, is_predictable }, opened))
     }
 
     /// The task of copying `source` into this directory.
-    pub fn task<'a>(&'a self, opened: &'a Opened, source: Place<'a>) -> Task<'a> {
+    pub fn task<'a>(&'a self, opened: &'a Opened, source: PathAt<'a>) -> Task<'a> {
         Task {
             source,
-            dest: Place {
+            dest: PathAt {
                 directory: opened.fd.as_fd(),
                 name: source.name,
-                route: Route::Within(&self.trail),
+                origin: Origin::Within(&self.path),
             },
             history: if self.is_new { History::MadeParent } else { History::Nothing },
             may_inherit_acl: self.passes_on_acl,
@@ -108,17 +108,15 @@ impl Unfinished {
 
     pub fn finish(&self, options: &Options, report: &Report, opened: &Opened, attributes: &Attributes) {
         let Self { status, is_new, passes_on_acl, .. } = *self;
-        let place = self.trail.label();
+        let at = PathAt::label(&self.path);
         if is_new && options.atomic {
-            let sync = |name| Place { directory: opened.fd.as_fd(), ..Place::operand(name) }.sync_directory();
-            report.check(
-                sync(b".").and_then(|()| sync(b"..")).map_err(failed("cannot sync the directory of", &place)),
-            );
+            let sync = |name| sync::directory(&PathAt::new(opened.fd.as_fd(), name));
+            let synced = [&b"."[..], b".."].into_iter().try_for_each(sync);
+            report.check(synced.map_err(failed("cannot sync the directory of", &at)));
         }
         let mode = Some(status.permissions() | if is_new { OWNER } else { 0 });
         // A new directory that inherited an ACL has the default one too.
-        let made =
-            Made { is_new, mode, ..Made::new(opened.handle(), place, status, !is_new || passes_on_acl) };
+        let made = Made { is_new, mode, ..Made::new(opened.handle(), at, status, !is_new || passes_on_acl) };
         report.check(attributes.apply(report, made));
     }
 }

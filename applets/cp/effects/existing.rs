@@ -2,14 +2,14 @@
 
 use std::os::fd::OwnedFd;
 
+use pipebox::fs::{PathAt, REPLACED, Status, nofollow_unless, path};
 use rustix::fs::{Mode, OFlags, chmod, ftruncate};
 use rustix::io::{Errno, Result, retry_on_intr};
 
 use super::link_age::LinkAge;
-use crate::cp::files::{Place, REPLACED, Status, nofollow_unless, path};
 
 pub struct Existing<'a> {
-    pub place: Place<'a>,
+    pub at: PathAt<'a>,
     pub examined: &'a Status,
     pub source: &'a Status,
     pub link_age: &'a LinkAge,
@@ -21,7 +21,7 @@ impl Existing<'_> {
     pub fn open_emptied(&self, access: OFlags) -> Result<OwnedFd> {
         let pinned = self.open(OFlags::PATH)?;
         let path = path::in_proc(&pinned);
-        let reopen = || Place::operand(&path).open(access | OFlags::TRUNC);
+        let reopen = || PathAt::operand(&path).open(access | OFlags::TRUNC);
         let plainly =
             |_| self.open(access).and_then(|file| retry_on_intr(|| ftruncate(&file, 0)).map(|()| file));
         match reopen().or_else(plainly) {
@@ -47,7 +47,7 @@ impl Existing<'_> {
 
     /// Asking is better than trying, which makes overlayfs copy the file up. But a sandbox may refuse to say.
     pub fn check_writable(&self) -> Result<()> {
-        match self.place.may_write() {
+        match self.at.may_write() {
             Err(Errno::PERM | Errno::NOSYS) => match self.open(OFlags::WRONLY) {
                 // A running program may be replaced.
                 Ok(_) | Err(Errno::TXTBSY) => Ok(()),
@@ -59,10 +59,10 @@ impl Existing<'_> {
 
     /// A link that an operand names, or that an old link leads to, is followed whatever its age.
     pub fn open(&self, flags: OFlags) -> Result<OwnedFd> {
-        let (file, status) = match self.open_name(flags | nofollow_unless(self.place.is_operand())) {
-            Err(Errno::LOOP) if !self.place.is_operand() => {
+        let (file, status) = match self.open_name(flags | nofollow_unless(self.at.is_operand())) {
+            Err(Errno::LOOP) if !self.at.is_operand() => {
                 // Once before, so as not to open a stranger, and once after, to know which link it was.
-                let check = || if self.link_age.is_old(&self.place) { Ok(()) } else { Err(REPLACED) };
+                let check = || if self.link_age.is_old(&self.at) { Ok(()) } else { Err(REPLACED) };
                 check().and_then(|()| self.open_name(flags)).and_then(|opened| check().map(|()| opened))?
             }
             opened => opened?,
@@ -72,13 +72,13 @@ impl Existing<'_> {
         let is_expected = status.is_same_file(self.examined)
             || may_be_copied_up
                 && !status.is_same_file(self.source)
-                && self.place.status(true).is_ok_and(|now| now.is_same_file(&status));
+                && self.at.status(true).is_ok_and(|now| now.is_same_file(&status));
         if is_expected { Ok(file) } else { Err(REPLACED) }
     }
 
     fn open_name(&self, flags: OFlags) -> Result<(OwnedFd, Status)> {
         let file =
-            if self.examined.is_regular() { self.place.open_regular(flags) } else { self.place.open(flags) }?;
+            if self.examined.is_regular() { self.at.open_regular(flags) } else { self.at.open(flags) }?;
         let status = Status::of(&file)?;
         // `O_PATH` opens the link itself where other ways fail.
         if status.is_symlink() { Err(Errno::LOOP) } else { Ok((file, status)) }

@@ -1,10 +1,10 @@
 //! Finds out what a decision needs, and no more: most facts cost a system call.
 
+use pipebox::fs::{PathAt, Status, file_system_type};
 use rustix::fs::OFlags;
 
 use super::task::{History, Task};
 use crate::cp::decide::{self, Aliases, Facts, Kinship, Left};
-use crate::cp::files::{Place, Status, file_system};
 use crate::cp::options::{Backups, Options, Update};
 
 const SECOND: i128 = 1_000_000_000;
@@ -19,7 +19,7 @@ pub fn gather(options: &Options, task: &Task<'_>, source: &Status, dest: &Status
     let name = task.source.base_name();
     let is_backup = |backups: &Backups| {
         name.strip_suffix(&*backups.suffix) == Some(task.dest.base_name())
-            && task.dest.by_name(&task.dest.sibling(name)).id(true) == Some(source.id)
+            && task.dest.with_name(&task.dest.sibling(name)).id(true) == Some(source.id)
     };
     let follows = options.follows(task.source.is_operand());
     Facts {
@@ -36,7 +36,7 @@ pub fn gather(options: &Options, task: &Task<'_>, source: &Status, dest: &Status
 
 fn aliases(follows: bool, task: &Task<'_>, source: &Status, dest: &Status) -> Aliases {
     let entry =
-        |place: &Place<'_>, seen: &Status| if follows { place.status(false).unwrap_or(*seen) } else { *seen };
+        |at: &PathAt<'_>, seen: &Status| if follows { at.status(false).unwrap_or(*seen) } else { *seen };
     let (source_entry, dest_entry) = (entry(&task.source, source), entry(&task.dest, dest));
     Aliases {
         source_is_symlink: source_entry.is_symlink(),
@@ -52,20 +52,20 @@ fn aliases(follows: bool, task: &Task<'_>, source: &Status, dest: &Status) -> Al
 }
 
 /// A time that an earlier run preserved may have been rounded down, which does not make the copy older.
-fn is_current(options: &Options, place: &Place<'_>, source: &Status, dest: &Status) -> bool {
+fn is_current(options: &Options, at: &PathAt<'_>, source: &Status, dest: &Status) -> bool {
     decide::is_current(source, dest, 1)
         || options.preserve.timestamps
             && decide::is_current(source, dest, 2 * SECOND)
-            && decide::is_current(source, dest, time_resolution(place, dest))
+            && decide::is_current(source, dest, time_resolution(at, dest))
 }
 
 /// In nanoseconds. Times of change are the system's own, so they show how many digits are kept.
-fn time_resolution(place: &Place<'_>, status: &Status) -> i128 {
+fn time_resolution(at: &PathAt<'_>, status: &Status) -> i128 {
     const FAT: u32 = 0x4d44;
-    if place.open(OFlags::PATH).ok().and_then(file_system) == Some(FAT) {
+    if at.open(OFlags::PATH).ok().and_then(file_system_type) == Some(FAT) {
         return 2 * SECOND;
     }
-    let parent = place.by_name(&place.sibling(b".")).status(true).unwrap_or(*status);
+    let parent = at.with_name(&at.sibling(b".")).status(true).unwrap_or(*status);
     let times = [status.accessed, status.modified, status.changed, parent.changed];
     let fits = |step: &i128| times.iter().all(|time| i128::from(time.tv_nsec) % step == 0);
     COARSE_STEPS.into_iter().find(fits).unwrap_or(1)

@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
+use pipebox::fs::{FileId, PathAt, TreePath};
 use pipebox::sys::mutex::lock;
-
-use crate::cp::files::{FileId, Place, Trail};
 
 #[derive(Default)]
 pub struct HardLinks {
@@ -16,21 +15,21 @@ pub struct HardLinks {
 #[derive(Default)]
 struct Table {
     /// `None` while a thread is making the first copy.
-    copies: BTreeMap<FileId, Option<Arc<Trail>>>,
+    copies: BTreeMap<FileId, Option<Arc<TreePath>>>,
     /// Waking costs a system call even when nobody waits.
     waiting: usize,
 }
 
 pub enum Claim<'a> {
     First(Duty<'a>),
-    Later(Arc<Trail>),
+    Later(Arc<TreePath>),
 }
 
 /// The duty to make the first copy. If it is dropped unfulfilled, it passes to the file's next name.
 pub struct Duty<'a> {
     links: &'a HardLinks,
     source: FileId,
-    copy: Option<Arc<Trail>>,
+    copy: Option<Arc<TreePath>>,
 }
 
 impl HardLinks {
@@ -51,8 +50,8 @@ impl HardLinks {
 }
 
 impl Duty<'_> {
-    pub fn fulfil(mut self, copy: &Place<'_>) {
-        self.copy = Some(Trail::to(copy, self.source));
+    pub fn fulfil(mut self, copy: &PathAt<'_>) {
+        self.copy = Some(copy.tree_path(self.source));
     }
 }
 

@@ -7,10 +7,9 @@ use std::collections::BTreeSet;
 use std::sync::Mutex;
 use std::time::SystemTime;
 
+use pipebox::fs::{FileId, PathAt};
 use pipebox::sys::mutex::lock;
 use rustix::fs::Timespec;
-
-use crate::cp::files::{FileId, Place};
 
 pub struct LinkAge {
     started: Timespec,
@@ -23,19 +22,19 @@ impl LinkAge {
         Self { started: now(), misdated: Mutex::default() }
     }
 
-    pub fn is_old(&self, place: &Place<'_>) -> bool {
-        self.if_looks_old(place).is_some_and(|link| !lock(&self.misdated).contains(&link))
+    pub fn is_old(&self, at: &PathAt<'_>) -> bool {
+        self.if_looks_old(at).is_some_and(|link| !lock(&self.misdated).contains(&link))
     }
 
     /// The link that cp has just put at `place` will never count as old.
-    pub fn note_new(&self, place: &Place<'_>) {
-        if let Some(link) = self.if_looks_old(place) {
+    pub fn note_new(&self, at: &PathAt<'_>) {
+        if let Some(link) = self.if_looks_old(at) {
             lock(&self.misdated).insert(link);
         }
     }
 
-    fn if_looks_old(&self, place: &Place<'_>) -> Option<FileId> {
-        let link = place.status(false).ok()?;
+    fn if_looks_old(&self, at: &PathAt<'_>) -> Option<FileId> {
+        let link = at.status(false).ok()?;
         (link.is_symlink() && (link.changed <= self.started || link.changed > now())).then_some(link.id)
     }
 }

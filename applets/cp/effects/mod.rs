@@ -1,6 +1,7 @@
 //! What is done to one file. `Copier` copies anything but a directory: `clearing` deals with what is in the
 //! way, and then `content` or `node` makes the copy. `directory` makes a directory, and the walk fills it.
 
+mod atomic;
 mod attributes;
 pub mod backup;
 pub mod clearing;
@@ -8,7 +9,6 @@ mod content;
 mod copier;
 mod data;
 mod directory;
-mod draft;
 mod end;
 mod existing;
 mod facts;

@@ -2,15 +2,18 @@
 
 use std::os::fd::AsFd;
 
+use pipebox::fs::replace::create_node;
+use pipebox::fs::{Handle, Origin, PathAt, REPLACED, Status, TreePath};
 use rustix::fs::{FileType, Mode, mknodat, symlinkat};
 use rustix::io::Errno;
 
+use super::atomic::TEMPORARY_PREFIX;
 use super::attributes::{Attributes, Made};
 use super::task::Task;
 use crate::common::cli::quote;
 use crate::cp::decide::modes;
-use crate::cp::files::{Handle, Place, Problem, REPLACED, Route, Status, Trail, failed, problem, reason};
 use crate::cp::options::{Options, Product, Update};
+use crate::cp::problem::{Problem, failed, problem, reason};
 use crate::cp::report::Report;
 
 /// With `is_doomed`, it replaces whatever is there.
@@ -23,20 +26,22 @@ pub fn make(
 ) -> Result<(), Problem> {
     let Task { source, dest, .. } = task;
     let symlink = |target: &[u8]| {
-        dest.create(is_doomed || options.force, |new| symlinkat(target, new.directory, new.name))
+        create_node(dest, TEMPORARY_PREFIX, is_doomed || options.force, |new| {
+            symlinkat(target, new.directory, new.name)
+        })
     };
     let kind = if options.product == Product::Symlink { FileType::Symlink } else { status.kind() };
     match options.product {
         Product::HardLink => {
             let (replace, follow) =
                 (is_doomed || options.force || options.ask, options.follows(source.is_operand()));
-            let linked = dest.create(replace, |new| new.link_to(source, follow));
+            let linked = create_node(dest, TEMPORARY_PREFIX, replace, |new| new.link_to(source, follow));
             return linked.map(drop).map_err(cannot_link("hard", dest, source));
         }
         Product::Symlink => {
             let target = source.path();
             if !target.starts_with(b"/")
-                && let (Some(current), Some(parent)) = (Place::operand(b".").id(true), dest.parent_id())
+                && let (Some(current), Some(parent)) = (PathAt::operand(b".").id(true), dest.parent_id())
                 && current != parent
             {
                 let name = quote::if_needed(&dest.path());
@@ -56,8 +61,10 @@ pub fn make(
             let mode = Mode::from_raw_mode(modes::initial(&options.preserve, status, kind));
             let what =
                 if kind == FileType::Fifo { "cannot create fifo" } else { "cannot create special file" };
-            dest.create(is_doomed, |new| mknodat(new.directory, new.name, kind, mode, status.special_device))
-                .map_err(failed(what, dest))?;
+            create_node(dest, TEMPORARY_PREFIX, is_doomed, |new| {
+                mknodat(new.directory, new.name, kind, mode, status.special_device)
+            })
+            .map_err(failed(what, dest))?;
         }
     }
     if options.preserve.is_nothing() {
@@ -77,19 +84,23 @@ pub fn make(
 
 /// Makes the destination another name of the copy at `first`, and says whether that replaced a file.
 /// Within a tree, a symbolic link is never followed.
-pub fn link_to_copy(options: &Options, task: &Task<'_>, first: &Trail) -> Result<bool, Problem> {
-    let link = |new: &Place<'_>| match (&first.parent, new.route) {
-        (None, _) => new.link_to(&Place::operand(&first.name), options.follows(task.source.is_operand())),
-        (Some(there), Route::Within(here)) if here.id == there.id => {
-            new.link_to(&new.by_name(&first.name), false)
+pub fn link_to_copy(options: &Options, task: &Task<'_>, first: &TreePath) -> Result<bool, Problem> {
+    let link = |new: &PathAt<'_>| match (&first.parent, new.origin) {
+        (None, _) => new.link_to(&PathAt::operand(&first.name), options.follows(task.source.is_operand())),
+        (Some(there), Origin::Within(here)) if here.id == there.id => {
+            new.link_to(&new.with_name(&first.name), false)
         }
         (Some(there), _) => {
-            new.link_to(&Place { directory: there.reopen()?.as_fd(), ..first.label() }, false)
+            new.link_to(&PathAt { directory: there.reopen()?.as_fd(), ..PathAt::label(first) }, false)
         }
     };
-    task.dest.create(true, link).map_err(cannot_link("hard", &task.dest, &first.label()))
+    create_node(&task.dest, TEMPORARY_PREFIX, true, link).map_err(cannot_link(
+        "hard",
+        &task.dest,
+        &PathAt::label(first),
+    ))
 }
 
-fn cannot_link(kind: &str, link: &Place<'_>, target: &Place<'_>) -> impl FnOnce(Errno) -> Problem {
+fn cannot_link(kind: &str, link: &PathAt<'_>, target: &PathAt<'_>) -> impl FnOnce(Errno) -> Problem {
     move |error| problem!("cannot create ", kind, " link ", link, " to ", target, ": ", reason(error))
 }

@@ -1,11 +1,11 @@
 //! One source and its destination, and what is known of the destination beforehand.
 
-use crate::cp::files::{Place, Status};
+use pipebox::fs::{PathAt, Status};
 
 #[derive(Clone, Copy)]
 pub struct Task<'a> {
-    pub source: Place<'a>,
-    pub dest: Place<'a>,
+    pub source: PathAt<'a>,
+    pub dest: PathAt<'a>,
     pub history: History,
     /// The destination's directory may have a default ACL.
     pub may_inherit_acl: bool,
@@ -15,7 +15,7 @@ pub struct Task<'a> {
 }
 
 impl<'a> Task<'a> {
-    pub fn new(source: Place<'a>, dest: Place<'a>) -> Self {
+    pub fn new(source: PathAt<'a>, dest: PathAt<'a>) -> Self {
         Self { source, dest, history: History::Nothing, may_inherit_acl: true, predictable_parent: None }
     }
 }

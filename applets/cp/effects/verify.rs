@@ -3,11 +3,12 @@
 use std::hash::{DefaultHasher, Hasher};
 use std::os::fd::AsFd;
 
+use pipebox::fs::{Status, sync};
 use pipebox::sys::fd;
 use rustix::fs::{Advice, FileType, fadvise};
 
 use super::end::End;
-use crate::cp::files::{Problem, Status, failed, problem, sync};
+use crate::cp::problem::{Problem, failed, problem};
 use crate::cp::report::Progress;
 
 /// Stands in for a source that cannot be read twice.
@@ -37,7 +38,7 @@ pub fn compare(
 ) -> Result<(), Problem> {
     let mut shown = progress
         .map(|progress| progress.verifying(sent.as_ref().map_or(source.status.size, |sent| sent.len)));
-    sync(&dest.file).map_err(failed("error writing", &dest.place))?;
+    sync::file(&dest.file).map_err(failed("error writing", &dest.at))?;
     // Otherwise the page cache would answer in place of the device. Not every file system can drop it.
     let _ = fadvise(&dest.file, 0, None, Advice::DontNeed);
     let (for_source, for_dest) = buffer.split_at_mut(buffer.len() / 2);
@@ -64,11 +65,11 @@ pub fn compare(
     // A device goes on past the copy.
     match is_same && (!dest.status.is_regular() || read(dest, &mut buffer[..1], offset)?.is_empty()) {
         true => Ok(()),
-        false => Err(problem!("verification failed: ", dest.place, " differs from ", source.place)),
+        false => Err(problem!("verification failed: ", dest.at, " differs from ", source.at)),
     }
 }
 
 fn read<'b>(end: &End<'_>, buffer: &'b mut [u8], offset: u64) -> Result<&'b [u8], Problem> {
-    let count = fd::read_at(end.file.as_fd(), buffer, offset).map_err(failed("error reading", &end.place))?;
+    let count = fd::read_at(end.file.as_fd(), buffer, offset).map_err(failed("error reading", &end.at))?;
     Ok(&buffer[..count])
 }

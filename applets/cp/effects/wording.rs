@@ -1,11 +1,12 @@
 //! Refusals and prompts, in words.
 
+use pipebox::fs::{PathAt, REPLACED, Status};
 use rustix::process::geteuid;
 
 use super::task::Task;
 use crate::cp::decide::Refusal;
-use crate::cp::files::{Place, Problem, REPLACED, Status, problem, reason};
 use crate::cp::options::Options;
+use crate::cp::problem::{Problem, problem, reason};
 
 pub fn refusal(refusal: Refusal, Task { source, dest, .. }: &Task<'_>) -> Problem {
     match refusal {
@@ -27,11 +28,11 @@ pub fn refusal(refusal: Refusal, Task { source, dest, .. }: &Task<'_>) -> Proble
     }
 }
 
-pub fn skipped_as_replaced(source: &Place<'_>) -> Problem {
+pub fn skipped_as_replaced(source: &PathAt<'_>) -> Problem {
     problem!("skipping file ", source, ", as ", reason(REPLACED))
 }
 
-pub fn question(options: &Options, dest: &Place<'_>, status: &Status) -> Vec<u8> {
+pub fn question(options: &Options, dest: &PathAt<'_>, status: &Status) -> Vec<u8> {
     let is_writable = status.is_symlink() || geteuid().is_root() || dest.may_write().is_ok();
     let (octal, letters) = (format!("{:04o}", status.permissions()), mode_letters(status.mode));
     if is_writable {

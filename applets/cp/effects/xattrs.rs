@@ -1,8 +1,7 @@
 //! Extended attributes, and the ACLs that are kept among them.
 
+use pipebox::fs::Handle;
 use rustix::io::{Errno, Result};
-
-use crate::cp::files::Handle;
 
 pub const ACCESS_ACL: &[u8] = b"system.posix_acl_access";
 pub const DEFAULT_ACL: &[u8] = b"system.posix_acl_default";

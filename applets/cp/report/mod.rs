@@ -6,12 +6,13 @@ mod progress;
 use std::io;
 use std::sync::{Arc, Mutex};
 
+use pipebox::fs::PathAt;
 use pipebox::sys::mutex::lock;
 use pipebox::sys::{IoError, fd, process};
 use rustix::{stdio, termios};
 
-use super::files::{Place, Problem};
 use super::options::Verbosity;
+use super::problem::Problem;
 use crate::common::cli::{Context, Exit, message};
 pub use progress::Progress;
 
@@ -65,11 +66,11 @@ impl Report {
         self.print(Verbosity::Debug, line);
     }
 
-    pub fn removed(&self, dest: &Place<'_>) {
+    pub fn removed(&self, dest: &PathAt<'_>) {
         self.verbose(|| message!("removed ", dest));
     }
 
-    pub fn skipped(&self, dest: &Place<'_>) {
+    pub fn skipped(&self, dest: &PathAt<'_>) {
         self.debug(|| message!("skipped ", dest));
     }
 

@@ -4,24 +4,25 @@ use std::os::fd::{AsRawFd, OwnedFd};
 use std::sync::Arc;
 use std::thread::Scope;
 
+use pipebox::fs::Status;
+use pipebox::fs::listing::DirEntry;
 use pipebox::sys::{parallel, tuning};
 use rustix::fs::{self, FileType, Mode, OFlags};
 
 use super::budget::Budget;
-use super::listing::Entry;
 use super::pair::OpenPair;
 use super::queue::Queue;
 use crate::cp::decide;
 use crate::cp::effects::{Copier, History, Task, skipped_as_replaced};
-use crate::cp::files::{Problem, Status};
 use crate::cp::options::{Options, Product, Verbosity};
+use crate::cp::problem::Problem;
 
 /// Starting and joining a thread takes about as long as copying a quarter of this many small files.
 const FILES_BEFORE_HELPERS: usize = 64;
 /// Moving this many bytes takes about as long as copying one small file.
 const BYTES_PER_FILE: u64 = 32 << 10;
 
-pub type Files<'s> = Queue<OpenPair<'s>, Entry>;
+pub type Files<'s> = Queue<OpenPair<'s>, DirEntry>;
 
 enum Staffing {
     /// With the number of files so far.
@@ -49,7 +50,7 @@ impl<'scope, 'env, 's> Crew<'scope, 'env, 's> {
     }
 
     /// Has an entry that is no directory copied, now or later.
-    pub fn copy(&mut self, copier: &mut Copier<'s>, directory: &Arc<OpenPair<'s>>, entry: Entry) {
+    pub fn copy(&mut self, copier: &mut Copier<'s>, directory: &Arc<OpenPair<'s>>, entry: DirEntry) {
         match self.staffing {
             Staffing::Helpers if !depends_on_order(copier, &directory.task(&entry.name)) => {
                 return self.files.push(directory, entry, |directory, entry| copy(copier, directory, &entry));
@@ -126,7 +127,7 @@ fn depends_on_order(copier: &Copier<'_>, task: &Task<'_>) -> bool {
     task.history != History::MadeParent && (is_linked() || task.dest.status(false).is_ok_and(is_shared))
 }
 
-fn copy(copier: &mut Copier<'_>, directory: &OpenPair<'_>, entry: &Entry) {
+fn copy(copier: &mut Copier<'_>, directory: &OpenPair<'_>, entry: &DirEntry) {
     let task = directory.task(&entry.name);
     if let Some((source, opened)) = copier.report.check(examine(copier, &task, entry.kind)) {
         copier.copy(&task, &source, opened);

@@ -4,13 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::os::fd::AsFd;
 use std::sync::Arc;
 
+use pipebox::fs::{FileId, Handle, PathAt, Status, nofollow_unless};
 use rustix::fs::{FileType, OFlags};
 
 use super::pair::{OpenPair, Pair};
 use crate::cp::decide::modes;
 use crate::cp::effects::clearing::{self, Verdict};
 use crate::cp::effects::{Attributes, Copier, Occupant, Opened, Task, Unfinished};
-use crate::cp::files::{FileId, Handle, Place, Problem, Status, Trail, failed, nofollow_unless, problem};
+use crate::cp::problem::{Problem, failed, problem};
 
 /// The directories among the operands so far, each with the path of its copy.
 pub type Roots = BTreeMap<FileId, Vec<u8>>;
@@ -47,7 +48,7 @@ impl<'a> Guard<'a> {
             admitted.and_then(|admitted| admitted.then(|| make(copier, task, source, occupant)).transpose());
         let (copy, dest) = clearing::or_restore(report, made, &task.dest, backup).ok()??;
         if self.top_copy.is_none() {
-            self.top_copy = Some(copy.trail.id);
+            self.top_copy = Some(copy.path.id);
             self.roots.entry(source.id).or_insert_with(|| task.dest.path());
         }
         let open = || {
@@ -64,7 +65,7 @@ impl<'a> Guard<'a> {
             return None;
         };
         let pair = Pair {
-            source: Trail::to(&task.source, id),
+            source: task.source.tree_path(id),
             attributes: attributes(Handle::Open(opened.as_fd())),
             copy,
         };
@@ -79,7 +80,7 @@ impl<'a> Guard<'a> {
         descend: bool,
     ) -> Result<bool, Problem> {
         let Task { source: top, dest: top_dest, .. } = self.top;
-        match self.roots.get(&source.id).map(|path| Place::operand(path)) {
+        match self.roots.get(&source.id).map(|path| PathAt::operand(path)) {
             _ if descend && self.top_copy == Some(source.id) => {
                 Err(problem!("cannot copy a directory, ", top, ", into itself, ", top_dest))
             }

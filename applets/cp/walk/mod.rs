@@ -3,7 +3,6 @@
 mod budget;
 mod crew;
 mod guard;
-mod listing;
 mod operands;
 mod pair;
 mod parents;

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::os::fd::{AsFd, OwnedFd};
 
+use pipebox::fs::{FileId, Origin, PathAt, Status, TO_SEARCH, path};
 use rustix::io::Errno;
 
 use super::guard::Roots;
@@ -11,8 +12,8 @@ use super::tree;
 use crate::common::cli::{Exit, quote};
 use crate::cp::effects::backup::{Backup, Way};
 use crate::cp::effects::{Copier, History, Task};
-use crate::cp::files::{FileId, Place, Route, Status, TO_SEARCH, path, problem};
 use crate::cp::options::{Operands, Options};
+use crate::cp::problem::problem;
 
 pub struct Plan<'a> {
     pub sources: Vec<&'a [u8]>,
@@ -33,7 +34,7 @@ impl<'a> Plan<'a> {
     pub fn new(operands: Operands<'a>, options: &mut Options) -> Result<Self, Exit> {
         let Operands { mut names, parents, .. } = operands;
         let open =
-            |path| Ok(Target::Directory { path, directory: Place::operand(path).open(TO_SEARCH)?, parents });
+            |path| Ok(Target::Directory { path, directory: PathAt::operand(path).open(TO_SEARCH)?, parents });
         let refuse = |what: &str, path, error: Errno| fatal!(what, quote::always(path), ": ", error);
         let target = match (operands.target_directory, operands.no_target_directory, &names[..]) {
             (.., []) => return Err(usage!("missing file operand")),
@@ -70,10 +71,10 @@ impl<'a> Plan<'a> {
         let mut run = Run { copier, files: BTreeMap::new(), roots: Roots::new(), copies: BTreeSet::new() };
         for &source in &self.sources {
             match &self.target {
-                Target::Name(dest) => run.copy(source, Place::operand(dest)),
+                Target::Name(dest) => run.copy(source, PathAt::operand(dest)),
                 Target::Directory { path, directory, parents } => {
                     let target =
-                        Place { directory: directory.as_fd(), name: b".", route: Route::Operand(path) };
+                        PathAt { directory: directory.as_fd(), name: b".", origin: Origin::Operand(path) };
                     if *parents {
                         run.copy_with_parents(source, &target)
                     } else {
@@ -87,7 +88,7 @@ impl<'a> Plan<'a> {
 
 /// `cp --force --backup FILE FILE` copies a regular file to its backup name.
 fn backup_in_place_of(path: Vec<u8>, options: &mut Options) -> Result<Vec<u8>, Exit> {
-    let file = Place::operand(&path);
+    let file = PathAt::operand(&path);
     let applies = options.force && file.status(true).is_ok_and(|status| status.is_regular());
     let Some(backups) = options.backups.take_if(|_| applies) else { return Ok(path) };
     let backup = Backup::next(&backups, &file, Way::Rename);
@@ -104,27 +105,27 @@ struct Run<'a, 's> {
 }
 
 impl<'a> Run<'a, '_> {
-    fn copy_into(&mut self, source: &'a [u8], target: &Place<'_>) {
+    fn copy_into(&mut self, source: &'a [u8], target: &PathAt<'_>) {
         // The copy stays inside the target.
         let name = Some(path::split(source).1).filter(|name| !matches!(*name, b".." | b"")).unwrap_or(b".");
         self.copy(
             source,
-            Place { name, route: Route::Operand(&path::append(target.path(), name)), ..*target },
+            PathAt { name, origin: Origin::Operand(&path::append(target.path(), name)), ..*target },
         );
     }
 
-    fn copy_with_parents(&mut self, source: &'a [u8], target: &Place<'_>) {
+    fn copy_with_parents(&mut self, source: &'a [u8], target: &PathAt<'_>) {
         let mut parents = Parents::new(self.copier.options, self.copier.report);
         let Some(innermost) = self.copier.report.check(parents.make(source, target)) else { return };
         let path = path::append(target.path(), path::without_trailing_slashes(source));
         let name = Some(path::split(source).1).filter(|name| !name.is_empty()).unwrap_or(b".");
         let directory = innermost.as_ref().map_or(target.directory, AsFd::as_fd);
-        self.copy(source, Place { directory, name, route: Route::Operand(&path) });
+        self.copy(source, PathAt { directory, name, origin: Origin::Operand(&path) });
     }
 
-    fn copy(&mut self, path: &'a [u8], dest: Place<'_>) {
+    fn copy(&mut self, path: &'a [u8], dest: PathAt<'_>) {
         let Copier { report, options, .. } = self.copier;
-        let source = Place::operand(path);
+        let source = PathAt::operand(path);
         let examined = self.copier.examine(&source).and_then(|status| match status.is_directory() {
             true if !options.recursive => Err(problem!("-r not specified; omitting directory ", source)),
             _ => Ok(status),
@@ -146,9 +147,9 @@ impl<'a> Run<'a, '_> {
     }
 
     fn is_repeat(&mut self, path: &'a [u8], status: &Status) -> bool {
-        let source = Place::operand(path);
+        let source = PathAt::operand(path);
         let namesakes = self.files.entry((status.id, source.base_name())).or_default();
-        let is_repeat = namesakes.iter().any(|earlier| Place::operand(earlier).is_same_entry(&source));
+        let is_repeat = namesakes.iter().any(|earlier| PathAt::operand(earlier).is_same_entry(&source));
         namesakes.push(path);
         is_repeat
     }

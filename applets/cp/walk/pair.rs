@@ -3,13 +3,15 @@
 use std::os::fd::{AsFd, OwnedFd};
 use std::sync::Arc;
 
+use pipebox::fs::{Origin, PathAt, TreePath};
+
 use crate::cp::effects::{Attributes, Copier, Opened, Task, Unfinished};
-use crate::cp::files::{Place, Problem, Route, TO_SEARCH, Trail, failed, open_in};
 use crate::cp::options::Options;
+use crate::cp::problem::{Problem, failed};
 use crate::cp::report::Report;
 
 pub struct Pair {
-    pub source: Arc<Trail>,
+    pub source: Arc<TreePath>,
     pub attributes: Attributes,
     pub copy: Unfinished,
 }
@@ -31,16 +33,17 @@ impl<'s> OpenPair<'s> {
 
     /// Opens `pair` again: upward from a pair in it, or else by its paths.
     pub fn reopen(copier: &Copier<'s>, pair: Arc<Pair>, child: Option<&Self>) -> Result<Arc<Self>, Problem> {
-        let reach = |trail: &Trail, child: Option<&OwnedFd>| {
-            let upward =
-                child.and_then(|child| trail.confirm(open_in(child, b"..", TO_SEARCH, 0).ok()?).ok());
-            upward.map_or_else(|| trail.reopen(), Ok)
+        let reach = |path: &TreePath, child: Option<&OwnedFd>| match child
+            .and_then(|child| path.reopen_from(child))
+        {
+            Some(directory) => Ok(directory),
+            None => path.reopen(),
         };
         let source = reach(&pair.source, child.map(|child| &child.source))
-            .map_err(failed("cannot return to", &pair.source.label()))?;
-        let dest = reach(&pair.copy.trail, child.map(|child| &child.dest.fd))
+            .map_err(failed("cannot return to", &PathAt::label(&pair.source)))?;
+        let dest = reach(&pair.copy.path, child.map(|child| &child.dest.fd))
             .and_then(|directory| Opened::new(directory, b".", false))
-            .map_err(failed("cannot return to", &pair.copy.trail.label()))?;
+            .map_err(failed("cannot return to", &PathAt::label(&pair.copy.path)))?;
         Ok(Self::new(copier, pair, source, dest))
     }
 
@@ -50,7 +53,7 @@ impl<'s> OpenPair<'s> {
 
     pub fn task<'a>(&'a self, name: &'a [u8]) -> Task<'a> {
         let Pair { source, copy, .. } = &**self.pair();
-        copy.task(&self.dest, Place { directory: self.source.as_fd(), name, route: Route::Within(source) })
+        copy.task(&self.dest, PathAt { directory: self.source.as_fd(), name, origin: Origin::Within(source) })
     }
 }
 

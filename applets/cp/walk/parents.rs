@@ -2,13 +2,14 @@
 
 use std::os::fd::{AsFd, OwnedFd};
 
+use pipebox::fs::{Handle, Origin, PathAt, TO_SEARCH, open_in, path};
 use rustix::fs::FileType;
 use rustix::io::Errno;
 
 use crate::cp::decide::modes;
 use crate::cp::effects::{Attributes, Opened, Task, Unfinished};
-use crate::cp::files::{Handle, Place, Problem, Route, TO_SEARCH, failed, open_in, path, problem};
 use crate::cp::options::{ModeFrom, Options, Preserve};
+use crate::cp::problem::{Problem, failed, problem};
 use crate::cp::report::Report;
 
 /// They get their attributes when this is dropped, the new ones even if the last could not be made.
@@ -25,22 +26,22 @@ impl<'s> Parents<'s> {
     }
 
     /// Returns the directory that is to hold the copy of `source`, unless that is the target itself.
-    pub fn make(&mut self, source: &[u8], target: &Place<'_>) -> Result<Option<OwnedFd>, Problem> {
+    pub fn make(&mut self, source: &[u8], target: &PathAt<'_>) -> Result<Option<OwnedFd>, Problem> {
         let leading = path::split(source).0;
         if leading.iter().all(|&byte| byte == b'/') {
             return Ok(None);
         }
         let shown = path::append(target.path(), path::without_trailing_slashes(leading));
-        let whole = Place { name: &message!("./", leading), route: Route::Operand(&shown), ..*target };
+        let whole = PathAt { name: &message!("./", leading), origin: Origin::Operand(&shown), ..*target };
         if let Ok(innermost) = whole.open(TO_SEARCH) {
             return Ok(Some(innermost));
         }
         let mut reached: Option<OwnedFd> = None;
         for end in (1..leading.len()).filter(|&end| leading[end] == b'/' && leading[end - 1] != b'/') {
-            let original = Place::operand(&leading[..end]);
+            let original = PathAt::operand(&leading[..end]);
             let shown = path::append(target.path(), original.name);
             let directory = reached.as_ref().map_or(target.directory, AsFd::as_fd);
-            let copy = Place { directory, name: original.base_name(), route: Route::Operand(&shown) };
+            let copy = PathAt { directory, name: original.base_name(), origin: Origin::Operand(&shown) };
             let added = self.add(&Task::new(original, copy));
             reached = Some(added.inspect_err(|_| self.unfinished.retain(|(parent, _)| parent.is_new))?.fd);
         }
@@ -81,7 +82,7 @@ impl<'s> Parents<'s> {
         }
         // The slash leads through a symbolic link.
         let inside = message!(original.name, "/");
-        let handle = Handle::Named(original.by_name(&inside));
+        let handle = Handle::Named(original.with_name(&inside));
         self.unfinished
             .push((unfinished, Attributes::read(self.report, preserve, &status, handle, original)));
         Ok(opened)
@@ -91,9 +92,9 @@ impl<'s> Parents<'s> {
 impl Drop for Parents<'_> {
     fn drop(&mut self) {
         for (directory, attributes) in self.unfinished.iter().rev() {
-            let opened = directory.trail.reopen().and_then(|found| Opened::new(found, b".", false));
+            let opened = directory.path.reopen().and_then(|found| Opened::new(found, b".", false));
             if let Some(opened) =
-                self.report.check(opened.map_err(failed("cannot return to", &directory.trail.label())))
+                self.report.check(opened.map_err(failed("cannot return to", &PathAt::label(&directory.path))))
             {
                 directory.finish(self.options, self.report, &opened, attributes);
             }

@@ -4,47 +4,58 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use rustix::fs::{Dir, OFlags};
+use pipebox::fs::walk::{self, Walk};
+use pipebox::fs::{FileId, PathAt};
 
 use crate::cp::decide;
-use crate::cp::files::{Place, path};
 use crate::cp::options::Options;
 use crate::cp::report::Progress;
 
 pub fn start_progress(sources: &[&[u8]], options: &Options) -> Option<Arc<Progress>> {
-    let (sources, options) = (sources.iter().map(|path| path.to_vec()).collect(), options.clone());
-    Progress::start(move |progress| add_up(sources, &options, progress))
+    let sources: Vec<_> = sources.iter().map(|path| path.to_vec()).collect();
+    let options = options.clone();
+    Progress::start(move |progress| {
+        let mut survey = Survey { options: &options, progress, has_stream: false };
+        for source in &sources {
+            survey.add_operand(source);
+        }
+        progress.is_all_found.store(!survey.has_stream, Relaxed);
+    })
 }
 
-fn add_up(sources: Vec<Vec<u8>>, options: &Options, progress: &Progress) {
-    let mut has_stream = false;
-    // Counts a file, or returns the identity of a directory that will be copied.
-    let mut add = |path: &[u8], is_operand| {
-        let status = Place::operand(path).status(options.follows(is_operand)).ok()?;
-        progress.found.add(u64::from(!status.is_directory()), status.content_size());
-        has_stream |= !status.is_regular() && decide::copies_content(options, &status);
-        (status.is_directory() && options.recursive).then_some(status.id)
-    };
-    for source in sources {
-        let Some(top) = add(&source, true) else { continue };
-        let (mut pending, mut seen) = (vec![source], BTreeSet::from([top]));
-        while let Some(path) = pending.pop() {
-            // Listing a directory must not change the time of access that is about to be preserved.
-            let open = |flags| Place::operand(&path).open(OFlags::RDONLY | OFlags::DIRECTORY | flags);
-            let Ok(directory) = open(OFlags::NOATIME).or_else(|_| open(OFlags::empty())) else { continue };
-            for entry in Dir::new(directory).into_iter().flatten().map_while(Result::ok) {
-                let name = entry.file_name().to_bytes();
-                let child = path::join(&path, name);
-                if !matches!(name, b"." | b"..")
-                    && let Some(id) = add(&child, false)
-                    && (!options.one_file_system || id.device == top.device)
-                    && (!options.follows(false) || seen.insert(id))
-                {
-                    pending.push(child);
-                }
+/// A count of the sources that is under way.
+struct Survey<'a> {
+    options: &'a Options,
+    progress: &'a Progress,
+    /// A FIFO or a device will be read, and nobody knows how much it will give.
+    has_stream: bool,
+}
+
+impl Survey<'_> {
+    fn add_operand(&mut self, path: &[u8]) {
+        let Some(top) = self.add(&PathAt::operand(path)) else { return };
+        let follow_symlinks = self.options.follows(false);
+        let mut seen = BTreeSet::from([top]);
+        // The access times may be about to be preserved, and the copy has counted on the free descriptors.
+        let options = walk::Options { follow_symlinks, keep_access_times: true, open_ancestors: Some(0) };
+        let mut walk = Walk::below(path, options);
+        while let Some(item) = walk.next() {
+            let Ok(entry) = item else { continue };
+            let enters = self.add(&entry.at()).is_some_and(|id| {
+                (!self.options.one_file_system || id.device == top.device)
+                    && (!follow_symlinks || seen.insert(id))
+            });
+            if !enters {
+                walk.skip_directory();
             }
         }
     }
-    // Nobody knows how much a FIFO or a device will give.
-    progress.is_all_found.store(!has_stream, Relaxed);
+
+    /// Counts a file, or returns the identity of a directory that will be copied.
+    fn add(&mut self, at: &PathAt<'_>) -> Option<FileId> {
+        let status = at.status(self.options.follows(at.is_operand())).ok()?;
+        self.progress.found.add(u64::from(!status.is_directory()), status.content_size());
+        self.has_stream |= !status.is_regular() && decide::copies_content(self.options, &status);
+        if status.is_directory() && self.options.recursive { Some(status.id) } else { None }
+    }
 }

@@ -9,16 +9,17 @@ use std::os::fd::AsFd;
 use std::sync::Arc;
 use std::{iter, thread};
 
+use pipebox::fs::listing::{DirEntry, Listing, Order};
+use pipebox::fs::{PathAt, Status};
 use rustix::fs::FileType;
 
 use super::budget;
 use super::crew::{Crew, Files};
 use super::guard::{Guard, Roots};
-use super::listing::{Entry, Listing};
 use super::pair::{OpenPair, Pair};
 use crate::cp::effects::{Copier, Task};
-use crate::cp::files::{Status, failed};
 use crate::cp::options::Follow;
+use crate::cp::problem::failed;
 
 /// Returns whether the top directory's copy exists.
 pub fn copy(copier: &mut Copier<'_>, task: &Task<'_>, source: &Status, roots: &mut Roots) -> bool {
@@ -71,11 +72,11 @@ impl<'s> Walk<'_, '_, '_, 's> {
     }
 
     /// Hands the entries before it to the crew.
-    fn next_subdirectory(&mut self, level: &mut Level<OpenPair<'s>>) -> Option<(Entry, Status)> {
+    fn next_subdirectory(&mut self, level: &mut Level<OpenPair<'s>>) -> Option<(DirEntry, Status)> {
         let Level { directory, listing } = level;
         let report = self.copier.report;
         loop {
-            let label = directory.pair().source.label();
+            let label = PathAt::label(&directory.pair().source);
             let next = listing.next(directory.source.as_fd()).map_err(failed("cannot access", &label));
             let Some(next) = report.check(next) else { continue };
             let entry = next?;
@@ -97,7 +98,7 @@ impl<'s> Walk<'_, '_, '_, 's> {
     fn descend(&mut self, directory: Arc<OpenPair<'s>>) {
         let Pair { source, copy, .. } = &**directory.pair();
         self.guard.ancestors.insert(source.id);
-        if self.guard.ancestors.contains(&copy.trail.id) {
+        if self.guard.ancestors.contains(&copy.path.id) {
             // Files will be written where others are read.
             self.crew.go_on_alone(self.copier);
         }
@@ -106,7 +107,7 @@ impl<'s> Walk<'_, '_, '_, 's> {
         {
             self.park(uppermost);
         }
-        self.open.push_back(Level { directory, listing: Listing::default() });
+        self.open.push_back(Level { directory, listing: Listing::new(Order::Inode) });
     }
 
     /// The place in a listing is lost with its descriptor, so the rest of a long one is seen to first.
