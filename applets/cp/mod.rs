@@ -3,7 +3,7 @@
 //! Each layer imports only from those above it in this list.
 //!
 //! - `problem`: the words for a call that fails.
-//! - `command`, `options` and `parse`: what the arguments mean.
+//! - `options`, `command` and `parse`: what the arguments mean.
 //! - `decide`: what to do with one source and one destination. It touches no file.
 //! - `report`: all that cp says and asks.
 //! - `effects`: the copy of one file, or of one directory without its entries.

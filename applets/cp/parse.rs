@@ -2,45 +2,20 @@
 
 use pipebox::sys::process::env;
 
+use super::command::{ATTRIBUTES, Attribute, BACKUP, Opt, REFLINK, SPARSE, UPDATE};
 use super::options::{
     Backups, Follow, Insistence, ModeFrom, Naming, Operands, Options, Product, Update, Verbosity, When,
 };
 use crate::common::cli::values::choose;
-use crate::common::cli::{Args, Exit, Token, message};
+use crate::common::cli::{Args, Exit, OptionSet, message};
 
 pub fn parse(args: Args<'_>) -> Result<(Options, Operands<'_>), Exit> {
     let mut parser = Parser::default();
-    for token in args {
-        match token? {
-            Token::Flag(id) => parser.flag(id),
-            Token::Value(id, value) => parser.value(id, value)?,
-            Token::Operand(name) => parser.operands.names.push(name),
-            Token::Digit(_) => {}
-        }
+    for option in Opt::parse(args) {
+        parser.apply(option?)?;
     }
     parser.finish()
 }
-
-pub const ATTRIBUTES: [&str; 7] = ["mode", "timestamps", "ownership", "links", "context", "xattr", "all"];
-pub const BACKUP: &[(&str, Option<Naming>)] = &[
-    ("none", None),
-    ("off", None),
-    ("simple", Some(Naming::Simple)),
-    ("never", Some(Naming::Simple)),
-    ("existing", Some(Naming::AsExisting)),
-    ("nil", Some(Naming::AsExisting)),
-    ("numbered", Some(Naming::Numbered)),
-    ("t", Some(Naming::Numbered)),
-];
-pub const SPARSE: &[(&str, When)] = &[("never", When::Never), ("auto", When::Auto), ("always", When::Always)];
-pub const REFLINK: &[(&str, When)] =
-    &[("auto", When::Auto), ("always", When::Always), ("never", When::Never)];
-pub const UPDATE: &[(&str, Update)] = &[
-    ("all", Update::All),
-    ("none", Update::None),
-    ("none-fail", Update::NoneAndFail),
-    ("older", Update::Older),
-];
 
 /// The options so far, and those whose meaning depends on others that may yet come.
 #[derive(Default)]
@@ -62,84 +37,108 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn flag(&mut self, id: &str) {
+    fn apply(&mut self, option: Opt<'a>) -> Result<(), Exit> {
         let options = &mut self.options;
-        match id {
-            "archive" => {
-                (self.archive, options.recursive, self.follow) = (true, true, Some(Follow::Never));
-                self.preserve("all", true);
+        match option {
+            Opt::Archive => {
+                self.archive = true;
+                options.recursive = true;
+                self.follow = Some(Follow::Never);
+                self.preserve(Attribute::All, true);
             }
-            "atomic" => options.atomic = true,
-            "attributes-only" => options.attributes_only = true,
-            "b" | "backup" => self.backup = true,
-            "copy-contents" => self.copy_contents = true,
-            "d" => (options.preserve.links, self.follow) = (true, Some(Follow::Never)),
-            "debug" => options.verbosity = Verbosity::Debug,
-            "dereference" => self.follow = Some(Follow::Always),
-            "force" => options.force = true,
-            "H" => self.follow = Some(Follow::Operands),
-            "interactive" => (options.ask, self.no_clobber) = (true, false),
-            "keep-directory-symlink" => options.keep_directory_symlink = true,
-            "link" => self.hard_link = true,
-            "no-clobber" => (options.ask, self.no_clobber) = (false, true),
-            "no-dereference" => self.follow = Some(Follow::Never),
-            "no-target-directory" => self.operands.no_target_directory = true,
-            "one-file-system" => options.one_file_system = true,
-            "p" | "preserve" => ATTRIBUTES[..3].iter().for_each(|attribute| self.preserve(attribute, true)),
-            "parents" => self.operands.parents = true,
-            "progress" => options.progress = true,
-            "recursive" => options.recursive = true,
-            "reflink" => options.reflink = When::Always,
-            "remove-destination" => options.remove_destination = true,
-            "strip-trailing-slashes" => self.operands.strip_trailing_slashes = true,
-            "symbolic-link" => self.symlink = true,
-            "u" | "update" => options.update = Update::Older,
-            "verbose" => options.verbosity = options.verbosity.max(Verbosity::Names),
-            "verify" => options.verify = true,
-            _ => {}
-        }
-    }
-
-    fn value(&mut self, id: &str, value: &'a [u8]) -> Result<(), Exit> {
-        match id {
-            "backup" => (self.backup, self.backup_method) = (true, value),
-            "context" => {
-                message::print(b"warning: ignoring --context; it requires an SELinux-enabled kernel")
+            Opt::Atomic => options.atomic = true,
+            Opt::AttributesOnly => options.attributes_only = true,
+            Opt::Backup(None) | Opt::ShortBackup => self.backup = true,
+            Opt::Backup(Some(method)) => {
+                self.backup = true;
+                self.backup_method = method;
             }
-            "preserve" | "no-preserve" => {
-                for word in value.split(|&byte| byte == b',') {
-                    self.preserve(
-                        choose(&format!("--{id}"), word, &ATTRIBUTES.map(|name| (name, name)))?,
-                        id == "preserve",
-                    );
-                }
+            Opt::Context(None) | Opt::ShortContext => {}
+            Opt::Context(Some(_)) => {
+                message::print(b"warning: ignoring --context; it requires an SELinux-enabled kernel");
             }
-            "reflink" => self.options.reflink = choose("--reflink", value, REFLINK)?,
-            "sparse" => self.options.sparse = choose("--sparse", value, SPARSE)?,
-            "suffix" => (self.backup, self.backup_suffix) = (true, Some(value)),
-            "target-directory" if self.operands.target_directory.is_some() => {
+            Opt::CopyContents => self.copy_contents = true,
+            Opt::Debug => options.verbosity = Verbosity::Debug,
+            Opt::Dereference => self.follow = Some(Follow::Always),
+            Opt::DereferenceOperands => self.follow = Some(Follow::Operands),
+            Opt::Force => options.force = true,
+            Opt::Interactive => {
+                options.ask = true;
+                self.no_clobber = false;
+            }
+            Opt::KeepDirectorySymlink => options.keep_directory_symlink = true,
+            Opt::KeepLinks => {
+                options.preserve.links = true;
+                self.follow = Some(Follow::Never);
+            }
+            Opt::Link => self.hard_link = true,
+            Opt::NoClobber => {
+                options.ask = false;
+                self.no_clobber = true;
+            }
+            Opt::NoDereference => self.follow = Some(Follow::Never),
+            Opt::NoPreserve(list) => self.preserve_list("--no-preserve", list, false)?,
+            Opt::NoTargetDirectory => self.operands.no_target_directory = true,
+            Opt::OneFileSystem => options.one_file_system = true,
+            Opt::Parents => self.operands.parents = true,
+            Opt::Preserve(None) | Opt::ShortPreserve => self.preserve_usual(true),
+            Opt::Preserve(Some(list)) => self.preserve_list("--preserve", list, true)?,
+            Opt::Progress => options.progress = true,
+            Opt::Recursive => options.recursive = true,
+            Opt::Reflink(None) => options.reflink = When::Always,
+            Opt::Reflink(Some(when)) => options.reflink = choose("--reflink", when, REFLINK)?,
+            Opt::RemoveDestination => options.remove_destination = true,
+            Opt::Sparse(when) => options.sparse = choose("--sparse", when, SPARSE)?,
+            Opt::StripTrailingSlashes => self.operands.strip_trailing_slashes = true,
+            Opt::Suffix(suffix) => {
+                self.backup = true;
+                self.backup_suffix = Some(suffix);
+            }
+            Opt::SymbolicLink => self.symlink = true,
+            Opt::TargetDirectory(_) if self.operands.target_directory.is_some() => {
                 return Err(fatal!("multiple target directories specified"));
             }
-            "target-directory" => self.operands.target_directory = Some(value),
-            "update" => self.options.update = choose("--update", value, UPDATE)?,
-            _ => {}
+            Opt::TargetDirectory(path) => self.operands.target_directory = Some(path),
+            Opt::Update(None) | Opt::ShortUpdate => options.update = Update::Older,
+            Opt::Update(Some(which)) => options.update = choose("--update", which, UPDATE)?,
+            Opt::Verbose => options.verbosity = options.verbosity.max(Verbosity::Names),
+            Opt::Verify => options.verify = true,
+            Opt::Operand(name) => self.operands.names.push(name),
         }
         Ok(())
     }
 
-    fn preserve(&mut self, attribute: &str, wanted: bool) {
+    fn preserve_list(&mut self, option: &str, list: &[u8], wanted: bool) -> Result<(), Exit> {
+        for word in list.split(|&byte| byte == b',') {
+            self.preserve(choose(option, word, ATTRIBUTES)?, wanted);
+        }
+        Ok(())
+    }
+
+    /// The attributes of `-p`.
+    fn preserve_usual(&mut self, wanted: bool) {
+        for attribute in [Attribute::Mode, Attribute::Timestamps, Attribute::Ownership] {
+            self.preserve(attribute, wanted);
+        }
+    }
+
+    fn preserve(&mut self, attribute: Attribute, wanted: bool) {
         let preserve = &mut self.options.preserve;
         preserve.is_required |= wanted;
         match attribute {
-            "mode" => preserve.mode = if wanted { ModeFrom::Source } else { ModeFrom::Umask },
-            "timestamps" => preserve.timestamps = wanted,
-            "ownership" => preserve.ownership = wanted,
-            "links" => preserve.links = wanted,
-            "context" => self.context_by_name = wanted,
-            "xattr" => (self.xattrs, self.xattrs_by_name) = (wanted, wanted),
-            _all => {
+            Attribute::Mode => preserve.mode = if wanted { ModeFrom::Source } else { ModeFrom::Umask },
+            Attribute::Timestamps => preserve.timestamps = wanted,
+            Attribute::Ownership => preserve.ownership = wanted,
+            Attribute::Links => preserve.links = wanted,
+            Attribute::Context => self.context_by_name = wanted,
+            Attribute::Xattr => {
                 self.xattrs = wanted;
-                ATTRIBUTES[..4].iter().for_each(|attribute| self.preserve(attribute, wanted));
+                self.xattrs_by_name = wanted;
+            }
+            Attribute::All => {
+                preserve.links = wanted;
+                self.xattrs = wanted;
+                self.preserve_usual(wanted);
             }
         }
     }
