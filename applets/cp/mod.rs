@@ -35,7 +35,7 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     umask(mask);
     options.preserve.umask = mask.bits();
     let plan = Plan::new(operands, &mut options)?;
-    let progress = options.progress.then(|| walk::start_progress(&plan.sources, &options)).flatten();
+    let progress = if options.progress { walk::start_progress(&plan.sources, &options) } else { None };
     let report = Report::new(options.verbosity, progress);
     plan.carry_out(Copier::new(&options, &report, &Links::from_now(), context.pool));
     report.finish(context)

@@ -28,6 +28,7 @@ pub enum Update {
     NoneAndFail,
 }
 
+/// The value of `--reflink` or `--sparse`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum When {
     Never,
@@ -50,7 +51,7 @@ pub enum ModeFrom {
 
 /// How much it matters that extended attributes arrive.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Insistence {
+pub enum Strictness {
     Silent,
     /// Failures are mentioned, unless the file system has no extended attributes at all.
     Warn,
@@ -59,13 +60,14 @@ pub enum Insistence {
     Require,
 }
 
+/// Which attributes a copy gets from its source.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Preserve {
     pub mode: ModeFrom,
     pub ownership: bool,
     pub timestamps: bool,
     pub links: bool,
-    pub xattrs: Option<Insistence>,
+    pub xattrs: Option<Strictness>,
     /// The user asked for some of this. Otherwise, what a file system denies fails no copy.
     pub is_required: bool,
     pub umask: u32,
@@ -78,7 +80,7 @@ impl Preserve {
         ownership: true,
         timestamps: false,
         links: false,
-        xattrs: Some(Insistence::Warn),
+        xattrs: Some(Strictness::Warn),
         is_required: false,
         umask: 0,
     };
@@ -89,6 +91,7 @@ impl Preserve {
     }
 }
 
+/// How much cp says of what it does: nothing, as with `-v`, or as with `--debug`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Verbosity {
     #[default]
@@ -97,6 +100,7 @@ pub enum Verbosity {
     Debug,
 }
 
+/// How backups are named.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Naming {
     /// `NAME~`
@@ -107,6 +111,7 @@ pub enum Naming {
     AsExisting,
 }
 
+/// How the backups of destinations are made.
 #[derive(Clone, Debug)]
 pub struct Backups {
     pub naming: Naming,

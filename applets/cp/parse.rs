@@ -4,7 +4,7 @@ use pipebox::sys::process::env;
 
 use super::command::{ATTRIBUTES, Attribute, BACKUP, Opt, REFLINK, SPARSE, UPDATE};
 use super::options::{
-    Backups, Follow, Insistence, ModeFrom, Naming, Operands, Options, Product, Update, Verbosity, When,
+    Backups, Follow, ModeFrom, Naming, Operands, Options, Product, Strictness, Update, Verbosity, When,
 };
 use crate::common::cli::values::choose;
 use crate::common::cli::{Args, Exit, OptionSet, message};
@@ -168,7 +168,7 @@ impl<'a> Parser<'a> {
         if self.context_by_name {
             return Err(fatal!("cannot preserve security context without an SELinux-enabled kernel"));
         }
-        self.options.preserve.xattrs = self.xattrs.then(|| self.xattr_insistence());
+        self.options.preserve.xattrs = if self.xattrs { Some(self.xattr_strictness()) } else { None };
         let copies_trees = self.options.recursive && !self.hard_link;
         self.options.follow =
             self.follow.unwrap_or(if copies_trees { Follow::Never } else { Follow::Always });
@@ -191,15 +191,15 @@ impl<'a> Parser<'a> {
         Ok(naming.map(|naming| Backups { naming, suffix: suffix().filter(is_usable).unwrap_or(b"~".into()) }))
     }
 
-    fn xattr_insistence(&self) -> Insistence {
+    fn xattr_strictness(&self) -> Strictness {
         if self.xattrs_by_name {
-            Insistence::Require
+            Strictness::Require
         } else if self.options.attributes_only {
-            Insistence::WarnAlways
+            Strictness::WarnAlways
         } else if self.archive {
-            Insistence::Silent
+            Strictness::Silent
         } else {
-            Insistence::Warn
+            Strictness::Warn
         }
     }
 }

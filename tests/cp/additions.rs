@@ -20,11 +20,13 @@ const REPLACING_OPTIONS: [&str; 5] = ["-v", "-f", "--remove-destination", "-a", 
 fn atomic_and_verify_leave_what_a_plain_copy_leaves() {
     for_seeds(12, |rng| {
         let scratch = Scratch::new();
-        let (source, dest) = (scratch.join("source"), scratch.join("dest"));
+        let source = scratch.join("source");
+        let dest = scratch.join("dest");
         let mut builder = Builder::new(rng.u64(..));
         builder.tree(&source, 2, true);
         builder.finish(0o7777);
-        let (options, seed) = (pick(rng, &["-aT", "-aTb", "-RTb"]), rng.u64(..));
+        let options = pick(rng, &["-aT", "-aTb", "-RTb"]);
+        let seed = rng.u64(..);
         let [plain, careful] = [&[][..], &["--atomic", "--verify"]].map(|extra| {
             remove(&dest);
             let mut builder = Builder::new(seed);
@@ -92,6 +94,17 @@ fn atomic_leaves_the_old_content_when_killed() {
 }
 
 #[test]
+#[ignore = "needs strace"]
+fn atomic_removes_a_named_temporary_file_on_a_signal() {
+    let cp = common::injecting(&["linkat:error=EPERM", "fsync:signal=TERM"]) + " cp --atomic f n";
+    expect(
+        &format!("echo new >f; echo old >n; ({cp}; echo $?) 2>/dev/null; cat n; ls -A"),
+        "143\nold\nf\nn\n",
+        "",
+    );
+}
+
+#[test]
 fn atomic_leaves_nothing_after_a_failed_write() {
     for option in REPLACING_OPTIONS {
         let copies = format!("trap '' XFSZ; ulimit -f 9; cp --atomic {option} f n; cp --atomic f new");
@@ -135,7 +148,9 @@ fn frames_awaiting(scratch: &Scratch, columns: u16, script: &str, awaited: &str)
         .stderr(pty::ioctl_tiocgptpeer(&terminal, flags).unwrap())
         .spawn()
         .unwrap();
-    let (mut terminal, mut screen, mut byte) = (File::from(terminal), Vec::new(), [0]);
+    let mut terminal = File::from(terminal);
+    let mut screen = Vec::new();
+    let mut byte = [0];
     while !screen.ends_with(awaited.as_bytes()) {
         terminal.read_exact(&mut byte).unwrap_or_else(|_| panic!("no {awaited} in {:?}", screen.as_bstr()));
         screen.extend(byte);

@@ -42,6 +42,7 @@ const OPERANDS: &[&str] = &[
 
 const FAKEROOT_SETTINGS: [&str; 4] = ["FAKEROOTKEY", "FAKED_MODE", "LD_PRELOAD", "LD_LIBRARY_PATH"];
 
+/// One command, and the setting that it runs in.
 struct Case {
     arguments: Vec<String>,
     umask: &'static str,
@@ -62,7 +63,8 @@ impl Case {
         if options.contains(&"--attributes-only") || options.contains(&"-u") {
             arguments.push("-v".into());
         }
-        let (umask, answer) = (pick(rng, &["022", "022", "077", "002", "027"]), pick(rng, &["y", "y", "n"]));
+        let umask = pick(rng, &["022", "022", "077", "002", "027"]);
+        let answer = pick(rng, &["y", "y", "n"]);
         Self {
             arguments,
             umask,
@@ -90,6 +92,7 @@ impl Case {
     }
 }
 
+/// What one run of cp said, and its exit status.
 struct Outcome {
     status: i32,
     /// Standard output, then standard error.
@@ -177,7 +180,8 @@ impl Arena {
         if operands.len() > 2 || rng.u8(..4) == 0 {
             *operands.last_mut().unwrap() = pick(rng, &["empty", "old", "old/", "dirlink"]);
         }
-        let (fixed, seed) = (pick(rng, &[&[][..], &["-R"]]), rng.u64(..));
+        let fixed = pick(rng, &[&[][..], &["-R"]]);
+        let seed = rng.u64(..);
         let case = Case::new(rng, self, fixed, &operands);
         self.compare(rng, &case, || build_names(&self.top(), seed, case.dest_mode_bits))
     }
@@ -189,7 +193,9 @@ impl Arena {
         fs::create_dir(&top).unwrap();
         let absolute = top.join("source");
         let operand = pick(rng, &["source", "source", "source/.", absolute.to_str().unwrap()]);
-        let (fixed, seed, merges) = (pick(rng, &["-R", "-a"]), rng.u64(..), rng.bool());
+        let fixed = pick(rng, &["-R", "-a"]);
+        let seed = rng.u64(..);
+        let merges = rng.bool();
         let case = Case::new(rng, self, &[fixed], &[operand, "dest"]);
         // A source's special bits reach the destination, where they matter only if it is set twice.
         let is_set_once = !merges && operand == "source" && !case.has_any(&["-T", "--no-preserve=mode"]);
@@ -226,7 +232,8 @@ impl Arena {
         if operands[0] == "m/source" {
             put("source", "m/source");
         }
-        let (fixed, merges) = (pick(rng, &["-R", "-R", "-a"]), rng.bool());
+        let fixed = pick(rng, &["-R", "-R", "-a"]);
+        let merges = rng.bool();
         let case = Case { dest_mode_bits: 0o777, ..Case::new(rng, self, &[fixed, "-T"], &operands) };
         self.compare(rng, &case, || {
             clear(&["dest", "m/dest"]);

@@ -113,7 +113,7 @@ fn atomic_goes_on_in_a_sandbox_that_refuses_calls() {
         &["faccessat2:error=EPERM"][..],
         &["linkat:error=EPERM"],
         &["linkat:error=EACCES"],
-        // Only a draft that has a name is renamed so.
+        // Only a temporary file that has a name is renamed so.
         &["linkat:error=EPERM", "renameat2:error=ENOSYS"],
     ] {
         let copies = format!("{} sh -ec '{copies}'", injecting(faults));

@@ -9,7 +9,7 @@ const XFS: &str =
 const SMALL_TMPFS: &str = "mkdir small; mount -t tmpfs -o size=1M none small";
 const NO_PROC: &str = "mount -t tmpfs none /proc";
 const LOCKED_PROC: &str = "mount -t tmpfs -o mode=000 none /proc";
-/// `m` shows the files of `lower`, and has room for 1 MiB of changes.
+/// `m` shows the files of `lower`, and has space for 1 MiB of changes.
 const OVERLAY: &str = "mkdir m small/{upper,work}; \
     mount -t overlay -o lowerdir=lower,upperdir=small/upper,workdir=small/work none m";
 const AS_NOBODY: &str = "setpriv --reuid=65534 --regid=65534 --clear-groups cp";
@@ -135,7 +135,7 @@ fn atomic_hands_on_neither_capabilities_nor_the_rights_of_a_lost_group() {
 
 #[test]
 #[ignore = "needs root"]
-fn a_named_draft_does_not_replace_a_file_that_came_meanwhile() {
+fn a_named_temporary_file_does_not_replace_a_file_that_came_meanwhile() {
     let meanwhile = "{ until ls -A | grep -q '^.cp-'; do sleep 0.01; done; echo other >n; } >p";
     let script = format!("mkfifo p; {meanwhile} & cp --atomic p n; cat n; ls -A");
     expect_after(NO_PROC, &script, "other\nbin\nn\np\n", "cp: cannot create regular file 'n': File exists\n");

@@ -12,17 +12,17 @@ fn make_deep(scratch: &Scratch, depth: usize) {
     fs::create_dir(scratch.join("s")).unwrap();
     fs::write(scratch.join("s/f"), "deep").unwrap();
     let top = File::open(scratch.join("s")).unwrap();
-    let mut level = OwnedFd::from(top.try_clone().unwrap());
+    let mut directory = OwnedFd::from(top.try_clone().unwrap());
     for _ in 0..depth {
-        mkdirat(&level, "d", Mode::from_raw_mode(0o750)).unwrap();
-        level = openat(&level, "d", OFlags::DIRECTORY, Mode::empty()).unwrap();
+        mkdirat(&directory, "d", Mode::from_raw_mode(0o750)).unwrap();
+        directory = openat(&directory, "d", OFlags::DIRECTORY, Mode::empty()).unwrap();
     }
-    mkdirat(&level, "e", Mode::RWXU).unwrap();
+    mkdirat(&directory, "e", Mode::RWXU).unwrap();
     for name in ["g", "h"] {
-        openat(&level, name, OFlags::CREATE, Mode::RUSR).unwrap();
+        openat(&directory, name, OFlags::CREATE, Mode::RUSR).unwrap();
     }
-    linkat(&level, "g", &level, "e/g", AtFlags::empty()).unwrap();
-    linkat(&top, "f", &level, "f", AtFlags::empty()).unwrap();
+    linkat(&directory, "g", &directory, "e/g", AtFlags::empty()).unwrap();
+    linkat(&top, "f", &directory, "f", AtFlags::empty()).unwrap();
 }
 
 const LISTING: &str = "list() { find $1 -printf '%d %y %m %n %T@\\n' | sort; }";

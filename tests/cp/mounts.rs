@@ -23,7 +23,8 @@ pub struct Mount {
 
 impl Mount {
     pub fn new(directory: &Path, script: &str) -> Self {
-        let (point, (renewals, renewed)) = (directory.join("m"), mpsc::channel());
+        let point = directory.join("m");
+        let (renewals, renewed) = mpsc::channel();
         let unmount = thread::spawn(move || {
             while renewed.recv_timeout(3 * common::PATIENCE).is_ok() {}
             let options = ["--force", "--lazy", "--no-canonicalize"];

@@ -15,6 +15,7 @@ use crate::snapshot;
 
 /// Repeats `meddle` on another thread for as long as `work` runs.
 fn while_meddling(meddle: impl Fn() + Sync, work: impl FnOnce()) {
+    /// A guard that stops the other thread, also after a panic.
     struct StopOnDrop<'a>(&'a AtomicBool);
     impl Drop for StopOnDrop<'_> {
         fn drop(&mut self) {
@@ -44,7 +45,8 @@ fn swapping_ground() -> (Scratch, Vec<String>) {
 
 fn swap(scratch: &Scratch, tree: &str, names: &[String]) {
     for name in names {
-        let (spare, real) = (scratch.join("spare").join(name), scratch.join(tree).join(name));
+        let spare = scratch.join("spare").join(name);
+        let real = scratch.join(tree).join(name);
         let target = scratch.join(if name.starts_with('d') { "outside" } else { "outside/f" });
         // Either may be there already, or not yet.
         let _ = symlink(target, &spare);

@@ -19,6 +19,7 @@ pub const NOBODY: u32 = 65534;
 /// Few, so that two trees have many in common.
 const NAMES: &[&[u8]] = &[b"a", b"b", b"c", b"d", b"e", b"f", b"a~", b"b.~1~", b"it's", b"x \n\xffy"];
 
+/// A maker of random files, which remembers them to give them attributes at the end.
 pub struct Builder {
     rng: Rng,
     /// Parents come before their children.
@@ -39,7 +40,8 @@ impl Builder {
 
     /// Small, large, with holes, or with blocks of zeros that are no holes.
     pub fn file(&mut self, path: &Path) {
-        let (file, rng) = (File::create_new(path).unwrap(), &mut self.rng);
+        let file = File::create_new(path).unwrap();
+        let rng = &mut self.rng;
         let shape = rng.u8(..8);
         let mut bytes = vec![0; if shape < 5 { rng.usize(..40) } else { rng.usize(..20_000) }];
         rng.fill(&mut bytes);
@@ -100,7 +102,8 @@ impl Builder {
     /// Gives everything its owner, extended attributes, mode and times. Modes keep within `mode_bits`.
     pub fn finish(mut self, mode_bits: u32) {
         for path in self.made.iter().rev() {
-            let (rng, metadata) = (&mut self.rng, path.symlink_metadata().unwrap());
+            let rng = &mut self.rng;
+            let metadata = path.symlink_metadata().unwrap();
             if is_root() {
                 lchown(path, Some(pick(rng, &[0, 12, NOBODY, NOBODY])), Some(pick(rng, &[0, 34, NOBODY])))
                     .unwrap();
@@ -117,7 +120,8 @@ impl Builder {
                 fs::set_permissions(path, PermissionsExt::from_mode(mode)).unwrap();
             }
             let mut time = |tv_sec| Timespec { tv_sec, tv_nsec: pick(rng, &[0, 1, 123_456_789]) };
-            let (last_access, mut last_modification) = (time(FUTURE), time(PAST));
+            let last_access = time(FUTURE);
+            let mut last_modification = time(PAST);
             last_modification.tv_sec -= rng.i64(1..4);
             utimensat(CWD, path, &Timestamps { last_access, last_modification }, AtFlags::SYMLINK_NOFOLLOW)
                 .unwrap();

@@ -10,6 +10,7 @@ use tempfile::TempDir;
 
 use crate::common;
 
+/// A temporary directory that scripts run in.
 pub struct Scratch(TempDir);
 
 impl Scratch {

@@ -16,7 +16,9 @@ pub const FUTURE: i64 = 4_000_000_000;
 
 /// One line for each file at or below `top`, in the order of their paths.
 pub fn take(top: &Path) -> Vec<String> {
-    let (mut lines, mut first_names, mut pending) = (Vec::new(), HashMap::new(), vec![top.to_owned()]);
+    let mut lines = Vec::new();
+    let mut first_names = HashMap::new();
+    let mut pending = vec![top.to_owned()];
     while let Some(path) = pending.pop() {
         let metadata = path.symlink_metadata().unwrap();
         let name = path.strip_prefix(top).unwrap();
@@ -42,14 +44,18 @@ fn attributes(path: &Path, metadata: &Metadata) -> String {
         PAST..FUTURE => "now".to_owned(),
         _ => format!("{seconds}.{nanoseconds:09}"),
     };
-    let (modified, accessed) =
-        (time(metadata.mtime(), metadata.mtime_nsec()), time(metadata.atime(), metadata.atime_nsec()));
-    let (mode, user, group, device) = (metadata.mode(), metadata.uid(), metadata.gid(), metadata.rdev());
+    let modified = time(metadata.mtime(), metadata.mtime_nsec());
+    let accessed = time(metadata.atime(), metadata.atime_nsec());
+    let mode = metadata.mode();
+    let user = metadata.uid();
+    let group = metadata.gid();
+    let device = metadata.rdev();
     format!("{mode:o} {user}:{group} {device} {modified} {accessed} {:?}", xattrs(path))
 }
 
 fn xattrs(path: &Path) -> Vec<String> {
-    let (mut names, mut value) = ([0; 4096], [0; 4096]);
+    let mut names = [0; 4096];
+    let mut value = [0; 4096];
     let len = match llistxattr(path, &mut names) {
         Err(Errno::OPNOTSUPP) => 0,
         listed => listed.unwrap(),
@@ -82,7 +88,9 @@ fn content(path: &Path, metadata: &Metadata) -> String {
 
 /// The stretches of a file that are not holes.
 pub fn extents(path: &Path) -> Vec<(u64, u64)> {
-    let (file, mut extents, mut end) = (File::open(path).unwrap(), Vec::new(), 0);
+    let file = File::open(path).unwrap();
+    let mut extents = Vec::new();
+    let mut end = 0;
     while let Ok(start) = seek(&file, SeekFrom::Data(end)) {
         end = seek(&file, SeekFrom::Hole(start)).unwrap();
         extents.push((start, end));

@@ -14,7 +14,8 @@ fn threads_leave_what_one_thread_leaves() {
     for_seeds(6, |rng| {
         let _paths = common::paths::expect(&[common::paths::THREAD]);
         let scratch = Scratch::new();
-        let (source, dest) = (scratch.join("source"), scratch.join("dest"));
+        let source = scratch.join("source");
+        let dest = scratch.join("dest");
         let mut builder = Builder::new(rng.u64(..));
         builder.directory(&source);
         for index in 0..12 {
@@ -22,7 +23,8 @@ fn threads_leave_what_one_thread_leaves() {
         }
         (0..300).for_each(|index| builder.file(&source.join(format!("file{index}"))));
         builder.finish(0o7777);
-        let (options, seed) = (pick(rng, &["-aT", "-RT", "-aTu", "-aTb", "-RTdf"]), rng.u64(..));
+        let options = pick(rng, &["-aT", "-RT", "-aTu", "-aTb", "-RTdf"]);
+        let seed = rng.u64(..);
         let [serial, threaded] = ["1", "4"].map(|threads| {
             remove(&dest);
             let mut builder = Builder::new(seed);

@@ -28,7 +28,7 @@ pub(super) const KNOWN_DIFFERENCES: &[(&str, Recogniser)] = &[
         |case, _| case.is_among_others && case.has_any(BACKUP)),
     ("GNU cp loses an inherited set-group-ID bit when it opens up a read-only directory of a foreign group",
         |case, _| case.is_among_others && case.dest_mode_bits > 0o777),
-    ("9.1 names an attribute in place of the file that refused it",
+    ("9.1 names an attribute instead of the file that refused it",
         |_, theirs| theirs.says("etting attribute '")),
     ("GNU cp --parents expects no destination once it has made a parent, even for DIR/. or a later operand",
         |case, theirs| case.has("--parents") && theirs.says("cannot create ")),
@@ -52,6 +52,7 @@ pub(super) const KNOWN_DIFFERENCES: &[(&str, Recogniser)] = &[
         |case, theirs| case.mount == EXFAT && theirs.says("cannot create fifo")),
 ];
 
+/// A test of whether a case, with GNU cp's outcome, meets a known difference.
 type Recogniser = fn(&Case, &Outcome) -> bool;
 
 /// Not `--backup=simple`, with which 9.1 puts backups into the wrong directory.

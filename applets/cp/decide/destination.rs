@@ -18,15 +18,16 @@ pub struct Facts {
     /// Needed only for `--update=older`.
     pub dest_is_current: bool,
     /// What an earlier operand left at this destination.
-    pub earlier_operand: Option<Left>,
+    pub earlier_operand: Option<EarlierCopy>,
     /// The source is named `.` or `..`.
     pub source_is_dots: bool,
     /// A simple backup of the destination would take the source's name.
     pub source_is_backup: bool,
 }
 
+/// What an earlier operand left at a destination.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Left {
+pub enum EarlierCopy {
     File,
     /// A link that writing would pass through.
     Symlink,
@@ -37,19 +38,21 @@ pub enum Left {
 pub struct Aliases {
     pub source_is_symlink: bool,
     pub dest_is_symlink: bool,
-    pub kinship: Kinship,
+    pub relation: Relation,
     /// They are one file once all links are followed.
     pub same_target: bool,
 }
 
+/// Whether two names, with no link followed, lead to one file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Kinship {
+pub enum Relation {
     #[default]
     DifferentFiles,
     HardLinks,
     SameEntry,
 }
 
+/// What to do about a destination, and whether to ask first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Decision {
     /// The action waits for the user's yes.
@@ -57,6 +60,7 @@ pub struct Decision {
     pub action: Action,
 }
 
+/// What is done about a destination that exists.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
     /// Write into the destination, or merge into it.
@@ -70,6 +74,7 @@ pub enum Action {
     Refuse(Refusal),
 }
 
+/// Why a destination is not replaced.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Refusal {
     SameFile,
@@ -135,6 +140,7 @@ pub fn decide(options: &Options, facts: &Facts) -> Decision {
     Decision { ask: is_file && options.ask, action }
 }
 
+/// What copying would do, given that source and destination may be one file.
 enum Overlap {
     Harmless,
     AlreadyLinked,
@@ -142,7 +148,7 @@ enum Overlap {
 }
 
 fn overlap(options: &Options, facts: &Facts) -> Overlap {
-    let Some(Aliases { source_is_symlink, dest_is_symlink, kinship, same_target }) = facts.aliases else {
+    let Some(Aliases { source_is_symlink, dest_is_symlink, relation, same_target }) = facts.aliases else {
         return Overlap::Harmless;
     };
     let destructive_if = |condition| if condition { Overlap::Destructive } else { Overlap::Harmless };
@@ -152,9 +158,9 @@ fn overlap(options: &Options, facts: &Facts) -> Overlap {
         return Overlap::AlreadyLinked;
     }
     if both_symlinks && !follows {
-        return match kinship {
-            Kinship::HardLinks if options.backups.is_none() => Overlap::AlreadyLinked,
-            _ => destructive_if(kinship == Kinship::SameEntry),
+        return match relation {
+            Relation::HardLinks if options.backups.is_none() => Overlap::AlreadyLinked,
+            _ => destructive_if(relation == Relation::SameEntry),
         };
     }
     if both_symlinks && options.remove_destination {
@@ -162,10 +168,10 @@ fn overlap(options: &Options, facts: &Facts) -> Overlap {
     }
     if options.backups.is_some() {
         let source_would_dangle = follows && source_is_symlink && !dest_is_symlink;
-        return destructive_if(kinship == Kinship::SameEntry || source_would_dangle);
+        return destructive_if(relation == Relation::SameEntry || source_would_dangle);
     }
     // With a single link, two names are two spellings on a file system that ignores case.
-    let has_another_name = kinship == Kinship::HardLinks && facts.dest.links > 1;
+    let has_another_name = relation == Relation::HardLinks && facts.dest.links > 1;
     let only_a_name_goes = options.remove_destination && (dest_is_symlink || has_another_name)
         || options.product == Product::Symlink && dest_is_symlink;
     match options.product {
@@ -181,10 +187,11 @@ fn refusal(options: &Options, facts: &Facts) -> Option<Refusal> {
     match (facts.source.is_directory(), facts.dest.is_directory(), naming) {
         (true, false, None) => Some(Refusal::DirectoryOntoFile),
         (false, true, None) => Some(Refusal::FileOntoDirectory),
-        _ if facts.earlier_operand == Some(Left::Symlink) => Some(Refusal::ThroughJustCreatedSymlink),
+        _ if facts.earlier_operand == Some(EarlierCopy::Symlink) => Some(Refusal::ThroughJustCreatedSymlink),
         (_, true, _) | (.., Some(Naming::Numbered)) => None,
         _ if facts.earlier_operand.is_some() => Some(Refusal::JustCreated),
-        _ => facts.source_is_backup.then_some(Refusal::BackupWouldDestroySource),
+        _ if facts.source_is_backup => Some(Refusal::BackupWouldDestroySource),
+        _ => None,
     }
 }
 

@@ -15,7 +15,7 @@ const SET_IDS_AND_STICKY: u32 = 0o7000;
 /// The bits that a new copy goes without until it is finished.
 fn withheld(preserve: &Preserve, kind: FileType) -> u32 {
     if preserve.ownership || preserve.mode == ModeFrom::Source {
-        // Until the owner and the ACL are in place, these bits would let the wrong people in.
+        // Until the owner and the ACL are set, these bits would let the wrong people in.
         SET_IDS_AND_STICKY | GROUP_AND_OTHERS
     } else if kind == FileType::Directory {
         // Nobody else may put names into it while it is filled.
@@ -53,6 +53,7 @@ pub fn preserved(source: &Status, ownership_lost: bool) -> u32 {
 }
 
 /// For a file that changes its group: both the group and the others keep only what both had.
+/// 0o765 gives 0o744, since `rw-` and `r-x` share `r--`.
 pub fn for_another_group(mode: u32) -> u32 {
     let common = mode & (mode >> 3) & 0o7;
     mode & !GROUP_AND_OTHERS | (common << 3) | common

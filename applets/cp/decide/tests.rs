@@ -32,9 +32,9 @@ fn onto(source: FileType, dest: FileType) -> Facts {
     Facts { source: file(source, 1), dest: file(dest, 2), ..Facts::default() }
 }
 
-fn one_file(kinship: Kinship, source_is_symlink: bool, dest_is_symlink: bool) -> Facts {
+fn one_file(relation: Relation, source_is_symlink: bool, dest_is_symlink: bool) -> Facts {
     let status = Status { links: 2, ..file(FileType::RegularFile, 1) };
-    let aliases = Aliases { source_is_symlink, dest_is_symlink, kinship, same_target: true };
+    let aliases = Aliases { source_is_symlink, dest_is_symlink, relation, same_target: true };
     Facts { source: status, dest: status, aliases: Some(aliases), ..Facts::default() }
 }
 
@@ -44,8 +44,8 @@ fn options_and_facts_give_the_action() {
     use FileType::{Directory, RegularFile, Symlink};
     let files = onto(RegularFile, RegularFile);
     let shared_dest = Facts { dest: Status { links: 2, ..files.dest }, ..files };
-    let second_operand = Facts { earlier_operand: Some(Left::File), ..files };
-    let hard_links = one_file(Kinship::HardLinks, false, false);
+    let second_operand = Facts { earlier_operand: Some(EarlierCopy::File), ..files };
+    let hard_links = one_file(Relation::HardLinks, false, false);
     let table = [
         ("", files, Reuse),
         ("-n", files, Keep),
@@ -74,8 +74,8 @@ fn options_and_facts_give_the_action() {
         ("", hard_links, Refuse(Refusal::SameFile)),
         ("-l", hard_links, Nothing),
         ("--remove-destination", hard_links, Remove),
-        ("--backup=simple", one_file(Kinship::DifferentFiles, false, true), BackUp),
-        ("--backup=simple", one_file(Kinship::DifferentFiles, true, false), Refuse(Refusal::SameFile)),
+        ("--backup=simple", one_file(Relation::DifferentFiles, false, true), BackUp),
+        ("--backup=simple", one_file(Relation::DifferentFiles, true, false), Refuse(Refusal::SameFile)),
     ];
     for (arguments, facts, action) in table {
         assert_eq!(action_for(arguments, facts), action, "cp {arguments} with {facts:?}");
@@ -94,9 +94,9 @@ fn no_options_let_a_file_be_written_over_itself_or_lose_its_only_name() {
                 continue;
             }
             let action = |facts| action_for(&arguments, facts);
-            let onto_itself = action(one_file(Kinship::SameEntry, false, false));
+            let onto_itself = action(one_file(Relation::SameEntry, false, false));
             assert!(matches!(onto_itself, Action::Refuse(_) | Action::Keep | Action::Nothing), "{arguments}");
-            assert_ne!(action(one_file(Kinship::HardLinks, false, false)), Action::Reuse, "{arguments}");
+            assert_ne!(action(one_file(Relation::HardLinks, false, false)), Action::Reuse, "{arguments}");
         }
     }
 }

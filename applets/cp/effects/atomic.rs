@@ -4,7 +4,7 @@ use pipebox::fs::replace::{self, CommitError, Replacement, Step};
 use pipebox::fs::{OwnedPathAt, PathAt, REPLACED, Status};
 use rustix::io::Errno;
 
-use super::end::{CANNOT_CREATE, End};
+use super::open_file::{CANNOT_CREATE, OpenFile};
 use crate::cp::problem::{Problem, failed};
 
 /// What cp's temporary names start with.
@@ -26,7 +26,7 @@ pub fn write(
     target: PathAt<'_>,
     mode: u32,
     overwrite: bool,
-    fill: impl FnOnce(&mut End<'_>) -> Result<(), Problem>,
+    fill: impl FnOnce(&mut OpenFile<'_>) -> Result<(), Problem>,
 ) -> Result<(), Problem> {
     let options = replace::Options {
         prefix: TEMPORARY_PREFIX,
@@ -37,7 +37,7 @@ pub fn write(
         sync: true,
     };
     let (replacement, file) = Replacement::begin(target, options).map_err(failed(CANNOT_CREATE, &target))?;
-    let mut new = End::new(file, target)?;
+    let mut new = OpenFile::new(file, target)?;
     fill(&mut new)?;
     replacement.commit(new.file).map_err(|CommitError { step, error }| {
         let what = match step {

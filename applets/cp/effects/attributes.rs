@@ -9,14 +9,14 @@ use rustix::process::geteuid;
 use super::xattrs::{self, ACCESS_ACL, DEFAULT_ACL, is_absent, is_acl};
 use crate::common::cli::quote;
 use crate::cp::decide::modes::{self, OWNER};
-use crate::cp::options::{Insistence, ModeFrom, Preserve};
+use crate::cp::options::{ModeFrom, Preserve, Strictness};
 use crate::cp::problem::{Problem, failed, problem};
 use crate::cp::report::Report;
 
 const OWNER_WRITE: u32 = 0o200;
 const OWNER_READ_WRITE: u32 = 0o600;
 
-/// What a source has, as far as it is to be preserved.
+/// A source's attributes, as far as they are to be preserved.
 pub struct Attributes {
     pub status: Status,
     preserve: Preserve,
@@ -28,7 +28,7 @@ pub struct Attributes {
 }
 
 /// A copy that waits for its attributes.
-pub struct Made<'a> {
+pub struct PendingFile<'a> {
     pub handle: Handle<'a>,
     pub at: PathAt<'a>,
     /// As it was created or found.
@@ -39,7 +39,7 @@ pub struct Made<'a> {
     pub may_have_acl: bool,
 }
 
-impl<'a> Made<'a> {
+impl<'a> PendingFile<'a> {
     pub fn new(handle: Handle<'a>, at: PathAt<'a>, status: Status, may_have_acl: bool) -> Self {
         Self { handle, at, status, mode: Some(status.permissions()), is_new: true, may_have_acl }
     }
@@ -70,9 +70,8 @@ impl Attributes {
             read.incomplete =
                 read.is_fatal(report, wants_acls, &message!("listing attributes of ", at), error);
         }
-        let is_wanted = |name: &&[u8]| match is_acl(name) {
-            true => wants_acls,
-            false => preserve.xattrs.is_some() && xattrs::may_be_copied(name),
+        let is_wanted = |name: &&[u8]| {
+            if is_acl(name) { wants_acls } else { preserve.xattrs.is_some() && xattrs::may_be_copied(name) }
         };
         for name in listed.unwrap_or_default().split(|&byte| byte == 0).filter(is_wanted) {
             match file.get_xattr(name) {
@@ -98,29 +97,29 @@ impl Attributes {
     /// Mentions an error if the options ask for that, and says whether it fails the copy. Without its ACL,
     /// the copy's mode cannot be right.
     fn is_fatal(&self, report: &Report, concerns_acl: bool, what: &[u8], error: Errno) -> bool {
-        let insistence = if concerns_acl { Some(Insistence::Require) } else { self.preserve.xattrs };
-        match insistence {
-            None | Some(Insistence::Silent) => {}
-            Some(Insistence::Warn) if is_absent(error) => {}
+        let strictness = if concerns_acl { Some(Strictness::Require) } else { self.preserve.xattrs };
+        match strictness {
+            None | Some(Strictness::Silent) => {}
+            Some(Strictness::Warn) if is_absent(error) => {}
             Some(_) => report.warn(&message!(what, ": ", error)),
         }
-        insistence == Some(Insistence::Require)
+        strictness == Some(Strictness::Require)
     }
 
-    /// Whether a copy with the owner and group of `owned` lets in nobody too many with the source's mode.
+    /// Whether a copy with the owner and group of `owned` may have the source's mode from the start.
     pub fn mode_is_safe_for(&self, owned: &Status) -> bool {
         let is_all = self.preserve.mode == ModeFrom::Source && self.acls.is_empty() && !self.incomplete;
         is_all && self.status.owner == owned.owner
     }
 
-    pub fn apply(&self, report: &Report, mut copy: Made<'_>) -> Result<(), Problem> {
+    pub fn apply(&self, report: &Report, mut copy: PendingFile<'_>) -> Result<(), Problem> {
         let Self { status: source, preserve, .. } = self;
         if preserve.timestamps {
             let times = Timestamps { last_access: source.accessed, last_modification: source.modified };
             copy.handle.set_times(&times).map_err(failed("preserving times for", &copy.at))?;
         }
         let ownership_lost =
-            preserve.ownership && source.owner != copy.status.owner && !self.give_away(&mut copy)?;
+            preserve.ownership && source.owner != copy.status.owner && !self.set_owner(&mut copy)?;
         let xattrs_arrived = self.write_xattrs(report, &mut copy);
         if let Err(error) = self.set_permissions(&mut copy, ownership_lost) {
             let (verb, name) = match preserve.mode {
@@ -137,18 +136,17 @@ impl Attributes {
         if xattrs_arrived && !self.incomplete { Ok(()) } else { Err(Problem::Known) }
     }
 
-    /// Returns false if the user may not, which is no error.
-    fn give_away(&self, copy: &mut Made<'_>) -> Result<bool, Problem> {
+    /// Gives the copy the source's owner and group. Returns false if the user may not, which is no error.
+    fn set_owner(&self, copy: &mut PendingFile<'_>) -> Result<bool, Problem> {
         let is_denial = |error| matches!(error, Errno::PERM | Errno::INVAL | Errno::ACCESS);
         let is_expected = |error| is_denial(error) && !(self.preserve.is_required && geteuid().is_root());
         if !copy.is_new && self.preserve.mode == ModeFrom::Source {
             // The old permissions must not apply to the new owner and group.
-            copy.set_mode(copy.status.mode & self.status.mode & OWNER).map_err(|error| match is_expected(
-                error,
-            ) {
-                true => Problem::Known,
-                false => failed("clearing permissions for", &copy.at)(error),
-            })?;
+            match copy.set_mode(copy.status.mode & self.status.mode & OWNER) {
+                Ok(()) => {}
+                Err(error) if is_expected(error) => return Err(Problem::Known),
+                Err(error) => return Err(failed("clearing permissions for", &copy.at)(error)),
+            }
         }
         let (user, group) = self.status.owner;
         let Err(error) = copy.handle.set_owner(Some(user), group) else { return Ok(true) };
@@ -156,36 +154,47 @@ impl Attributes {
             // The group alone may be allowed.
             let _ = copy.handle.set_owner(None, group);
         }
-        // GNU does not quote the name of a link.
-        let name = if copy.status.is_symlink() { copy.at.path() } else { message!(copy.at) };
-        match is_expected(error) {
-            true => Ok(false),
-            false => Err(problem!("failed to preserve ownership for ", name, ": ", error)),
+        if is_expected(error) {
+            return Ok(false);
         }
+        // GNU cp does not quote the name of a link.
+        let name = if copy.status.is_symlink() { copy.at.path() } else { message!(copy.at) };
+        Err(problem!("failed to preserve ownership for ", name, ": ", error))
     }
 
     /// Sets as many as it can. Returns false if one that is required did not arrive.
-    fn write_xattrs(&self, report: &Report, copy: &mut Made<'_>) -> bool {
+    fn write_xattrs(&self, report: &Report, copy: &mut PendingFile<'_>) -> bool {
         if !self.xattrs.is_empty() && copy.is_new && copy.status.is_regular() && !geteuid().is_root() {
             // Setting them takes permission to write. If this fails, so will they.
             let _ = copy.set_mode(copy.status.permissions() | OWNER_WRITE);
         }
-        let set = |(name, value): &(Vec<u8>, Vec<u8>)| match copy.handle.set_xattr(name, value).err()? {
-            error if is_absent(error) => Some((message!("setting attributes for ", copy.at), error)),
-            error => Some((message!("setting attribute ", quote::always(name), " for ", copy.at), error)),
-        };
-        let mut refused: Vec<_> = self.xattrs.iter().filter_map(set).collect();
+        let mut refused = Vec::new();
+        for (name, value) in &self.xattrs {
+            let Err(error) = copy.handle.set_xattr(name, value) else { continue };
+            let what = if is_absent(error) {
+                message!("setting attributes for ", copy.at)
+            } else {
+                message!("setting attribute ", quote::always(name), " for ", copy.at)
+            };
+            refused.push((what, error));
+        }
         refused.dedup();
-        refused.iter().filter(|(what, error)| self.is_fatal(report, false, what, *error)).count() == 0
+        let mut has_failed = false;
+        for (what, error) in refused {
+            has_failed |= self.is_fatal(report, false, &what, error);
+        }
+        !has_failed
     }
 
-    fn set_permissions(&self, copy: &mut Made<'_>, ownership_lost: bool) -> Result<(), Errno> {
+    fn set_permissions(&self, copy: &mut PendingFile<'_>, ownership_lost: bool) -> Result<(), Errno> {
         let keeps_mode = self.preserve.mode == ModeFrom::Source;
-        let mode = match keeps_mode {
-            _ if copy.status.is_symlink() => return Ok(()),
-            true => modes::preserved(&self.status, ownership_lost),
-            false if copy.is_new => modes::unpreserved(&self.preserve, &self.status, &copy.status),
-            false => return Ok(()),
+        if copy.status.is_symlink() || !keeps_mode && !copy.is_new {
+            return Ok(());
+        }
+        let mode = if keeps_mode {
+            modes::preserved(&self.status, ownership_lost)
+        } else {
+            modes::unpreserved(&self.preserve, &self.status, &copy.status)
         };
         if copy.may_have_acl && self.preserve.mode != ModeFrom::MaskedSource {
             xattrs::remove_acl(copy.handle, ACCESS_ACL)?;

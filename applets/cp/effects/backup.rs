@@ -21,6 +21,7 @@ pub enum Way {
     Copy(FileId),
 }
 
+/// A backup of one file, in that file's directory.
 pub struct Backup {
     pub base_name: Vec<u8>,
     /// Only a simple backup may replace an older one.
@@ -33,9 +34,10 @@ impl Backup {
     pub fn next(backups: &Backups, file: &PathAt<'_>, way: Way) -> Result<Self> {
         let highest = if backups.naming == Naming::Simple { None } else { highest_number(file)? };
         let is_simple = highest.is_none() && backups.naming != Naming::Numbered;
-        let base_name = match is_simple {
-            true => message!(file.base_name(), backups.suffix),
-            false => message!(file.base_name(), ".~", successor(highest.unwrap_or_default()), "~"),
+        let base_name = if is_simple {
+            message!(file.base_name(), backups.suffix)
+        } else {
+            message!(file.base_name(), ".~", successor(highest.unwrap_or_default()), "~")
         };
         Ok(Self { base_name, is_simple, way })
     }
@@ -63,7 +65,8 @@ impl Backup {
                 ) if file.may_write_parent().is_ok() => {
                     return Ok(Some(Self { way: Way::Copy(id), ..backup }));
                 }
-                _ => return made.map(|()| Some(backup)),
+                (Err(error), _) => return Err(error),
+                (Ok(()), _) => return Ok(Some(backup)),
             }
         }
     }
@@ -91,7 +94,8 @@ fn highest_number(file: &PathAt<'_>) -> Result<Option<Vec<u8>>> {
         Err(Errno::ACCESS) => return Ok(None),
         opened => opened?,
     };
-    let (prefix, mut highest) = (message!(file.base_name(), ".~"), None);
+    let prefix = message!(file.base_name(), ".~");
+    let mut highest = None;
     for entry in Dir::new(directory)? {
         if let Some([digits @ .., b'~']) = entry?.file_name().to_bytes().strip_prefix(&*prefix)
             && matches!(digits, [b'1'..=b'9', rest @ ..] if rest.iter().all(u8::is_ascii_digit))
@@ -102,6 +106,7 @@ fn highest_number(file: &PathAt<'_>) -> Result<Option<Vec<u8>>> {
     Ok(highest.map(|(_, digits)| digits))
 }
 
+/// Adds one to a decimal number of any length. No digits stand for 0.
 fn successor(mut digits: Vec<u8>) -> Vec<u8> {
     for digit in digits.iter_mut().rev() {
         if *digit < b'9' {

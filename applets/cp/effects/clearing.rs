@@ -11,8 +11,9 @@ use crate::cp::options::{Options, Update};
 use crate::cp::problem::{Problem, failed};
 use crate::cp::report::Report;
 
-pub enum Verdict {
-    Go(Occupant, Option<Backup>),
+/// Whether a copy goes ahead, and what was done to its destination for that.
+pub enum Clearance {
+    Proceed(Occupant, Option<Backup>),
     UpToDate,
     Skip,
 }
@@ -22,8 +23,9 @@ pub fn clear(
     report: &Report,
     task: &Task<'_>,
     source: &Status,
-) -> Result<Verdict, Problem> {
-    let (go, dest) = (|occupant| Verdict::Go(occupant, None), &task.dest);
+) -> Result<Clearance, Problem> {
+    let go = |occupant| Clearance::Proceed(occupant, None);
+    let dest = &task.dest;
     if task.history == History::MadeParent {
         return Ok(go(Occupant::None));
     }
@@ -35,7 +37,8 @@ pub fn clear(
         Err(Errno::NOENT) => return Ok(go(Occupant::None)),
         // A link that leads in a circle cannot be opened either, and will then be removed.
         Err(Errno::LOOP) if options.force => {
-            return dest.status(false).map(Occupant::Reused).map(go).map_err(failed("cannot stat", dest));
+            let link = dest.status(false).map_err(failed("cannot stat", dest))?;
+            return Ok(go(Occupant::Reused(link)));
         }
         Err(error) => return Err(failed("cannot stat", dest)(error)),
     };
@@ -49,18 +52,19 @@ pub fn clear(
         Action::Reuse => Ok(go(Occupant::Reused(old))),
         Action::Remove => remove(report, dest, defers).map(go),
         Action::BackUp => {
-            let (way, left) =
-                if defers { (Way::Link(old.id), Occupant::Doomed) } else { (Way::Rename, Occupant::None) };
-            let backup =
-                options.backups.as_ref().map_or(Ok(None), |backups| Backup::make(backups, dest, way));
-            Ok(Verdict::Go(left, backup.map_err(failed("cannot backup", dest))?))
+            let way = if defers { Way::Link(old.id) } else { Way::Rename };
+            let backup = match &options.backups {
+                Some(backups) => Backup::make(backups, dest, way).map_err(failed("cannot backup", dest))?,
+                None => None,
+            };
+            Ok(Clearance::Proceed(if defers { Occupant::ToBeReplaced } else { Occupant::None }, backup))
         }
-        Action::Keep if options.update == Update::Older => Ok(Verdict::UpToDate),
+        Action::Keep if options.update == Update::Older => Ok(Clearance::UpToDate),
         Action::Keep => {
             report.skipped(dest);
-            Ok(Verdict::Skip)
+            Ok(Clearance::Skip)
         }
-        Action::Nothing => Ok(Verdict::Skip),
+        Action::Nothing => Ok(Clearance::Skip),
         Action::Refuse(refusal) => Err(wording::refusal(refusal, task)),
     }
 }
@@ -72,7 +76,7 @@ pub(super) fn remove(report: &Report, dest: &PathAt<'_>, defers: bool) -> Result
         Ok(()) | Err(Errno::NOENT) => report.removed(dest),
         Err(error) => return Err(failed("cannot remove", dest)(error)),
     }
-    Ok(if defers { Occupant::Doomed } else { Occupant::None })
+    Ok(if defers { Occupant::ToBeReplaced } else { Occupant::None })
 }
 
 /// After a failure, reports it and puts back what was backed up.

@@ -1,20 +1,19 @@
-//! Moves one file's bytes by the cheapest way that both ends allow: a clone, a copy inside the kernel, or
-//! reading and writing. The size alone is never taken for the end: files grow, and those in /proc and
-//! /sys misstate it.
+//! Moves one file's bytes by the cheapest way that both ends allow: a clone (FICLONE), a copy inside the kernel
+//! (`copy_file_range` or `sendfile`), or reading and writing. The size alone is never taken for the end: files
+//! grow, and those in /proc and /sys misstate it.
 
 use std::os::fd::AsFd;
 use std::sync::atomic::Ordering::Relaxed;
 
-use pipebox::fs::Status;
-use pipebox::fs::holes;
+use pipebox::fs::{Status, holes, space};
 use pipebox::memory::Buffer;
 use pipebox::output::kernel_copy;
 use pipebox::pool::BlockPool;
 use pipebox::sys::{fd, tuning};
-use rustix::fs::{FallocateFlags, SeekFrom, fallocate, ftruncate, ioctl_ficlone, seek};
+use rustix::fs::{SeekFrom, ftruncate, ioctl_ficlone, seek};
 use rustix::io::{Errno, retry_on_intr};
 
-use super::end::End;
+use super::open_file::OpenFile;
 use super::verify::Digest;
 use crate::cp::options::{Options, Verbosity, When};
 use crate::cp::problem::{Problem, failed, problem};
@@ -26,8 +25,8 @@ const WORTH_A_KERNEL_COPY: usize = 16 << 10;
 /// The kernel copies this much between two reports of progress.
 const PROGRESS_STEP: u64 = 8 << 20;
 
-/// One thread's buffer, and what it has learned about file systems.
-pub struct Mover<'pool> {
+/// One thread's means of copying bytes: a buffer, and what it has learned about file systems.
+pub struct DataCopier<'pool> {
     buffer: Buffer<'pool>,
     /// The last source and destination devices between which cloning was refused.
     cannot_clone: Option<(u64, u64)>,
@@ -51,7 +50,7 @@ impl Methods {
     }
 }
 
-impl<'pool> Mover<'pool> {
+impl<'pool> DataCopier<'pool> {
     pub fn new(pool: &'pool BlockPool<'_>) -> Self {
         Self { buffer: Buffer::from_pool(pool), cannot_clone: None, cannot_offload: None, bytes_done: 0 }
     }
@@ -65,8 +64,8 @@ impl<'pool> Mover<'pool> {
         &mut self,
         options: &Options,
         progress: Option<&Progress>,
-        source: &End<'_>,
-        dest: &End<'_>,
+        source: &OpenFile<'_>,
+        dest: &OpenFile<'_>,
     ) -> Result<(Methods, Option<Digest>), Problem> {
         let methods = |reflink| Methods { offload: "unknown", reflink, sparse_detection: "unknown" };
         let methods = match options.reflink {
@@ -75,15 +74,30 @@ impl<'pool> Mover<'pool> {
             _ => methods("unsupported"),
         };
         // Files in /proc say that they are empty, and may read differently each time.
-        let digest = (options.verify && source.status.content_size() == 0).then(Digest::default);
-        let (mover, zeros, position, written) = (self, Zeros::Write, 0, 0);
-        let mut transfer =
-            Transfer { mover, options, progress, source, dest, methods, digest, zeros, position, written };
+        let needs_digest = options.verify && source.status.content_size() == 0;
+        let digest = needs_digest.then(Digest::default);
+        let mut transfer = Transfer {
+            data: self,
+            options,
+            progress,
+            source,
+            dest,
+            methods,
+            digest,
+            zeros: Zeros::Write,
+            position: 0,
+            written: 0,
+        };
         transfer.run()?;
         Ok((transfer.methods, transfer.digest))
     }
 
-    fn try_clone(&mut self, options: &Options, source: &End<'_>, dest: &End<'_>) -> Result<bool, Problem> {
+    fn try_clone(
+        &mut self,
+        options: &Options,
+        source: &OpenFile<'_>,
+        dest: &OpenFile<'_>,
+    ) -> Result<bool, Problem> {
         let devices = Some(devices(source, dest));
         if self.cannot_clone == devices {
             return Ok(false);
@@ -101,7 +115,7 @@ impl<'pool> Mover<'pool> {
     }
 }
 
-fn devices(source: &End<'_>, dest: &End<'_>) -> (u64, u64) {
+fn devices(source: &OpenFile<'_>, dest: &OpenFile<'_>) -> (u64, u64) {
     (source.status.id.device, dest.status.id.device)
 }
 
@@ -112,14 +126,14 @@ enum Zeros {
     MakeHoles,
 }
 
-/// A copy under way. The source's offset is `position`. The destination's is `written`, and the gap between
-/// the two is a hole that has yet to be made.
+/// A copy under way. The source's offset is `position`. The destination's is `written`, and what lies
+/// between the two is a hole that has yet to be made.
 struct Transfer<'a, 'pool> {
-    mover: &'a mut Mover<'pool>,
+    data: &'a mut DataCopier<'pool>,
     options: &'a Options,
     progress: Option<&'a Progress>,
-    source: &'a End<'a>,
-    dest: &'a End<'a>,
+    source: &'a OpenFile<'a>,
+    dest: &'a OpenFile<'a>,
     methods: Methods,
     digest: Option<Digest>,
     zeros: Zeros,
@@ -131,10 +145,12 @@ impl Transfer<'_, '_> {
     fn run(&mut self) -> Result<(), Problem> {
         let Status { size, allocated, .. } = self.source.status;
         let looks_sparse = self.source.status.is_regular() && allocated < size / 512 * 512;
-        // FUSE and NFSv3 call all of a file data.
-        let first_hole = looks_sparse.then(|| seek(&self.source.file, SeekFrom::Hole(0)).ok()).flatten();
-        let knows_holes = first_hole.is_some_and(|start| start < size);
-        first_hole.map_or(Ok(()), |_| self.source.go_to(0))?;
+        let mut knows_holes = false;
+        if looks_sparse && let Ok(first_hole) = seek(&self.source.file, SeekFrom::Hole(0)) {
+            // On FUSE and NFSv3, SEEK_HOLE finds only the end of the file.
+            knows_holes = first_hole < size;
+            self.source.seek_to(0)?;
+        }
         let sparse = if self.dest.status.is_regular() { self.options.sparse } else { When::Never };
         if sparse == When::Always || sparse == When::Auto && looks_sparse && !knows_holes {
             self.zeros = Zeros::MakeHoles;
@@ -164,13 +180,17 @@ impl Transfer<'_, '_> {
         loop {
             let hole = holes::next(&self.source.file, self.position);
             let end = hole.as_ref().map_or(self.source.status.size, |hole| hole.start);
-            self.source.go_to(self.position)?;
+            self.source.seek_to(self.position)?;
             if self.position < end {
                 self.copy_in_kernel(end)?;
                 self.read_and_write(end)?;
             }
-            let Some(hole) = hole.filter(|hole| hole.start == self.position) else { return Ok(()) };
-            self.source.go_to(hole.end)?;
+            let Some(hole) = hole else { return Ok(()) };
+            if hole.start != self.position {
+                // The source ended early.
+                return Ok(());
+            }
+            self.source.seek_to(hole.end)?;
             if keep_holes { self.advance(hole.end - hole.start) } else { self.write_zeros(hole.end)? }
         }
     }
@@ -191,11 +211,12 @@ impl Transfer<'_, '_> {
             return Ok(());
         }
         self.make_hole()?;
-        let (from, to, devices) =
-            (self.source.file.as_fd(), self.dest.file.as_fd(), devices(self.source, self.dest));
-        if may_share && len > 0 && self.mover.cannot_offload != Some(devices) {
+        let from = self.source.file.as_fd();
+        let to = self.dest.file.as_fd();
+        let devices = devices(self.source, self.dest);
+        if may_share && len > 0 && self.data.cannot_offload != Some(devices) {
             match self.in_steps(end, |len| kernel_copy::offload(from, to, len)) {
-                0 => self.mover.cannot_offload = Some(devices),
+                0 => self.data.cannot_offload = Some(devices),
                 _ => self.methods.offload = "yes",
             }
         }
@@ -205,7 +226,8 @@ impl Transfer<'_, '_> {
 
     /// Repeats `copy` until `end` or until it falls short, and returns how far that got.
     fn in_steps(&mut self, end: u64, copy: impl Fn(u64) -> u64) -> u64 {
-        let (start, step) = (self.position, if self.progress.is_some() { PROGRESS_STEP } else { u64::MAX });
+        let start = self.position;
+        let step = if self.progress.is_some() { PROGRESS_STEP } else { u64::MAX };
         while self.position < end {
             let asked = (end - self.position).min(step);
             let copied = copy(asked);
@@ -222,24 +244,24 @@ impl Transfer<'_, '_> {
     fn read_and_write(&mut self, end: u64) -> Result<(), Problem> {
         while self.position < end {
             let wanted = (end - self.position).min(tuning::shrunk_in_tests(BUFFER_SIZE) as u64) as usize;
-            let count = fd::read(self.source.file.as_fd(), &mut self.mover.buffer()[..wanted])
+            let count = fd::read(self.source.file.as_fd(), &mut self.data.buffer()[..wanted])
                 .map_err(failed("error reading", &self.source.at))?;
             if count == 0 {
                 break;
             }
             if let Some(digest) = &mut self.digest {
-                digest.add(&self.mover.buffer()[..count]);
+                digest.add(&self.data.buffer()[..count]);
             }
             let mut done = 0;
             while done < count {
-                let (len, is_hole) = self.next_run(done, count);
+                let (len, is_hole) = self.next_span(done, count);
                 if !is_hole {
                     self.write(done, len)?;
                 }
                 self.advance(len as u64);
                 done += len;
             }
-            // A file with blocks of its own that runs dry just where its size says needs no read of nothing.
+            // After a short read that ends just at the size of a file with blocks, the read of 0 is saved.
             let Status { size, allocated, .. } = self.source.status;
             if count < wanted && self.position == size && allocated > 0 && self.source.status.is_regular() {
                 break;
@@ -248,13 +270,13 @@ impl Transfer<'_, '_> {
         Ok(())
     }
 
-    /// The length of the run of like blocks at `start` of the buffer, and whether they become a hole.
-    fn next_run(&mut self, start: usize, end: usize) -> (usize, bool) {
+    /// The length of the span of like blocks at `start` of the buffer, and whether they become a hole.
+    fn next_span(&mut self, start: usize, end: usize) -> (usize, bool) {
         if self.zeros == Zeros::Write {
             return (end - start, false);
         }
         let block = self.dest.status.block_size.clamp(512, 4096);
-        let bytes = &self.mover.buffer()[start..end];
+        let bytes = &self.data.buffer()[start..end];
         let (first, rest) = bytes.split_at(bytes.len().min((block - self.position % block) as usize));
         let is_zeros = |bytes: &[u8]| bytes == &[0; 4096][..bytes.len()];
         let is_hole = is_zeros(first);
@@ -265,7 +287,7 @@ impl Transfer<'_, '_> {
     /// Writes a part of the buffer at `position`.
     fn write(&mut self, start: usize, len: usize) -> Result<(), Problem> {
         self.make_hole()?;
-        fd::write_all(self.dest.file.as_fd(), &self.mover.buffer()[start..][..len])
+        fd::write_all(self.dest.file.as_fd(), &self.data.buffer()[start..][..len])
             .map_err(failed("error writing", &self.dest.at))?;
         self.count_written(len as u64);
         Ok(())
@@ -273,7 +295,7 @@ impl Transfer<'_, '_> {
 
     fn write_zeros(&mut self, end: u64) -> Result<(), Problem> {
         let at_once = (end - self.position).min(BUFFER_SIZE as u64);
-        self.mover.buffer()[..at_once as usize].fill(0);
+        self.data.buffer()[..at_once as usize].fill(0);
         while self.position < end {
             let len = (end - self.position).min(at_once);
             self.write(0, len as usize)?;
@@ -284,7 +306,7 @@ impl Transfer<'_, '_> {
 
     fn make_hole(&mut self) -> Result<(), Problem> {
         if self.written < self.position {
-            self.dest.go_to(self.position)?;
+            self.dest.seek_to(self.position)?;
             self.release_hole();
         }
         Ok(())
@@ -292,8 +314,7 @@ impl Transfer<'_, '_> {
 
     /// XFS allocates ahead of a growing file, and would keep those blocks in the hole. A refusal costs only space.
     fn release_hole(&mut self) {
-        let flags = FallocateFlags::PUNCH_HOLE | FallocateFlags::KEEP_SIZE;
-        let _ = fallocate(&self.dest.file, flags, self.written, self.position - self.written);
+        space::punch_hole(&self.dest.file, self.written..self.position);
         self.written = self.position;
     }
 
@@ -306,7 +327,7 @@ impl Transfer<'_, '_> {
 
     fn advance(&mut self, len: u64) {
         self.position += len;
-        self.mover.bytes_done = self.mover.bytes_done.saturating_add(len);
+        self.data.bytes_done = self.data.bytes_done.saturating_add(len);
         if let Some(progress) = self.progress {
             progress.copied.add(0, len);
         }

@@ -11,7 +11,7 @@ use rustix::fs::{Mode, OFlags, mkdirat};
 use rustix::io::{Errno, retry_on_intr};
 use rustix::process::{getegid, geteuid};
 
-use super::attributes::{Attributes, Made};
+use super::attributes::{Attributes, PendingFile};
 use super::task::{History, Task};
 use super::xattrs::{DEFAULT_ACL, is_absent};
 use crate::cp::decide::modes::OWNER;
@@ -19,24 +19,25 @@ use crate::cp::options::Options;
 use crate::cp::problem::failed;
 use crate::cp::report::Report;
 
-/// ext4, XFS, Btrfs, F2FS, tmpfs and overlayfs give a new file the mode that is asked for. FAT, FUSE and
-/// servers may force another.
-const OBEDIENT: [u32; 6] = [0xef53, 0x5846_5342, 0x9123_683e, 0xf2f5_2010, 0x0102_1994, 0x794c_7630];
+/// The `statfs` magic numbers of ext4, XFS, Btrfs, F2FS, tmpfs and overlayfs, which give a new file the mode that
+/// is asked for. FAT, FUSE and servers may force another.
+const KEEP_ASKED_MODE: [u32; 6] = [0xef53, 0x5846_5342, 0x9123_683e, 0xf2f5_2010, 0x0102_1994, 0x794c_7630];
 
 /// A destination directory. One that may not be read can still be filled.
-pub struct Opened {
+pub struct DestDirectory {
     pub fd: OwnedFd,
     /// For one that may not be read, a path to it in `/proc`: its descriptor cannot change attributes.
     path: Option<Vec<u8>>,
 }
 
-impl Opened {
+impl DestDirectory {
     pub fn new(parent: impl AsFd, name: &[u8], follow: bool) -> Result<Self, Errno> {
         let open = |flags| open_in(&parent, name, flags | OFlags::DIRECTORY | nofollow_unless(follow), 0);
         match open(OFlags::RDONLY) {
             // The slash leads through the link, and unlike a dot it needs no permission to search.
             Err(Errno::ACCESS) => {
-                open(TO_SEARCH).map(|fd| Self { path: Some(message!(path::in_proc(&fd), "/")), fd })
+                let fd = open(TO_SEARCH)?;
+                Ok(Self { path: Some(message!(path::in_proc(&fd), "/")), fd })
             }
             opened => Ok(Self { fd: opened?, path: None }),
         }
@@ -48,7 +49,7 @@ impl Opened {
 }
 
 /// The copy of a directory, before it has its attributes.
-pub struct Unfinished {
+pub struct PendingDirectory {
     pub path: Arc<TreePath>,
     /// As it was created or found.
     pub status: Status,
@@ -59,19 +60,20 @@ pub struct Unfinished {
     is_predictable: bool,
 }
 
-impl Unfinished {
+impl PendingDirectory {
     /// Opens the destination if it is the directory `existing`, and else creates it with `mode`.
     pub fn new(
         options: &Options,
         task: &Task<'_>,
         existing: Option<&Status>,
         mode: u32,
-    ) -> Result<(Self, Opened), Errno> {
-        let (at, is_new) = (&task.dest, existing.is_none());
+    ) -> Result<(Self, DestDirectory), Errno> {
+        let at = &task.dest;
+        let is_new = existing.is_none();
         if is_new {
             retry_on_intr(|| mkdirat(at.directory, at.name, Mode::from_raw_mode(mode)))?;
         }
-        let opened = Opened::new(at.directory, at.name, !is_new)?;
+        let opened = DestDirectory::new(at.directory, at.name, !is_new)?;
         let status = Status::of(&opened.fd)?;
         match existing {
             // Whatever links were followed, they have to end at the directory that was examined.
@@ -83,16 +85,17 @@ impl Unfinished {
             && !options.preserve.is_nothing()
             && !opened.handle().get_xattr(DEFAULT_ACL).is_err_and(is_absent);
         let is_own = || status.owner == (geteuid().as_raw(), getegid().as_raw());
-        let obeys = || file_system_type(&opened.fd).is_some_and(|kind| OBEDIENT.contains(&kind));
+        let keeps_asked_mode =
+            || file_system_type(&opened.fd).is_some_and(|kind| KEEP_ASKED_MODE.contains(&kind));
         let is_predictable = match task.history {
             History::MadeParent => task.predictable_parent.is_some_and(|parent| parent.owner == status.owner),
-            _ => is_new && !passes_on_acl && is_own() && obeys(),
+            _ => is_new && !passes_on_acl && is_own() && keeps_asked_mode(),
         };
         Ok((Self { path: at.tree_path(status.id), status, is_new, passes_on_acl, is_predictable }, opened))
     }
 
     /// The task of copying `source` into this directory.
-    pub fn task<'a>(&'a self, opened: &'a Opened, source: PathAt<'a>) -> Task<'a> {
+    pub fn task<'a>(&'a self, opened: &'a DestDirectory, source: PathAt<'a>) -> Task<'a> {
         Task {
             source,
             dest: PathAt {
@@ -102,11 +105,17 @@ impl Unfinished {
             },
             history: if self.is_new { History::MadeParent } else { History::Nothing },
             may_inherit_acl: self.passes_on_acl,
-            predictable_parent: self.is_predictable.then_some(&self.status),
+            predictable_parent: if self.is_predictable { Some(&self.status) } else { None },
         }
     }
 
-    pub fn finish(&self, options: &Options, report: &Report, opened: &Opened, attributes: &Attributes) {
+    pub fn finish(
+        &self,
+        options: &Options,
+        report: &Report,
+        opened: &DestDirectory,
+        attributes: &Attributes,
+    ) {
         let Self { status, is_new, passes_on_acl, .. } = *self;
         let at = PathAt::label(&self.path);
         if is_new && options.atomic {
@@ -116,7 +125,11 @@ impl Unfinished {
         }
         let mode = Some(status.permissions() | if is_new { OWNER } else { 0 });
         // A new directory that inherited an ACL has the default one too.
-        let made = Made { is_new, mode, ..Made::new(opened.handle(), at, status, !is_new || passes_on_acl) };
+        let made = PendingFile {
+            is_new,
+            mode,
+            ..PendingFile::new(opened.handle(), at, status, !is_new || passes_on_acl)
+        };
         report.check(attributes.apply(report, made));
     }
 }

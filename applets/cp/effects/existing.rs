@@ -8,6 +8,7 @@ use rustix::io::{Errno, Result, retry_on_intr};
 
 use super::link_age::LinkAge;
 
+/// A destination that exists, and what was seen of it before it is opened.
 pub struct Existing<'a> {
     pub at: PathAt<'a>,
     pub examined: &'a Status,
@@ -22,15 +23,19 @@ impl Existing<'_> {
         let pinned = self.open(OFlags::PATH)?;
         let path = path::in_proc(&pinned);
         let reopen = || PathAt::operand(&path).open(access | OFlags::TRUNC);
-        let plainly =
-            |_| self.open(access).and_then(|file| retry_on_intr(|| ftruncate(&file, 0)).map(|()| file));
-        match reopen().or_else(plainly) {
+        let open_and_truncate = |_| {
+            let file = self.open(access)?;
+            retry_on_intr(|| ftruncate(&file, 0))?;
+            Ok(file)
+        };
+        match reopen().or_else(open_and_truncate) {
             // The owner may let itself read the file for an instant.
             Err(Errno::ACCESS) if access == OFlags::RDWR && self.check_writable().is_ok() => {
                 let mode = Mode::from_raw_mode(Status::of(&pinned)?.permissions());
                 retry_on_intr(|| chmod(&path, mode | Mode::RUSR)).or(Err(Errno::ACCESS))?;
                 let opened = reopen();
-                retry_on_intr(|| chmod(&path, mode)).and(opened)
+                retry_on_intr(|| chmod(&path, mode))?;
+                opened
             }
             opened => opened,
         }
@@ -45,7 +50,7 @@ impl Existing<'_> {
         }
     }
 
-    /// Asking is better than trying, which makes overlayfs copy the file up. But a sandbox may refuse to say.
+    /// Prefers `faccessat` to opening the file, which makes overlayfs copy it up. A sandbox may refuse that call.
     pub fn check_writable(&self) -> Result<()> {
         match self.at.may_write() {
             Err(Errno::PERM | Errno::NOSYS) => match self.open(OFlags::WRONLY) {
@@ -61,9 +66,11 @@ impl Existing<'_> {
     pub fn open(&self, flags: OFlags) -> Result<OwnedFd> {
         let (file, status) = match self.open_name(flags | nofollow_unless(self.at.is_operand())) {
             Err(Errno::LOOP) if !self.at.is_operand() => {
-                // Once before, so as not to open a stranger, and once after, to know which link it was.
-                let check = || if self.link_age.is_old(&self.at) { Ok(()) } else { Err(REPLACED) };
-                check().and_then(|()| self.open_name(flags)).and_then(|opened| check().map(|()| opened))?
+                // Once before, so as not to follow a new link, and once after, to know which link it was.
+                self.check_link_is_old()?;
+                let opened = self.open_name(flags)?;
+                self.check_link_is_old()?;
+                opened
             }
             opened => opened?,
         };
@@ -74,6 +81,10 @@ impl Existing<'_> {
                 && !status.is_same_file(self.source)
                 && self.at.status(true).is_ok_and(|now| now.is_same_file(&status));
         if is_expected { Ok(file) } else { Err(REPLACED) }
+    }
+
+    fn check_link_is_old(&self) -> Result<()> {
+        if self.link_age.is_old(&self.at) { Ok(()) } else { Err(REPLACED) }
     }
 
     fn open_name(&self, flags: OFlags) -> Result<(OwnedFd, Status)> {

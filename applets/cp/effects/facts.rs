@@ -4,17 +4,17 @@ use pipebox::fs::{PathAt, Status, file_system_type};
 use rustix::fs::OFlags;
 
 use super::task::{History, Task};
-use crate::cp::decide::{self, Aliases, Facts, Kinship, Left};
+use crate::cp::decide::{self, Aliases, EarlierCopy, Facts, Relation};
 use crate::cp::options::{Backups, Options, Update};
 
 const SECOND: i128 = 1_000_000_000;
-/// Those of ext3, exFAT, UDF and NTFS.
+/// The resolutions of times on ext3, exFAT, UDF and NTFS.
 const COARSE_STEPS: [i128; 4] = [SECOND, SECOND / 100, 1000, 100];
 
 pub fn gather(options: &Options, task: &Task<'_>, source: &Status, dest: &Status) -> Facts {
     let left = || match task.dest.status(false) {
-        Ok(entry) if entry.id != dest.id => Left::Symlink,
-        _ => Left::File,
+        Ok(entry) if entry.id != dest.id => EarlierCopy::Symlink,
+        _ => EarlierCopy::File,
     };
     let name = task.source.base_name();
     let is_backup = |backups: &Backups| {
@@ -37,14 +37,15 @@ pub fn gather(options: &Options, task: &Task<'_>, source: &Status, dest: &Status
 fn aliases(follows: bool, task: &Task<'_>, source: &Status, dest: &Status) -> Aliases {
     let entry =
         |at: &PathAt<'_>, seen: &Status| if follows { at.status(false).unwrap_or(*seen) } else { *seen };
-    let (source_entry, dest_entry) = (entry(&task.source, source), entry(&task.dest, dest));
+    let source_entry = entry(&task.source, source);
+    let dest_entry = entry(&task.dest, dest);
     Aliases {
         source_is_symlink: source_entry.is_symlink(),
         dest_is_symlink: dest_entry.is_symlink(),
-        kinship: match source_entry.id == dest_entry.id {
-            false => Kinship::DifferentFiles,
-            true if task.source.is_same_entry(&task.dest) => Kinship::SameEntry,
-            true => Kinship::HardLinks,
+        relation: match source_entry.id == dest_entry.id {
+            false => Relation::DifferentFiles,
+            true if task.source.is_same_entry(&task.dest) => Relation::SameEntry,
+            true => Relation::HardLinks,
         },
         same_target: source.id == dest.id
             || task.source.id(true).is_some_and(|id| task.dest.id(true) == Some(id)),
@@ -59,7 +60,7 @@ fn is_current(options: &Options, at: &PathAt<'_>, source: &Status, dest: &Status
             && decide::is_current(source, dest, time_resolution(at, dest))
 }
 
-/// In nanoseconds. Times of change are the system's own, so they show how many digits are kept.
+/// In nanoseconds. A ctime is the system's own, so it shows how many digits are kept.
 fn time_resolution(at: &PathAt<'_>, status: &Status) -> i128 {
     const FAT: u32 = 0x4d44;
     if at.open(OFlags::PATH).ok().and_then(file_system_type) == Some(FAT) {

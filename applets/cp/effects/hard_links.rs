@@ -6,12 +6,14 @@ use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use pipebox::fs::{FileId, PathAt, TreePath};
 use pipebox::sys::mutex::lock;
 
+/// The table of first copies, which all threads share.
 #[derive(Default)]
 pub struct HardLinks {
     table: Mutex<Table>,
     settled: Condvar,
 }
 
+/// The part of [`HardLinks`] that is locked.
 #[derive(Default)]
 struct Table {
     /// `None` while a thread is making the first copy.
@@ -20,13 +22,14 @@ struct Table {
     waiting: usize,
 }
 
+/// Whether a name is the first of its file to be copied, or else where the first copy is.
 pub enum Claim<'a> {
-    First(Duty<'a>),
+    First(FirstCopy<'a>),
     Later(Arc<TreePath>),
 }
 
-/// The duty to make the first copy. If it is dropped unfulfilled, it passes to the file's next name.
-pub struct Duty<'a> {
+/// A claim to make the first copy. If it is dropped without `record`, it passes to the file's next name.
+pub struct FirstCopy<'a> {
     links: &'a HardLinks,
     source: FileId,
     copy: Option<Arc<TreePath>>,
@@ -45,17 +48,17 @@ impl HardLinks {
             table.waiting -= 1;
         }
         table.copies.insert(source, None);
-        Claim::First(Duty { links: self, source, copy: None })
+        Claim::First(FirstCopy { links: self, source, copy: None })
     }
 }
 
-impl Duty<'_> {
-    pub fn fulfil(mut self, copy: &PathAt<'_>) {
+impl FirstCopy<'_> {
+    pub fn record(mut self, copy: &PathAt<'_>) {
         self.copy = Some(copy.tree_path(self.source));
     }
 }
 
-impl Drop for Duty<'_> {
+impl Drop for FirstCopy<'_> {
     fn drop(&mut self) {
         let mut table = lock(&self.links.table);
         match self.copy.take() {

@@ -8,7 +8,7 @@ use rustix::fs::{FileType, Mode, mknodat, symlinkat};
 use rustix::io::Errno;
 
 use super::atomic::TEMPORARY_PREFIX;
-use super::attributes::{Attributes, Made};
+use super::attributes::{Attributes, PendingFile};
 use super::task::Task;
 use crate::common::cli::quote;
 use crate::cp::decide::modes;
@@ -16,32 +16,33 @@ use crate::cp::options::{Options, Product, Update};
 use crate::cp::problem::{Problem, failed, problem, reason};
 use crate::cp::report::Report;
 
-/// With `is_doomed`, it replaces whatever is there.
+/// With `overwrite`, it replaces whatever is there.
 pub fn make(
     options: &Options,
     report: &Report,
     task: &Task<'_>,
     status: &Status,
-    is_doomed: bool,
+    overwrite: bool,
 ) -> Result<(), Problem> {
     let Task { source, dest, .. } = task;
     let symlink = |target: &[u8]| {
-        create_node(dest, TEMPORARY_PREFIX, is_doomed || options.force, |new| {
+        create_node(dest, TEMPORARY_PREFIX, overwrite || options.force, |new| {
             symlinkat(target, new.directory, new.name)
         })
     };
     let kind = if options.product == Product::Symlink { FileType::Symlink } else { status.kind() };
     match options.product {
         Product::HardLink => {
-            let (replace, follow) =
-                (is_doomed || options.force || options.ask, options.follows(source.is_operand()));
+            let replace = overwrite || options.force || options.ask;
+            let follow = options.follows(source.is_operand());
             let linked = create_node(dest, TEMPORARY_PREFIX, replace, |new| new.link_to(source, follow));
             return linked.map(drop).map_err(cannot_link("hard", dest, source));
         }
         Product::Symlink => {
             let target = source.path();
             if !target.starts_with(b"/")
-                && let (Some(current), Some(parent)) = (PathAt::operand(b".").id(true), dest.parent_id())
+                && let Some(current) = PathAt::operand(b".").id(true)
+                && let Some(parent) = dest.parent_id()
                 && current != parent
             {
                 let name = quote::if_needed(&dest.path());
@@ -61,7 +62,7 @@ pub fn make(
             let mode = Mode::from_raw_mode(modes::initial(&options.preserve, status, kind));
             let what =
                 if kind == FileType::Fifo { "cannot create fifo" } else { "cannot create special file" };
-            create_node(dest, TEMPORARY_PREFIX, is_doomed, |new| {
+            create_node(dest, TEMPORARY_PREFIX, overwrite, |new| {
                 mknodat(new.directory, new.name, kind, mode, status.special_device)
             })
             .map_err(failed(what, dest))?;
@@ -79,7 +80,7 @@ pub fn make(
         // The link is no copy of the source, and so stays its maker's.
         attributes.status.owner = made.owner;
     }
-    attributes.apply(report, Made::new(Handle::Named(*dest), *dest, made, task.may_inherit_acl))
+    attributes.apply(report, PendingFile::new(Handle::Named(*dest), *dest, made, task.may_inherit_acl))
 }
 
 /// Makes the destination another name of the copy at `first`, and says whether that replaced a file.

@@ -2,6 +2,7 @@
 
 use pipebox::fs::{PathAt, Status};
 
+/// One source to copy, and its destination.
 #[derive(Clone, Copy)]
 pub struct Task<'a> {
     pub source: PathAt<'a>,
@@ -37,5 +38,5 @@ pub enum Occupant {
     /// To be written into.
     Reused(Status),
     /// As good as removed, but `--atomic` leaves it until its replacement is whole.
-    Doomed,
+    ToBeReplaced,
 }

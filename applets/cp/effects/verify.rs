@@ -7,11 +7,11 @@ use pipebox::fs::{Status, sync};
 use pipebox::sys::fd;
 use rustix::fs::{Advice, FileType, fadvise};
 
-use super::end::End;
+use super::open_file::OpenFile;
 use crate::cp::problem::{Problem, failed, problem};
 use crate::cp::report::Progress;
 
-/// Stands in for a source that cannot be read twice.
+/// The length and the hash of a source that cannot be read twice.
 #[derive(Default)]
 pub struct Digest {
     len: u64,
@@ -30,8 +30,8 @@ pub fn can_read_back(status: &Status) -> bool {
 }
 
 pub fn compare(
-    source: &End<'_>,
-    dest: &End<'_>,
+    source: &OpenFile<'_>,
+    dest: &OpenFile<'_>,
     sent: Option<Digest>,
     buffer: &mut [u8],
     progress: Option<&Progress>,
@@ -39,10 +39,11 @@ pub fn compare(
     let mut shown = progress
         .map(|progress| progress.verifying(sent.as_ref().map_or(source.status.size, |sent| sent.len)));
     sync::file(&dest.file).map_err(failed("error writing", &dest.at))?;
-    // Otherwise the page cache would answer in place of the device. Not every file system can drop it.
+    // Otherwise the page cache would answer instead of the device. Not every file system can drop it.
     let _ = fadvise(&dest.file, 0, None, Advice::DontNeed);
     let (for_source, for_dest) = buffer.split_at_mut(buffer.len() / 2);
-    let (mut offset, mut back) = (0, Digest::default());
+    let mut offset = 0;
+    let mut back = Digest::default();
     let is_same = loop {
         let wanted = match &sent {
             Some(sent) => (sent.len - offset).min(for_dest.len() as u64) as usize,
@@ -51,7 +52,7 @@ pub fn compare(
         let found = read(dest, &mut for_dest[..wanted], offset)?;
         match &sent {
             Some(sent) if found.is_empty() => {
-                break (back.len, back.hasher.finish()) == (sent.len, sent.hasher.finish());
+                break back.len == sent.len && back.hasher.finish() == sent.hasher.finish();
             }
             Some(_) => back.add(found),
             None if wanted == 0 || *found != for_source[..wanted] => break wanted == 0,
@@ -63,13 +64,13 @@ pub fn compare(
         }
     };
     // A device goes on past the copy.
-    match is_same && (!dest.status.is_regular() || read(dest, &mut buffer[..1], offset)?.is_empty()) {
-        true => Ok(()),
-        false => Err(problem!("verification failed: ", dest.at, " differs from ", source.at)),
+    if is_same && (!dest.status.is_regular() || read(dest, &mut buffer[..1], offset)?.is_empty()) {
+        return Ok(());
     }
+    Err(problem!("verification failed: ", dest.at, " differs from ", source.at))
 }
 
-fn read<'b>(end: &End<'_>, buffer: &'b mut [u8], offset: u64) -> Result<&'b [u8], Problem> {
-    let count = fd::read_at(end.file.as_fd(), buffer, offset).map_err(failed("error reading", &end.at))?;
+fn read<'b>(file: &OpenFile<'_>, buffer: &'b mut [u8], offset: u64) -> Result<&'b [u8], Problem> {
+    let count = fd::read_at(file.file.as_fd(), buffer, offset).map_err(failed("error reading", &file.at))?;
     Ok(&buffer[..count])
 }

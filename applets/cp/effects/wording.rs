@@ -34,7 +34,8 @@ pub fn skipped_as_replaced(source: &PathAt<'_>) -> Problem {
 
 pub fn question(options: &Options, dest: &PathAt<'_>, status: &Status) -> Vec<u8> {
     let is_writable = status.is_symlink() || geteuid().is_root() || dest.may_write().is_ok();
-    let (octal, letters) = (format!("{:04o}", status.permissions()), mode_letters(status.mode));
+    let octal = format!("{:04o}", status.permissions());
+    let letters = mode_letters(status.mode);
     if is_writable {
         message!("overwrite ", dest)
     } else if options.force || options.remove_destination {
@@ -44,7 +45,7 @@ pub fn question(options: &Options, dest: &PathAt<'_>, status: &Status) -> Vec<u8
     }
 }
 
-/// Such as `rwsr-x--T`.
+/// The permissions as `ls` shows them: 0o5750 gives `rwsr-x--T`.
 fn mode_letters(mode: u32) -> Vec<u8> {
     let class = |(shift, special, execute): (u32, u32, &[u8; 4])| {
         let has = |bit: u32| usize::from(mode >> shift & bit != 0);

@@ -26,7 +26,10 @@ pub fn is_absent(error: Errno) -> bool {
 /// Every file on NFSv4 has an ACL. If that only repeats the mode, the copy loses nothing without it.
 pub fn set_acl(file: Handle<'_>, name: &[u8], value: &[u8]) -> Result<()> {
     let is_trivial = || name == NFS4_ACL && only_repeats_mode(value) == Some(true);
-    file.set_xattr(name, value).or_else(|error| if is_trivial() { Ok(()) } else { Err(error) })
+    match file.set_xattr(name, value) {
+        Err(_) if is_trivial() => Ok(()),
+        result => result,
+    }
 }
 
 /// The form is RFC 7530's: a count, and for each entry a type, flags, a mask and a padded name.

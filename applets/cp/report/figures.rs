@@ -4,6 +4,7 @@ use std::time::Duration;
 
 const NARROWEST_BAR: usize = "[=====] ".len();
 
+/// A number of files and of bytes.
 #[derive(Clone, Copy)]
 pub struct Amount {
     pub files: u64,
@@ -20,6 +21,7 @@ impl Amount {
     }
 }
 
+/// All that the progress line shows at one moment.
 pub struct Figures {
     pub copied: Amount,
     /// What is to be copied, as far as is known: skipped files drop out of it.
@@ -51,7 +53,8 @@ impl Figures {
         if !has_failed {
             return self.beside_bar(Some(self.copied), [self.rate(), Some((1, taken))], columns);
         }
-        let [heading, bytes] = ["finished with errors".into(), size(self.copied.bytes)];
+        let heading = "finished with errors".into();
+        let bytes = size(self.copied.bytes);
         let files = format!("{} files", self.copied.files);
         let figures =
             [Some((0, heading)), Some((2, bytes)), Some((3, files)), self.skipped(), Some((1, taken))];
@@ -60,9 +63,10 @@ impl Figures {
 
     fn beside_bar(&self, total: Option<Amount>, outlook: [Ranked; 2], columns: usize) -> String {
         let Amount { files, bytes } = self.copied;
-        let (all_bytes, all_files) =
-            total.map_or(("?".into(), "?".into()), |total| (size(total.bytes), total.files.to_string()));
-        let (bytes, files) = (format!("{}/{all_bytes}", size(bytes)), format!("{files}/{all_files} files"));
+        let all_bytes = total.map_or("?".into(), |total| size(total.bytes));
+        let all_files = total.map_or("?".into(), |total| total.files.to_string());
+        let bytes = format!("{}/{all_bytes}", size(bytes));
+        let files = format!("{files}/{all_files} files");
         let figures = [&[Some((0, bytes)), Some((3, files)), self.skipped()][..], &outlook].concat();
         let text = fitted(&figures, columns.saturating_sub(NARROWEST_BAR));
         if text.is_empty() {
@@ -84,12 +88,12 @@ impl Figures {
     }
 }
 
-fn fitted(figures: &[Ranked], room: usize) -> String {
+fn fitted(figures: &[Ranked], columns: usize) -> String {
     let up_to = |last: u8| {
         let kept = figures.iter().flatten().filter(|(rank, _)| *rank <= last);
         kept.map(|(_, text)| &**text).collect::<Vec<_>>().join(", ")
     };
-    (0..=4).rev().map(up_to).find(|text| text.len() <= room).unwrap_or_default()
+    (0..=4).rev().map(up_to).find(|text| text.len() <= columns).unwrap_or_default()
 }
 
 fn size(bytes: u64) -> String {

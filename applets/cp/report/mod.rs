@@ -19,12 +19,14 @@ pub use progress::Progress;
 /// Lines for a pipe or a file gather until they are this long, so that a reader is never far behind.
 const GATHER: usize = 4096;
 
+/// The threads' shared way to standard output, standard error and the exit status.
 pub struct Report {
     verbosity: Verbosity,
     console: Mutex<Console>,
     pub progress: Option<Arc<Progress>>,
 }
 
+/// The part of a [`Report`] that is locked.
 #[derive(Default)]
 struct Console {
     gathered: Vec<u8>,
@@ -74,8 +76,8 @@ impl Report {
         self.debug(|| message!("skipped ", dest));
     }
 
-    fn print(&self, level: Verbosity, line: impl FnOnce() -> Vec<u8>) {
-        if self.verbosity >= level {
+    fn print(&self, least: Verbosity, line: impl FnOnce() -> Vec<u8>) {
+        if self.verbosity >= least {
             let line = message!(line(), "\n");
             let mut console = lock(&self.console);
             if console.is_terminal { self.without_bar(|| console.write(&line)) } else { console.write(&line) }
@@ -109,16 +111,16 @@ impl Report {
         })
     }
 
-    fn on_standard_error<T>(&self, speak: impl FnOnce() -> T) -> T {
+    fn on_standard_error<T>(&self, write: impl FnOnce() -> T) -> T {
         let mut console = lock(&self.console);
         console.flush();
-        self.without_bar(speak)
+        self.without_bar(write)
     }
 
-    fn without_bar<T>(&self, speak: impl FnOnce() -> T) -> T {
+    fn without_bar<T>(&self, write: impl FnOnce() -> T) -> T {
         match &self.progress {
-            Some(progress) => progress.suspend(speak),
-            None => speak(),
+            Some(progress) => progress.suspend(write),
+            None => write(),
         }
     }
 
@@ -131,13 +133,17 @@ impl Report {
         if console.failed {
             context.fail();
         }
-        console.write_error.take().map_or(Ok(()), |error| Err(IoError::Write(error).into()))
+        match console.write_error.take() {
+            Some(error) => Err(IoError::Write(error).into()),
+            None => Ok(()),
+        }
     }
 }
 
 /// Whether the next line starts with a y. Byte by byte, which leaves the lines after it to others.
 fn read_answer() -> io::Result<bool> {
-    let (mut first, mut byte) = (None, [0]);
+    let mut first = None;
+    let mut byte = [0];
     while fd::read(stdio::stdin(), &mut byte)? == 1 && byte != *b"\n" {
         first.get_or_insert(byte[0]);
     }

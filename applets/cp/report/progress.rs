@@ -18,6 +18,7 @@ const REFRESH: Duration = Duration::from_millis(100);
 const RECENT: usize = 50;
 const ERASE: &str = "\r\x1b[2K";
 
+/// An [`Amount`] that any thread may add to.
 #[derive(Default)]
 pub struct Count {
     files: AtomicU64,
@@ -35,6 +36,7 @@ impl Count {
     }
 }
 
+/// The counts that the threads keep for the progress line.
 #[derive(Default)]
 pub struct Progress {
     /// Among the sources. It means something once `is_all_found`.
@@ -51,6 +53,7 @@ pub struct Progress {
     screen: Mutex<Screen>,
 }
 
+/// The state of the progress line on the terminal.
 #[derive(Default)]
 struct Screen {
     /// `None` after the last line.
@@ -61,10 +64,13 @@ struct Screen {
 impl Progress {
     /// `None` unless standard error is a terminal that can redraw a line. `survey` runs on a thread of its own.
     pub fn start(survey: impl FnOnce(&Self) + Send + 'static) -> Option<Arc<Self>> {
-        process::env("TERM").filter(|name| name != b"dumb" && termios::isatty(stdio::stderr()))?;
+        if process::env("TERM").is_none_or(|name| name == b"dumb") || !termios::isatty(stdio::stderr()) {
+            return None;
+        }
         let screen = Mutex::new(Screen { started: Some(Instant::now()), is_drawn: false });
         let progress = Arc::new(Self { screen, ..Self::default() });
-        let (drawn, surveyed) = (Arc::clone(&progress), Arc::clone(&progress));
+        let drawn = Arc::clone(&progress);
+        let surveyed = Arc::clone(&progress);
         // Without these threads there is only the last line.
         let _ = parallel::small_thread().spawn(move || drawn.keep_drawing());
         let _ = parallel::small_thread().spawn(move || survey(&surveyed));
@@ -76,19 +82,20 @@ impl Progress {
         Verifying { progress: self, len, done: 0 }
     }
 
-    /// Takes the line off the screen while `speak` runs. The next refresh brings it back.
-    pub fn suspend<T>(&self, speak: impl FnOnce() -> T) -> T {
+    /// Takes the line off the screen while `write` runs. The next refresh brings it back.
+    pub fn suspend<T>(&self, write: impl FnOnce() -> T) -> T {
         let mut screen = lock(&self.screen);
         if std::mem::take(&mut screen.is_drawn) {
             draw("");
         }
-        speak()
+        write()
     }
 
     /// Leaves the last figures on the screen.
     pub fn finish(&self, has_failed: bool) {
         let mut screen = lock(&self.screen);
-        if let Some(taken) = screen.started.take().map(|started| started.elapsed()) {
+        if let Some(started) = screen.started.take() {
+            let taken = started.elapsed();
             let figures = self.figures(self.moved.load(Relaxed), taken);
             draw(&(figures.last_line(taken, has_failed, columns()) + "\n"));
         }
@@ -102,7 +109,8 @@ impl Progress {
             if screen.started.is_none() {
                 return;
             }
-            let ((then, moved_then), moved) = (recent[0], self.moved.load(Relaxed));
+            let (then, moved_then) = recent[0];
+            let moved = self.moved.load(Relaxed);
             draw(&self.figures(moved - moved_then, then.elapsed()).line(columns()));
             screen.is_drawn = true;
             recent.push_back((Instant::now(), moved));
@@ -111,7 +119,9 @@ impl Progress {
     }
 
     fn figures(&self, moved: u64, within: Duration) -> Figures {
-        let (copied, skipped, to_verify) = (self.copied.get(), self.skipped.get(), self.to_verify.get());
+        let copied = self.copied.get();
+        let skipped = self.skipped.get();
+        let to_verify = self.to_verify.get();
         let total = || self.found.get().less(skipped).less(self.failed.get()).less(copied).plus(copied);
         Figures {
             copied,
@@ -124,7 +134,7 @@ impl Progress {
     }
 }
 
-/// Shows that a copy is being read back, until it is dropped.
+/// A guard that shows that a copy is being read back, until it is dropped.
 pub struct Verifying<'a> {
     progress: &'a Progress,
     len: u64,

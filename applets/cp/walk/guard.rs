@@ -1,7 +1,7 @@
 //! Entering a directory: whether it may be copied at all, and making its copy.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::os::fd::AsFd;
+use std::os::fd::{AsFd, OwnedFd};
 use std::sync::Arc;
 
 use pipebox::fs::{FileId, Handle, PathAt, Status, nofollow_unless};
@@ -9,15 +9,15 @@ use rustix::fs::{FileType, OFlags};
 
 use super::pair::{OpenPair, Pair};
 use crate::cp::decide::modes;
-use crate::cp::effects::clearing::{self, Verdict};
-use crate::cp::effects::{Attributes, Copier, Occupant, Opened, Task, Unfinished};
+use crate::cp::effects::clearing::{self, Clearance};
+use crate::cp::effects::{Attributes, Copier, DestDirectory, Occupant, PendingDirectory, Task};
 use crate::cp::problem::{Problem, failed, problem};
 
 /// The directories among the operands so far, each with the path of its copy.
 pub type Roots = BTreeMap<FileId, Vec<u8>>;
 
-/// Keeps the walk from going round in circles, or through one directory twice.
-pub struct Guard<'a> {
+/// The record that keeps the walk from going round in circles, or through one directory twice.
+pub struct CycleGuard<'a> {
     top: &'a Task<'a>,
     roots: &'a mut Roots,
     /// The source directories from the top down to the current one.
@@ -25,7 +25,7 @@ pub struct Guard<'a> {
     pub top_copy: Option<FileId>,
 }
 
-impl<'a> Guard<'a> {
+impl<'a> CycleGuard<'a> {
     pub fn new(top: &'a Task<'a>, roots: &'a mut Roots) -> Self {
         Self { top, roots, ancestors: BTreeSet::new(), top_copy: None }
     }
@@ -39,28 +39,24 @@ impl<'a> Guard<'a> {
         descend: bool,
     ) -> Option<Arc<OpenPair<'s>>> {
         let Copier { options, report, .. } = *copier;
-        let Verdict::Go(occupant, backup) = report.check(clearing::clear(options, report, task, source))?
+        let Clearance::Proceed(occupant, backup) =
+            report.check(clearing::clear(options, report, task, source))?
         else {
             return None;
         };
-        let admitted = self.admits(copier, task, source, descend);
-        let made =
-            admitted.and_then(|admitted| admitted.then(|| make(copier, task, source, occupant)).transpose());
-        let (copy, dest) = clearing::or_restore(report, made, &task.dest, backup).ok()??;
+        let made = match self.admits(copier, task, source, descend) {
+            Ok(true) => make(copier, task, source, occupant),
+            Ok(false) => return None,
+            Err(problem) => Err(problem),
+        };
+        let Ok((copy, dest)) = clearing::or_restore(report, made, &task.dest, backup) else { return None };
         if self.top_copy.is_none() {
             self.top_copy = Some(copy.path.id);
             self.roots.entry(source.id).or_insert_with(|| task.dest.path());
         }
-        let open = || {
-            let flags = OFlags::RDONLY
-                | OFlags::DIRECTORY
-                | nofollow_unless(options.follows(task.source.is_operand()));
-            // Its identity is taken anew, because opening an automount point mounts another directory there.
-            let opened = task.source.open(flags).and_then(|opened| Ok((Status::of(&opened)?.id, opened)));
-            report.check(opened.map_err(failed("cannot access", &task.source)))
-        };
+        let opened = if descend { report.check(open_source(copier, task)) } else { None };
         let attributes = |handle| Attributes::read(report, options.preserve, source, handle, &task.source);
-        let Some((id, opened)) = descend.then(open).flatten() else {
+        let Some((id, opened)) = opened else {
             copy.finish(options, report, &dest, &attributes(Handle::Named(task.source)));
             return None;
         };
@@ -99,19 +95,31 @@ impl<'a> Guard<'a> {
     }
 }
 
+/// Also returns its identity, which is taken anew: opening an automount point mounts another directory there.
+fn open_source(copier: &Copier<'_>, task: &Task<'_>) -> Result<(FileId, OwnedFd), Problem> {
+    let follow = copier.options.follows(task.source.is_operand());
+    let flags = OFlags::RDONLY | OFlags::DIRECTORY | nofollow_unless(follow);
+    let opened = task.source.open(flags).map_err(failed("cannot access", &task.source))?;
+    let status = Status::of(&opened).map_err(failed("cannot access", &task.source))?;
+    Ok((status.id, opened))
+}
+
 fn make(
     copier: &Copier<'_>,
     task: &Task<'_>,
     source: &Status,
     occupant: Occupant,
-) -> Result<(Unfinished, Opened), Problem> {
+) -> Result<(PendingDirectory, DestDirectory), Problem> {
     let mode = modes::initial(&copier.options.preserve, source, FileType::Directory);
     let open = |existing, what| {
-        Unfinished::new(copier.options, task, existing, mode).map_err(failed(what, &task.dest))
+        PendingDirectory::new(copier.options, task, existing, mode).map_err(failed(what, &task.dest))
     };
     match &occupant {
         Occupant::Reused(old) if old.is_directory() => open(Some(old), "cannot access"),
-        _ => open(None, "cannot create directory")
-            .inspect(|_| copier.report.verbose(|| message!(task.source, " -> ", task.dest))),
+        _ => {
+            let made = open(None, "cannot create directory")?;
+            copier.report.verbose(|| message!(task.source, " -> ", task.dest));
+            Ok(made)
+        }
     }
 }

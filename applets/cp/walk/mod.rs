@@ -1,7 +1,6 @@
 //! Which source goes where: the operands, the trees below them, and the threads that share the files.
 
 mod budget;
-mod crew;
 mod guard;
 mod operands;
 mod pair;
@@ -9,6 +8,7 @@ mod parents;
 mod queue;
 mod survey;
 mod tree;
+mod workers;
 
 pub use operands::Plan;
 pub use survey::start_progress;

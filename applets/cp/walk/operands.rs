@@ -15,11 +15,13 @@ use crate::cp::effects::{Copier, History, Task};
 use crate::cp::options::{Operands, Options};
 use crate::cp::problem::problem;
 
+/// The source operands, and where they go.
 pub struct Plan<'a> {
     pub sources: Vec<&'a [u8]>,
     target: Target<'a>,
 }
 
+/// Where the sources are copied to.
 enum Target<'a> {
     /// The one source is copied to this very name.
     Name(Vec<u8>),
@@ -68,17 +70,18 @@ impl<'a> Plan<'a> {
     }
 
     pub fn carry_out(&self, copier: Copier<'_>) {
-        let mut run = Run { copier, files: BTreeMap::new(), roots: Roots::new(), copies: BTreeSet::new() };
+        let mut session =
+            Session { copier, files: BTreeMap::new(), roots: Roots::new(), copies: BTreeSet::new() };
         for &source in &self.sources {
             match &self.target {
-                Target::Name(dest) => run.copy(source, PathAt::operand(dest)),
+                Target::Name(dest) => session.copy(source, PathAt::operand(dest)),
                 Target::Directory { path, directory, parents } => {
                     let target =
                         PathAt { directory: directory.as_fd(), name: b".", origin: Origin::Operand(path) };
                     if *parents {
-                        run.copy_with_parents(source, &target)
+                        session.copy_with_parents(source, &target)
                     } else {
-                        run.copy_into(source, &target)
+                        session.copy_into(source, &target)
                     }
                 }
             }
@@ -90,12 +93,16 @@ impl<'a> Plan<'a> {
 fn backup_in_place_of(path: Vec<u8>, options: &mut Options) -> Result<Vec<u8>, Exit> {
     let file = PathAt::operand(&path);
     let applies = options.force && file.status(true).is_ok_and(|status| status.is_regular());
-    let Some(backups) = options.backups.take_if(|_| applies) else { return Ok(path) };
+    if !applies {
+        return Ok(path);
+    }
+    let Some(backups) = options.backups.take() else { return Ok(path) };
     let backup = Backup::next(&backups, &file, Way::Rename);
     Ok(backup.map_err(|error| fatal!("cannot backup ", file, ": ", error))?.path(&file))
 }
 
-struct Run<'a, 's> {
+/// The copy of all operands, with what the earlier ones have done.
+struct Session<'a, 's> {
     copier: Copier<'s>,
     /// The operands that named a file, by its identity and the last component.
     files: BTreeMap<(FileId, &'a [u8]), Vec<&'a [u8]>>,
@@ -104,10 +111,13 @@ struct Run<'a, 's> {
     copies: BTreeSet<Vec<u8>>,
 }
 
-impl<'a> Run<'a, '_> {
+impl<'a> Session<'a, '_> {
     fn copy_into(&mut self, source: &'a [u8], target: &PathAt<'_>) {
         // The copy stays inside the target.
-        let name = Some(path::split(source).1).filter(|name| !matches!(*name, b".." | b"")).unwrap_or(b".");
+        let name = match path::split(source).1 {
+            b".." | b"" => b".",
+            name => name,
+        };
         self.copy(
             source,
             PathAt { name, origin: Origin::Operand(&path::append(target.path(), name)), ..*target },
@@ -118,7 +128,10 @@ impl<'a> Run<'a, '_> {
         let mut parents = Parents::new(self.copier.options, self.copier.report);
         let Some(innermost) = self.copier.report.check(parents.make(source, target)) else { return };
         let path = path::append(target.path(), path::without_trailing_slashes(source));
-        let name = Some(path::split(source).1).filter(|name| !name.is_empty()).unwrap_or(b".");
+        let name = match path::split(source).1 {
+            b"" => b".",
+            name => name,
+        };
         let directory = innermost.as_ref().map_or(target.directory, AsFd::as_fd);
         self.copy(source, PathAt { directory, name, origin: Origin::Operand(&path) });
     }
@@ -137,9 +150,10 @@ impl<'a> Run<'a, '_> {
         let dest_path = dest.path();
         let history = if self.copies.contains(&dest_path) { History::Copied } else { History::Nothing };
         let task = Task { history, ..Task::new(source, dest) };
-        let copied = match status.is_directory() {
-            true => tree::copy(&mut self.copier, &task, &status, &mut self.roots),
-            false => self.copier.copy(&task, &status, None),
+        let copied = if status.is_directory() {
+            tree::copy(&mut self.copier, &task, &status, &mut self.roots)
+        } else {
+            self.copier.copy(&task, &status, None)
         };
         if copied {
             self.copies.insert(dest_path);

@@ -5,15 +5,16 @@ use std::sync::Arc;
 
 use pipebox::fs::{Origin, PathAt, TreePath};
 
-use crate::cp::effects::{Attributes, Copier, Opened, Task, Unfinished};
+use crate::cp::effects::{Attributes, Copier, DestDirectory, PendingDirectory, Task};
 use crate::cp::options::Options;
 use crate::cp::problem::{Problem, failed};
 use crate::cp::report::Report;
 
+/// A source directory and its copy, without descriptors.
 pub struct Pair {
     pub source: Arc<TreePath>,
     pub attributes: Attributes,
-    pub copy: Unfinished,
+    pub copy: PendingDirectory,
 }
 
 /// A pair with its descriptors. The last one to be dropped finishes the copy, on whichever thread that is.
@@ -23,11 +24,11 @@ pub struct OpenPair<'s> {
     /// Only `drop` takes it.
     pair: Option<Arc<Pair>>,
     pub source: OwnedFd,
-    dest: Opened,
+    dest: DestDirectory,
 }
 
 impl<'s> OpenPair<'s> {
-    pub fn new(copier: &Copier<'s>, pair: Arc<Pair>, source: OwnedFd, dest: Opened) -> Arc<Self> {
+    pub fn new(copier: &Copier<'s>, pair: Arc<Pair>, source: OwnedFd, dest: DestDirectory) -> Arc<Self> {
         Arc::new(Self { options: copier.options, report: copier.report, pair: Some(pair), source, dest })
     }
 
@@ -42,7 +43,7 @@ impl<'s> OpenPair<'s> {
         let source = reach(&pair.source, child.map(|child| &child.source))
             .map_err(failed("cannot return to", &PathAt::label(&pair.source)))?;
         let dest = reach(&pair.copy.path, child.map(|child| &child.dest.fd))
-            .and_then(|directory| Opened::new(directory, b".", false))
+            .and_then(|directory| DestDirectory::new(directory, b".", false))
             .map_err(failed("cannot return to", &PathAt::label(&pair.copy.path)))?;
         Ok(Self::new(copier, pair, source, dest))
     }

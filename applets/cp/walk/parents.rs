@@ -7,17 +7,18 @@ use rustix::fs::FileType;
 use rustix::io::Errno;
 
 use crate::cp::decide::modes;
-use crate::cp::effects::{Attributes, Opened, Task, Unfinished};
+use crate::cp::effects::{Attributes, DestDirectory, PendingDirectory, Task};
 use crate::cp::options::{ModeFrom, Options, Preserve};
 use crate::cp::problem::{Problem, failed, problem};
 use crate::cp::report::Report;
 
-/// They get their attributes when this is dropped, the new ones even if the last could not be made.
+/// The directories that lead to one copy. They get their attributes when this is dropped, the new ones even if
+/// the last could not be made.
 pub struct Parents<'s> {
     options: &'s Options,
     report: &'s Report,
     /// From the outermost to the innermost. Empty if they all existed, and then they are left alone.
-    unfinished: Vec<(Unfinished, Attributes)>,
+    unfinished: Vec<(PendingDirectory, Attributes)>,
 }
 
 impl<'s> Parents<'s> {
@@ -42,14 +43,19 @@ impl<'s> Parents<'s> {
             let shown = path::append(target.path(), original.name);
             let directory = reached.as_ref().map_or(target.directory, AsFd::as_fd);
             let copy = PathAt { directory, name: original.base_name(), origin: Origin::Operand(&shown) };
-            let added = self.add(&Task::new(original, copy));
-            reached = Some(added.inspect_err(|_| self.unfinished.retain(|(parent, _)| parent.is_new))?.fd);
+            match self.add(&Task::new(original, copy)) {
+                Ok(added) => reached = Some(added.fd),
+                Err(problem) => {
+                    self.unfinished.retain(|(parent, _)| parent.is_new);
+                    return Err(problem);
+                }
+            }
         }
         let innermost = open_in(reached.as_ref().map_or(target.directory, AsFd::as_fd), b".", TO_SEARCH, 0);
         innermost.map(Some).map_err(failed("cannot access", &whole))
     }
 
-    fn add(&mut self, task: &Task<'_>) -> Result<Opened, Problem> {
+    fn add(&mut self, task: &Task<'_>) -> Result<DestDirectory, Problem> {
         let Task { source: original, dest: copy, .. } = task;
         let mut preserve = Preserve { xattrs: None, ..self.options.preserve };
         let existing = copy.status(true).ok();
@@ -61,8 +67,8 @@ impl<'s> Parents<'s> {
             .map_err(failed("failed to get attributes of", original))?;
         if preserve.mode == ModeFrom::Umask {
             // Like `mkdir -p`, which lets a default ACL have its say.
-            (preserve.mode, status.mode) =
-                (ModeFrom::MaskedSource, FileType::Directory.as_raw_mode() | 0o777);
+            preserve.mode = ModeFrom::MaskedSource;
+            status.mode = FileType::Directory.as_raw_mode() | 0o777;
         }
         let starts_closed = preserve.ownership || preserve.mode == ModeFrom::Source;
         let mode = if starts_closed {
@@ -70,9 +76,11 @@ impl<'s> Parents<'s> {
         } else {
             status.permissions()
         };
-        let (unfinished, opened) = Unfinished::new(self.options, task, existing.as_ref(), mode).map_err(
-            failed(if existing.is_some() { "cannot access" } else { "cannot make directory" }, copy),
-        )?;
+        let (unfinished, opened) = PendingDirectory::new(self.options, task, existing.as_ref(), mode)
+            .map_err(failed(
+                if existing.is_some() { "cannot access" } else { "cannot make directory" },
+                copy,
+            ))?;
         if !starts_closed {
             // What the system has taken away is not given back.
             status.mode &= unfinished.status.mode;
@@ -92,7 +100,7 @@ impl<'s> Parents<'s> {
 impl Drop for Parents<'_> {
     fn drop(&mut self) {
         for (directory, attributes) in self.unfinished.iter().rev() {
-            let opened = directory.path.reopen().and_then(|found| Opened::new(found, b".", false));
+            let opened = directory.path.reopen().and_then(|found| DestDirectory::new(found, b".", false));
             if let Some(opened) =
                 self.report.check(opened.map_err(failed("cannot return to", &PathAt::label(&directory.path))))
             {

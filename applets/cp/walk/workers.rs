@@ -1,4 +1,4 @@
-//! Who copies a tree's files: at first the walking thread alone, and helpers too once that pays.
+//! Who copies a tree's files: at first the walking thread alone, and workers too once that pays.
 
 use std::os::fd::{AsRawFd, OwnedFd};
 use std::sync::Arc;
@@ -18,96 +18,101 @@ use crate::cp::options::{Options, Product, Verbosity};
 use crate::cp::problem::Problem;
 
 /// Starting and joining a thread takes about as long as copying a quarter of this many small files.
-const FILES_BEFORE_HELPERS: usize = 64;
+const FILES_BEFORE_WORKERS: usize = 64;
 /// Moving this many bytes takes about as long as copying one small file.
 const BYTES_PER_FILE: u64 = 32 << 10;
 
+/// The queue of entries that are no directories, grouped by their directory.
 pub type Files<'s> = Queue<OpenPair<'s>, DirEntry>;
 
-enum Staffing {
-    /// With the number of files so far.
-    NotYet(u64),
-    Helpers,
-    Alone,
+/// Whether there are worker threads.
+enum PoolState {
+    /// Too little has been copied to start them. This is the number of files so far.
+    NotStarted(u64),
+    Running,
+    /// The walking thread copies the rest alone.
+    Serial,
 }
 
-pub struct Crew<'scope, 'env, 's> {
+/// A pool of threads that copy one tree's files. It starts them only once that pays.
+pub struct Workers<'scope, 'env, 's> {
     scope: &'scope Scope<'scope, 'env>,
     files: &'env Files<'s>,
-    staffing: Staffing,
-    stand_ins: Vec<OwnedFd>,
+    state: PoolState,
+    placeholders: Vec<OwnedFd>,
 }
 
-impl<'scope, 'env, 's> Crew<'scope, 'env, 's> {
+impl<'scope, 'env, 's> Workers<'scope, 'env, 's> {
     pub fn new(scope: &'scope Scope<'scope, 'env>, files: &'env Files<'s>, options: &Options) -> Self {
         // Answers go to prompts in order, and a line of `--debug` belongs to the line before it. The one
         // symbolic link that stands for several hard links points to whichever came first.
         let needs_order = options.ask
             || options.verbosity == Verbosity::Debug
             || options.product == Product::Symlink && options.preserve.links;
-        let staffing = if needs_order { Staffing::Alone } else { Staffing::NotYet(0) };
-        Self { scope, files, staffing, stand_ins: Vec::new() }
+        let state = if needs_order { PoolState::Serial } else { PoolState::NotStarted(0) };
+        Self { scope, files, state, placeholders: Vec::new() }
     }
 
     /// Has an entry that is no directory copied, now or later.
     pub fn copy(&mut self, copier: &mut Copier<'s>, directory: &Arc<OpenPair<'s>>, entry: DirEntry) {
-        match self.staffing {
-            Staffing::Helpers if !depends_on_order(copier, &directory.task(&entry.name)) => {
+        match self.state {
+            PoolState::Running if !depends_on_order(copier, &directory.task(&entry.name)) => {
                 return self.files.push(directory, entry, |directory, entry| copy(copier, directory, &entry));
             }
-            Staffing::Helpers => self.catch_up(copier),
-            Staffing::NotYet(_) | Staffing::Alone => {}
+            PoolState::Running => self.drain(copier),
+            PoolState::NotStarted(_) | PoolState::Serial => {}
         }
         copy(copier, directory, &entry);
-        if let Staffing::NotYet(files) = &mut self.staffing {
+        if let PoolState::NotStarted(files) = &mut self.state {
             *files += 1;
             if *files + copier.bytes_done() / BYTES_PER_FILE
-                >= tuning::shrunk_in_tests(FILES_BEFORE_HELPERS) as u64
+                >= tuning::shrunk_in_tests(FILES_BEFORE_WORKERS) as u64
             {
-                self.staffing = self.hire(copier);
+                self.state = self.spawn(copier);
             }
         }
     }
 
     /// Finishes what was handed out, and hands out no more.
-    pub fn go_on_alone(&mut self, copier: &mut Copier<'s>) {
-        self.catch_up(copier);
-        self.staffing = Staffing::Alone;
+    pub fn go_serial(&mut self, copier: &mut Copier<'s>) {
+        self.drain(copier);
+        self.state = PoolState::Serial;
     }
 
-    pub fn dismiss(mut self, copier: &mut Copier<'s>) {
-        self.go_on_alone(copier);
+    pub fn join(mut self, copier: &mut Copier<'s>) {
+        self.go_serial(copier);
         self.files.close();
     }
 
-    fn catch_up(&self, copier: &mut Copier<'s>) {
+    fn drain(&self, copier: &mut Copier<'s>) {
         self.files.drain(|directory, entry| copy(copier, directory, &entry));
     }
 
-    fn hire(&mut self, copier: &Copier<'s>) -> Staffing {
+    fn spawn(&mut self, copier: &Copier<'s>) -> PoolState {
         let wanted = tuning::threads() - 1;
         if wanted == 0 || !self.occupy_standard_descriptors() {
-            return Staffing::Alone;
+            return PoolState::Serial;
         }
-        let Budget { helpers, waiting_directories } = Budget::for_helpers(wanted);
-        self.files.allow_runs(waiting_directories);
-        let (files, twin) = (self.files, copier.twin());
-        let help = move || {
-            let mut copier = twin();
-            files.help(|directory, entry| copy(&mut copier, directory, &entry));
+        let Budget { workers, waiting_directories } = Budget::for_workers(wanted);
+        self.files.allow_batches(waiting_directories);
+        let files = self.files;
+        let new_copier = copier.factory();
+        let work = move || {
+            let mut copier = new_copier();
+            files.run_worker(|directory, entry| copy(&mut copier, directory, &entry));
         };
-        let start = || parallel::small_thread().spawn_scoped(self.scope, help).is_ok();
-        if (0..helpers).take_while(|_| start()).count() > 0 { Staffing::Helpers } else { Staffing::Alone }
+        let start = || parallel::small_thread().spawn_scoped(self.scope, work).is_ok();
+        if (0..workers).take_while(|_| start()).count() > 0 { PoolState::Running } else { PoolState::Serial }
     }
 
     /// A new file has the number of a closed standard descriptor for an instant, and another thread's
-    /// message must not land in it. The stand-ins refuse reads and writes, just as closed ones do.
+    /// message must not land in it. The placeholders give EBADF, just as closed ones do.
     fn occupy_standard_descriptors(&mut self) -> bool {
-        while let Ok(stand_in) = fs::open(c"/dev/null", OFlags::PATH | OFlags::CLOEXEC, Mode::empty()) {
-            if stand_in.as_raw_fd() > 2 {
+        while let Ok(placeholder) = fs::open(c"/dev/null", OFlags::PATH | OFlags::CLOEXEC, Mode::empty()) {
+            if placeholder.as_raw_fd() > 2 {
                 return true;
             }
-            self.stand_ins.push(stand_in);
+            self.placeholders.push(placeholder);
         }
         false
     }
@@ -117,8 +122,8 @@ impl<'scope, 'env, 's> Crew<'scope, 'env, 's> {
 fn depends_on_order(copier: &Copier<'_>, task: &Task<'_>) -> bool {
     let options = copier.options;
     let is_linked = || {
-        let source = options.preserve.links.then(|| copier.examine(&task.source));
-        matches!(source, Some(Ok(source)) if decide::keeps_links(options, &source, false))
+        options.preserve.links
+            && copier.examine(&task.source).is_ok_and(|source| decide::keeps_links(options, &source, false))
     };
     // Writing into such a destination changes what other names hold, and a backup takes another name.
     let is_shared = |dest: Status| {
