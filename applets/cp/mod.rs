@@ -2,8 +2,8 @@
 //!
 //! Each layer imports only from those above it in this list.
 //!
-//! - `files`: names, and the calls on them. It knows no option.
-//! - `command`, `options` and `parse`: what the arguments mean.
+//! - `problem`: the words for a call that fails.
+//! - `options`, `command` and `parse`: what the arguments mean.
 //! - `decide`: what to do with one source and one destination. It touches no file.
 //! - `report`: all that cp says and asks.
 //! - `effects`: the copy of one file, or of one directory without its entries.
@@ -12,9 +12,9 @@
 mod command;
 mod decide;
 mod effects;
-mod files;
 mod options;
 mod parse;
+mod problem;
 mod report;
 mod walk;
 
@@ -35,7 +35,7 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     umask(mask);
     options.preserve.umask = mask.bits();
     let plan = Plan::new(operands, &mut options)?;
-    let progress = options.progress.then(|| walk::start_progress(&plan.sources, &options)).flatten();
+    let progress = if options.progress { walk::start_progress(&plan.sources, &options) } else { None };
     let report = Report::new(options.verbosity, progress);
     plan.carry_out(Copier::new(&options, &report, &Links::from_now(), context.pool));
     report.finish(context)

@@ -5,14 +5,12 @@ pub mod byte_class;
 pub mod collate;
 pub mod fd;
 pub mod float;
-pub mod holes;
 mod io_error;
 pub mod locale;
 #[cfg(feature = "long-double")]
 pub mod long_double;
 pub mod mutex;
 pub mod parallel;
-pub mod permissions;
 pub mod pipe_capacity;
 pub mod process;
 pub mod regex;

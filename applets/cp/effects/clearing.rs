@@ -1,17 +1,19 @@
 //! Clears the way for a copy: looks at the destination, has `decide` decide, and carries that out.
 
+use pipebox::fs::{PathAt, Status};
 use rustix::io::Errno;
 
 use super::backup::{Backup, Way};
 use super::task::{History, Occupant, Task};
 use super::{facts, wording};
 use crate::cp::decide::{self, Action, Refusal};
-use crate::cp::files::{Place, Problem, Status, failed};
 use crate::cp::options::{Options, Update};
+use crate::cp::problem::{Problem, failed};
 use crate::cp::report::Report;
 
-pub enum Verdict {
-    Go(Occupant, Option<Backup>),
+/// Whether a copy goes ahead, and what was done to its destination for that.
+pub enum Clearance {
+    Proceed(Occupant, Option<Backup>),
     UpToDate,
     Skip,
 }
@@ -21,8 +23,9 @@ pub fn clear(
     report: &Report,
     task: &Task<'_>,
     source: &Status,
-) -> Result<Verdict, Problem> {
-    let (go, dest) = (|occupant| Verdict::Go(occupant, None), &task.dest);
+) -> Result<Clearance, Problem> {
+    let go = |occupant| Clearance::Proceed(occupant, None);
+    let dest = &task.dest;
     if task.history == History::MadeParent {
         return Ok(go(Occupant::None));
     }
@@ -34,7 +37,8 @@ pub fn clear(
         Err(Errno::NOENT) => return Ok(go(Occupant::None)),
         // A link that leads in a circle cannot be opened either, and will then be removed.
         Err(Errno::LOOP) if options.force => {
-            return dest.status(false).map(Occupant::Reused).map(go).map_err(failed("cannot stat", dest));
+            let link = dest.status(false).map_err(failed("cannot stat", dest))?;
+            return Ok(go(Occupant::Reused(link)));
         }
         Err(error) => return Err(failed("cannot stat", dest)(error)),
     };
@@ -48,36 +52,38 @@ pub fn clear(
         Action::Reuse => Ok(go(Occupant::Reused(old))),
         Action::Remove => remove(report, dest, defers).map(go),
         Action::BackUp => {
-            let (way, left) =
-                if defers { (Way::Link(old.id), Occupant::Doomed) } else { (Way::Rename, Occupant::None) };
-            let backup =
-                options.backups.as_ref().map_or(Ok(None), |backups| Backup::make(backups, dest, way));
-            Ok(Verdict::Go(left, backup.map_err(failed("cannot backup", dest))?))
+            let way = if defers { Way::Link(old.id) } else { Way::Rename };
+            let backup = match &options.backups {
+                Some(backups) => Backup::make(backups, dest, way).map_err(failed("cannot backup", dest))?,
+                None => None,
+            };
+            Ok(Clearance::Proceed(if defers { Occupant::ToBeReplaced } else { Occupant::None }, backup))
         }
-        Action::Keep if options.update == Update::Older => Ok(Verdict::UpToDate),
+        Action::Keep if options.update == Update::Older => Ok(Clearance::UpToDate),
         Action::Keep => {
             report.skipped(dest);
-            Ok(Verdict::Skip)
+            Ok(Clearance::Skip)
         }
-        Action::Nothing => Ok(Verdict::Skip),
+        Action::Nothing => Ok(Clearance::Skip),
         Action::Refuse(refusal) => Err(wording::refusal(refusal, task)),
     }
 }
 
 /// With `defers`, the file stays until its replacement takes the name. If it could not go, that is said now.
-pub(super) fn remove(report: &Report, dest: &Place<'_>, defers: bool) -> Result<Occupant, Problem> {
-    match if defers { dest.locked_parent() } else { dest.remove().err() } {
-        None | Some(Errno::NOENT) => report.removed(dest),
-        Some(error) => return Err(failed("cannot remove", dest)(error)),
+pub(super) fn remove(report: &Report, dest: &PathAt<'_>, defers: bool) -> Result<Occupant, Problem> {
+    let removed = if defers { dest.may_write_parent() } else { dest.remove() };
+    match removed {
+        Ok(()) | Err(Errno::NOENT) => report.removed(dest),
+        Err(error) => return Err(failed("cannot remove", dest)(error)),
     }
-    Ok(if defers { Occupant::Doomed } else { Occupant::None })
+    Ok(if defers { Occupant::ToBeReplaced } else { Occupant::None })
 }
 
 /// After a failure, reports it and puts back what was backed up.
 pub fn or_restore<T>(
     report: &Report,
     made: Result<T, Problem>,
-    dest: &Place<'_>,
+    dest: &PathAt<'_>,
     backup: Option<Backup>,
 ) -> Result<T, Problem> {
     let made = report.check(made);

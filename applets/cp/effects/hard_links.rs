@@ -3,34 +3,36 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
+use pipebox::fs::{FileId, PathAt, TreePath};
 use pipebox::sys::mutex::lock;
 
-use crate::cp::files::{FileId, Place, Trail};
-
+/// The table of first copies, which all threads share.
 #[derive(Default)]
 pub struct HardLinks {
     table: Mutex<Table>,
     settled: Condvar,
 }
 
+/// The part of [`HardLinks`] that is locked.
 #[derive(Default)]
 struct Table {
     /// `None` while a thread is making the first copy.
-    copies: BTreeMap<FileId, Option<Arc<Trail>>>,
+    copies: BTreeMap<FileId, Option<Arc<TreePath>>>,
     /// Waking costs a system call even when nobody waits.
     waiting: usize,
 }
 
+/// Whether a name is the first of its file to be copied, or else where the first copy is.
 pub enum Claim<'a> {
-    First(Duty<'a>),
-    Later(Arc<Trail>),
+    First(FirstCopy<'a>),
+    Later(Arc<TreePath>),
 }
 
-/// The duty to make the first copy. If it is dropped unfulfilled, it passes to the file's next name.
-pub struct Duty<'a> {
+/// A claim to make the first copy. If it is dropped without `record`, it passes to the file's next name.
+pub struct FirstCopy<'a> {
     links: &'a HardLinks,
     source: FileId,
-    copy: Option<Arc<Trail>>,
+    copy: Option<Arc<TreePath>>,
 }
 
 impl HardLinks {
@@ -46,17 +48,17 @@ impl HardLinks {
             table.waiting -= 1;
         }
         table.copies.insert(source, None);
-        Claim::First(Duty { links: self, source, copy: None })
+        Claim::First(FirstCopy { links: self, source, copy: None })
     }
 }
 
-impl Duty<'_> {
-    pub fn fulfil(mut self, copy: &Place<'_>) {
-        self.copy = Some(Trail::to(copy, self.source));
+impl FirstCopy<'_> {
+    pub fn record(mut self, copy: &PathAt<'_>) {
+        self.copy = Some(copy.tree_path(self.source));
     }
 }
 
-impl Drop for Duty<'_> {
+impl Drop for FirstCopy<'_> {
     fn drop(&mut self) {
         let mut table = lock(&self.links.table);
         match self.copy.take() {

@@ -5,12 +5,14 @@ use std::os::fd::AsFd;
 use rustix::fs::{self, FileType, Stat, Timespec};
 use rustix::io::{Result, retry_on_intr};
 
+/// A file's identity: the same for all its names, and unique while it exists.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct FileId {
     pub device: u64,
     pub inode: u64,
 }
 
+/// The fields of `stat`, with the same types on every architecture.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Status {
     pub id: FileId,
@@ -31,6 +33,7 @@ pub struct Status {
 }
 
 impl Status {
+    /// `fstat`.
     pub fn of(file: impl AsFd) -> Result<Self> {
         Ok(retry_on_intr(|| fs::fstat(&file))?.into())
     }
@@ -51,15 +54,17 @@ impl Status {
         self.kind() == FileType::Symlink
     }
 
+    /// The size of a regular file, and 0 for anything else.
     pub fn content_size(&self) -> u64 {
         if self.is_regular() { self.size } else { 0 }
     }
 
+    /// The mode without the type.
     pub fn permissions(&self) -> u32 {
         self.mode & 0o7777
     }
 
-    /// The type counts too, because a removed file's number is soon given to another.
+    /// Whether both describe one file. The type counts too, because a removed file's inode number is soon given to another.
     pub fn is_same_file(&self, other: &Self) -> bool {
         self.id == other.id && self.kind() == other.kind()
     }
@@ -84,7 +89,7 @@ impl From<Stat> for Status {
     }
 }
 
-/// The number by which `statfs` tells the kind of file system.
-pub fn file_system(file: impl AsFd) -> Option<u32> {
+/// The `f_type` of `statfs`: the magic number of the file system that holds `file`.
+pub fn file_system_type(file: impl AsFd) -> Option<u32> {
     fs::fstatfs(file).ok().map(|found| found.f_type as u32)
 }
