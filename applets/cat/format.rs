@@ -3,15 +3,16 @@
 use pipebox::job::{AdvanceCarry, Chunk, Framing, Job};
 use pipebox::memory::Buffer;
 use pipebox::simd::scan::{self, BATCH};
-use pipebox::simd::{Isa, LANES, Simd, first_lanes};
+use pipebox::simd::{Isa, LANES, Simd};
 use pipebox::sys::IoError;
 use pipebox::{lines, with_simd};
 
 use crate::common::decimal::Padding;
-use crate::common::line_number::{Layout, LineNumbers};
+use crate::common::line_number::{self, Layout, LineNumbers, LineStart};
 
 const LAYOUT: Layout<'static> = Layout { width: 6, padding: Padding::SpacesBefore, separator: b"\t" };
 
+/// Which lines get a number.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Numbering {
     #[default]
@@ -20,6 +21,7 @@ pub enum Numbering {
     NonEmpty,
 }
 
+/// What the options ask for. The default is a plain copy.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Options {
     pub numbering: Numbering,
@@ -29,19 +31,21 @@ pub struct Options {
     pub show_tabs: bool,
 }
 
-/// Where the input stands, from one chunk or file to the next.
+/// The job's carry: where the input stands, from one chunk or file to the next.
 #[derive(Clone, Copy)]
 pub struct State {
     numbered: u64,
-    at_line_start: bool,
-    after_empty_line: bool,
+    start: LineStart,
     /// Under `-E` alone, a CR waits for the next byte to show whether it ends a line.
     holds_return: bool,
 }
 
 impl State {
-    pub const START: Self =
-        Self { numbered: 0, at_line_start: true, after_empty_line: false, holds_return: false };
+    pub const START: Self = Self {
+        numbered: 0,
+        start: LineStart { at_line_start: true, after_empty_line: false },
+        holds_return: false,
+    };
 
     /// What is still to be printed when all input has ended.
     pub fn held_back(&self) -> &'static [u8] {
@@ -52,14 +56,10 @@ impl State {
 /// The most that one input byte can become: the widest line number, a tab, and `M-^X`.
 const WIDEST: usize = 20 + 1 + 4;
 
-// The inner loop is compiled three times, so that `-n` and `-A` run without the tests that they do not need.
-const ONLY_NUMBERS: u8 = 0;
-const ONLY_SPELLINGS: u8 = 1;
-const GENERAL: u8 = 2;
-
-/// Up to seven bytes, and their number in the eighth.
+/// What is printed for one byte: up to seven bytes, and their number in the eighth. A tab is `^I\0\0\0\0\0\x02`.
 type Spelling = [u8; 8];
 
+/// The job for any options but those of a plain copy.
 pub struct Formatter {
     options: Options,
     spellings: [Spelling; 256],
@@ -74,12 +74,9 @@ impl Formatter {
         self.options.show_ends && !self.options.show_controls
     }
 
-    /// The bytes that are not simply copied.
+    /// The lanes of the bytes that are not simply copied.
     #[inline(always)]
-    fn special<S: Simd, const LOOP: u8>(&self, simd: S, vector: S::Vector) -> u64 {
-        if LOOP == ONLY_NUMBERS {
-            return simd.matches(vector, b'\n');
-        }
+    fn special<S: Simd>(&self, simd: S, vector: S::Vector) -> u64 {
         let (plain_tabs, shown_tabs) = match (simd.matches(vector, b'\t'), self.options.show_tabs) {
             (tabs, true) => (0, tabs),
             (tabs, false) => (tabs, 0),
@@ -91,8 +88,24 @@ impl Formatter {
         simd.matches(vector, b'\n') | shown_tabs | returns
     }
 
+    /// `cat -n`, in which only newlines matter.
     #[inline(always)]
-    fn format<S: Simd, const LOOP: u8>(
+    fn number<S: Simd>(simd: S, state: &mut State, chunk: &[u8], out_buf: &mut Buffer<'_>) {
+        let mut numbers = LineNumbers::new(&LAYOUT, state.numbered as i64 + 1, 1);
+        line_number::label_lines(
+            simd,
+            chunk,
+            &mut state.start.at_line_start,
+            out_buf,
+            #[inline(always)]
+            |_, to| Some(numbers.write_next(to)),
+        );
+        state.numbered = numbers.upcoming() as u64 - 1;
+    }
+
+    /// Any other options.
+    #[inline(always)]
+    fn format<S: Simd, const ONLY_SPELLS: bool>(
         &self,
         simd: S,
         carry: &mut State,
@@ -100,79 +113,61 @@ impl Formatter {
         out_buf: &mut Buffer<'_>,
     ) {
         let numbers = LineNumbers::new(&LAYOUT, carry.numbered as i64 + 1, 1);
-        let mut pen = Pen::<LOOP> { formatter: self, state: *carry, numbers };
+        let mut writer = ChunkWriter::<ONLY_SPELLS> { formatter: self, state: *carry, numbers };
         let mut list = [0; BATCH + LANES];
         for (index, batch) in chunk.chunks(BATCH).enumerate() {
-            let (rest, to) = (&chunk[index * BATCH..], out_buf.spare(batch.len() * WIDEST + 4 * LANES));
-            let (mut copied, mut written) = (0, 0);
+            let rest = &chunk[index * BATCH..];
+            let to = out_buf.spare(batch.len() * WIDEST + 4 * LANES);
+            let mut copied = 0;
+            let mut written = 0;
             let specials = scan::positions(
                 simd,
                 batch,
                 &mut list,
                 #[inline(always)]
-                |vector| self.special::<S, LOOP>(simd, vector),
+                |vector| self.special(simd, vector),
             );
             for at in specials.iter().map(|&at| usize::from(at)) {
-                written += pen.write_through_special(simd, &rest[copied..], at - copied, &mut to[written..]);
+                written +=
+                    writer.write_through_special(simd, &rest[copied..], at - copied, &mut to[written..]);
                 copied = at + 1;
             }
-            written += pen.write_plain(&batch[copied..], &mut to[written..]);
+            written += writer.write_plain(&batch[copied..], &mut to[written..]);
             out_buf.advance(written);
         }
-        *carry = State { numbered: pen.numbers.upcoming() as u64 - 1, ..pen.state };
-    }
-
-    #[inline(always)]
-    fn count_numbered<S: Simd>(&self, simd: S, state: &mut State, chunk: &[u8]) {
-        let (mut at_line_start, mut after_empty_line) =
-            (u64::from(state.at_line_start), u64::from(state.after_empty_line));
-        for block in chunk.chunks(LANES) {
-            simd.prefetch_ahead(block);
-            let newlines = simd.matches(simd.load_padded(block), b'\n');
-            let starts = (newlines << 1 | at_line_start) & first_lanes(block.len());
-            let empty = starts & newlines;
-            let unnumbered = match self.options.numbering {
-                Numbering::All if self.options.squeeze => empty & (empty << 1 | after_empty_line),
-                Numbering::All => 0,
-                _ => empty,
-            };
-            state.numbered += u64::from((starts & !unnumbered).count_ones());
-            (at_line_start, after_empty_line) = (newlines >> (block.len() - 1), empty >> (block.len() - 1));
-        }
-        (state.at_line_start, state.after_empty_line) = (at_line_start != 0, after_empty_line != 0);
+        *carry = State { numbered: writer.numbers.upcoming() as u64 - 1, ..writer.state };
     }
 }
 
-/// Writes the pieces of one chunk. Its methods return how much they wrote, and may scribble past that.
-struct Pen<'a, const LOOP: u8> {
+/// A writer of the pieces of one chunk. Its methods return how much they wrote, and may overwrite more.
+///
+/// It is compiled twice for speed. With `ONLY_SPELLS`, as for `-A`, it has no tests for numbers, `-s` or CR LF.
+struct ChunkWriter<'a, const ONLY_SPELLS: bool> {
     formatter: &'a Formatter,
     state: State,
     numbers: LineNumbers<'static>,
 }
 
-impl<const LOOP: u8> Pen<'_, LOOP> {
+impl<const ONLY_SPELLS: bool> ChunkWriter<'_, ONLY_SPELLS> {
     /// Writes the `plain` bytes that `rest` starts with, and the special one after them.
     #[inline(always)]
     fn write_through_special<S: Simd>(&mut self, simd: S, rest: &[u8], plain: usize, to: &mut [u8]) -> usize {
-        let byte = if LOOP == ONLY_NUMBERS { b'\n' } else { rest[plain] };
-        let is_empty_line = LOOP == GENERAL && self.state.at_line_start && plain == 0 && byte == b'\n';
-        if is_empty_line && self.state.after_empty_line && self.formatter.options.squeeze {
+        let byte = rest[plain];
+        let is_empty_line = !ONLY_SPELLS && self.state.start.at_line_start && plain == 0 && byte == b'\n';
+        if is_empty_line && self.state.start.after_empty_line && self.formatter.options.squeeze {
             return 0;
         }
         let numbered = self.write_number(is_empty_line, to);
-        (self.state.at_line_start, self.state.after_empty_line) = (byte == b'\n', is_empty_line);
-        let copied = plain + usize::from(LOOP == ONLY_NUMBERS);
-        scan::wild_copy(simd, rest, copied, &mut to[numbered..]);
-        if LOOP == ONLY_NUMBERS {
-            return numbered + copied;
-        }
+        self.state.start.at_line_start = byte == b'\n';
+        self.state.start.after_empty_line = is_empty_line;
+        scan::wild_copy(simd, rest, plain, &mut to[numbered..]);
         let mut spelling = &self.formatter.spellings[usize::from(byte)];
-        if LOOP == GENERAL && byte == b'\r' && self.formatter.looks_past_returns() {
+        if !ONLY_SPELLS && byte == b'\r' && self.formatter.looks_past_returns() {
             spelling = spell_return(rest.get(plain + 1));
             self.state.holds_return = plain + 1 == rest.len();
         }
-        to[numbered + copied..][..8].copy_from_slice(spelling);
-        numbered + copied + usize::from(spelling[7])
+        to[numbered + plain..][..8].copy_from_slice(spelling);
+        numbered + plain + usize::from(spelling[7])
     }
 
     #[inline(always)]
@@ -181,19 +176,21 @@ impl<const LOOP: u8> Pen<'_, LOOP> {
             return 0;
         }
         let numbered = self.write_number(false, to);
-        (self.state.at_line_start, self.state.after_empty_line) = (false, false);
+        self.state.start.at_line_start = false;
+        self.state.start.after_empty_line = false;
         to[numbered..][..bytes.len()].copy_from_slice(bytes);
         numbered + bytes.len()
     }
 
     #[inline(always)]
     fn write_number(&mut self, is_empty_line: bool, to: &mut [u8]) -> usize {
-        let is_numbered = match (LOOP, self.formatter.options.numbering) {
-            (ONLY_NUMBERS, _) | (GENERAL, Numbering::All) => true,
-            (GENERAL, Numbering::NonEmpty) => !is_empty_line,
-            _ => false,
+        let is_numbered = match self.formatter.options.numbering {
+            _ if ONLY_SPELLS => false,
+            Numbering::None => false,
+            Numbering::All => true,
+            Numbering::NonEmpty => !is_empty_line,
         };
-        if is_numbered && self.state.at_line_start { self.numbers.write_next(to) } else { 0 }
+        if is_numbered && self.state.start.at_line_start { self.numbers.write_next(to) } else { 0 }
     }
 }
 
@@ -225,11 +222,11 @@ impl Job for Formatter {
         let Options { numbering, squeeze, .. } = self.options;
         with_simd!(Isa::for_len(chunk.len()), |simd| {
             if self.options == (Options { numbering: Numbering::All, ..Options::default() }) {
-                self.format::<_, ONLY_NUMBERS>(simd, state, chunk, out_buf);
+                Self::number(simd, state, chunk, out_buf);
             } else if numbering == Numbering::None && !squeeze && !self.looks_past_returns() {
-                self.format::<_, ONLY_SPELLINGS>(simd, state, chunk, out_buf);
+                self.format::<_, true>(simd, state, chunk, out_buf);
             } else {
-                self.format::<_, GENERAL>(simd, state, chunk, out_buf);
+                self.format::<_, false>(simd, state, chunk, out_buf);
             }
         });
         Ok(())
@@ -245,10 +242,22 @@ impl AdvanceCarry<State> for Formatter {
             _ => 0,
         };
         if let (Numbering::All, [before @ .., last]) = (self.options.numbering, &chunk[..skipped]) {
-            state.numbered += u64::from(state.at_line_start) + lines::count(before, b'\n');
-            state.at_line_start = *last == b'\n';
+            state.numbered += u64::from(state.start.at_line_start) + lines::count(before, b'\n');
+            state.start.at_line_start = *last == b'\n';
         }
-        with_simd!(Isa::for_len(chunk.len()), |simd| self.count_numbered(simd, state, &chunk[skipped..]));
+        state.numbered += with_simd!(Isa::for_len(chunk.len()), |simd| {
+            line_number::count_lines(
+                simd,
+                &chunk[skipped..],
+                &mut state.start,
+                #[inline(always)]
+                |lines| match self.options.numbering {
+                    Numbering::All if self.options.squeeze => lines.all & !lines.repeated_empty,
+                    Numbering::All => lines.all,
+                    Numbering::None | Numbering::NonEmpty => lines.all & !lines.empty,
+                },
+            )
+        });
         state.holds_return = self.looks_past_returns() && chunk.ends_with(b"\r");
     }
 }
@@ -272,6 +281,7 @@ fn spell(byte: u8, options: Options) -> Spelling {
     }
 }
 
+/// The spelling of a CR under `-E` alone, given the byte after it. It is nothing until that is known.
 fn spell_return(next: Option<&u8>) -> &'static Spelling {
     match next {
         Some(b'\n') => b"^M\0\0\0\0\0\x02",

@@ -4,97 +4,87 @@
 use pipebox::job::{AdvanceCarry, Chunk, Collector, Flow, Framing, Job};
 use pipebox::memory::Buffer;
 use pipebox::output::Output;
-use pipebox::simd::scan::{self, BATCH};
-use pipebox::simd::{Isa, LANES, Simd, first_lanes};
+use pipebox::simd::{Isa, Simd};
 use pipebox::sys::IoError;
 use pipebox::with_simd;
 
-use super::sections::Delimiters;
-use crate::common::line_number::{LONGEST_LABEL, Layout, LineNumbers};
+use super::sections::SectionMarkers;
+use crate::common::line_number::{self, LONGEST_LABEL, Layout, LineNumbers, LineStart};
 
-/// Where the text stands, from one chunk or file to the next.
+/// The job's carry: where the text stands, from one chunk or file to the next.
 #[derive(Clone, Copy)]
-pub struct Place {
+pub struct LineState {
     /// The next number, which is an error to print unless it fits an `i64`.
     pub number: i128,
     pub at_line_start: bool,
 }
 
+/// The job that numbers the lines of one section.
 pub struct Bulk<'a> {
     pub layout: &'a Layout<'a>,
-    pub delimiters: &'a Delimiters,
+    pub markers: &'a SectionMarkers,
     pub step: i64,
     pub numbers_text: bool,
     pub numbers_empty: bool,
 }
 
-pub struct Declined;
+/// What became of a chunk.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Outcome {
+    Numbered,
+    /// It may start a section, or its numbers may overflow.
+    Declined,
+}
 
 impl Bulk<'_> {
     #[inline(always)]
     fn number<S: Simd>(
         &self,
         simd: S,
-        place: &mut Place,
+        state: &mut LineState,
         chunk: &[u8],
         out_buf: &mut Buffer<'_>,
-    ) -> Option<()> {
-        i64::try_from(place.number + i128::from(self.step) * chunk.len() as i128).ok()?;
-        let mut numbers = LineNumbers::new(self.layout, place.number.try_into().ok()?, self.step);
-        let (suspect, blank_len) = (self.delimiters.first_byte(), self.layout.blank_len());
-        let (numbers_text, numbers_empty) = (self.numbers_text, self.numbers_empty);
-        let (mut list, mut at_line_start) = ([0; BATCH + LANES], place.at_line_start);
-        for (index, batch) in chunk.chunks(BATCH).enumerate() {
-            let (rest, to) =
-                (&chunk[index * BATCH..], out_buf.spare(batch.len() * (LONGEST_LABEL + 1) + 4 * LANES));
-            let (mut copied, mut written) = (0, 0);
-            let newlines = scan::positions_of(simd, batch, b'\n', &mut list);
-            // The batch's end comes last, unless a line ends there.
-            let (whole_lines, last) = (newlines.len(), batch.len() as u16 - 1);
-            let pieces = whole_lines + usize::from(newlines.last() != Some(&last));
-            list[whole_lines] = last;
-            for end in list[..pieces].iter().map(|&at| usize::from(at) + 1) {
-                let line = &rest[copied..];
-                if at_line_start {
-                    if Some(line[0]) == suspect && self.delimiters.may_start(line) {
-                        return None;
-                    }
-                    written += if if line[0] == b'\n' { numbers_empty } else { numbers_text } {
-                        numbers.write_next(&mut to[written..])
-                    } else {
-                        to[written..][..LONGEST_LABEL].fill(b' ');
-                        blank_len
-                    };
+    ) -> Outcome {
+        // No chunk has more lines than bytes.
+        let furthest = state.number + i128::from(self.step) * chunk.len() as i128;
+        let (Ok(first), Ok(_)) = (i64::try_from(state.number), i64::try_from(furthest)) else {
+            return Outcome::Declined;
+        };
+        let mut numbers = LineNumbers::new(self.layout, first, self.step);
+        // Locals can stay in registers.
+        let Self { numbers_text, numbers_empty, .. } = *self;
+        let marker_start = self.markers.first_byte();
+        let blank_len = self.layout.blank_len();
+        let is_done = line_number::label_lines(
+            simd,
+            chunk,
+            &mut state.at_line_start,
+            out_buf,
+            #[inline(always)]
+            |line, to| {
+                if Some(line[0]) == marker_start && self.markers.may_start(line) {
+                    return None;
                 }
-                scan::wild_copy(simd, line, end - copied, &mut to[written..]);
-                (written, copied, at_line_start) = (written + end - copied, end, true);
-            }
-            at_line_start = pieces == whole_lines;
-            out_buf.advance(written);
+                let is_numbered = if line[0] == b'\n' { numbers_empty } else { numbers_text };
+                if is_numbered {
+                    return Some(numbers.write_next(to));
+                }
+                to[..LONGEST_LABEL].fill(b' ');
+                Some(blank_len)
+            },
+        );
+        if !is_done {
+            return Outcome::Declined;
         }
-        *place = Place { number: numbers.upcoming().into(), at_line_start };
-        Some(())
-    }
-
-    #[inline(always)]
-    fn count_numbered<S: Simd>(&self, simd: S, at_line_start: bool, chunk: &[u8]) -> u64 {
-        let (mut lines, mut empty, mut carried) = (0, 0, u64::from(at_line_start));
-        for block in chunk.chunks(LANES) {
-            simd.prefetch_ahead(block);
-            let newlines = simd.matches(simd.load_padded(block), b'\n');
-            let starts = (newlines << 1 | carried) & first_lanes(block.len());
-            lines += u64::from(starts.count_ones());
-            empty += u64::from((starts & newlines).count_ones());
-            carried = newlines >> (LANES - 1);
-        }
-        u64::from(self.numbers_text) * (lines - empty) + u64::from(self.numbers_empty) * empty
+        state.number = numbers.upcoming().into();
+        Outcome::Numbered
     }
 }
 
 impl Job for Bulk<'_> {
-    type Carry = Place;
+    type Carry = LineState;
     type Scratch = ();
-    type Summary = Option<Declined>;
+    type Summary = Outcome;
     type Error = IoError;
 
     fn framing(&self) -> Framing {
@@ -108,39 +98,45 @@ impl Job for Bulk<'_> {
     fn process(
         &self,
         chunk: &Chunk<'_>,
-        place: &mut Place,
+        state: &mut LineState,
         (): &mut (),
         out_buf: &mut Buffer<'_>,
-    ) -> Result<Option<Declined>, IoError> {
-        let done = with_simd!(Isa::for_len(chunk.len()), |simd| self.number(simd, place, chunk, out_buf));
-        Ok(done.is_none().then_some(Declined))
+    ) -> Result<Outcome, IoError> {
+        Ok(with_simd!(Isa::for_len(chunk.len()), |simd| self.number(simd, state, chunk, out_buf)))
     }
 }
 
-impl AdvanceCarry<Place> for Bulk<'_> {
+impl AdvanceCarry<LineState> for Bulk<'_> {
     /// Sections need no thought here: all that follows a declined chunk is thrown away.
-    fn advance_carry(&self, place: &mut Place, chunk: &[u8]) {
-        let numbered = with_simd!(Isa::for_len(chunk.len()), |simd| self.count_numbered(
-            simd,
-            place.at_line_start,
-            chunk
-        ));
-        place.number += i128::from(self.step) * i128::from(numbered);
-        place.at_line_start = chunk.ends_with(b"\n");
+    fn advance_carry(&self, state: &mut LineState, chunk: &[u8]) {
+        let mut start = LineStart { at_line_start: state.at_line_start, after_empty_line: false };
+        // Masks, so that the loop has no branch.
+        let if_text = if self.numbers_text { u64::MAX } else { 0 };
+        let if_empty = if self.numbers_empty { u64::MAX } else { 0 };
+        let numbered = with_simd!(Isa::for_len(chunk.len()), |simd| {
+            line_number::count_lines(
+                simd,
+                chunk,
+                &mut start,
+                #[inline(always)]
+                |lines| lines.all & !lines.empty & if_text | lines.empty & if_empty,
+            )
+        });
+        state.number += i128::from(self.step) * i128::from(numbered);
+        state.at_line_start = start.at_line_start;
     }
 }
 
-/// Writes output buffers up to the first chunk that is declined.
-pub struct UntilDeclined(pub Option<Declined>);
+/// The collector, which writes output up to the first chunk that is declined. It holds the last outcome.
+pub struct UntilDeclined(pub Outcome);
 
-impl Collector<Option<Declined>> for UntilDeclined {
-    fn collect(
-        &mut self,
-        summary: Option<Declined>,
-        out_buf: &[u8],
-        out: &mut Output<'_>,
-    ) -> Result<Flow, IoError> {
+impl Collector<Outcome> for UntilDeclined {
+    fn collect(&mut self, summary: Outcome, out_buf: &[u8], out: &mut Output<'_>) -> Result<Flow, IoError> {
         self.0 = summary;
-        if self.0.is_some() { Ok(Flow::StopBefore) } else { out.write(out_buf).map(|()| Flow::Continue) }
+        if summary == Outcome::Declined {
+            return Ok(Flow::StopBefore);
+        }
+        out.write(out_buf)?;
+        Ok(Flow::Continue)
     }
 }

@@ -13,7 +13,8 @@ pub const APPLET: Applet = Applet::new("nl", options::command, run).like(COREUTI
 
 fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let options = Options::parse(args)?;
-    let (names, mut numberer) = (options.names.clone(), Numberer::new(options));
+    let names = options.names.clone();
+    let mut numberer = Numberer::new(options);
     operands::for_each(&names, context, operands::name_and_reason, |input, _, context| {
         numberer.feed(input, context.pool, &mut context.out)
     })?;

@@ -6,35 +6,36 @@ use pipebox::job::Driver;
 use pipebox::memory;
 use pipebox::output::Output;
 use pipebox::pool::BlockPool;
-use pipebox::sys::regex::{Regex, SearchError};
+use pipebox::sys::regex::SearchError;
 use pipebox::sys::{IoError, tuning};
 
-use super::bulk::{Bulk, Place, UntilDeclined};
+use super::bulk::{Bulk, LineState, Outcome, UntilDeclined};
 use super::options::{Options, Section, Style};
-use super::sections::Delimiters;
+use super::sections::SectionMarkers;
 use crate::common::cli::Exit;
 use crate::common::line_number::repeat;
 
-/// Taken a line at a time before the bulk path is tried again.
-const STRETCH: usize = 256 << 10;
+/// The bytes that are taken a line at a time before the bulk path is tried again.
+const SERIAL_BYTES: usize = 256 << 10;
 
+/// nl's state, which goes on from one file to the next.
 pub struct Numberer<'a> {
     options: Options<'a>,
-    delimiters: Delimiters,
+    markers: SectionMarkers,
     section: Section,
-    place: Place,
+    state: LineState,
     /// The empty lines since the last number, under `-l`.
     blanks: i64,
 }
 
 impl<'a> Numberer<'a> {
     pub fn new(options: Options<'a>) -> Self {
-        let place = Place { number: options.first.into(), at_line_start: true };
+        let state = LineState { number: options.first.into(), at_line_start: true };
         Self {
-            delimiters: Delimiters::new(&options.delimiter),
+            markers: SectionMarkers::new(&options.section_marker),
             options,
             section: Section::Body,
-            place,
+            state,
             blanks: 0,
         }
     }
@@ -47,13 +48,14 @@ impl<'a> Numberer<'a> {
     ) -> Result<(), Exit> {
         let result = self.feed_in_turns(input, pool, out);
         // The next file starts on a line of its own.
-        if matches!(result, Ok(()) | Err(Exit::Io(IoError::Read(_)))) && !self.place.at_line_start {
-            self.place.at_line_start = true;
+        if matches!(result, Ok(()) | Err(Exit::Io(IoError::Read(_)))) && !self.state.at_line_start {
+            self.state.at_line_start = true;
             out.write(b"\n")?;
         }
         result
     }
 
+    /// Alternates between the bulk job and single lines, until the input ends.
     fn feed_in_turns(
         &mut self,
         input: &mut Input<'_>,
@@ -62,16 +64,16 @@ impl<'a> Numberer<'a> {
     ) -> Result<(), Exit> {
         loop {
             if let Some(job) = self.bulk() {
-                let mut driver = Driver::new(&job, self.place, UntilDeclined(None));
+                let mut driver = Driver::new(&job, self.state, UntilDeclined(Outcome::Numbered));
                 let result = driver.feed(input, pool, out);
-                let Driver { carry, collector: UntilDeclined(declined), .. } = driver;
-                self.place = carry;
-                if declined.is_none() {
-                    return Ok(result?);
-                }
+                let Driver { carry, collector: UntilDeclined(outcome), .. } = driver;
+                self.state = carry;
                 result?;
+                if outcome == Outcome::Numbered {
+                    return Ok(());
+                }
             }
-            let mut left = tuning::shrunk_in_tests(STRETCH);
+            let mut left = tuning::shrunk_in_tests(SERIAL_BYTES);
             while left > 0 {
                 if input.fill(out)?.is_empty() {
                     return Ok(());
@@ -81,6 +83,7 @@ impl<'a> Numberer<'a> {
         }
     }
 
+    /// The job for the current section, if its style and the layout allow one.
     fn bulk(&self) -> Option<Bulk<'_>> {
         let Options { layout, step, joined_blanks, .. } = &self.options;
         let (numbers_text, numbers_empty) = match self.options.styles[self.section as usize] {
@@ -89,26 +92,17 @@ impl<'a> Numberer<'a> {
             Style::None => (false, false),
             Style::All | Style::Matching(_) => return None,
         };
-        let bulk = Bulk { layout, delimiters: &self.delimiters, step: *step, numbers_text, numbers_empty };
+        let bulk = Bulk { layout, markers: &self.markers, step: *step, numbers_text, numbers_empty };
         layout.is_narrow().then_some(bulk)
     }
 
     /// Copies a line, or as much of it as has been read, after its label. Returns the length.
     fn copy_piece(&mut self, input: &mut Input<'_>, out: &mut Output<'_>) -> Result<usize, Exit> {
-        let mut newline = memchr(b'\n', input.buffered());
-        while newline.is_none() && self.place.at_line_start && self.must_see_more(input.buffered()) {
-            let searched = input.buffered().len();
-            if input.read_more(usize::MAX, out)? == 0 {
-                break;
-            }
-            newline = memchr(b'\n', &input.buffered()[searched..]).map(|index| searched + index);
-        }
-        let bytes = input.buffered();
-        let line = &bytes[..newline.unwrap_or(bytes.len())];
-        let len = line.len() + usize::from(newline.is_some());
-        let mut piece = &bytes[..len];
-        if self.place.at_line_start {
-            match self.delimiters.section(line) {
+        let len = self.fill_piece(input, out)?;
+        let mut piece = &input.buffered()[..len];
+        let line = piece.strip_suffix(b"\n").unwrap_or(piece);
+        if self.state.at_line_start {
+            match self.markers.section(line) {
                 Some(section) => {
                     self.enter(section);
                     piece = &piece[line.len()..];
@@ -117,23 +111,34 @@ impl<'a> Numberer<'a> {
             }
         }
         out.write(piece)?;
-        self.place.at_line_start = newline.is_some();
+        self.state.at_line_start = line.len() < len;
         input.consume(len);
         Ok(len)
     }
 
-    /// Whether the label depends on more of the line than this start of it.
-    fn must_see_more(&self, start: &[u8]) -> bool {
-        match self.options.styles[self.section as usize] {
-            Style::Matching(_) => start.len() <= Regex::LONGEST_TEXT,
-            _ => self.delimiters.may_start(start),
+    /// Buffers as much of a line as its label depends on. Returns the length of what is buffered of that line.
+    fn fill_piece(&self, input: &mut Input<'_>, out: &mut Output<'_>) -> Result<usize, IoError> {
+        if self.state.at_line_start
+            && matches!(self.options.styles[self.section as usize], Style::Matching(_))
+        {
+            return input.fill_line(0, b'\n', out);
+        }
+        // The other styles wait only to rule out a section marker, so a long line is never held.
+        loop {
+            if let Some(newline) = memchr(b'\n', input.buffered()) {
+                return Ok(newline + 1);
+            }
+            let may_be_marker = self.state.at_line_start && self.markers.may_start(input.buffered());
+            if !may_be_marker || input.read_more(usize::MAX, out)? == 0 {
+                return Ok(input.buffered().len());
+            }
         }
     }
 
     fn enter(&mut self, section: Section) {
         self.section = section;
         if self.options.renumbers {
-            self.place.number = self.options.first.into();
+            self.state.number = self.options.first.into();
         }
     }
 
@@ -157,8 +162,8 @@ impl<'a> Numberer<'a> {
         if !is_numbered {
             return Ok(repeat(b' ', layout.blank_len(), |piece| out.write(piece))?);
         }
-        let number = i64::try_from(self.place.number).map_err(|_| fatal!("line number overflow"))?;
-        self.place.number += i128::from(self.options.step);
+        let number = i64::try_from(self.state.number).map_err(|_| fatal!("line number overflow"))?;
+        self.state.number += i128::from(self.options.step);
         Ok(layout.write(number, |piece| out.write(piece))?)
     }
 }

@@ -5,43 +5,51 @@ use pipebox::sys::locale::Locale;
 use pipebox::sys::regex::{Dialect, Regex};
 use rustix::io::Errno;
 
-use crate::common::cli::declare::{self, among, files, flag, valued};
-use crate::common::cli::{Args, Exit, Token, message, number, quote};
+use crate::common::cli::{Args, Exit, OptionSet, completes, message, number, operands, quote};
 use crate::common::decimal::Padding;
 use crate::common::line_number::Layout;
 
 const FORMATS: [(&str, Padding); 3] =
     [("ln", Padding::SpacesAfter), ("rn", Padding::SpacesBefore), ("rz", Padding::Zeros)];
 
+options! {
+    enum Opt {
+        /// Which lines of a header get numbers; the default is n
+        HeaderNumbering(Value) = "-h --header-numbering=STYLE",
+        /// Which lines of a body do; the default is t
+        BodyNumbering(Value) = "-b --body-numbering=STYLE",
+        /// Which lines of a footer do; the default is n
+        FooterNumbering(Value) = "-f --footer-numbering=STYLE",
+        /// Each section's first number; the default is 1
+        StartingLineNumber(Value) = "-v --starting-line-number=N",
+        /// The step from one number to the next; the default is 1
+        LineIncrement(Value) = "-i --line-increment=N",
+        /// Count on from one section to the next
+        NoRenumber = "-p --no-renumber",
+        /// In style a, number only every Nth of a run of empty lines
+        JoinBlankLines(Value) = "-l --join-blank-lines=N",
+        /// Put this after each number; the default is a tab
+        NumberSeparator(Value) = "-s --number-separator=TEXT",
+        /// Pad numbers to this width; the default is 6
+        NumberWidth(Value) = "-w --number-width=N",
+        /// ln: flush left; rn: flush right; rz: zeros first
+        NumberFormat(Value) = "-n --number-format=FORMAT" => completes::words(&FORMATS),
+        /// Use this for \: below; one character gets : after it
+        SectionDelimiter(Value) = "-d --section-delimiter=TEXT",
+    }
+}
+
 pub fn command() -> Command {
-    let options = [
-        files("FILE", "Files to read, as one text; - or none is standard input"),
-        valued("header-numbering", "STYLE", "Which lines of a header get numbers; the default is n")
-            .short('h'),
-        valued("body-numbering", "STYLE", "Which lines of a body do; the default is t").short('b'),
-        valued("footer-numbering", "STYLE", "Which lines of a footer do; the default is n").short('f'),
-        valued("starting-line-number", "N", "Each section's first number; the default is 1").short('v'),
-        valued("line-increment", "N", "The step from one number to the next; the default is 1").short('i'),
-        flag("no-renumber", "Count on from one section to the next").short('p'),
-        valued("join-blank-lines", "N", "In style a, number only every Nth of a run of empty lines")
-            .short('l'),
-        valued("number-separator", "TEXT", "Put this after each number; the default is a tab").short('s'),
-        valued("number-width", "N", "Pad numbers to this width; the default is 6").short('w'),
-        among(
-            valued("number-format", "FORMAT", "ln: flush left; rn: flush right; rz: zeros first"),
-            &FORMATS,
-        )
-        .short('n'),
-        valued("section-delimiter", "TEXT", "Use this for \\: below; one character gets : after it")
-            .short('d'),
-    ];
-    declare::command("nl", options).about("Number lines").after_help(
-        "A STYLE is a (all lines), t (those with text), n (none) or pREGEX (those that match a basic \
+    Opt::command("nl")
+        .arg(operands::files("FILE", "Files to read, as one text; - or none is standard input"))
+        .about("Number lines")
+        .after_help(
+            "A STYLE is a (all lines), t (those with text), n (none) or pREGEX (those that match a basic \
          regular expression).\n\n\
          A line of just \\:\\:\\: starts a header, \\:\\: a body and \\: a footer, and is printed empty. \
          The text starts in a body. An empty -d turns sections off.\n\n\
          Example:\n  nl -ba -w3 -s': ' notes.txt    Number every line, as in \"  1: text\"",
-    )
+        )
 }
 
 /// Which lines get a number.
@@ -52,7 +60,7 @@ pub enum Style {
     Matching(Regex),
 }
 
-/// The value is the index of its style, and one less than the delimiters that start it.
+/// A part of a logical page. Its value is the index of its style. `-d`, once more often than that, starts it.
 #[derive(Clone, Copy)]
 pub enum Section {
     Footer,
@@ -60,6 +68,7 @@ pub enum Section {
     Header,
 }
 
+/// What the arguments ask for.
 pub struct Options<'a> {
     pub names: Vec<&'a [u8]>,
     pub styles: [Style; 3],
@@ -68,8 +77,8 @@ pub struct Options<'a> {
     pub step: i64,
     pub renumbers: bool,
     pub joined_blanks: i64,
-    /// Empty if there are no sections.
-    pub delimiter: Vec<u8>,
+    /// The line that starts a footer. Empty if there are no sections.
+    pub section_marker: Vec<u8>,
 }
 
 impl<'a> Options<'a> {
@@ -82,54 +91,50 @@ impl<'a> Options<'a> {
             step: 1,
             renumbers: true,
             joined_blanks: 1,
-            delimiter: b"\\:".to_vec(),
+            section_marker: b"\\:".to_vec(),
         };
         // GNU reports every mistake of usage, and then gives the hint once.
         let mut last_mistake: Option<Vec<u8>> = None;
-        for token in args {
-            let Err(ending) = token.and_then(|token| options.apply(token)) else { continue };
+        for option in Opt::parse(args) {
+            let Err(exit) = option.and_then(|option| options.apply(option)) else { continue };
             if let Some(earlier) = &last_mistake {
                 message::print(earlier);
             }
-            let Exit::Usage(mistake) = ending else { return Err(ending) };
+            let Exit::Usage(mistake) = exit else { return Err(exit) };
             last_mistake = Some(mistake);
         }
-        last_mistake.map_or(Ok(options), |mistake| Err(Exit::Usage(mistake)))
+        match last_mistake {
+            Some(mistake) => Err(Exit::Usage(mistake)),
+            None => Ok(options),
+        }
     }
 
-    fn apply(&mut self, token: Token<'a>) -> Result<(), Exit> {
-        match token {
-            Token::Operand(name) => self.names.push(name),
-            Token::Flag("no-renumber") => self.renumbers = false,
-            Token::Value("header-numbering", text) => {
-                self.styles[Section::Header as usize] = style("header", text)?
-            }
-            Token::Value("body-numbering", text) => {
-                self.styles[Section::Body as usize] = style("body", text)?
-            }
-            Token::Value("footer-numbering", text) => {
-                self.styles[Section::Footer as usize] = style("footer", text)?
-            }
-            Token::Value("starting-line-number", text) => self.first = integer("starting line number", text)?,
-            Token::Value("line-increment", text) => self.step = integer("line number increment", text)?,
-            Token::Value("join-blank-lines", text) => self.joined_blanks = joined_blanks(text)?,
-            Token::Value("number-width", text) => {
+    fn apply(&mut self, option: Opt<'a>) -> Result<(), Exit> {
+        match option {
+            Opt::Operand(name) => self.names.push(name),
+            Opt::NoRenumber => self.renumbers = false,
+            Opt::HeaderNumbering(text) => self.styles[Section::Header as usize] = style("header", text)?,
+            Opt::BodyNumbering(text) => self.styles[Section::Body as usize] = style("body", text)?,
+            Opt::FooterNumbering(text) => self.styles[Section::Footer as usize] = style("footer", text)?,
+            Opt::StartingLineNumber(text) => self.first = integer("starting line number", text)?,
+            Opt::LineIncrement(text) => self.step = integer("line number increment", text)?,
+            Opt::JoinBlankLines(text) => self.joined_blanks = joined_blanks(text)?,
+            Opt::NumberWidth(text) => {
                 self.layout.width = positive("line number field width", text, i32::MAX.into())? as usize
             }
-            Token::Value("number-separator", text) => self.layout.separator = text,
-            Token::Value("number-format", text) => {
+            Opt::NumberSeparator(text) => self.layout.separator = text,
+            Opt::NumberFormat(text) => {
                 let known = FORMATS.iter().find(|(name, _)| name.as_bytes() == text);
                 self.layout.padding =
                     known.ok_or_else(|| usage!("invalid line numbering format: ", quote::value(text)))?.1;
             }
-            Token::Value("section-delimiter", text) => self.set_delimiter(text),
-            _ => {}
+            Opt::SectionDelimiter(text) => self.set_section_marker(text),
         }
         Ok(())
     }
 
-    fn set_delimiter(&mut self, text: &[u8]) {
-        self.delimiter = match text {
+    fn set_section_marker(&mut self, text: &[u8]) {
+        self.section_marker = match text {
             [] => Vec::new(),
             _ if Locale::is_one_character(text) => [text, b":"].concat(),
             _ => text.to_vec(),

@@ -2,15 +2,16 @@
 
 use super::options::Section;
 
-pub struct Delimiters {
-    /// The line that starts a header, without its newline. The other two are its first thirds.
+/// The three lines that start a header, a body and a footer: `-d` three times, twice and once.
+pub struct SectionMarkers {
+    /// The line that starts a header, without its newline. The other two are its first third and two marker_len.
     header: Vec<u8>,
 }
 
-impl Delimiters {
-    pub fn new(delimiter: &[u8]) -> Self {
+impl SectionMarkers {
+    pub fn new(marker: &[u8]) -> Self {
         // No line holds a newline.
-        Self { header: if delimiter.contains(&b'\n') { Vec::new() } else { delimiter.repeat(3) } }
+        Self { header: if marker.contains(&b'\n') { Vec::new() } else { marker.repeat(3) } }
     }
 
     /// The byte that they all start with, if there are any.
@@ -23,10 +24,10 @@ impl Delimiters {
         if line.is_empty() || !self.header.starts_with(line) {
             return None;
         }
-        let thirds = |section: &Section| (*section as usize + 1) * self.header.len() / 3;
+        let marker_len = |section: &Section| (*section as usize + 1) * self.header.len() / 3;
         [Section::Footer, Section::Body, Section::Header]
             .into_iter()
-            .find(|section| thirds(section) == line.len())
+            .find(|section| marker_len(section) == line.len())
     }
 
     /// Whether the line that `bytes` start with is one of them, or may turn out to be once more is read.

@@ -1,3 +1,5 @@
+//! cat against a naive model, and on special files.
+
 use bstr::ByteSlice;
 
 use crate::common::{self, run_script, samples};
@@ -5,7 +7,9 @@ use crate::expect_on_any_path;
 
 fn model(input: &[u8], letters: &str) -> Vec<u8> {
     let has = |letter| letters.contains(letter);
-    let (mut out, mut number, mut previous) = (Vec::new(), 0, &b""[..]);
+    let mut out = Vec::new();
+    let mut number = 0;
+    let mut previous = &b""[..];
     for line in input.lines_with_terminator() {
         if std::mem::replace(&mut previous, line) == b"\n" && line == b"\n" && has('s') {
             continue;
@@ -15,7 +19,8 @@ fn model(input: &[u8], letters: &str) -> Vec<u8> {
             out.extend(format!("{number:6}\t").bytes());
         }
         for (at, &byte) in line.iter().enumerate() {
-            let (meta, low) = (if byte > 127 { "M-" } else { "" }, byte & 127);
+            let meta = if byte > 127 { "M-" } else { "" };
+            let low = byte & 127;
             match byte {
                 b'\n' if has('E') => out.extend(b"$\n"),
                 b'\t' if has('T') => out.extend(b"^I"),

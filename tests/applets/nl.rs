@@ -1,3 +1,5 @@
+//! nl against a naive model, and at its limits.
+
 use assert_cmd::assert::Assert;
 
 use crate::common::{self, samples, samples::pick, text};
@@ -9,10 +11,13 @@ fn run_script(text: &str) -> Assert {
 
 /// The styles are those of the footer, the body and the header.
 fn model(input: &[u8], styles: [&str; 3], delimiter: &str, label: impl Fn(Option<i64>) -> String) -> Vec<u8> {
-    let (mut out, mut style, mut count) = (Vec::new(), styles[1], 0);
+    let mut out = Vec::new();
+    let mut style = styles[1];
+    let mut count = 0;
     for line in text::lines(input, b'\n') {
         if let Some(section) = (0..3).find(|section| line == delimiter.repeat(section + 1).as_bytes()) {
-            (style, count) = (styles[section], 0);
+            style = styles[section];
+            count = 0;
         } else {
             let is_numbered =
                 style == "a" || (style == "t" && !line.is_empty()) || (style == "pb" && line.contains(&b'b'));
@@ -35,8 +40,10 @@ fn every_path_matches_a_naive_model() {
             input.extend(delimiter.repeat(rng.usize(..5)).bytes().chain(rng.bool().then_some(b'\n')));
         }
         let styles = [(); 3].map(|()| pick(rng, &["a", "a", "t", "t", "n", "pb"]));
-        let (first, step) = (pick(rng, &[1, 90, 980, 999_990, -120]), pick(rng, &[1, 1, 0, 7, 1001, -3]));
-        let (width, format) = (pick(rng, &[1, 3, 6, 31, 90]), pick(rng, &["ln", "rn", "rz"]));
+        let first = pick(rng, &[1, 90, 980, 999_990, -120]);
+        let step = pick(rng, &[1, 1, 0, 7, 1001, -3]);
+        let width = pick(rng, &[1, 3, 6, 31, 90]);
+        let format = pick(rng, &["ln", "rn", "rz"]);
         let separator = pick(rng, &["\t", "", ": "]);
         let label = |count: Option<i64>| match (count.map(|count| first + count * step), format) {
             (None, _) => " ".repeat(width + separator.len()),

@@ -2,14 +2,14 @@
 
 use std::convert::Infallible;
 
-use super::decimal::{self, Padding, THREE_DIGITS};
+use crate::common::decimal::{self, Padding, THREE_DIGITS};
 
 /// The most that [`LineNumbers`] can write at once.
 pub const LONGEST_LABEL: usize = 32;
-/// The room that it needs for that.
-pub const LABEL_ROOM: usize = LONGEST_LABEL + 4;
+/// The bytes that it may overwrite in doing so.
+const LABEL_WITH_SLACK: usize = LONGEST_LABEL + 4;
 
-/// How a number and what follows it, together a label, are written.
+/// The format of a label, which is a line's number and the separator after it.
 #[derive(Clone, Copy)]
 pub struct Layout<'a> {
     pub width: usize,
@@ -25,7 +25,8 @@ impl Layout<'_> {
 
     /// Gives `put` the label in pieces.
     pub fn write<E>(&self, number: i64, mut put: impl FnMut(&[u8]) -> Result<(), E>) -> Result<(), E> {
-        let (sign, mut digits) = (&b"-"[..usize::from(number < 0)], [0; decimal::LONGEST]);
+        let sign = &b"-"[..usize::from(number < 0)];
+        let mut digits = [0; decimal::LONGEST];
         let len = decimal::write_padded(number.unsigned_abs(), 0, &mut digits);
         let missing = self.width.saturating_sub(sign.len() + len);
         let padding = |kind| if kind == self.padding { missing } else { 0 };
@@ -49,7 +50,10 @@ pub fn repeat<E>(byte: u8, count: usize, mut put: impl FnMut(&[u8]) -> Result<()
     (0..count).step_by(piece.len()).try_for_each(|done| put(&piece[..piece.len().min(count - done)]))
 }
 
-/// Evenly spaced numbers in a narrow layout. All but their last three digits change rarely, and are kept as text.
+/// A writer of evenly spaced numbers in a narrow layout.
+///
+/// All but their last three digits change rarely, and are kept as text. From 12000 to 12999, each label is a copy
+/// of "` 12000\t`" with an entry of [`THREE_DIGITS`] stored over the zeros.
 #[derive(Clone, Copy)]
 pub struct LineNumbers<'a> {
     layout: &'a Layout<'a>,
@@ -57,29 +61,31 @@ pub struct LineNumbers<'a> {
     /// The next number is the sum of these two. `label` fits it while `units` is below 1000.
     origin: i64,
     units: u64,
-    label: [u8; LABEL_ROOM],
+    label: [u8; LABEL_WITH_SLACK],
     len: usize,
+    /// The index in `label` of the last three digits.
     units_at: usize,
     /// The byte after the digits, where it stands in a word that starts with the last three.
-    follower: u32,
+    byte_after: u32,
 }
 
 impl<'a> LineNumbers<'a> {
     pub fn new(layout: &'a Layout<'a>, first: i64, step: i64) -> Self {
-        let (origin, units) = (first.wrapping_sub(1000), 1000);
-        Self { layout, step, origin, units, label: [0; _], len: 0, units_at: 0, follower: 0 }
+        // With `units` at 1000, the first call of `write_next` makes the label.
+        let origin = first.wrapping_sub(1000);
+        Self { layout, step, origin, units: 1000, label: [0; _], len: 0, units_at: 0, byte_after: 0 }
     }
 
     pub fn upcoming(&self) -> i64 {
         self.origin.wrapping_add_unsigned(self.units)
     }
 
-    /// Returns the length. All of `LABEL_ROOM` may be overwritten.
+    /// Writes the next label, and returns its length. All of `LABEL_WITH_SLACK` may be overwritten.
     #[inline(always)]
     pub fn write_next(&mut self, to: &mut [u8]) -> usize {
-        let to = &mut to[..LABEL_ROOM];
+        let to = &mut to[..LABEL_WITH_SLACK];
         if self.units < 1000 {
-            let word = u32::from_le_bytes(THREE_DIGITS[self.units as usize]) | self.follower;
+            let word = u32::from_le_bytes(THREE_DIGITS[self.units as usize]) | self.byte_after;
             to[..LONGEST_LABEL].copy_from_slice(&self.label[..LONGEST_LABEL]);
             // The remainder changes nothing, but shows the compiler that the word fits.
             to[self.units_at % LONGEST_LABEL..][..4].copy_from_slice(&word.to_le_bytes());
@@ -105,8 +111,10 @@ impl<'a> LineNumbers<'a> {
                 Padding::SpacesAfter => decimal::digits(number as u64),
                 _ => next.len - layout.separator.len(),
             };
-            (next.origin, next.units) = (number - number % 1000, number as u64 % 1000 + step as u64);
-            (next.units_at, next.follower) = (digits_end - 3, u32::from(next.label[digits_end]) << 24);
+            next.origin = number - number % 1000;
+            next.units = number as u64 % 1000 + step as u64;
+            next.units_at = digits_end - 3;
+            next.byte_after = u32::from(next.label[digits_end]) << 24;
         }
         next
     }
