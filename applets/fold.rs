@@ -8,44 +8,55 @@ use pipebox::sys::locale::Locale;
 use pipebox::text::fields::next_character;
 use rustix::io::Errno;
 
-use crate::common::cli::declare::{self, files, flag, valued};
-use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, Token, number, quote};
-use crate::common::columns::{self, BACKSPACE, Character, MOST_TENTATIVE, Sheet, Typesetter};
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, OptionSet, number, operands, quote};
+use crate::common::columns::{self, BACKSPACE, Character, ChunkOutput, ColumnFilter};
 
 pub const APPLET: Applet = Applet::new("fold", command, run).like(COREUTILS);
 
-/// GNU's limit, which leaves room to count one more tab.
+/// GNU's limit, which lets one more tab be counted without overflow.
 const WIDEST: u64 = u64::MAX - 9;
 
-fn command() -> Command {
-    let options = [
-        files("FILE", "Files to read; - or none is standard input"),
-        flag("bytes", "Count bytes, and not columns on screen").short('b'),
-        flag("characters", "Count one column for a character of any width").short('c'),
-        flag("spaces", "Break after the last blank that fits, if there is one").short('s'),
-        valued("width", "N", "The widest that a line may be, by default 80; -N does the same").short('w'),
-    ];
-    declare::command("fold", options).about("Break lines that are too wide").after_help(
-        "A character is never cut in two.\n\nExample:\n  fold -s -w 72 letter.txt    Wrap between words",
-    )
+options! {
+    enum Opt {
+        /// Count bytes, and not columns on screen
+        Bytes = "-b --bytes",
+        /// Count one column for a character of any width
+        Characters = "-c --characters",
+        /// Break after the last blank that fits, if there is one
+        Spaces = "-s --spaces",
+        /// The widest that a line may be, by default 80; -N does the same
+        Width(Value) = "-w --width=N",
+        ObsoleteWidth(Digit) = "-0..9",
+    }
 }
 
-fn run(mut args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
-    let mut directory =
-        Directory { width: 80, unit: Unit::Columns, breaks_at_blanks: false, locale: Locale::get() };
+fn command() -> Command {
+    Opt::command("fold")
+        .arg(operands::files("FILE", "Files to read; - or none is standard input"))
+        .about("Break lines that are too wide")
+        .after_help(
+            "A character is never cut in two.\n\nExample:\n  fold -s -w 72 letter.txt    Wrap between words",
+        )
+}
+
+fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
+    let mut wrapper =
+        Wrapper { width: 80, unit: Unit::Columns, breaks_at_blanks: false, locale: Locale::get() };
     let mut names = Vec::new();
-    args.accept_digits();
-    while let Some(token) = args.next() {
-        match token? {
-            Token::Value(_, text) => directory.width = width(text)?,
-            Token::Digit(digit) => directory.width = width(&message!([digit], args.take_rest_of_group()))?,
-            Token::Flag("bytes") => directory.unit = Unit::Bytes,
-            Token::Flag("characters") => directory.unit = Unit::Characters,
-            Token::Flag(_) => directory.breaks_at_blanks = true,
-            Token::Operand(name) => names.push(name),
+    let mut parser = Opt::parse(args);
+    while let Some(option) = parser.next() {
+        match option? {
+            Opt::Bytes => wrapper.unit = Unit::Bytes,
+            Opt::Characters => wrapper.unit = Unit::Characters,
+            Opt::Spaces => wrapper.breaks_at_blanks = true,
+            Opt::Width(text) => wrapper.width = width(text)?,
+            Opt::ObsoleteWidth(digit) => {
+                wrapper.width = width(&message!([digit], parser.take_rest_of_group()))?
+            }
+            Opt::Operand(name) => names.push(name),
         }
     }
-    columns::retype(directory, &names, context)
+    columns::run_filter(wrapper, &names, context)
 }
 
 fn width(text: &[u8]) -> Result<u64, Exit> {
@@ -58,6 +69,7 @@ fn width(text: &[u8]) -> Result<u64, Exit> {
     Err(fatal!("invalid number of columns: ", quote::value(text), reason))
 }
 
+/// What the width counts.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Unit {
     Columns,
@@ -65,8 +77,8 @@ enum Unit {
     Bytes,
 }
 
-/// The sheet's mark follows the line's last blank, if a break may go there.
-struct Directory {
+/// fold's filter. The output's mark follows the line's last blank, if a break may go there.
+struct Wrapper {
     width: u64,
     unit: Unit,
     breaks_at_blanks: bool,
@@ -89,7 +101,7 @@ impl Line {
     }
 }
 
-impl Directory {
+impl Wrapper {
     /// `line` with the first character of `text` added, and that character's length.
     #[inline(always)]
     fn extended(&self, line: Line, text: &[u8]) -> (Line, usize) {
@@ -107,68 +119,73 @@ impl Directory {
 
     /// Ends the line at the mark, or else here.
     #[inline(always)]
-    fn break_line(&self, line: &mut Line, sheet: &mut Sheet<'_>) {
+    fn break_line(&self, line: &mut Line, output: &mut ChunkOutput<'_>) {
         *line = line.next();
-        let Some(mark) = sheet.mark.take() else { return sheet.push(b"\n") };
-        let mut moved = sheet.since(mark);
+        let Some(mark) = output.mark.take() else { return output.push(b"\n") };
+        let mut moved = output.since(mark);
         while !moved.is_empty() {
-            let len;
-            (*line, len) = self.extended(*line, moved);
+            let (longer, len) = self.extended(*line, moved);
+            *line = longer;
             moved = &moved[len..];
         }
-        sheet.insert(mark, b'\n');
+        output.insert(mark, b'\n');
     }
 
     /// Takes the first character, or else breaks the line before it.
     #[inline(always)]
-    fn take_character(&self, line: &mut Line, text: &[u8], sheet: &mut Sheet<'_>) -> usize {
+    fn take_character(&self, line: &mut Line, text: &[u8], output: &mut ChunkOutput<'_>) -> usize {
         let (longer, len) = self.extended(*line, text);
         if longer.column > self.width && line.is_begun {
-            self.break_line(line, sheet);
+            self.break_line(line, output);
             return 0;
         }
         *line = longer;
-        sheet.push(&text[..len]);
+        output.push(&text[..len]);
         if self.breaks_at_blanks && next_character(self.locale, text).1 {
-            sheet.mark = Some(sheet.end());
+            output.mark = Some(output.end());
         }
         len
     }
 }
 
-impl Typesetter for Directory {
+impl ColumnFilter for Wrapper {
     type State = Line;
 
     #[inline(always)]
-    fn step<S: Simd>(&self, simd: S, line: &mut Line, text: &[u8], sheet: &mut Sheet<'_>) -> usize {
-        sheet.mark = sheet.mark.filter(|&mark| sheet.end() - mark < MOST_TENTATIVE);
+    fn step<S: Simd>(&self, simd: S, line: &mut Line, text: &[u8], output: &mut ChunkOutput<'_>) -> usize {
+        output.drop_distant_mark();
         let vector = simd.load_padded(text);
         let narrow = columns::narrow_lanes(simd, vector).trailing_ones() as usize;
-        let room = self.width.saturating_sub(line.column).min(LANES as u64) as usize;
-        let spaces = if self.breaks_at_blanks { simd.matches(vector, b' ') & first_lanes(room) } else { 0 };
-        let (newline, count) = (simd.matches(vector, b'\n').trailing_zeros() as usize, room.min(narrow));
+        let columns_left = self.width.saturating_sub(line.column).min(LANES as u64) as usize;
+        let spaces =
+            if self.breaks_at_blanks { simd.matches(vector, b' ') & first_lanes(columns_left) } else { 0 };
+        let newline = simd.matches(vector, b'\n').trailing_zeros() as usize;
+        let count = columns_left.min(narrow);
         let through_last = |spaces: u64| LANES - spaces.leading_zeros() as usize;
         line.last_width = if count > 0 { 1 } else { line.last_width };
-        // The usual end of a line: its own newline, or a break that needs nothing moved.
-        if ((newline == count) & (newline < LANES)) | ((room < narrow) & (spaces != 0)) {
+        // The usual end of a line: its own newline, or a break that needs nothing moved. With 7 columns left,
+        // "ab cd efgh" has spaces in lanes 2 and 5, and breaks after 6 bytes. `&` and `|` make this one branch.
+        if ((newline == count) & (newline < LANES)) | ((columns_left < narrow) & (spaces != 0)) {
             // The next load waits for this, so it does not depend on `count`.
-            let ends = newline <= room;
+            let ends = newline <= columns_left;
             let len = select_unpredictable(ends, newline, through_last(spaces));
-            sheet.push_lanes(simd, vector, len);
-            sheet.push(b"\n");
-            (*line, sheet.mark) = (line.next(), None);
+            output.push_lanes(simd, vector, len);
+            output.push(b"\n");
+            *line = line.next();
+            output.mark = None;
             return len + usize::from(ends);
         }
         if let spaces @ 1.. = spaces & first_lanes(count) {
-            sheet.mark = Some(sheet.end() + through_last(spaces));
+            output.mark = Some(output.end() + through_last(spaces));
         }
-        sheet.push_lanes(simd, vector, count);
-        (line.column, line.is_begun) = (line.column + count as u64, line.is_begun || count > 0);
+        output.push_lanes(simd, vector, count);
+        line.column += count as u64;
+        line.is_begun = line.is_begun || count > 0;
         if count == LANES || count == text.len() {
             return count;
         }
-        sheet.mark = sheet.mark.filter(|&mark| sheet.end() - mark < MOST_TENTATIVE);
-        count + self.take_character(line, &text[count..], sheet)
+        output.drop_distant_mark();
+        count + self.take_character(line, &text[count..], output)
     }
 
     /// The last line may start with backspaces, so this goes back to one that has a character before them.

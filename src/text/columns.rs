@@ -35,18 +35,20 @@ impl Character {
 
     /// The column after it, given its `first_byte`. A backspace goes back by one.
     #[inline(always)]
-    pub fn moves(self, column: u64, first_byte: u8) -> u64 {
+    pub fn column_after(self, column: u64, first_byte: u8) -> u64 {
         if first_byte == BACKSPACE { column.saturating_sub(1) } else { column.saturating_add(self.columns()) }
     }
 }
 
-/// The bytes that are characters of one column in every locale.
+/// The lanes of printable ASCII, whose bytes are characters of one column in every locale.
 #[inline(always)]
 pub fn narrow_lanes<S: Simd>(simd: S, vector: S::Vector) -> u64 {
     simd.between(vector, b' ', b'~')
 }
 
 /// The column after the first `count` lanes, which start at `column` and are narrow or among the `newlines`.
+///
+/// Only the last newline matters: in "ab\ncd" it is lane 2 of 5, so the column is 5 - 1 - 2 = 2.
 #[inline(always)]
 pub fn column_after(column: u64, newlines: u64, count: usize) -> u64 {
     match newlines & first_lanes(count) {

@@ -41,7 +41,10 @@ fn sample(rng: &mut Rng) -> (Vec<u8>, &'static str) {
 }
 
 fn fold(units: &[Unit<'_>], width: usize, counting: &str, at_blanks: bool) -> Vec<u8> {
-    let (mut out, mut line, mut column, mut last_width) = (Vec::new(), Vec::new(), 0, 0);
+    let mut out = Vec::new();
+    let mut line = Vec::new();
+    let mut column = 0;
+    let mut last_width = 0;
     let mut step = |column: usize, &(bytes, width): &Unit<'_>| match bytes {
         _ if counting == "-b" => column + bytes.len(),
         b"\x08" => column.saturating_sub(last_width),
@@ -60,8 +63,10 @@ fn fold(units: &[Unit<'_>], width: usize, counting: &str, at_blanks: bool) -> Ve
         }
         column = step(column, unit);
         while column > width && !line.is_empty() {
-            let cut =
-                line.iter().rposition(is_blank).filter(|_| at_blanks).map_or(line.len(), |blank| blank + 1);
+            let cut = match line.iter().rposition(is_blank) {
+                Some(blank) if at_blanks => blank + 1,
+                _ => line.len(),
+            };
             out.extend(bytes(line.drain(..cut).as_slice()).iter().chain(b"\n"));
             column = line.iter().chain([unit]).fold(0, &mut step);
         }
@@ -75,8 +80,9 @@ fn fold_matches_a_naive_model() {
     let _paths = common::paths::expect(common::paths::ALL);
     common::for_seeds(80, |rng| {
         let (input, locale) = sample(rng);
-        let (width, counting, at_blanks) =
-            (pick(rng, &[1, 2, 3, 9, 20, 64, 100]), pick(rng, &["", "", "-b", "-c"]), rng.bool());
+        let width = pick(rng, &[1, 2, 3, 9, 20, 64, 100]);
+        let counting = pick(rng, &["", "", "-b", "-c"]);
+        let at_blanks = rng.bool();
         let words = format!("fold -w{width} {counting} {}", if at_blanks { "-s" } else { "" });
         let expected = fold(&units(&input, locale), width, counting, at_blanks);
         expect_on_any_path(rng, &words.split_whitespace().collect::<Vec<_>>(), locale, &input, &expected);
@@ -114,8 +120,9 @@ fn convert_blanks(
 fn expand_matches_a_naive_model() {
     let _paths = common::paths::expect(common::paths::ALL);
     common::for_seeds(100, |rng| {
-        let ((input, locale), spacing, only_leading) =
-            (sample(rng), pick(rng, &[1, 3, 8, 70, 300]), rng.usize(..4) == 0);
+        let (input, locale) = sample(rng);
+        let spacing = pick(rng, &[1, 3, 8, 70, 300]);
+        let only_leading = rng.usize(..4) == 0;
         let expected = convert_blanks(&units(&input, locale), spacing, only_leading, |run, mut column, _| {
             let convert = |unit: &Unit<'_>| {
                 let before = column;
@@ -133,14 +140,16 @@ fn expand_matches_a_naive_model() {
 fn unexpand_matches_a_naive_model() {
     let _paths = common::paths::expect(common::paths::ALL);
     common::for_seeds(100, |rng| {
-        let ((input, locale), spacing, only_leading) =
-            (sample(rng), pick(rng, &[1, 2, 3, 8, 70]), rng.usize(..4) == 0);
+        let (input, locale) = sample(rng);
+        let spacing = pick(rng, &[1, 2, 3, 8, 70]);
+        let only_leading = rng.usize(..4) == 0;
         let expected =
             convert_blanks(&units(&input, locale), spacing, only_leading, |run, mut column, is_leading| {
                 if run.len() == 1 && !is_leading {
                     return bytes(run);
                 }
-                let (mut out, mut settled) = (Vec::new(), 0);
+                let mut out = Vec::new();
+                let mut settled = 0;
                 for unit in run {
                     let stop = column / spacing * spacing + spacing;
                     column = column_after(column, unit, spacing);

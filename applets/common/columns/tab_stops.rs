@@ -6,6 +6,7 @@ use crate::common::cli::{Exit, message, quote};
 const USUAL_SPACING: u64 = 8;
 const LAST_COLUMN: u64 = i64::MAX as u64;
 
+/// The first multiple of 8 past `column`.
 #[inline(always)]
 pub fn next_usual_stop(column: u64) -> u64 {
     next_multiple(column, USUAL_SPACING)
@@ -13,10 +14,12 @@ pub fn next_usual_stop(column: u64) -> u64 {
 
 #[inline(always)]
 fn next_multiple(column: u64, spacing: u64) -> u64 {
+    // The mask is for speed: it saves a division.
     let past = if spacing.is_power_of_two() { column & (spacing - 1) } else { column % spacing };
     (column - past).saturating_add(spacing)
 }
 
+/// The columns that tabs move to, counted from 0.
 pub struct TabStops {
     listed: Vec<u64>,
     /// After those, stops are this far apart, counting from `origin`. 0 if there are no more.
@@ -31,8 +34,10 @@ impl TabStops {
         if self.listed.last().is_some_and(|&last| column < last) {
             return Some(self.listed[self.listed.partition_point(|&stop| stop <= column)]);
         }
-        (self.is_endless())
-            .then(|| self.origin.saturating_add(next_multiple(column - self.origin, self.spacing)))
+        if !self.is_endless() {
+            return None;
+        }
+        Some(self.origin.saturating_add(next_multiple(column - self.origin, self.spacing)))
     }
 
     #[inline(always)]
@@ -41,7 +46,7 @@ impl TabStops {
     }
 }
 
-/// What the options have said so far.
+/// A builder of [`TabStops`], which holds what the options have said so far.
 #[derive(Default)]
 pub struct TabList {
     listed: Vec<u64>,
@@ -61,11 +66,14 @@ impl TabList {
 
     /// Like GNU, this reports every mistake in `text` that it can get past.
     pub fn add(&mut self, mut text: &[u8]) -> Result<(), Exit> {
-        let (mut mistakes, mut prefix, mut number) = (Vec::new(), None, None);
+        let mut mistakes = Vec::new();
+        let mut prefix = None;
+        let mut number = None;
         loop {
             match text.first() {
                 end @ (None | Some(b',' | b' ' | b'\t')) => {
-                    if let Some(number) = number.take().filter(|_| end.is_some() || mistakes.is_empty())
+                    if let Some(number) = number.take()
+                        && (end.is_some() || mistakes.is_empty())
                         && let Err(mistake) = self.add_item(prefix, number)
                     {
                         mistakes.push(mistake);
@@ -80,8 +88,8 @@ impl TabList {
                     prefix = Some(sign);
                 }
                 Some(b'0'..=b'9') => {
-                    let rest;
-                    (number, rest) = leading_digits(text);
+                    let (value, rest) = leading_digits(text);
+                    number = value;
                     if number > Some(LAST_COLUMN) {
                         let digits = quote::value(&text[..text.len() - rest.len()]);
                         mistakes.push(message!("tab stop is too large ", digits));

@@ -11,17 +11,24 @@ use pipebox::sys::IoError;
 use pipebox::sys::locale::Locale;
 use pipebox::with_simd;
 
-use super::sheet::{Gap, Sheet};
+use super::chunk_output::{ChunkOutput, PendingSpaces};
 use crate::common::cli::{Context, Exit, operands};
 
-pub trait Typesetter: Sync {
-    /// Its default is the state at the start of the input.
+/// An applet that rewrites text by its columns, one step at a time: fold, expand or unexpand.
+pub trait ColumnFilter: Sync {
+    /// Where a line stands. Its default is the state at the start of the input.
     type State: Copy + Default + Send;
 
     /// Appends the output for some of `text`, which is not empty, and returns how much that was.
-    fn step<S: Simd>(&self, simd: S, state: &mut Self::State, text: &[u8], sheet: &mut Sheet<'_>) -> usize;
+    fn step<S: Simd>(
+        &self,
+        simd: S,
+        state: &mut Self::State,
+        text: &[u8],
+        output: &mut ChunkOutput<'_>,
+    ) -> usize;
 
-    /// A place in `text` such that nothing before it affects the state at the end, or else 0.
+    /// An index in `text` such that nothing before it affects the state at the end, or else 0.
     fn last_fresh_start(&self, text: &[u8]) -> usize {
         memchr::memrchr(b'\n', text).unwrap_or(0)
     }
@@ -40,9 +47,13 @@ pub enum Scope {
 }
 
 /// Rewrites the files called `names`, or standard input.
-pub fn retype<T: Typesetter>(typesetter: T, names: &[&[u8]], context: &mut Context<'_>) -> Result<(), Exit> {
-    let job = Retyping(typesetter);
-    let mut driver = Driver::new(&job, Carry::default(), FillGaps);
+pub fn run_filter<T: ColumnFilter>(
+    filter: T,
+    names: &[&[u8]],
+    context: &mut Context<'_>,
+) -> Result<(), Exit> {
+    let job = FilterJob(filter);
+    let mut driver = Driver::new(&job, Carry::default(), WriteWithSpaces);
     operands::for_each(names, context, operands::name_and_reason, |input, _, context| {
         let result = driver.feed(input, context.pool, &mut context.out);
         if !matches!(result, Err(IoError::Write(_)))
@@ -57,36 +68,39 @@ pub fn retype<T: Typesetter>(typesetter: T, names: &[&[u8]], context: &mut Conte
     operands::close_standard_input(names, "-", context)
 }
 
-struct Retyping<T>(T);
+/// The job that runs a filter over chunks.
+struct FilterJob<T>(T);
 
+/// The job's carry: the filter's state, and the output that it may still change.
 #[derive(Clone, Default)]
 struct Carry<State> {
     state: State,
-    /// What followed the last sheet's mark, if it had one.
+    /// What followed the mark in the last chunk's output, if it had one.
     held: Option<Vec<u8>>,
 }
 
-impl<T: Typesetter> Retyping<T> {
-    /// Returns the length of the finished output in `room`, and its gaps.
-    fn set(&self, carry: &mut Carry<T::State>, text: &[u8], room: &mut [u8]) -> (usize, Vec<Gap>) {
-        let (len, gaps);
-        (len, gaps, carry.held) = with_simd!(Isa::for_len(text.len()), |simd| {
-            let mut sheet = Sheet::new(room, carry.held.as_deref(), text.len());
-            let (mut state, mut rest) = (carry.state, text);
+impl<T: ColumnFilter> FilterJob<T> {
+    /// Filters `text` into `to`. Returns the length of the finished output, and the spaces left out of it.
+    fn filter(&self, carry: &mut Carry<T::State>, text: &[u8], to: &mut [u8]) -> (usize, Vec<PendingSpaces>) {
+        let (len, pending_spaces, held) = with_simd!(Isa::for_len(text.len()), |simd| {
+            let mut output = ChunkOutput::new(to, carry.held.as_deref(), text.len());
+            let mut state = carry.state;
+            let mut rest = text;
             while !rest.is_empty() {
-                rest = &rest[self.0.step(simd, &mut state, rest, &mut sheet)..];
+                rest = &rest[self.0.step(simd, &mut state, rest, &mut output)..];
             }
             carry.state = state;
-            sheet.finish()
+            output.finish()
         });
-        (len, gaps)
+        carry.held = held;
+        (len, pending_spaces)
     }
 }
 
-impl<T: Typesetter> Job for Retyping<T> {
+impl<T: ColumnFilter> Job for FilterJob<T> {
     type Carry = Carry<T::State>;
     type Scratch = ();
-    type Summary = Vec<Gap>;
+    type Summary = Vec<PendingSpaces>;
     type Error = IoError;
 
     fn framing(&self) -> Framing {
@@ -103,28 +117,34 @@ impl<T: Typesetter> Job for Retyping<T> {
         carry: &mut Self::Carry,
         (): &mut (),
         out_buf: &mut Buffer<'_>,
-    ) -> Result<Vec<Gap>, IoError> {
-        let room = out_buf.spare(Sheet::room_needed(carry.held.as_deref(), chunk.len()));
-        let (len, gaps) = self.set(carry, chunk, room);
+    ) -> Result<Vec<PendingSpaces>, IoError> {
+        let to = out_buf.spare(ChunkOutput::capacity_needed(carry.held.as_deref(), chunk.len()));
+        let (len, pending_spaces) = self.filter(carry, chunk, to);
         out_buf.advance(len);
-        Ok(gaps)
+        Ok(pending_spaces)
     }
 }
 
-impl<T: Typesetter> AdvanceCarry<Carry<T::State>> for Retyping<T> {
+impl<T: ColumnFilter> AdvanceCarry<Carry<T::State>> for FilterJob<T> {
     fn advance_carry(&self, carry: &mut Carry<T::State>, chunk: &[u8]) {
         let end = &chunk[self.0.last_fresh_start(chunk)..];
-        self.set(carry, end, &mut vec![0; Sheet::room_needed(carry.held.as_deref(), end.len())]);
+        self.filter(carry, end, &mut vec![0; ChunkOutput::capacity_needed(carry.held.as_deref(), end.len())]);
     }
 }
 
-struct FillGaps;
+/// The collector, which writes each output buffer with its pending spaces put in.
+struct WriteWithSpaces;
 
-impl Collector<Vec<Gap>> for FillGaps {
-    fn collect(&mut self, gaps: Vec<Gap>, out_buf: &[u8], out: &mut Output<'_>) -> Result<Flow, IoError> {
+impl Collector<Vec<PendingSpaces>> for WriteWithSpaces {
+    fn collect(
+        &mut self,
+        pending_spaces: Vec<PendingSpaces>,
+        out_buf: &[u8],
+        out: &mut Output<'_>,
+    ) -> Result<Flow, IoError> {
         const SPACES: &[u8] = &[b' '; 256];
         let mut written = 0;
-        for Gap { at, mut spaces } in gaps {
+        for PendingSpaces { at, mut spaces } in pending_spaces {
             out.write(&out_buf[written..at])?;
             while let count @ 1.. = spaces.min(SPACES.len() as u64) {
                 out.write(&SPACES[..count as usize])?;
@@ -132,6 +152,7 @@ impl Collector<Vec<Gap>> for FillGaps {
             }
             written = at;
         }
-        out.write(&out_buf[written..]).map(|()| Flow::Continue)
+        out.write(&out_buf[written..])?;
+        Ok(Flow::Continue)
     }
 }
