@@ -21,24 +21,27 @@ const OUT_BUF_SIZE: usize = 128 << 10;
 /// Most lines end within this, and are copied by whole vectors as their end is sought.
 const WINDOW: usize = 2 * LANES;
 
+/// One operand: the index of its source, and what is printed after each of its lines.
 struct Column {
     source: usize,
-    /// A delimiter, or the line end after the last column.
-    closer: Delimiter,
+    /// A delimiter, or the terminator after the last column.
+    suffix: Delimiter,
 }
 
 /// What a source has buffered, and whether more may come.
-struct Supply<'a> {
+struct Buffered<'a> {
     bytes: &'a [u8],
     is_finished: bool,
 }
 
+/// The reason why merging stopped.
 enum Pause {
-    DraftIsFull,
+    OutBufIsFull,
     Needs { source: usize },
     Done,
 }
 
+/// The columns, and how far their printing has got.
 struct Table {
     columns: Vec<Column>,
     terminator: u8,
@@ -61,17 +64,19 @@ pub fn paste(
         Pages::new(BlockPool::memory_needed(size, names.len())).unwrap_or_else(|_| memory::exhausted());
     let pool = BlockPool::new(&mut pages, size);
     let mut sources = Sources::open(names, &pool)?;
-    let mut closers: Vec<_> = delimiters.iter().copied().cycle().take(names.len() - 1).collect();
-    closers.push(Delimiter::new(&[terminator]));
+    let mut suffixes: Vec<_> = delimiters.iter().copied().cycle().take(names.len() - 1).collect();
+    suffixes.push(Delimiter::new(&[terminator]));
     let columns =
-        sources.of_column.iter().zip(&closers).map(|(&source, &closer)| Column { source, closer }).collect();
+        sources.of_column.iter().zip(&suffixes).map(|(&source, &suffix)| Column { source, suffix }).collect();
     let mut table = Table { columns, terminator, current: None, awaited: None, last_len: 0 };
     if names.iter().all(|&name| name == b"-") {
         // One stream can be spread over threads. The table is left to fill up the last row.
-        let joiner = Joiner { delimiters: &closers, terminator, drops_last_end: false };
-        let (turn, fed) = joiner.join(&mut sources.all[0].input, context);
+        let joiner = Joiner { delimiters: &suffixes, terminator, drops_last_terminator: false };
+        let (state, fed) = joiner.join(&mut sources.all[0].input, context);
         sources.all[0].keep_read_error(fed)?;
-        table.current = (turn.next > 0 || turn.is_in_line).then_some(turn.next);
+        if state.next > 0 || state.is_in_line {
+            table.current = Some(state.next);
+        }
     }
     let mut out_buf = Buffer::from_pool(context.pool);
     loop {
@@ -86,8 +91,8 @@ impl Table {
     /// Fills `out_buf`, and returns false at the end or once a source is awaited.
     fn fill(&mut self, sources: &mut Sources<'_>, out_buf: &mut Buffer<'_>) -> Result<bool, IoError> {
         while out_buf.len() < tuning::shrunk_in_tests(OUT_BUF_SIZE) {
-            match self.draft_from(sources, out_buf) {
-                Pause::DraftIsFull => {}
+            match self.take_buffered(sources, out_buf) {
+                Pause::OutBufIsFull => {}
                 Pause::Needs { source } if sources.all[source].read_file()? => {}
                 Pause::Needs { source } => {
                     self.awaited = Some(source);
@@ -100,52 +105,58 @@ impl Table {
     }
 
     /// Moves what the sources have buffered to `out_buf`, as far as the order allows.
-    fn draft_from(&mut self, sources: &mut Sources<'_>, out_buf: &mut Buffer<'_>) -> Pause {
-        let mut supplies: Vec<Supply<'_>> = (sources.all.iter())
-            .map(|source| Supply { bytes: source.input.buffered(), is_finished: source.is_finished() })
+    fn take_buffered(&mut self, sources: &mut Sources<'_>, out_buf: &mut Buffer<'_>) -> Pause {
+        let mut buffered: Vec<Buffered<'_>> = (sources.all.iter())
+            .map(|source| Buffered { bytes: source.input.buffered(), is_finished: source.is_finished() })
             .collect();
-        let to = out_buf.spare(OUT_BUF_SIZE + WINDOW + Delimiter::ROOM);
+        let to = out_buf.spare(OUT_BUF_SIZE + WINDOW + Delimiter::CAPACITY);
         let (len, pause) =
-            with_simd!(Isa::for_len(self.last_len), |simd| self.merge(simd, &mut supplies, to));
+            with_simd!(Isa::for_len(self.last_len), |simd| self.merge(simd, &mut buffered, to));
         out_buf.advance(len);
         self.last_len = len;
-        let left: Vec<usize> = supplies.iter().map(|supply| supply.bytes.len()).collect();
+        let left: Vec<usize> = buffered.iter().map(|input| input.bytes.len()).collect();
         for (source, left) in sources.all.iter_mut().zip(left) {
             source.input.consume(source.input.buffered().len() - left);
         }
         pause
     }
 
+    /// Writes rows into `to` for as long as it can. Returns their length, and why it stopped.
     #[inline(always)]
-    fn merge<S: Simd>(&mut self, simd: S, supplies: &mut [Supply<'_>], to: &mut [u8]) -> (usize, Pause) {
-        let (full, mut len) = (tuning::shrunk_in_tests(OUT_BUF_SIZE), 0);
+    fn merge<S: Simd>(&mut self, simd: S, buffered: &mut [Buffered<'_>], to: &mut [u8]) -> (usize, Pause) {
+        let full = tuning::shrunk_in_tests(OUT_BUF_SIZE);
+        let mut len = 0;
         // A source finishes only when it is refilled, so this stays the same.
-        let leader =
-            self.columns.iter().map(|column| column.source).find(|&source| !supplies[source].is_finished);
+        let first_unfinished =
+            self.columns.iter().map(|column| column.source).find(|&source| !buffered[source].is_finished);
         let mut first = self.current.take();
         loop {
-            match (first, leader) {
+            match (first, first_unfinished) {
                 (None, None) => return (len, Pause::Done),
-                (None, Some(source)) if supplies[source].bytes.is_empty() => {
+                (None, Some(source)) if buffered[source].bytes.is_empty() => {
                     return (len, Pause::Needs { source });
                 }
                 _ => {}
             }
             for (index, column) in self.columns.iter().enumerate().skip(first.take().unwrap_or(0)) {
-                let supply = &mut supplies[column.source];
+                let input = &mut buffered[column.source];
                 let (copied, is_whole) = match len < full {
-                    true => copy_line(simd, &mut supply.bytes, self.terminator, &mut to[len..], full - len),
+                    true => copy_line(simd, &mut input.bytes, self.terminator, &mut to[len..], full - len),
                     false => (0, false),
                 };
                 len += copied;
-                if !is_whole && (len >= full || !supply.is_finished) {
+                if !is_whole && (len >= full || !input.is_finished) {
                     self.current = Some(index);
                     return (
                         len,
-                        if len >= full { Pause::DraftIsFull } else { Pause::Needs { source: column.source } },
+                        if len >= full {
+                            Pause::OutBufIsFull
+                        } else {
+                            Pause::Needs { source: column.source }
+                        },
                     );
                 }
-                len += column.closer.write(&mut to[len..]);
+                len += column.suffix.write(&mut to[len..]);
             }
         }
     }
@@ -162,6 +173,7 @@ fn copy_line<S: Simd>(
     most: usize,
 ) -> (usize, bool) {
     if let (Some(window), Some(to)) = (bytes.first_chunk::<WINDOW>(), to.first_chunk_mut::<WINDOW>()) {
+        // Each vector is stored before its terminator is sought. Of "ab\ncd" all is stored, and 2 bytes count.
         for half in 0..WINDOW / LANES {
             let vector = simd.load(&window.as_chunks().0[half]);
             simd.store(vector, &mut to.as_chunks_mut().0[half]);

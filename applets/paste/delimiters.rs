@@ -1,22 +1,23 @@
 //! The LIST of `paste -d`.
 
 use pipebox::sys::locale::{Decoded, Locale};
+use pipebox::text::escapes;
 
 use crate::common::cli::{Exit, quote};
 
-/// The bytes of one character, or none, at the start of a word that is copied whole.
+/// One character of the list, or none, at the start of a word that is copied whole.
 #[derive(Clone, Copy, Debug)]
 pub struct Delimiter {
-    bytes: [u8; Self::ROOM],
+    bytes: [u8; Self::CAPACITY],
     len: usize,
 }
 
 impl Delimiter {
     /// More than any character needs.
-    pub const ROOM: usize = 8;
+    pub const CAPACITY: usize = 8;
 
     pub fn new(character: &[u8]) -> Self {
-        let mut bytes = [0; Self::ROOM];
+        let mut bytes = [0; Self::CAPACITY];
         bytes[..character.len()].copy_from_slice(character);
         Self { bytes, len: character.len() }
     }
@@ -25,7 +26,7 @@ impl Delimiter {
         &self.bytes[..self.len]
     }
 
-    /// Returns its length, and scribbles on the rest of its `ROOM`.
+    /// Writes it and returns its length. All of `CAPACITY` is overwritten, since a fixed copy is faster.
     #[inline(always)]
     pub fn write(&self, to: &mut [u8]) -> usize {
         to.as_chunks_mut().0[0] = self.bytes;
@@ -33,12 +34,13 @@ impl Delimiter {
     }
 }
 
-/// At least one delimiter.
+/// The delimiters in `list`, of which there is at least one.
 pub fn parse(list: &[u8]) -> Result<Vec<Delimiter>, Exit> {
-    let (mut delimiters, mut rest) = (Vec::new(), list);
+    let mut delimiters = Vec::new();
+    let mut rest = list;
     while !rest.is_empty() {
-        let escaped = rest.strip_prefix(b"\\");
-        rest = escaped.unwrap_or(rest);
+        let is_escaped = rest[0] == b'\\';
+        rest = &rest[usize::from(is_escaped)..];
         if rest.is_empty() {
             return Err(fatal!(
                 "delimiter list ends with an unescaped backslash: ",
@@ -46,25 +48,25 @@ pub fn parse(list: &[u8]) -> Result<Vec<Delimiter>, Exit> {
             ));
         }
         let (character, after) = rest.split_at(character_len(rest));
-        delimiters.push(Delimiter::new(match (escaped, character) {
-            (Some(_), b"0") => b"",
-            (Some(_), b"b") => b"\x08",
-            (Some(_), b"f") => b"\x0c",
-            (Some(_), b"n") => b"\n",
-            (Some(_), b"r") => b"\r",
-            (Some(_), b"t") => b"\t",
-            (Some(_), b"v") => b"\x0b",
-            _ => character,
-        }));
+        delimiters.push(match *character {
+            [b'0'] if is_escaped => Delimiter::new(b""),
+            [letter] if is_escaped => {
+                Delimiter::new(&[escapes::control(letter, b"bfnrtv").unwrap_or(letter)])
+            }
+            _ => Delimiter::new(character),
+        });
         rest = after;
     }
     Ok(if delimiters.is_empty() { vec![Delimiter::new(b"")] } else { delimiters })
 }
 
-/// Loads the locale only for a byte past ASCII.
+/// The length of the first character. This loads the locale only for a byte past ASCII.
 fn character_len(bytes: &[u8]) -> usize {
-    match (!bytes[0].is_ascii()).then(|| Locale::get().decode(bytes)) {
-        Some(Decoded::Character(_, len)) => len,
+    if bytes[0].is_ascii() {
+        return 1;
+    }
+    match Locale::get().decode(bytes) {
+        Decoded::Character(_, len) => len,
         _ => 1,
     }
 }

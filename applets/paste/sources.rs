@@ -1,7 +1,8 @@
 //! The files that paste reads side by side.
 //!
 //! One program may feed several of them, as in `tee fifo | paste - fifo`, and be stuck on one pipe while
-//! paste waits for another. So no open waits, and while paste waits it takes in what the other pipes offer.
+//! paste waits for another. So a FIFO is opened with O_NONBLOCK, and while paste waits it reads what the
+//! other pipes offer.
 
 use std::io;
 
@@ -22,6 +23,7 @@ use crate::common::cli::{Context, Exit};
 /// The most that is taken in from pipes before it is needed, since one of them may be endless.
 const READ_AHEAD: usize = 8 << 20;
 
+/// An open input, with the error that ended it if there was one.
 pub struct Source<'a> {
     name: &'a [u8],
     pub input: Input<'a>,
@@ -55,14 +57,16 @@ impl Source<'_> {
             return Ok(false);
         }
         let result = self.input.read_more_now(usize::MAX);
-        self.keep_read_error(result.map(drop)).map(|()| true)
+        self.keep_read_error(result.map(drop))?;
+        Ok(true)
     }
 
-    /// Passes on only what ends the whole run.
+    /// Keeps a read error for `refill` to report, and passes on only what ends the whole run.
     pub fn keep_read_error(&mut self, result: Result<(), IoError>) -> Result<(), IoError> {
         match result {
             Err(IoError::Read(error)) if !memory::is_exhaustion(&error) => {
-                (self.error, self.has_failed) = (Some(error), true)
+                self.error = Some(error);
+                self.has_failed = true;
             }
             result => result?,
         }
@@ -70,6 +74,7 @@ impl Source<'_> {
     }
 }
 
+/// All of paste's inputs.
 pub struct Sources<'a> {
     pub all: Vec<Source<'a>>,
     /// The index of each operand's source. Every `-` has the same.
@@ -78,7 +83,9 @@ pub struct Sources<'a> {
 
 impl<'a> Sources<'a> {
     pub fn open(names: &[&'a [u8]], pool: &'a BlockPool<'_>) -> Result<Self, Exit> {
-        let (mut all, mut of_column, mut standard_input) = (Vec::new(), Vec::new(), None);
+        let mut all = Vec::new();
+        let mut of_column = Vec::new();
+        let mut standard_input = None;
         for &name in names {
             let index = if name == b"-" { *standard_input.get_or_insert(all.len()) } else { all.len() };
             if index == all.len() {
@@ -114,31 +121,31 @@ impl<'a> Sources<'a> {
         Ok(())
     }
 
-    /// Waits until a read would not. One from a FIFO that has had no writer yet would say "end".
+    /// Polls until a read of `wanted` would not block. A FIFO that has had no writer yet would read as ended.
     fn wait_for(&mut self, wanted: usize, out: &mut Output<'_>) -> Result<(), IoError> {
-        let mut patience = Timespec::try_from(IDLE_TIME).ok();
+        let mut timeout = Timespec::try_from(IDLE_TIME).ok();
         loop {
             let pipes = (0..self.all.len()).filter(|&index| self.all[index].is_open_pipe());
             let held: usize = pipes.clone().map(|index| self.all[index].input.buffered().len()).sum();
             let watched: Vec<usize> = pipes.filter(|&index| index == wanted || held < READ_AHEAD).collect();
-            let ready = self.ready_among(&watched, patience).map_err(IoError::Read)?;
+            let ready = self.ready_among(&watched, timeout).map_err(IoError::Read)?;
             match ready.first() {
                 _ if ready.contains(&wanted) => return Ok(()),
                 Some(&other) => self.all[other].read(out)?,
                 None => {
                     self.all.iter_mut().for_each(|source| source.input.restore_pipe_size());
                     out.restore_pipe_size();
-                    patience = None;
+                    timeout = None;
                 }
             }
         }
     }
 
-    /// Those with least buffered come first.
-    fn ready_among(&self, watched: &[usize], patience: Option<Timespec>) -> io::Result<Vec<usize>> {
+    /// The `watched` sources that `poll` finds readable. Those with least buffered come first.
+    fn ready_among(&self, watched: &[usize], timeout: Option<Timespec>) -> io::Result<Vec<usize>> {
         let mut polled: Vec<_> =
             watched.iter().map(|&index| PollFd::new(&self.all[index].input, PollFlags::IN)).collect();
-        retry_on_intr(|| poll(&mut polled, patience.as_ref()))?;
+        retry_on_intr(|| poll(&mut polled, timeout.as_ref()))?;
         let answers = watched.iter().zip(&polled).filter(|(_, answer)| !answer.revents().is_empty());
         let mut ready: Vec<usize> = answers.map(|(&index, _)| index).collect();
         ready.sort_by_key(|&index| self.all[index].input.buffered().len());

@@ -1,4 +1,4 @@
-//! tr's work on one chunk, and on the run of equal bytes that a chunk's edge cuts.
+//! tr's work on one chunk, and on the run of equal bytes that spans a chunk boundary.
 
 use pipebox::job::{Chunk, Collector, Flow, Framing, Job};
 use pipebox::memory::Buffer;
@@ -13,12 +13,14 @@ use super::plan::{Change, Plan};
 /// How much is changed before it is squeezed, so that it is still in the first-level cache.
 const BATCH: usize = 4096;
 
+/// A [`Change`], in the tables that the vector code reads.
 enum Step {
     Copy,
     Delete(ByteSet),
     Translate(ByteMap),
 }
 
+/// tr's job.
 pub struct Filter {
     step: Step,
     squeezed: Option<ByteSet>,
@@ -35,7 +37,7 @@ impl Filter {
         Self { step, squeezed: plan.squeezed.map(set) }
     }
 
-    /// Returns how much it wrote. `to` has room for a vector more than `from`.
+    /// Returns how much it wrote. `to` is a vector longer than `from`.
     #[inline(always)]
     fn change<S: ByteOps>(&self, simd: S, from: &[u8], to: &mut [u8]) -> usize {
         match &self.step {
@@ -60,16 +62,20 @@ impl Filter {
         from.len()
     }
 
+    /// A byte in `set` is dropped if it equals the one before it, which a second load one byte back shows:
+    /// "aabbb" against "?aabb" is equal in lanes 1, 3 and 4, which leaves "ab".
     #[inline(always)]
     fn change_and_squeeze<S: ByteOps>(&self, simd: S, set: &ByteSet, chunk: &[u8], to: &mut [u8]) -> usize {
         // The batch starts at the second vector, just after the byte that was written last.
-        let (mut changed, mut len) = ([0; LANES + BATCH + LANES], 0);
+        let mut changed = [0; LANES + BATCH + LANES];
+        let mut len = 0;
         for batch in chunk.chunks(BATCH) {
             let count = self.change(simd, batch, &mut changed[LANES..]);
+            // If nothing has been written, any byte that differs from the first will do.
             changed[LANES - 1] = to[..len].last().copied().unwrap_or(!changed[LANES]);
             for at in (LANES..LANES + count).step_by(LANES) {
-                let (vector, before) =
-                    (simd.load_padded(&changed[at..]), simd.load_padded(&changed[at - 1..]));
+                let vector = simd.load_padded(&changed[at..]);
+                let before = simd.load_padded(&changed[at - 1..]);
                 let repeats = simd.equal(vector, before) & simd.members(vector, set);
                 len += simd.compress(
                     vector,
@@ -117,7 +123,7 @@ impl Job for Filter {
     }
 }
 
-/// Writes the output buffers, without a first byte that only goes on with the run before it.
+/// The collector, which drops a first byte that only goes on with the squeezed run before it.
 pub struct Joiner<'filter> {
     squeezed: Option<&'filter ByteSet>,
     /// The last byte written, if it is one to squeeze.
@@ -134,7 +140,8 @@ impl Collector<()> for Joiner<'_> {
     fn collect(&mut self, (): (), out_buf: &[u8], out: &mut Output<'_>) -> Result<Flow, IoError> {
         if let (Some(&first), Some(&last)) = (out_buf.first(), out_buf.last()) {
             out.write(&out_buf[usize::from(self.running == Some(first))..])?;
-            self.running = self.squeezed.is_some_and(|set| set.contains(last)).then_some(last);
+            let is_squeezed = self.squeezed.is_some_and(|set| set.contains(last));
+            self.running = if is_squeezed { Some(last) } else { None };
         }
         Ok(Flow::Continue)
     }

@@ -1,4 +1,4 @@
-//! tr: translates, deletes and squeezes bytes. Like GNU, it knows no longer characters.
+//! tr: translates, deletes and squeezes bytes. Like GNU, it knows no multibyte characters.
 
 mod filter;
 mod plan;
@@ -7,8 +7,7 @@ mod set;
 use clap::{Arg, Command};
 use pipebox::job::Driver;
 
-use crate::common::cli::declare::{self, flag, letter};
-use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, Token, operands, quote};
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, OptionSet, operands, quote};
 use filter::{Filter, Joiner};
 use plan::{Options, Plan};
 use set::Set;
@@ -27,32 +26,41 @@ Examples:
   tr -d '\\r'              Drop carriage returns
   tr -cs A-Za-z '\\n'      Put each word on a line of its own";
 
-fn command() -> Command {
-    let options = [
-        Arg::new("SET1").help("The bytes to act on"),
-        Arg::new("SET2").help("What each becomes; its last byte serves for the rest of SET1"),
-        flag("complement", "Act on the bytes that are not in SET1; also -C").short('c').short_alias('C'),
-        flag("delete", "Drop the bytes of SET1").short('d'),
-        flag("squeeze-repeats", "Last of all, print one byte for each run of a byte in the last set")
-            .short('s'),
-        flag("truncate-set1", "Ignore as much of SET1 as is longer than SET2").short('t'),
-        letter("A", "Take classes from the C locale").hide(true),
-    ];
-    declare::command("tr", options).about("Replace or drop bytes of standard input").after_help(SETS)
+options! {
+    enum Opt {
+        /// Act on the bytes that are not in SET1; also -C
+        Complement = "-c --complement | -C",
+        /// Drop the bytes of SET1
+        Delete = "-d --delete",
+        /// Last of all, print one byte for each run of a byte in the last set
+        SqueezeRepeats = "-s --squeeze-repeats",
+        /// Ignore as much of SET1 as is longer than SET2
+        TruncateSet1 = "-t --truncate-set1",
+        // Takes classes from the C locale.
+        AsciiClasses = "-A",
+    }
 }
 
-fn parse(mut args: Args<'_>) -> Result<(Options, Vec<&[u8]>), Exit> {
+fn command() -> Command {
+    Opt::command("tr")
+        .arg(Arg::new("SET1").help("The bytes to act on"))
+        .arg(Arg::new("SET2").help("What each becomes; its last byte serves for the rest of SET1"))
+        .about("Replace or drop bytes of standard input")
+        .after_help(SETS)
+}
+
+fn parse(args: Args<'_>) -> Result<(Options, Vec<&[u8]>), Exit> {
     let mut options = Options::default();
-    while let Some(token) = args.next() {
-        match token? {
-            Token::Flag("complement") => options.complement = true,
-            Token::Flag("delete") => options.delete = true,
-            Token::Flag("squeeze-repeats") => options.squeeze = true,
-            Token::Flag("truncate-set1") => options.truncate = true,
-            Token::Flag("A") => options.ascii_classes = true,
+    let mut parser = Opt::parse(args);
+    while let Some(option) = parser.next() {
+        match option? {
+            Opt::Complement => options.complement = true,
+            Opt::Delete => options.delete = true,
+            Opt::SqueezeRepeats => options.squeeze = true,
+            Opt::TruncateSet1 => options.truncate = true,
+            Opt::AsciiClasses => options.ascii_classes = true,
             // The second set may start with a dash, so the first ends the options.
-            Token::Operand(first) => return Ok((options, [&[first], args.remaining()].concat())),
-            _ => {}
+            Opt::Operand(first) => return Ok((options, [&[first], parser.remaining()].concat())),
         }
     }
     Ok((options, Vec::new()))
@@ -86,7 +94,8 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
         warnings.iter().try_for_each(|warning| context.note(&message!("warning: ", warning)))?;
         Set::parse(&symbols, options.ascii_classes)
     };
-    let (first, second) = (read_set(&texts[0])?, texts.get(1).map(read_set).transpose()?);
+    let first = read_set(&texts[0])?;
+    let second = texts.get(1).map(read_set).transpose()?;
     let filter = Filter::new(&Plan::new(options, first, second)?);
     let mut input = operands::open(b"-", context)?;
     let mut driver = Driver::new(&filter, (), Joiner::new(&filter));

@@ -5,6 +5,7 @@ use pipebox::sys::locale::Locale;
 use super::set::{Element, Kind, Set};
 use crate::common::cli::Exit;
 
+/// tr's flags.
 #[derive(Clone, Copy, Default)]
 pub struct Options {
     pub complement: bool,
@@ -21,6 +22,7 @@ pub enum Change {
     Translate([u8; 256]),
 }
 
+/// What tr does to each byte: a change, and then perhaps squeezing.
 pub struct Plan {
     pub change: Change,
     pub squeezed: Option<[bool; 256]>,
@@ -28,7 +30,9 @@ pub struct Plan {
 
 impl Plan {
     pub fn new(options: Options, mut first: Set, second: Option<Set>) -> Result<Self, Exit> {
-        let (has_class, has_filler) = (first.0.iter().any(Element::is_class), first.count(Kind::Filler) > 0);
+        let has_class = first.0.iter().any(Element::is_class);
+        let has_filler = first.count(Kind::Filler) > 0;
+        // This fails for a set that is too long to count.
         first.length()?;
         if has_filler {
             return Err(fatal!("the [c*] repeat construct may not appear in string1"));
@@ -38,7 +42,10 @@ impl Plan {
             let others = (0..=u8::MAX).filter(|&byte| !members[usize::from(byte)]).collect();
             first = Set(vec![Element::once(Kind::Listed, others)]);
         }
-        let second = second.map(|second| fill(second, first.length()?)).transpose()?;
+        let second = match second {
+            Some(second) => Some(fill(second, first.length()?)?),
+            None => None,
+        };
         let change = match &second {
             Some(second) if options.delete && second.count(Kind::Filler) > 0 => {
                 return Err(fatal!("the [c*] construct may appear in string2 only when translating"));
@@ -82,7 +89,8 @@ fn check_kinds(second: &Set) -> Result<(), Exit> {
 
 /// How many bytes lie outside a class depends on the locale, so they may not be told apart.
 fn check_single_image(options: Options, first: &Set, second: &Set) -> Result<(), Exit> {
-    let (needed, given) = (first.length()?, second.length()?);
+    let needed = first.length()?;
+    let given = second.length()?;
     let is_as_long = given == needed || (given < needed && !options.truncate);
     if is_as_long && second.members().iter().filter(|&&is_member| is_member).count() == 1 {
         return Ok(());
@@ -95,9 +103,12 @@ fn check_single_image(options: Options, first: &Set, second: &Set) -> Result<(),
 /// Each byte's image. A later pair wins over an earlier one.
 fn pair_up(options: Options, first: &Set, second: &Set) -> Result<[u8; 256], Exit> {
     let mut images = std::array::from_fn(|byte| byte as u8);
-    let (mut from, mut to) = (Cursor::new(first), Cursor::new(second));
+    let mut from = Cursor::new(first);
+    let mut to = Cursor::new(second);
     loop {
-        if let Some(case) = to.case_class().filter(|_| !options.complement) {
+        if !options.complement
+            && let Some(case) = to.case_class()
+        {
             let class =
                 from.case_class().ok_or_else(|| fatal!("misaligned [:upper:] and/or [:lower:] construct"))?;
             let changed = in_case(case.kind, options.ascii_classes);
@@ -141,7 +152,7 @@ fn padding(second: &Set) -> Result<u8, Exit> {
     }
 }
 
-/// Walks a set by runs of one byte, since a repeat may be billions long.
+/// A position in a set. It moves by runs of one byte, since a repeat may be billions long.
 struct Cursor<'set> {
     /// The first has something left.
     elements: &'set [Element],
@@ -175,12 +186,14 @@ impl<'set> Cursor<'set> {
         while let [first, rest @ ..] = self.elements
             && self.passed == first.bytes.len() as u64 * first.times
         {
-            (self.elements, self.passed) = (rest, 0);
+            self.elements = rest;
+            self.passed = 0;
         }
     }
 
     fn skip_element(&mut self) {
-        (self.elements, self.passed) = (&self.elements[1..], 0);
+        self.elements = &self.elements[1..];
+        self.passed = 0;
         self.advance(0);
     }
 }

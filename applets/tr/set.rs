@@ -2,6 +2,7 @@
 
 use pipebox::sys::byte_class;
 use pipebox::sys::locale::Locale;
+use pipebox::text::escapes;
 
 use crate::common::cli::{Exit, number, quote};
 
@@ -21,6 +22,7 @@ impl Symbol {
     }
 }
 
+/// The syntax that an element was written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     /// A byte, a range, or a repeat with a count.
@@ -33,7 +35,7 @@ pub enum Kind {
     Filler,
 }
 
-/// Stands for each of `bytes` in turn, `times` over.
+/// One item of a set. It stands for each of `bytes` in turn, `times` over.
 #[derive(Clone, Debug)]
 pub struct Element {
     pub kind: Kind,
@@ -41,18 +43,17 @@ pub struct Element {
     pub times: u64,
 }
 
+/// SET1 or SET2, as its elements in order.
 #[derive(Clone, Debug)]
 pub struct Set(pub Vec<Element>);
 
-/// An element, and how many symbols spell it.
+/// An element and how many symbols spell it, or `None` if the symbols start with another syntax.
 type Parsed = Option<(Element, usize)>;
-
-const NAMED_CONTROLS: &[u8] = b"abtnvfr";
-const FIRST_NAMED_CONTROL: u8 = 7;
 
 /// The symbols of `text`, and warnings about its escapes.
 pub fn unescape(mut text: &[u8]) -> (Vec<Symbol>, Vec<Vec<u8>>) {
-    let (mut symbols, mut warnings) = (Vec::new(), Vec::new());
+    let mut symbols = Vec::new();
+    let mut warnings = Vec::new();
     let octal = |digits: &[u8]| Escaped(digits.iter().fold(0, |value, digit| value * 8 + (digit - b'0')));
     loop {
         let (symbol, len) = match *text {
@@ -77,10 +78,7 @@ pub fn unescape(mut text: &[u8]) -> (Vec<Symbol>, Vec<Vec<u8>>) {
                     text[1..].iter().take(3).take_while(|digit| matches!(digit, b'0'..=b'7')).count();
                 (octal(&text[1..=digits]), 1 + digits)
             }
-            [b'\\', letter, ..] => {
-                let control = NAMED_CONTROLS.iter().position(|&name| name == letter);
-                (Escaped(control.map_or(letter, |index| FIRST_NAMED_CONTROL + index as u8)), 2)
-            }
+            [b'\\', letter, ..] => (Escaped(escapes::control(letter, escapes::ALL).unwrap_or(letter)), 2),
             [byte, ..] => (Plain(byte), 1),
         };
         symbols.push(symbol);
@@ -104,7 +102,10 @@ impl Set {
         while !symbols.is_empty() {
             let (element, len) = match named(symbols, ascii_classes)? {
                 Some(parsed) => parsed,
-                None => repeat(symbols)?.map_or_else(|| range_or_byte(symbols), Ok)?,
+                None => match repeat(symbols)? {
+                    Some(parsed) => parsed,
+                    None => range_or_byte(symbols)?,
+                },
             };
             elements.push(element);
             symbols = &symbols[len..];
@@ -194,7 +195,8 @@ fn range_or_byte(symbols: &[Symbol]) -> Result<(Element, usize), Exit> {
         _ => (symbols[0].byte(), symbols[0].byte(), 1),
     };
     if first > last {
-        let (first, last) = (printable(first), printable(last));
+        let first = printable(first);
+        let last = printable(last);
         return Err(fatal!(
             "range-endpoints of '",
             first,
@@ -206,14 +208,16 @@ fn range_or_byte(symbols: &[Symbol]) -> Result<(Element, usize), Exit> {
     Ok((Element::once(Kind::Listed, (first..=last).collect()), len))
 }
 
+/// `byte` for a diagnostic: itself, or an octal escape.
 fn printable(byte: u8) -> Vec<u8> {
-    if Locale::get().is_printable_byte(byte) { vec![byte] } else { format!("\\{byte:03o}").into() }
+    if Locale::get().is_printable_byte(byte) { vec![byte] } else { message!("\\", escapes::octal(byte)) }
 }
 
+/// `text` for a diagnostic, with C escapes for its control characters.
 fn legible(text: &[u8]) -> Vec<u8> {
-    let spell = |&byte: &u8| match NAMED_CONTROLS.get(usize::from(byte.wrapping_sub(FIRST_NAMED_CONTROL))) {
-        Some(&name) => vec![b'\\', name],
-        None => printable(byte),
+    let spell = |&byte: &u8| match escapes::letter(byte) {
+        0 => printable(byte),
+        letter => vec![b'\\', letter],
     };
     text.iter().flat_map(spell).collect()
 }

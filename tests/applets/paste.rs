@@ -1,3 +1,5 @@
+//! paste against a naive model, and on pipes.
+
 use std::fs;
 
 use assert_cmd::assert::Assert;
@@ -13,7 +15,8 @@ fn run_script(text: &str) -> Assert {
 #[test]
 fn every_path_matches_a_naive_model() {
     let _paths = common::paths::expect(common::paths::ALL);
-    let (directory, pieces) = (tempfile::tempdir().unwrap(), [ASCII, WIDE, BROKEN].concat());
+    let directory = tempfile::tempdir().unwrap();
+    let pieces = [ASCII, WIDE, BROKEN].concat();
     let path = directory.path().join("other");
     common::for_seeds(100, |rng| {
         let texts = [samples::lines(rng, &pieces), samples::lines(rng, &pieces)];
@@ -34,7 +37,8 @@ fn every_path_matches_a_naive_model() {
         let columns: Vec<_> =
             (1..).zip(&names).map(|(own, &name)| if name == "-" { 0 } else { own }).collect();
 
-        let (option, mut expected) = (pick(rng, &["-d", "-sd"]), Vec::new());
+        let option = pick(rng, &["-d", "-sd"]);
+        let mut expected = Vec::new();
         if option == "-sd" {
             columns.iter().for_each(|&source| expected.extend(join(sources[source].by_ref().collect())));
         }

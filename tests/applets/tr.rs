@@ -1,3 +1,5 @@
+//! tr against a naive model.
+
 use assert_cmd::assert::Assert;
 use fastrand::Rng;
 
@@ -9,7 +11,8 @@ fn run_script(text: &str) -> Assert {
 }
 
 fn bytes(rng: &mut Rng) -> Vec<u8> {
-    let (len, first) = (pick(rng, &[1, 2, 10, 100, 400]), rng.u8(..));
+    let len = pick(rng, &[1, 2, 10, 100, 400]);
+    let first = rng.u8(..);
     let is_range = rng.bool();
     (0..len).map(|step| if is_range { first.wrapping_add(step as u8) } else { rng.u8(..) }).collect()
 }
@@ -19,7 +22,9 @@ fn any_sets_on_every_path_match_a_naive_model() {
     let _paths = common::paths::expect(common::paths::ALL);
     common::for_seeds(100, |rng| {
         let options = pick(rng, &["--", "-c", "-t", "-s", "-cs", "-d", "-cd", "-ds", "-cds"]);
-        let (first, second, alphabet) = (bytes(rng), bytes(rng), bytes(rng));
+        let first = bytes(rng);
+        let second = bytes(rng);
+        let alphabet = bytes(rng);
         let alphabet = [&first[..], &second, &alphabet].concat();
         let mut input = Vec::new();
         for _ in 0..pick(rng, &[0, 3, 100, 2000]) {
