@@ -6,7 +6,7 @@ use crate::common::cli::{Exit, number, quote};
 
 /// A place between two lines or fields.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Gap {
+pub enum Boundary {
     /// After this many.
     FromStart(u64),
     /// Before this many last ones.
@@ -14,12 +14,14 @@ pub enum Gap {
 }
 
 /// The gaps before and after the range. `things` says what is counted, for a diagnostic.
-pub fn parse(text: &[u8], things: &str) -> Result<(Gap, Gap), Exit> {
+pub fn parse(text: &[u8], things: &str) -> Result<(Boundary, Boundary), Exit> {
     let invalid = |why: &str| usage!("invalid range ", quote::value(text), ": ", why);
     let around = |text: &[u8]| match number::leading_digits(text.strip_prefix(b"-").unwrap_or(text)) {
         (Some(0), b"") => Err(invalid(&format!("{things} are numbered from 1, or from -1 at the end"))),
-        (Some(number), b"") if text.starts_with(b"-") => Ok((Gap::FromEnd(number), Gap::FromEnd(number - 1))),
-        (Some(number), b"") => Ok((Gap::FromStart(number - 1), Gap::FromStart(number))),
+        (Some(number), b"") if text.starts_with(b"-") => {
+            Ok((Boundary::FromEnd(number), Boundary::FromEnd(number - 1)))
+        }
+        (Some(number), b"") => Ok((Boundary::FromStart(number - 1), Boundary::FromStart(number))),
         _ => Err(invalid("the forms are N, A:B, A: and :B")),
     };
     let (first, last) = match text.split_once_str(":") {
@@ -29,8 +31,12 @@ pub fn parse(text: &[u8], things: &str) -> Result<(Gap, Gap), Exit> {
         Some((first, last)) => (around(first)?, around(last)?),
     };
     match (first.0, last.0) {
-        (Gap::FromStart(first), Gap::FromStart(last)) if first > last => Err(invalid("it runs backwards")),
-        (Gap::FromEnd(first), Gap::FromEnd(last)) if first < last => Err(invalid("it runs backwards")),
+        (Boundary::FromStart(first), Boundary::FromStart(last)) if first > last => {
+            Err(invalid("it runs backwards"))
+        }
+        (Boundary::FromEnd(first), Boundary::FromEnd(last)) if first < last => {
+            Err(invalid("it runs backwards"))
+        }
         _ => Ok((first.0, last.1)),
     }
 }

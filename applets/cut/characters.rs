@@ -6,10 +6,13 @@ use pipebox::sys::locale::{Charset, Decoded, Locale};
 
 /// The locale, if it has such characters.
 pub fn multibyte_locale() -> Option<Locale> {
-    Some(Locale::get()).filter(|locale| locale.charset != Charset::SingleByte)
+    let locale = Locale::get();
+    if locale.charset == Charset::SingleByte { None } else { Some(locale) }
 }
 
-/// As many whole characters as fit in a vector.
+/// The whole characters at the start of a vector, as many as fit.
+///
+/// "a€b" in UTF-8 has `len` 5 and `tails` 0b01100: the euro sign is lanes 1 to 3, and lane 0 is the lowest bit.
 #[derive(Clone, Copy)]
 pub struct Characters {
     pub len: usize,
@@ -30,6 +33,7 @@ impl Characters {
         if locale.charset != Charset::Utf8 || leads.doubtful != 0 {
             return Self::one_by_one(locale, bytes);
         }
+        // A character that would end past lane 63 is left to the next vector.
         let runs_over = leads.of_two_or_more >> 63 | leads.of_three_or_more >> 62 | leads.of_four >> 61 != 0;
         let len = if runs_over { LANES - 1 - leads.of_two_or_more.leading_zeros() as usize } else { len };
         let tails = leads.of_two_or_more << 1 | leads.of_three_or_more << 2 | leads.of_four << 3;
@@ -51,20 +55,22 @@ impl Characters {
         found
     }
 
-    /// The first lanes of the characters that have more than one.
+    /// The first lanes of the characters that have more than one: 0b00010 for "a€b".
     #[inline(always)]
     pub fn leads(self) -> u64 {
         self.tails >> 1 & !self.tails
     }
 
     /// `lanes`, and the later lanes of their characters.
+    ///
+    /// For "a€b", 0b00010 gives 0b01110. Adding 0b00100 to the tails 0b01100 clears just that run of them.
     #[inline(always)]
     pub fn fill_forward(self, lanes: u64) -> u64 {
         let next = lanes << 1 & self.tails;
         lanes | next | self.tails & !self.tails.wrapping_add(next)
     }
 
-    /// `lanes`, and the earlier lanes of their characters.
+    /// `lanes`, and the earlier lanes of their characters. For "a€b", 0b01000 gives 0b01110.
     #[inline(always)]
     pub fn fill_backward(self, mut lanes: u64) -> u64 {
         while let more @ 1.. = (lanes & self.tails) >> 1 & !lanes {
@@ -74,6 +80,7 @@ impl Characters {
     }
 }
 
+/// Where a chunk may end: anywhere, but for the inside of a character of `locale`.
 pub fn framing(locale: Option<Locale>) -> Framing {
     locale.map_or(Framing::Blocks(1), Framing::characters)
 }

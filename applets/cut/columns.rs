@@ -14,10 +14,11 @@ use pipebox::sys::locale::Locale;
 use pipebox::with_simd;
 
 use super::characters::{self, Characters};
-use super::pattern::{self, Pattern};
-use super::pen;
+use super::emit;
+use super::position_set::{self, PositionSet};
 use crate::common::cli::Context;
 
+/// What the positions in a list count.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Unit {
     Bytes,
@@ -26,20 +27,21 @@ pub enum Unit {
     BytesOfWholeCharacters,
 }
 
+/// The job for `-b` and `-c`.
 pub struct Columns<'a> {
     unit: Unit,
     /// Holds `None` if every byte is a character. Unset until it matters.
     locale: OnceLock<Option<Locale>>,
     terminator: u8,
-    chosen: Pattern,
+    chosen: PositionSet,
     /// Where the ranges after the first start. `None` without an output delimiter.
-    separated: Option<Pattern>,
+    separated: Option<PositionSet>,
     delimiter: &'a [u8],
 }
 
-/// Where the input stands in its line.
+/// The job's carry: where the input stands in its line.
 #[derive(Clone, Copy, Default)]
-pub struct Place {
+pub struct LineState {
     position: u64,
     has_printed: bool,
 }
@@ -51,14 +53,14 @@ impl<'a> Columns<'a> {
             unit,
             locale: OnceLock::new(),
             terminator,
-            separated: delimiter.map(|_| Pattern::new(later_starts.collect())),
-            chosen: Pattern::new(ranges),
+            separated: delimiter.map(|_| PositionSet::new(later_starts.collect())),
+            chosen: PositionSet::new(ranges),
             delimiter: delimiter.unwrap_or_default(),
         }
     }
 
     pub fn cut(&self, input: &mut Input<'_>, context: &mut Context<'_>) -> Result<(), IoError> {
-        let mut driver = Driver::new(self, Place::default(), WriteOutput);
+        let mut driver = Driver::new(self, LineState::default(), WriteOutput);
         let fed = self.feed(&mut driver, input, context);
         if driver.carry.position > 0 && !matches!(fed, Err(IoError::Write(_))) {
             context.out.write(&[self.terminator])?;
@@ -89,28 +91,30 @@ impl<'a> Columns<'a> {
     }
 
     fn locale(&self) -> Option<Locale> {
-        *self.locale.get()?
+        self.locale.get().copied().flatten()
     }
 
-    /// Moves `place` past `bytes`, and returns how much of them it wrote, if there is somewhere to write.
-    fn pass(&self, place: &mut Place, bytes: &[u8], mut to: Option<&mut [u8]>) -> usize {
+    /// Moves `line` past `bytes`, and returns how much of them it wrote, if there is somewhere to write.
+    fn pass(&self, line: &mut LineState, bytes: &[u8], mut to: Option<&mut [u8]>) -> usize {
         let locale = self.locale();
         with_simd!(Isa::for_len(bytes.len()), |simd| {
-            let (mut now, mut rest, mut len) = (*place, bytes, 0);
+            let mut local = *line;
+            let mut rest = bytes;
+            let mut len = 0;
             while !rest.is_empty() {
                 if let (Some(to), None) = (&mut to, &self.separated) {
-                    len += self.pass_plain(simd, &mut now, &mut rest, &mut to[len..]);
+                    len += self.pass_plain(simd, &mut local, &mut rest, &mut to[len..]);
                 }
                 simd.prefetch_ahead(rest);
                 let vector = simd.load_padded(rest);
                 let characters = Characters::find(simd, locale, rest, vector);
-                let (kept, separated) = self.choose(simd, &mut now, vector, characters);
+                let (kept, separated) = self.choose(simd, &mut local, vector, characters);
                 if let Some(to) = &mut to {
-                    len += pen::write(simd, vector, kept, separated, self.delimiter, &mut to[len..]);
+                    len += emit::write(simd, vector, kept, separated, self.delimiter, &mut to[len..]);
                 }
                 rest = &rest[characters.len..];
             }
-            *place = now;
+            *line = local;
             len
         })
     }
@@ -118,8 +122,15 @@ impl<'a> Columns<'a> {
     /// The usual case, in a loop without the others' tests: whole vectors of single bytes, and no output
     /// delimiter. It leaves some of `rest`, and returns how much it wrote.
     #[inline(always)]
-    fn pass_plain<S: ByteOps>(&self, simd: S, place: &mut Place, rest: &mut &[u8], to: &mut [u8]) -> usize {
-        let (is_multibyte, mut len) = (self.locale().is_some(), 0);
+    fn pass_plain<S: ByteOps>(
+        &self,
+        simd: S,
+        line: &mut LineState,
+        rest: &mut &[u8],
+        to: &mut [u8],
+    ) -> usize {
+        let is_multibyte = self.locale().is_some();
+        let mut len = 0;
         while let Some((whole, after @ [_, ..])) = rest.split_first_chunk() {
             simd.prefetch_ahead(whole);
             let vector = simd.load(whole);
@@ -127,9 +138,10 @@ impl<'a> Columns<'a> {
                 break;
             }
             let ends = simd.matches(vector, self.terminator);
-            let [chosen] = pattern::lay_over([&self.chosen], place.position, ends << 1);
+            let [chosen] = position_set::masks_for([&self.chosen], line.position, ends << 1);
             len += simd.compress(vector, chosen | ends, first_vector_mut(&mut to[len..]));
-            (place.position, *rest) = (pattern::advance(place.position, u64::BITS, ends), after);
+            line.position = position_set::advance(line.position, u64::BITS, ends);
+            *rest = after;
         }
         len
     }
@@ -139,26 +151,30 @@ impl<'a> Columns<'a> {
     fn choose<S: ByteOps>(
         &self,
         simd: S,
-        place: &mut Place,
+        line: &mut LineState,
         vector: S::Vector,
         characters: Characters,
     ) -> (u64, u64) {
         let present = first_lanes(characters.len);
         let ends = simd.matches(vector, self.terminator) & present;
+        // -c counts only first lanes. So the masks are packed to one bit for each character (pext), and the
+        // choice is spread again (pdep): for -c2 of "a€b", 0b010 becomes 0b00010, and then 0b01110.
         let is_packed = characters.tails != 0 && self.unit == Unit::Characters;
         let counted = if is_packed { present & !characters.tails } else { present };
         let line_ends = if is_packed { simd.extract_bits(ends, counted) } else { ends };
         let [mut chosen, mut separated] = match &self.separated {
-            Some(separated) => pattern::lay_over([&self.chosen, separated], place.position, line_ends << 1),
-            None => [pattern::lay_over([&self.chosen], place.position, line_ends << 1)[0], 0],
+            Some(separated) => {
+                position_set::masks_for([&self.chosen, separated], line.position, line_ends << 1)
+            }
+            None => [position_set::masks_for([&self.chosen], line.position, line_ends << 1)[0], 0],
         };
-        place.position = pattern::advance(place.position, counted.count_ones(), line_ends);
+        line.position = position_set::advance(line.position, counted.count_ones(), line_ends);
         if is_packed {
             chosen = characters.fill_forward(simd.deposit_bits(chosen, counted));
             separated = simd.deposit_bits(separated, counted);
         } else if self.unit == Unit::BytesOfWholeCharacters {
             (chosen, separated) = round_to_characters(characters, chosen & present, separated);
-            separated &= !place.first_printed(chosen | ends, ends);
+            separated &= !line.first_printed(chosen | ends, ends);
         }
         (chosen & present | ends, separated & present & !ends)
     }
@@ -166,6 +182,8 @@ impl<'a> Columns<'a> {
 
 /// A character is printed if the chosen ones among its bytes are its last. It starts a range if the first
 /// of those does.
+///
+/// In "a€b", the euro sign is bytes 2 to 4: `-nb3-4` prints it, while `-nb2-3` and `-nb2,4` do not.
 #[inline(always)]
 fn round_to_characters(characters: Characters, chosen: u64, separated: u64) -> (u64, u64) {
     let after_chosen = chosen << 1 & characters.tails;
@@ -175,8 +193,11 @@ fn round_to_characters(characters: Characters, chosen: u64, separated: u64) -> (
     (whole, characters.fill_backward(separated & !after_chosen) & whole & !characters.tails)
 }
 
-impl Place {
+impl LineState {
     /// The first of `kept` in each line. It gets no delimiter, even if earlier ranges held no whole character.
+    ///
+    /// A line's first bit, added to `!kept`, runs up to its first kept lane: for `kept` 0b1100, (0b0011 + 1) & `kept`
+    /// is 0b0100.
     #[inline(always)]
     fn first_printed(&mut self, kept: u64, ends: u64) -> u64 {
         let first = (!kept).wrapping_add(ends << 1 | u64::from(!self.has_printed)) & kept;
@@ -188,7 +209,7 @@ impl Place {
 }
 
 impl Job for Columns<'_> {
-    type Carry = Place;
+    type Carry = LineState;
     type Scratch = ();
     type Summary = ();
     type Error = IoError;
@@ -198,11 +219,11 @@ impl Job for Columns<'_> {
     }
 
     fn chunk_size(&self) -> usize {
-        pen::chunk_size(self.delimiter.len() + 1)
+        emit::chunk_size(self.delimiter.len() + 1)
     }
 
     fn largest_chunk_size(&self) -> usize {
-        pen::largest_chunk_size(self.delimiter.len() + 1)
+        emit::largest_chunk_size(self.delimiter.len() + 1)
     }
 
     fn may_map(&self) -> bool {
@@ -212,18 +233,18 @@ impl Job for Columns<'_> {
     fn process(
         &self,
         chunk: &Chunk<'_>,
-        place: &mut Place,
+        line: &mut LineState,
         (): &mut (),
         out_buf: &mut Buffer<'_>,
     ) -> Result<(), IoError> {
-        let len = self.pass(place, chunk, Some(pen::make_room(out_buf, chunk.len(), self.delimiter)));
+        let len = self.pass(line, chunk, Some(emit::spare_for(out_buf, chunk.len(), self.delimiter)));
         out_buf.advance(len);
         Ok(())
     }
 }
 
-impl AdvanceCarry<Place> for Columns<'_> {
-    fn advance_carry(&self, place: &mut Place, chunk: &[u8]) {
-        self.pass(place, &chunk[memrchr(self.terminator, chunk).unwrap_or(0)..], None);
+impl AdvanceCarry<LineState> for Columns<'_> {
+    fn advance_carry(&self, line: &mut LineState, chunk: &[u8]) {
+        self.pass(line, &chunk[memrchr(self.terminator, chunk).unwrap_or(0)..], None);
     }
 }

@@ -1,7 +1,19 @@
 //! `cut -f`, as a job over chunks that may end anywhere in a line.
 //!
-//! What becomes of a line's first field may depend on whether a delimiter follows. It is then written on
-//! trial, and taken back if need be. That is the only part of a line that is ever held.
+//! The splitter marks the lanes that close a field. Those are packed to one bit for each field, the list is laid
+//! over them, and the chosen bits are spread back over the lanes. For `-d, -f2`, with the first lane on the left:
+//!
+//! ```text
+//! lanes      a , b b , c \n d , e \n
+//! closers    . 1 . . 1 . 1  . 1 . 1
+//! lasts        0     0   1    0   1     for each field: whether it ends its line
+//! chosen       0     1   0    0   1     the list, started afresh after each of those
+//! spans      . . 1 1 . . .  . . 1 .     the lanes of the chosen fields
+//! kept       . . 1 1 . . 1  . . 1 1     with the terminators: "bb\ne\n"
+//! ```
+//!
+//! What becomes of a line's first field may depend on whether a delimiter follows. It is then written as pending,
+//! and taken back if need be. That is the only part of a line that is ever held.
 
 use std::ops::Range;
 
@@ -16,24 +28,26 @@ use pipebox::sys::IoError;
 use pipebox::with_simd;
 
 use super::list::ENDLESS;
-use super::pattern::{self, Pattern};
+use super::position_set::{self, PositionSet};
 use super::split::{Block, Delimiter, Quoting, Splitter, State};
-use super::{characters, pen};
+use super::{characters, emit};
 use crate::common::cli::{Context, Exit};
 
+/// The job for `-f`.
 pub struct Fields<'a> {
     splitter: &'a Splitter<'a>,
-    chosen: Pattern,
+    chosen: PositionSet,
     /// The fields whose delimiter is printed: it comes before a chosen field that is not the first such.
-    separated: Pattern,
+    separated: PositionSet,
     delimiter: &'a [u8],
     only_delimited: bool,
-    needs_trials: bool,
+    /// Whether field 1 is pending until its line is known to have a delimiter or none.
+    holds_first_field: bool,
 }
 
-/// Where the input stands in its line.
+/// The job's carry: where the input stands in its line.
 #[derive(Clone, Copy, Default)]
-pub struct Place {
+pub struct LineState {
     state: State,
     field: u64,
     is_in_line: bool,
@@ -41,12 +55,12 @@ pub struct Place {
     after_dropped_end: bool,
 }
 
-/// What a chunk means for the first field that is on trial.
+/// A chunk's summary: what it means for a first field that may yet be taken back.
 #[derive(Default)]
-pub struct Trial {
+pub struct PendingField {
     /// Whether the field that the chunk starts in is printed. `None` if it does not end in the chunk.
-    verdict: Option<bool>,
-    /// How much of the output buffer's end is on trial.
+    keep: Option<bool>,
+    /// How much of the output buffer's end is pending.
     len: usize,
     /// As the chunk left it.
     quoting: Quoting,
@@ -59,113 +73,140 @@ impl<'a> Fields<'a> {
         delimiter: &'a [u8],
         only_delimited: bool,
     ) -> Self {
+        // A field's bit stands for the delimiter after it. `-f2-3,6` prints those after fields 2 and 5.
         let before = |(index, range): (usize, &Range<u64>)| {
             range.start - u64::from(index > 0)..range.end - u64::from(range.end != ENDLESS)
         };
-        let separated = Pattern::new(ranges.iter().enumerate().map(before).collect());
-        let chosen = Pattern::new(ranges);
-        let needs_trials = chosen.has_first() == only_delimited;
-        Self { splitter, chosen, separated, delimiter, only_delimited, needs_trials }
+        let separated = PositionSet::new(ranges.iter().enumerate().map(before).collect());
+        let chosen = PositionSet::new(ranges);
+        // Field 1 must be held until we know whether the line has a delimiter, in two cases: it is selected
+        // under -s, or it is unselected without -s.
+        let holds_first_field = chosen.has_first() == only_delimited;
+        Self { splitter, chosen, separated, delimiter, only_delimited, holds_first_field }
     }
 
     pub fn cut(&self, input: &mut Input<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
-        let collector = Judge { held: Buffer::default(), quoting: Quoting::default() };
-        let mut driver = Driver::new(self, Place::default(), collector);
+        let mut driver = Driver::new(self, LineState::default(), PendingWriter::default());
         let fed = driver.feed(input, context.pool, &mut context.out);
-        if fed.is_ok() {
-            driver.collector.quoting.expect_closed()?;
+        match fed {
+            Ok(()) => driver.carry.state.quoting.expect_closed()?,
+            // A read error ends the line too.
+            Err(Exit::Io(IoError::Read(_))) => {}
+            Err(exit) => return Err(exit),
         }
-        if driver.carry.is_in_line && !matches!(fed, Err(IoError::Write(_))) {
+        if driver.carry.is_in_line {
             self.end_last_line(driver.carry, &driver.collector.held, &mut context.out)?;
         }
-        Ok(fed?)
+        fed
     }
 
-    fn end_last_line(&self, place: Place, on_trial: &[u8], out: &mut Output<'_>) -> Result<(), IoError> {
-        // To GNU, a last line end that is also the delimiter still delimits a first field.
-        let is_delimited = matches!(self.splitter.delimiter, Delimiter::LineEnd) && place.state.after_gap;
+    /// Finishes a last line that has no terminator.
+    fn end_last_line(
+        &self,
+        line: LineState,
+        pending_bytes: &[u8],
+        out: &mut Output<'_>,
+    ) -> Result<(), IoError> {
+        // To GNU, a last terminator that is also the delimiter still delimits a first field.
+        let is_delimited =
+            matches!(self.splitter.delimiter, Delimiter::Terminator) && line.state.after_skipped;
         let keeps_first = if is_delimited { self.chosen.has_first() } else { !self.only_delimited };
         if keeps_first {
-            out.write(on_trial)?;
+            out.write(pending_bytes)?;
         }
-        if keeps_first || place.field > 0 || !self.only_delimited {
+        if keeps_first || line.field > 0 || !self.only_delimited {
             out.write(&[self.splitter.terminator])?;
         }
         Ok(())
     }
 
-    /// Moves `place` past `rest`. If there is somewhere to write, also says how much it wrote.
-    fn pass(&self, place: &mut Place, mut rest: &[u8], mut to: Option<&mut [u8]>) -> (usize, Trial) {
+    /// Moves `line` past `rest`. If there is somewhere to write, also says how much it wrote.
+    fn pass(
+        &self,
+        line: &mut LineState,
+        mut rest: &[u8],
+        mut to: Option<&mut [u8]>,
+    ) -> (usize, PendingField) {
         with_simd!(Isa::for_len(rest.len()), |simd| {
-            let mut pass = Pass { place: *place, len: 0, trial: Trial::default() };
+            let mut progress = Progress { line: *line, len: 0, pending: PendingField::default() };
             if let (Some(byte), &[output], Some(to)) = (self.splitter.plain_byte(), self.delimiter, &mut to) {
                 // The usual case gets a loop without the others' tests. The last vector is left to those.
                 let (wholes, _) = rest[..rest.len() - 1].as_chunks::<LANES>();
                 for whole in wholes {
                     simd.prefetch_ahead(whole);
                     let vector = simd.load(whole);
-                    let (ends, delimiters) =
-                        (simd.matches(vector, self.splitter.terminator), simd.matches(vector, byte));
+                    let ends = simd.matches(vector, self.splitter.terminator);
+                    let delimiters = simd.matches(vector, byte);
                     let block = Block { len: LANES, ends, delimiters, ..Block::default() };
-                    let (kept, separated) = self.choose(simd, &mut pass, &block);
-                    pass.len += pen::replace(simd, vector, kept, separated, output, &mut to[pass.len..]);
+                    let (kept, separated) = self.choose(simd, &mut progress, &block);
+                    progress.len +=
+                        emit::replace(simd, vector, kept, separated, output, &mut to[progress.len..]);
                 }
                 rest = &rest[wholes.len() * LANES..];
             }
-            while !rest.is_empty() && !pass.place.state.quoting.is_broken() {
+            while !rest.is_empty() && !progress.line.state.quoting.is_broken() {
                 simd.prefetch_ahead(rest);
                 let vector = simd.load_padded(rest);
-                let block = self.splitter.split(simd, &mut pass.place.state, rest, vector);
+                let block = self.splitter.split(simd, &mut progress.line.state, rest, vector);
                 rest = &rest[block.len..];
                 if rest.is_empty() {
-                    pass.place.is_in_line = !block.ends_in(block.ends | block.trailers);
+                    progress.line.is_in_line = !block.ends_in(block.ends | block.trailers);
                 }
                 let Some(to) = &mut to else {
-                    self.count(simd, &mut pass.place, &block);
+                    self.count(simd, &mut progress.line, &block);
                     continue;
                 };
-                let (kept, separated) = self.choose(simd, &mut pass, &block);
-                pass.len += match self.delimiter {
-                    &[output] => pen::replace(simd, vector, kept, separated, output, &mut to[pass.len..]),
-                    _ => pen::write(simd, vector, kept, separated, self.delimiter, &mut to[pass.len..]),
+                let (kept, separated) = self.choose(simd, &mut progress, &block);
+                progress.len += match self.delimiter {
+                    &[output] => {
+                        emit::replace(simd, vector, kept, separated, output, &mut to[progress.len..])
+                    }
+                    _ => emit::write(simd, vector, kept, separated, self.delimiter, &mut to[progress.len..]),
                 };
             }
-            *place = pass.place;
-            (pass.len, Trial { quoting: place.state.quoting, ..pass.trial })
+            *line = progress.line;
+            (progress.len, PendingField { quoting: line.state.quoting, ..progress.pending })
         })
     }
 
-    /// Moves `place` past the block's fields. Returns which are the last in their lines, with bit `n` for the
+    /// Moves `line` past the block's fields. Returns which are the last in their lines, with bit `n` for the
     /// `n`th, and the lanes of the line endings to print.
     #[inline(always)]
-    fn count<S: ByteOps>(&self, simd: S, place: &mut Place, block: &Block) -> (u64, u64) {
+    fn count<S: ByteOps>(&self, simd: S, line: &mut LineState, block: &Block) -> (u64, u64) {
         let closers = block.closers();
         let lasts = simd.extract_bits(block.ends, closers);
         let mut endings = block.ends | block.trailers;
         if self.only_delimited {
-            let dropped = simd.deposit_bits((lasts << 1 | u64::from(place.field == 0)) & lasts, closers);
-            endings &= !(dropped | block.trailers & (dropped << 1 | u64::from(place.after_dropped_end)));
-            place.after_dropped_end = dropped != 0 && block.ends_in(dropped);
+            // A line has no delimiter if its first field is also its last. "a\nb,c\n" has `lasts` 0b101 and
+            // first fields 0b011, so field 0 is such a line, and its terminator is dropped.
+            let dropped = simd.deposit_bits((lasts << 1 | u64::from(line.field == 0)) & lasts, closers);
+            endings &= !(dropped | block.trailers & (dropped << 1 | u64::from(line.after_dropped_end)));
+            line.after_dropped_end = dropped != 0 && block.ends_in(dropped);
         }
-        place.field = pattern::advance(place.field, closers.count_ones(), lasts);
+        line.field = position_set::advance(line.field, closers.count_ones(), lasts);
         (lasts, endings)
     }
 
     /// The lanes to print, and those of the delimiters to print.
     #[inline(always)]
-    fn choose<S: ByteOps>(&self, simd: S, pass: &mut Pass, block: &Block) -> (u64, u64) {
-        let (closers, field) = (block.closers(), pass.place.field);
-        let (lasts, endings) = self.count(simd, &mut pass.place, block);
-        let [mut chosen, separated] = pattern::lay_over([&self.chosen, &self.separated], field, lasts << 1);
-        if self.needs_trials {
+    fn choose<S: ByteOps>(&self, simd: S, progress: &mut Progress, block: &Block) -> (u64, u64) {
+        let closers = block.closers();
+        let field = progress.line.field;
+        let (lasts, endings) = self.count(simd, &mut progress.line, block);
+        let [mut chosen, separated] =
+            position_set::masks_for([&self.chosen, &self.separated], field, lasts << 1);
+        if self.holds_first_field {
+            // "a\nb,c\nd" has `firsts` 0b1011 and `lasts` 0b0101. Field 0 is undelimited. Field 3 is
+            // unfinished, so it is written, and stays pending.
             let firsts = lasts << 1 | u64::from(field == 0);
-            let (undelimited, unfinished) =
-                (firsts & lasts, firsts & !first_lanes(closers.count_ones() as usize));
+            let undelimited = firsts & lasts;
+            let unfinished = firsts & !first_lanes(closers.count_ones() as usize);
             chosen =
                 unfinished | if self.only_delimited { chosen & !undelimited } else { chosen | undelimited };
-            pass.trial.judge(chosen & 1 != 0, block, pass.place.field == 0, &mut pass.len);
+            progress.pending.update(chosen & 1 != 0, block, progress.line.field == 0, &mut progress.len);
         }
-        // The end of a field less its start is the lanes between.
+        // (1 << end) - (1 << start) sets bits start..end. One subtraction does this for all chosen fields:
+        // 0b10000 - 0b00010 = 0b01110. A field that runs past the vector has no end, and so fills it.
         let spans =
             simd.deposit_bits(chosen, closers).wrapping_sub(simd.deposit_bits(chosen, closers << 1 | 1));
         (spans & block.content() | endings, simd.deposit_bits(separated & !lasts, closers))
@@ -173,22 +214,25 @@ impl<'a> Fields<'a> {
 }
 
 /// How far one chunk has got.
-struct Pass {
-    place: Place,
+struct Progress {
+    line: LineState,
     /// What has been written.
     len: usize,
-    trial: Trial,
+    pending: PendingField,
 }
 
-impl Trial {
-    /// Takes what is on trial off `written` unless the block's first field `is_kept`, and then counts in
+impl PendingField {
+    /// Takes what is pending off `written` unless the block's first field `is_kept`, and then counts in
     /// the block's last field if that `is_first` in its line.
+    ///
+    /// If "ab" is pending and the block is "c,d\nef", then under `-f2` two bytes are taken off, and "ef" is pending.
     #[inline(always)]
-    fn judge(&mut self, is_kept: bool, block: &Block, is_first: bool, written: &mut usize) {
+    fn update(&mut self, is_kept: bool, block: &Block, is_first: bool, written: &mut usize) {
         let closers = block.closers();
-        if self.verdict.is_none() && closers != 0 {
-            self.verdict = Some(is_kept);
+        if self.keep.is_none() && closers != 0 {
+            self.keep = Some(is_kept);
         }
+        // Multiplying by a bool saves a branch that would be mispredicted.
         *written -= self.len * usize::from(!is_kept);
         let last_field = block.content() & !first_lanes(LANES - closers.leading_zeros() as usize);
         self.len =
@@ -197,21 +241,21 @@ impl Trial {
 }
 
 impl Job for Fields<'_> {
-    type Carry = Place;
+    type Carry = LineState;
     type Scratch = ();
-    type Summary = Trial;
-    type Error = IoError;
+    type Summary = PendingField;
+    type Error = Exit;
 
     fn framing(&self) -> Framing {
         characters::framing(self.splitter.locale)
     }
 
     fn chunk_size(&self) -> usize {
-        pen::chunk_size(self.delimiter.len() + 1)
+        emit::chunk_size(self.delimiter.len() + 1)
     }
 
     fn largest_chunk_size(&self) -> usize {
-        pen::largest_chunk_size(self.delimiter.len() + 1)
+        emit::largest_chunk_size(self.delimiter.len() + 1)
     }
 
     fn may_map(&self) -> bool {
@@ -221,40 +265,44 @@ impl Job for Fields<'_> {
     fn process(
         &self,
         chunk: &Chunk<'_>,
-        place: &mut Place,
+        line: &mut LineState,
         (): &mut (),
         out_buf: &mut Buffer<'_>,
-    ) -> Result<Trial, IoError> {
-        let (len, trial) =
-            self.pass(place, chunk, Some(pen::make_room(out_buf, chunk.len(), self.delimiter)));
+    ) -> Result<PendingField, Exit> {
+        let (len, pending) =
+            self.pass(line, chunk, Some(emit::spare_for(out_buf, chunk.len(), self.delimiter)));
         out_buf.advance(len);
-        Ok(trial)
+        Ok(pending)
     }
 }
 
-impl AdvanceCarry<Place> for Fields<'_> {
-    fn advance_carry(&self, place: &mut Place, chunk: &[u8]) {
-        let last_end = self.splitter.forgets_at_line_ends().then(|| memrchr(self.splitter.terminator, chunk));
-        self.pass(place, &chunk[last_end.flatten().unwrap_or(0)..], None);
+impl AdvanceCarry<LineState> for Fields<'_> {
+    fn advance_carry(&self, line: &mut LineState, chunk: &[u8]) {
+        let start = if self.splitter.resets_at_terminator() {
+            memrchr(self.splitter.terminator, chunk).unwrap_or(0)
+        } else {
+            0
+        };
+        self.pass(line, &chunk[start..], None);
     }
 }
 
-/// Holds a first field that is on trial from one chunk to the next.
-struct Judge {
+/// The collector, which holds a pending first field from one chunk to the next.
+#[derive(Default)]
+struct PendingWriter {
     held: Buffer<'static>,
-    quoting: Quoting,
 }
 
-impl Collector<Trial> for Judge {
-    fn collect(&mut self, trial: Trial, out_buf: &[u8], out: &mut Output<'_>) -> Result<Flow, IoError> {
-        if let Some(is_kept) = trial.verdict {
+impl Collector<PendingField, Exit> for PendingWriter {
+    fn collect(&mut self, pending: PendingField, out_buf: &[u8], out: &mut Output<'_>) -> Result<Flow, Exit> {
+        if let Some(is_kept) = pending.keep {
             out.write(if is_kept { &self.held } else { &[] })?;
             self.held.clear();
         }
-        let (settled, on_trial) = out_buf.split_at(out_buf.len() - trial.len);
+        let (settled, pending_bytes) = out_buf.split_at(out_buf.len() - pending.len);
         out.write(settled)?;
-        self.held.append(on_trial);
-        self.quoting = trial.quoting;
-        Ok(if self.quoting.is_broken() { Flow::StopBefore } else { Flow::Continue })
+        self.held.append(pending_bytes);
+        pending.quoting.expect_unbroken()?;
+        Ok(Flow::Continue)
     }
 }

@@ -10,13 +10,13 @@ use super::records::Records;
 use super::split::{Delimiter, Splitter};
 use crate::common::cli::{Exit, quote};
 use crate::common::decode::{byte_order_mark, unmarked_utf16};
-use crate::common::range::Gap;
+use crate::common::range::Boundary;
 
 const LONGEST: usize = 1 << 20;
-const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
+const UTF8_BOM: &[u8] = b"\xef\xbb\xbf";
 
 /// Delimiters that a file may have instead, and what to type for each.
-const RIVALS: [(u8, &str); 4] = [
+const OTHER_DELIMITERS: [(u8, &str); 4] = [
     (b';', "semicolons: use -d';'"),
     (b'\t', "tabs: use -d$'\\t'"),
     (b'|', "bars: use -d'|'"),
@@ -29,12 +29,12 @@ fn buffer_first_record(
     input: &mut Input<'_>,
     out: &mut Output<'_>,
 ) -> Result<(), IoError> {
-    while input.buffered().len() < UTF8_MARK.len() && UTF8_MARK.starts_with(input.buffered()) {
+    while input.buffered().len() < UTF8_BOM.len() && UTF8_BOM.starts_with(input.buffered()) {
         if input.read_more(usize::MAX, out)? == 0 {
             return Ok(());
         }
     }
-    input.consume(if input.buffered().starts_with(UTF8_MARK) { UTF8_MARK.len() } else { 0 });
+    input.consume(if input.buffered().starts_with(UTF8_BOM) { UTF8_BOM.len() } else { 0 });
     let mut searched = 0;
     loop {
         let start = input.buffered();
@@ -49,6 +49,7 @@ fn buffer_first_record(
     }
 }
 
+/// The start of an input, through its first record.
 pub struct Heading<'a> {
     splitter: &'a Splitter<'a>,
     /// All that has been read.
@@ -113,7 +114,7 @@ impl<'a> Heading<'a> {
             Item::Name(wanted) => {
                 let mut found = (0..).zip(&names).filter(|(_, name)| *name == wanted).map(|(index, _)| index);
                 match (found.next(), found.next()) {
-                    (Some(index), None) => Ok((Gap::FromStart(index), Gap::FromStart(index + 1))),
+                    (Some(index), None) => Ok((Boundary::FromStart(index), Boundary::FromStart(index + 1))),
                     (Some(one), Some(other)) => Err(fatal!(
                         "columns ",
                         (one + 1),
@@ -135,14 +136,17 @@ impl<'a> Heading<'a> {
         if let Err(problem) = self.check_encoding(true) {
             return problem;
         }
-        let hides_name = |&(rival, _): &(u8, &str)| {
+        let hides_name = |&(other, _): &(u8, &str)| {
             fields
                 .iter()
-                .flat_map(|field| field.split(|&byte| byte == rival))
+                .flat_map(|field| field.split(|&byte| byte == other))
                 .any(|part| items::name(part) == wanted)
         };
-        let advice =
-            RIVALS.into_iter().find(hides_name).map(|rival| rival.1).or_else(|| sole_field_advice(fields));
+        let advice = OTHER_DELIMITERS
+            .into_iter()
+            .find(hides_name)
+            .map(|other| other.1)
+            .or_else(|| sole_field_advice(fields));
         let names = bstr::join(", ", names.iter().map(|name| quote::value(name)));
         match advice {
             Some(advice) => fatal!(missing, "; the first line is separated by ", advice),
@@ -154,6 +158,6 @@ impl<'a> Heading<'a> {
 /// What to type, if the line is one field with another delimiter outside its quotes.
 fn sole_field_advice(fields: &[Vec<u8>]) -> Option<&'static str> {
     let [only] = fields else { return None };
-    let is_bare = |rival: u8| only.split_str("\"").step_by(2).any(|bare| bare.contains(&rival));
-    RIVALS.into_iter().find(|&(rival, _)| is_bare(rival)).map(|rival| rival.1)
+    let is_bare = |other: u8| only.split_str("\"").step_by(2).any(|bare| bare.contains(&other));
+    OTHER_DELIMITERS.into_iter().find(|&(other, _)| is_bare(other)).map(|other| other.1)
 }

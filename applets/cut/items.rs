@@ -3,14 +3,15 @@
 use bstr::ByteSlice;
 
 use crate::common::cli::{Exit, quote};
-use crate::common::range::{self, Gap};
+use crate::common::range::{self, Boundary};
 
 /// A range of fixed width is filled with empty fields, so a slip must not print them by the billion.
 const WIDEST_RANGE: u64 = 1_000_000;
 
-/// The fields between two gaps.
-pub type Span = (Gap, Gap);
+/// The fields between two boundaries.
+pub type Span = (Boundary, Boundary);
 
+/// One item of the list: fields by their numbers, or one by its name in the first line.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Item {
     Span(Span),
@@ -46,9 +47,8 @@ fn span(text: &[u8]) -> Result<Span, Exit> {
 /// How many fields the span has on every line, if its ends are counted from the same side.
 pub fn fixed_width(span: Span) -> Option<u64> {
     match span {
-        (Gap::FromStart(low), Gap::FromStart(high)) | (Gap::FromEnd(high), Gap::FromEnd(low)) => {
-            Some(high - low)
-        }
+        (Boundary::FromStart(low), Boundary::FromStart(high))
+        | (Boundary::FromEnd(high), Boundary::FromEnd(low)) => Some(high - low),
         _ => None,
     }
 }

@@ -3,45 +3,31 @@
 use std::ops::Range;
 
 use pipebox::memory::Buffer;
-use pipebox::output::Output;
-use pipebox::sys::IoError;
 
 use super::items::{Span, fixed_width};
 use super::list;
 use super::records::Records;
-use crate::common::range::Gap;
+use crate::common::range::Boundary;
 
-pub trait Sink {
-    fn put(&mut self, bytes: &[u8], range: Range<usize>) -> Result<(), IoError>;
-}
-
-impl Sink for Output<'_> {
-    fn put(&mut self, bytes: &[u8], range: Range<usize>) -> Result<(), IoError> {
-        self.write(&bytes[range])
-    }
-}
-
-impl Sink for Buffer<'_> {
-    /// Most fields are short, and a fixed copy beats an exact one.
-    #[inline(always)]
-    fn put(&mut self, bytes: &[u8], range: Range<usize>) -> Result<(), IoError> {
-        match bytes[range.start..].first_chunk::<SHORT>() {
-            Some(short) if range.len() <= SHORT => {
-                self.spare(SHORT).as_chunks_mut().0[0] = *short;
-                self.advance(range.len());
-            }
-            _ => self.append(&bytes[range]),
-        }
-        Ok(())
-    }
-}
-
+/// A field up to this long is copied as this many bytes.
 const SHORT: usize = 32;
+
+/// Appends `bytes[range]`. Most fields are short, and a fixed copy beats an exact one.
+#[inline(always)]
+pub fn append_field(out_buf: &mut Buffer<'_>, bytes: &[u8], range: Range<usize>) {
+    match bytes[range.start..].first_chunk::<SHORT>() {
+        Some(short) if range.len() <= SHORT => {
+            out_buf.spare(SHORT).as_chunks_mut().0[0] = *short;
+            out_buf.advance(range.len());
+        }
+        _ => out_buf.append(&bytes[range]),
+    }
+}
 
 /// What is printed of each record.
 pub struct Layout {
     spans: Vec<Span>,
-    /// With room after it for a fixed copy.
+    /// With slack after it for a fixed copy.
     padded_delimiter: Vec<u8>,
     complement: bool,
     only_delimited: bool,
@@ -65,11 +51,11 @@ impl Layout {
     /// The indexes to print of a record with `count` fields. One that it lacks stands for an empty field.
     fn resolve(&self, count: usize, plan: &mut Vec<Range<i64>>) {
         plan.clear();
-        let place = |gap| match gap {
-            Gap::FromStart(fields) => fields as i128,
-            Gap::FromEnd(fields) => count as i128 - fields as i128,
+        let index_of = |boundary| match boundary {
+            Boundary::FromStart(fields) => fields as i128,
+            Boundary::FromEnd(fields) => count as i128 - fields as i128,
         };
-        let within = |gap| place(gap).clamp(0, count as i128) as i64;
+        let within = |boundary| index_of(boundary).clamp(0, count as i128) as i64;
         if self.complement {
             let mut picked: Vec<_> =
                 self.spans.iter().map(|span| within(span.0) as u64..within(span.1) as u64).collect();
@@ -80,7 +66,7 @@ impl Layout {
         }
         let indexes = |&span: &Span| match fixed_width(span) {
             Some(width) => {
-                let start = place(span.0).clamp(-i128::from(width), count as i128) as i64;
+                let start = index_of(span.0).clamp(-i128::from(width), count as i128) as i64;
                 start..start + width as i64
             }
             None => within(span.0)..within(span.1),
@@ -89,22 +75,28 @@ impl Layout {
     }
 
     #[inline(always)]
-    fn put_field(
+    fn put_field<E>(
         &self,
-        sink: &mut impl Sink,
+        put: &mut impl FnMut(&[u8], Range<usize>) -> Result<(), E>,
         is_first: &mut bool,
         bytes: &[u8],
         field: Range<usize>,
-    ) -> Result<(), IoError> {
+    ) -> Result<(), E> {
         if !std::mem::replace(is_first, false) {
-            sink.put(&self.padded_delimiter, 0..self.delimiter_len())?;
+            put(&self.padded_delimiter, 0..self.delimiter_len())?;
         }
-        sink.put(bytes, field)
+        put(bytes, field)
     }
 
-    /// Prints all the records that are left.
-    pub fn print(&self, records: &mut Records<'_>, sink: &mut impl Sink) -> Result<(), IoError> {
-        let (bytes, mut count, mut plan) = (records.bytes(), 0, Vec::new());
+    /// Prints all the records that are left. `put` gets each piece as a range of some bytes, which may go on past it.
+    pub fn print<E>(
+        &self,
+        records: &mut Records<'_>,
+        mut put: impl FnMut(&[u8], Range<usize>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let bytes = records.bytes();
+        let mut count = 0;
+        let mut plan = Vec::new();
         while records.advance() {
             if self.only_delimited && records.field_count == 1 {
                 continue;
@@ -113,22 +105,23 @@ impl Layout {
                 count = records.field_count;
                 self.resolve(count, &mut plan);
             }
-            let (listed, mut is_first) = (records.listed(), true);
+            let listed = records.listed();
+            let mut is_first = true;
             for &Range { start, end } in &plan {
                 if listed.len() == count || end <= listed.len() as i64 {
                     for index in start..end {
                         let field = listed.get(index as usize).unwrap_or(&(0..0));
-                        self.put_field(sink, &mut is_first, bytes, field.start..field.end)?;
+                        self.put_field(&mut put, &mut is_first, bytes, field.start..field.end)?;
                     }
                 } else {
                     let mut fields = records.fields_from(start.max(0) as usize);
                     for index in start..end {
-                        let field = (index >= 0).then(|| fields.next()).flatten();
-                        self.put_field(sink, &mut is_first, bytes, field.unwrap_or(0..0))?;
+                        let field = if index >= 0 { fields.next() } else { None };
+                        self.put_field(&mut put, &mut is_first, bytes, field.unwrap_or(0..0))?;
                     }
                 }
             }
-            sink.put(bytes, records.ending.clone())?;
+            put(bytes, records.ending.clone())?;
         }
         Ok(())
     }

@@ -61,9 +61,10 @@ fn parse_range(text: &mut &[u8], wording: &Wording) -> Result<Range<u64>, Exit> 
         (_, None | Some(0), None) => Err(not_from_one()),
         (_, Some(only), None) => Ok(only - 1..only),
         (_, None, Some(None)) => Err(usage!("invalid range with no endpoint: -")),
-        (_, first, Some(last)) => Some(first.unwrap_or(1) - 1..last.unwrap_or(ENDLESS))
-            .filter(|range| !range.is_empty())
-            .ok_or_else(|| usage!("invalid decreasing range")),
+        (_, first, Some(last)) => {
+            let range = first.unwrap_or(1) - 1..last.unwrap_or(ENDLESS);
+            if range.is_empty() { Err(usage!("invalid decreasing range")) } else { Ok(range) }
+        }
     }
 }
 
@@ -83,7 +84,8 @@ fn parse_number(text: &mut &[u8], wording: &Wording) -> Result<Option<u64>, Exit
 
 /// What lies outside `ranges`, which are in order of their starts.
 pub fn complement(ranges: &[Range<u64>]) -> Vec<Range<u64>> {
-    let (mut outside, mut start) = (Vec::new(), 0);
+    let mut outside = Vec::new();
+    let mut start = 0;
     for range in ranges.iter().chain([&(ENDLESS..ENDLESS)]) {
         if start < range.start {
             outside.push(start..range.start);

@@ -5,15 +5,15 @@
 
 mod characters;
 mod columns;
+mod emit;
 mod fields;
 mod heading;
 mod items;
 mod layout;
 mod list;
 mod options;
-mod pattern;
-mod pen;
 mod pick;
+mod position_set;
 mod records;
 mod split;
 
@@ -48,15 +48,17 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     operands::close_standard_input(&options.names, "-", context)
 }
 
+/// What is done with each input.
 type Work<'a> = &'a dyn Fn(&mut Input<'_>, &mut Context<'_>) -> Result<(), Exit>;
 
 /// What `work` finds fatal is so only for that input.
 fn for_each_input(options: &Options<'_>, context: &mut Context<'_>, work: Work<'_>) -> Result<(), Exit> {
-    operands::for_each(&options.names, context, operands::name_and_reason, |input, name, context| match work(
-        input, context,
-    ) {
-        Err(Exit::Error(problem)) => context.error(&message!(quote::if_needed(name), ": ", problem)),
-        result => result,
+    operands::for_each(&options.names, context, operands::name_and_reason, |input, name, context| {
+        let result = work(input, context);
+        match result {
+            Err(Exit::Error(problem)) => context.error(&message!(quote::if_needed(name), ": ", problem)),
+            result => result,
+        }
     })
 }
 

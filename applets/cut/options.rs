@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use clap::{Arg, ArgAction, Command};
+use clap::Command;
 use pipebox::sys::locale::Locale;
 use pipebox::text::fields::Blanks;
 
@@ -10,9 +10,8 @@ use super::columns::Unit;
 use super::items::{self, Item};
 use super::list;
 use super::split::{Delimiter, Splitter};
-use crate::common::cli::declare::{self, among, files, flag, letter, optionally_valued, own, valued};
 use crate::common::cli::values::choose;
-use crate::common::cli::{Args, Exit, Token};
+use crate::common::cli::{Args, Exit, OptionSet, completes, operands};
 
 const TRIMMED: [(&str, ()); 1] = [("trimmed", ())];
 
@@ -25,44 +24,64 @@ Examples:
   ps aux | cut -w --pick=-1,2            The last word of each line, and then the second
   cut --csv --pick=email,name people.csv Two columns by name";
 
-pub fn command() -> Command {
-    let options = [
-        files("FILE", "Files to read, in order; - or none is standard input"),
-        valued("bytes", "LIST", "Print these bytes of each line").short('b'),
-        valued("characters", "LIST", "Print these characters").short('c'),
-        valued("fields", "LIST", "Print these fields, or all of a line that has no delimiter").short('f'),
-        Arg::new("F")
-            .short('F')
-            .value_name("LIST")
-            .action(ArgAction::Append)
-            .help("Short for -O ' ' -f LIST, with -w unless -d is given"),
-        valued("delimiter", "CHARACTER", "Split fields at this character, not at tabs").short('d'),
-        flag("no-partial", "With -b, print whole characters: those whose last byte is chosen").short('n'),
-        letter("w", "Split fields at runs of blanks, and join them with tabs"),
-        among(
-            optionally_valued(
-                "whitespace-delimited",
-                "trimmed",
-                "Like -w; trimmed drops the blanks at a line's ends",
-            ),
-            &TRIMMED,
-        ),
-        flag("only-delimited", "Skip lines that have no delimiter").short('s'),
-        valued("output-delimiter", "TEXT", "Put this between fields, or between ranges").short('O'),
-        flag("complement", "Print what the list leaves out"),
-        flag("zero-terminated", "Lines end in NUL").short('z'),
-        own(valued("pick", "LIST", "Print these fields in this order, by number or by name")),
-        own(flag("csv", "Split at commas, except within double quotes")),
-    ];
-    declare::command("cut", options).about("Print some columns of each line").after_help(LISTS)
+options! {
+    enum Opt {
+        /// Print these bytes of each line
+        Bytes(Value) = "-b --bytes=LIST",
+        /// Print these characters
+        Characters(Value) = "-c --characters=LIST",
+        /// Print these fields, or all of a line that has no delimiter
+        Fields(Value) = "-f --fields=LIST",
+        /// Short for -O ' ' -f LIST, with -w unless -d is given
+        Words(Value) = "-F=LIST",
+        /// Split fields at this character, not at tabs
+        Delimiter(Value) = "-d --delimiter=CHARACTER",
+        /// With -b, print whole characters: those whose last byte is chosen
+        NoPartial = "-n --no-partial",
+        /// Split fields at runs of blanks, and join them with tabs
+        Blanks = "-w",
+        /// Like -w; trimmed drops the blanks at a line's ends
+        WhitespaceDelimited(OptionalValue) = "--whitespace-delimited[=trimmed]" => completes::words(&TRIMMED),
+        /// Skip lines that have no delimiter
+        OnlyDelimited = "-s --only-delimited",
+        /// Put this between fields, or between ranges
+        OutputDelimiter(Value) = "-O --output-delimiter=TEXT",
+        /// Print what the list leaves out
+        Complement = "--complement",
+        /// Lines end in NUL
+        ZeroTerminated = "-z --zero-terminated",
+        /// Print these fields in this order, by number or by name
+        Pick(Value) = "--pick=LIST (own)",
+        /// Split at commas, except within double quotes
+        Csv = "--csv (own)",
+    }
 }
 
+pub fn command() -> Command {
+    Opt::command("cut")
+        .arg(operands::files("FILE", "Files to read, in order; - or none is standard input"))
+        .about("Print some columns of each line")
+        .after_help(LISTS)
+}
+
+/// The job that the options ask for, with its parsed list.
 pub enum Task<'a> {
     Columns { unit: Unit, ranges: Vec<Range<u64>> },
     Fields { splitter: Splitter<'a>, ranges: Vec<Range<u64>> },
     Pick { splitter: Splitter<'a>, items: Vec<Item> },
 }
 
+/// The option that gave the list.
+#[derive(Clone, Copy)]
+enum ListKind {
+    Bytes,
+    Characters,
+    Fields,
+    Words,
+    Pick,
+}
+
+/// What runs of blanks do to fields.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum BlankRuns {
     #[default]
@@ -71,11 +90,11 @@ enum BlankRuns {
     DelimitInside,
 }
 
+/// What the arguments ask for.
 #[derive(Default)]
 pub struct Options<'a> {
     pub names: Vec<&'a [u8]>,
-    /// The id of the option that gave the list, and the list.
-    list: Option<(&'a str, &'a [u8])>,
+    list: Option<(ListKind, &'a [u8])>,
     pub delimiter: Option<&'a [u8]>,
     blank_runs: BlankRuns,
     pub output_delimiter: Option<&'a [u8]>,
@@ -90,34 +109,32 @@ impl<'a> Options<'a> {
     pub fn parse(args: Args<'a>) -> Result<Self, Exit> {
         let mut options = Self { terminator: b'\n', ..Self::default() };
         let or_nul = |text: &'a [u8]| if text.is_empty() { b"\0" } else { text };
-        for token in args {
-            match token? {
-                Token::Value("delimiter", text) if Locale::is_one_character(or_nul(text)) => {
+        for option in Opt::parse(args) {
+            match option? {
+                Opt::Bytes(list) => options.set_list(ListKind::Bytes, list)?,
+                Opt::Characters(list) => options.set_list(ListKind::Characters, list)?,
+                Opt::Fields(list) => options.set_list(ListKind::Fields, list)?,
+                Opt::Words(list) => options.set_list(ListKind::Words, list)?,
+                Opt::Pick(list) => options.set_list(ListKind::Pick, list)?,
+                Opt::Delimiter(text) if Locale::is_one_character(or_nul(text)) => {
                     options.delimiter = Some(or_nul(text))
                 }
-                Token::Value("delimiter", _) => {
-                    return Err(usage!("the delimiter must be a single character"));
-                }
-                Token::Value("output-delimiter", text) => options.output_delimiter = Some(or_nul(text)),
-                Token::Value("whitespace-delimited", word) => {
+                Opt::Delimiter(_) => return Err(usage!("the delimiter must be a single character")),
+                Opt::NoPartial => options.whole_characters = true,
+                Opt::Blanks | Opt::WhitespaceDelimited(None) => options.blank_runs = BlankRuns::Delimit,
+                Opt::WhitespaceDelimited(Some(word)) => {
                     choose("--whitespace-delimited", word, &TRIMMED)?;
                     options.blank_runs = BlankRuns::DelimitInside;
                 }
-                Token::Value(..) if options.list.is_some() => {
-                    return Err(usage!("only one list may be specified"));
-                }
-                Token::Value(id, list) => options.list = Some((id, list)),
-                Token::Flag("w" | "whitespace-delimited") => options.blank_runs = BlankRuns::Delimit,
-                Token::Flag("no-partial") => options.whole_characters = true,
-                Token::Flag("only-delimited") => options.only_delimited = true,
-                Token::Flag("complement") => options.complement = true,
-                Token::Flag("zero-terminated") => options.terminator = 0,
-                Token::Flag("csv") => options.is_csv = true,
-                Token::Operand(name) => options.names.push(name),
-                _ => {}
+                Opt::OnlyDelimited => options.only_delimited = true,
+                Opt::OutputDelimiter(text) => options.output_delimiter = Some(or_nul(text)),
+                Opt::Complement => options.complement = true,
+                Opt::ZeroTerminated => options.terminator = 0,
+                Opt::Csv => options.is_csv = true,
+                Opt::Operand(name) => options.names.push(name),
             }
         }
-        if let Some(("F", _)) = options.list {
+        if let Some((ListKind::Words, _)) = options.list {
             if options.delimiter.is_none() && options.blank_runs == BlankRuns::Ignored {
                 options.blank_runs = BlankRuns::Delimit;
             }
@@ -126,30 +143,41 @@ impl<'a> Options<'a> {
         Ok(options)
     }
 
+    fn set_list(&mut self, kind: ListKind, list: &'a [u8]) -> Result<(), Exit> {
+        if self.list.is_some() {
+            return Err(usage!("only one list may be specified"));
+        }
+        self.list = Some((kind, list));
+        Ok(())
+    }
+
     pub fn task(&self) -> Result<Task<'a>, Exit> {
-        let (id, text) =
+        let (kind, text) =
             self.list.ok_or_else(|| usage!("you must specify a list of bytes, characters, or fields"))?;
         let ranges = |wording| {
             list::parse(text, wording)
                 .map(|ranges| if self.complement { list::complement(&ranges) } else { ranges })
         };
-        let unit = match id {
-            "pick" => return Ok(Task::Pick { splitter: self.splitter(true)?, items: items::parse(text)? }),
-            "fields" | "F" => {
+        let unit = match kind {
+            ListKind::Pick => {
+                return Ok(Task::Pick { splitter: self.splitter(true)?, items: items::parse(text)? });
+            }
+            ListKind::Fields | ListKind::Words => {
                 return Ok(Task::Fields { splitter: self.splitter(false)?, ranges: ranges(&list::FIELDS)? });
             }
-            "characters" => Unit::Characters,
-            _ if self.whole_characters => Unit::BytesOfWholeCharacters,
-            _ => Unit::Bytes,
+            ListKind::Characters => Unit::Characters,
+            ListKind::Bytes if self.whole_characters => Unit::BytesOfWholeCharacters,
+            ListKind::Bytes => Unit::Bytes,
         };
         let only_for_fields = |what: &str| Err(usage!(what, " makes sense\n\tonly when operating on fields"));
-        match () {
-            () if self.delimiter.is_some() || self.blank_runs != BlankRuns::Ignored => {
-                only_for_fields("an input delimiter")
-            }
-            () if self.only_delimited => only_for_fields("suppressing non-delimited lines"),
-            () if self.is_csv => only_for_fields("--csv"),
-            () => Ok(Task::Columns { unit, ranges: ranges(&list::POSITIONS)? }),
+        if self.delimiter.is_some() || self.blank_runs != BlankRuns::Ignored {
+            only_for_fields("an input delimiter")
+        } else if self.only_delimited {
+            only_for_fields("suppressing non-delimited lines")
+        } else if self.is_csv {
+            only_for_fields("--csv")
+        } else {
+            Ok(Task::Columns { unit, ranges: ranges(&list::POSITIONS)? })
         }
     }
 
@@ -162,7 +190,8 @@ impl<'a> Options<'a> {
     }
 
     fn splitter(&self, picks: bool) -> Result<Splitter<'a>, Exit> {
-        let (character, blanks) = (self.field_delimiter(), || Blanks::of_locale(Locale::get()));
+        let character = self.field_delimiter();
+        let blanks = || Blanks::of_locale(Locale::get());
         let delimiter = match self.blank_runs {
             BlankRuns::Ignored if self.is_csv && matches!(character, b"\"" | b"\r") => {
                 return Err(usage!(
@@ -173,7 +202,7 @@ impl<'a> Options<'a> {
             BlankRuns::Ignored if picks || self.is_csv => {
                 return Err(usage!("with --pick or --csv, the delimiter cannot be the end of a line"));
             }
-            BlankRuns::Ignored => Delimiter::LineEnd,
+            BlankRuns::Ignored => Delimiter::Terminator,
             _ if self.delimiter.is_some() => return Err(usage!("-d and -w are mutually exclusive")),
             _ if self.is_csv => return Err(usage!("--csv and -w are mutually exclusive")),
             BlankRuns::Delimit => Delimiter::Blanks(blanks()),

@@ -1,4 +1,4 @@
-//! The records in some bytes, one by one, with the places of their fields.
+//! The records in some bytes, one by one, with the ranges of their fields.
 
 use std::ops::Range;
 
@@ -14,6 +14,7 @@ const BATCH: usize = 1024;
 /// A record's later fields are found again when they are needed, so that its list stays small.
 const MOST_LISTED: usize = 256 << 10;
 
+/// The end of a record that the scanner has found.
 #[derive(Clone, Copy)]
 struct RecordEnd {
     /// The index of the record's last field in the scanner's list.
@@ -22,7 +23,7 @@ struct RecordEnd {
     at: usize,
 }
 
-/// Lists the fields that are closed.
+/// A lister of the fields and the ends of records, a batch at a time. A field is listed once it is closed.
 struct Scanner<'a> {
     splitter: &'a Splitter<'a>,
     bytes: &'a [u8],
@@ -58,29 +59,36 @@ impl<'a> Scanner<'a> {
 
     #[inline(always)]
     fn scan_block<S: Simd>(&mut self, simd: S) {
-        let (at, rest) = (self.scanned, &self.bytes[self.scanned..]);
+        let at = self.scanned;
+        let rest = &self.bytes[self.scanned..];
         simd.prefetch_ahead(rest);
         let block = self.splitter.split(simd, &mut self.state, rest, simd.load_padded(rest));
         for lane in set_bits(block.ends) {
             let last_field = self.fields.len() + (block.closers() & first_lanes(lane)).count_ones() as usize;
             self.ends.push(RecordEnd { last_field, at: at + lane });
         }
-        let (mut content, mut open) = (block.content(), self.open.clone());
+        let mut content = block.content();
+        let mut open = self.open.clone();
         for lane in set_bits(block.closers()) {
             self.fields.push(extend(open, at, content & first_lanes(lane)));
-            (content, open) = (content & !first_lanes(lane), 0..0);
+            content &= !first_lanes(lane);
+            open = 0..0;
         }
-        (self.open, self.scanned) = (extend(open, at, content), at + block.len);
+        self.open = extend(open, at, content);
+        self.scanned = at + block.len;
     }
 }
 
 /// `field`, with the `lanes` of the block that starts `at`. An empty field is `0..0`.
+///
+/// With `at` 64, the lanes 0b0110 make 65..67 of an empty field, and 60..67 of 60..64.
 #[inline(always)]
 fn extend(field: Range<usize>, at: usize, lanes: u64) -> Range<usize> {
     let start = if field.end == 0 { at + lanes.trailing_zeros() as usize } else { field.start };
     if lanes == 0 { field } else { start..at + LANES - lanes.leading_zeros() as usize }
 }
 
+/// A cursor over the records in some bytes.
 pub struct Records<'a> {
     scanner: Scanner<'a>,
     /// How many of the scanner's fields, and of its ends, belong to the records so far.
@@ -151,20 +159,24 @@ impl<'a> Records<'a> {
         self.span = self.span.end..self.ending.end;
         self.field_count = last_field + 1 - self.fields_taken + unlisted;
         self.listed = self.fields_taken..if unlisted == 0 { last_field + 1 } else { most_listed() };
-        (self.fields_taken, self.ends_taken) = (last_field + 1, self.ends_taken + 1);
+        self.fields_taken = last_field + 1;
+        self.ends_taken += 1;
         true
     }
 
-    /// Returns how many fields of that record it left out of the list.
+    /// Scans through the next end of a record, if there is one. Returns how many fields of that record are not listed.
     fn scan_to_an_end(&mut self) -> Option<usize> {
         self.scanner.fields.drain(..self.fields_taken);
         self.scanner.ends.clear();
-        (self.fields_taken, self.ends_taken) = (0, 0);
+        self.fields_taken = 0;
+        self.ends_taken = 0;
         let mut unlisted = 0;
         while self.scanner.ends.is_empty() {
             unlisted += self.scanner.fields.len().saturating_sub(most_listed());
             self.scanner.fields.truncate(most_listed());
-            self.scanner.scan_batch().then_some(())?;
+            if !self.scanner.scan_batch() {
+                return None;
+            }
         }
         Some(unlisted)
     }

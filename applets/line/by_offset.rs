@@ -11,7 +11,7 @@ use pipebox::pool::BlockPool;
 use pipebox::sys::{IoError, fd};
 
 use super::ranges::Ranges;
-use crate::common::range::Gap;
+use crate::common::range::Boundary;
 
 /// The offsets of the chosen lines. `None` if the file has to be streamed after all.
 pub fn locate(
@@ -28,7 +28,7 @@ pub fn locate(
     // The gaps come in order of their distance from each end, so each search goes on from the one before.
     for (&gap, offset) in &mut offsets {
         let found = match gap {
-            Gap::FromStart(lines) => {
+            Boundary::FromStart(lines) => {
                 lines::skip(
                     input,
                     lines - std::mem::replace(&mut lines_skipped, lines),
@@ -38,7 +38,7 @@ pub fn locate(
                 )?;
                 input.position()
             }
-            Gap::FromEnd(lines) => {
+            Boundary::FromEnd(lines) => {
                 let more = lines - std::mem::replace(&mut last_lines, lines);
                 let found =
                     lines::start_of_last(input.as_fd(), extent.start..start_of_last, more, terminator, pool);
@@ -49,7 +49,7 @@ pub fn locate(
         *offset = found;
     }
     // With nothing else counted from the end, a range that is open takes in what is added meanwhile.
-    let is_open = |gap| gap == Gap::FromEnd(0) && last_lines == 0;
+    let is_open = |gap| gap == Boundary::FromEnd(0) && last_lines == 0;
     Ok(Some(ranges.resolve(|gap| if is_open(gap) { u64::MAX } else { offsets[&gap] })))
 }
 

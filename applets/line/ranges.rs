@@ -5,11 +5,11 @@ use std::ops::Range;
 use bstr::ByteSlice;
 
 use crate::common::cli::Exit;
-use crate::common::range::{self, Gap};
+use crate::common::range::{self, Boundary};
 
 /// Each range is the lines between two gaps.
 #[derive(Debug, Default)]
-pub struct Ranges(Vec<(Gap, Gap)>);
+pub struct Ranges(Vec<(Boundary, Boundary)>);
 
 impl Ranges {
     /// Adds the ranges in a comma list. Each may have blanks around it.
@@ -24,13 +24,13 @@ impl Ranges {
         self.0.is_empty()
     }
 
-    pub fn gaps(&self) -> impl Iterator<Item = Gap> {
+    pub fn gaps(&self) -> impl Iterator<Item = Boundary> {
         self.0.iter().flat_map(|&(start, end)| [start, end])
     }
 
     /// How many last lines must be seen before it is known what to print.
     pub fn reach_from_end(&self) -> u64 {
-        self.gaps().map(|gap| if let Gap::FromEnd(lines) = gap { lines } else { 0 }).max().unwrap_or(0)
+        self.gaps().map(|gap| if let Boundary::FromEnd(lines) = gap { lines } else { 0 }).max().unwrap_or(0)
     }
 
     pub fn reach_the_end(&self) -> bool {
@@ -39,11 +39,11 @@ impl Ranges {
 
     /// Whether every range ends within the first `lines`, however many follow.
     pub fn is_past(&self, lines: u64) -> bool {
-        self.0.iter().all(|&(_, end)| matches!(end, Gap::FromStart(last) if last <= lines))
+        self.0.iter().all(|&(_, end)| matches!(end, Boundary::FromStart(last) if last <= lines))
     }
 
     /// The ranges in the measure that `place` gives the gaps: in order, apart and not empty.
-    pub fn resolve(&self, place: impl Fn(Gap) -> u64) -> Vec<Range<u64>> {
+    pub fn resolve(&self, place: impl Fn(Boundary) -> u64) -> Vec<Range<u64>> {
         let mut spans: Vec<_> = self
             .0
             .iter()

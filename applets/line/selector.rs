@@ -8,7 +8,7 @@ use pipebox::sys::IoError;
 
 use super::ranges::Ranges;
 use crate::common::decimal;
-use crate::common::range::Gap;
+use crate::common::range::Boundary;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Style {
@@ -94,8 +94,8 @@ impl Printer {
     /// While the total is unknown, the end is further off than any line that gets here.
     fn plan(&mut self, ranges: &Ranges, total: Option<u64>) {
         self.spans = ranges.resolve(|gap| match gap {
-            Gap::FromStart(lines) => lines,
-            Gap::FromEnd(lines) => total.map_or(u64::MAX, |total| total.saturating_sub(lines)),
+            Boundary::FromStart(lines) => lines,
+            Boundary::FromEnd(lines) => total.map_or(u64::MAX, |total| total.saturating_sub(lines)),
         });
         self.spans.retain(|span| span.end > self.lines_ended);
         self.spans.reverse();

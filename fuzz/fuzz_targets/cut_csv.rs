@@ -30,6 +30,6 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     assert_eq!((found, &complaint(records.state())), (expected, &unclosed));
 
     let mut state = State::default();
-    text.chunks(usize::from(edge) + 1).for_each(|chunk| splitter.skim(&mut state, chunk));
+    text.chunks(usize::from(edge) + 1).for_each(|chunk| splitter.advance(&mut state, chunk));
     assert_eq!(complaint(state), unclosed);
 });

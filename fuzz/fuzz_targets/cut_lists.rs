@@ -4,7 +4,7 @@
 
 use pipebox_fuzz::cut::items::{self, Item};
 use pipebox_fuzz::cut::list;
-use pipebox_fuzz::cut::pattern::{self, Pattern};
+use pipebox_fuzz::cut::position_set::{self, PositionSet};
 
 fn check_positions(text: &[u8]) {
     let Ok(ranges) = list::parse(text, &list::FIELDS) else { return };
@@ -15,12 +15,12 @@ fn check_positions(text: &[u8]) {
     };
     let text = str::from_utf8(text).expect("accepted lists are ASCII");
     let naive: Vec<_> = text.split([',', ' ', '\t']).map(ends).collect();
-    let (chosen, others) = (Pattern::new(ranges.clone()), Pattern::new(list::complement(&ranges)));
+    let (chosen, others) = (PositionSet::new(ranges.clone()), PositionSet::new(list::complement(&ranges)));
     for edge in ranges.iter().take(4).flat_map(|range| [range.start, range.end]) {
         let start = edge.min(u64::MAX - 64).saturating_sub(30);
         let has = |lane: &u64| naive.iter().any(|range| range.contains(&(start + lane + 1)));
         let bits = (0..64).filter(has).fold(0, |bits, lane| bits | 1 << lane);
-        assert_eq!(pattern::lay_over([&chosen, &others], start, 0), [bits, !bits]);
+        assert_eq!(position_set::masks_for([&chosen, &others], start, 0), [bits, !bits]);
     }
 }
 

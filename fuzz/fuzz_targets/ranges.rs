@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use pipebox_fuzz::common::range::Gap;
+use pipebox_fuzz::common::range::Boundary;
 use pipebox_fuzz::ranges::Ranges;
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
@@ -11,8 +11,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         return;
     }
     let spans = ranges.resolve(|gap| match gap {
-        Gap::FromStart(lines) => lines,
-        Gap::FromEnd(lines) => u64::from(total).saturating_sub(lines),
+        Boundary::FromStart(lines) => lines,
+        Boundary::FromEnd(lines) => u64::from(total).saturating_sub(lines),
     });
     assert!(spans.windows(2).all(|pair| pair[0].end < pair[1].start));
 

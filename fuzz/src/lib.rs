@@ -18,7 +18,7 @@ pub mod cut {
     pub mod characters;
     pub mod items;
     pub mod list;
-    pub mod pattern;
+    pub mod position_set;
     pub mod records;
     pub mod split;
 }

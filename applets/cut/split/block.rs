@@ -2,7 +2,9 @@
 
 use pipebox::simd::first_lanes;
 
-/// The masks have no lane in common.
+/// The lanes of one vector, sorted by what they are to a line of fields. The masks have no lane in common.
+///
+/// With `-w`, "a  b\n" has a delimiter in lane 1, a skipped lane 2 and an end in lane 4. Lanes 0 and 3 are content.
 #[derive(Clone, Copy, Default)]
 pub struct Block {
     pub len: usize,
@@ -11,14 +13,14 @@ pub struct Block {
     /// One lane for each delimiter.
     pub delimiters: u64,
     /// The other lanes of delimiters, and blanks that are trimmed.
-    pub gaps: u64,
+    pub skipped: u64,
     /// The LF of each CR LF that ends a record.
     pub trailers: u64,
 }
 
 impl Block {
     /// No input, and a delimiter that had to wait for the byte after it.
-    pub const LATE_DELIMITER: Self = Self { len: 0, ends: 0, delimiters: 1, gaps: 0, trailers: 0 };
+    pub const LATE_DELIMITER: Self = Self { len: 0, ends: 0, delimiters: 1, skipped: 0, trailers: 0 };
 
     /// One lane for each end of a field.
     #[inline(always)]
@@ -29,7 +31,7 @@ impl Block {
     /// The lanes inside fields.
     #[inline(always)]
     pub fn content(&self) -> u64 {
-        first_lanes(self.len) & !(self.closers() | self.gaps | self.trailers)
+        first_lanes(self.len) & !(self.closers() | self.skipped | self.trailers)
     }
 
     /// Whether `lanes` has the last lane of this block, which is not empty.

@@ -7,7 +7,7 @@ use pipebox::simd::set_bits;
 use super::block::Block;
 use crate::common::cli::Exit;
 
-/// Where the input stands, from one block to the next.
+/// The state of the quotes and the count of lines, from one block to the next.
 #[derive(Clone, Copy, Default)]
 pub struct Quoting {
     is_open: bool,
@@ -30,12 +30,18 @@ impl Quoting {
         self.is_broken
     }
 
-    /// For the end of the input.
+    /// Fails if splitting had to stop.
+    pub fn expect_unbroken(&self) -> Result<(), Exit> {
+        if self.is_broken { Err(self.unclosed()) } else { Ok(()) }
+    }
+
+    /// Fails if the input may not end here.
     pub fn expect_closed(&self) -> Result<(), Exit> {
-        match self.is_open || self.is_broken {
-            true => Err(fatal!("line ", (self.lines_before_quote + 1), ": a quote is not closed")),
-            false => Ok(()),
-        }
+        if self.is_open || self.is_broken { Err(self.unclosed()) } else { Ok(()) }
+    }
+
+    fn unclosed(&self) -> Exit {
+        fatal!("line ", (self.lines_before_quote + 1), ": a quote is not closed")
     }
 
     /// Whether the last byte was a CR that ended a record.
@@ -43,14 +49,21 @@ impl Quoting {
         self.after_return && !self.is_open
     }
 
-    /// `bare`, which was split without regard to the lanes of `quotes` and `returns`, with regard to them.
+    /// Corrects `bare`, which was split without regard to the lanes of `quotes` and `returns`.
+    ///
+    /// ```text
+    /// lanes       " a , b " , c " d
+    /// inside      1 1 1 1 . . . . .   the last quote follows text, so it is a stray and opens nothing
+    /// delimiters  . . . . . 1 . . .
+    /// ```
     #[inline(always)]
     pub fn apply(&mut self, bare: Block, mut quotes: u64, returns: u64, spaces: u64) -> Block {
         let trailers = bare.ends & (returns << 1 | u64::from(self.after_return));
         let breaks = (bare.ends | returns) & !trailers;
-        let structure = bare.closers() | bare.gaps | returns;
+        let structure = bare.closers() | bare.skipped | returns;
         let starts = structure << 1 | u64::from(!self.in_text && !self.after_closing_quote);
-        // Adding its first lane to a run clears the run.
+        // Adding its first lane to a run clears the run: 0b0110 + 0b0010 = 0b1000. That finds the spaces at a
+        // field's start.
         let not_text = structure | spaces & !spaces.wrapping_add(starts & spaces);
         let inside = loop {
             let inside = prefix_parity(quotes) ^ u64::from(self.is_open).wrapping_neg();
@@ -58,7 +71,7 @@ impl Quoting {
             if strays == 0 {
                 break inside;
             }
-            // What the later ones are depends on this one.
+            // Only the first stray is dropped, since it decides what the later quotes are.
             quotes &= !(strays & strays.wrapping_neg());
         };
         let after_closing = (quotes & !inside) << 1 | u64::from(self.after_closing_quote);
@@ -68,19 +81,22 @@ impl Quoting {
         for lane in set_bits(after_closing & first_lanes(len) & !(structure | quotes)) {
             if self.lines_before_last(openings & first_lanes(lane), breaks) != self.lines_before(lane, breaks)
             {
-                (len, self.is_broken) = (lane, true);
+                len = lane;
+                self.is_broken = true;
                 break;
             }
         }
         self.lines_before_quote = self.lines_before_last(openings & first_lanes(len), breaks);
         self.lines = self.lines_before(len, breaks);
-        (self.is_open, self.in_text) = (bare.ends_in(inside), !bare.ends_in(not_text | quotes));
-        (self.after_closing_quote, self.after_return) =
-            (bare.ends_in(quotes & !inside), bare.ends_in(returns));
+        self.is_open = bare.ends_in(inside);
+        self.in_text = !bare.ends_in(not_text | quotes);
+        self.after_closing_quote = bare.ends_in(quotes & !inside);
+        self.after_return = bare.ends_in(returns);
 
         let outside = first_lanes(len) & !inside;
-        let (delimiters, gaps) = (bare.delimiters & outside, bare.gaps & outside);
-        Block { len, ends: breaks & outside, delimiters, gaps, trailers: trailers & outside }
+        let delimiters = bare.delimiters & outside;
+        let skipped = bare.skipped & outside;
+        Block { len, ends: breaks & outside, delimiters, skipped, trailers: trailers & outside }
     }
 
     #[inline(always)]
@@ -96,7 +112,7 @@ impl Quoting {
     }
 }
 
-/// The lanes that have an odd number of `bits` at or before them.
+/// The lanes that have an odd number of `bits` at or before them: 0b010010 gives 0b001110.
 #[inline(always)]
 fn prefix_parity(bits: u64) -> u64 {
     [1, 2, 4, 8, 16, 32].into_iter().fold(bits, |parity, shift| parity ^ parity << shift)

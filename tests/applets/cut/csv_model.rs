@@ -4,16 +4,18 @@
 pub type Record<'a> = (Vec<&'a [u8]>, &'a [u8]);
 
 /// The records, up to any quote that is not closed, and then that quote's line.
-pub fn records<'a>(text: &'a [u8], delimiter: &[u8], line_end: u8) -> (Vec<Record<'a>>, Option<usize>) {
+pub fn records<'a>(text: &'a [u8], delimiter: &[u8], terminator: u8) -> (Vec<Record<'a>>, Option<usize>) {
     let ending_len = |at: usize| match text[at..] {
-        [b'\r', b'\n', ..] if line_end == b'\n' => 2,
-        [b'\r', ..] if line_end == b'\n' => 1,
-        [byte, ..] => usize::from(byte == line_end),
+        [b'\r', b'\n', ..] if terminator == b'\n' => 2,
+        [b'\r', ..] if terminator == b'\n' => 1,
+        [byte, ..] => usize::from(byte == terminator),
         [] => 0,
     };
     let line_of = |end: usize| 1 + (0..end).filter(|&at| ending_len(at) == 1).count();
     let ends_field = |at: usize| at == text.len() || ending_len(at) > 0 || text[at..].starts_with(delimiter);
-    let (mut records, mut fields, mut at) = (Vec::new(), Vec::new(), 0);
+    let mut records = Vec::new();
+    let mut fields = Vec::new();
+    let mut at = 0;
     while at < text.len() || !fields.is_empty() {
         let start = at;
         while text.get(at) == Some(&b' ') && !ends_field(at) {

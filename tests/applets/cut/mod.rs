@@ -1,3 +1,5 @@
+//! cut against naive models.
+
 mod csv_model;
 mod headings;
 mod model;
@@ -16,23 +18,23 @@ fn run_script(text: &str) -> Assert {
     common::run_script(&["cut"], text)
 }
 
-/// What the ways of cutting share.
-struct Trial {
+/// A command line, with the options that all ways of cutting share.
+struct Invocation {
     words: Vec<String>,
     is_utf8: bool,
-    line_end: u8,
+    terminator: u8,
     output_delimiter: Option<&'static str>,
 }
 
-impl Trial {
+impl Invocation {
     fn random(rng: &mut Rng) -> Self {
-        let line_end = pick(rng, b"\n\n\n\0");
+        let terminator = pick(rng, b"\n\n\n\0");
         let output_delimiter = pick(rng, &[None, None, Some("+"), Some("<→>")]);
-        let mut trial =
-            Self { words: vec!["cut".into()], is_utf8: rng.usize(..4) > 0, line_end, output_delimiter };
-        trial.add_if(line_end == 0, "-z");
-        trial.words.extend(output_delimiter.map(|text| format!("-O{text}")));
-        trial
+        let mut invocation =
+            Self { words: vec!["cut".into()], is_utf8: rng.usize(..4) > 0, terminator, output_delimiter };
+        invocation.add_if(terminator == 0, "-z");
+        invocation.words.extend(output_delimiter.map(|text| format!("-O{text}")));
+        invocation
     }
 
     fn add_if(&mut self, is_wanted: bool, word: &str) -> bool {
@@ -46,11 +48,11 @@ impl Trial {
 
     fn text(&self, rng: &mut Rng) -> Vec<u8> {
         let kinds = [ASCII, WIDE, WIDE_SPACES, &[b"\0", "\u{10ffff}".as_bytes()], BROKEN];
-        self.with_line_ends(samples::lines_of_first_kinds(rng, &kinds))
+        self.with_terminators(samples::lines_of_first_kinds(rng, &kinds))
     }
 
-    fn with_line_ends(&self, mut text: Vec<u8>) -> Vec<u8> {
-        if self.line_end == 0 {
+    fn with_terminators(&self, mut text: Vec<u8>) -> Vec<u8> {
+        if self.terminator == 0 {
             samples::swap_newline_and_nul(&mut text);
         }
         text
@@ -58,7 +60,8 @@ impl Trial {
 
     /// Adds `-f` or `--pick`, and gives what they print of `records`.
     fn choose_fields(&mut self, rng: &mut Rng, picks: bool, records: &[Record<'_>], usual: &str) -> Vec<u8> {
-        let (list, picked) = (List::random(rng), Picks::random(rng));
+        let list = List::random(rng);
+        let picked = Picks::random(rng);
         self.words.push(if picks {
             format!("--pick={}", picked.text())
         } else {
@@ -68,7 +71,7 @@ impl Trial {
         let only_delimited = self.add_if(rng.usize(..3) == 0, "-s");
         let print = |record: &Record<'_>| {
             let chosen = if picks { picked.choose(record.0.len()) } else { list.choose(record.0.len()) };
-            model::print(record, chosen, self.output_delimiter.unwrap_or(usual), self.line_end)
+            model::print(record, chosen, self.output_delimiter.unwrap_or(usual), self.terminator)
         };
         records.iter().filter(|record| !only_delimited || record.0.len() > 1).flat_map(print).collect()
     }
@@ -83,18 +86,20 @@ impl Trial {
 fn bytes_and_characters_match_a_naive_model() {
     let _paths = common::paths::expect(common::paths::ALL);
     common::for_seeds(80, |rng| {
-        let (mut trial, list, option) =
-            (Trial::random(rng), List::random(rng), pick(rng, &["-b", "-c", "-nb"]));
-        trial.words.extend([option.into(), list.text()]);
-        trial.add_if(list.complement, "--complement");
-        let (input, mut expected) = (trial.text(rng), Vec::new());
-        for line in text::lines(&input, trial.line_end) {
-            let units = text::characters(line, trial.is_utf8 && option != "-b");
+        let mut invocation = Invocation::random(rng);
+        let list = List::random(rng);
+        let option = pick(rng, &["-b", "-c", "-nb"]);
+        invocation.words.extend([option.into(), list.text()]);
+        invocation.add_if(list.complement, "--complement");
+        let input = invocation.text(rng);
+        let mut expected = Vec::new();
+        for line in text::lines(&input, invocation.terminator) {
+            let units = text::characters(line, invocation.is_utf8 && option != "-b");
             let width = if option == "-c" { |_: &[u8]| 1 } else { <[u8]>::len };
-            expected.extend(list.cut_columns(&units, width, trial.output_delimiter.unwrap_or_default()));
-            expected.push(trial.line_end);
+            expected.extend(list.cut_columns(&units, width, invocation.output_delimiter.unwrap_or_default()));
+            expected.push(invocation.terminator);
         }
-        trial.expect(rng, &input, &expected);
+        invocation.expect(rng, &input, &expected);
     });
 }
 
@@ -102,30 +107,34 @@ fn bytes_and_characters_match_a_naive_model() {
 fn fields_and_picks_match_a_naive_model() {
     let _paths = common::paths::expect(common::paths::ALL);
     common::for_seeds(130, |rng| {
-        let (mut trial, picks) = (Trial::random(rng), rng.bool());
+        let mut invocation = Invocation::random(rng);
+        let picks = rng.bool();
         let ways = ["-d ", "-da", "-w", "--whitespace-delimited=trimmed", "-dé", "-d語", "-d😀"];
-        let how = pick(rng, &ways[..if trial.is_utf8 { ways.len() } else { 4 }]);
-        trial.words.push(how.into());
-        let input = trial.text(rng);
+        let how = pick(rng, &ways[..if invocation.is_utf8 { ways.len() } else { 4 }]);
+        invocation.words.push(how.into());
+        let input = invocation.text(rng);
         let split = |line: &[u8]| {
-            let mut fields = model::fields(&text::characters(line, trial.is_utf8), how);
-            let keeps_return = picks && trial.line_end == b'\n' && line.ends_with(b"\r");
-            fields.last_mut().filter(|_| keeps_return).map(Vec::pop);
+            let mut fields = model::fields(&text::characters(line, invocation.is_utf8), how);
+            let keeps_return = picks && invocation.terminator == b'\n' && line.ends_with(b"\r");
+            if keeps_return && let Some(last) = fields.last_mut() {
+                last.pop();
+            }
             (fields, if keeps_return { &b"\r\n"[..] } else { b"" })
         };
-        let owned: Vec<_> = text::lines(&input, trial.line_end).map(split).collect();
+        let owned: Vec<_> = text::lines(&input, invocation.terminator).map(split).collect();
         let records: Vec<Record<'_>> = owned
             .iter()
             .map(|(fields, ending)| (fields.iter().map(Vec::as_slice).collect(), *ending))
             .collect();
-        let expected = trial.choose_fields(rng, picks, &records, how.strip_prefix("-d").unwrap_or("\t"));
-        trial.expect(rng, &input, &expected);
+        let expected = invocation.choose_fields(rng, picks, &records, how.strip_prefix("-d").unwrap_or("\t"));
+        invocation.expect(rng, &input, &expected);
     });
 }
 
 /// Fields that are mostly well quoted, with every line ending.
 fn csv(rng: &mut Rng, delimiter: &str) -> Vec<u8> {
-    let (mut text, slips) = (String::new(), pick(rng, &[10, 200, usize::MAX]));
+    let mut text = String::new();
+    let slips = pick(rng, &[10, 200, usize::MAX]);
     let endings = pick(rng, &[&["\n"][..], &["\r\n"], &["\r"], &["\n", "\r\n", "\r"]]);
     for _ in 0..pick(rng, &[1, 4, 30, 600]) {
         let is_quoted = rng.usize(..3) == 0;
@@ -145,17 +154,21 @@ fn csv(rng: &mut Rng, delimiter: &str) -> Vec<u8> {
 fn csv_matches_a_naive_model() {
     let _paths = common::paths::expect(common::paths::ALL);
     common::for_seeds(130, |rng| {
-        let (mut trial, picks) = (Trial::random(rng), rng.bool());
-        let delimiter = pick(rng, &[",", "\t", " ", if trial.is_utf8 { "→" } else { ";" }]);
-        trial.words.extend(["--csv".into(), format!("-d{delimiter}")]);
-        let text = trial.with_line_ends(csv(rng, delimiter));
-        let (records, unclosed) = csv_model::records(&text, delimiter.as_bytes(), trial.line_end);
-        let expected = trial.choose_fields(rng, picks, &records, delimiter);
+        let mut invocation = Invocation::random(rng);
+        let picks = rng.bool();
+        let delimiter = pick(rng, &[",", "\t", " ", if invocation.is_utf8 { "→" } else { ";" }]);
+        invocation.words.extend(["--csv".into(), format!("-d{delimiter}")]);
+        let text = invocation.with_terminators(csv(rng, delimiter));
+        let (records, unclosed) = csv_model::records(&text, delimiter.as_bytes(), invocation.terminator);
+        let expected = invocation.choose_fields(rng, picks, &records, delimiter);
         let input = [pick(rng, &["", "", "\u{feff}"]).as_bytes(), &text].concat();
-        let Some(line) = unclosed else { return trial.expect(rng, &input, &expected) };
+        let Some(line) = unclosed else { return invocation.expect(rng, &input, &expected) };
 
         let mut command = common::ours_raw("cut");
-        command.args(&trial.words[1..]).env("LC_ALL", trial.locale()).envs(common::random_tuning(rng));
+        command
+            .args(&invocation.words[1..])
+            .env("LC_ALL", invocation.locale())
+            .envs(common::random_tuning(rng));
         let (output, _) =
             samples::Feed::random(rng).run(command, &input, tempfile::tempdir().unwrap().path());
         let complaint = format!("cut: -: line {line}: a quote is not closed\n");

@@ -59,7 +59,8 @@ impl List {
 
     /// Each of `units` takes up as many positions as `width` says.
     pub fn cut_columns(&self, units: &[&[u8]], width: fn(&[u8]) -> usize, delimiter: &str) -> Vec<u8> {
-        let (mut printed, mut next) = (Vec::new(), 1);
+        let mut printed = Vec::new();
+        let mut next = 1;
         for unit in units {
             let end = next + width(unit);
             if let Some(first) = (next..end).find(|&position| self.has(position))
@@ -89,7 +90,8 @@ pub struct Picks {
 impl Picks {
     pub fn random(rng: &mut Rng) -> Self {
         let range = |rng: &mut Rng| {
-            let (one, more) = (pick(rng, &[1, 1, 2, 2, 3, 5, 70]), pick(rng, &[0, 1, 3, 300]));
+            let one = pick(rng, &[1, 1, 2, 2, 3, 5, 70]);
+            let more = pick(rng, &[0, 1, 3, 300]);
             let forms = [(one, one), (-one, -one), (one, one + more), (-one - more, -one), (one, -1 - more)];
             let (first, last) = pick(rng, &[&forms[..], &forms[..2], &[(-one, 1 + more)]].concat());
             pick(rng, &[(first, last), (first, last), (first, last), (first, 0), (0, last)])
@@ -111,7 +113,8 @@ impl Picks {
         let index = |end: i64| if end > 0 { end - 1 } else { count as i64 + end };
         let mut chosen = Vec::new();
         for &(first, last) in &self.ranges {
-            let (first, last) = (if first == 0 { 1 } else { first }, if last == 0 { -1 } else { last });
+            let first = if first == 0 { 1 } else { first };
+            let last = if last == 0 { -1 } else { last };
             let all =
                 (index(first)..=index(last)).map(|at| usize::try_from(at).ok().filter(|&at| at < count));
             chosen.extend(all.filter(|at| at.is_some() || (first > 0) == (last > 0)));
@@ -128,8 +131,8 @@ pub fn print(
     (fields, ending): &Record<'_>,
     chosen: Vec<Option<usize>>,
     delimiter: &str,
-    line_end: u8,
+    terminator: u8,
 ) -> Vec<u8> {
     let joined = bstr::join(delimiter, chosen.into_iter().map(|at| at.map_or(&[][..], |at| fields[at])));
-    if ending.is_empty() { [&joined[..], &[line_end]].concat() } else { [&joined[..], ending].concat() }
+    if ending.is_empty() { [&joined[..], &[terminator]].concat() } else { [&joined[..], ending].concat() }
 }
