@@ -3,7 +3,7 @@
 use std::io::Read;
 
 use bstr::ByteSlice;
-use clap::{Command, ValueHint};
+use clap::Command;
 use pipebox::sys::fd::{self, Descriptor};
 use rustix::fs::OFlags;
 
@@ -12,10 +12,9 @@ use super::format::Format;
 use super::size;
 use super::stream::Window;
 use super::terminal::When;
-use crate::common::cli::declare::{self, among, files, flag, optionally_valued, own, valued};
 use crate::common::cli::number::without_leading_space;
 use crate::common::cli::values::choose;
-use crate::common::cli::{Args, Exit, Token};
+use crate::common::cli::{Args, Exit, OptionSet, completes, operands};
 
 const LARGEST_FORMAT_FILE: u64 = 4 << 20;
 
@@ -34,53 +33,75 @@ Examples:
   echo '1fe  55 aa' | hexdump --patch disk.img    Change two bytes in place
   hexdump --reverse --rebase gdb.txt >out         Turn a dump of memory into a file"#;
 
+options! {
+    enum Opt {
+        /// Show each byte in octal
+        OneByteOctal = "-b --one-byte-octal",
+        /// Show each byte in hex
+        OneByteHex = "-X --one-byte-hex",
+        /// Show each byte as a character, an escape or octal
+        OneByteChar = "-c --one-byte-char",
+        /// Show each byte in hex, with a column of text
+        Canonical = "-C --canonical",
+        /// Show each 16-bit word in decimal
+        TwoBytesDecimal = "-d --two-bytes-decimal",
+        /// Show each 16-bit word in octal
+        TwoBytesOctal = "-o --two-bytes-octal",
+        /// Show each 16-bit word in hex, widely spaced
+        TwoBytesHex = "-x --two-bytes-hex",
+        /// Show each block in this format
+        Format(Value) = "-e --format=FORMAT",
+        /// Take formats from FILE, one a line
+        FormatFile(Value) = "-f --format-file=FILE",
+        /// Obey the _L[...] colours in formats: auto, always or never
+        Color(OptionalValue) = "-L --color[=WHEN]" => completes::words(&When::NAMES),
+        /// Stop after this many bytes
+        Length(Value) = "-n --length=SIZE",
+        /// Start this many bytes into the input
+        Skip(Value) = "-s --skip=SIZE",
+        /// Show repeated blocks, in place of one * for each run
+        NoSqueezing = "-v --no-squeezing",
+        /// Turn a dump from hexdump, xxd, od, gdb, tcpdump or Wireshark back into bytes
+        Reverse = "--reverse (own)",
+        /// Write a dump's rows at their offsets into the existing FILE
+        Patch(Value) = "--patch=FILE (own)",
+        /// Read the dump as this dialect, whatever it looks like
+        From(Value) = "--from=DIALECT (own)" => completes::words(&dump::dialects()),
+        /// Take the dump's first offset as 0
+        Rebase = "--rebase (own)",
+        /// Colour -C by class of byte: auto (the default), always or never
+        Highlight(OptionalValue) = "--highlight[=WHEN] (own)" => completes::words(&When::NAMES),
+    }
+    help = "-h --help", version = "-V --version"
+}
+
+impl Opt<'_> {
+    /// The option's name, if it would promise something that reading a dump does not do.
+    fn only_for_dumping(self) -> Option<&'static str> {
+        match self {
+            Self::OneByteOctal => Some("--one-byte-octal"),
+            Self::OneByteChar => Some("--one-byte-char"),
+            Self::TwoBytesDecimal => Some("--two-bytes-decimal"),
+            Self::TwoBytesOctal => Some("--two-bytes-octal"),
+            Self::Format(_) => Some("--format"),
+            Self::FormatFile(_) => Some("--format-file"),
+            Self::Length(_) => Some("--length"),
+            Self::Skip(_) => Some("--skip"),
+            Self::OneByteHex | Self::Canonical | Self::TwoBytesHex | Self::NoSqueezing => None,
+            Self::Color(_) | Self::Highlight(_) => None,
+            Self::Reverse | Self::Patch(_) | Self::From(_) | Self::Rebase | Self::Operand(_) => None,
+        }
+    }
+}
+
 pub fn command() -> Command {
-    let options = [
-        files("FILE", "Files to read as one stream; none is standard input"),
-        flag("one-byte-octal", "Show each byte in octal").short('b'),
-        flag("one-byte-hex", "Show each byte in hex").short('X'),
-        flag("one-byte-char", "Show each byte as a character, an escape or octal").short('c'),
-        flag("canonical", "Show each byte in hex, with a column of text").short('C'),
-        flag("two-bytes-decimal", "Show each 16-bit word in decimal").short('d'),
-        flag("two-bytes-octal", "Show each 16-bit word in octal").short('o'),
-        flag("two-bytes-hex", "Show each 16-bit word in hex, widely spaced").short('x'),
-        valued("format", "FORMAT", "Show each block in this format").short('e'),
-        valued("format-file", "FILE", "Take formats from FILE, one a line")
-            .short('f')
-            .value_hint(ValueHint::FilePath),
-        among(
-            optionally_valued("color", "WHEN", "Obey the _L[...] colours in formats: auto, always or never"),
-            &When::NAMES,
-        )
-        .short('L'),
-        valued("length", "SIZE", "Stop after this many bytes").short('n'),
-        valued("skip", "SIZE", "Start this many bytes into the input").short('s'),
-        flag("no-squeezing", "Show repeated blocks, in place of one * for each run").short('v'),
-        declare::help().short('h'),
-        declare::version().short('V'),
-        own(flag("reverse", "Turn a dump from hexdump, xxd, od, gdb, tcpdump or Wireshark back into bytes")),
-        own(valued("patch", "FILE", "Write a dump's rows at their offsets into the existing FILE")
-            .value_hint(ValueHint::FilePath)),
-        own(among(
-            valued("from", "DIALECT", "Read the dump as this dialect, whatever it looks like"),
-            &dump::dialects(),
-        )),
-        own(flag("rebase", "Take the dump's first offset as 0")),
-        own(among(
-            optionally_valued(
-                "highlight",
-                "WHEN",
-                "Colour -C by class of byte: auto (the default), always or never",
-            ),
-            &When::NAMES,
-        )),
-    ];
-    declare::bare_command("hexdump")
-        .args(options)
+    Opt::command("hexdump")
+        .arg(operands::files("FILE", "Files to read as one stream; none is standard input"))
         .about("Show the bytes of files in hex or any other format, or turn a dump back into bytes")
         .after_help(EXAMPLES)
 }
 
+/// What hexdump does: show bytes, restore them from a dump, or patch the named file from one.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Mode<'a> {
     Dump,
@@ -88,6 +109,7 @@ pub enum Mode<'a> {
     Patch(&'a [u8]),
 }
 
+/// What the arguments ask for.
 pub struct Options<'a> {
     pub mode: Mode<'a>,
     pub formats: Vec<Format>,
@@ -115,17 +137,15 @@ impl<'a> Options<'a> {
             canonical_formats: Vec::new(),
         };
         let mut only_for_dumping = None;
-        for token in args {
-            let token = token?;
-            options.apply(token)?;
-            if let Token::Flag(id) | Token::Value(id, _) = token
-                && ONLY_FOR_DUMPING.contains(&id)
-            {
-                only_for_dumping = Some(id);
-            }
+        for option in Opt::parse(args) {
+            let option = option?;
+            options.apply(option)?;
+            only_for_dumping = option.only_for_dumping().or(only_for_dumping);
         }
-        if let Some(id) = only_for_dumping.filter(|_| options.mode != Mode::Dump) {
-            return Err(usage!("--", id, " cannot be used with --reverse or --patch"));
+        if options.mode != Mode::Dump
+            && let Some(name) = only_for_dumping
+        {
+            return Err(usage!(name, " cannot be used with --reverse or --patch"));
         }
         if options.mode == Mode::Dump && (options.reading.dialect.is_some() || options.reading.rebases) {
             return Err(usage!("--from and --rebase go only with --reverse or --patch"));
@@ -145,37 +165,34 @@ impl<'a> Options<'a> {
         }
     }
 
-    fn apply(&mut self, token: Token<'a>) -> Result<(), Exit> {
-        match token {
-            Token::Flag("one-byte-octal") => self.add_display(r#"16/1 "%03o ""#)?,
-            Token::Flag("one-byte-hex") => self.add_display(r#"16/1 " %02x ""#)?,
-            Token::Flag("one-byte-char") => self.add_display(r#"16/1 "%3_c ""#)?,
-            Token::Flag("two-bytes-decimal") => self.add_display(r#"8/2 "  %05u ""#)?,
-            Token::Flag("two-bytes-octal") => self.add_display(r#"8/2 " %06o ""#)?,
-            Token::Flag("two-bytes-hex") => self.add_display(r#"8/2 "   %04x ""#)?,
-            Token::Flag("canonical") => self.add_canonical()?,
-            Token::Value("format", format) => self.add(format)?,
-            Token::Value("format-file", name) => self.add_file(name)?,
-            Token::Flag("color") => self.color = When::Auto,
-            Token::Value("color", when) => self.color = color_mode(when)?,
-            Token::Flag("highlight") => self.highlight = Some(When::Auto),
-            Token::Value("highlight", when) => {
-                self.highlight = Some(choose("--highlight", when, &When::NAMES)?)
-            }
-            Token::Value("length", text) => self.window.length = size::parse("length", text)?,
-            Token::Value("skip", text) => self.window.skip = size::parse("offset", text)?,
-            Token::Flag("no-squeezing") => self.squeezes = false,
-            Token::Flag("reverse") if self.mode == Mode::Dump => self.mode = Mode::Reverse,
-            Token::Value("patch", _) if matches!(self.mode, Mode::Patch(_)) => {
+    fn apply(&mut self, option: Opt<'a>) -> Result<(), Exit> {
+        match option {
+            Opt::OneByteOctal => self.add_display(r#"16/1 "%03o ""#)?,
+            Opt::OneByteHex => self.add_display(r#"16/1 " %02x ""#)?,
+            Opt::OneByteChar => self.add_display(r#"16/1 "%3_c ""#)?,
+            Opt::TwoBytesDecimal => self.add_display(r#"8/2 "  %05u ""#)?,
+            Opt::TwoBytesOctal => self.add_display(r#"8/2 " %06o ""#)?,
+            Opt::TwoBytesHex => self.add_display(r#"8/2 "   %04x ""#)?,
+            Opt::Canonical => self.add_canonical()?,
+            Opt::Format(format) => self.add(format)?,
+            Opt::FormatFile(name) => self.add_file(name)?,
+            Opt::Color(None) => self.color = When::Auto,
+            Opt::Color(Some(when)) => self.color = color_mode(when)?,
+            Opt::Highlight(None) => self.highlight = Some(When::Auto),
+            Opt::Highlight(Some(when)) => self.highlight = Some(choose("--highlight", when, &When::NAMES)?),
+            Opt::Length(text) => self.window.length = size::parse("length", text)?,
+            Opt::Skip(text) => self.window.skip = size::parse("offset", text)?,
+            Opt::NoSqueezing => self.squeezes = false,
+            Opt::Reverse if self.mode == Mode::Dump => self.mode = Mode::Reverse,
+            // --patch wins, in either order.
+            Opt::Reverse => {}
+            Opt::Patch(_) if matches!(self.mode, Mode::Patch(_)) => {
                 return Err(usage!("--patch takes only one file"));
             }
-            Token::Value("patch", name) => self.mode = Mode::Patch(name),
-            Token::Value("from", name) => {
-                self.reading.dialect = Some(choose("--from", name, &dump::dialects())?)
-            }
-            Token::Flag("rebase") => self.reading.rebases = true,
-            Token::Operand(name) => self.names.push(name),
-            _ => {}
+            Opt::Patch(name) => self.mode = Mode::Patch(name),
+            Opt::From(name) => self.reading.dialect = Some(choose("--from", name, &dump::dialects())?),
+            Opt::Rebase => self.reading.rebases = true,
+            Opt::Operand(name) => self.names.push(name),
         }
         Ok(())
     }
@@ -210,18 +227,6 @@ impl<'a> Options<'a> {
         lines.try_for_each(|line| if matches!(line, [] | [b'#', ..]) { Ok(()) } else { self.add(line) })
     }
 }
-
-/// These would promise something that reading a dump does not do.
-const ONLY_FOR_DUMPING: [&str; 8] = [
-    "one-byte-octal",
-    "one-byte-char",
-    "two-bytes-decimal",
-    "two-bytes-octal",
-    "format",
-    "format-file",
-    "length",
-    "skip",
-];
 
 fn color_mode(text: &[u8]) -> Result<When, Exit> {
     let text = text.strip_prefix(b"=").unwrap_or(text);

@@ -20,7 +20,8 @@ pub fn apply(
 ) -> Result<(), Exit> {
     let about_target = |error: io::Error| fatal!(quote::if_needed(target_name), ": ", error);
     let target = Target::open(target_name).map_err(about_target)?;
-    let (mut dumps, mut patch) = (Dumps::new(settings, Purpose::Patch, target.size), Patch::default());
+    let mut dumps = Dumps::new(settings, Purpose::Patch, target.size);
+    let mut patch = Patch::default();
     for_each_dump(dump_names, context.pool, |input, name| {
         patch.dump_names.push(name.to_vec());
         dumps.read(input, name, &mut patch)
@@ -35,6 +36,7 @@ pub fn apply(
     fd::close(target.file).map_err(about_target)
 }
 
+/// All the rows of the dumps, held until they are known to be good.
 #[derive(Default)]
 struct Patch {
     dump_names: Vec<Vec<u8>>,
@@ -59,7 +61,8 @@ impl Sink for Patch {
             |extent: &Extent| extent.range.end - extent.range.start == extent.bytes.len() as u64;
         match self.extents.last_mut() {
             Some(last) if last.range.end == rows.offset && rows.times == 1 && is_written_once(last) => {
-                (last.range.end, last.bytes.end) = (rows.end(), self.bytes.len());
+                last.range.end = rows.end();
+                last.bytes.end = self.bytes.len();
             }
             _ => self.extents.push(Extent {
                 range: rows.offset..rows.end(),
@@ -72,12 +75,13 @@ impl Sink for Patch {
 }
 
 impl Patch {
-    /// The extents are sorted.
+    /// Fails if two extents set the same byte. They must be sorted.
     fn check_overlaps(&self) -> Result<(), Exit> {
         let Some(pair) = self.extents.windows(2).find(|pair| pair[1].range.start < pair[0].range.end) else {
             return Ok(());
         };
-        let ((dump, line), offset) = (pair[1].origin, pair[1].range.start);
+        let (dump, line) = pair[1].origin;
+        let offset = pair[1].range.start;
         Err(fatal!(
             self.dump_names[dump],
             ": line ",
@@ -87,6 +91,7 @@ impl Patch {
     }
 }
 
+/// The file or device that is patched.
 struct Target {
     file: OwnedFd,
     kind: FileType,
@@ -95,9 +100,10 @@ struct Target {
 
 impl Target {
     fn open(name: &[u8]) -> io::Result<Self> {
-        // Opening a FIFO would wait for a reader, only for the seek to fail.
+        // Without O_NONBLOCK, opening a FIFO would wait for a reader, only for the seek to fail.
         let file = fd::open(name, OFlags::WRONLY | OFlags::NONBLOCK | OFlags::NOCTTY)?;
-        let (kind, size) = (fd::file_type(&fs::fstat(&file)?), fs::seek(&file, SeekFrom::End(0))?);
+        let kind = fd::file_type(&fs::fstat(&file)?);
+        let size = fs::seek(&file, SeekFrom::End(0))?;
         Ok(Self { file, kind, size })
     }
 
@@ -108,7 +114,7 @@ impl Target {
             FileType::BlockDevice if end > self.size => {
                 Err(io::Error::other("the dump goes past the end of the device"))
             }
-            // A file system refuses to seek past its largest file.
+            // A write past RLIMIT_FSIZE fails, and lseek gives EINVAL past the file system's largest file.
             FileType::RegularFile
                 if size_limit.is_some_and(|limit| end > limit)
                     || fs::seek(&self.file, SeekFrom::Start(end)) == Err(Errno::INVAL) =>

@@ -64,6 +64,7 @@ pub fn write_repeated<E>(
     Ok(())
 }
 
+/// The sink that writes rows to standard output. It holds zeros back, so that they can become a hole.
 struct Restorer<'a, 'pool> {
     out: &'a mut Output<'pool>,
     written: u64,
@@ -126,7 +127,7 @@ impl Restorer<'_, '_> {
     fn make_hole(&mut self, len: u64) -> io::Result<bool> {
         let file = &*self.out;
         let position = fs::tell(file)?;
-        // Others may be appending too, and a truncation could cut off what they wrote.
+        // Under O_APPEND others may be writing too, and ftruncate could drop what they wrote.
         if fs::fcntl_getfl(file)?.contains(OFlags::APPEND) || position < fs::fstat(file)?.st_size as u64 {
             return Ok(false);
         }

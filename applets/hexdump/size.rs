@@ -42,11 +42,12 @@ fn unit(suffix: &[u8]) -> Option<u128> {
 fn fraction_of(unit: u128, decimals: &[u8]) -> u128 {
     let significant = decimals.trim_start_with(|digit| digit == '0');
     let is_power_of_ten = significant.len() > 1 && significant.trim_end_with(|digit| digit == '0') == b"1";
-    let (mut place, mut sum) = (1_u128, 0);
+    let mut scale = 1_u128;
+    let mut sum = 0;
     for &digit in decimals {
-        place = place.saturating_mul(10);
-        let place = if is_power_of_ten { place / 10 } else { place };
-        sum += place.checked_div((digit - b'0').into()).map_or(0, |divisor| unit / divisor);
+        scale = scale.saturating_mul(10);
+        let scale = if is_power_of_ten { scale / 10 } else { scale };
+        sum += scale.checked_div((digit - b'0').into()).map_or(0, |divisor| unit / divisor);
     }
     sum
 }

@@ -14,18 +14,19 @@ use super::format::Renderer;
 /// A chunk's rows fit the second-level cache beside the chunk.
 const OUT_BUF_SIZE: usize = 256 << 10;
 const LARGEST_CHUNK: usize = 256 << 10;
-/// The interpreter is through a shorter chunk before the renderer would have its tables.
+/// For a shorter chunk, the interpreter takes less time than preparing the renderer's tables would.
 const WORTH_PREPARING: usize = 768;
 
+/// The job that shows blocks as rows.
 pub struct Dumper {
     pub renderer: Renderer,
     pub squeezes: bool,
 }
 
-/// Where the input stands, from one chunk or file to the next.
+/// The job's carry: where the input stands, from one chunk or file to the next.
 #[derive(Clone, Default)]
-pub struct Place {
-    /// Of the next block.
+pub struct DumpState {
+    /// The offset of the next block.
     pub offset: u64,
     /// Kept only when squeezing.
     last_block: Option<Arc<[u8]>>,
@@ -38,6 +39,16 @@ impl Dumper {
         self.renderer.plan.block_size
     }
 
+    /// Appends the output for whole `blocks`, and moves `state` past them.
+    pub fn write_blocks(&self, state: &mut DumpState, blocks: &[u8], out_buf: &mut Buffer<'_>) {
+        if self.squeezes {
+            self.write_squeezed(state, blocks, out_buf);
+        } else {
+            self.write_rows(blocks.len(), blocks, state.offset, out_buf);
+        }
+        self.advance_carry(state, blocks);
+    }
+
     fn write_rows(&self, chunk_len: usize, blocks: &[u8], offset: u64, out_buf: &mut Buffer<'_>) {
         if chunk_len >= tuning::shrunk_in_tests(WORTH_PREPARING) {
             return self.renderer.write_rows(Isa::for_len(chunk_len), blocks, offset, out_buf);
@@ -47,21 +58,24 @@ impl Dumper {
         }
     }
 
-    fn write_squeezed(&self, place: &Place, chunk: &[u8], out_buf: &mut Buffer<'_>) {
-        let (size, isa) = (self.block_size(), Isa::for_len(chunk.len()));
-        let mut repeats = place.last_block.as_deref() == Some(&chunk[..size]);
+    fn write_squeezed(&self, state: &DumpState, chunk: &[u8], out_buf: &mut Buffer<'_>) {
+        let size = self.block_size();
+        let isa = Isa::for_len(chunk.len());
+        let mut repeats = state.last_block.as_deref() == Some(&chunk[..size]);
         let mut start = 0;
         while start < chunk.len() {
             let rest = &chunk[start..];
             if repeats {
-                if start > 0 || !place.in_run {
+                if start > 0 || !state.in_run {
                     out_buf.append(b"*\n");
                 }
+                // Comparing the input with itself one block on finds the run: "ababac" and "abac" agree in 3 bytes,
+                // so one more block of 2 repeats.
                 let same = with_simd!(isa, |simd| scan::common_prefix(simd, &rest[size..], rest));
                 start += size + same / size * size;
             } else {
                 let len = until_repeat(rest, size);
-                self.write_rows(chunk.len(), &rest[..len], place.offset.wrapping_add(start as u64), out_buf);
+                self.write_rows(chunk.len(), &rest[..len], state.offset.wrapping_add(start as u64), out_buf);
                 start += len;
             }
             repeats = !repeats;
@@ -85,6 +99,7 @@ fn until_repeat(blocks: &[u8], size: usize) -> usize {
     last_new.map_or(blocks.len(), |index| (index + 1) * size)
 }
 
+/// A chunk's summary: what it consisted of.
 pub enum Rendered {
     WholeBlocks,
     /// The next file may complete it.
@@ -92,7 +107,7 @@ pub enum Rendered {
 }
 
 impl Job for Dumper {
-    type Carry = Place;
+    type Carry = DumpState;
     type Scratch = ();
     type Summary = Rendered;
     type Error = IoError;
@@ -113,42 +128,40 @@ impl Job for Dumper {
     fn process(
         &self,
         chunk: &Chunk<'_>,
-        place: &mut Place,
+        state: &mut DumpState,
         (): &mut (),
         out_buf: &mut Buffer<'_>,
     ) -> Result<Rendered, IoError> {
         if chunk.len() < self.block_size() {
             return Ok(Rendered::PartOfBlock);
         }
-        if self.squeezes {
-            self.write_squeezed(place, chunk, out_buf);
-        } else {
-            self.write_rows(chunk.len(), chunk, place.offset, out_buf);
-        }
-        self.advance_carry(place, chunk);
+        self.write_blocks(state, chunk, out_buf);
         Ok(Rendered::WholeBlocks)
     }
 }
 
-impl AdvanceCarry<Place> for Dumper {
-    fn advance_carry(&self, place: &mut Place, chunk: &[u8]) {
-        place.offset = place.offset.wrapping_add(chunk.len() as u64);
+impl AdvanceCarry<DumpState> for Dumper {
+    fn advance_carry(&self, state: &mut DumpState, chunk: &[u8]) {
+        state.offset = state.offset.wrapping_add(chunk.len() as u64);
         if self.squeezes {
             let mut backwards = chunk.rchunks(self.block_size());
             let last = backwards.next();
-            place.in_run = last == backwards.next().or(place.last_block.as_deref());
-            place.last_block = last.map(Arc::from);
+            state.in_run = last == backwards.next().or(state.last_block.as_deref());
+            state.last_block = last.map(Arc::from);
         }
     }
 }
 
-/// Writes the rows, and leaves a part of a block in the input.
+/// The collector, which writes the rows, and leaves a part of a block in the input.
 pub struct WriteRows;
 
 impl Collector<Rendered> for WriteRows {
     fn collect(&mut self, chunk: Rendered, out_buf: &[u8], out: &mut Output<'_>) -> Result<Flow, IoError> {
         match chunk {
-            Rendered::WholeBlocks => out.write(out_buf).map(|()| Flow::Continue),
+            Rendered::WholeBlocks => {
+                out.write(out_buf)?;
+                Ok(Flow::Continue)
+            }
             Rendered::PartOfBlock => Ok(Flow::StopBefore),
         }
     }

@@ -1,13 +1,12 @@
 //! All the files as one stream of blocks: `-s`, `-n`, blocks that span files, and holes.
 
 use pipebox::input::Input;
-use pipebox::job::{Chunk, Driver, Job};
+use pipebox::job::Driver;
 use pipebox::memory;
-use pipebox::memory::Buffer;
 use pipebox::sys::{IoError, holes};
 use rustix::io::Errno;
 
-use super::squeeze::{Dumper, Place, WriteRows};
+use super::squeeze::{DumpState, Dumper, WriteRows};
 use crate::common::cli::number::saturate;
 use crate::common::cli::{Context, Exit};
 
@@ -22,6 +21,7 @@ impl Window {
     pub const ALL: Self = Self { skip: 0, length: u64::MAX };
 }
 
+/// The inputs so far, as one stream of blocks.
 struct Stream<'job> {
     driver: Driver<'job, Dumper, WriteRows>,
     window: Window,
@@ -31,19 +31,18 @@ struct Stream<'job> {
 
 /// Dumps the files with these names, or standard input if there are none.
 pub fn dump(dumper: &Dumper, window: Window, names: &[&[u8]], context: &mut Context<'_>) -> Result<(), Exit> {
-    let driver = Driver::new(dumper, Place::default(), WriteRows);
+    let driver = Driver::new(dumper, DumpState::default(), WriteRows);
     let mut stream = Stream { driver, window, partial: Vec::new() };
     let result = stream.add_files(names, context);
     // After a failure, all that was read is shown, but no closing offset says that the dump is whole.
-    let (plan, mut out_buf) = (&dumper.renderer.plan, Buffer::from_pool(context.pool));
+    let plan = &dumper.renderer.plan;
     if !stream.partial.is_empty() && !matches!(result, Err(Exit::Io(_))) {
-        plan.write_row(&stream.partial, stream.driver.carry.offset, &mut out_buf);
+        plan.write_row(&stream.partial, stream.driver.carry.offset, context.out.buffer()?);
     }
     let end = stream.driver.carry.offset.wrapping_add(stream.partial.len() as u64);
     if result.is_ok() && end != 0 {
-        plan.write_closing(end, &mut out_buf);
+        plan.write_closing(end, context.out.buffer()?);
     }
-    context.out.write(&out_buf)?;
     result
 }
 
@@ -190,10 +189,8 @@ impl Stream<'_> {
         if self.missing() > 0 {
             return Ok(());
         }
-        let mut out_buf = Buffer::from_pool(context.pool);
-        let block = Chunk { bytes: &self.partial, offset: 0, is_last: None };
-        self.driver.job.process(&block, &mut self.driver.carry, &mut (), &mut out_buf)?;
+        self.driver.job.write_blocks(&mut self.driver.carry, &self.partial, context.out.buffer()?);
         self.partial.clear();
-        context.out.write(&out_buf)
+        Ok(())
     }
 }

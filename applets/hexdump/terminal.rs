@@ -4,6 +4,7 @@ use bstr::ByteSlice;
 use pipebox::sys::process::env;
 use rustix::fs::{self, Access};
 
+/// The value of `--color` or `--highlight`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum When {
     Auto,

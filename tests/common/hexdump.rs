@@ -4,7 +4,8 @@ use std::fmt::Write;
 
 /// `hexdump -C`, written plainly.
 pub fn canonical(bytes: &[u8]) -> String {
-    let (mut dump, rows) = (String::new(), bytes.chunks(16).collect::<Vec<_>>());
+    let mut dump = String::new();
+    let rows = bytes.chunks(16).collect::<Vec<_>>();
     for (index, &row) in rows.iter().enumerate() {
         if index > 0 && rows[index - 1] == row {
             dump += if dump.ends_with("*\n") { "" } else { "*\n" };

@@ -92,7 +92,8 @@ fn undoes(command: &str, rng: &mut Rng, longest_frame: usize) {
 fn every_dialect_is_read_as_it_is_pasted() {
     let expected = recorded_frame();
     for (name, _) in PROGRAMS {
-        let (dump, from) = (recorded(name), format!("--from={}", name.split('.').next().unwrap()));
+        let dump = recorded(name);
+        let from = format!("--from={}", name.split('.').next().unwrap());
         assert_eq!(output_of(&["--reverse"], &dump).as_bstr(), expected.as_bstr(), "{name}");
         assert_eq!(output_of(&["--reverse", &from], &dump).as_bstr(), expected.as_bstr(), "{name}");
         for_seeds(6, |rng| {
@@ -153,7 +154,8 @@ fn a_missing_row_is_named_and_filled_with_zeros() {
         ("tcpdump.bare", 3, 16..32),
         ("wireshark.text", 2, 16..32),
     ] {
-        let (dump, mut expected) = (recorded(name), recorded_frame());
+        let dump = recorded(name);
+        let mut expected = recorded_frame();
         let mut lines: Vec<_> = dump.split_inclusive('\n').collect();
         lines.remove(line - 1);
         let warning = format!(

@@ -162,7 +162,8 @@ fn agrees_with_the_system() {
         let is_piped = names.is_empty() && rng.bool();
         let options = random_options(rng, directory.path(), !is_piped, most);
         let line = if is_piped { r#"/bin/cat input | hexdump "$@""# } else { r#"exec hexdump "$@" <input"# };
-        let (locale, tuning) = (pick(rng, &["C", "C.UTF-8"]), random_tuning(rng));
+        let locale = pick(rng, &["C", "C.UTF-8"]);
+        let tuning = random_tuning(rng);
         let mut theirs = common::script(&[], directory.path(), line);
         theirs.env("PATH", oracle::search_path());
         let [ours, theirs] =

@@ -14,8 +14,8 @@ fn each_class_has_its_color_in_both_columns() {
         let codes = [90, 36, 32, 35, 33].into_iter();
         codes.zip(texts).map(|(code, text)| format!("\x1b[{code}m{text}\x1b[0m")).collect::<Vec<_>>()
     };
-    let (hex, text) =
-        (paint(["00", "61", "0a", "7f", "80"]).join(" "), paint([".", "a", ".", ".", "."]).concat());
+    let hex = paint(["00", "61", "0a", "7f", "80"]).join(" ");
+    let text = paint([".", "a", ".", ".", "."]).concat();
     hexdump(&["-C", "--highlight=always"], b"\0a\n\x7f\x80")
         .stdout(format!("00000000  {hex}{:36}|{text}|\n00000005\n", ""));
 }
@@ -53,7 +53,8 @@ fn a_terminal_gets_colors_unless_something_says_no() {
     let directory = tempfile::tempdir().unwrap();
     fs::create_dir(directory.path().join("terminal-colors.d")).unwrap();
     fs::write(directory.path().join("terminal-colors.d/hexdump.disable"), "").unwrap();
-    let (usual, disabled) = (("NO_COLOR", ""), ("XDG_CONFIG_HOME", directory.path().to_str().unwrap()));
+    let usual = ("NO_COLOR", "");
+    let disabled = ("XDG_CONFIG_HOME", directory.path().to_str().unwrap());
     let red = r#"-e/1 "%x_L[red]\n""#;
     let cases: [(&[&str], _, bool); 12] = [
         (&["-C"], usual, true),

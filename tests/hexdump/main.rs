@@ -51,17 +51,21 @@ fn random_bytes(rng: &mut Rng, most: usize) -> Vec<u8> {
 /// The dump after a trip through a terminal, an editor, a mail or another system.
 fn as_pasted(rng: &mut Rng, dump: &[u8]) -> Vec<u8> {
     let margin = rng.choice(["", "    ", "\t", "> ", "> > "]).unwrap();
-    let line_end = rng.choice(["\n", "\r\n", "\r", " \n\n"]).unwrap();
-    let (is_upper, space) = (rng.u8(..4) == 0, rng.choice([" ", " ", "\u{a0}"]).unwrap());
+    let terminator = rng.choice(["\n", "\r\n", "\r", " \n\n"]).unwrap();
+    let is_upper = rng.u8(..4) == 0;
+    let space = rng.choice([" ", " ", "\u{a0}"]).unwrap();
     let wrappers = ["", "```console", "# as seen today", "$ xxd f > out", "[me@host src]$ ", "(gdb) x/9xb p"];
-    let [before, after] = [(); 2].map(|()| rng.choice(wrappers).filter(|_| !dump.is_empty()).unwrap_or(""));
+    let [before, after] = [(); 2].map(|()| match rng.choice(wrappers) {
+        Some(wrapper) if !dump.is_empty() => wrapper,
+        _ => "",
+    });
     let mut text = rng.choice(["", "\u{feff}"]).unwrap().to_string();
     let rows = dump.to_str().unwrap().lines().map(|line| match is_upper && !line.contains(['\x1b', ',']) {
         true => line.to_uppercase(),
         false => line.into(),
     });
     for line in [before.into()].into_iter().chain(rows).chain([after.into()]) {
-        text += &format!("{margin}{}{line_end}", line.replace(' ', space));
+        text += &format!("{margin}{}{terminator}", line.replace(' ', space));
     }
     match rng.u8(..4) {
         0 if !dump.is_empty() => utf16le(&text),

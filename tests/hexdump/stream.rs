@@ -76,7 +76,8 @@ fn crosses_holes_without_reading_them() {
 
 /// A naive model of rows of `width` bytes from `start` on, each after its offset, and then the last offset.
 fn squeezed_rows(bytes: &[u8], start: usize, width: usize) -> String {
-    let (mut dump, rows) = (String::new(), bytes[start..].chunks(width).collect::<Vec<_>>());
+    let mut dump = String::new();
+    let rows = bytes[start..].chunks(width).collect::<Vec<_>>();
     for (index, &row) in rows.iter().enumerate() {
         if index > 0 && rows[index - 1] == row {
             dump += if dump.ends_with("*\n") { "" } else { "*\n" };
@@ -104,7 +105,8 @@ fn a_sparse_file_reads_like_its_bytes() {
         }
         let width = rng.choice([1, 7, 16, 3000, 9000]).unwrap();
         let format = format!(r#""%_ad " {width}/1 "%x" "\n""#);
-        let (skip, length) = (rng.usize(..20_000), rng.usize(1..500_000));
+        let skip = rng.usize(..20_000);
+        let length = rng.usize(1..500_000);
         let options = ["-e", &format, "-e", r#""%_Ad""#, "-s", &skip.to_string(), "-n", &length.to_string()];
         let bytes = fs::read(&path).unwrap().repeat(2);
         let end = bytes.len().min(skip + length);

@@ -27,13 +27,13 @@ pub fn check_enclosed(
             may_have_shrunk && inner.chars().count() <= bytes.len()
         }
         (None, Some((_, [mark, b' ' | b'\t', remark @ ..]))) => *mark == close && !holds_a_row(remark),
-        // The line has been cut short.
+        // The line has been truncated.
         (None, _) => text.len() <= bytes.len(),
     };
-    if fits { Ok(()) } else { Err(misfit(inner.unwrap_or(text), bytes)) }
+    if fits { Ok(()) } else { Err(mismatch(inner.unwrap_or(text), bytes)) }
 }
 
-/// Text that only blanks set apart, so that the spaces at its ends cannot be told from those around it.
+/// A text column that only blanks set apart, so that the spaces at its ends cannot be told from those around it.
 pub struct Bare<'row> {
     pub text: &'row [u8],
     /// How many more blanks stand before it than a full row has.
@@ -54,7 +54,7 @@ impl Bare<'_> {
             return Ok(());
         }
         if has_run_on(text, bytes) {
-            return Err(misfit(text, bytes));
+            return Err(mismatch(text, bytes));
         }
         self.check_for_other_groups(text, bytes)?;
         let is_enclosed = || matches!(text, [b'|', inner @ .., b'|'] if inner.len() == bytes.len());
@@ -67,7 +67,7 @@ impl Bare<'_> {
             || before_remark().is_some_and(|text| self.has_len_of(text, bytes))
             || self.is_remark(text, bytes);
         let spaces = self.extra_blanks.min(bytes.iter().take_while(|&&byte| byte == b' ').count());
-        if fits { Ok(()) } else { Err(misfit(&[&bytes[..spaces], text].concat(), bytes)) }
+        if fits { Ok(()) } else { Err(mismatch(&[&bytes[..spaces], text].concat(), bytes)) }
     }
 
     fn has_len_of(&self, text: &[u8], bytes: &[u8]) -> bool {
@@ -81,7 +81,7 @@ impl Bare<'_> {
         let spaces_before = bytes.iter().take_while(is_space).count();
         let spaces_after = bytes.iter().rev().take_while(is_space).count();
         if spaces_before > missing && spaces_before == self.extra_blanks {
-            // The row's spaces are there, before a text that has no room for them.
+            // The row's spaces are there, before a text that is too long to include them.
             return false;
         }
         // Where a space has been edited, only the text's position in the line tells of it.
@@ -113,11 +113,11 @@ impl Bare<'_> {
         }
         let first = first_word(text);
         let is_padded = self.extra_blanks >= self.padding && (self.padding > 0 || !self.is_typed);
-        let is_in_place = is_padded || bytes.len() >= USUAL_ROW;
+        let is_in_position = is_padded || bytes.len() >= USUAL_ROW;
         let is_all_groups = || Words(text).all(|(_, word)| is_pairs(word));
         if first.len() <= self.group_digits
             && is_pairs(first)
-            && (!is_in_place || (text.len() > bytes.len() && is_all_groups()))
+            && (!is_in_position || (text.len() > bytes.len() && is_all_groups()))
         {
             return Err(message!(shown(first), " may be data or text; put one space between groups of data"));
         }
@@ -154,7 +154,7 @@ fn has_run_on(text: &[u8], bytes: &[u8]) -> bool {
     text.len() > bytes.len().max(USUAL_ROW) && holds_a_row(&text[bytes.len()..])
 }
 
-fn misfit(text: &[u8], bytes: &[u8]) -> Vec<u8> {
+fn mismatch(text: &[u8], bytes: &[u8]) -> Vec<u8> {
     let advice = match has_run_on(text, bytes) {
         true => "a line break may be missing",
         false => "if that is meant, delete the text",

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+/// One way of writing the rows of a dump.
 pub struct Dialect {
     /// For `--from`. A program that writes rows in two ways has two entries of one name.
     pub name: &'static str,
@@ -11,6 +12,7 @@ pub struct Dialect {
     pub column: Column,
 }
 
+/// Who writes a dialect.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Source {
     /// A program that dumps a file or memory, and leaves no gap without a `*`.
@@ -22,6 +24,7 @@ pub enum Source {
     Lookalike,
 }
 
+/// The form of a dialect's offsets.
 pub struct Offsets {
     pub radix: u32,
     /// How many digits they are filled to.
@@ -39,6 +42,7 @@ pub enum Mark {
     Address,
 }
 
+/// The form of a row's hex digits.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Groups {
     /// `61 62`

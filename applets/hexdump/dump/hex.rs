@@ -2,10 +2,10 @@
 
 use crate::common::cli::quote;
 
-/// How many spaces a tab counts for in a gap.
+/// How many spaces a tab counts for between words.
 const TAB: usize = 8;
 
-/// The words of a text, each with the width of the gap before it.
+/// An iterator over the words of a text, each with the width of the blanks before it.
 #[derive(Clone, Copy)]
 pub struct Words<'text>(pub &'text [u8]);
 
@@ -54,7 +54,8 @@ pub fn without_0x(word: &[u8]) -> Option<&[u8]> {
 /// Appends the bytes of `group` if it is all pairs of hex digits, and says whether it was.
 #[inline]
 pub fn decode(group: &[u8], bytes: &mut Vec<u8>) -> bool {
-    let ((pairs, odd), len_before) = (group.as_chunks(), bytes.len());
+    let (pairs, odd) = group.as_chunks();
+    let len_before = bytes.len();
     let mut seen = 0;
     for &[high, low] in pairs {
         seen |= nibble(high) | nibble(low);
@@ -71,7 +72,8 @@ pub fn decode(group: &[u8], bytes: &mut Vec<u8>) -> bool {
 #[inline]
 pub fn nibble(byte: u8) -> u8 {
     static VALUES: [u8; 256] = {
-        let (mut values, mut value) = ([u8::MAX; 256], 0);
+        let mut values = [u8::MAX; 256];
+        let mut value = 0;
         while value < 16 {
             values[b"0123456789abcdef"[value] as usize] = value as u8;
             values[b"0123456789ABCDEF"[value] as usize] = value as u8;

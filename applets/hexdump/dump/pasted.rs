@@ -13,7 +13,8 @@ pub fn clean(line: &[u8]) -> Cow<'_, [u8]> {
     if line.is_ascii() && line.find_byte(0x1b).is_none() {
         return line[margin(line)..].into();
     }
-    let (mut cleaned, mut rest) = (Vec::new(), line);
+    let mut cleaned = Vec::new();
+    let mut rest = line;
     while let (character, len @ 1..) = bstr::decode_utf8(rest) {
         if let Some(codes) = rest.strip_prefix(b"\x1b[")
             && let [b'm' | b'K', after @ ..] = codes.trim_start_with(|code| matches!(code, '0'..='9' | ';'))
@@ -66,8 +67,8 @@ pub fn is_packet_line(line: &[u8], follows_one: bool) -> bool {
         "^C",
     ];
     let mut words = Words(line).map(|(_, word)| word);
-    let (first, is_group) =
-        (words.next().unwrap_or_default(), |word: &[u8]| word.len() <= 4 && is_pairs(word));
+    let first = words.next().unwrap_or_default();
+    let is_group = |word: &[u8]| word.len() <= 4 && is_pairs(word);
     let is_of_a_row = without_0x(first).is_some()
         || (first.len() <= "0x0000:".len() && words.next().is_some_and(is_group))
         || (first.len() >= 4 && is_digits(first.strip_suffix(b":").unwrap_or(first)));

@@ -3,14 +3,15 @@
 use super::dialect::{self, DIALECTS, Dialect, Groups, Source};
 use super::hex::shown;
 use super::pasted;
-use super::placer::{Frame, Placer};
-use super::row::{self, Expected, Line, Misfit, Row};
+use super::placer::{Addressing, Placer};
+use super::row::{self, Expected, Line, Mismatch, Row};
 use super::sink::Sink;
 use crate::common::cli::Exit;
 
 /// od prints an offset even for no bytes. Other lone numbers are bytes.
 const DIGITS_OF_AN_EMPTY_DUMP: [usize; 2] = [6, 7];
 
+/// A reader of a dump's lines in one dialect.
 pub struct Reader<'a> {
     pub dialect: &'static Dialect,
     pub placer: Placer<'a>,
@@ -22,6 +23,7 @@ pub struct Reader<'a> {
     bytes: Vec<u8>,
 }
 
+/// The kind of the line before.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Previous {
     Row,
@@ -31,8 +33,8 @@ enum Previous {
 
 impl<'a> Reader<'a> {
     /// Errors start with `name`. `is_named` says that the user chose the dialect.
-    pub fn new(dialect: &'static Dialect, is_named: bool, frame: Frame, name: &'a [u8]) -> Self {
-        let placer = Placer::new(frame, name, is_named);
+    pub fn new(dialect: &'static Dialect, is_named: bool, addressing: Addressing, name: &'a [u8]) -> Self {
+        let placer = Placer::new(addressing, name, is_named);
         Self {
             dialect,
             placer,
@@ -73,10 +75,10 @@ impl<'a> Reader<'a> {
             }
             Ok(Line::End(offset)) => self.placer.add_end(offset, self.dialect, number, sink),
             Err(_) if pasted::is_prompt(text) => Ok(()),
-            Err(Misfit::Damaged(problem) | Misfit::Column(problem)) => {
+            Err(Mismatch::Damaged(problem) | Mismatch::Column(problem)) => {
                 Err(self.placer.problem(number, problem))
             }
-            Err(Misfit::Foreign) => {
+            Err(Mismatch::Foreign) => {
                 let problem =
                     message!(shown(text), " is not a row of a dump in the dialect ", self.dialect.name);
                 Err(self.placer.problem(number, problem))
@@ -84,12 +86,12 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn parse(&mut self, text: &[u8]) -> Result<Line, Misfit> {
-        let mut misfit = match self.parse_in(self.dialect, text) {
+    fn parse(&mut self, text: &[u8]) -> Result<Line, Mismatch> {
+        let mut mismatch = match self.parse_in(self.dialect, text) {
             Ok(line) => return Ok(line),
-            Err(misfit) => misfit,
+            Err(mismatch) => mismatch,
         };
-        let mut furthest = self.progress_of(&misfit);
+        let mut furthest = self.progress_of(&mismatch);
         for other in DIALECTS.iter() {
             if !self.admits(other, text) {
                 continue;
@@ -97,16 +99,17 @@ impl<'a> Reader<'a> {
             match self.parse_in(other, text) {
                 Ok(line) => return Ok(line),
                 Err(its) if self.progress_of(&its) > furthest => {
-                    (furthest, misfit) = (self.progress_of(&its), its)
+                    furthest = self.progress_of(&its);
+                    mismatch = its;
                 }
                 Err(_) => {}
             }
         }
         self.progress = furthest;
-        Err(misfit)
+        Err(mismatch)
     }
 
-    fn parse_in(&mut self, dialect: &'static Dialect, text: &[u8]) -> Result<Line, Misfit> {
+    fn parse_in(&mut self, dialect: &'static Dialect, text: &[u8]) -> Result<Line, Mismatch> {
         let expected = Expected { dialect, is_named: self.is_named, len: self.placer.last_len() };
         match row::parse(text, expected, &mut self.bytes)? {
             Line::End(offset)
@@ -114,17 +117,17 @@ impl<'a> Reader<'a> {
                     && !self.is_named
                     && !DIGITS_OF_AN_EMPTY_DUMP.contains(&offset.digits) =>
             {
-                Err(Misfit::Foreign)
+                Err(Mismatch::Foreign)
             }
             line => Ok(line),
         }
     }
 
-    fn progress_of(&self, misfit: &Misfit) -> usize {
-        match misfit {
-            Misfit::Foreign => 0,
-            Misfit::Damaged(_) => 1 + self.bytes.len(),
-            Misfit::Column(_) => 2 + self.bytes.len(),
+    fn progress_of(&self, mismatch: &Mismatch) -> usize {
+        match mismatch {
+            Mismatch::Foreign => 0,
+            Mismatch::Damaged(_) => 1 + self.bytes.len(),
+            Mismatch::Column(_) => 2 + self.bytes.len(),
         }
     }
 

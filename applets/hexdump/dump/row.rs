@@ -9,6 +9,7 @@ use super::hex::{self, Words, first_word, is_pairs, nibble, shown, without_0x};
 /// The most bytes that xxd puts in a row.
 const LONGEST_WITH_TEXT: usize = 256;
 
+/// A line that has been understood.
 #[derive(Clone, Copy)]
 pub enum Line {
     Row(Row),
@@ -16,6 +17,7 @@ pub enum Line {
     End(Offset),
 }
 
+/// The form that a row was found to have. Its bytes are kept apart.
 #[derive(Clone, Copy)]
 pub struct Row {
     pub dialect: &'static Dialect,
@@ -31,7 +33,7 @@ pub struct Offset {
 }
 
 /// Why a line is no row.
-pub enum Misfit {
+pub enum Mismatch {
     /// It does not even start like one of this dialect.
     Foreign,
     Damaged(Vec<u8>),
@@ -39,12 +41,13 @@ pub enum Misfit {
     Column(Vec<u8>),
 }
 
-impl From<Vec<u8>> for Misfit {
+impl From<Vec<u8>> for Mismatch {
     fn from(problem: Vec<u8>) -> Self {
         Self::Damaged(problem)
     }
 }
 
+/// What is known of a line before it is read.
 #[derive(Clone, Copy)]
 pub struct Expected {
     pub dialect: &'static Dialect,
@@ -54,30 +57,32 @@ pub struct Expected {
     pub len: Option<usize>,
 }
 
-/// Reads `text`, and puts the bytes of a row in `bytes`. After a misfit, they are those read so far.
-pub fn parse(text: &[u8], expected: Expected, bytes: &mut Vec<u8>) -> Result<Line, Misfit> {
+/// Reads `text`, and puts the bytes of a row in `bytes`. After a mismatch, they are those read so far.
+pub fn parse(text: &[u8], expected: Expected, bytes: &mut Vec<u8>) -> Result<Line, Mismatch> {
     bytes.clear();
-    let (dialect, mut offset, mut body) = (expected.dialect, None, text);
+    let dialect = expected.dialect;
+    let mut offset = None;
+    let mut body = text;
     if let Some(form) = &dialect.offsets {
         let (found, rest) = Offset::parse(text)?;
         if rest.trim_ascii_start().is_empty() {
             return Ok(Line::End(found));
         }
         let is_prefixed = without_0x(text).is_some();
-        body = after_mark(rest, form.mark, expected).ok_or(Misfit::Foreign)?;
+        body = after_mark(rest, form.mark, expected).ok_or(Mismatch::Foreign)?;
         let is_usual = found.is_as_wide_as(form) && (is_prefixed || form.mark != Mark::Address);
         if !is_usual && !expected.is_named {
-            return Err(Misfit::Foreign);
+            return Err(Mismatch::Foreign);
         }
         offset = Some(found);
     } else if !is_shaped_as_plain_hex(text, expected) {
-        return Err(Misfit::Foreign);
+        return Err(Mismatch::Foreign);
     }
     let has_text = match dialect.column {
         Column::AfterBlanks(blanks) => {
             let is_typed =
                 offset.is_some_and(|offset| offset.digits < FULL_OFFSET) && dialect.source == Source::Person;
-            read_up_to_gap(body, blanks, is_typed, expected, bytes)?
+            read_up_to_blanks(body, blanks, is_typed, expected, bytes)?
         }
         _ => read_up_to_mark(body, dialect, bytes)?,
     };
@@ -109,8 +114,8 @@ fn is_shaped_as_plain_hex(text: &[u8], expected: Expected) -> bool {
     if expected.dialect.groups == Groups::OneRun {
         return later_words().next().is_none_or(|(_, word)| word.starts_with(b"#"));
     }
-    let mut gaps = later_words().take_while(|(_, word)| is_pairs(word)).map(|(gap, _)| gap);
-    expected.is_named || gaps.next().unwrap_or(0) <= gaps.next().unwrap_or(1)
+    let mut spacings = later_words().take_while(|(_, word)| is_pairs(word)).map(|(spacing, _)| spacing);
+    expected.is_named || spacings.next().unwrap_or(0) <= spacings.next().unwrap_or(1)
 }
 
 impl Offset {
@@ -135,7 +140,7 @@ impl Offset {
         if radix == 16 {
             return Some(self.as_hex);
         }
-        let mut digits = (0..16).rev().map(|place| self.as_hex >> (4 * place) & 15);
+        let mut digits = (0..16).rev().map(|power| self.as_hex >> (4 * power) & 15);
         digits.try_fold(0, |value, digit| (digit < radix.into()).then(|| value * u64::from(radix) + digit))
     }
 
@@ -147,16 +152,16 @@ impl Offset {
 }
 
 /// Reads groups up to a remark or the mark that opens the text column, and says whether there is one.
-fn read_up_to_mark(body: &[u8], dialect: &Dialect, bytes: &mut Vec<u8>) -> Result<bool, Misfit> {
+fn read_up_to_mark(body: &[u8], dialect: &Dialect, bytes: &mut Vec<u8>) -> Result<bool, Mismatch> {
     let open = if let Column::Between(open, _) = dialect.column { open } else { b'#' };
     let (groups, rest) = body.split_at(memchr::memchr2(open, b'#', body).unwrap_or(body.len()));
     // A `#` that touches a digit is a slip of the hand, and no remark.
     let is_slip = rest.starts_with(b"#") && !groups.last().is_some_and(u8::is_ascii_whitespace);
     let mut words = Words(if is_slip { body } else { groups });
-    // The first two gaps set the pattern. The middle of a row of `hexdump -C` has one blank more.
-    let widest_gap = words.take(2).map(|(gap, _)| gap + 1).max().unwrap_or(0);
-    while let Some((gap, group)) = words.next() {
-        if gap > widest_gap {
+    // The first two spacings set the pattern. The middle of a row of `hexdump -C` has one blank more.
+    let widest_spacing = words.take(2).map(|(spacing, _)| spacing + 1).max().unwrap_or(0);
+    while let Some((spacing, group)) = words.next() {
+        if spacing > widest_spacing {
             return Err(message!(
                 shown(group),
                 " stands apart, and may be data or text; put # before a remark"
@@ -171,38 +176,36 @@ fn read_up_to_mark(body: &[u8], dialect: &Dialect, bytes: &mut Vec<u8>) -> Resul
     let (Column::Between(_, close), Some(text)) = (dialect.column, rest.strip_prefix(&[open])) else {
         return Ok(false);
     };
-    column::check_enclosed(text, close, bytes, || !body.contains_str("  "))
-        .map(|()| true)
-        .map_err(Misfit::Column)
+    column::check_enclosed(text, close, bytes, || !body.contains_str("  ")).map_err(Mismatch::Column)?;
+    Ok(true)
 }
 
-/// Reads groups up to a gap of this many `blanks`, and says whether a text column follows.
-fn read_up_to_gap(
+/// Reads groups up to this many `blanks`, and says whether a text column follows.
+fn read_up_to_blanks(
     body: &[u8],
     blanks: usize,
     is_typed: bool,
     expected: Expected,
     bytes: &mut Vec<u8>,
-) -> Result<bool, Misfit> {
+) -> Result<bool, Mismatch> {
     let mut words = Words(body);
     let group_digits = first_word(body.trim_ascii_start()).len();
     let mut last_digits = group_digits;
     loop {
         let text = words.0.trim_ascii_start();
         let blanks_before = words.0.len() - text.len();
-        let Some((gap, group)) = words.next() else { return Ok(false) };
+        let Some((spacing, group)) = words.next() else { return Ok(false) };
         if bytes.is_empty() {
-            // The gap after the offset may have any width.
-        } else if gap >= blanks {
+            // The spacing after the offset may have any width.
+        } else if spacing >= blanks {
             let width = |len: usize| 2 * len + (2 * len).div_ceil(group_digits);
             let padding = width(expected.len.unwrap_or(USUAL_ROW)).saturating_sub(width(bytes.len()));
             let extra_blanks = blanks_before.saturating_sub(blanks);
-            return Bare { text, extra_blanks, padding, group_digits, is_typed }
-                .check(bytes)
-                .map(|()| true)
-                .map_err(Misfit::Column);
+            let column = Bare { text, extra_blanks, padding, group_digits, is_typed };
+            column.check(bytes).map_err(Mismatch::Column)?;
+            return Ok(true);
         } else if bytes.len() <= LONGEST_WITH_TEXT && column::shows(text.trim_ascii_end(), bytes) {
-            // A web page has made one space of the gap.
+            // A web page has made one space of the blanks before the text.
             return match Words(text).all(|(_, word)| is_pairs(word)) {
                 true => {
                     Err(message!(shown(text), " may be data or text; put more spaces before text").into())

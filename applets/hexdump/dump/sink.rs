@@ -2,7 +2,7 @@
 
 use crate::common::cli::Exit;
 
-/// `bytes`, `times` over, from `offset`. Neither is 0, and the end is a valid file offset.
+/// A run of data: `bytes`, `times` over, from `offset`. Neither is 0, and the end is a valid file offset.
 #[derive(Clone, Copy)]
 pub struct Rows<'a> {
     pub offset: u64,
@@ -18,6 +18,7 @@ impl Rows<'_> {
     }
 }
 
+/// The receiver of a dump's data, in the order of its lines.
 pub trait Sink {
     fn rows(&mut self, rows: Rows<'_>) -> Result<(), Exit>;
 

@@ -38,14 +38,15 @@ const NAMES: [(&str, Color); 22] = [
     ("yellow", b"\x1b[1;33m"),
 ];
 
-pub enum Paint {
+/// The way that a conversion's colour is chosen.
+pub enum Coloring {
     Plain,
     ByClass,
     /// The first that applies wins.
     Rules(Vec<Rule>),
 }
 
-/// `[!]COLOR[:VALUE][@START[-END]]`
+/// One rule of an `_L[...]`: `[!]COLOR[:VALUE][@START[-END]]`.
 pub struct Rule {
     color: Color,
     negated: bool,
@@ -53,19 +54,20 @@ pub struct Rule {
     span: Option<Span>,
 }
 
+/// What a rule wants the conversion's bytes to be.
 enum Value {
     Number(u64),
     Text(Vec<u8>),
 }
 
-/// Offsets in the input. A span longer than the conversion is cut into parts of that size.
+/// A range of offsets in the input. One that is longer than the conversion is divided into parts of that size.
 #[derive(Clone, Copy)]
 struct Span {
     start: u64,
     len: u64,
 }
 
-impl Paint {
+impl Coloring {
     /// Reads the `_L[...]` that `text` may start with, and returns the rest.
     pub fn parse<'text>(
         text: &'text [u8],
@@ -135,7 +137,7 @@ fn parse_rules(mut text: &[u8], size: u64) -> Result<Vec<Rule>, Exit> {
         let Some(&(_, color)) = NAMES.iter().find(|(known, _)| known.as_bytes() == name) else {
             return Ok(Vec::new());
         };
-        let value = skip(&mut text, b":").then(|| take_value(&mut text));
+        let value = if skip(&mut text, b":") { Some(take_value(&mut text)) } else { None };
         let span = if skip(&mut text, b"@") { Some(take_span(&mut text, size)?) } else { None };
         let last_part = span.map_or(size, |span| span.last_part(size).len);
         if matches!(&value, Some(Value::Text(text)) if text.len() as u64 != last_part) {
@@ -147,8 +149,11 @@ fn parse_rules(mut text: &[u8], size: u64) -> Result<Vec<Rule>, Exit> {
     Ok(rules)
 }
 
+/// Takes `prefix` off `text`, and says whether it was there.
 fn skip(text: &mut &[u8], prefix: &[u8]) -> bool {
-    text.strip_prefix(prefix).map(|rest| *text = rest).is_some()
+    let Some(rest) = text.strip_prefix(prefix) else { return false };
+    *text = rest;
+    true
 }
 
 fn take_until<'text>(text: &mut &'text [u8], ends: &[u8]) -> &'text [u8] {
@@ -162,8 +167,8 @@ fn take_value(text: &mut &[u8]) -> Value {
         return Value::Number(number.and_then(|number| number.try_into().ok()).unwrap_or(u64::MAX));
     }
     // The last `@` starts a span, unless nothing follows it.
-    let whole = take_until(&mut { *text }, b",");
-    let span_start = whole.rfind_byte(b'@').filter(|_| !whole.ends_with(b"@"));
+    let whole = &text[..text.find_byte(b',').unwrap_or(text.len())];
+    let span_start = if whole.ends_with(b"@") { None } else { whole.rfind_byte(b'@') };
     let value = &whole[..span_start.unwrap_or(whole.len())];
     *text = &text[value.len()..];
     Value::Text(value.to_vec())
@@ -194,13 +199,15 @@ impl Span {
         let size = bytes.len() as u64;
         let into_span = offset.checked_sub(self.start);
         if size == 0 {
-            return into_span.filter(|&into| into < self.len.max(1)).map(|_| bytes);
+            let is_inside = into_span.is_some_and(|into| into < self.len.max(1));
+            return if is_inside { Some(bytes) } else { None };
         }
         let last = self.last_part(size);
         if offset < last.start && into_span.is_some_and(|into| into % size == 0) {
             return Some(bytes);
         }
-        bytes.get(usize::try_from(last.start.checked_sub(offset)?).ok()?..)?.get(..last.len as usize)
+        let start = usize::try_from(last.start.checked_sub(offset)?).ok()?;
+        bytes.get(start..)?.get(..last.len as usize)
     }
 }
 

@@ -5,6 +5,7 @@ use crate::common::cli::Exit;
 use crate::common::cli::number::leading_count;
 use crate::common::decimal::Padding;
 
+/// What a conversion prints, as its letter says.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Signed,
@@ -26,6 +27,7 @@ pub enum Kind {
     FinalOffset(Radix),
 }
 
+/// One parsed conversion.
 #[derive(Clone, Copy, Debug)]
 pub struct Conversion {
     pub kind: Kind,

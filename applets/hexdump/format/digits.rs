@@ -2,17 +2,18 @@
 
 use super::radix::Radix;
 
-/// Where the digits after the point start. A `u128` and a carry fit before it, in groups of eight.
+/// Where the digits after the point start. A `u128` and a digit from rounding up fit before it, in groups of eight.
 pub const POINT: usize = 48;
 pub const MOST_PRECISION: usize = 40;
 const FRACTION_BITS: i32 = 192;
 /// The smallest fraction starts with 57 zeros, and digits come in groups of eight.
-const ROOM: usize = POINT + 57 + MOST_PRECISION + 2 + 8;
+const CAPACITY: usize = POINT + 57 + MOST_PRECISION + 2 + 8;
 const GROUP: u64 = 100_000_000;
 
+/// A number's decimal digits around [`POINT`]. Those of its fraction are worked out only as they are needed.
 pub struct Digits {
     /// Zeros, wherever no digit has been written.
-    pub text: [u8; ROOM],
+    pub text: [u8; CAPACITY],
     /// No digit before this is other than 0.
     start: usize,
     /// The digits from here on are still in `fraction`.
@@ -22,7 +23,7 @@ pub struct Digits {
 }
 
 impl Digits {
-    pub const ZERO: Self = Self { text: [b'0'; ROOM], start: POINT, end: POINT, fraction: [0; 3] };
+    pub const ZERO: Self = Self { text: [b'0'; CAPACITY], start: POINT, end: POINT, fraction: [0; 3] };
 
     /// Turns `ZERO` into the magnitude of `value`, unless that is not finite, too large or has too small a bit.
     #[inline(always)]
@@ -51,7 +52,8 @@ impl Digits {
     fn write_whole(&mut self, mut whole: u128) {
         const TWO_GROUPS: u128 = (GROUP * GROUP) as u128;
         while whole > u64::MAX.into() {
-            let (high, low) = (whole / TWO_GROUPS, (whole % TWO_GROUPS) as u64);
+            let high = whole / TWO_GROUPS;
+            let low = (whole % TWO_GROUPS) as u64;
             self.prepend(low % GROUP);
             self.prepend(low / GROUP);
             whole = high;
@@ -69,15 +71,16 @@ impl Digits {
         self.write_group(self.start, group);
     }
 
-    /// Takes the next eight digits out of the fraction.
+    /// Takes the next eight digits out of the fraction: they are what overflows when it is multiplied by 10^8.
     #[inline(always)]
     fn append(&mut self) {
-        let mut carry = 0;
+        let mut high = 0;
         for limb in &mut self.fraction {
-            let product = u128::from(*limb) * u128::from(GROUP) + u128::from(carry);
-            (*limb, carry) = (product as u64, (product >> 64) as u64);
+            let product = u128::from(*limb) * u128::from(GROUP) + u128::from(high);
+            *limb = product as u64;
+            high = (product >> 64) as u64;
         }
-        self.write_group(self.end, carry);
+        self.write_group(self.end, high);
         self.end += 8;
     }
 
@@ -93,6 +96,7 @@ impl Digits {
         while at < limit
             && let Some(&group) = self.text[at..].first_chunk()
         {
+            // XOR with "00000000" clears each zero digit: "00420000" has 18 trailing zero bits, so 2 zeros.
             let zeros = (u64::from_le_bytes(group) ^ u64::from_le_bytes([b'0'; 8])).trailing_zeros() / 8;
             at += zeros as usize;
             if zeros < 8 {
@@ -116,21 +120,21 @@ impl Digits {
         self.first_before(self.end)
     }
 
-    /// Rounds to the digits before the index `cut`, and a tie to even. Those after it mean nothing then.
+    /// Rounds to the digits before the index `boundary`, and a tie to even. Those after it mean nothing then.
     #[inline(always)]
-    pub fn round_before(&mut self, cut: usize) {
-        while self.end <= cut && self.fraction != [0; 3] {
+    pub fn round_before(&mut self, boundary: usize) {
+        while self.end <= boundary && self.fraction != [0; 3] {
             self.append();
         }
-        let goes_up = match self.text[cut] {
+        let goes_up = match self.text[boundary] {
             b'5' => {
                 let is_tie = self.fraction == [0; 3]
-                    && self.text[cut + 1..self.end].iter().all(|&digit| digit == b'0');
-                !is_tie || self.text[cut - 1] % 2 == 1
+                    && self.text[boundary + 1..self.end].iter().all(|&digit| digit == b'0');
+                !is_tie || self.text[boundary - 1] % 2 == 1
             }
             next => next > b'5',
         };
-        let mut at = cut - 1;
+        let mut at = boundary - 1;
         self.text[at] += u8::from(goes_up);
         while self.text[at] > b'9' {
             self.text[at] = b'0';

@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use pipebox::sys::locale::{Decoded, Locale};
 use pipebox::text::bytes::first_padded;
+use pipebox::text::escapes;
 
 use super::conversion::{Conversion, Kind};
 use super::cursor::Cursor;
@@ -56,7 +57,7 @@ impl Conversion {
             Kind::Float(letter) => self.write_float(letter, little_endian(&bytes[..self.size]), out),
             // Without a precision, a string runs on past its byte count.
             Kind::String => {
-                let bytes = self.cut_to_precision(bytes);
+                let bytes = self.truncate_to_precision(bytes);
                 self.write_padded(&bytes[..memchr::memchr(0, bytes).unwrap_or(bytes.len())], out);
             }
             Kind::Byte | Kind::Printable | Kind::Escaped | Kind::Named => self.write_character(bytes[0], out),
@@ -87,7 +88,7 @@ impl Conversion {
         let plus = if is_signed { self.plus } else { b"" };
         let sign_bit = if self.kind == Kind::Signed { 1 << (8 * self.size - 1) } else { 0 };
         // A cursor of its own can stay in registers.
-        let mut text = Cursor { room: &mut *out.room, len: out.len };
+        let mut text = Cursor { dst: &mut *out.dst, len: out.len };
         for index in 0..repeats.count {
             let value =
                 if self.size == 0 { offset } else { little_endian(&bytes[index * self.size..][..self.size]) };
@@ -113,14 +114,14 @@ impl Conversion {
             (Kind::Named, 0x7f) => b"del",
             (Kind::Named, _) => return self.write_integer(b"", byte.into(), Radix::Hex, out),
             _ => match escape_letter(byte) {
-                0 => &[b'0' + (byte >> 6), b'0' + (byte >> 3 & 7), b'0' + (byte & 7)],
+                0 => &escapes::octal(byte),
                 letter => &[b'\\', letter],
             },
         };
-        self.write_padded(self.cut_to_precision(spelling), out);
+        self.write_padded(self.truncate_to_precision(spelling), out);
     }
 
-    fn cut_to_precision<'text>(&self, text: &'text [u8]) -> &'text [u8] {
+    fn truncate_to_precision<'text>(&self, text: &'text [u8]) -> &'text [u8] {
         &text[..text.len().min(self.precision.unwrap_or(usize::MAX))]
     }
 
@@ -158,7 +159,7 @@ impl Conversion {
         let spaces_after = self.write_spaces_before(prefix.len() + zeros + digits, out);
         out.push(prefix);
         out.repeat(b'0', zeros);
-        radix.write_digits(value, digits, &mut out.room[out.len..]);
+        radix.write_digits(value, digits, &mut out.dst[out.len..]);
         out.len += digits;
         if spaces_after > 0 {
             out.repeat(b' ', spaces_after);
@@ -185,18 +186,17 @@ pub fn little_endian(bytes: &[u8]) -> u64 {
 /// What `%_c` puts after a backslash for `byte`, or 0. It has no branch, so that loops over it vectorise.
 #[inline(always)]
 pub fn escape_letter(byte: u8) -> u8 {
-    let letter_if = |value: u8, letter: u8| u8::from(byte == value).wrapping_neg() & letter;
-    (letter_if(0, b'0') | letter_if(7, b'a') | letter_if(8, b'b') | letter_if(9, b't'))
-        | (letter_if(10, b'n') | letter_if(11, b'v') | letter_if(12, b'f') | letter_if(13, b'r'))
+    (u8::from(byte == 0).wrapping_neg() & b'0') | escapes::letter(byte)
 }
 
-/// In a locale such as Latin-1, most high bytes are.
+/// Whether `byte` alone is a printable character. In a locale such as Latin-1, most high bytes are.
 pub fn is_printable(byte: u8) -> bool {
     static HIGH: LazyLock<[bool; 128]> = LazyLock::new(|| {
         let locale = Locale::get();
-        std::array::from_fn(
-            |low| matches!(locale.decode(&[0x80 + low as u8]), Decoded::Character(wide, _) if locale.is_printable(wide)),
-        )
+        std::array::from_fn(|low| match locale.decode(&[0x80 + low as u8]) {
+            Decoded::Character(wide, _) => locale.is_printable(wide),
+            _ => false,
+        })
     });
     match byte.checked_sub(0x80) {
         Some(low) => HIGH[usize::from(low)],

@@ -12,20 +12,21 @@ use crate::common::decimal::Padding;
 
 const USUAL_PRECISION: usize = 6;
 
-/// Which digits to show. The point is between the two ranges.
+/// The ranges of the digits to show, and any exponent. The point is between the two ranges.
 struct Shape {
     whole: Range<usize>,
     fraction: Range<usize>,
     exponent: Option<isize>,
 }
 
-/// `letter` is that of the `conversion`.
+/// Appends `value` in the `conversion`, whose letter is `letter`.
 pub fn write(conversion: &Conversion, letter: u8, value: f64, out: &mut Cursor<'_>) {
     let precision = conversion.precision.unwrap_or(USUAL_PRECISION);
     let mut digits = Digits::ZERO;
     let is_usual = precision <= MOST_PRECISION && !conversion.alternate && digits.load(value);
-    let Some(point) = decimal_point().filter(|_| is_usual) else {
-        out.len += style(conversion, letter).write(value, &mut out.room[out.len..]);
+    let usual_point = if is_usual { decimal_point() } else { None };
+    let Some(point) = usual_point else {
+        out.len += style(conversion, letter).write(value, &mut out.dst[out.len..]);
         return;
     };
     let Shape { whole, fraction, exponent } = round(&mut digits, letter, precision);
@@ -44,8 +45,8 @@ pub fn write(conversion: &Conversion, letter: u8, value: f64, out: &mut Cursor<'
     out.push(point);
     out.push_part(&digits.text, fraction);
     if let Some(exponent) = exponent {
-        let (mark, size) =
-            (if letter.is_ascii_uppercase() { b'E' } else { b'e' }, exponent.unsigned_abs() as u8);
+        let mark = if letter.is_ascii_uppercase() { b'E' } else { b'e' };
+        let size = exponent.unsigned_abs() as u8;
         out.push(&[mark, if exponent < 0 { b'-' } else { b'+' }, b'0' + size / 10, b'0' + size % 10]);
     }
     out.repeat(b' ', fill(Padding::SpacesAfter));
@@ -78,7 +79,7 @@ fn round(digits: &mut Digits, letter: u8, precision: usize) -> Shape {
     shape
 }
 
-/// The locale's, if it is one byte.
+/// The locale's decimal point, if it is one byte.
 fn decimal_point() -> Option<u8> {
     static POINT: LazyLock<Option<u8>> = LazyLock::new(|| {
         let mut text = [0; 16];

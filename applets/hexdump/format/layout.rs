@@ -2,13 +2,16 @@
 //!
 //! A batch of input becomes a few [`Plane`]s, and a template gathers each row from those. Every built-in
 //! display is such a plan, and so are most formats with zero-filled numbers.
+//!
+//! For `2/1 "%02x "` and the bytes 0x1f 0x2e, the plane of high digits is "12" and that of low digits "fe". The
+//! template is `high[0] low[0] ' ' high[1] low[1]`, which gives "1f 2e".
 
 use pipebox::memory::Buffer;
 use pipebox::simd::gather::{self, Cell, Gather, Template};
 use pipebox::simd::{Isa, LANES};
 use pipebox::with_simd;
 
-use super::color::Paint;
+use super::color::Coloring;
 use super::conversion::{Conversion, Kind};
 use super::cursor::{Cursor, SLACK};
 use super::field::is_printable;
@@ -22,6 +25,7 @@ const PLANE_SIZE: usize = 2048;
 const PLANE_SPACING: usize = PLANE_SIZE + LANES;
 const WIDEST_ROW: usize = 16 << 10;
 
+/// The planes that a plan needs, and the template that makes a row of them.
 pub struct Layout {
     block_size: usize,
     planes: Vec<Plane>,
@@ -41,18 +45,19 @@ impl Layout {
         }
         let mut builder =
             Builder { block_size: plan.block_size, offset, planes: Vec::new(), cells: Vec::new() };
-        let (sample, mut room) = (vec![0; plan.block_size], vec![0; plan.widest_row + SLACK]);
+        let sample = vec![0; plan.block_size];
+        let mut sample_text = vec![0; plan.widest_row + SLACK];
         let mut is_fixed = true;
         for step in &plan.steps {
             // The interpreter writes a sample, and then the cells that vary are marked.
             step.for_each_piece(|_, piece, at| {
-                let mut text = Cursor { room: &mut room, len: 0 };
+                let mut text = Cursor { dst: &mut sample_text, len: 0 };
                 piece.write(Block { bytes: &sample, short_len: None, offset }, at, &mut text);
-                builder.cells.extend(text.room[..text.len].iter().map(|&byte| Cell::Fixed(byte)));
+                builder.cells.extend(text.dst[..text.len].iter().map(|&byte| Cell::Fixed(byte)));
                 if let Some(conversion) = &piece.conversion {
                     let end = builder.cells.len() - piece.trail.len();
                     is_fixed &=
-                        matches!(piece.paint, Paint::Plain) && builder.mark(conversion, at, end).is_some();
+                        matches!(piece.coloring, Coloring::Plain) && builder.mark(conversion, at, end);
                 }
             });
             builder.cells.truncate(builder.cells.len() - usize::from(step.drops_last_byte));
@@ -65,9 +70,9 @@ impl Layout {
     pub fn write_rows(&self, isa: Isa, blocks: &[u8], offset: u64, out_buf: &mut Buffer<'_>) {
         let rows = blocks.len() / self.block_size;
         let text_len = rows * self.template.row_len();
-        // The planes lie in room that the next batch's rows will need in the cache anyway.
-        let room = out_buf.spare(text_len + gather::OVERRUN + LANES + self.planes.len() * PLANE_SPACING);
-        let (text, scratch) = room.split_at_mut(text_len + gather::OVERRUN);
+        // The planes lie in memory that the next batch's rows will need in the cache anyway.
+        let spare = out_buf.spare(text_len + gather::OVERRUN + LANES + self.planes.len() * PLANE_SPACING);
+        let (text, scratch) = spare.split_at_mut(text_len + gather::OVERRUN);
         let misalignment = scratch.as_ptr().addr().wrapping_neg() % LANES;
         with_simd!(isa, |simd| self.write_batch(simd, blocks, offset, &mut scratch[misalignment..], text));
         out_buf.advance(text_len);
@@ -89,6 +94,7 @@ impl Layout {
     }
 }
 
+/// A [`Layout`] in the making, with one cell for each character of a row so far.
 struct Builder {
     block_size: usize,
     offset: u64,
@@ -98,15 +104,20 @@ struct Builder {
 
 impl Builder {
     /// Says where the characters of a conversion come from. It is `at` in the block, and its text ends
-    /// before cell `end`. `None` if they are not always in the same cells.
-    fn mark(&mut self, conversion: &Conversion, at: usize, end: usize) -> Option<()> {
+    /// before cell `end`. Returns false if they are not always in the same cells.
+    fn mark(&mut self, conversion: &Conversion, at: usize, end: usize) -> bool {
         if conversion.padding == Padding::SpacesAfter || conversion.alternate {
-            return None;
+            return false;
         }
         let only_ascii_prints = || !(0x80..=u8::MAX).any(is_printable);
         let len = match conversion.kind {
-            Kind::Unsigned(radix) => Some(radix.digit_count(u64::MAX >> (64 - 8 * conversion.size)))
-                .filter(|&digits| least_digits(conversion) >= digits)?,
+            Kind::Unsigned(radix) => {
+                let most_digits = radix.digit_count(u64::MAX >> (64 - 8 * conversion.size));
+                if least_digits(conversion) < most_digits {
+                    return false;
+                }
+                most_digits
+            }
             Kind::Offset(Radix::Hex) if at == 0 => Radix::Hex.digit_count(self.offset),
             Kind::Printable if only_ascii_prints() => 1,
             Kind::Escaped
@@ -114,28 +125,31 @@ impl Builder {
             {
                 3
             }
-            _ => return None,
+            _ => return false,
         };
-        for place in 0..len {
-            self.cells[end - 1 - place] = self.source(conversion, at, place)?;
+        for from_right in 0..len {
+            let Some(cell) = self.source(conversion, at, from_right) else { return false };
+            self.cells[end - 1 - from_right] = cell;
         }
-        Some(())
+        true
     }
 
-    /// The source of the character that is `place` from the right.
-    fn source(&mut self, conversion: &Conversion, at: usize, place: usize) -> Option<Cell> {
+    /// The source of the character that is `from_right` before the last.
+    fn source(&mut self, conversion: &Conversion, at: usize, from_right: usize) -> Option<Cell> {
         let words_are_aligned = at.is_multiple_of(2) && self.block_size.is_multiple_of(2);
         let (plane, index) = match (conversion.kind, conversion.size) {
             (Kind::Unsigned(radix @ (Radix::Hex | Radix::UpperHex)), _) => {
-                (Plane::ByteDigit { radix, place: place % 2 }, at + place / 2)
+                (Plane::ByteDigit { radix, power: from_right % 2 }, at + from_right / 2)
             }
-            (Kind::Unsigned(radix), 1) => (Plane::ByteDigit { radix, place }, at),
+            (Kind::Unsigned(radix), 1) => (Plane::ByteDigit { radix, power: from_right }, at),
             (Kind::Unsigned(radix), 2) if words_are_aligned => {
-                (Plane::WordDigits { radix, pair: place / 2 }, at + place % 2)
+                (Plane::WordDigits { radix, pair: from_right / 2 }, at + from_right % 2)
             }
-            (Kind::Offset(_), _) => (Plane::Offsets { half: place / OFFSET_DIGITS }, place % OFFSET_DIGITS),
+            (Kind::Offset(_), _) => {
+                (Plane::Offsets { half: from_right / OFFSET_DIGITS }, from_right % OFFSET_DIGITS)
+            }
             (Kind::Printable, _) => (Plane::Printable, at),
-            (Kind::Escaped, _) => (Plane::Escaped { column: 2 - place }, at),
+            (Kind::Escaped, _) => (Plane::Escaped { column: 2 - from_right }, at),
             _ => return None,
         };
         let number = self.planes.iter().position(|&known| known == plane).unwrap_or_else(|| {

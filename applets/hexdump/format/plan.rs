@@ -3,7 +3,7 @@
 use bstr::ByteSlice;
 use pipebox::memory::Buffer;
 
-use super::color::{self, Paint, Subject};
+use super::color::{self, Coloring, Subject};
 use super::conversion::{Conversion, Kind};
 use super::cursor::Cursor;
 use super::unit::{Format, Unit};
@@ -13,6 +13,7 @@ use crate::common::cli::number::is_space;
 /// The largest block, and the most text that one block may become.
 const LIMIT: usize = 64 << 20;
 
+/// All the formats, compiled into the steps that make one row of one block.
 pub struct Plan {
     /// How much input makes one row. 0 if no format takes any.
     pub block_size: usize,
@@ -23,7 +24,7 @@ pub struct Plan {
     closing: Vec<Piece>,
 }
 
-/// A unit, with its place in the block and its final iteration count.
+/// A unit, with its offset in the block and its final iteration count.
 pub(super) struct Step {
     pub start: usize,
     pub iterations: usize,
@@ -37,7 +38,7 @@ pub(super) struct Piece {
     pub lead: Vec<u8>,
     pub conversion: Option<Conversion>,
     /// Covers `lead` too.
-    pub paint: Paint,
+    pub coloring: Coloring,
     pub trail: Vec<u8>,
 }
 
@@ -51,6 +52,7 @@ pub(super) struct Block<'input> {
     pub offset: u64,
 }
 
+/// A unit whose text has been parsed into pieces, before the size of a block is known.
 struct CompiledUnit {
     iterations: Option<usize>,
     /// What one iteration adds to the size of the block. A byte count adds even without a conversion.
@@ -85,14 +87,18 @@ impl Plan {
 
     fn add_format(&mut self, mut units: Vec<CompiledUnit>) {
         let unused = self.block_size - format_size(&units);
-        if let Some(last) = units.last_mut().filter(|last| last.iterations.is_none()) {
+        if let Some(last) = units.last_mut()
+            && last.iterations.is_none()
+        {
             last.iterations = Some(1 + unused.checked_div(last.size).unwrap_or(0));
         }
-        let (mut start, mut past_closing) = (0, false);
+        let mut start = 0;
+        let mut past_closing = false;
         for CompiledUnit { iterations, pieces, .. } in units {
             let iterations = iterations.unwrap_or(1);
             if conversions(&pieces).any(|conversion| matches!(conversion.kind, Kind::FinalOffset(_))) {
-                (self.closing, past_closing) = (pieces, true);
+                self.closing = pieces;
+                past_closing = true;
             } else if !past_closing && iterations > 0 {
                 let last_byte = pieces.last().and_then(|piece| piece.trail.last());
                 let drops_last_byte = iterations > 1 && last_byte.is_some_and(|&byte| is_space(byte));
@@ -109,11 +115,13 @@ impl Plan {
 
     /// Appends the row for a block at `offset` in the input. The last block may be short.
     pub fn write_row(&self, input: &[u8], offset: u64, out_buf: &mut Buffer<'_>) {
-        let (mut padded, mut block) = (Vec::new(), Block { bytes: input, short_len: None, offset });
+        let mut padded = Vec::new();
+        let mut block = Block { bytes: input, short_len: None, offset };
         if input.len() < self.block_size {
             padded.extend_from_slice(input);
             padded.resize(self.block_size, 0);
-            (block.bytes, block.short_len) = (&padded, Some(input.len()));
+            block.bytes = &padded;
+            block.short_len = Some(input.len());
         }
         Cursor::append(out_buf, self.widest_row, |out| {
             for step in &self.steps {
@@ -137,7 +145,7 @@ impl Plan {
 }
 
 impl Step {
-    /// Visits every piece of every iteration, with its index in `pieces` and its place in the block.
+    /// Visits every piece of every iteration, with its index in `pieces` and its offset in the block.
     #[inline(always)]
     pub fn for_each_piece(&self, mut visit: impl FnMut(usize, &Piece, usize)) {
         let mut at = self.start;
@@ -153,19 +161,20 @@ impl Step {
 impl Piece {
     pub fn widest(&self, block_size: usize) -> usize {
         let converted = self.conversion.map_or(0, |conversion| conversion.widest(block_size));
-        converted.saturating_add(self.lead.len() + self.paint.widest() + self.trail.len())
+        converted.saturating_add(self.lead.len() + self.coloring.widest() + self.trail.len())
     }
 
     /// Appends the text for the bytes from `at` in `block`.
     pub fn write(&self, block: Block<'_>, at: usize, out: &mut Cursor<'_>) {
         if let Some(conversion) = &self.conversion {
-            let (bytes, offset) = (&block.bytes[at..], block.offset.wrapping_add(at as u64));
+            let bytes = &block.bytes[at..];
+            let offset = block.offset.wrapping_add(at as u64);
             let subject = match block.short_len {
                 Some(len) if at >= len => Subject::Padding(&bytes[..conversion.size]),
                 _ if conversion.is_offset() => Subject::Offset,
                 _ => Subject::Bytes(&bytes[..conversion.size]),
             };
-            let color = self.paint.color(subject, offset);
+            let color = self.coloring.color(subject, offset);
             out.push(color.unwrap_or_default());
             out.push(&self.lead);
             match subject {
@@ -185,15 +194,17 @@ fn compile_unit(
     highlighted: bool,
     colors_wanted: &dyn Fn() -> bool,
 ) -> Result<CompiledUnit, Exit> {
-    let (mut pieces, mut rest, mut takes_input) = (Vec::new(), &unit.text[..], false);
+    let mut pieces = Vec::new();
+    let mut rest = &unit.text[..];
+    let mut takes_input = false;
     while let Some((lead, after_percent)) = rest.split_once_str("%") {
         let (conversion, after) = Conversion::parse(after_percent, unit.byte_count)?;
-        let (paint, after) = Paint::parse(after, &conversion, colors_wanted)?;
+        let (coloring, after) = Coloring::parse(after, &conversion, colors_wanted)?;
         if unit.byte_count > 0 && !conversion.is_offset() && std::mem::replace(&mut takes_input, true) {
             return Err(fatal!("byte count with multiple conversion characters"));
         }
-        let paint = if highlighted && conversion.size == 1 { Paint::ByClass } else { paint };
-        pieces.push(Piece { lead: lead.to_vec(), conversion: Some(conversion), paint, trail: Vec::new() });
+        let coloring = if highlighted && conversion.size == 1 { Coloring::ByClass } else { coloring };
+        pieces.push(Piece { lead: lead.to_vec(), conversion: Some(conversion), coloring, trail: Vec::new() });
         rest = after;
     }
     match pieces.last_mut() {
@@ -201,7 +212,7 @@ fn compile_unit(
         None => pieces.push(Piece {
             lead: Vec::new(),
             conversion: None,
-            paint: Paint::Plain,
+            coloring: Coloring::Plain,
             trail: rest.to_vec(),
         }),
     }

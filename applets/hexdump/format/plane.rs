@@ -8,12 +8,15 @@ use super::radix::Radix;
 /// The digits that one `Plane::Offsets` holds for each row.
 pub const OFFSET_DIGITS: usize = 8;
 
-/// Places count from the least significant digit, and columns from the left.
+/// One character of a conversion's text, for each byte, word or row of a batch.
+///
+/// A digit is named by its power of the radix: of the bytes 7 and 42 in decimal, power 1 is "04". Columns count from
+/// the left.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Plane {
     /// One digit of each byte.
-    ByteDigit { radix: Radix, place: usize },
-    /// Places `2 * pair` and `2 * pair + 1` of each 16-bit word, in octal or decimal.
+    ByteDigit { radix: Radix, power: usize },
+    /// Powers `2 * pair` and `2 * pair + 1` of each 16-bit word, in octal or decimal.
     WordDigits { radix: Radix, pair: usize },
     /// `%_p` of each byte.
     Printable,
@@ -28,18 +31,18 @@ impl Plane {
     #[inline(always)]
     pub fn fill(self, blocks: &[u8], block_size: usize, offset: u64, to: &mut [u8]) {
         match self {
-            Self::ByteDigit { radix: Radix::Octal, place } => {
-                map(blocks, to, |byte| b'0' + (byte >> (3 * place) & 7));
+            Self::ByteDigit { radix: Radix::Octal, power } => {
+                map(blocks, to, |byte| b'0' + (byte >> (3 * power) & 7));
             }
-            Self::ByteDigit { radix: Radix::Decimal, place } => match place {
+            Self::ByteDigit { radix: Radix::Decimal, power } => match power {
                 0 => map(blocks, to, |byte| b'0' + byte % 10),
                 1 => map(blocks, to, |byte| b'0' + byte / 10 % 10),
                 _ => map(blocks, to, |byte| b'0' + byte / 100),
             },
-            Self::ByteDigit { radix, place } => {
+            Self::ByteDigit { radix, power } => {
                 let ten = if radix == Radix::UpperHex { b'A' } else { b'a' };
                 let digit = |nibble: u8| nibble + if nibble < 10 { b'0' } else { ten - 10 };
-                match place {
+                match power {
                     0 => map(blocks, to, |byte| digit(byte & 15)),
                     _ => map(blocks, to, |byte| digit(byte >> 4)),
                 }
@@ -73,7 +76,7 @@ fn map(bytes: &[u8], to: &mut [u8], character: impl Fn(u8) -> u8) {
     }
 }
 
-/// The two lowest digits of what `shift` leaves of each word.
+/// The two lowest digits of what `shift` leaves of each word, the lower first: 1234 in decimal gives "43".
 #[inline(always)]
 fn digit_pairs<const BASE: u16>(bytes: &[u8], to: &mut [u8], shift: impl Fn(u16) -> u16) {
     for (to, &word) in to.as_chunks_mut().0.iter_mut().zip(bytes.as_chunks().0) {

@@ -3,6 +3,7 @@
 /// A one in each byte.
 const EACH: u64 = u64::from_le_bytes([1; 8]);
 
+/// The base of an integer conversion, and the case of its letters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Radix {
     Octal,
@@ -12,7 +13,7 @@ pub enum Radix {
 }
 
 impl Radix {
-    /// 0 has no digits.
+    /// How many digits `value` has. 0 has none.
     #[inline]
     pub fn digit_count(self, value: u64) -> usize {
         let bits = u64::BITS - value.leading_zeros();
@@ -28,11 +29,14 @@ impl Radix {
     #[inline(always)]
     pub fn write_digits(self, mut value: u64, mut count: usize, to: &mut [u8]) {
         // The first group may be short, and is stored whole. So the later ones wait, and go over its tail.
-        let (mut later, mut groups) = ([0; 2], 0);
+        let mut later = [0; 2];
+        let mut groups = 0;
         while count > 8 {
             let (high, low) = self.split(value);
             later[groups] = self.eight_digits(low);
-            (value, count, groups) = (high, count - 8, groups + 1);
+            value = high;
+            count -= 8;
+            groups += 1;
         }
         let first = self.eight_digits(value as u32).unbounded_shl(64 - 8 * count as u32);
         to[..8].copy_from_slice(&first.to_be_bytes());
@@ -62,7 +66,8 @@ impl Radix {
             Self::UpperHex => (spread_bits(value, 4), Some(b'A')),
         };
         let to_letters = ten.map_or(0, |ten| {
-            // Bit 7 of each byte that is above 9, and then the seven bits below that.
+            // Bit 7 of each byte that is above 9, and then the seven bits below that: 0x0b + 118 is 0x81, so 0x80,
+            // and then 0x7f. That masks the distance from the character after '9' to the first letter.
             let letters = (digits + (128 - 10) * EACH) & (128 * EACH);
             (letters - (letters >> 7)) & (u64::from(ten - b'0' - 10) * EACH)
         });
@@ -70,7 +75,7 @@ impl Radix {
     }
 }
 
-/// Gives each group of `bits` a byte, by halving three times.
+/// Gives each group of `bits` a byte, by halving three times: with 4 bits, 0x1234 becomes 0x01_02_03_04.
 #[inline(always)]
 fn spread_bits(value: u64, bits: u32) -> u64 {
     let halve = |value: u64, digits: u32, each_lane: u64| {
@@ -81,6 +86,9 @@ fn spread_bits(value: u64, bits: u32) -> u64 {
 }
 
 /// Gives each decimal digit a byte. A multiplication and a shift divide every lane at once.
+///
+/// 12345678 becomes 1234 and 5678, then 12, 34, 56 and 78, and then single digits. `x * 5243 >> 19` is `x / 100`
+/// below 10000, and `x * 103 >> 10` is `x / 10` below 100.
 #[inline(always)]
 fn spread_decimal(value: u64) -> u64 {
     let fours = (value % 10_000) | ((value / 10_000) << 32);

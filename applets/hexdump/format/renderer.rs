@@ -10,6 +10,7 @@ use super::plan::Plan;
 use super::radix::Radix;
 use super::table::Tables;
 
+/// A plan with its faster forms: a [`Layout`] if it has one, and [`Tables`] otherwise.
 pub struct Renderer {
     pub plan: Plan,
     tables: OnceLock<Tables>,

@@ -3,13 +3,13 @@
 
 use pipebox::memory::Buffer;
 
-use super::color::Paint;
+use super::color::Coloring;
 use super::conversion::{Conversion, Kind};
 use super::cursor::{Cursor, SLACK};
 use super::field::Repeats;
 use super::plan::{Block, Piece, Plan};
 
-/// Up to 15 bytes, and their number in the last.
+/// The text for one value of a byte: up to 15 bytes, and their number in the last.
 type Entry = [u8; ENTRY_SIZE];
 const ENTRY_SIZE: usize = 16;
 /// A piece that can be longer than this, colours and all, is not tried.
@@ -17,9 +17,10 @@ const WORTH_TRYING: usize = 32;
 /// Keeps the tables of a format with very many pieces within 1 MiB.
 const MOST_TABLES: usize = 256;
 
+/// A piece's text for each value of its byte.
 type Table = Box<[Entry; 256]>;
 
-/// For each piece of each step, its table if it has one.
+/// The tables of a plan: for each piece of each step, its own if it has one.
 pub struct Tables(Vec<Vec<Option<Table>>>);
 
 impl Tables {
@@ -64,12 +65,12 @@ fn write_repeats(
     match (table, &piece.conversion) {
         (Some(table), _) => copy_entries(table, &block.bytes[at..][..count], out),
         (None, None) => (0..count).for_each(|_| out.push(&piece.trail)),
-        (None, Some(integer)) if integer.radix().is_some() && matches!(piece.paint, Paint::Plain) => {
+        (None, Some(integer)) if integer.radix().is_some() && matches!(piece.coloring, Coloring::Plain) => {
             let repeats = Repeats { lead: &piece.lead, trail: &piece.trail, count };
             integer.write_integers(repeats, &block.bytes[at..], block.offset.wrapping_add(at as u64), out);
         }
         (None, Some(float @ Conversion { kind: Kind::Float(_), .. }))
-            if matches!(piece.paint, Paint::Plain) =>
+            if matches!(piece.coloring, Coloring::Plain) =>
         {
             for bytes in block.bytes[at..].chunks(float.size).take(count) {
                 out.push(&piece.lead);
@@ -83,26 +84,31 @@ fn write_repeats(
 
 #[inline(always)]
 fn copy_entries(table: &[Entry; 256], bytes: &[u8], out: &mut Cursor<'_>) {
-    let (room, mut len) = (&mut *out.room, out.len);
+    let dst = &mut *out.dst;
+    let mut len = out.len;
     for &byte in bytes {
         let entry = &table[usize::from(byte)];
-        room[len..len + ENTRY_SIZE].copy_from_slice(entry);
+        dst[len..len + ENTRY_SIZE].copy_from_slice(entry);
         len += usize::from(entry[ENTRY_SIZE - 1]);
     }
     out.len = len;
 }
 
 fn table(piece: &Piece) -> Option<Table> {
-    piece.conversion.filter(|conversion| conversion.size == 1 && conversion.kind != Kind::String)?;
-    if piece.paint.depends_on_offset() || piece.widest(1) > WORTH_TRYING {
+    let conversion = piece.conversion?;
+    let takes_one_byte = conversion.size == 1 && conversion.kind != Kind::String;
+    if !takes_one_byte || piece.coloring.depends_on_offset() || piece.widest(1) > WORTH_TRYING {
         return None;
     }
     let mut table = Box::new([[0; ENTRY_SIZE]; 256]);
     for (byte, entry) in (0..=u8::MAX).zip(table.iter_mut()) {
-        let mut text = Cursor { room: &mut [0; WORTH_TRYING + SLACK], len: 0 };
+        let mut text = Cursor { dst: &mut [0; WORTH_TRYING + SLACK], len: 0 };
         piece.write(Block { bytes: &[byte], short_len: None, offset: 0 }, 0, &mut text);
-        entry.copy_from_slice(&text.room[..ENTRY_SIZE]);
-        entry[ENTRY_SIZE - 1] = (text.len < ENTRY_SIZE).then_some(text.len as u8)?;
+        if text.len >= ENTRY_SIZE {
+            return None;
+        }
+        entry.copy_from_slice(&text.dst[..ENTRY_SIZE]);
+        entry[ENTRY_SIZE - 1] = text.len as u8;
     }
     Some(table)
 }

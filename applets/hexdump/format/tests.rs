@@ -70,7 +70,7 @@ fn random_format(rng: &mut Rng) -> String {
 }
 
 #[test]
-fn every_level_renders_what_the_interpreter_does() {
+fn every_isa_renders_what_the_interpreter_does() {
     let mut with_layout = 0;
     for seed in 0..1500 {
         let mut rng = Rng::with_seed(seed);
@@ -106,9 +106,10 @@ fn digits_are_those_of_std() {
     let random = (0..100_000).map(|_| (rng.u64(..) >> rng.u32(..64)).max(1));
     for value in edges.chain([u64::MAX]).chain(random) {
         let texts = [Radix::Octal, Radix::Decimal, Radix::Hex, Radix::UpperHex].map(|radix| {
-            let (mut room, count) = ([0; 32], radix.digit_count(value));
-            radix.write_digits(value, count, &mut room);
-            room[..count].to_vec()
+            let mut dst = [0; 32];
+            let count = radix.digit_count(value);
+            radix.write_digits(value, count, &mut dst);
+            dst[..count].to_vec()
         });
         assert_eq!(texts.join(&b' ').as_bstr(), format!("{value:o} {value} {value:x} {value:X}"));
     }
@@ -136,13 +137,16 @@ fn compare_floats_with_the_c_library(count: usize) {
         let flags: String = ["-", "+", " ", "0"].into_iter().filter(|_| rng.u8(..4) == 0).collect();
         let precision = rng.choice([None, Some(8), Some(20), Some(43)]).unwrap();
         let precision = precision.map(|most| format!(".{}", rng.usize(..most))).unwrap_or_default();
-        let (width, letter) = (rng.choice(["", "5", "12", "70"]).unwrap(), rng.choice(*b"eEfgG").unwrap());
+        let width = rng.choice(["", "5", "12", "70"]).unwrap();
+        let letter = rng.choice(*b"eEfgG").unwrap();
         let text = format!("{flags}{width}{precision}{}", char::from(letter));
-        let (conversion, value) = (Conversion::parse(text.as_bytes(), 8).unwrap().0, random_float(&mut rng));
-        let (mut ours, mut theirs) = (Cursor { room: &mut [0; 256], len: 0 }, [0; 256]);
+        let conversion = Conversion::parse(text.as_bytes(), 8).unwrap().0;
+        let value = random_float(&mut rng);
+        let mut ours = Cursor { dst: &mut [0; 256], len: 0 };
+        let mut theirs = [0; 256];
         float::write(&conversion, letter, value, &mut ours);
         let len = float::style(&conversion, letter).write(value, &mut theirs);
-        assert_eq!(ours.room[..ours.len].as_bstr(), theirs[..len].as_bstr(), "%{text} of {value:e}");
+        assert_eq!(ours.dst[..ours.len].as_bstr(), theirs[..len].as_bstr(), "%{text} of {value:e}");
     }
 }
 

@@ -1,12 +1,12 @@
 //! Names a dump's dialect from its first rows.
 //!
-//! Every likely dialect reads them on trial, and drops out at its first failure. The choice is made once
+//! Every likely dialect reads them as a candidate, and drops out at its first failure. The choice is made once
 //! those that are left agree on what the offsets are. It depends on the text alone, never on how it arrives.
 
 use super::column::USUAL_ROW;
 use super::dialect::{self, Dialect, Source};
 use super::pasted;
-use super::placer::Frame;
+use super::placer::Addressing;
 use super::reader::Reader;
 use super::sink::{Rows, Sink};
 use crate::common::cli::Exit;
@@ -15,29 +15,32 @@ use crate::common::cli::Exit;
 const MOST_ROWS: usize = 64;
 const BYTES_SHOWN: usize = 4;
 
-pub struct Choice<'a> {
+/// The search for one dump's dialect.
+pub struct Detector<'a> {
     name: &'a [u8],
-    trials: Vec<Trial<'a>>,
+    candidates: Vec<Candidate<'a>>,
     /// The lines so far with their numbers, to be read again in the dialect that is chosen.
     pub held: Vec<(u64, Vec<u8>)>,
     /// A line that is not blank has been passed over.
     has_text: bool,
-    /// The failure of the trial that got furthest, with its line and its progress in that.
+    /// The failure of the candidate that got furthest, with its line and its progress in that.
     best_failure: Option<((u64, usize), Exit)>,
 }
 
-struct Trial<'a> {
+/// A dialect that has read every line so far without a failure.
+struct Candidate<'a> {
     reader: Reader<'a>,
     reading: Reading,
 }
 
-/// What a trial has made of the lines so far.
+/// What a candidate has made of the lines so far.
 #[derive(Default, PartialEq, Eq)]
 struct Reading {
     pieces: Vec<Piece>,
     closing: Option<u64>,
 }
 
+/// A run of bytes that a candidate has read: enough to compare readings, and to describe one.
 #[derive(PartialEq, Eq)]
 struct Piece {
     line: u64,
@@ -64,15 +67,17 @@ impl Sink for Reading {
     }
 }
 
-impl<'a> Choice<'a> {
-    pub fn new(frame: Frame, name: &'a [u8]) -> Self {
+impl<'a> Detector<'a> {
+    pub fn new(addressing: Addressing, name: &'a [u8]) -> Self {
         // An offset that is too far in one radix is no reason to take it in another.
-        let frame = Frame { reach: u64::MAX, ..frame };
-        let trial =
-            |dialect| Trial { reader: Reader::new(dialect, false, frame, name), reading: Reading::default() };
+        let addressing = Addressing { reach: u64::MAX, ..addressing };
+        let candidate = |dialect| Candidate {
+            reader: Reader::new(dialect, false, addressing, name),
+            reading: Reading::default(),
+        };
         Self {
             name,
-            trials: dialect::likely().map(trial).collect(),
+            candidates: dialect::likely().map(candidate).collect(),
             held: Vec::new(),
             has_text: false,
             best_failure: None,
@@ -81,22 +86,22 @@ impl<'a> Choice<'a> {
 
     /// Gives the dialect, if this line settles it.
     pub fn add_line(&mut self, number: u64, text: &[u8]) -> Result<Option<&'static Dialect>, Exit> {
-        self.try_all(number, |trial| trial.reader.add_line(number, text, &mut trial.reading))?;
-        let rows = self.trials.iter().map(|trial| trial.reading.pieces.len()).max().unwrap_or(0);
+        self.try_all(number, |candidate| candidate.reader.add_line(number, text, &mut candidate.reading))?;
+        let rows = self.candidates.iter().map(|candidate| candidate.reading.pieces.len()).max().unwrap_or(0);
         if rows == 0 {
             // What comes before the first row sets nothing, and so need not be read again.
             self.has_text |= !text.is_empty();
             return Ok(None);
         }
-        self.trials.retain(|trial| trial.reading != Reading::default());
+        self.candidates.retain(|candidate| candidate.reading != Reading::default());
         if !pasted::is_filler(text) {
             self.held.push((number, text.to_vec()));
         }
         // Were its first byte an offset, a row of `od -An` would be 15 bytes long.
-        let is_plain = |trial: &&Trial<'_>| {
-            trial.radix().is_none() && trial.first_len().is_multiple_of(USUAL_ROW as u64)
+        let is_plain = |candidate: &&Candidate<'_>| {
+            candidate.radix().is_none() && candidate.first_len().is_multiple_of(USUAL_ROW as u64)
         };
-        if let Some(plain) = self.trials.iter().find(is_plain) {
+        if let Some(plain) = self.candidates.iter().find(is_plain) {
             return Ok(Some(plain.reader.dialect));
         }
         if self.rivals().next().is_some() && rows < MOST_ROWS { Ok(None) } else { self.decide().map(Some) }
@@ -104,37 +109,42 @@ impl<'a> Choice<'a> {
 
     /// Gives the dialect at the end of the dump.
     pub fn finish(&mut self) -> Result<&'static Dialect, Exit> {
-        self.try_all(u64::MAX, |trial| trial.reader.placer.finish(&mut trial.reading))?;
-        if self.has_text && self.trials.iter().all(|trial| trial.reading == Reading::default()) {
+        self.try_all(u64::MAX, |candidate| candidate.reader.placer.finish(&mut candidate.reading))?;
+        if self.has_text && self.candidates.iter().all(|candidate| candidate.reading == Reading::default()) {
             return Err(fatal!(self.name, ": no line is a row of a dump"));
         }
         self.decide()
     }
 
-    /// Drops the trials that fail this `step`. That is an error if none is left.
+    /// Drops the candidates that fail this `step`. That is an error if none is left.
     fn try_all(
         &mut self,
         number: u64,
-        step: impl Fn(&mut Trial<'a>) -> Result<(), Exit>,
+        step: impl Fn(&mut Candidate<'a>) -> Result<(), Exit>,
     ) -> Result<(), Exit> {
-        self.trials.retain_mut(|trial| {
-            let Err(failure) = step(trial) else { return true };
-            let got_to = (number, trial.reader.progress);
+        self.candidates.retain_mut(|candidate| {
+            let Err(failure) = step(candidate) else { return true };
+            let got_to = (number, candidate.reader.progress);
             if self.best_failure.as_ref().is_none_or(|(best, _)| got_to > *best) {
                 self.best_failure = Some((got_to, failure));
             }
             false
         });
-        self.best_failure.take_if(|_| self.trials.is_empty()).map_or(Ok(()), |(_, failure)| Err(failure))
+        if self.candidates.is_empty()
+            && let Some((_, failure)) = self.best_failure.take()
+        {
+            return Err(failure);
+        }
+        Ok(())
     }
 
-    /// The trials that take the offsets otherwise than the first does.
-    fn rivals(&self) -> impl Iterator<Item = &Trial<'a>> {
-        self.trials.iter().filter(|trial| trial.radix() != self.trials[0].radix())
+    /// The candidates that take the offsets otherwise than the first does.
+    fn rivals(&self) -> impl Iterator<Item = &Candidate<'a>> {
+        self.candidates.iter().filter(|candidate| candidate.radix() != self.candidates[0].radix())
     }
 
     fn decide(&self) -> Result<&'static Dialect, Exit> {
-        let first = &self.trials[0];
+        let first = &self.candidates[0];
         let winner = match self.rivals().find(|rival| rival.reading != first.reading) {
             None => first,
             Some(rival) => {
@@ -145,14 +155,16 @@ impl<'a> Choice<'a> {
         // A few bytes with no text may have a program's kind of offset only by chance.
         let is_typed = winner.reader.first_row.is_some_and(|row| !row.has_text)
             && winner.first_len() < USUAL_ROW as u64 / 2;
-        let typed = self.trials.iter().find(|trial| {
-            is_typed && trial.reader.dialect.source == Source::Person && trial.radix() == winner.radix()
+        let typed = self.candidates.iter().find(|candidate| {
+            is_typed
+                && candidate.reader.dialect.source == Source::Person
+                && candidate.radix() == winner.radix()
         });
         Ok(typed.unwrap_or(winner).reader.dialect)
     }
 
-    fn two_readings(&self, one: &Trial<'_>, other: &Trial<'_>) -> Exit {
-        let [ones, others] = [one, other].map(|trial| &trial.reading.pieces);
+    fn two_readings(&self, one: &Candidate<'_>, other: &Candidate<'_>) -> Exit {
+        let [ones, others] = [one, other].map(|candidate| &candidate.reading.pieces);
         let index = ones.iter().zip(others).take_while(|(one, other)| one == other).count();
         let line = ones.get(index).or(others.get(index)).or(ones.last()).map_or(1, |piece| piece.line);
         fatal!(
@@ -167,10 +179,15 @@ impl<'a> Choice<'a> {
 }
 
 /// Which of two differing readings is beyond reasonable doubt, if either. `text` is the first row.
-fn likelier<'t, 'a>(one: &'t Trial<'a>, other: &'t Trial<'a>, text: &[u8]) -> Option<&'t Trial<'a>> {
+fn likelier<'t, 'a>(
+    one: &'t Candidate<'a>,
+    other: &'t Candidate<'a>,
+    text: &[u8],
+) -> Option<&'t Candidate<'a>> {
     let (hex, other) = if one.radix() == Some(16) { (one, other) } else { (other, one) };
     let Reading { pieces, closing } = &hex.reading;
-    let (first, is_short) = (pieces.first()?, hex.first_len() < USUAL_ROW as u64 / 2);
+    let first = pieces.first()?;
+    let is_short = hex.first_len() < USUAL_ROW as u64 / 2;
     if other.radix().is_some() {
         return match closing {
             // A whole dump, spaced as only od does it.
@@ -196,7 +213,7 @@ fn likelier<'t, 'a>(one: &'t Trial<'a>, other: &'t Trial<'a>, text: &[u8]) -> Op
     (!skip_evenly && !is_full_row && matches!(text, [_, _, b' ', next, ..] if *next != b' ')).then_some(other)
 }
 
-impl Trial<'_> {
+impl Candidate<'_> {
     fn radix(&self) -> Option<u32> {
         self.reader.dialect.radix()
     }
