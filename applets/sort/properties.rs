@@ -6,7 +6,7 @@ use pipebox::simd::Portable;
 use super::batch::Batch;
 use super::command::command;
 use super::memory::Sorter;
-use super::merge::{self, Stream};
+use super::merge::{Merger, Stream};
 use super::options::Options;
 use super::words::Words;
 use crate::common::cli::{Args, Exit};
@@ -54,9 +54,9 @@ pub fn check(arguments: &[&[u8]], input: &[u8]) -> Result<(), Exit> {
     assert_eq!(inserted.as_bstr(), expected.as_bstr());
 
     let runs: Vec<Vec<u8>> = lines.chunks(lines.len() / 5 + 1).map(plainly_sorted).collect();
-    let (streams, mut merged) =
-        (runs.iter().map(|run| Stream::new(Box::new(&run[..]), Vec::new())).collect(), Vec::new(), 2);
-    merge::merge(sorter, streams, usize::MAX, &mut collect_into(&mut merged))?;
+    let streams = runs.iter().map(|run| Stream::new(Box::new(&run[..]), Vec::new(), runs.len())).collect();
+    let mut merged = Vec::new();
+    Merger::new(sorter, streams, usize::MAX).run(usize::MAX, &mut collect_into(&mut merged))?;
     assert_eq!(merged.as_bstr(), expected.as_bstr());
     Ok(())
 }
