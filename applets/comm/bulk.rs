@@ -1,8 +1,8 @@
-//! The start of two large files, on threads.
+//! The merge on threads, for as much of two large files as it can take. The serial merge does the rest.
 //!
-//! The first file is cut into chunks. A search of the second predicts where each chunk leaves off there, so
-//! that the next can begin at once. Disorder, a long line or a wrong prediction, which repeats across a cut
-//! can cause, ends the attempt at the last good chunk.
+//! FILE1 is split into chunks. A binary search of FILE2 predicts where each chunk leaves off there, so that
+//! the next can begin at once. Disorder, a long line or a wrong prediction ends this merge at the last good
+//! chunk. Equal lines on both sides of a chunk boundary can make a prediction wrong.
 
 use std::ops::Range;
 use std::os::fd::{AsFd, BorrowedFd};
@@ -23,81 +23,95 @@ use crate::common::cli::Context;
 
 /// Less than this is not spread over threads, and then the searches are wasted.
 const WORTH_THE_SEARCHES: usize = 8 << 20;
-/// One look at the second file. It must reach the end of a line, and hold the next.
-const LOOK: usize = 1 << 10;
+/// The size of one read in the search of FILE2. It must reach the end of a line, and hold the next.
+const PROBE_SIZE: usize = 1 << 10;
 /// Reading this much too far costs less than narrowing the search.
-const SPARE_READ: u64 = 8 << 10;
-/// These two bound an output buffer. The second is how many times its own size a chunk may meet in the second file.
+const SEARCH_TOLERANCE: u64 = 8 << 10;
+/// A larger chunk holds a long line, and is left to the serial merge.
 const LARGEST_CHUNK: usize = 256 << 10;
+/// One chunk of FILE1 is compared with at most this many times as many bytes of FILE2.
 const MOST_DENSITY: usize = 4;
 
-/// Prints as much as it can, and returns the columns' totals. Unless those are 0, the first input then
-/// stands at the last line taken from it, which the next must be checked against.
+/// Prints as much as it can, and returns the columns' totals, or `None` if it took no line.
+///
+/// With totals, FILE2 is left at its first line not yet taken, and FILE1 at its last line that was, which the
+/// next must be checked against. With `None`, both are where they were.
 pub fn print(
     [one, other]: &mut [Input<'_>; 2],
     options: &Options<'_>,
     collation: Collation,
     context: &mut Context<'_>,
-) -> Result<[u64; 3], IoError> {
-    let is_large =
-        |extent: &Range<u64>| extent.end - extent.start >= tuning::shrunk_in_tests(WORTH_THE_SEARCHES) as u64;
-    let extents = one.extent().filter(is_large).filter(|_| tuning::threads() > 1).zip(other.extent());
-    let Some((first, second)) = extents else { return Ok([0; 3]) };
+) -> Result<Option<[u64; 3]>, IoError> {
+    let Some(first) = one.extent() else { return Ok(None) };
+    if first.end - first.start < tuning::shrunk_in_tests(WORTH_THE_SEARCHES) as u64 || tuning::threads() == 1
+    {
+        return Ok(None);
+    }
+    let Some(second) = other.extent() else { return Ok(None) };
     let pairing = Pairing { collation, terminator: options.terminator, stops_at_disorder: true };
-    let job = Against { file: other.as_fd(), pairing, options };
+    let job = PairJob { file: other.as_fd(), pairing, options };
     let carry = Carry { offset: second.start, last_line: Vec::new() };
-    let mut driver = Driver::new(&job, carry, Done { offset: second.start, totals: [0; 3] });
+    let mut driver = Driver::new(&job, carry, Progress { offset: second.start, totals: None });
     // The caller reads on, and meets a read error again on the side that has it.
     if let Err(error @ IoError::Write(_)) = driver.feed(one, context.pool, &mut context.out) {
         return Err(error);
     }
-    let (Done { offset, totals }, last_len) = (driver.collector, driver.carry.last_line.len() as u64 + 1);
-    let resume = one.position().map_or(first.start, |end| end.saturating_sub(last_len).max(first.start));
-    one.seek(resume).and_then(|()| other.seek(offset)).map(|()| totals).map_err(IoError::Read)
+    let Progress { offset, totals } = driver.collector;
+    let last_len = driver.carry.last_line.len() as u64 + 1;
+    let last_start = one.position().map_or(first.start, |end| end.saturating_sub(last_len).max(first.start));
+    one.seek(last_start).map_err(IoError::Read)?;
+    other.seek(offset).map_err(IoError::Read)?;
+    Ok(totals)
 }
 
-/// Pairs each chunk with the lines of this file.
-struct Against<'a> {
+/// The job that pairs each chunk of FILE1 with the lines of `file`, which is FILE2.
+struct PairJob<'a> {
     file: BorrowedFd<'a>,
     pairing: Pairing,
     options: &'a Options<'a>,
 }
 
+/// Where the merge stands between two chunks.
 #[derive(Clone)]
 struct Carry {
-    /// Of the second file's next line.
+    /// The offset of FILE2's next line.
     offset: u64,
-    /// Of the first file.
+    /// The last line of FILE1 seen so far.
     last_line: Vec<u8>,
 }
 
+/// The summary of a chunk that was paired off whole.
 struct Paired {
-    /// What it took from the second file.
+    /// The bytes of FILE2 that went with it.
     taken: Range<u64>,
-    /// The output buffer starts with what was read from there.
+    /// Where the output starts in the output buffer. Before it lies what was read of FILE2.
     output_start: usize,
     totals: [u64; 3],
 }
 
-impl Against<'_> {
+impl PairJob<'_> {
+    /// The chunk's last line. `None` if the chunk is too large, or lacks its last terminator.
     fn last_line<'a>(&self, chunk: &'a [u8]) -> Option<&'a [u8]> {
-        let lines =
-            chunk.strip_suffix(&[self.pairing.terminator]).filter(|_| chunk.len() <= LARGEST_CHUNK)?;
+        if chunk.len() > LARGEST_CHUNK {
+            return None;
+        }
+        let lines = chunk.strip_suffix(&[self.pairing.terminator])?;
         Some(&lines[lines.rfind_byte(self.pairing.terminator).map_or(0, |end| end + 1)..])
     }
 
-    /// Where the lines from `start` on begin to be above `line`, or up to `tolerance` bytes later.
+    /// Where FILE2's lines from `start` on begin to be above `line`, or up to `tolerance` bytes later.
     fn search(&self, start: u64, line: &[u8], chunk_len: usize, tolerance: u64) -> u64 {
-        let (mut low, mut high, mut room) =
-            (start, start + (MOST_DENSITY * chunk_len + LOOK) as u64, [0; LOOK]);
+        let mut low = start;
+        let mut high = start + (MOST_DENSITY * chunk_len + PROBE_SIZE) as u64;
+        let mut probe = [0; PROBE_SIZE];
         while low + tolerance < high {
             let middle = low.midpoint(high);
             let from = middle.saturating_sub(1);
-            let len = fd::read_at(self.file, &mut room, from).unwrap_or(0);
-            let mut ends = memchr::memchr_iter(self.pairing.terminator, &room[..len]);
+            let len = fd::read_at(self.file, &mut probe, from).unwrap_or(0);
+            let mut ends = memchr::memchr_iter(self.pairing.terminator, &probe[..len]);
             match ends.next().zip(ends.next()) {
                 Some((before, end))
-                    if self.pairing.collation.compare(&room[before + 1..end], line).is_le() =>
+                    if self.pairing.collation.compare(&probe[before + 1..end], line).is_le() =>
                 {
                     low = from + end as u64 + 1;
                 }
@@ -107,21 +121,26 @@ impl Against<'_> {
         low.max(high)
     }
 
-    /// Pairs off all of `chunk`, and returns how much of `others` that took, and the length of the output.
+    /// Pairs off all of `chunk`, which follows the line `previous`, and prints into `dst`. Returns how much
+    /// of `others` that took, and the length of the output. `None` after disorder, or if `others` or `dst`
+    /// ran out.
     #[inline(always)]
     fn pair<S: Simd>(
         &self,
         simd: S,
         [previous, chunk, others]: [&[u8]; 3],
         totals: &mut [u64; 3],
-        room: &mut [u8],
+        dst: &mut [u8],
     ) -> Option<(usize, usize)> {
-        let (Pairing { collation, terminator, .. }, mut len) = (self.pairing, 0);
+        let Pairing { collation, terminator, .. } = self.pairing;
+        let mut len = 0;
         let first = [
             SliceWithSlack::first_line(simd, chunk, terminator)?,
             SliceWithSlack::first_line(simd, others, terminator)?,
         ];
-        collation.compare(previous, first[0].exact()).is_le().then_some(())?;
+        if collation.compare(previous, first[0].exact()).is_gt() {
+            return None;
+        }
         let paired = self.pairing.run(
             simd,
             first,
@@ -129,13 +148,14 @@ impl Against<'_> {
             |column, line| {
                 totals[column] += 1;
                 let Some(indent) = &self.options.indents[column] else { return Ok(()) };
-                if len + indent.len() + line.len >= room.len() {
+                if len + indent.len() + line.len >= dst.len() {
                     return Err(());
                 }
                 for &byte in indent {
-                    (room[len], len) = (byte, len + 1);
+                    dst[len] = byte;
+                    len = len + 1;
                 }
-                scan::wild_copy(simd, line.bytes, line.len + 1, &mut room[len..]);
+                scan::wild_copy(simd, line.bytes, line.len + 1, &mut dst[len..]);
                 len += line.len + 1;
                 Ok(())
             },
@@ -143,12 +163,32 @@ impl Against<'_> {
         let ([one, other], order) = paired.ok()?;
         let next = if order.is_eq() { other.next_line(simd, terminator)? } else { other };
         let is_done = order.is_le() && one.bytes.len() == one.len + 1;
-        (is_done && collation.compare(one.exact(), next.exact()).is_le())
-            .then_some((others.len() - next.bytes.len(), len))
+        if !is_done || collation.compare(one.exact(), next.exact()).is_gt() {
+            return None;
+        }
+        Some((others.len() - next.bytes.len(), len))
+    }
+
+    /// Reads the part of FILE2 that goes with `chunk`, and pairs the two.
+    fn pair_chunk(&self, chunk: &[u8], carry: &mut Carry, out_buf: &mut Buffer<'_>) -> Option<Paired> {
+        let start = carry.offset;
+        let last_line = self.last_line(chunk)?;
+        let wanted =
+            (self.search(start, last_line, chunk.len(), SEARCH_TOLERANCE) - start) as usize + PROBE_SIZE;
+        let most_output = 2 * (chunk.len() + wanted);
+        let (others, spare) = out_buf.try_spare(wanted + most_output).ok()?.split_at_mut(wanted);
+        let read = fd::read_at(self.file, others, start).ok()?;
+        let texts = [&carry.last_line[..], chunk, &others[..read]];
+        let dst = &mut spare[..most_output];
+        let mut totals = [0; 3];
+        let (taken, len) = with_simd!(Isa::best(), |simd| self.pair(simd, texts, &mut totals, dst))?;
+        out_buf.advance(wanted + len);
+        *carry = Carry { offset: start + taken as u64, last_line: last_line.into() };
+        Some(Paired { taken: start..carry.offset, output_start: wanted, totals })
     }
 }
 
-impl Job for Against<'_> {
+impl Job for PairJob<'_> {
     type Carry = Carry;
     type Scratch = ();
     type Summary = Option<Paired>;
@@ -173,22 +213,7 @@ impl Job for Against<'_> {
     }
 }
 
-impl Against<'_> {
-    fn pair_chunk(&self, chunk: &[u8], carry: &mut Carry, out_buf: &mut Buffer<'_>) -> Option<Paired> {
-        let (start, last_line, mut totals) = (carry.offset, self.last_line(chunk)?, [0; 3]);
-        let wanted = (self.search(start, last_line, chunk.len(), SPARE_READ) - start) as usize + LOOK;
-        let output_room = 2 * (chunk.len() + wanted);
-        let (others, room) = out_buf.try_spare(wanted + output_room).ok()?.split_at_mut(wanted);
-        let read = fd::read_at(self.file, others, start).ok()?;
-        let (texts, room) = ([&carry.last_line[..], chunk, &others[..read]], &mut room[..output_room]);
-        let (taken, len) = with_simd!(Isa::best(), |simd| self.pair(simd, texts, &mut totals, room))?;
-        out_buf.advance(wanted + len);
-        *carry = Carry { offset: start + taken as u64, last_line: last_line.into() };
-        Some(Paired { taken: start..carry.offset, output_start: wanted, totals })
-    }
-}
-
-impl AdvanceCarry<Carry> for Against<'_> {
+impl AdvanceCarry<Carry> for PairJob<'_> {
     fn advance_carry(&self, carry: &mut Carry, chunk: &[u8]) {
         if let Some(line) = self.last_line(chunk) {
             *carry =
@@ -197,12 +222,15 @@ impl AdvanceCarry<Carry> for Against<'_> {
     }
 }
 
-struct Done {
+/// The collector, which writes each chunk's output if the prediction before that chunk was right.
+struct Progress {
+    /// The offset of FILE2's first line not yet taken.
     offset: u64,
-    totals: [u64; 3],
+    /// `None` until a chunk has been written.
+    totals: Option<[u64; 3]>,
 }
 
-impl Collector<Option<Paired>> for Done {
+impl Collector<Option<Paired>> for Progress {
     fn collect(
         &mut self,
         paired: Option<Paired>,
@@ -213,7 +241,10 @@ impl Collector<Option<Paired>> for Done {
             return Ok(Flow::StopBefore);
         };
         self.offset = paired.taken.end;
-        self.totals.iter_mut().zip(paired.totals).for_each(|(total, more)| *total += more);
-        out.write(&out_buf[paired.output_start..]).map(|()| Flow::Continue)
+        for (total, more) in self.totals.get_or_insert_default().iter_mut().zip(paired.totals) {
+            *total += more;
+        }
+        out.write(&out_buf[paired.output_start..])?;
+        Ok(Flow::Continue)
     }
 }

@@ -6,13 +6,14 @@ mod pairing;
 
 use std::cmp::Ordering;
 
+use pipebox::output::Output;
 use pipebox::simd::{Simd, SliceWithSlack};
 use pipebox::sys::IoError;
 use pipebox::text::collation::Collation;
 use pipebox::{memory, with_simd};
 
 use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, quote};
-use crate::common::sorted::{self, Lines, OrderCheck, Place, Printer};
+use crate::common::sorted::{self, Lines, OrderCheck, Span};
 use options::Options;
 use pairing::{BOTH, Pairing};
 
@@ -20,24 +21,26 @@ pub const APPLET: Applet = Applet::new("comm", options::command, run).like(COREU
 
 fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let options = &options::parse(args)?;
-    let (mut inputs, collation) = (sorted::open_both(options.names, context)?, Collation::of_locale());
-    let totals = bulk::print(&mut inputs, options, collation, context)?;
+    let mut inputs = sorted::open_both(options.names, context)?;
+    let collation = Collation::of_locale();
+    let bulk_totals = bulk::print(&mut inputs, options, collation, context)?;
+    let totals = bulk_totals.unwrap_or_default();
     let mut merge = Merge { options, collation, order: OrderCheck::new(options.check), totals };
     let inputs = inputs.map(|input| Lines::new(input, options.terminator));
-    Printer::with(context, |printer| {
-        with_simd!(sorted::isa(&inputs), |simd| merge.run(simd, inputs, printer))
-    })?;
+    with_simd!(sorted::isa(&inputs), |simd| merge.run(simd, inputs, bulk_totals.is_some(), context))?;
     if options.shows_total {
-        let [one, other, both] = merge.totals.map(|total| message!(total, options.separator));
+        let [one, other, both] = merge.totals.map(|total| message!(total, options.delimiter));
         context.out.write(&message!(one, other, both, "total", [options.terminator]))?;
     }
-    merge.order.verdict()
+    merge.order.result()
 }
 
+/// One of the two inputs, and its current line.
 struct Side<'a> {
     lines: Lines<'a>,
+    /// 0 or 1.
     number: usize,
-    line: Option<Place>,
+    line: Option<Span>,
     /// Whether `line` sorts before the one that it follows.
     is_out_of_order: bool,
 }
@@ -48,47 +51,56 @@ impl Side<'_> {
         self.line.map(|line| self.lines.text(line))
     }
 
-    /// Moves on through lines that are in order, to one of `len` bytes that is `left` from the buffer's end.
-    fn skip_to(&mut self, (left, len): (usize, usize)) {
-        let distance = self.text().map_or(0, |text| text.bytes.len() - left);
-        if let Some(line) = self.line.as_mut().filter(|_| distance > 0) {
-            *line = Place { start: line.start + distance as u64, len };
+    /// Moves on, through lines that are in order, to the line of `len` bytes that starts `remaining` bytes before
+    /// the buffer's end.
+    fn skip_to(&mut self, remaining: usize, len: usize) {
+        let distance = self.text().map_or(0, |text| text.bytes.len() - remaining);
+        if let Some(line) = &mut self.line
+            && distance > 0
+        {
+            *line = Span { start: line.start + distance as u64, len };
             self.lines.go_on_after(*line);
             self.is_out_of_order = false;
         }
     }
 }
 
+/// The serial merge, which takes any input and reports disorder.
 struct Merge<'a> {
     options: &'a Options<'a>,
     collation: Collation,
     order: OrderCheck,
+    /// The number of lines in each column.
     totals: [u64; 3],
 }
 
 impl Merge<'_> {
+    /// Merges to the end. If it `follows_bulk`, the first input's first line has been printed already, and is
+    /// read only so that the next can be checked against it.
     #[inline(always)]
     fn run<S: Simd>(
         &mut self,
         simd: S,
         [one, other]: [Lines<'_>; 2],
-        printer: &mut Printer<'_, '_>,
+        follows_bulk: bool,
+        context: &mut Context<'_>,
     ) -> Result<(), Exit> {
         let side = |lines, number| Side { lines, number, line: None, is_out_of_order: false };
-        let (left, right, mut order) = (&mut side(one, 0), &mut side(other, 1), Ordering::Equal);
-        // The bulk has left its last line to be read again.
-        if self.totals != [0; 3] {
-            self.advance(simd, left, printer)?;
+        let left = &mut side(one, 0);
+        let right = &mut side(other, 1);
+        let mut order = Ordering::Equal;
+        if follows_bulk {
+            self.advance(simd, left, context)?;
         }
         loop {
             if self.totals[..BOTH] != [0; 2] {
                 self.order.note_unpaired();
             }
             if order.is_le() {
-                self.advance(simd, left, printer)?;
+                self.advance(simd, left, context)?;
             }
             if order.is_ge() {
-                self.advance(simd, right, printer)?;
+                self.advance(simd, right, context)?;
             }
             order = match (left.text(), right.text()) {
                 (Some(one), Some(other)) => {
@@ -102,15 +114,22 @@ impl Merge<'_> {
                         simd,
                         [one, other],
                         #[inline(always)]
-                        |column, line| self.print(simd, column, line, printer),
+                        |column, line| self.print(simd, column, line, &mut context.out),
                     )?;
-                    let [one, other] = last.map(|line| (line.bytes.len(), line.len));
-                    left.skip_to(one);
-                    right.skip_to(other);
+                    let [(one_remaining, one_len), (other_remaining, other_len)] =
+                        last.map(|line| (line.bytes.len(), line.len));
+                    left.skip_to(one_remaining, one_len);
+                    right.skip_to(other_remaining, other_len);
                     order
                 }
-                (Some(one), None) => self.print(simd, 0, one, printer).map(|()| Ordering::Less)?,
-                (None, Some(other)) => self.print(simd, 1, other, printer).map(|()| Ordering::Greater)?,
+                (Some(one), None) => {
+                    self.print(simd, 0, one, &mut context.out)?;
+                    Ordering::Less
+                }
+                (None, Some(other)) => {
+                    self.print(simd, 1, other, &mut context.out)?;
+                    Ordering::Greater
+                }
                 (None, None) => return Ok(()),
             };
         }
@@ -122,28 +141,32 @@ impl Merge<'_> {
         simd: S,
         column: usize,
         line: SliceWithSlack<'_>,
-        printer: &mut Printer<'_, '_>,
+        out: &mut Output<'_>,
     ) -> Result<(), IoError> {
         self.totals[column] += 1;
         if let Some(indent) = &self.options.indents[column] {
-            printer.put_short(indent)?;
-            printer.put(simd, line)?;
-            printer.put_short(&[self.options.terminator])?;
+            out.write(indent)?;
+            out.write_with_slack(simd, line)?;
+            out.write(&[self.options.terminator])?;
         }
         Ok(())
     }
 
-    /// At the end, the last line is judged again, since only now may a line have gone unpaired.
+    /// Reads the side's next line, and checks its order. At the end, the last line is checked again, since
+    /// only now may a line have gone unpaired.
     #[inline(always)]
     fn advance<S: Simd>(
         &mut self,
         simd: S,
         side: &mut Side<'_>,
-        printer: &mut Printer<'_, '_>,
+        context: &mut Context<'_>,
     ) -> Result<(), Exit> {
         let earlier = side.line;
         let keep = earlier.map_or(0, |line| line.start);
-        side.line = side.lines.next(simd, keep, printer).map_err(|error| self.blame(side.number, error))?;
+        side.line = side
+            .lines
+            .next(simd, keep, &mut context.out)
+            .map_err(|error| self.read_failure(side.number, error))?;
         if self.order.is_open(side.number)
             && let (Some(earlier), Some(later)) = (earlier, side.text())
         {
@@ -152,13 +175,14 @@ impl Merge<'_> {
         }
         if side.is_out_of_order && self.order.watches(side.number) {
             let message = message!("file ", side.number + 1, " is not in sorted order");
-            self.order.report(side.number, message, printer)?;
+            self.order.report(side.number, message, context)?;
         }
         Ok(())
     }
 
+    /// Puts the file's name into the message of a read error.
     #[cold]
-    fn blame(&self, side: usize, error: IoError) -> Exit {
+    fn read_failure(&self, side: usize, error: IoError) -> Exit {
         match error {
             IoError::Read(error) if !memory::is_exhaustion(&error) => {
                 fatal!(quote::if_needed(self.options.names[side]), ": ", error)

@@ -5,11 +5,12 @@ use std::cmp::Ordering;
 use pipebox::simd::{Simd, SliceWithSlack};
 use pipebox::text::collation::Collation;
 
-use crate::common::sorted::{self};
+use crate::common::sorted;
 
 /// The column of the lines that both files have.
 pub const BOTH: usize = 2;
 
+/// The inner loop of both merges, the serial one and the one on threads.
 #[derive(Clone, Copy)]
 pub struct Pairing {
     pub collation: Collation,
@@ -50,7 +51,9 @@ impl Pairing {
             if self.stops_at_disorder && sorted::compare(simd, self.collation, line, lower).is_gt() {
                 break;
             }
-            (one, other, order) = (next_one, next_other, next_order);
+            one = next_one;
+            other = next_other;
+            order = next_order;
         }
         Ok(([one, other], order))
     }

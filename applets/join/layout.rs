@@ -2,21 +2,23 @@
 
 use std::ops::Range;
 
+use pipebox::output::Output;
 use pipebox::simd::{Simd, SliceWithSlack};
 use pipebox::sys::IoError;
 
 use super::fields::Splitter;
 use super::options::{Column, Options};
-use crate::common::sorted::Printer;
 
+/// The printer of joined lines, which picks their fields and puts them in order.
 pub struct Layout<'a> {
     options: &'a Options<'a>,
     splitter: &'a Splitter<'a>,
-    tab: &'a [u8],
+    delimiter: &'a [u8],
     /// Under `-o auto`, how many fields each side prints.
     counts: Option<[usize; 2]>,
     /// Whether each side's other fields are printed just as they follow its key.
     keeps_rest: bool,
+    /// Scratch: the fields of each side's line.
     fields: [Vec<Range<usize>>; 2],
 }
 
@@ -32,7 +34,7 @@ impl<'a> Layout<'a> {
         let mut layout = Self {
             options,
             splitter,
-            tab: options.output_tab.unwrap_or(b" "),
+            delimiter: options.output_delimiter.unwrap_or(b" "),
             counts: None,
             keeps_rest: is_plain && has_leading_keys && matches!(splitter, Splitter::Byte(_)),
             fields: Default::default(),
@@ -51,55 +53,55 @@ impl<'a> Layout<'a> {
         }
     }
 
-    /// `key_len` is that of the `other` line's key.
+    /// Prints two lines that have the same key. `key_len` is that of the `other` line's key.
     #[inline(always)]
     pub fn print_pair<S: Simd>(
         &mut self,
         simd: S,
         [one, other]: [SliceWithSlack<'_>; 2],
         key_len: usize,
-        printer: &mut Printer<'_, '_>,
+        out: &mut Output<'_>,
     ) -> Result<(), IoError> {
         if !self.keeps_rest {
-            return self.print(simd, [Some(one), Some(other)], printer);
+            return self.print(simd, [Some(one), Some(other)], out);
         }
-        printer.put(simd, one)?;
-        printer.put(simd, other.part(key_len..other.len))?;
-        printer.put_short(&[self.options.terminator])
+        out.write_with_slack(simd, one)?;
+        out.write_with_slack(simd, other.part(key_len..other.len))?;
+        out.write(&[self.options.terminator])
     }
 
-    /// At least one of `lines` is there.
+    /// Prints a line field by field. At least one of `lines` is there.
     #[inline(always)]
     pub fn print<S: Simd>(
         &mut self,
         simd: S,
         lines: [Option<SliceWithSlack<'_>>; 2],
-        printer: &mut Printer<'_, '_>,
+        out: &mut Output<'_>,
     ) -> Result<(), IoError> {
         let leader = usize::from(lines[0].is_none());
         let texts = [lines[0].unwrap_or_default(), lines[1].unwrap_or_default()];
         if self.keeps_rest && lines[1 - leader].is_none() {
-            printer.put(simd, texts[leader])?;
-            return printer.put_short(&[self.options.terminator]);
+            out.write_with_slack(simd, texts[leader])?;
+            return out.write(&[self.options.terminator]);
         }
         self.split(simd, texts);
         let key = (leader, self.options.key(leader));
-        for (place, &column) in self.options.columns.iter().enumerate() {
-            printer.put_short(if place == 0 { b"" } else { self.tab })?;
+        for (position, &column) in self.options.columns.iter().enumerate() {
+            out.write(if position == 0 { b"" } else { self.delimiter })?;
             let field = if let Column::Field { side, index } = column { (side, index) } else { key };
-            self.print_field(simd, &texts, field, printer)?;
+            self.print_field(simd, &texts, field, out)?;
         }
         if self.options.columns.is_empty() {
-            self.print_field(simd, &texts, key, printer)?;
+            self.print_field(simd, &texts, key, out)?;
             for side in 0..2 {
                 let count = self.counts.map_or(self.fields[side].len(), |counts| counts[side]);
                 for index in (0..count).filter(|&index| index != self.options.key(side)) {
-                    printer.put_short(self.tab)?;
-                    self.print_field(simd, &texts, (side, index), printer)?;
+                    out.write(self.delimiter)?;
+                    self.print_field(simd, &texts, (side, index), out)?;
                 }
             }
         }
-        printer.put_short(&[self.options.terminator])
+        out.write(&[self.options.terminator])
     }
 
     #[inline(always)]
@@ -108,11 +110,11 @@ impl<'a> Layout<'a> {
         simd: S,
         texts: &[SliceWithSlack<'_>; 2],
         (side, index): (usize, usize),
-        printer: &mut Printer<'_, '_>,
+        out: &mut Output<'_>,
     ) -> Result<(), IoError> {
         match self.fields[side].get(index).filter(|field| !field.is_empty()) {
-            Some(field) => printer.put(simd, texts[side].part(field.clone())),
-            None => printer.put_short(self.options.filler.unwrap_or_default()),
+            Some(field) => out.write_with_slack(simd, texts[side].part(field.clone())),
+            None => out.write(self.options.filler.unwrap_or_default()),
         }
     }
 }

@@ -8,7 +8,7 @@ mod options;
 use pipebox::with_simd;
 
 use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit};
-use crate::common::sorted::{self, Lines, Printer};
+use crate::common::sorted::{self, Lines};
 use fields::Splitter;
 use merge::Merge;
 
@@ -18,8 +18,6 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let options = options::parse(args)?;
     let inputs =
         sorted::open_both(options.names, context)?.map(|input| Lines::new(input, options.terminator));
-    let splitter = Splitter::new(options.tab);
-    Printer::with(context, |printer| {
-        with_simd!(sorted::isa(&inputs), |simd| Merge::new(simd, &options, &splitter).run(inputs, printer))
-    })
+    let splitter = Splitter::new(options.delimiter);
+    with_simd!(sorted::isa(&inputs), |simd| Merge::new(simd, &options, &splitter).run(inputs, context))
 }

@@ -1,19 +1,21 @@
-//! An input's lines, where they lie in its buffer.
+//! A sorted input's lines, which stay in its buffer for as long as the merge needs them.
 
 use pipebox::input::Input;
+use pipebox::output::Output;
 use pipebox::simd::{Isa, Simd, SliceWithSlack, scan};
 use pipebox::sys::IoError;
 
-use super::printer::Printer;
 use crate::common::cli::{Context, Exit, operands, quote};
 
-/// Some bytes of an input, by their offset from where reading began. That stays true when the buffer moves.
+/// A range of an input's bytes, by its offset from where reading began. That stays true when the buffer
+/// moves.
 #[derive(Clone, Copy, Default)]
-pub struct Place {
+pub struct Span {
     pub start: u64,
     pub len: usize,
 }
 
+/// A reader of lines that keeps earlier ones in reach, by their [`Span`].
 pub struct Lines<'a> {
     input: Input<'a>,
     terminator: u8,
@@ -35,19 +37,19 @@ impl<'a> Lines<'a> {
     }
 
     #[inline(always)]
-    pub fn text(&self, place: Place) -> SliceWithSlack<'_> {
-        SliceWithSlack { bytes: self.from(place.start), len: place.len }
+    pub fn text(&self, span: Span) -> SliceWithSlack<'_> {
+        SliceWithSlack { bytes: self.from(span.start), len: span.len }
     }
 
     /// The line after `line`, which has been given before.
     #[inline(always)]
-    pub fn after<S: Simd>(&self, simd: S, line: Place) -> Place {
+    pub fn after<S: Simd>(&self, simd: S, line: Span) -> Span {
         let start = line.start + line.len as u64 + 1;
-        Place { start, len: scan::find(simd, self.from(start), self.terminator) }
+        Span { start, len: scan::find(simd, self.from(start), self.terminator) }
     }
 
-    /// For a caller that has found its own way to `line`, which has its terminator.
-    pub fn go_on_after(&mut self, line: Place) {
+    /// Makes `line` the last one given, for a caller that found it in the buffer. It has its terminator.
+    pub fn go_on_after(&mut self, line: Span) {
         self.next = line.start + line.len as u64 + 1;
     }
 
@@ -57,12 +59,12 @@ impl<'a> Lines<'a> {
         &mut self,
         simd: S,
         keep: u64,
-        printer: &mut Printer<'_, '_>,
-    ) -> Result<Option<Place>, IoError> {
+        out: &mut Output<'_>,
+    ) -> Result<Option<Span>, IoError> {
         let rest = self.from(self.next);
-        let line = Place { start: self.next, len: scan::find(simd, rest, self.terminator) };
+        let line = Span { start: self.next, len: scan::find(simd, rest, self.terminator) };
         if line.len == rest.len() {
-            return self.read_rest(line, keep, printer);
+            return self.read_next(keep, out);
         }
         self.next += line.len as u64 + 1;
         Ok(Some(line))
@@ -74,27 +76,21 @@ impl<'a> Lines<'a> {
         self.input.seek_back_unread();
     }
 
+    /// Like `next`, for a line whose end is not in the buffer yet.
     #[cold]
-    fn read_rest(
-        &mut self,
-        mut line: Place,
-        keep: u64,
-        printer: &mut Printer<'_, '_>,
-    ) -> Result<Option<Place>, IoError> {
+    fn read_next(&mut self, keep: u64, out: &mut Output<'_>) -> Result<Option<Span>, IoError> {
         self.input.consume((keep - self.origin) as usize);
         self.input.discard_consumed();
         self.origin = keep;
-        while self.input.read_more(usize::MAX, printer.output()?)? > 0 {
-            let fresh = &self.from(line.start)[line.len..];
-            let end = memchr::memchr(self.terminator, fresh);
-            line.len += end.unwrap_or(fresh.len());
-            if end.is_some() {
-                self.next += line.len as u64 + 1;
-                return Ok(Some(line));
-            }
+        let start = self.next;
+        let from = (start - self.origin) as usize;
+        let end = self.input.fill_line(from, self.terminator, out)?;
+        let line = &self.input.buffered()[from..end];
+        if line.is_empty() {
+            return Ok(None);
         }
-        self.next += line.len as u64;
-        Ok((line.len > 0).then_some(line))
+        self.next += line.len() as u64;
+        Ok(Some(Span { start, len: line.strip_suffix(&[self.terminator]).unwrap_or(line).len() }))
     }
 }
 
@@ -109,7 +105,7 @@ pub fn open_both<'pool>(names: [&[u8]; 2], context: &mut Context<'pool>) -> Resu
     Ok([open(names[0])?, open(names[1])?])
 }
 
-/// The kernels for a whole run over `inputs`.
+/// The instruction set for a whole merge of `inputs`.
 pub fn isa(inputs: &[Lines<'_>; 2]) -> Isa {
     const WORTH_THE_BEST: u64 = 1 << 20;
     match inputs.each_ref().map(|lines| lines.input.size()) {

@@ -2,8 +2,6 @@
 
 mod lines;
 mod order;
-mod printer;
 
-pub use lines::{Lines, Place, isa, open_both};
+pub use lines::{Lines, Span, isa, open_both};
 pub use order::{Check, OrderCheck, compare};
-pub use printer::Printer;

@@ -2,14 +2,12 @@
 
 use std::cmp::Ordering;
 
-use clap::Arg;
 use pipebox::simd::{Simd, SliceWithSlack};
 use pipebox::text::collation::Collation;
 
-use super::printer::Printer;
-use crate::common::cli::Exit;
-use crate::common::cli::declare::flag;
+use crate::common::cli::{Context, Exit};
 
+/// The order of two lines or keys. One vector compare finds the common start, which collation then skips.
 #[inline(always)]
 pub fn compare<S: Simd>(
     simd: S,
@@ -28,6 +26,7 @@ pub fn compare<S: Simd>(
     }
 }
 
+/// When disorder in an input is reported.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Check {
     /// Disorder does no harm while every line finds its partner. After that, it is a warning.
@@ -37,15 +36,7 @@ pub enum Check {
     Never,
 }
 
-impl Check {
-    pub fn options() -> [Arg; 2] {
-        [
-            flag("check-order", "Stop at the first line that is out of order"),
-            flag("nocheck-order", "Never complain of the order"),
-        ]
-    }
-}
-
+/// The state of that check: what has been seen and reported so far.
 pub struct OrderCheck {
     check: Check,
     has_seen_unpaired: bool,
@@ -77,18 +68,15 @@ impl OrderCheck {
         self.check != Check::Never && !self.has_warned[side]
     }
 
+    /// Fails with `message` under `--check-order`, and otherwise warns with it.
     #[cold]
-    pub fn report(
-        &mut self,
-        side: usize,
-        message: Vec<u8>,
-        printer: &mut Printer<'_, '_>,
-    ) -> Result<(), Exit> {
+    pub fn report(&mut self, side: usize, message: Vec<u8>, context: &mut Context<'_>) -> Result<(), Exit> {
         self.has_warned[side] = true;
-        if self.check == Check::Always { Err(Exit::Error(message)) } else { printer.note(&message) }
+        if self.check == Check::Always { Err(Exit::Error(message)) } else { context.note(&message) }
     }
 
-    pub fn verdict(&self) -> Result<(), Exit> {
+    /// Fails if there has been a warning.
+    pub fn result(&self) -> Result<(), Exit> {
         if self.has_warned == [false; 2] { Ok(()) } else { Err(fatal!("input is not in sorted order")) }
     }
 }
