@@ -8,6 +8,7 @@ pub mod decode;
 pub mod head_tail;
 pub mod line_number;
 pub mod line_table;
+pub mod name_list;
 pub mod range;
 pub mod sorted;
 pub mod suite;

@@ -1,6 +1,6 @@
 //! sort's input files: their names, their opening, and their headers.
 
-use std::io::{self, Read};
+use std::io;
 
 use pipebox::input::Input;
 use pipebox::memory;
@@ -12,7 +12,8 @@ use rustix::fs::{self, Access, AtFlags, Stat};
 
 use super::memory::Emit;
 use super::options::Options;
-use crate::common::cli::{Exit, operands, quote};
+use crate::common::cli::{Context, Exit, operands, quote};
+use crate::common::name_list;
 
 /// `WHAT: NAME: reason`, the form of most of sort's diagnostics.
 pub fn failure(what: &str, name: &[u8], error: impl Into<io::Error>) -> Exit {
@@ -34,28 +35,25 @@ pub fn open<'pool>(name: &[u8], pool: &'pool BlockPool<'_>) -> Result<Input<'poo
     opened.map_err(|error| failure("open failed", name, error))
 }
 
-pub fn names(options: &Options<'_>, pool: &BlockPool<'_>) -> Result<Vec<Vec<u8>>, Exit> {
-    let Some(list) = options.list_of_names else {
+/// The names of all the inputs: the operands, or those in the `--files0-from` list.
+pub fn names(options: &Options<'_>, context: &mut Context<'_>) -> Result<Vec<Vec<u8>>, Exit> {
+    let Some(list_name) = options.list_of_names else {
         return Ok(operands::or_standard_input(&options.names).iter().map(|name| name.to_vec()).collect());
     };
-    if let Some(name) = options.names.first() {
-        let why = "\nfile operands cannot be combined with --files0-from";
-        return Err(usage!("extra operand ", quote::always(name), why));
+    name_list::refuse_operands(&options.names)?;
+    let mut list = open(list_name, context.pool)?;
+    let unreadable = |_| fatal!("cannot read file names from ", quote::always(list_name));
+    let mut names = Vec::new();
+    while let Some(name) = name_list::read_name(&mut list, &mut context.out).map_err(unreadable)? {
+        names.push(name);
     }
-    let mut text = Vec::new();
-    open(list, pool)?
-        .read_to_end(&mut text)
-        .map_err(|_| fatal!("cannot read file names from ", quote::always(list)))?;
-    if text.is_empty() {
-        return Err(fatal!("no input from ", quote::always(list)));
+    if names.is_empty() {
+        return Err(fatal!("no input from ", quote::always(list_name)));
     }
-    let names = text.strip_suffix(b"\0").unwrap_or(&text).split(|&byte| byte == 0);
-    let checked = names.zip(1usize..).map(|(name, number)| match name {
-        b"-" => Err(fatal!("when reading file names from standard input, no file name of '-' allowed")),
-        b"" => Err(fatal!(quote::if_needed(list), ":", number, ": invalid zero-length file name")),
-        _ => Ok(name.to_vec()),
-    });
-    checked.collect()
+    for (name, number) in names.iter().zip(1..) {
+        name_list::check_name(name, list_name, number, false)?;
+    }
+    Ok(names)
 }
 
 /// Fails before any work is done, and without opening a FIFO twice.

@@ -58,7 +58,7 @@ enum Sorted<'a> {
 
 fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let options = Options::parse(args)?;
-    let names = inputs::names(&options, context.pool)?;
+    let names = inputs::names(&options, context)?;
     options.check_mixes()?;
     let order = options.order(salt(&options)?);
     if options.debug {

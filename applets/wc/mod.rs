@@ -18,7 +18,7 @@ use crate::common::cli::declare::{self, among, files, flag, valued};
 use crate::common::cli::operands::{self, Reaction, Step};
 use crate::common::cli::values::choose;
 use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, Token, describe, quote};
-use crate::common::decimal;
+use crate::common::{decimal, name_list};
 use names::Names;
 use tally::{Column, Counter, Counts, Wanted};
 
@@ -85,14 +85,10 @@ fn parse(args: Args<'_>) -> Result<Options<'_>, Exit> {
             .into_iter()
             .for_each(|column| options.wanted.add(column));
     }
-    match (options.list, options.names.first()) {
-        (Some(_), Some(name)) => Err(usage!(
-            "extra operand ",
-            quote::always(name),
-            "\nfile operands cannot be combined with --files0-from"
-        )),
-        _ => Ok(options),
+    if options.list.is_some() {
+        name_list::refuse_operands(&options.names)?;
     }
+    Ok(options)
 }
 
 fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {

@@ -6,11 +6,14 @@ use pipebox::input::Input;
 use pipebox::sys::IoError;
 
 use crate::common::cli::{Context, Exit, operands, quote};
+use crate::common::name_list;
 
 /// A longer list is read as it is used, like a pipe, and the columns are then not aligned.
 const LONGEST_READ_AHEAD: u64 = 10 << 20;
 
+/// An iterator over the names, which reports those that cannot be used.
 pub struct Names<'a> {
+    /// The names that are known and not yet given.
     ahead: VecDeque<Vec<u8>>,
     list_name: Option<&'a [u8]>,
     /// The list, while it has more to give.
@@ -59,25 +62,24 @@ impl<'a> Names<'a> {
             }
             let Some(name) = self.ahead.pop_front() else { return Ok(None) };
             self.given += 1;
-            context.error(&match (&name[..], self.list_name) {
-                (b"", None) => message!("invalid zero-length file name"),
-                (b"", Some(list)) => {
-                    message!(quote::if_needed(list), ":", self.given, ": invalid zero-length file name")
-                }
-                (b"-", Some(b"-")) => {
-                    message!("when reading file names from standard input, no file name of '-' allowed")
-                }
-                _ => return Ok(Some(name)),
-            })?;
+            let checked = match self.list_name {
+                Some(list_name) => name_list::check_name(&name, list_name, self.given, list_name != b"-"),
+                None if name.is_empty() => Err(fatal!("invalid zero-length file name")),
+                None => Ok(()),
+            };
+            match checked {
+                Ok(()) => return Ok(Some(name)),
+                Err(exit) => context.report(&exit)?,
+            }
         }
     }
 
     /// Returns whether the list had another name.
     fn read_one(&mut self, context: &mut Context<'_>) -> Result<bool, Exit> {
         let (Some(list), Some(list_name)) = (&mut self.list, self.list_name) else { return Ok(false) };
-        match list.next_line(0, &mut context.out) {
+        match name_list::read_name(list, &mut context.out) {
             Ok(Some(name)) => {
-                self.ahead.push_back(name.strip_suffix(b"\0").unwrap_or(name).to_vec());
+                self.ahead.push_back(name);
                 return Ok(true);
             }
             Ok(None) => {}

@@ -11,6 +11,7 @@ pub mod common {
     pub mod decimal;
     pub mod decode;
     pub mod line_table;
+    pub mod name_list;
     pub mod range;
 }
 #[path = "../../applets/cut"]
