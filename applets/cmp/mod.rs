@@ -36,7 +36,7 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
 }
 
 /// Names the file that an error in reading came from.
-fn blame(name: &[u8]) -> impl Fn(IoError) -> Exit {
+fn read_failure(name: &[u8]) -> impl Fn(IoError) -> Exit {
     move |error| match error {
         IoError::Read(error) => fatal!(name, ": ", error),
         write => write.into(),
@@ -46,9 +46,10 @@ fn blame(name: &[u8]) -> impl Fn(IoError) -> Exit {
 fn open_and_compare(options: &Options<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let mut open = |name| match operands::open(name, context) {
         Err(_) if options.report == Report::Status => Err(Exit::Status(TROUBLE)),
-        opened => opened.map_err(blame(name)),
+        opened => opened.map_err(read_failure(name)),
     };
-    let (first, skips_alike) = (open(options.names[0])?, options.skips[0] == options.skips[1]);
+    let first = open(options.names[0])?;
+    let skips_alike = options.skips[0] == options.skips[1];
     if options.names[0] == options.names[1] && skips_alike {
         return Ok(());
     }
@@ -70,33 +71,33 @@ fn open_and_compare(options: &Options<'_>, context: &mut Context<'_>) -> Result<
             0 => Ok(()),
             count => input.skip(count, &mut context.out),
         };
-        skipped.map_err(blame(options.names[side]))?;
+        skipped.map_err(read_failure(options.names[side]))?;
     }
     compare(&mut inputs, options, decimal::digits(most), context)
 }
 
-/// `width` is that of the places in a list of all differences.
+/// Compares from where the inputs stand. `width` is that of the byte numbers under `-l`.
 fn compare(
     inputs: &mut [Input<'_>; 2],
     options: &Options<'_>,
     width: usize,
     context: &mut Context<'_>,
 ) -> Result<(), Exit> {
-    let is_unheard = options.report == Report::Status || goes_nowhere(&mut context.out);
-    let mut done = same::skip_bulk(inputs, options.limit, context).map_err(blame(options.names[1]))?;
-    let (mut outcome, mut rows) = (Ok(()), Vec::new());
+    let is_silent = options.report == Report::Status || goes_nowhere(&mut context.out);
+    let mut done = same::skip_bulk(inputs, options.limit, context).map_err(read_failure(options.names[1]))?;
+    let mut outcome = Ok(());
     while done.bytes < options.limit {
         for (input, name) in inputs.iter_mut().zip(options.names) {
             if input.buffered().is_empty() {
                 let left = number::saturate(options.limit - done.bytes);
-                input.read_more(left, &mut context.out).map_err(blame(name))?;
+                input.read_more(left, &mut context.out).map_err(read_failure(name))?;
             }
         }
         let [one, other] = inputs.each_ref().map(Input::buffered);
         let len = one.len().min(other.len());
         if len == 0 && one.len() != other.len() {
             if options.report != Report::Status {
-                let report = if is_unheard { Report::Status } else { options.report };
+                let report = if is_silent { Report::Status } else { options.report };
                 context.note(&report::early_end(
                     options.names[usize::from(other.is_empty())],
                     done,
@@ -109,23 +110,28 @@ fn compare(
         }
         let same = Progress::through_same(one, other);
         done.add(same);
-        if let at = same.bytes as usize
-            && at < len
-        {
-            if is_unheard {
+        let at = same.bytes as usize;
+        if at < len {
+            if is_silent {
                 return DIFFERENT;
             } else if options.report == Report::First {
-                context.out.write(&report::first_difference(options, done, [one[at], other[at]]))?;
+                report::append_first(options, done, [one[at], other[at]], context.out.buffer()?);
                 return DIFFERENT;
             }
-            rows.clear();
+
             for (&one, &other) in one[at..].iter().zip(&other[at..]) {
                 done.bytes += 1;
                 if one != other {
-                    report::append_row(done.bytes, width, [one, other], options.shows_bytes, &mut rows);
+                    report::append_row(
+                        done.bytes,
+                        width,
+                        [one, other],
+                        options.shows_bytes,
+                        context.out.buffer()?,
+                    );
                 }
             }
-            context.out.write(&rows)?;
+
             outcome = DIFFERENT;
         }
         inputs.iter_mut().for_each(|input| input.consume(len));
@@ -133,7 +139,7 @@ fn compare(
     outcome
 }
 
-/// Whether `out` is closed or the null device. GNU then stops at the first difference.
+/// Whether `out` is closed or `/dev/null`. GNU then stops at the first difference.
 fn goes_nowhere(out: &mut Output<'_>) -> bool {
     match out.stat() {
         Ok(stat) if fd::file_type(&stat) != FileType::CharacterDevice => false,

@@ -1,5 +1,6 @@
 //! How cmp words a difference.
 
+use pipebox::memory::Buffer;
 use pipebox::sys::locale::Locale;
 use pipebox::sys::process::env;
 
@@ -7,18 +8,19 @@ use super::options::{Options, Report};
 use super::same::Progress;
 use crate::common::decimal;
 
-pub fn first_difference(options: &Options<'_>, same: Progress, bytes: [u8; 2]) -> Vec<u8> {
+/// Appends the line that names the first difference, which is `bytes`, after the `same` ones.
+pub fn append_first(options: &Options<'_>, same: Progress, bytes: [u8; 2], to: &mut Buffer<'_>) {
     let unit = if options.shows_bytes || has_locale_for_messages() { "byte " } else { "char " };
     let [one, other] = options.names;
-    let mut line = message!(one, " ", other, " differ: ", unit, same.bytes + 1, ", line ", same.newlines + 1);
+    to.append(&message!(one, " ", other, " differ: ", unit, same.bytes + 1, ", line ", same.newlines + 1));
     if options.shows_bytes {
-        line.extend(b" is");
+        to.append(b" is");
         for byte in bytes {
-            append_octal(byte, &mut line);
-            append_spelled(byte, &mut line);
+            append_octal(byte, to);
+            append_spelled(byte, to);
         }
     }
-    message!(line, "\n")
+    to.push(b'\n');
 }
 
 /// POSIX prescribes "char" for its own locale only.
@@ -28,15 +30,22 @@ fn has_locale_for_messages() -> bool {
 }
 
 /// Appends a line of `-l`, whose first column is `width` wide.
-pub fn append_row(place: u64, width: usize, [one, other]: [u8; 2], shows_bytes: bool, to: &mut Vec<u8>) {
-    let mut digits = [0; decimal::LONGEST];
-    let len = decimal::write_padded(place, width, &mut digits);
-    to.extend(&digits[..len]);
+pub fn append_row(
+    byte_number: u64,
+    width: usize,
+    [one, other]: [u8; 2],
+    shows_bytes: bool,
+    to: &mut Buffer<'_>,
+) {
+    let len = decimal::write_padded(byte_number, width, to.spare(decimal::LONGEST));
+    to.advance(len);
     append_octal(one, to);
     if shows_bytes {
         let end = to.len() + " M-^X".len();
         append_spelled(one, to);
-        to.resize(end, b' ');
+        while to.len() < end {
+            to.push(b' ');
+        }
     }
     append_octal(other, to);
     if shows_bytes {
@@ -45,19 +54,22 @@ pub fn append_row(place: u64, width: usize, [one, other]: [u8; 2], shows_bytes: 
     to.push(b'\n');
 }
 
-fn append_octal(byte: u8, to: &mut Vec<u8>) {
+/// Appends ` %3o`.
+fn append_octal(byte: u8, to: &mut Buffer<'_>) {
     let digit = |shift: u8| if byte >> shift == 0 { b' ' } else { b'0' + (byte >> shift & 7) };
-    to.extend([b' ', digit(6), digit(3), b'0' + (byte & 7)]);
+    to.append(&[b' ', digit(6), digit(3), b'0' + (byte & 7)]);
 }
 
-fn append_spelled(byte: u8, to: &mut Vec<u8>) {
-    to.extend_from_slice(if byte.is_ascii() { b" " } else { b" M-" });
+/// Appends a space and the byte as `cat -v` shows it.
+fn append_spelled(byte: u8, to: &mut Buffer<'_>) {
+    to.append(if byte.is_ascii() { b" " } else { b" M-" });
     match byte & 0x7f {
-        control if control.is_ascii_control() => to.extend([b'^', control ^ 0x40]),
+        control if control.is_ascii_control() => to.append(&[b'^', control ^ 0x40]),
         printable => to.push(printable),
     }
 }
 
+/// The message for a file that is the start of the other.
 pub fn early_end(name: &[u8], same: Progress, report: Report) -> Vec<u8> {
     let line = match (same.bytes, report) {
         (0, _) => return message!("EOF on ", name, " which is empty"),

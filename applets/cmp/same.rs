@@ -12,7 +12,7 @@ use pipebox::with_simd;
 
 use crate::common::cli::Context;
 
-/// What has been compared.
+/// The count of bytes and lines that have been compared. It is also the collector of [`CompareJob`].
 #[derive(Clone, Copy, Default)]
 pub struct Progress {
     pub bytes: u64,
@@ -34,16 +34,19 @@ impl Progress {
     }
 }
 
+/// The length of the common start, and the newlines in it.
 #[inline(always)]
 fn count_while_same<S: Simd>(simd: S, one: &[u8], other: &[u8]) -> (usize, u64) {
-    let (mut len, mut newlines) = (0, 0);
+    let mut len = 0;
+    let mut newlines = 0;
     for (block, other_block) in one.as_chunks::<LANES>().0.iter().zip(other.as_chunks().0) {
         simd.prefetch_ahead(block);
         let vector = simd.load(block);
         if simd.equal(vector, simd.load(other_block)) != u64::MAX {
             break;
         }
-        (len, newlines) = (len + LANES, newlines + u64::from(simd.matches(vector, b'\n').count_ones()));
+        len = len + LANES;
+        newlines = newlines + u64::from(simd.matches(vector, b'\n').count_ones());
     }
     let rest = scan::common_prefix(simd, &one[len..], &other[len..]);
     (len + rest, newlines + scan::count(simd, &one[len..][..rest], b'\n') as u64)
@@ -58,17 +61,18 @@ pub fn skip_bulk(
     context: &mut Context<'_>,
 ) -> Result<Progress, IoError> {
     let (Some(_), Some(extent)) = (one.extent(), other.extent()) else { return Ok(Progress::default()) };
-    let job = Against(other.as_fd());
+    let job = CompareJob(other.as_fd());
     let mut driver = Driver::new(&job, extent.start, Progress::default());
     let _ = driver.feed_at_most(one, &mut limit, context.pool, &mut context.out);
     let progress = driver.collector;
-    other.seek(extent.start + progress.bytes).map(|()| progress).map_err(IoError::Read)
+    other.seek(extent.start + progress.bytes).map_err(IoError::Read)?;
+    Ok(progress)
 }
 
-/// Compares each chunk with this file, at the offset that is the carry.
-struct Against<'file>(BorrowedFd<'file>);
+/// The job that compares each chunk with this file, at the offset that is the carry.
+struct CompareJob<'file>(BorrowedFd<'file>);
 
-impl Job for Against<'_> {
+impl Job for CompareJob<'_> {
     type Carry = u64;
     type Scratch = ();
     /// `None` unless the whole chunk is the same.
@@ -90,14 +94,15 @@ impl Job for Against<'_> {
         (): &mut (),
         out_buf: &mut Buffer<'_>,
     ) -> Result<Option<Progress>, IoError> {
-        let room = &mut out_buf.spare(chunk.len())[..chunk.len()];
-        let Ok(len) = fd::read_at(self.0, room, *offset) else { return Ok(None) };
+        let spare = &mut out_buf.spare(chunk.len())[..chunk.len()];
+        let Ok(len) = fd::read_at(self.0, spare, *offset) else { return Ok(None) };
         self.advance_carry(offset, chunk);
-        Ok(Some(Progress::through_same(chunk, &room[..len])).filter(|same| same.bytes == chunk.len() as u64))
+        let same = Progress::through_same(chunk, &spare[..len]);
+        Ok(if same.bytes == chunk.len() as u64 { Some(same) } else { None })
     }
 }
 
-impl AdvanceCarry<u64> for Against<'_> {
+impl AdvanceCarry<u64> for CompareJob<'_> {
     fn advance_carry(&self, offset: &mut u64, chunk: &[u8]) {
         *offset += chunk.len() as u64;
     }
@@ -105,6 +110,8 @@ impl AdvanceCarry<u64> for Against<'_> {
 
 impl Collector<Option<Progress>> for Progress {
     fn collect(&mut self, same: Option<Self>, _: &[u8], _: &mut Output<'_>) -> Result<Flow, IoError> {
-        Ok(same.map(|same| self.add(same)).map_or(Flow::StopBefore, |()| Flow::Continue))
+        let Some(same) = same else { return Ok(Flow::StopBefore) };
+        self.add(same);
+        Ok(Flow::Continue)
     }
 }

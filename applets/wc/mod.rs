@@ -7,42 +7,54 @@ mod words;
 
 use std::io;
 
-use clap::{Command, ValueHint};
+use clap::Command;
 use pipebox::input::Input;
 use pipebox::output::Output;
 use pipebox::simd::Isa;
 use pipebox::sys::{IoError, fd};
 use rustix::fs::{self, FileType};
 
-use crate::common::cli::declare::{self, among, files, flag, valued};
 use crate::common::cli::operands::{self, Reaction, Step};
 use crate::common::cli::values::choose;
-use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, Token, describe, quote};
+use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, OptionSet, completes, describe, quote};
 use crate::common::{decimal, name_list};
 use names::Names;
 use tally::{Column, Counter, Counts, Wanted};
 
 pub const APPLET: Applet = Applet::new("wc", command, run).like(COREUTILS);
 
-fn command() -> Command {
-    let options = [
-        files("FILE", "Files to count; - or none is standard input"),
-        flag("bytes", "Count bytes").short('c'),
-        flag("chars", "Count characters").short('m'),
-        flag("lines", "Count newlines").short('l'),
-        flag("words", "Count words: whatever white space separates").short('w'),
-        flag("debug", "Say which vector instructions are used"),
-        valued("files0-from", "LIST", "Count the files that LIST names, each name ended by NUL")
-            .value_hint(ValueHint::FilePath),
-        flag("max-line-length", "Give the width on screen of the widest line").short('L'),
-        among(valued("total", "WHEN", "Print a line of totals: auto, always, only or never"), &TOTALS),
-    ];
-    declare::command("wc", options).about("Count the lines, words and bytes of each file").after_help(
-        "Columns come in this order: lines, words, characters, bytes, width.\n\n\
-         Example:\n  wc -l --total=only *.log    The lines in all the logs together",
-    )
+options! {
+    enum Opt {
+        /// Count bytes
+        Bytes = "-c --bytes",
+        /// Count characters
+        Chars = "-m --chars",
+        /// Count newlines
+        Lines = "-l --lines",
+        /// Count words: whatever white space separates
+        Words = "-w --words",
+        /// Say which vector instructions are used
+        Debug = "--debug",
+        /// Count the files that LIST names, each name ended by NUL
+        Files0From(Value) = "--files0-from=LIST" => completes::files,
+        /// Give the width on screen of the widest line
+        MaxLineLength = "-L --max-line-length",
+        /// Print a line of totals: auto, always, only or never
+        Total(Value) = "--total=WHEN" => completes::words(&TOTALS),
+    }
 }
 
+fn command() -> Command {
+    Opt::command("wc")
+        .arg(operands::files("FILE", "Files to count; - or none is standard input"))
+        .about("Count the lines, words and bytes of each file")
+        .after_help(
+            "Columns come in this order: lines, words, characters, bytes, width.\n\n\
+         Example:\n  wc -l --total=only *.log    The lines in all the logs together",
+        )
+}
+
+/// When the line of totals is printed.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Total {
     #[default]
@@ -55,6 +67,7 @@ enum Total {
 const TOTALS: [(&str, Total); 4] =
     [("auto", Total::Auto), ("always", Total::Always), ("only", Total::Only), ("never", Total::Never)];
 
+/// What the arguments ask for.
 #[derive(Default)]
 struct Options<'a> {
     wanted: Wanted,
@@ -66,24 +79,23 @@ struct Options<'a> {
 
 fn parse(args: Args<'_>) -> Result<Options<'_>, Exit> {
     let mut options = Options::default();
-    for token in args {
-        match token? {
-            Token::Flag("lines") => options.wanted.add(Column::Lines),
-            Token::Flag("words") => options.wanted.add(Column::Words),
-            Token::Flag("chars") => options.wanted.add(Column::Characters),
-            Token::Flag("bytes") => options.wanted.add(Column::Bytes),
-            Token::Flag("max-line-length") => options.wanted.add(Column::Width),
-            Token::Flag("debug") => options.debug = true,
-            Token::Value("files0-from", list) => options.list = Some(list),
-            Token::Value("total", text) => options.total = choose("--total", text, &TOTALS)?,
-            Token::Operand(name) => options.names.push(name),
-            _ => {}
+    for option in Opt::parse(args) {
+        match option? {
+            Opt::Bytes => options.wanted.add(Column::Bytes),
+            Opt::Chars => options.wanted.add(Column::Characters),
+            Opt::Lines => options.wanted.add(Column::Lines),
+            Opt::Words => options.wanted.add(Column::Words),
+            Opt::Debug => options.debug = true,
+            Opt::Files0From(list) => options.list = Some(list),
+            Opt::MaxLineLength => options.wanted.add(Column::Width),
+            Opt::Total(text) => options.total = choose("--total", text, &TOTALS)?,
+            Opt::Operand(name) => options.names.push(name),
         }
     }
     if options.wanted.columns().next().is_none() {
-        [Column::Lines, Column::Words, Column::Bytes]
-            .into_iter()
-            .for_each(|column| options.wanted.add(column));
+        for column in [Column::Lines, Column::Words, Column::Bytes] {
+            options.wanted.add(column);
+        }
     }
     if options.list.is_some() {
         name_list::refuse_operands(&options.names)?;
@@ -93,7 +105,7 @@ fn parse(args: Args<'_>) -> Result<Options<'_>, Exit> {
 
 fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let options = match parse(args) {
-        // GNU's output is line-buffered, so the reason is gone by the time that it looks.
+        // GNU wc gives no errno when it cannot write its help.
         Err(request @ (Exit::Help | Exit::Version)) => {
             let written = context.out.write(&describe(&request, &command(), APPLET.compatible_with));
             return written.and_then(|()| context.out.flush()).map_err(|_| fatal!("write error"));
@@ -109,7 +121,8 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     }
     let mut names = Names::new(&options.names, options.list, context)?;
     let table = Table { wanted: options.wanted, width: column_width(&options, &names) };
-    let (counter, mut total) = (Counter::new(options.wanted), Counts::default());
+    let counter = Counter::new(options.wanted);
+    let mut total = Counts::default();
     let is_unnamed = options.list.is_none() && options.names.is_empty();
     let on_error = if is_unnamed { on_unnamed_error } else { operands::name_and_reason };
     while let Some(name) = names.next(context)? {
@@ -128,7 +141,10 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
         Total::Only => table.write(&total, None, &mut context.out)?,
         Total::Never => {}
     }
-    options.list.map_or_else(|| operands::close_standard_input(&options.names, "-", context), |_| Ok(()))
+    if options.list.is_none() {
+        operands::close_standard_input(&options.names, "-", context)?;
+    }
+    Ok(())
 }
 
 fn on_unnamed_error(step: Step, _: &[u8], error: &io::Error) -> Reaction {
@@ -141,9 +157,11 @@ fn column_width(options: &Options<'_>, names: &Names<'_>) -> usize {
     if options.total == Total::Only || (names.len() == 1 && options.wanted.columns().count() == 1) {
         return 1;
     }
-    let (mut least, mut bytes) = (1, 0u64);
+    let mut least = 1;
+    let mut bytes = 0u64;
     for name in names {
-        match if name == b"-" { fs::fstat(rustix::stdio::stdin()) } else { fs::stat(&name[..]) } {
+        let stat = if name == b"-" { fs::fstat(rustix::stdio::stdin()) } else { fs::stat(&name[..]) };
+        match stat {
             Ok(stat) if fd::file_type(&stat) == FileType::RegularFile => {
                 bytes = bytes.saturating_add(stat.st_size as u64)
             }
@@ -154,6 +172,7 @@ fn column_width(options: &Options<'_>, names: &Names<'_>) -> usize {
     least.max(decimal::digits(bytes))
 }
 
+/// The layout of the output: its columns, and the width of each.
 struct Table {
     wanted: Wanted,
     width: usize,
@@ -174,6 +193,7 @@ impl Table {
             None => _ = row.pop(),
         }
         row.push(b'\n');
-        out.write(&row).and_then(|()| out.flush())
+        out.write(&row)?;
+        out.flush()
     }
 }

@@ -1,4 +1,4 @@
-//! Counts one input: each chunk by itself, and then the words and lines that chunk edges cut.
+//! Counts one input: each chunk by itself, and then the words and lines that cross chunk boundaries.
 
 use std::ops::{Index, IndexMut};
 
@@ -13,7 +13,7 @@ use super::width::{self, Widths};
 use super::words::{Alphabet, Words};
 use crate::common::cli::Context;
 
-/// In the order of printing.
+/// A thing that wc counts. They are in the order of printing.
 #[derive(Clone, Copy)]
 pub enum Column {
     Lines,
@@ -25,6 +25,7 @@ pub enum Column {
 
 const COLUMNS: [Column; 5] = [Column::Lines, Column::Words, Column::Characters, Column::Bytes, Column::Width];
 
+/// The set of columns to print.
 #[derive(Clone, Copy, Default)]
 pub struct Wanted([bool; COLUMNS.len()]);
 
@@ -42,6 +43,7 @@ impl Wanted {
     }
 }
 
+/// A number for each column.
 #[derive(Default)]
 pub struct Counts([u64; COLUMNS.len()]);
 
@@ -70,22 +72,27 @@ impl Counts {
     }
 }
 
+/// The job that counts one chunk.
 pub struct Counter {
     wanted: Wanted,
     /// `None` if no wanted column depends on the locale.
     alphabet: Option<Alphabet>,
 }
 
+/// The summary of a chunk, counted as if nothing came before it.
 pub struct ChunkCounts {
     bytes: u64,
     words: Words,
     widths: Widths,
 }
 
+/// The collector, which adds up the chunks.
 #[derive(Default)]
 struct Sum {
     counts: Counts,
+    /// Whether the last chunk ended inside a word.
     in_word: bool,
+    /// The screen column at which it ended.
     column: u64,
 }
 
@@ -108,8 +115,8 @@ impl Counter {
             && input.seek(extent.end).is_ok()
         {
             let counts = &mut driver.collector.counts;
-            (counts[Column::Bytes], counts[Column::Characters]) =
-                (extent.end - extent.start, extent.end - extent.start);
+            counts[Column::Bytes] = extent.end - extent.start;
+            counts[Column::Characters] = counts[Column::Bytes];
         }
         let result = driver.feed(input, context.pool, &mut context.out);
         (driver.collector.counts, result)
@@ -152,8 +159,10 @@ impl Job for Counter {
             _ if wants(Column::Lines) => Words { lines: lines::count(chunk, b'\n'), ..Words::default() },
             _ => Words::default(),
         };
-        let alphabet = self.alphabet.as_ref().filter(|_| wants(Column::Width));
-        let widths = alphabet.map(|alphabet| width::measure(chunk, alphabet.locale)).unwrap_or_default();
+        let widths = match &self.alphabet {
+            Some(alphabet) if wants(Column::Width) => width::measure(chunk, alphabet.locale),
+            _ => Widths::default(),
+        };
         Ok(ChunkCounts { bytes: chunk.len() as u64, words, widths })
     }
 }

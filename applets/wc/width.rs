@@ -6,6 +6,7 @@ use pipebox::with_simd;
 
 use crate::common::columns::{Character, narrow_lanes, next_usual_stop};
 
+/// The widths of a chunk's lines, in a form that can be completed once its first column is known.
 #[derive(Default)]
 pub struct Widths {
     /// The width before the first tab or line end, if there is one. Only this depends on the first column.
@@ -34,7 +35,9 @@ impl Widths {
         if self.before_first_stop.is_some() {
             self.column = next_usual_stop(self.column);
         } else {
-            (self.before_first_stop, self.first_stop_is_tab, self.column) = (Some(self.column), true, 0);
+            self.before_first_stop = Some(self.column);
+            self.first_stop_is_tab = true;
+            self.column = 0;
         }
     }
 
@@ -55,10 +58,14 @@ pub fn measure(chunk: &[u8], locale: Locale) -> Widths {
 
 #[inline(always)]
 fn measure_with<S: Simd>(simd: S, chunk: &[u8], locale: Locale) -> Widths {
-    let (mut widths, mut start) = (Widths::default(), 0);
+    let mut widths = Widths::default();
+    let mut start = 0;
     while start < chunk.len() {
-        let (rest, mut done) = (&chunk[start..], 0);
+        let rest = &chunk[start..];
+        let mut done = 0;
         simd.prefetch_ahead(rest);
+        // Only bytes that are not one column wide are visited. In "ab\tc" that is lane 2, and the two lanes before it
+        // are added at once.
         let others = !narrow_lanes(simd, simd.load_padded(rest));
         let len = rest.len().min(LANES);
         while let at = (others & !first_lanes(done)).trailing_zeros() as usize

@@ -65,25 +65,34 @@ impl Alphabet {
 
     #[inline(always)]
     fn count_by_vectors<S: Simd>(&self, simd: S, chunk: &[u8]) -> Words {
-        let (mut counts, mut after_word, mut spilled_spaces) = (Words::default(), 0, 0);
+        let mut counts = Words::default();
+        // 1 if the last vector ended inside a word.
+        let mut after_word = 0;
+        // The lanes that belong to a wide space which began in the last vector.
+        let mut spilled_spaces = 0;
         for (index, block) in chunk.chunks(LANES).enumerate() {
             simd.prefetch_ahead(block);
-            let (vector, present) = (simd.load_padded(block), first_lanes(block.len()));
+            let vector = simd.load_padded(block);
+            let present = first_lanes(block.len());
             let mut spaces = simd.matches(vector, b' ')
                 | simd.between(vector, b'\t', b'\r')
                 | std::mem::take(&mut spilled_spaces);
-            let (high, mut characters) = (simd.between(vector, 0x80, 0xff), present);
+            let high = simd.between(vector, 0x80, 0xff);
+            let mut characters = present;
             if high != 0 && self.is_single_byte() {
                 for &space in &self.high_spaces {
                     spaces |= simd.matches(vector, space);
                 }
             } else if high != 0 {
                 let wide = self.classify_utf8(simd, &chunk[index * LANES..]);
-                (spaces, spilled_spaces) = (spaces | wide.spaces as u64, (wide.spaces >> LANES) as u64);
+                spaces |= wide.spaces as u64;
+                spilled_spaces = (wide.spaces >> LANES) as u64;
                 characters &= !high | wide.characters;
             }
             let in_word = !spaces & present;
             counts.lines += u64::from(simd.matches(vector, b'\n').count_ones());
+            // A word starts in a lane that is in one while the lane before is not. From lane 0 on, "ab c" is in a word
+            // at 1 1 0 1, and has starts at 1 0 0 1.
             counts.words += u64::from((in_word & !(in_word << 1 | after_word)).count_ones());
             counts.characters += u64::from(characters.count_ones());
             counts.starts_in_word |= index == 0 && in_word & 1 != 0;
@@ -120,7 +129,8 @@ impl Alphabet {
     }
 
     fn count_one_by_one(&self, chunk: &[u8]) -> Words {
-        let (mut counts, mut at) = (Words::default(), 0);
+        let mut counts = Words::default();
+        let mut at = 0;
         while at < chunk.len() {
             let (in_word, len) = match self.locale.decode(&chunk[at..]) {
                 Decoded::Character(character, len) => {
@@ -132,7 +142,8 @@ impl Alphabet {
             };
             counts.words += u64::from(in_word && !counts.ends_in_word);
             counts.starts_in_word |= at == 0 && in_word;
-            (counts.ends_in_word, at) = (in_word, at + len);
+            counts.ends_in_word = in_word;
+            at += len;
         }
         counts
     }
