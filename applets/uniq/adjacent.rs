@@ -6,10 +6,11 @@ use pipebox::simd::{Isa, Simd, scan};
 use pipebox::sys::IoError;
 use pipebox::with_simd;
 
-use super::drafter::{Drafter, Edges, Group};
+use super::group_writer::{Edges, Group, GroupWriter};
 use super::key::Key;
 use super::report::{Pick, Report};
 
+/// The job that groups a chunk's lines, and prints all but its first and last group.
 pub struct Grouper<'a> {
     pub key: &'a Key,
     pub report: Report,
@@ -69,22 +70,24 @@ impl Grouper<'_> {
         chunk: &[u8],
         out_buf: &mut Buffer<'_>,
     ) -> Edges {
-        let (terminator, mut start) = (self.terminator, 0);
-        let mut drafter = Drafter::new(report, terminator, chunk, out_buf);
+        let terminator = self.terminator;
+        let mut start = 0;
+        let mut writer = GroupWriter::new(report, terminator, chunk, out_buf);
         while start < chunk.len() {
             let group = identical_lines(simd, chunk, start, terminator);
-            drafter.add(simd, group);
+            writer.add(simd, group);
             start = group.end;
         }
-        drafter.edges
+        writer.edges
     }
 
     #[inline(always)]
     fn group_by_key<S: Simd>(&self, simd: S, chunk: &[u8], out_buf: &mut Buffer<'_>) -> Edges {
-        let mut drafter = Drafter::new(self.report, self.terminator, chunk, out_buf);
+        let mut writer = GroupWriter::new(self.report, self.terminator, chunk, out_buf);
         let mut group = identical_lines(simd, chunk, 0, self.terminator);
         let key = self.key.locate(simd, chunk, group.first_len - 1);
-        let (mut group_key, mut key_len) = (&chunk[key.start..], key.len());
+        let mut group_key = &chunk[key.start..];
+        let mut key_len = key.len();
         while group.end < chunk.len() {
             let next = identical_lines(simd, chunk, group.end, self.terminator);
             let key = self.key.locate(simd, &chunk[next.start..], next.first_len - 1);
@@ -97,17 +100,21 @@ impl Grouper<'_> {
                     ..group
                 };
             } else {
-                drafter.add(simd, group);
-                (group, group_key, key_len) = (next, next_key, key.len());
+                writer.add(simd, group);
+                group = next;
+                group_key = next_key;
+                key_len = key.len();
             }
         }
-        drafter.add(simd, group);
-        drafter.edges
+        writer.add(simd, group);
+        writer.edges
     }
 }
 
-/// The line at `start` and its copies. Within a run the data equals itself shifted by one line, so one long
-/// compare crosses the whole run.
+/// The line at `start` and its copies.
+///
+/// Repeated lines equal themselves shifted by one line, so one long compare crosses them all. `a\na\na\nb\n`
+/// and `a\na\nb\n` start with 4 bytes alike, which is 2 more copies.
 #[inline(always)]
 fn identical_lines<S: Simd>(simd: S, chunk: &[u8], start: usize, terminator: u8) -> Group {
     let rest = &chunk[start..];

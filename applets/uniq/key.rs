@@ -6,18 +6,19 @@ use pipebox::simd::{LANES, Portable, Simd, first_lanes};
 use pipebox::sys::locale::{Charset, Locale};
 use pipebox::text::fields::{Blanks, next_character};
 
+/// Where the key lies in a line: `-f`, `-s` and `-w`.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Span {
+pub struct KeyBounds {
     pub skip_fields: usize,
     pub skip_chars: usize,
     pub most_chars: usize,
 }
 
-impl Span {
+impl KeyBounds {
     pub const WHOLE: Self = Self { skip_fields: 0, skip_chars: 0, most_chars: usize::MAX };
 }
 
-/// Like GNU, this folds only characters of one byte.
+/// How case is compared. Like GNU, `-i` folds only characters of one byte.
 enum Case {
     Matters,
     FoldsAscii,
@@ -25,16 +26,17 @@ enum Case {
     FoldsByTable(Box<[u8; 256]>),
 }
 
+/// The rule that finds a line's key, and says which keys are equal.
 pub struct Key {
-    span: Span,
+    bounds: KeyBounds,
     case: Case,
     /// Set if a byte past ASCII may be a blank, or a part of a character.
     locale: Option<Locale>,
 }
 
 impl Key {
-    pub fn new(span: Span, ignore_case: bool) -> Self {
-        let affects_spans = |locale: &Locale| {
+    pub fn new(bounds: KeyBounds, ignore_case: bool) -> Self {
+        let affects_bounds = |locale: &Locale| {
             locale.charset != Charset::SingleByte
                 || (0x80..=0xff).any(|byte| next_character(*locale, &[byte]).1)
         };
@@ -43,12 +45,14 @@ impl Key {
             Some(table) if (0..=255u8).map(|byte| byte.to_ascii_uppercase()).eq(table) => Case::FoldsAscii,
             Some(table) => Case::FoldsByTable(Box::new(table)),
         };
-        Self { span, case, locale: (span != Span::WHOLE).then(Locale::get).filter(affects_spans) }
+        let locale =
+            if bounds == KeyBounds::WHOLE { None } else { Some(Locale::get()).filter(affects_bounds) };
+        Self { bounds, case, locale }
     }
 
     /// Whether lines are equal only when all their bytes are.
     pub fn is_whole_line(&self) -> bool {
-        self.span == Span::WHOLE && !self.folds_case()
+        self.bounds == KeyBounds::WHOLE && !self.folds_case()
     }
 
     pub fn folds_case(&self) -> bool {
@@ -58,9 +62,9 @@ impl Key {
     /// The key of the line that is the first `len` of `bytes`. Any bytes after it only speed up the loads.
     #[inline(always)]
     pub fn locate<S: Simd>(&self, simd: S, bytes: &[u8], len: usize) -> Range<usize> {
-        let after_fields = Blanks::ASCII.end_of_fields(simd, bytes, len, self.span.skip_fields);
-        let start = after_fields.saturating_add(self.span.skip_chars).min(len);
-        let end = start.saturating_add(self.span.most_chars).min(len);
+        let after_fields = Blanks::ASCII.end_of_fields(simd, bytes, len, self.bounds.skip_fields);
+        let start = after_fields.saturating_add(self.bounds.skip_chars).min(len);
+        let end = start.saturating_add(self.bounds.most_chars).min(len);
         // A key that takes the rest of the line in bytes takes it in characters too.
         let counted = if end < len { end } else { start };
         match self.locale {
@@ -79,10 +83,13 @@ impl Key {
                 .all(|(&a, &b)| upper[usize::from(a)] == upper[usize::from(b)]);
         }
         for at in (0..len).step_by(LANES) {
-            let (mut a, mut b) = (simd.load_padded(&one[at..]), simd.load_padded(&other[at..]));
+            let mut a = simd.load_padded(&one[at..]);
+            let mut b = simd.load_padded(&other[at..]);
             if self.folds_case() {
-                (a, b) = (simd.to_ascii_lowercase(a), simd.to_ascii_lowercase(b));
+                a = simd.to_ascii_lowercase(a);
+                b = simd.to_ascii_lowercase(b);
             }
+            // Lanes past the keys' end are masked off: with 3 bytes left, only the lanes in 0b111 count.
             if !simd.equal(a, b) & first_lanes(len - at) != 0 {
                 return false;
             }
@@ -96,13 +103,14 @@ impl Key {
         if self.is_whole_line() {
             return one == other;
         }
-        let (one, other) = (self.of(one), self.of(other));
+        let one = self.of(one);
+        let other = self.of(other);
         one.len() == other.len() && self.equal(Portable, one, other, one.len())
     }
 
     #[inline]
     pub fn of<'line>(&self, line: &'line [u8]) -> &'line [u8] {
-        if self.span == Span::WHOLE { line } else { &line[self.locate(Portable, line, line.len())] }
+        if self.bounds == KeyBounds::WHOLE { line } else { &line[self.locate(Portable, line, line.len())] }
     }
 
     /// Makes equal keys identical.
@@ -122,19 +130,20 @@ impl Key {
                 if !wanted(is_blank) {
                     break;
                 }
-                (at, most) = (at + len, most - 1);
+                at = at + len;
+                most = most - 1;
             }
             at
         };
         let mut start = 0;
-        for _ in 0..self.span.skip_fields.min(line.len()) {
+        for _ in 0..self.bounds.skip_fields.min(line.len()) {
             start = skip(skip(start, usize::MAX, |is_blank| is_blank), usize::MAX, |is_blank| !is_blank);
         }
-        start = skip(start, self.span.skip_chars, |_| true);
-        if self.span.most_chars >= line.len() - start {
+        start = skip(start, self.bounds.skip_chars, |_| true);
+        if self.bounds.most_chars >= line.len() - start {
             return start..line.len();
         }
-        start..skip(start, self.span.most_chars, |_| true)
+        start..skip(start, self.bounds.most_chars, |_| true)
     }
 }
 

@@ -1,13 +1,14 @@
-//! Joins the groups that chunk edges cut, and prints them between the chunks' finished output.
+//! Joins the groups that cross chunk boundaries, and prints them between the chunks' finished output.
 
 use pipebox::job::{Collector, Flow};
 use pipebox::output::Output;
 use pipebox::sys::IoError;
 
 use super::adjacent::Grouper;
-use super::drafter::{Edges, Group};
+use super::group_writer::{Edges, Group};
 use super::report::{Every, Report, Separators, write_line};
 
+/// The collector, which holds the group that is still open.
 pub struct Merger<'a> {
     job: &'a Grouper<'a>,
     /// The open group's first line, or its latest under `Report::Lines`.
@@ -57,7 +58,8 @@ impl<'a> Merger<'a> {
         if self.count > 0 && !self.job.key.lines_match(&self.held, piece.first) {
             self.close_group(out)?;
         }
-        let (before, terminator) = (self.count, self.job.terminator);
+        let before = self.count;
+        let terminator = self.job.terminator;
         self.count += piece.count;
         match self.job.report {
             Report::First(_) if before > 0 => return Ok(()),
@@ -120,8 +122,9 @@ impl Collector<Edges> for Merger<'_> {
         Ok(Flow::Continue)
     }
 
-    fn take_long_line(&mut self, record: &[u8], out: &mut Output<'_>) -> Result<bool, IoError> {
-        let line = record.strip_suffix(&[self.job.terminator]).unwrap_or(record);
-        self.add(&Piece { first: line, before_last: &[], last: line, count: 1 }, out).map(|()| true)
+    fn take_long_line(&mut self, line: &[u8], out: &mut Output<'_>) -> Result<bool, IoError> {
+        let line = line.strip_suffix(&[self.job.terminator]).unwrap_or(line);
+        self.add(&Piece { first: line, before_last: &[], last: line, count: 1 }, out)?;
+        Ok(true)
     }
 }

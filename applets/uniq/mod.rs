@@ -4,7 +4,7 @@
 
 mod adjacent;
 mod backup;
-mod drafter;
+mod group_writer;
 mod key;
 mod merge;
 mod options;
@@ -20,7 +20,7 @@ use rustix::fs::{self, FileType, OFlags};
 
 use crate::common::cli::operands::{self, Reaction, Step};
 use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, quote};
-use crate::common::line_table::Tagger;
+use crate::common::line_table::LineHasher;
 use options::{Options, Scope};
 
 pub const APPLET: Applet = Applet::new("uniq", options::command, run).like(COREUTILS);
@@ -63,7 +63,9 @@ fn create(options: &Options<'_>, input: &Input<'_>, context: &mut Context<'_>) -
 }
 
 fn filter(options: &Options<'_>, input: &mut Input<'_>, context: &mut Context<'_>) -> Result<(), IoError> {
-    let (key, terminator, out) = (&options.key, options.terminator, &mut context.out);
+    let key = &options.key;
+    let terminator = options.terminator;
+    let out = &mut context.out;
     match options.scope {
         Scope::Adjacent(report) => {
             let job = adjacent::Grouper { key, report, terminator };
@@ -72,8 +74,8 @@ fn filter(options: &Options<'_>, input: &mut Input<'_>, context: &mut Context<'_
             driver.collector.finish(out)
         }
         Scope::Anywhere { pick, top } => {
-            let tagger = Tagger::random();
-            let job = unsorted::Sifter::new(key, &tagger, terminator, !pick.is_immediate());
+            let hasher = LineHasher::random();
+            let job = unsorted::DedupJob::new(key, &hasher, terminator, !pick.is_immediate());
             let mut driver = Driver::new(&job, (), unsorted::Tally::new(&job, pick));
             driver.feed(input, context.pool, out)?;
             driver.collector.finish(top, out)

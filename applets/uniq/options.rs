@@ -2,45 +2,49 @@
 
 use clap::Command;
 
-use super::key::{Key, Span};
+use super::key::{Key, KeyBounds};
 use super::report::{Every, Pick, Report, Separators};
-use crate::common::cli::declare::{self, among, file, flag, letter, optionally_valued, own, valued};
+
 use crate::common::cli::values::{choose, plus_names_a_file};
-use crate::common::cli::{Args, Exit, Token, number, quote};
+use crate::common::cli::{Args, Exit, OptionSet, completes, number, operands, quote};
+
+options! {
+    enum Opt {
+        /// Put the size of its group before each line
+        Count = "-c --count",
+        /// Print only groups of two or more lines
+        Repeated = "-d --repeated",
+        /// Print every line of those groups
+        EveryRepeated = "-D",
+        /// Like -D, with empty lines at: none, prepend or separate
+        AllRepeated(OptionalValue) = "--all-repeated[=WHERE]" => completes::words(&ALL_REPEATED),
+        /// Print all lines, with empty lines at: separate, prepend, append or both
+        Group(OptionalValue) = "--group[=WHERE]" => completes::words(&GROUP),
+        /// Take upper and lower case as equal
+        IgnoreCase = "-i --ignore-case",
+        /// Print only groups of one line
+        Unique = "-u --unique",
+        /// Compare from after N blank-separated fields; also -N
+        SkipFields(Value) = "-f --skip-fields=N",
+        /// Then pass over N characters; also +N
+        SkipChars(Value) = "-s --skip-chars=N",
+        /// Then compare at most N characters
+        CheckChars(Value) = "-w --check-chars=N",
+        /// Lines end in NUL
+        ZeroTerminated = "-z --zero-terminated",
+        /// Group equal lines wherever they stand, in first-seen order
+        Unsorted = "--unsorted (own)",
+        /// Print the N largest groups; implies --unsorted -c
+        Top(Value) = "--top=N (own)",
+        ObsoleteSkipFields(Digit) = "-0..9",
+    }
+}
 
 pub fn command() -> Command {
-    let options = [
-        file("INPUT", "The file to read; - or none is standard input"),
-        file("OUTPUT", "The file to overwrite, under --top too; - or none is standard output"),
-        flag("count", "Put the size of its group before each line").short('c'),
-        flag("repeated", "Print only groups of two or more lines").short('d'),
-        letter("D", "Print every line of those groups"),
-        among(
-            optionally_valued(
-                "all-repeated",
-                "WHERE",
-                "Like -D, with empty lines at: none, prepend or separate",
-            ),
-            &ALL_REPEATED,
-        ),
-        among(
-            optionally_valued(
-                "group",
-                "WHERE",
-                "Print all lines, with empty lines at: separate, prepend, append or both",
-            ),
-            &GROUP,
-        ),
-        flag("ignore-case", "Take upper and lower case as equal").short('i'),
-        flag("unique", "Print only groups of one line").short('u'),
-        valued("skip-fields", "N", "Compare from after N blank-separated fields; also -N").short('f'),
-        valued("skip-chars", "N", "Then pass over N characters; also +N").short('s'),
-        valued("check-chars", "N", "Then compare at most N characters").short('w'),
-        flag("zero-terminated", "Lines end in NUL").short('z'),
-        own(flag("unsorted", "Group equal lines wherever they stand, in first-seen order")),
-        own(valued("top", "N", "Print the N largest groups; implies --unsorted -c")),
-    ];
-    declare::command("uniq", options).about("Print one line for each group of equal neighbouring lines").after_help(
+    Opt::command("uniq")
+        .arg(operands::file("INPUT", "The file to read; - or none is standard input"))
+        .arg(operands::file("OUTPUT", "The file to overwrite, under --top too; - or none is standard output"))
+        .about("Print one line for each group of equal neighbouring lines").after_help(
         "uniq reads one file. A second operand is OUTPUT, so uniq --top=5 *.log overwrites a log. --top first \
          keeps it as OUTPUT~, unless it is empty or starts with a count.\n\n\
          Examples:\n  sort names | uniq -c        Count each name\n  cat *.log | uniq --top=5    The five most common lines, without sorting",
@@ -54,6 +58,7 @@ pub enum Scope {
     Anywhere { pick: Pick, top: Option<usize> },
 }
 
+/// What the arguments ask for.
 pub struct Options<'a> {
     pub input: &'a [u8],
     pub output: &'a [u8],
@@ -82,32 +87,51 @@ const GROUP: [(&str, Separators); 4] = [
 ];
 
 impl<'a> Options<'a> {
-    pub fn parse(mut args: Args<'a>) -> Result<Self, Exit> {
-        let (mut asked, mut span, mut files) = (Asked::default(), Span::WHOLE, Vec::new());
-        let (mut terminator, mut ignore_case, mut digits_so_far) = (b'\n', false, 0);
-        args.accept_digits();
-        while let Some(token) = args.next() {
-            match token? {
-                Token::Flag("ignore-case") => ignore_case = true,
-                Token::Flag("zero-terminated") => terminator = 0,
-                Token::Digit(digit) => {
+    pub fn parse(args: Args<'a>) -> Result<Self, Exit> {
+        let mut asked = Asked::default();
+        let mut bounds = KeyBounds::WHOLE;
+        let mut files = Vec::new();
+        let mut terminator = b'\n';
+        let mut ignore_case = false;
+        let mut digits_so_far = 0;
+        let mut parser = Opt::parse(args);
+        while let Some(option) = parser.next() {
+            match option? {
+                Opt::Count => asked.pick.counts = true,
+                Opt::Repeated => asked.pick.drops_single = true,
+                Opt::EveryRepeated | Opt::AllRepeated(None) => asked.all_repeated = Some(Separators::None),
+                Opt::AllRepeated(Some(text)) => {
+                    asked.all_repeated = Some(choose("--all-repeated", text, &ALL_REPEATED)?);
+                }
+                Opt::Group(None) => asked.group = Some(Separators::Between),
+                Opt::Group(Some(text)) => asked.group = Some(choose("--group", text, &GROUP)?),
+                Opt::IgnoreCase => ignore_case = true,
+                Opt::Unique => asked.pick.drops_repeated = true,
+                Opt::SkipFields(text) => {
+                    bounds.skip_fields = amount(text, "fields to skip")?;
+                    digits_so_far = 0;
+                }
+                Opt::SkipChars(text) => bounds.skip_chars = amount(text, "bytes to skip")?,
+                Opt::CheckChars(text) => bounds.most_chars = amount(text, "bytes to compare")?,
+                Opt::ZeroTerminated => terminator = 0,
+                Opt::Unsorted => asked.unsorted = true,
+                Opt::Top(text) => {
+                    asked.top = Some(amount(text, "groups to print")?);
+                    asked.unsorted = true;
+                    asked.pick.counts = true;
+                }
+                Opt::ObsoleteSkipFields(digit) => {
                     digits_so_far = number::append_digit(digits_so_far, digit);
-                    span.skip_fields = number::saturate(digits_so_far);
+                    bounds.skip_fields = number::saturate(digits_so_far);
                 }
-                Token::Value("skip-fields", text) => {
-                    (span.skip_fields, digits_so_far) = (amount(text, "fields to skip")?, 0)
-                }
-                Token::Value("skip-chars", text) => span.skip_chars = amount(text, "bytes to skip")?,
-                Token::Value("check-chars", text) => span.most_chars = amount(text, "bytes to compare")?,
-                Token::Operand(text) => match obsolete_skip(text).filter(|_| !args.options_ended()) {
-                    Some(count) => {
-                        span.skip_chars = count;
-                        args.operand_was_option();
+                Opt::Operand(text) => match obsolete_skip(text) {
+                    Some(count) if !parser.options_ended() => {
+                        bounds.skip_chars = count;
+                        parser.operand_was_option();
                     }
-                    None if files.len() == 2 => return Err(usage!("extra operand ", quote::value(text))),
-                    None => files.push(text),
+                    _ if files.len() == 2 => return Err(usage!("extra operand ", quote::value(text))),
+                    _ => files.push(text),
                 },
-                token => asked.apply(token)?,
             }
         }
         let file = |index: usize| files.get(index).copied().unwrap_or(b"-");
@@ -116,33 +140,12 @@ impl<'a> Options<'a> {
             output: file(1),
             terminator,
             scope: asked.scope()?,
-            key: Key::new(span, ignore_case),
+            key: Key::new(bounds, ignore_case),
         })
     }
 }
 
 impl Asked {
-    fn apply(&mut self, token: Token<'_>) -> Result<(), Exit> {
-        match token {
-            Token::Flag("count") => self.pick.counts = true,
-            Token::Flag("repeated") => self.pick.drops_single = true,
-            Token::Flag("unique") => self.pick.drops_repeated = true,
-            Token::Flag("D" | "all-repeated") => self.all_repeated = Some(Separators::None),
-            Token::Value("all-repeated", text) => {
-                self.all_repeated = Some(choose("--all-repeated", text, &ALL_REPEATED)?)
-            }
-            Token::Flag("group") => self.group = Some(Separators::Between),
-            Token::Value("group", text) => self.group = Some(choose("--group", text, &GROUP)?),
-            Token::Flag("unsorted") => self.unsorted = true,
-            Token::Value("top", text) => {
-                self.top = Some(amount(text, "groups to print")?);
-                (self.unsorted, self.pick.counts) = (true, true);
-            }
-            _ => {}
-        }
-        Ok(())
-    }
-
     fn scope(self) -> Result<Scope, Exit> {
         let every = |which, separators| Ok(Scope::Adjacent(Report::Lines(which, separators)));
         match (self.group, self.all_repeated) {
@@ -166,5 +169,8 @@ fn amount(text: &[u8], of_what: &str) -> Result<usize, Exit> {
 
 /// The N of `+N`.
 fn obsolete_skip(text: &[u8]) -> Option<usize> {
-    number::count(text).filter(|_| text.starts_with(b"+") && !plus_names_a_file()).map(number::saturate)
+    if !text.starts_with(b"+") || plus_names_a_file() {
+        return None;
+    }
+    number::count(text).map(number::saturate)
 }

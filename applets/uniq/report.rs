@@ -5,6 +5,7 @@ use pipebox::sys::IoError;
 
 use crate::common::decimal;
 
+/// Which lines of a group are printed.
 #[derive(Clone, Copy)]
 pub enum Report {
     /// The first line.
@@ -13,6 +14,7 @@ pub enum Report {
     Lines(Every, Separators),
 }
 
+/// Which groups print their first line (`-d`, `-u`), and whether with a count (`-c`).
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Pick {
     pub counts: bool,
@@ -20,6 +22,7 @@ pub struct Pick {
     pub drops_repeated: bool,
 }
 
+/// Which lines are printed under `--group` (all) and `-D` (the repeated ones).
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Every {
     Line,
@@ -40,13 +43,13 @@ pub enum Separators {
 
 /// The columns that a count is padded to.
 pub const COUNT_WIDTH: usize = 7;
-/// Room for the widest count and its space.
-pub const COUNT_ROOM: usize = decimal::LONGEST + 1;
+/// The length of the widest count and its space.
+pub const LONGEST_COUNT: usize = decimal::LONGEST + 1;
 
 impl Pick {
     #[inline(always)]
     pub fn wants(self, count: u64) -> bool {
-        !if count == 1 { self.drops_single } else { self.drops_repeated }
+        if count == 1 { !self.drops_single } else { !self.drops_repeated }
     }
 
     /// Whether a line can be printed before the size of its group is known.
@@ -60,7 +63,7 @@ impl Pick {
             return Ok(());
         }
         if self.counts {
-            let mut text = [0; COUNT_ROOM];
+            let mut text = [0; LONGEST_COUNT];
             let len = write_count(count, &mut text);
             out.write(&text[..len])?;
         }
@@ -84,6 +87,7 @@ pub fn write_line(line: &[u8], terminator: u8, out: &mut Output<'_>) -> Result<(
 #[inline(always)]
 pub fn write_count(count: u64, to: &mut [u8]) -> usize {
     if count < 10 {
+        // One store: adding 3 << 48 turns byte 6 of "      0 " into a 3.
         let one_digit = u64::from_le_bytes(*b"      0 ") + (count << 48);
         to[..8].copy_from_slice(&one_digit.to_le_bytes());
         return 8;

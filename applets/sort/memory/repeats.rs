@@ -9,7 +9,7 @@ use pipebox::sys::{parallel, tuning};
 use pipebox::with_simd;
 
 use super::text::{Text, place_of};
-use crate::common::line_table::{LineTable, Tag, Tagger};
+use crate::common::line_table::{Fingerprint, LineHasher, LineTable};
 
 /// With more distinct lines than one in this many, sorting them all is as quick.
 const WORTH_COUNTING: usize = 6;
@@ -29,9 +29,9 @@ pub struct Distinct {
 
 /// `None` if too few lines repeat. Each of `parts` is a range and the number of terminators in it.
 pub fn count(text: Text<'_>, parts: &[(Range<usize>, usize)], isa: Isa) -> Option<Distinct> {
-    let tagger = Tagger::random();
+    let hasher = LineHasher::random();
     let counted = parallel::map(parts.iter().collect(), parts.len(), |(range, lines)| {
-        with_simd!(isa, |simd| count_part(simd, text, &tagger, range.clone(), *lines))
+        with_simd!(isa, |simd| count_part(simd, text, &hasher, range.clone(), *lines))
     });
     let counted = counted.into_iter().collect::<Option<Vec<_>>>()?;
     let all = || counted.iter().flat_map(|(firsts, counts)| firsts.iter().zip(counts));
@@ -53,11 +53,11 @@ pub fn count(text: Text<'_>, parts: &[(Range<usize>, usize)], isa: Isa) -> Optio
 fn count_part<S: Simd>(
     simd: S,
     text: Text<'_>,
-    tagger: &Tagger,
+    hasher: &LineHasher,
     range: Range<usize>,
     lines: usize,
 ) -> Option<(Vec<Range<usize>>, Vec<u64>)> {
-    let (mut table, mut tags) = (LineTable::new(tagger), vec![Tag::default(); BATCH]);
+    let (mut table, mut fingerprints) = (LineTable::new(hasher), vec![Fingerprint::default(); BATCH]);
     let (mut firsts, mut counts) = (Vec::<Range<usize>>::new(), Vec::new());
     let (mut seen, mut distinct_bytes, mut pays) = (0, 0, true);
     scan::for_line_batches(
@@ -67,18 +67,19 @@ fn count_part<S: Simd>(
         text.terminator,
         #[inline(always)]
         |batch| {
-            let (tags, mut finder) = (&mut tags[..batch.iter().len()], table.finder());
+            let (fingerprints, mut finder) = (&mut fingerprints[..batch.iter().len()], table.finder());
             // In two passes, so that the table's cache misses overlap.
-            for (tag, line) in tags.iter_mut().zip(batch.iter()) {
-                *tag = finder.announce(tagger.tag(&text.bytes[line.start..], line.end - line.start));
+            for (fingerprint, line) in fingerprints.iter_mut().zip(batch.iter()) {
+                *fingerprint =
+                    finder.prefetch(hasher.fingerprint(&text.bytes[line.start..], line.end - line.start));
             }
-            for (index, tag) in tags.iter().enumerate() {
-                match finder
-                    .find(tag, |entry| text.bytes[firsts[entry].clone()] == text.bytes[batch.at(index)])
-                {
+            for (index, fingerprint) in fingerprints.iter().enumerate() {
+                match finder.find(fingerprint, |entry| {
+                    text.bytes[firsts[entry].clone()] == text.bytes[batch.at(index)]
+                }) {
                     Ok(entry) => counts[entry] += 1,
                     Err(slot) => {
-                        table.insert(slot, tag);
+                        table.insert(slot, fingerprint);
                         finder = table.finder();
                         distinct_bytes += batch.at(index).len();
                         firsts.push(batch.at(index));
@@ -86,7 +87,7 @@ fn count_part<S: Simd>(
                     }
                 }
             }
-            seen += tags.len();
+            seen += fingerprints.len();
             let least_repeats = if seen < lines / SECOND_TRIAL { 64 } else { 4 };
             pays = firsts.len() <= lines / WORTH_COUNTING
                 && distinct_bytes <= lines * MOST_BYTES_A_LINE

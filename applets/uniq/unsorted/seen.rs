@@ -2,9 +2,10 @@
 
 use pipebox::memory::LineStore;
 
-use crate::common::line_table::{LineTable, Tag, Tagger};
+use crate::common::line_table::{Fingerprint, LineHasher, LineTable};
 use crate::uniq::key::Key;
 
+/// The table of those lines. A line's entry is the number of its group.
 pub struct Seen<'a> {
     key: &'a Key,
     pub table: LineTable<'a>,
@@ -12,8 +13,8 @@ pub struct Seen<'a> {
 }
 
 impl<'a> Seen<'a> {
-    pub fn new(key: &'a Key, tagger: &'a Tagger) -> Self {
-        Self { key, table: LineTable::new(tagger), lines: Vec::new() }
+    pub fn new(key: &'a Key, hasher: &'a LineHasher) -> Self {
+        Self { key, table: LineTable::new(hasher), lines: Vec::new() }
     }
 
     #[inline]
@@ -23,10 +24,10 @@ impl<'a> Seen<'a> {
 
     /// Returns the number of the line's group, unless it starts a new one.
     #[inline]
-    pub fn add(&mut self, tag: &Tag, line: &[u8], store: &mut LineStore) -> Option<usize> {
-        let found = self.table.finder().find(tag, |group| self.holds(group, line));
+    pub fn add(&mut self, fingerprint: &Fingerprint, line: &[u8], store: &mut LineStore) -> Option<usize> {
+        let found = self.table.finder().find(fingerprint, |group| self.holds(group, line));
         if let Err(slot) = found {
-            self.table.insert(slot, tag);
+            self.table.insert(slot, fingerprint);
             self.lines.push(store.keep(line));
         }
         found.ok()

@@ -8,9 +8,9 @@ use std::ops::Range;
 use pipebox::memory::Buffer;
 use pipebox::simd::{LANES, Simd, scan};
 
-use super::report::{self, COUNT_ROOM, Every, Report, Separators};
+use super::report::{self, Every, LONGEST_COUNT, Report, Separators};
 
-/// Lines with equal keys. The lengths include the terminator.
+/// Neighbouring lines with equal keys. The lengths include the terminator.
 #[derive(Clone, Copy, Default)]
 pub struct Group {
     pub start: usize,
@@ -27,7 +27,8 @@ impl Group {
     }
 }
 
-/// Where an output buffer holds the chunk's outer groups. They are cut to one line if no other can be printed.
+/// The summary of a chunk: where its output buffer holds its first and last group. Each is only one line if
+/// no other can be printed.
 #[derive(Default)]
 pub struct Edges {
     pub first: Group,
@@ -35,17 +36,18 @@ pub struct Edges {
     pub last: Option<Group>,
 }
 
-pub struct Drafter<'a, 'pool> {
+/// The writer of one chunk's output buffer.
+pub struct GroupWriter<'a, 'pool> {
     report: Report,
     terminator: u8,
     chunk: &'a [u8],
     out_buf: &'a mut Buffer<'pool>,
-    /// Output that is a stretch of the chunk as it stands, and may yet grow before it is copied.
+    /// Output that is a range of the chunk as it stands, and may yet grow before it is copied.
     waiting: Range<usize>,
     pub edges: Edges,
 }
 
-impl<'a, 'pool> Drafter<'a, 'pool> {
+impl<'a, 'pool> GroupWriter<'a, 'pool> {
     #[inline(always)]
     pub fn new(report: Report, terminator: u8, chunk: &'a [u8], out_buf: &'a mut Buffer<'pool>) -> Self {
         Self { report, terminator, chunk, out_buf, waiting: 0..0, edges: Edges::default() }
@@ -65,7 +67,7 @@ impl<'a, 'pool> Drafter<'a, 'pool> {
             _ => return,
         };
         if has_prefix {
-            let to = self.out_buf.spare(COUNT_ROOM + len + 2 * LANES);
+            let to = self.out_buf.spare(LONGEST_COUNT + len + 2 * LANES);
             let prefix_len = if let Report::First(_) = self.report {
                 report::write_count(group.count, to)
             } else {
@@ -96,11 +98,12 @@ impl<'a, 'pool> Drafter<'a, 'pool> {
             Report::First(_) => (group.first_len, group.first_len),
             Report::Lines(..) => (group.end - group.start, group.last_len),
         };
-        let in_draft = Group { start: self.out_buf.len(), end: self.out_buf.len() + len, last_len, ..group };
+        let in_out_buf =
+            Group { start: self.out_buf.len(), end: self.out_buf.len() + len, last_len, ..group };
         self.out_buf.append(&self.chunk[group.start..][..len]);
         match group.start {
-            0 => self.edges.first = in_draft,
-            _ => self.edges.last = Some(in_draft),
+            0 => self.edges.first = in_out_buf,
+            _ => self.edges.last = Some(in_out_buf),
         }
     }
 }
