@@ -4,18 +4,19 @@ use pipebox::fs::temporary;
 use pipebox::sys::process::posixly_correct;
 
 use super::amounts;
-use super::command::{CHECKS, KINDS, MODIFIERS};
+use super::command::{CHECKS, KINDS, Opt};
 use super::key_syntax::{KeySpec, Letters, incompatible};
 use super::order::Order;
 use crate::common::cli::values::{choose, plus_names_a_file};
-use crate::common::cli::{Args, Exit, Token, quote};
+use crate::common::cli::{Args, Exit, OptionSet, quote};
 
+/// What the arguments ask for.
 #[derive(Default)]
 pub struct Options<'a> {
     /// As typed, without what they inherit.
     pub typed_keys: Vec<KeySpec>,
     pub letters: Letters,
-    pub separator: Option<u8>,
+    pub delimiter: Option<u8>,
     pub stable: bool,
     pub unique: bool,
     pub random_source: Option<&'a [u8]>,
@@ -53,11 +54,13 @@ impl Resources<'_> {
 }
 
 impl<'a> Options<'a> {
-    pub fn parse(mut args: Args<'a>) -> Result<Self, Exit> {
-        let (mut options, is_strict) = (Self::default(), posixly_correct());
+    pub fn parse(args: Args<'a>) -> Result<Self, Exit> {
+        let mut options = Self::default();
+        let mut parser = Opt::parse(args);
+        let is_strict = posixly_correct();
         let mut allows_obsolete = !plus_names_a_file();
         loop {
-            let upcoming = args.remaining();
+            let upcoming = parser.remaining();
             // The old POSIX let `-o` alone follow the files.
             let is_late_output = matches!(upcoming, [[b'-', b'o', _, ..], ..] | [b"-o", _, ..]);
             if is_strict
@@ -66,85 +69,88 @@ impl<'a> Options<'a> {
             {
                 let Some(name) = upcoming.first() else { break };
                 options.names.push(name);
-                args.skip_argument();
+                parser.skip_argument();
                 continue;
             }
-            let Some(token) = args.next() else { break };
-            match token? {
-                Token::Operand(name) if args.options_ended() => options.names.push(name),
-                Token::Operand(text) => {
-                    args.operand_was_option();
-                    let end = args.remaining().first().filter(|next| matches!(next, [b'-', b'0'..=b'9', ..]));
-                    allows_obsolete |= text.starts_with(b"+") && end.is_some() && !is_strict;
-                    let Some(mut key) = KeySpec::parse_obsolete(text).filter(|_| allows_obsolete) else {
-                        options.names.push(text);
-                        continue;
-                    };
-                    if let Some(end) = end {
-                        key.add_obsolete_end(end)?;
-                        args.skip_argument();
-                    }
-                    options.typed_keys.push(key);
+            let Some(option) = parser.next() else { break };
+            let resources = &mut options.resources;
+            match option? {
+                Opt::IgnoreLeadingBlanks => options.add_letter(b'b'),
+                Opt::DictionaryOrder => options.add_letter(b'd'),
+                Opt::IgnoreCase => options.add_letter(b'f'),
+                Opt::GeneralNumericSort => options.add_letter(b'g'),
+                Opt::HumanNumericSort => options.add_letter(b'h'),
+                Opt::IgnoreNonprinting => options.add_letter(b'i'),
+                Opt::MonthSort => options.add_letter(b'M'),
+                Opt::NumericSort => options.add_letter(b'n'),
+                Opt::RandomSort => options.add_letter(b'R'),
+                Opt::Reverse => options.add_letter(b'r'),
+                Opt::VersionSort => options.add_letter(b'V'),
+                Opt::Sort(text) => options.add_letter(choose_letter("--sort", text, &KINDS)?),
+                Opt::Key(text) => options.typed_keys.push(KeySpec::parse(text)?),
+                Opt::FieldSeparator(text) => {
+                    set_once(&mut options.delimiter, delimiter(text)?, "incompatible tabs")?
                 }
-                Token::Flag("y") => match args.remaining().first() {
-                    Some(next) if next.iter().all(u8::is_ascii_digit) => args.skip_argument(),
+                Opt::Stable => options.stable = true,
+                Opt::Unique => options.unique = true,
+                Opt::RandomSource(name) => {
+                    set_once(&mut options.random_source, name, "multiple random sources specified")?;
+                }
+                Opt::ZeroTerminated => options.zero_terminated = true,
+                Opt::CheckLoudly | Opt::Check(None) => options.set_check(b'c')?,
+                Opt::CheckQuietly => options.set_check(b'C')?,
+                Opt::Check(Some(text)) => options.set_check(choose_letter("--check", text, &CHECKS)?)?,
+                Opt::Merge => options.merge = true,
+                Opt::Debug => options.debug = true,
+                Opt::Header(None) => options.header_lines = 1,
+                Opt::Header(Some(text)) => options.header_lines = amounts::count("--header", text)?,
+                Opt::Top(text) => options.top = Some(amounts::count("--top", text)?),
+                Opt::Files0From(name) => options.list_of_names = Some(name),
+                Opt::Output(name) => set_once(&mut options.output, name, "multiple output files specified")?,
+                Opt::BufferSize(text) => {
+                    let is_long = upcoming.first().is_some_and(|typed| typed.starts_with(b"--"));
+                    let size = amounts::buffer_size(if is_long { "--buffer-size" } else { "-S" }, text)?;
+                    resources.memory = resources.memory.max(Some(size));
+                }
+                Opt::Parallel(text) => match amounts::count("--parallel", text)? {
+                    0 => return Err(fatal!("number in parallel must be nonzero")),
+                    threads => resources.threads = Some(threads),
+                },
+                Opt::BatchSize(text) => resources.batch_size = Some(amounts::batch_size(text)?),
+                Opt::TemporaryDirectory(name) => resources.directories.push(name),
+                Opt::CompressProgram(name) => {
+                    set_once(&mut resources.compressor, name, "multiple compress programs specified")?;
+                }
+                Opt::Ignored(Some(_)) => {}
+                Opt::Ignored(None) => match parser.remaining().first() {
+                    Some(next) if next.iter().all(u8::is_ascii_digit) => parser.skip_argument(),
                     Some(_) => {}
                     None => return Err(usage!("option requires an argument -- 'y'")),
                 },
-                Token::Value("buffer-size", text) => {
-                    let is_long = upcoming.first().is_some_and(|typed| typed.starts_with(b"--"));
-                    let size = amounts::buffer_size(if is_long { "--buffer-size" } else { "-S" }, text)?;
-                    options.resources.memory = options.resources.memory.max(Some(size));
+                Opt::Operand(name) if parser.options_ended() => options.names.push(name),
+                Opt::Operand(text) => {
+                    parser.operand_was_option();
+                    let end =
+                        parser.remaining().first().filter(|next| matches!(next, [b'-', b'0'..=b'9', ..]));
+                    allows_obsolete |= text.starts_with(b"+") && end.is_some() && !is_strict;
+                    match KeySpec::parse_obsolete(text) {
+                        Some(mut key) if allows_obsolete => {
+                            if let Some(end) = end {
+                                key.add_obsolete_end(end)?;
+                                parser.skip_argument();
+                            }
+                            options.typed_keys.push(key);
+                        }
+                        _ => options.names.push(text),
+                    }
                 }
-                token => options.apply(token)?,
             }
         }
         Ok(options)
     }
 
-    fn apply(&mut self, token: Token<'a>) -> Result<(), Exit> {
-        match token {
-            Token::Flag("c" | "check") => self.set_check(b'c')?,
-            Token::Flag("C") => self.set_check(b'C')?,
-            Token::Value("check", text) => self.set_check(choose_letter("--check", text, &CHECKS)?)?,
-            Token::Value("sort", text) => {
-                self.letters = self.letters.with(&[choose_letter("--sort", text, &KINDS)?])
-            }
-            Token::Value("key", text) => self.typed_keys.push(KeySpec::parse(text)?),
-            Token::Value("field-separator", text) => {
-                set_once(&mut self.separator, separator(text)?, "incompatible tabs")?
-            }
-            Token::Flag("stable") => self.stable = true,
-            Token::Flag("unique") => self.unique = true,
-            Token::Flag("merge") => self.merge = true,
-            Token::Flag("debug") => self.debug = true,
-            Token::Flag("zero-terminated") => self.zero_terminated = true,
-            Token::Flag("header") => self.header_lines = 1,
-            Token::Value("header", text) => self.header_lines = amounts::count("--header", text)?,
-            Token::Value("top", text) => self.top = Some(amounts::count("--top", text)?),
-            Token::Value("files0-from", name) => self.list_of_names = Some(name),
-            Token::Value("output", name) => {
-                set_once(&mut self.output, name, "multiple output files specified")?
-            }
-            Token::Value("random-source", name) => {
-                set_once(&mut self.random_source, name, "multiple random sources specified")?
-            }
-            Token::Value("compress-program", name) => {
-                set_once(&mut self.resources.compressor, name, "multiple compress programs specified")?
-            }
-            Token::Value("temporary-directory", name) => self.resources.directories.push(name),
-            Token::Value("batch-size", text) => self.resources.batch_size = Some(amounts::batch_size(text)?),
-            Token::Value("parallel", text) => match amounts::count("--parallel", text)? {
-                0 => return Err(fatal!("number in parallel must be nonzero")),
-                threads => self.resources.threads = Some(threads),
-            },
-            Token::Flag(id) => {
-                let letter = MODIFIERS.iter().find(|modifier| modifier.0 == id).map(|modifier| modifier.1);
-                self.letters = self.letters.with(letter.as_slice());
-            }
-            _ => {}
-        }
-        Ok(())
+    fn add_letter(&mut self, letter: u8) {
+        self.letters = self.letters.with(&[letter]);
     }
 
     fn set_check(&mut self, letter: u8) -> Result<(), Exit> {
@@ -171,7 +177,7 @@ impl<'a> Options<'a> {
         let (keys, direction) =
             (self.keys(), Letters::of(if self.letters.has_any(b"r") { b"r" } else { b"" }));
         let last_resort = (keys.is_empty() || !(self.stable || self.unique)).then_some(direction);
-        Order::new(&keys, last_resort, self.separator, salt)
+        Order::new(&keys, last_resort, self.delimiter, salt)
     }
 
     pub fn check_mixes(&self) -> Result<(), Exit> {
@@ -193,7 +199,7 @@ fn set_once<T: PartialEq>(setting: &mut Option<T>, value: T, conflict: &str) -> 
     Ok(())
 }
 
-fn separator(text: &[u8]) -> Result<u8, Exit> {
+fn delimiter(text: &[u8]) -> Result<u8, Exit> {
     match text {
         [] => Err(fatal!("empty tab")),
         &[byte] => Ok(byte),

@@ -21,13 +21,13 @@ pub fn print_all(options: &Options<'_>, order: &Order) {
     let keys = options.keys();
     let typed = if options.has_typed_keys() { &keys[..] } else { &[] };
     for (key, number) in typed.iter().zip(1..) {
-        about_key(key, number, options.separator);
+        about_key(key, number, options.delimiter);
     }
     about_numbers(&keys, typed, order);
     about_unused_letters(&keys, options);
 }
 
-fn about_key(key: &KeySpec, number: usize, separator: Option<u8>) {
+fn about_key(key: &KeySpec, number: usize, delimiter: Option<u8>) {
     let (start, end) = (key.start, key.end);
     if key.is_obsolete {
         let (mut old, mut new) = (message!("+", start.fields), message!("-k ", start.fields.wrapping_add(1)));
@@ -50,7 +50,7 @@ fn about_key(key: &KeySpec, number: usize, separator: Option<u8>) {
     let counts_from_line_start = end.is_some_and(|end| end.fields == 0 && end.bytes > 0);
     let starts_in_blanks = !start.skips_blanks && (start.bytes > 0 || !key.letters.has_any(b"nghM"));
     let ends_in_blanks = end.is_some_and(|end| !end.skips_blanks && end.bytes > 0);
-    if !is_empty && separator.is_none() && !counts_from_line_start && (starts_in_blanks || ends_in_blanks) {
+    if !is_empty && delimiter.is_none() && !counts_from_line_start && (starts_in_blanks || ends_in_blanks) {
         print(&message!("leading blanks are significant in key ", number, "; consider also specifying 'b'"));
     }
     if spans_fields(key, b"ngh") {
@@ -63,17 +63,17 @@ fn spans_fields(key: &KeySpec, kinds: &[u8]) -> bool {
 }
 
 fn about_numbers(keys: &[KeySpec], typed: &[KeySpec], order: &Order) {
-    let (point, separator) = (order.punctuation.point, order.fields.separator);
+    let (point, delimiter) = (order.punctuation.point, order.fields.delimiter);
     let spans = |kinds: &[u8]| typed.iter().any(|key| spans_fields(key, kinds));
     let separates =
-        |byte: u8| separator.map_or(order.fields.blanks.contains(byte), |separator| separator == byte);
+        |byte: u8| delimiter.map_or(order.fields.blanks.contains(byte), |delimiter| delimiter == byte);
     let warn = |byte: u8, role: &str| {
         print(&message!("field separator ", quote::value(&[byte]), " is treated as a ", role, " in numbers"))
     };
     let group_mark = order.punctuation.group_mark.filter(|&mark| spans(b"nh") && separates(mark));
     group_mark.inspect(|&mark| warn(mark, "group separator"));
     let splits_at_point = spans(b"ngh") && separates(point);
-    match separator {
+    match delimiter {
         _ if splits_at_point => warn(point, "decimal point"),
         Some(b'-') if spans(b"ngh") => warn(b'-', "minus sign"),
         Some(b'+') if spans(b"g") => warn(b'+', "plus sign"),

@@ -71,15 +71,15 @@ impl Filter {
 
 /// How lines fall into fields.
 pub struct Fields {
-    pub separator: Option<u8>,
+    pub delimiter: Option<u8>,
     pub blanks: Blanks,
     /// Set once there is enough input for vector kernels.
     pub(super) isa: OnceLock<Isa>,
 }
 
 impl Fields {
-    pub fn new(separator: Option<u8>, locale: Locale) -> Self {
-        Self { separator, blanks: Blanks::of_locale(locale), isa: OnceLock::new() }
+    pub fn new(delimiter: Option<u8>, locale: Locale) -> Self {
+        Self { delimiter, blanks: Blanks::of_locale(locale), isa: OnceLock::new() }
     }
 
     #[inline(always)]
@@ -119,7 +119,7 @@ impl Fields {
     fn start_of<S: Simd>(&self, simd: S, count: usize, bytes: &[u8], len: usize) -> usize {
         match count {
             0 => 0,
-            _ => len.min(self.end_of(simd, count, bytes, len) + usize::from(self.separator.is_some())),
+            _ => len.min(self.end_of(simd, count, bytes, len) + usize::from(self.delimiter.is_some())),
         }
     }
 
@@ -131,8 +131,8 @@ impl Fields {
 
     #[inline(always)]
     fn end_of<S: Simd>(&self, simd: S, count: usize, bytes: &[u8], len: usize) -> usize {
-        match self.separator {
-            Some(separator) => fields::end_of_delimited(simd, bytes, len, count, separator),
+        match self.delimiter {
+            Some(delimiter) => fields::end_of_delimited(simd, bytes, len, count, delimiter),
             None => self.blanks.end_of_fields(simd, bytes, len, count),
         }
     }

@@ -34,12 +34,12 @@ impl Order {
     pub fn new(
         keys: &[KeySpec],
         last_resort: Option<Letters>,
-        separator: Option<u8>,
+        delimiter: Option<u8>,
         salt: [u8; 16],
     ) -> Self {
         let locale = Locale::get();
         let whole_line = last_resort.map(|letters| KeySpec { letters, ..KeySpec::default() });
-        let fields = Fields::new(separator, locale);
+        let fields = Fields::new(delimiter, locale);
         let keys: Vec<Key> =
             keys.iter().chain(&whole_line).map(|spec| Key::new(spec, &fields.blanks, locale)).collect();
         let has_months = keys.iter().any(|key| key.kind == Kind::Month);
