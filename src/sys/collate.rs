@@ -18,14 +18,16 @@ const FORWARD: u8 = 1;
 
 /// How many levels the locale compares on. With none, it orders by bytes.
 pub fn levels(_: Locale) -> usize {
-    // SAFETY: the locale is loaded. The result for this item is a 32-bit number in the place of a pointer.
+    // SAFETY: the locale is loaded. The result for this item is a 32-bit number instead of a pointer.
     let bytes = unsafe { libc::nl_langinfo(LEVELS) }.addr().to_ne_bytes();
     bytes.first_chunk().map_or(0, |&word| u32::from_ne_bytes(word) as usize)
 }
 
 /// `strcoll` of two strings that hold no NUL.
 pub fn strcoll(_: Locale, one: &[u8], other: &[u8]) -> Ordering {
-    let (mut short, mut long, len) = ([0; 256], Vec::new(), one.len() + other.len() + 2);
+    let mut short = [0; 256];
+    let mut long = Vec::new();
+    let len = one.len() + other.len() + 2;
     let both = short.get_mut(..len).unwrap_or_else(|| {
         long = vec![0; len];
         &mut long
@@ -39,7 +41,8 @@ pub fn strcoll(_: Locale, one: &[u8], other: &[u8]) -> Ordering {
 
 /// `strxfrm` of `text` up to its first NUL, with the NUL that ends the result.
 pub fn strxfrm(_: Locale, text: &[u8]) -> Vec<u8> {
-    let (text, mut result) = ([text, b"\0"].concat(), vec![0; 8 * text.len().min(1 << 16) + 16]);
+    let mut result = vec![0; 8 * text.len().min(1 << 16) + 16];
+    let text = [text, b"\0"].concat();
     loop {
         // SAFETY: the text ends in a NUL, and the length is that of the result.
         let len = unsafe { libc::strxfrm(result.as_mut_ptr().cast(), text.as_ptr().cast(), result.len()) };
@@ -65,7 +68,7 @@ pub fn named_locale(_: Locale) -> Option<&'static [u8]> {
 pub struct Tables {
     levels: usize,
     rules: NonNull<u8>,
-    /// For each byte, its element, or minus the place in `sequences` of those that it starts.
+    /// For each byte, its element, or minus the offset in `sequences` of those that it starts.
     first_bytes: &'static [i32; 256],
     weights: NonNull<u8>,
     sequences: NonNull<u8>,
@@ -77,7 +80,8 @@ unsafe impl Send for Tables {}
 // SAFETY: as for `Send`.
 unsafe impl Sync for Tables {}
 
-/// A set of rules in the top byte, and a place in the weights. Only the tables make one.
+/// A collating element: a set of rules in the top byte, and an offset in the weights. Only the tables make
+/// one.
 #[derive(Clone, Copy, Debug)]
 pub struct Element(i32);
 
@@ -86,13 +90,16 @@ pub struct Element(i32);
 pub struct Sequences {
     pub low: &'static [u8],
     pub high: &'static [u8],
-    /// The one element, or minus the place in `ranges` of the first.
+    /// The one element, or minus the index in `ranges` of the first.
     start: i32,
 }
 
 impl Tables {
     pub fn of(locale: Locale) -> Option<Self> {
-        let levels = Some(levels(locale)).filter(|&levels| levels > 0 && cfg!(target_env = "gnu"))?;
+        let levels = levels(locale);
+        if levels == 0 || !cfg!(target_env = "gnu") {
+            return None;
+        }
         // SAFETY: the locale is loaded.
         let part = |item| NonNull::new(unsafe { libc::nl_langinfo(item) }.cast::<u8>());
         Some(Self {
@@ -117,7 +124,8 @@ impl Tables {
             // length, and padded to four bytes. It goes on until a length of 0.
             let sequences = unsafe {
                 let entry = self.sequences.add(at);
-                let (start, len) = (entry.cast::<i32>().read_unaligned(), usize::from(entry.add(4).read()));
+                let start = entry.cast::<i32>().read_unaligned();
+                let len = usize::from(entry.add(4).read());
                 let bytes = slice::from_raw_parts(entry.add(5).as_ptr(), len << u8::from(start < 0));
                 next = (len > 0).then_some(at + (5 + bytes.len()).next_multiple_of(4));
                 Sequences { low: &bytes[..len], high: &bytes[bytes.len() - len..], start }
@@ -133,9 +141,9 @@ impl Tables {
             match bytes.get(1..=low.len()) {
                 Some(rest) if start >= 0 && rest.iter().eq(low) => return (Element(start), 1 + low.len()),
                 Some(rest) if start < 0 && rest.iter().ge(low) && rest.iter().le(high) => {
-                    let place = start.unsigned_abs() as usize + value(rest).wrapping_sub(value(low));
+                    let index = start.unsigned_abs() as usize + value(rest).wrapping_sub(value(low));
                     // SAFETY: there is an entry for each sequence of the range.
-                    return (Element(unsafe { self.ranges.add(place).read() }), 1 + low.len());
+                    return (Element(unsafe { self.ranges.add(index).read() }), 1 + low.len());
                 }
                 _ => {}
             }
@@ -145,10 +153,10 @@ impl Tables {
 
     /// The element's weights on the first level, each encoded like a character in UTF-8. Often just one.
     pub fn first_level(self, element: Element) -> &'static [u8] {
-        // SAFETY: an element's place holds a length and that many bytes.
+        // SAFETY: an element's entry holds a length and that many bytes.
         unsafe {
-            let place = self.weights.add(element.0 as usize & 0xff_ffff);
-            slice::from_raw_parts(place.add(1).as_ptr(), place.read().into())
+            let entry = self.weights.add(element.0 as usize & 0xff_ffff);
+            slice::from_raw_parts(entry.add(1).as_ptr(), entry.read().into())
         }
     }
 

@@ -5,7 +5,7 @@
 use crate::simd::{LANES, Simd, first_lanes, scan};
 use crate::sys::locale::{Decoded, Locale};
 
-/// The single bytes that separate fields: space, tab, the newline that a `-z` record may hold, and any
+/// The single bytes that separate fields: space, tab, the newline that a `-z` line may hold, and any
 /// others that the locale names.
 #[derive(Clone, Debug, Default)]
 pub struct Blanks {
@@ -34,6 +34,7 @@ impl Blanks {
         bytes.iter().take_while(|&&byte| self.contains(byte)).count()
     }
 
+    /// The lanes of `vector` that hold a blank.
     #[inline(always)]
     pub fn mask<S: Simd>(&self, simd: S, vector: S::Vector) -> u64 {
         let mut mask = simd.matches(vector, b' ') | simd.between(vector, b'\t', b'\n');
@@ -49,14 +50,20 @@ impl Blanks {
         if count == 0 {
             return 0;
         }
-        let (mut left, mut after_blank, mut at) = (count, 1, 0);
+        let mut left = count;
+        let mut after_blank = 1;
+        let mut at = 0;
         while at < len {
             let blanks = self.mask(simd, simd.load_padded(&bytes[at..]));
+            // A field ends at a blank that follows no blank. From lane 0 on, "a  b c" has blanks at 0 1 1 0 1
+            // 0, and ends at 0 1 0 0 1 0.
             let ends = blanks & !(blanks << 1 | after_blank) & first_lanes(len - at);
             if ends.count_ones() as usize >= left {
                 return at + scan::nth_bit(ends, left - 1);
             }
-            (left, after_blank, at) = (left - ends.count_ones() as usize, blanks >> (LANES - 1), at + LANES);
+            left -= ends.count_ones() as usize;
+            after_blank = blanks >> (LANES - 1);
+            at += LANES;
         }
         len
     }
@@ -68,15 +75,18 @@ fn is_ascii_blank(byte: u8) -> bool {
 }
 
 /// Where the first `count` fields end, which is at least one: at the delimiter after them, or at `len`.
+/// In "a,b,c" the mask of commas is 0b01010, and two fields end at its second set bit, which is 3.
 #[inline(always)]
 pub fn end_of_delimited<S: Simd>(simd: S, bytes: &[u8], len: usize, count: usize, delimiter: u8) -> usize {
-    let (mut left, mut at) = (count, 0);
+    let mut left = count;
+    let mut at = 0;
     while at < len {
         let ends = simd.matches(simd.load_padded(&bytes[at..]), delimiter) & first_lanes(len - at);
         if ends.count_ones() as usize >= left {
             return at + scan::nth_bit(ends, left - 1);
         }
-        (left, at) = (left - ends.count_ones() as usize, at + LANES);
+        left -= ends.count_ones() as usize;
+        at += LANES;
     }
     len
 }

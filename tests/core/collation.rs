@@ -22,8 +22,8 @@ fn check_this_locale() {
         let [codes, other_codes] = [&one, &other].map(|text| weights.codes(text).collect::<Vec<_>>());
         assert!(codes == other_codes || codes.cmp(&other_codes) == expected, "{:?}", one.as_bstr());
         let depth = rng.usize(..12);
-        let word = std::array::from_fn(|at| codes.get(depth + at).copied().unwrap_or(0));
-        assert_eq!(weights.word(&one, depth), u64::from_be_bytes(word), "{:?}", one.as_bstr());
+        let packed = std::array::from_fn(|at| codes.get(depth + at).copied().unwrap_or(0));
+        assert_eq!(weights.packed_codes(&one, depth), u64::from_be_bytes(packed), "{:?}", one.as_bstr());
     });
 }
 

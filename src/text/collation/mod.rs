@@ -21,6 +21,7 @@ const WORTH_THE_WEIGHTS: usize = 32 << 10;
 
 static WEIGHTS: OnceLock<Option<Weights>> = OnceLock::new();
 
+/// How strings are ordered: by their bytes, or by a locale's rules.
 #[derive(Clone, Copy, Debug)]
 pub enum Collation {
     Bytes,
@@ -68,7 +69,8 @@ impl Collation {
     /// The definition of the order. The pieces between NULs are compared one by one.
     pub fn compare_plainly(self, one: &[u8], other: &[u8]) -> Ordering {
         let Self::Rules(locale) = self else { return one.cmp(other) };
-        let (mut ones, mut others) = (one.split(|&byte| byte == 0), other.split(|&byte| byte == 0));
+        let mut ones = one.split(|&byte| byte == 0);
+        let mut others = other.split(|&byte| byte == 0);
         loop {
             match (ones.next(), others.next()) {
                 (Some(one), Some(other)) if one == other => {}

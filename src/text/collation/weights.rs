@@ -16,6 +16,7 @@ const IN_A_GROUP: u8 = 2;
 /// In the cache, beside up to seven codes.
 const IS_CACHED: u64 = 1 << 63;
 
+/// The table that turns a string into those codes, derived from the C library's.
 #[derive(Debug)]
 pub struct Weights {
     tables: Tables,
@@ -53,18 +54,22 @@ impl Weights {
         };
         let mut samples = Vec::new();
         for byte in 1..=u8::MAX {
-            if let Some(code) = weights.pack(alone(byte)).and_then(|codes| u8::try_from(codes).ok()) {
-                (weights.single[usize::from(byte)], weights.as_first[usize::from(byte)]) = (code, 0);
+            if let Some(codes) = weights.pack(alone(byte))
+                && let Ok(code) = u8::try_from(codes)
+            {
+                weights.single[usize::from(byte)] = code;
+                weights.as_first[usize::from(byte)] = 0;
             }
             weights.note_sequences(byte)?;
             samples.push(vec![byte]);
             samples.extend(tables.sequences(byte).take(1).map(|first| [&[byte], first.high].concat()));
         }
         samples.dedup();
-        weights.agrees_with_strcoll(locale, &samples).then_some(weights)
+        if weights.agrees_with_strcoll(locale, &samples) { Some(weights) } else { None }
     }
 
-    /// `None` for a layout that is not understood.
+    /// Marks the bytes of the longer elements that start with `first`. `None` for a layout that is not
+    /// understood.
     fn note_sequences(&mut self, first: u8) -> Option<()> {
         let character_len = if self.is_utf8 { first.leading_ones().max(1) as usize } else { 1 };
         for sequences in self.tables.sequences(first) {
@@ -98,10 +103,15 @@ impl Weights {
         split(weights).rev().try_fold(0, |later: u64, weight| {
             let codes = self.codes_of(weight);
             let bits = (u64::BITS - codes.leading_zeros()).next_multiple_of(8);
-            (later.leading_zeros() >= bits + 8).then(|| later << bits | codes)
+            if later.leading_zeros() < bits + 8 {
+                return None;
+            }
+            Some(later << bits | codes)
         })
     }
 
+    /// The codes of one weight, the first in the lowest byte. The ASCII weight at index 1 gives 4. A weight
+    /// 0xc2 0x85 that would stand just before it gives 0x85_c2_03.
     fn codes_of(&self, weight: &[u8]) -> u64 {
         match self.ascii_weights.binary_search(&weight) {
             Ok(index) => 2 * index as u64 + 2,
@@ -118,27 +128,35 @@ impl Weights {
     }
 
     /// Eight codes from the one at `depth` on, the first in the highest byte, and zeros if they end.
+    /// The codes 4, 6, 2 give 0x0602_0000_0000_0000 at depth 1.
     #[inline(always)]
-    pub fn word(&self, bytes: &[u8], depth: usize) -> u64 {
-        let (mut word, mut wanted, mut at) = (0, depth + 8, 0);
+    pub fn packed_codes(&self, bytes: &[u8], depth: usize) -> u64 {
+        let mut packed = 0;
+        let mut wanted = depth + 8;
+        let mut at = 0;
         // Whether a byte has a weight is hard to predict, so this does not branch on it.
         while wanted > 0
             && let Some(code) = self.simple_code(bytes, at)
         {
-            word = if code == 0 { word } else { word << 8 | u64::from(code) };
-            (wanted, at) = (wanted - usize::from(code != 0), at + 1);
+            packed = if code == 0 { packed } else { packed << 8 | u64::from(code) };
+            wanted -= usize::from(code != 0);
+            at += 1;
         }
         if wanted > 0 && at < bytes.len() {
             for code in self.codes(&bytes[at..]).take(wanted) {
-                (word, wanted) = (word << 8 | u64::from(code), wanted - 1);
+                packed = packed << 8 | u64::from(code);
+                wanted -= 1;
             }
         }
-        if wanted < 8 { word << (8 * wanted) } else { 0 }
+        if wanted < 8 { packed << (8 * wanted) } else { 0 }
     }
 
+    /// The code of the byte at `at`, or 0 if it has no weight. `None` at the end, or if the tables must be
+    /// asked.
     #[inline(always)]
     fn simple_code(&self, bytes: &[u8], at: usize) -> Option<u8> {
-        let (first, second) = (usize::from(*bytes.get(at)?), usize::from(*bytes.get(at + 1).unwrap_or(&0)));
+        let first = usize::from(*bytes.get(at)?);
+        let second = usize::from(*bytes.get(at + 1).unwrap_or(&0));
         (self.as_first[first] & self.as_second[second] == 0).then_some(self.single[first])
     }
 
@@ -148,9 +166,11 @@ impl Weights {
         if one[..same].last().is_some_and(|&byte| self.is_inner[usize::from(byte)]) {
             return None;
         }
-        let (mut at, mut other_at) = (same, same);
+        let mut at = same;
+        let mut other_at = same;
         loop {
-            let (code, other_code) = (self.simple_code(one, at)?, self.simple_code(other, other_at)?);
+            let code = self.simple_code(one, at)?;
+            let other_code = self.simple_code(other, other_at)?;
             if code != other_code && code != 0 && other_code != 0 {
                 return Some(code.cmp(&other_code));
             }
@@ -160,7 +180,7 @@ impl Weights {
         }
     }
 
-    /// The last place in `prefix` that lies between two elements, and before any NUL, whatever follows.
+    /// The last offset in `prefix` that lies between two elements, and before any NUL, whatever follows.
     #[inline]
     pub fn last_boundary(&self, prefix: &[u8]) -> usize {
         let prefix = &prefix[..memchr::memchr(0, prefix).unwrap_or(prefix.len())];
@@ -169,26 +189,31 @@ impl Weights {
 
     /// The codes and the length of the character that `bytes` start with, if it is an element by itself.
     fn cached(&self, bytes: &[u8]) -> Option<(u64, usize)> {
-        let (character, len) = Some(bstr::decode_utf8(bytes)).filter(|_| self.is_utf8)?;
+        if !self.is_utf8 {
+            return None;
+        }
+        let (character, len) = bstr::decode_utf8(bytes);
         let entry = self.cache.get(character? as usize)?;
         if bytes.get(len).is_some_and(|&next| self.as_second[usize::from(next)] & IN_A_GROUP != 0) {
             return None;
         }
         if entry.load(Relaxed) == 0 {
             let (element, element_len) = self.tables.element(&bytes[..len]);
-            entry.store(
-                self.pack(self.tables.first_level(element)).filter(|_| element_len == len)? | IS_CACHED,
-                Relaxed,
-            );
+            if element_len != len {
+                return None;
+            }
+            entry.store(self.pack(self.tables.first_level(element))? | IS_CACHED, Relaxed);
         }
         Some((entry.load(Relaxed) & !IS_CACHED, len))
     }
 }
 
+/// The single weights in `weights`, each of which is encoded like a character in UTF-8.
 fn split(weights: &[u8]) -> impl DoubleEndedIterator<Item = &[u8]> {
     weights.chunk_by(|_, next| next & 0xc0 == 0x80)
 }
 
+/// An iterator over a string's codes.
 #[derive(Debug)]
 pub struct Codes<'a> {
     owner: &'a Weights,
@@ -199,20 +224,25 @@ pub struct Codes<'a> {
 }
 
 impl Codes<'_> {
-    /// Returns `None` at the end.
-    fn prepare(&mut self) -> Option<()> {
+    /// Takes the next weight or element. Returns false at the end.
+    fn prepare(&mut self) -> bool {
         if let Some(weight) = split(self.weights).next() {
-            (self.ready, self.weights) = (self.owner.codes_of(weight), &self.weights[weight.len()..]);
-            return Some(());
+            self.ready = self.owner.codes_of(weight);
+            self.weights = &self.weights[weight.len()..];
+            return true;
         }
-        self.rest.first().filter(|&&byte| byte != 0)?;
+        if let [] | [0, ..] = self.rest {
+            return false;
+        }
         if let Some((codes, len)) = self.owner.cached(self.rest) {
-            (self.ready, self.rest) = (codes, &self.rest[len..]);
+            self.ready = codes;
+            self.rest = &self.rest[len..];
         } else {
             let (element, len) = self.owner.tables.element(self.rest);
-            (self.weights, self.rest) = (self.owner.tables.first_level(element), &self.rest[len..]);
+            self.weights = self.owner.tables.first_level(element);
+            self.rest = &self.rest[len..];
         }
-        Some(())
+        true
     }
 }
 
@@ -224,9 +254,14 @@ impl Iterator for Codes<'_> {
         while self.ready == 0 {
             match self.owner.simple_code(self.rest, 0) {
                 Some(code) if self.weights.is_empty() => {
-                    (self.ready, self.rest) = (code.into(), &self.rest[1..])
+                    self.ready = code.into();
+                    self.rest = &self.rest[1..];
                 }
-                _ => self.prepare()?,
+                _ => {
+                    if !self.prepare() {
+                        return None;
+                    }
+                }
             }
         }
         let code = self.ready as u8;
