@@ -45,8 +45,8 @@ fn count_while_same<S: Simd>(simd: S, one: &[u8], other: &[u8]) -> (usize, u64) 
         if simd.equal(vector, simd.load(other_block)) != u64::MAX {
             break;
         }
-        len = len + LANES;
-        newlines = newlines + u64::from(simd.matches(vector, b'\n').count_ones());
+        len += LANES;
+        newlines += u64::from(simd.matches(vector, b'\n').count_ones());
     }
     let rest = scan::common_prefix(simd, &one[len..], &other[len..]);
     (len + rest, newlines + scan::count(simd, &one[len..][..rest], b'\n') as u64)

@@ -153,7 +153,7 @@ impl PairJob<'_> {
                 }
                 for &byte in indent {
                     dst[len] = byte;
-                    len = len + 1;
+                    len += 1;
                 }
                 scan::wild_copy(simd, line.bytes, line.len + 1, &mut dst[len..]);
                 len += line.len + 1;

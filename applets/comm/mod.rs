@@ -51,8 +51,8 @@ impl Side<'_> {
         self.line.map(|line| self.lines.text(line))
     }
 
-    /// Moves on, through lines that are in order, to the line of `len` bytes that starts `remaining` bytes before
-    /// the buffer's end.
+    /// Moves on, through lines that are in order, to the line of `len` bytes that starts `remaining` bytes
+    /// before the buffer's end.
     fn skip_to(&mut self, remaining: usize, len: usize) {
         let distance = self.text().map_or(0, |text| text.bytes.len() - remaining);
         if let Some(line) = &mut self.line

@@ -28,14 +28,14 @@ pub fn buffer_size(option: &str, text: &[u8]) -> Result<u64, Exit> {
 pub fn batch_size(text: &[u8]) -> Result<usize, Exit> {
     const OPTION: &str = "--batch-size";
     let most = getrlimit(Resource::Nofile).current.unwrap_or(u32::MAX.into()).saturating_sub(3);
-    let and =
+    let two_messages =
         |first: Vec<u8>, second: Vec<u8>| fatal!(first, "\n", pipebox::sys::process::name(), ": ", second);
     match count(OPTION, text)? {
-        ..2 => Err(and(
+        ..2 => Err(two_messages(
             message!("invalid ", OPTION, " argument ", quote::value(text)),
             message!("minimum ", OPTION, " argument is ", quote::value(b"2")),
         )),
-        size if size as u64 > most => Err(and(
+        size if size as u64 > most => Err(two_messages(
             too_large(OPTION, text),
             message!("maximum ", OPTION, " argument with current rlimit is ", most),
         )),

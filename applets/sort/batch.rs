@@ -13,11 +13,13 @@ use super::memory::text::Piece;
 use super::memory::{BYTES_A_LINE, Emit, Sorter};
 use crate::common::cli::Exit;
 
-/// Counted while it is still in the cache. A batch is cut between pieces.
+/// The most that is read at once, so that its lines are counted while it is in the cache. A batch is split
+/// only between pieces.
 const LARGEST_PIECE: usize = 256 << 10;
 /// Less of a file is read on one thread.
 const WORTH_THREADS: usize = 2 << 20;
 
+/// The text of one sort in memory, with the count of its lines.
 pub struct Batch<'a> {
     sorter: Sorter<'a>,
     text: Buffer<'static>,
@@ -70,27 +72,29 @@ impl<'a> Batch<'a> {
         // As much as fits if the lines are as long as so far, and at most what could be held without records.
         let text_share = (self.text.len() + 1) as f64 / (self.cost() + 1) as f64;
         let fitting = (budget.saturating_sub(self.cost()) as f64 * text_share) as usize;
-        let left = input
-            .size()
-            .filter(|&size| size >= tuning::shrunk_in_tests(WORTH_THREADS) as u64)
-            .and_then(|_| input.extent());
-        if let Some(extent) = left.filter(|_| !self.pieces.is_empty())
-            && let len = fitting.min(usize::try_from(extent.end - extent.start).unwrap_or(usize::MAX))
-            && len >= tuning::shrunk_in_tests(WORTH_THREADS)
-            && let read @ 1.. = self.read_on_threads(input, extent.start, len, piece_len)?
+        let worth_threads = tuning::shrunk_in_tests(WORTH_THREADS);
+        if !self.pieces.is_empty()
+            && input.size().is_some_and(|size| size >= worth_threads as u64)
+            && let Some(extent) = input.extent()
         {
-            input.seek(extent.start + read as u64)?;
-            return Ok(true);
+            let len = fitting.min(usize::try_from(extent.end - extent.start).unwrap_or(usize::MAX));
+            if len >= worth_threads {
+                let read = self.read_on_threads(input, extent.start, len, piece_len)?;
+                if read > 0 {
+                    input.seek(extent.start + read as u64)?;
+                    return Ok(true);
+                }
+            }
         }
         let is_long = self.text.len() > piece_len;
-        // The read that finds the end of a short input then needs no more room.
-        let room = &mut self.text.try_spare(if self.text.is_empty() { 2 * piece_len } else { piece_len })?
-            [..piece_len];
+        // With twice as much at first, the read that finds the end of a short input need not grow the buffer.
+        let wanted = if self.text.is_empty() { 2 * piece_len } else { piece_len };
+        let spare = &mut self.text.try_spare(wanted)?[..piece_len];
         if is_long {
             // A page fault within the read would hold the pipe's lock, and stall the writer.
-            memory::touch(room);
+            memory::touch(spare);
         }
-        let read = input.read_to(room)?;
+        let read = input.read_to(spare)?;
         self.admit(read, piece_len);
         Ok(read > 0)
     }
@@ -103,14 +107,17 @@ impl<'a> Batch<'a> {
         len: usize,
         piece_len: usize,
     ) -> io::Result<usize> {
-        let (file, terminator) = (input.as_fd(), self.sorter.terminator);
-        let room = &mut self.text.try_spare(len + 2 * piece_len)?[..len];
+        let file = input.as_fd();
+        let terminator = self.sorter.terminator;
+        let spare = &mut self.text.try_spare(len + 2 * piece_len)?[..len];
         let threads = self.sorter.threads(len);
         let part_len = len.div_ceil(threads).next_multiple_of(piece_len);
-        let parts = room.chunks_mut(part_len).zip((start..).step_by(part_len)).collect();
+        let parts = spare.chunks_mut(part_len).zip((start..).step_by(part_len)).collect();
         let parts = parallel::map(parts, threads, |(part, start): (&mut [u8], u64)| {
             let read = |(piece, offset): (&mut [u8], u64)| {
-                fd::read_at(file, piece, offset).ok().filter(|&len| len == piece.len())?;
+                if !fd::read_at(file, piece, offset).is_ok_and(|len| len == piece.len()) {
+                    return None;
+                }
                 Some(Piece { len: piece.len(), lines: lines::count(piece, terminator) as usize })
             };
             part.chunks_mut(piece_len).zip((start..).step_by(piece_len)).map(read).collect::<Vec<_>>()
@@ -149,22 +156,27 @@ impl<'a> Batch<'a> {
         }
     }
 
-    /// Sorts and removes as many of the first lines as fit `budget` and `most_text`, and at least one. Returns
-    /// the length of the longest.
+    /// Sorts and removes as many of the first lines as fit `budget` and `most_text`, and at least one.
+    /// Returns the length of the longest.
     pub fn sort(&mut self, budget: usize, most_text: usize, emit: &mut Emit<'_>) -> Result<usize, Exit> {
         // What was read past those lines counts too, but may not leave them less than a part of the budget.
         let most_lines = budget.saturating_sub(self.text.len()).max(budget / 16) / BYTES_A_LINE;
-        let (mut len, mut lines) = (0, 0);
-        let fits = |piece: &&Piece| {
-            let fits = lines == 0 || (lines + piece.lines <= most_lines && len + piece.len <= most_text);
-            (len, lines) = if fits { (len + piece.len, lines + piece.lines) } else { (len, lines) };
-            fits
-        };
-        let taken = self.pieces.iter().take_while(fits).count();
+        let mut len = 0;
+        let mut lines = 0;
+        let mut taken = 0;
+        for piece in &self.pieces {
+            if lines > 0 && (lines + piece.lines > most_lines || len + piece.len > most_text) {
+                break;
+            }
+            len += piece.len;
+            lines += piece.lines;
+            taken += 1;
+        }
         self.text.release_spare();
         let longest = self.sorter.sort(&self.text[..len], &self.pieces[..taken], emit)?;
         let sorted = memchr::memrchr(self.sorter.terminator, &self.text[..len]).map_or(0, |end| end + 1);
-        self.pieces.splice(..taken, (sorted < len).then_some(Piece { len: len - sorted, lines: 0 }));
+        let unfinished_line = (sorted < len).then_some(Piece { len: len - sorted, lines: 0 });
+        self.pieces.splice(..taken, unfinished_line);
         self.text.discard_front(sorted);
         self.lines -= lines;
         Ok(longest)

@@ -1,4 +1,4 @@
-//! `-c` and `-C`: finds the first line that is out of place.
+//! `-c` and `-C`: finds the first line that is out of order.
 
 use pipebox::job::{Chunk, Collector, Flow, Framing, Job};
 use pipebox::memory::Buffer;
@@ -8,11 +8,13 @@ use pipebox::sys::IoError;
 use pipebox::with_simd;
 
 use super::memory::Sorter;
-use super::words::Words;
+use super::prefixes::KeyPrefixes;
 
+/// The job that checks the order within one chunk.
 pub struct Checker<'a>(pub Sorter<'a>);
 
-/// A chunk's output buffer is its first line, and then the last one looked at, both without terminators.
+/// The summary of a chunk. Its output buffer holds its first line and then the last one looked at, both
+/// without terminators.
 pub struct Checked {
     first_len: usize,
     lines: u64,
@@ -26,16 +28,24 @@ impl Checker<'_> {
 
     #[inline(always)]
     fn check<S: Simd>(&self, simd: S, chunk: &[u8], out_buf: &mut Buffer<'_>) -> Checked {
-        let (words, mut room, terminator) = (Words::new(self.0.order, 0), Vec::new(), self.0.terminator);
-        let mut line = words.line(simd, chunk, scan::find(simd, chunk, terminator), &mut room);
+        let prefixes = KeyPrefixes::new(self.0.order, 0);
+        let mut scratch = Vec::new();
+        let terminator = self.0.terminator;
+        let mut line = prefixes.line(simd, chunk, scan::find(simd, chunk, terminator), &mut scratch);
         out_buf.append(line.text.exact());
         let mut checked = Checked { first_len: line.text.len, lines: 1, ends_in_disorder: false };
         let mut start = line.text.len + 1;
         while start < chunk.len() && !checked.ends_in_disorder {
-            let next =
-                words.line(simd, &chunk[start..], scan::find(simd, &chunk[start..], terminator), &mut room);
-            checked.ends_in_disorder = self.is_disorder(words.compare(simd, &line, &next));
-            (line, start, checked.lines) = (next, start + next.text.len + 1, checked.lines + 1);
+            let next = prefixes.line(
+                simd,
+                &chunk[start..],
+                scan::find(simd, &chunk[start..], terminator),
+                &mut scratch,
+            );
+            checked.ends_in_disorder = self.is_disorder(prefixes.compare(simd, &line, &next));
+            line = next;
+            start += next.text.len + 1;
+            checked.lines += 1;
         }
         out_buf.append(line.text.exact());
         checked
@@ -67,8 +77,8 @@ impl Job for Checker<'_> {
     }
 }
 
-/// Joins the chunks, up to the line that is out of place.
-pub struct Verdict<'a> {
+/// The collector, which checks the order across chunk boundaries and stops at the first disorder.
+pub struct FirstDisorder<'a> {
     checker: &'a Checker<'a>,
     /// The last line looked at, and its number.
     pub line: Vec<u8>,
@@ -76,7 +86,7 @@ pub struct Verdict<'a> {
     pub is_disorder: bool,
 }
 
-impl<'a> Verdict<'a> {
+impl<'a> FirstDisorder<'a> {
     pub fn new(checker: &'a Checker<'a>) -> Self {
         Self { checker, line: Vec::new(), number: 0, is_disorder: false }
     }
@@ -87,26 +97,28 @@ impl<'a> Verdict<'a> {
 
     fn move_to(&mut self, line: &[u8], lines: u64, is_disorder: bool) {
         line.clone_into(&mut self.line);
-        (self.number, self.is_disorder) = (self.number + lines, is_disorder);
+        self.number += lines;
+        self.is_disorder = is_disorder;
     }
 }
 
-impl Collector<Checked> for Verdict<'_> {
+impl Collector<Checked> for FirstDisorder<'_> {
     fn collect(&mut self, checked: Checked, out_buf: &[u8], _: &mut Output<'_>) -> Result<Flow, IoError> {
         let (first, last) = out_buf.split_at(checked.first_len);
-        match self.breaks_order(first) {
-            true => self.move_to(first, 1, true),
-            false => self.move_to(last, checked.lines, checked.ends_in_disorder),
+        if self.breaks_order(first) {
+            self.move_to(first, 1, true);
+        } else {
+            self.move_to(last, checked.lines, checked.ends_in_disorder);
         }
         Ok(if self.is_disorder { Flow::StopBefore } else { Flow::Continue })
     }
 
-    fn take_long_line(&mut self, record: &[u8], _: &mut Output<'_>) -> Result<bool, IoError> {
-        let line = record.strip_suffix(&[self.checker.0.terminator]).unwrap_or(record);
-        let is_in_place = !self.breaks_order(line);
-        if is_in_place {
+    fn take_long_line(&mut self, line: &[u8], _: &mut Output<'_>) -> Result<bool, IoError> {
+        let line = line.strip_suffix(&[self.checker.0.terminator]).unwrap_or(line);
+        let is_in_order = !self.breaks_order(line);
+        if is_in_order {
             self.move_to(line, 1, false);
         }
-        Ok(is_in_place)
+        Ok(is_in_order)
     }
 }

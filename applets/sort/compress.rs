@@ -18,32 +18,32 @@ use super::memory::Emit;
 use crate::common::cli::{Exit, quote};
 
 /// The reason why the program did not start.
-pub struct Refusal {
+pub struct SpawnError {
     /// The program and its option, as a diagnostic shows them.
     command: Vec<u8>,
     error: io::Error,
 }
 
-impl Refusal {
-    /// Whether processes or descriptors are short, so that a later try may succeed.
-    pub fn may_pass(&self) -> bool {
+impl SpawnError {
+    /// Whether processes (EAGAIN) or descriptors (EMFILE, ENFILE) are short, so that a later try may succeed.
+    pub fn is_transient(&self) -> bool {
         matches!(Errno::from_io_error(&self.error), Some(Errno::AGAIN | Errno::MFILE | Errno::NFILE))
     }
 }
 
-impl From<Refusal> for Exit {
-    fn from(refusal: Refusal) -> Self {
-        fatal!("could not run compress program ", refusal.command, ": ", refusal.error)
+impl From<SpawnError> for Exit {
+    fn from(error: SpawnError) -> Self {
+        fatal!("could not run compress program ", error.command, ": ", error.error)
     }
 }
 
 /// The waits between tries to start a process, which double in length and add up to about a minute.
 #[derive(Default)]
-pub struct Patience {
+pub struct Backoff {
     waits: u32,
 }
 
-impl Patience {
+impl Backoff {
     const MOST_WAITS: u32 = 12;
 
     /// Sleeps before the next try. Returns false, at once, if it is time to give up.
@@ -77,10 +77,10 @@ pub struct Compressor<'a> {
 }
 
 impl<'a> Compressor<'a> {
-    pub fn start(program: &'a [u8], file: OwnedFd) -> Result<Self, Refusal> {
+    pub fn start(program: &'a [u8], file: OwnedFd) -> Result<Self, SpawnError> {
         match command(program).stdin(Stdio::piped()).stdout(file).spawn() {
             Ok(child) => Ok(Self { program, child }),
-            Err(error) => Err(Refusal { command: quote::value(program), error }),
+            Err(error) => Err(SpawnError { command: quote::value(program), error }),
         }
     }
 
@@ -94,12 +94,13 @@ impl<'a> Compressor<'a> {
         };
         let produced = process::ignoring_broken_pipes(|| produce(&mut emit));
         expect_success(&mut self.child, self.program).map_err(|error| fatal!(error))?;
-        produced.map(|()| sent)
+        produced?;
+        Ok(sent)
     }
 }
 
-/// The program with `-d`, as a reader of one run. Its end is an error unless it succeeded and gave back as many
-/// bytes as were sent.
+/// The program with `-d`, as a reader of one run. Its end is an error unless it succeeded and gave back as
+/// many bytes as were sent.
 pub struct Decompressor<'a> {
     program: &'a [u8],
     child: Child,
@@ -108,10 +109,10 @@ pub struct Decompressor<'a> {
 }
 
 impl<'a> Decompressor<'a> {
-    pub fn start(program: &'a [u8], file: OwnedFd, sent: u64) -> Result<Self, Refusal> {
+    pub fn start(program: &'a [u8], file: OwnedFd, sent: u64) -> Result<Self, SpawnError> {
         match command(program).arg("-d").stdin(file).stdout(Stdio::piped()).spawn() {
             Ok(child) => Ok(Self { program, child, sent, returned: 0 }),
-            Err(error) => Err(Refusal { command: message!(quote::value(program), " -d"), error }),
+            Err(error) => Err(SpawnError { command: message!(quote::value(program), " -d"), error }),
         }
     }
 }

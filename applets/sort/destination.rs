@@ -13,10 +13,11 @@ use super::passes::LastPass;
 use super::runs::SortedRun;
 use crate::common::cli::{Exit, base_name, quote};
 
-/// GNU words a failed write in another way if all its output fitted in C's buffer.
+/// The size of stdio's buffer. GNU says "fflush failed", and not "write failed", if all its output fitted in
+/// that.
 const C_BUFFER: u64 = 4096;
 
-/// The output. A file that `-o` names takes the place of standard output, which saves a descriptor.
+/// The output. A file that `-o` names replaces standard output, which saves a descriptor.
 pub struct Destination<'a> {
     /// From `-o`.
     name: Option<&'a [u8]>,
@@ -54,7 +55,10 @@ impl<'a> Destination<'a> {
     /// The directory of an `-o` file that is an input. It is the first choice for a second copy, since `/tmp`
     /// may be far smaller.
     pub fn directory(&self) -> Option<Vec<u8>> {
-        let name = self.name.filter(|_| self.is_input)?;
+        if !self.is_input {
+            return None;
+        }
+        let name = self.name?;
         Some([&name[..name.len() - base_name(name).len()], b"."].concat())
     }
 
@@ -66,12 +70,15 @@ impl<'a> Destination<'a> {
 
     /// The space that `run` will give back to an input that is overwritten.
     pub fn space_in(&self, run: &SortedRun<'_>) -> u64 {
-        self.regular.filter(|_| self.is_input).map_or(0, |file| run.space_beside(&file))
+        match &self.regular {
+            Some(file) if self.is_input => run.space_beside(file),
+            _ => 0,
+        }
     }
 
     pub fn last_pass(&self) -> LastPass {
         LastPass {
-            spare_descriptors: usize::from(self.directory().is_some()),
+            reserved_descriptors: usize::from(self.directory().is_some()),
             must_verify: self.name.is_some() && self.regular.is_some_and(|file| file.st_size > 0),
         }
     }
@@ -107,7 +114,11 @@ fn write_to(
     produce: impl FnOnce(&mut Emit<'_>) -> Result<(), Exit>,
 ) -> Result<(), Exit> {
     let mut emit = |lines: &[u8]| Ok(if is_live { out.flush_with(lines) } else { out.write(lines) }?);
-    match produce(&mut emit).and_then(|()| Ok(out.flush()?)) {
+    let mut result = produce(&mut emit);
+    if result.is_ok() {
+        result = out.flush().map_err(Exit::from);
+    }
+    match result {
         Err(Exit::Io(IoError::Write(error))) => {
             let what = if out.bytes_offered() > C_BUFFER { "write failed" } else { "fflush failed" };
             Err(fatal!(

@@ -50,10 +50,11 @@ pub struct InPlace<'a> {
     /// The bytes of the result in the stage, or else in the target.
     written: u64,
     has_lost_content: bool,
-    way: Way<'a>,
+    mode: Mode<'a>,
 }
 
-enum Way<'a> {
+/// Where the result is being written.
+enum Mode<'a> {
     Staging(Stage<'a>),
     /// The old content is being lost, so signals wait until the new one is whole.
     Overwriting {
@@ -92,12 +93,12 @@ impl<'a> InPlace<'a> {
         let capacity = capacity(target, size.in_runs);
         check_fit(size.least, capacity).map_err(|error| failure("write failed", name, error))?;
         let stage = if is_readable { Stage::create(directories, size.likely) } else { None };
-        let way = stage.map_or_else(|| Way::Overwriting { _signals: Deferral::begin() }, Way::Staging);
-        Ok(Self { name, target, size, capacity, written: 0, has_lost_content: false, way })
+        let mode = stage.map_or_else(|| Mode::Overwriting { _signals: Deferral::begin() }, Mode::Staging);
+        Ok(Self { name, target, size, capacity, written: 0, has_lost_content: false, mode })
     }
 
     pub fn write(&mut self, lines: &[u8]) -> Result<(), Exit> {
-        if let Way::Staging(stage) = &self.way {
+        if let Mode::Staging(stage) = &self.mode {
             match fd::write_all(stage.file.as_fd(), lines) {
                 Ok(()) => {
                     self.written += lines.len() as u64;
@@ -111,7 +112,7 @@ impl<'a> InPlace<'a> {
     }
 
     pub fn finish(mut self) -> Result<(), Exit> {
-        if let Way::Staging(stage) = &self.way {
+        if let Mode::Staging(stage) = &self.mode {
             temporary::check_length(&stage.file, self.written)
                 .map_err(|error| write_failure(stage.directory, error))?;
             if self.written <= capacity(self.target, 0) {
@@ -124,8 +125,8 @@ impl<'a> InPlace<'a> {
 
     /// Moves what has been staged to the target, and frees its space. At least `more` bytes are yet to come.
     fn give_up_staging(&mut self, more: u64) -> Result<(), Exit> {
-        let overwriting = Way::Overwriting { _signals: Deferral::begin() };
-        let Way::Staging(stage) = std::mem::replace(&mut self.way, overwriting) else { return Ok(()) };
+        let overwriting = Mode::Overwriting { _signals: Deferral::begin() };
+        let Mode::Staging(stage) = std::mem::replace(&mut self.mode, overwriting) else { return Ok(()) };
         let staged = std::mem::take(&mut self.written);
         check_fit(staged + more, self.capacity).map_err(|error| self.failure(Unreplaced::Restored(error)))?;
         // A part of the write that failed may have got through.

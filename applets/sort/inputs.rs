@@ -60,7 +60,7 @@ pub fn names(options: &Options<'_>, context: &mut Context<'_>) -> Result<Vec<Vec
 pub fn check_readable(names: &[Vec<u8>]) -> Result<(), Exit> {
     names.iter().filter(|name| *name != b"-").try_for_each(|name| {
         match fs::accessat(fs::CWD, &name[..], Access::READ_OK, AtFlags::EACCESS) {
-            // Some sandboxes refuse the question. The open will answer it.
+            // Some sandboxes refuse faccessat2. The open will then tell.
             Ok(()) | Err(rustix::io::Errno::PERM | rustix::io::Errno::NOSYS) => Ok(()),
             Err(error) => Err(failure("cannot read", name, error)),
         }
@@ -129,9 +129,11 @@ impl Header {
             text.push(self.terminator);
         }
         if self.text.is_empty() {
-            (self.text, self.first_file) = (text, name.to_vec());
+            self.text = text;
+            self.first_file = name.to_vec();
         } else if !text.is_empty() && text != self.text {
-            let (name, first) = (quote::always(name), quote::always(&self.first_file));
+            let name = quote::always(name);
+            let first = quote::always(&self.first_file);
             return Err(fatal!("the header of ", name, " differs from that of ", first));
         }
         Ok(())

@@ -18,7 +18,7 @@ impl Letters {
         self.0 & Self::of(letters).0 != 0
     }
 
-    /// `d` ignores all that `i` does, and takes its place.
+    /// Adds `letters`. `d` ignores all that `i` does, and replaces it.
     pub fn with(self, letters: &[u8]) -> Self {
         let all = Self(self.0 | Self::of(letters).0);
         if all.has_any(b"d") { all.without(Self::of(b"i")) } else { all }
@@ -33,20 +33,21 @@ impl Letters {
     }
 }
 
-/// A number of whole fields, then perhaps blanks, then a number of bytes.
+/// A position in a line: a number of whole fields, then perhaps blanks, then a number of bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Place {
+pub struct KeyPos {
     pub fields: usize,
     pub skips_blanks: bool,
     /// In a key's end, 0 stands for all of the next field.
     pub bytes: usize,
 }
 
+/// One key as it was typed.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct KeySpec {
-    pub start: Place,
+    pub start: KeyPos,
     /// `None` is the end of the line.
-    pub end: Option<Place>,
+    pub end: Option<KeyPos>,
     pub letters: Letters,
     pub is_obsolete: bool,
 }
@@ -54,7 +55,8 @@ pub struct KeySpec {
 impl KeySpec {
     pub fn parse(text: &[u8]) -> Result<Self, Exit> {
         let invalid = |why: &str| invalid_spec(why, text);
-        let (mut key, mut rest) = (Self::default(), text);
+        let mut key = Self::default();
+        let mut rest = text;
         let field = count(&mut rest, "invalid number at field start")?;
         key.start.fields = field.checked_sub(1).ok_or_else(|| invalid("field number is zero"))?;
         let byte = byte_count(&mut rest)?.unwrap_or(1);
@@ -65,18 +67,19 @@ impl KeySpec {
             let field = count(&mut rest, "invalid number after ','")?;
             let fields = field.checked_sub(1).ok_or_else(|| invalid("field number is zero"))?;
             let bytes = byte_count(&mut rest)?.unwrap_or(0);
-            key.end = Some(Place { fields, bytes, skips_blanks: key.take_letters(&mut rest) });
+            key.end = Some(KeyPos { fields, bytes, skips_blanks: key.take_letters(&mut rest) });
         }
         if rest.is_empty() { Ok(key) } else { Err(invalid("stray character in field spec")) }
     }
 
     /// Reads `+POS`, which counts from 0. `None` if `text` is not of that form, and so names a file.
     pub fn parse_obsolete(text: &[u8]) -> Option<Self> {
-        let (mut key, mut rest) = (Self { is_obsolete: true, ..Self::default() }, text.strip_prefix(b"+")?);
+        let mut key = Self { is_obsolete: true, ..Self::default() };
+        let mut rest = text.strip_prefix(b"+")?;
         key.start.fields = count(&mut rest, "").ok()?;
         key.start.bytes = byte_count(&mut rest).ok()?.unwrap_or(0);
         key.start.skips_blanks = key.take_letters(&mut rest);
-        rest.is_empty().then_some(key)
+        if rest.is_empty() { Some(key) } else { None }
     }
 
     /// Reads the `-POS` after a `+POS`.
@@ -85,14 +88,14 @@ impl KeySpec {
         let fields = count(&mut rest, "invalid number after '-'")?;
         let bytes = byte_count(&mut rest)?.unwrap_or(0);
         let fields = fields.saturating_sub((bytes == 0).into());
-        self.end = Some(Place { fields, bytes, skips_blanks: self.take_letters(&mut rest) });
+        self.end = Some(KeyPos { fields, bytes, skips_blanks: self.take_letters(&mut rest) });
         if rest.is_empty() { Ok(()) } else { Err(invalid_spec("stray character in field spec", text)) }
     }
 
     /// Returns whether `b` was among them.
     fn take_letters(&mut self, rest: &mut &[u8]) -> bool {
-        let letters;
-        (letters, *rest) = rest.split_at(rest.iter().take_while(|byte| LETTERS.contains(byte)).count());
+        let (letters, after) = rest.split_at(rest.iter().take_while(|byte| LETTERS.contains(byte)).count());
+        *rest = after;
         self.letters = self.letters.with(letters);
         letters.contains(&b'b')
     }
@@ -101,10 +104,10 @@ impl KeySpec {
     pub fn or_letters(mut self, options: Letters) -> Self {
         if self.letters == Letters::default() {
             self.letters = options;
-            self.end
-                .iter_mut()
-                .chain([&mut self.start])
-                .for_each(|place| place.skips_blanks = options.has_any(b"b"));
+            self.start.skips_blanks = options.has_any(b"b");
+            if let Some(end) = &mut self.end {
+                end.skips_blanks = self.start.skips_blanks;
+            }
         }
         self
     }

@@ -12,7 +12,7 @@ use pipebox::sys::{fd, tuning};
 use pipebox::with_simd;
 
 use super::memory::{Emit, Sorter};
-use super::words::{Line, Words};
+use super::prefixes::{KeyPrefixes, Line};
 use crate::common::cli::Exit;
 
 /// What the streams' buffers may take beyond the budget.
@@ -82,7 +82,7 @@ pub enum Outcome {
 }
 
 /// Why the streams cannot all offer a line now.
-enum Holdup {
+enum Stall {
     WouldBlock,
     OverLimit,
 }
@@ -111,16 +111,16 @@ impl<'a> Merger<'a> {
         let fill = |out_buf: &mut Buffer<'_>| {
             while out_buf.len() < tuning::shrunk_in_tests(OUT_BUF_SIZE) {
                 match self.refill(most_buffered)? {
-                    Some(Holdup::WouldBlock) => return Ok(true),
-                    Some(Holdup::OverLimit) => {
+                    Some(Stall::WouldBlock) => return Ok(true),
+                    Some(Stall::OverLimit) => {
                         outcome = Outcome::OverLimit;
                         return Ok(false);
                     }
                     None if self.streams.is_empty() || self.lines_left == 0 => return Ok(false),
                     None => {}
                 }
-                let level = self.sorter.order.isa_for(self.streams[0].left);
-                let left = with_simd!(level, |simd| self.merge_buffered(simd, out_buf));
+                let isa = self.sorter.order.isa_for(self.streams[0].left);
+                let left = with_simd!(isa, |simd| self.merge_buffered(simd, out_buf));
                 self.streams.iter_mut().zip(left).for_each(|(stream, left)| stream.left = left);
             }
             Ok(true)
@@ -130,7 +130,7 @@ impl<'a> Merger<'a> {
     }
 
     /// Gives each stream at least one line, and drops those that have ended.
-    fn refill(&mut self, most_buffered: usize) -> Result<Option<Holdup>, Exit> {
+    fn refill(&mut self, most_buffered: usize) -> Result<Option<Stall>, Exit> {
         let mut index = 0;
         while let Some(stream) = self.streams.get_mut(index) {
             if stream.left > 0 {
@@ -145,7 +145,7 @@ impl<'a> Merger<'a> {
                     continue;
                 }
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
-                    return Ok(Some(Holdup::WouldBlock));
+                    return Ok(Some(Stall::WouldBlock));
                 }
                 Err(error) => return Err(fatal!("read failed: ", stream.name, ": ", error)),
             }
@@ -153,7 +153,7 @@ impl<'a> Merger<'a> {
             if has_grown
                 && self.streams.iter().map(|stream| stream.reader.capacity()).sum::<usize>() > most_buffered
             {
-                return Ok(Some(Holdup::OverLimit));
+                return Ok(Some(Stall::OverLimit));
             }
         }
         Ok(None)
@@ -162,40 +162,45 @@ impl<'a> Merger<'a> {
     /// Merges until a stream needs more or the output buffer is full. Returns what is left of each.
     #[inline(always)]
     fn merge_buffered<S: Simd>(&mut self, simd: S, out_buf: &mut Buffer<'_>) -> Vec<usize> {
-        let (words, terminator, mut room) =
-            (Words::new(self.sorter.order, 0), self.sorter.terminator, Vec::new());
+        let prefixes = KeyPrefixes::new(self.sorter.order, 0);
+        let terminator = self.sorter.terminator;
+        let mut scratch = Vec::new();
         let mut heads = Vec::with_capacity(self.streams.len());
         for stream in &self.streams {
             let lines = stream.reader.last_lent(stream.left);
-            heads.push(words.line(simd, lines, scan::find(simd, lines, terminator), &mut room));
+            heads.push(prefixes.line(simd, lines, scan::find(simd, lines, terminator), &mut scratch));
         }
-        let mut tree = Tree::new(simd, &words, &heads);
+        let mut tree = Tree::new(simd, &prefixes, &heads);
         let mut last = None;
         if let Some(text) = &self.last {
-            last = Some(words.line(simd, text, text.len(), &mut room));
+            last = Some(prefixes.line(simd, text, text.len(), &mut scratch));
         }
-        let (most, mut lines_left) = (tuning::shrunk_in_tests(OUT_BUF_SIZE), self.lines_left);
+        let most = tuning::shrunk_in_tests(OUT_BUF_SIZE);
+        let mut lines_left = self.lines_left;
         while out_buf.len() < most && lines_left > 0 {
             let line = heads[tree.winner];
-            if !matches!(&last, Some(last) if words.compare(simd, last, &line).is_eq()) {
+            if !matches!(&last, Some(last) if prefixes.compare(simd, last, &line).is_eq()) {
                 let to = out_buf.spare(line.text.len + 1 + 2 * LANES);
                 scan::wild_copy(simd, line.text.bytes, line.text.len, to);
                 to[line.text.len] = terminator;
                 out_buf.advance(line.text.len + 1);
-                (last, lines_left) = (self.sorter.unique.then_some(line), lines_left - 1);
+                last = self.sorter.unique.then_some(line);
+                lines_left -= 1;
             }
             let rest = line.text.bytes.get(line.text.len + 1..).unwrap_or_default();
-            heads[tree.winner] = words.line(simd, rest, scan::find(simd, rest, terminator), &mut room);
+            heads[tree.winner] = prefixes.line(simd, rest, scan::find(simd, rest, terminator), &mut scratch);
             if rest.is_empty() {
                 break;
             }
-            tree.replay(simd, &words, &heads);
+            tree.replay(simd, &prefixes, &heads);
         }
-        (self.last, self.lines_left) = (last.map(|line| line.text.exact().to_vec()), lines_left);
+        self.last = last.map(|line| line.text.exact().to_vec());
+        self.lines_left = lines_left;
         heads.iter().map(|head| head.text.bytes.len()).collect()
     }
 }
 
+/// A tournament tree of losers, whose winner is the stream with the lowest line.
 struct Tree {
     winner: usize,
     /// The loser of each match, level by level from index 1. The streams are the leaves after these.
@@ -207,42 +212,49 @@ struct Tree {
 
 const STREAK: usize = 6;
 
+/// Whether the line of stream `one` comes before that of `other`. Ties go to the earlier stream.
 #[inline(always)]
-fn beats<S: Simd>(simd: S, words: &Words<'_>, heads: &[Line<'_>], one: usize, other: usize) -> bool {
-    (words.compare(simd, &heads[one], &heads[other]) as i8) < i8::from(one < other)
+fn beats<S: Simd>(simd: S, prefixes: &KeyPrefixes<'_>, heads: &[Line<'_>], one: usize, other: usize) -> bool {
+    // This is `order.then(one.cmp(&other)).is_lt()` without a branch: -1 is always less, and 0 is less only
+    // than 1.
+    (prefixes.compare(simd, &heads[one], &heads[other]) as i8) < i8::from(one < other)
 }
 
 impl Tree {
     #[inline(always)]
-    fn new<S: Simd>(simd: S, words: &Words<'_>, heads: &[Line<'_>]) -> Self {
-        let (count, mut losers) = (heads.len(), vec![0; heads.len()]);
+    fn new<S: Simd>(simd: S, prefixes: &KeyPrefixes<'_>, heads: &[Line<'_>]) -> Self {
+        let count = heads.len();
+        let mut losers = vec![0; heads.len()];
         let mut winners: Vec<usize> = (0..count).chain(0..count).collect();
         for node in (1..count).rev() {
-            let (one, other) = (winners[2 * node], winners[2 * node + 1]);
+            let one = winners[2 * node];
+            let other = winners[2 * node + 1];
             (winners[node], losers[node]) =
-                if beats(simd, words, heads, one, other) { (one, other) } else { (other, one) };
+                if beats(simd, prefixes, heads, one, other) { (one, other) } else { (other, one) };
         }
         Self { winner: winners[1], losers, streak: 0, runner_up: 0 }
     }
 
     /// Finds the next winner, once the last one's line has changed.
     #[inline(always)]
-    fn replay<S: Simd>(&mut self, simd: S, words: &Words<'_>, heads: &[Line<'_>]) {
-        let (last, leaf) = (self.winner, heads.len() + self.winner);
-        if self.streak == STREAK && beats(simd, words, heads, last, self.runner_up) {
+    fn replay<S: Simd>(&mut self, simd: S, prefixes: &KeyPrefixes<'_>, heads: &[Line<'_>]) {
+        let last = self.winner;
+        let leaf = heads.len() + self.winner;
+        if self.streak == STREAK && beats(simd, prefixes, heads, last, self.runner_up) {
             return;
         }
-        let path = (1..=leaf.ilog2()).map(|level| leaf >> level);
+        let path = (1..=leaf.ilog2()).map(|height| leaf >> height);
         for node in path.clone() {
-            if beats(simd, words, heads, self.losers[node], self.winner) {
+            if beats(simd, prefixes, heads, self.losers[node], self.winner) {
                 std::mem::swap(&mut self.losers[node], &mut self.winner);
             }
         }
+        // One more, or else 0. A product needs no branch.
         self.streak = usize::from(self.winner == last && heads.len() > 2) * (self.streak + 1);
         if self.streak == STREAK {
             self.runner_up = self.losers[leaf / 2];
             for node in path.skip(1) {
-                if beats(simd, words, heads, self.losers[node], self.runner_up) {
+                if beats(simd, prefixes, heads, self.losers[node], self.runner_up) {
                     self.runner_up = self.losers[node];
                 }
             }

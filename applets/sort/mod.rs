@@ -19,12 +19,12 @@ mod merge;
 mod options;
 mod order;
 mod passes;
+mod prefixes;
 #[cfg(any(test, fuzzing))]
 pub mod properties;
 mod runs;
 mod spill;
 mod top;
-mod words;
 
 use std::io::Read;
 
@@ -90,9 +90,10 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     };
     destination.write(&mut context.out, &copy_directories, size, options.merge, |emit| {
         emit(&passes.header.text)?;
-        let emit: &mut Emit<'_> = match options.debug {
-            true => &mut |lines| emit(&debug::marks::annotate(&order, lines, sorter.terminator)),
-            false => emit,
+        let emit: &mut Emit<'_> = if options.debug {
+            &mut |lines| emit(&debug::marks::annotate(&order, lines, sorter.terminator))
+        } else {
+            emit
         };
         match sorted {
             Sorted::InMemory(mut batch) => batch.sort_all(emit),
@@ -159,8 +160,8 @@ fn read_top<'a>(
     header: &mut Header,
     context: &mut Context<'_>,
 ) -> Result<(Sorted<'a>, SizeEstimate), Exit> {
-    let sieve = top::Sieve::new(sorter);
-    let mut driver = Driver::new(&sieve, (), top::Leaders::new(&sieve, wanted));
+    let filter = top::TopFilter::new(sorter);
+    let mut driver = Driver::new(&filter, (), top::TopLines::new(&filter, wanted));
     names.iter().try_for_each(|name| feed(&mut driver, name, header, context))?;
     let (lines, _) = driver.collector.take_sorted();
     let size = SizeEstimate::exactly((header.text.len() + lines.len()) as u64);
@@ -209,7 +210,8 @@ fn open<'pool>(name: &[u8], header: &mut Header, context: &Context<'pool>) -> Re
     if input.file_type() == FileType::Unknown {
         rustix::fs::fstat(&input).map_err(|error| inputs::failure("stat failed", name, error))?;
     }
-    header.take(&mut input, name).map(|()| input)
+    header.take(&mut input, name)?;
+    Ok(input)
 }
 
 fn feed<J: Job<Error = IoError>, C: Collector<J::Summary>>(
@@ -237,13 +239,13 @@ fn check(
         return Err(key_syntax::incompatible(&[letter, b'o']));
     }
     let checker = check::Checker(sorter);
-    let mut driver = Driver::new(&checker, (), check::Verdict::new(&checker));
+    let mut driver = Driver::new(&checker, (), check::FirstDisorder::new(&checker));
     feed(&mut driver, &names[0], header, context)?;
-    let verdict = driver.collector;
-    if verdict.is_disorder && letter == b'c' {
-        let number = lines::count(&header.text, sorter.terminator) + verdict.number;
-        let place = message!(process::name(), ": ", names[0], ":", number);
-        message::print_bare(&message!(place, ": disorder: ", verdict.line, [sorter.terminator]));
+    let found = driver.collector;
+    if found.is_disorder && letter == b'c' {
+        let number = lines::count(&header.text, sorter.terminator) + found.number;
+        let location = message!(process::name(), ": ", names[0], ":", number);
+        message::print_bare(&message!(location, ": disorder: ", found.line, [sorter.terminator]));
     }
-    if verdict.is_disorder { Err(Exit::Status(1)) } else { Ok(()) }
+    if found.is_disorder { Err(Exit::Status(1)) } else { Ok(()) }
 }

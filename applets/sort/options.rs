@@ -174,8 +174,8 @@ impl<'a> Options<'a> {
     }
 
     pub fn order(&self, salt: [u8; 16]) -> Order {
-        let (keys, direction) =
-            (self.keys(), Letters::of(if self.letters.has_any(b"r") { b"r" } else { b"" }));
+        let keys = self.keys();
+        let direction = Letters::of(if self.letters.has_any(b"r") { b"r" } else { b"" });
         let last_resort = (keys.is_empty() || !(self.stable || self.unique)).then_some(direction);
         Order::new(&keys, last_resort, self.delimiter, salt)
     }

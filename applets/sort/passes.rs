@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use pipebox::pool::BlockPool;
 use pipebox::sys::{fd, tuning};
 
-use super::compress::Patience;
+use super::compress::Backoff;
 use super::inputs::{self, Header};
 use super::memory::{Emit, Sorter};
 use super::merge::{self, Merger, Outcome, Stream};
@@ -53,7 +53,7 @@ pub struct Passes<'a> {
 #[derive(Clone, Copy, Default)]
 pub struct LastPass {
     /// How many descriptors to leave free.
-    pub spare_descriptors: usize,
+    pub reserved_descriptors: usize,
     /// Whether the output is about to lose its content, so that a faulty compressor must show first.
     pub must_verify: bool,
 }
@@ -85,17 +85,17 @@ impl<'a> Passes<'a> {
         let mut merged = Vec::new();
         let mut waiting = VecDeque::from(sources);
         // Set while the first of `waiting` could not be opened beside others. It then goes first in a group.
-        let mut was_cut_short = false;
+        let mut lacked_process = false;
         loop {
             let total = merged.len() + waiting.len();
-            let excess = total - self.fitting(merged.iter().chain(&waiting), last_pass.spare_descriptors);
-            let is_last = excess == 0 && !was_cut_short;
-            if is_last || (waiting.len() < 2 && !was_cut_short) {
+            let excess = total - self.fitting(merged.iter().chain(&waiting), last_pass.reserved_descriptors);
+            let is_last = excess == 0 && !lacked_process;
+            if is_last || (waiting.len() < 2 && !lacked_process) {
                 waiting = merged.drain(..).chain(waiting).collect();
             }
             let wanted = if is_last {
                 total
-            } else if was_cut_short {
+            } else if lacked_process {
                 self.fitting(waiting.iter(), 1)
             } else {
                 self.fitting(waiting.iter(), 1).min(excess + 1)
@@ -107,7 +107,7 @@ impl<'a> Passes<'a> {
             if is_last && streams.len() == total {
                 return Ok(streams);
             }
-            was_cut_short = streams.len() < wanted;
+            lacked_process = streams.len() < wanted;
             let (run, unfinished) = self.merge_into_run(streams)?;
             merged.push(Source::Run(run));
             for stream in unfinished.into_iter().rev() {
@@ -143,8 +143,9 @@ impl<'a> Passes<'a> {
         self.most_buffered = usize::MAX;
     }
 
-    /// How many of the first `sources` can be open at once, with `spare` descriptors left. Two always count.
-    fn fitting<'s>(&self, sources: impl Iterator<Item = &'s Source<'a>>, spare: usize) -> usize
+    /// How many of the first `sources` can be open at once, with `reserved` descriptors left. Two always
+    /// count.
+    fn fitting<'s>(&self, sources: impl Iterator<Item = &'s Source<'a>>, reserved: usize) -> usize
     where
         'a: 's,
     {
@@ -153,8 +154,8 @@ impl<'a> Passes<'a> {
             return sources.len();
         }
         let starts_programs = sources.iter().any(|source| source.is_compressed());
-        let spare = spare + if starts_programs { DESCRIPTORS_TO_START_A_PROGRAM } else { 0 };
-        let free = fd::free_descriptors(sources.len() + spare).saturating_sub(spare);
+        let reserved = reserved + if starts_programs { DESCRIPTORS_TO_START_A_PROGRAM } else { 0 };
+        let free = fd::free_descriptors(sources.len() + reserved).saturating_sub(reserved);
         let mut needed = 0;
         let fits = |source: &&&Source<'a>| {
             needed += usize::from(source.needs_a_descriptor());
@@ -166,7 +167,7 @@ impl<'a> Passes<'a> {
     /// Opens the first `wanted` sources, or fewer if processes are short. It always opens one.
     fn open(&mut self, sources: &mut VecDeque<Source<'a>>, wanted: usize) -> Result<Vec<Stream<'a>>, Exit> {
         let mut streams = Vec::new();
-        let mut patience = Patience::default();
+        let mut backoff = Backoff::default();
         while streams.len() < wanted
             && let Some(source) = sources.pop_front()
         {
@@ -179,7 +180,7 @@ impl<'a> Passes<'a> {
                     if !streams.is_empty() {
                         break;
                     }
-                    if !patience.wait() {
+                    if !backoff.wait() {
                         return Err(failure);
                     }
                 }

@@ -8,7 +8,7 @@ use super::command::command;
 use super::memory::Sorter;
 use super::merge::{Merger, Stream};
 use super::options::Options;
-use super::words::Words;
+use super::prefixes::KeyPrefixes;
 use crate::common::cli::{Args, Exit};
 
 /// Returns the failure if `arguments` are a mistake.
@@ -16,7 +16,8 @@ pub fn check(arguments: &[&[u8]], input: &[u8]) -> Result<(), Exit> {
     let command = &command();
     let options = Options::parse(Args::new(&command, arguments))?;
     options.check_mixes()?;
-    let (order, terminator) = (options.order([7; 16]), options.terminator());
+    let order = options.order([7; 16]);
+    let terminator = options.terminator();
     let sorter =
         Sorter { order: &order, terminator, unique: options.unique, most_threads: options.resources.threads };
     let lines: Vec<&[u8]> = input
@@ -34,16 +35,17 @@ pub fn check(arguments: &[&[u8]], input: &[u8]) -> Result<(), Exit> {
     };
     let expected = plainly_sorted(&lines);
 
-    let words = Words::new(&order, usize::MAX);
+    let prefixes = KeyPrefixes::new(&order, usize::MAX);
     for pair in lines.windows(2) {
         let padded = [pair[0], pair[1]].map(|line| [line, &[b'7'; 70]].concat());
         let [one, other] =
-            [0, 1].map(|which| words.line(Portable, &padded[which], pair[which].len(), &mut Vec::new()));
+            [0, 1].map(|which| prefixes.line(Portable, &padded[which], pair[which].len(), &mut Vec::new()));
         let shown = (pair[0].as_bstr(), pair[1].as_bstr());
-        assert_eq!(words.compare(Portable, &one, &other), order.compare(0, pair[0], pair[1]), "{shown:?}");
+        assert_eq!(prefixes.compare(Portable, &one, &other), order.compare(0, pair[0], pair[1]), "{shown:?}");
     }
 
-    let (mut batch, mut sorted) = (Batch::new(sorter), Vec::new());
+    let mut batch = Batch::new(sorter);
+    let mut sorted = Vec::new();
     input.chunks(50).for_each(|piece| batch.append(piece));
     batch.end_line();
     batch.sort_all(&mut collect_into(&mut sorted))?;

@@ -12,7 +12,7 @@ use pipebox::sys::{fd, tuning};
 use rustix::fs::{self, Stat};
 use rustix::io::Errno;
 
-use super::compress::{Compressor, Decompressor, Patience};
+use super::compress::{Backoff, Compressor, Decompressor};
 use super::memory::Emit;
 use crate::common::cli::{Exit, quote};
 
@@ -111,9 +111,9 @@ impl<'a> RunStore<'a> {
                     return Ok(SortedRun::Compressed(segment, program));
                 }
                 // This run does without, and the next one tries again.
-                Err(refusal) if refusal.may_pass() => {}
-                Err(refusal) => {
-                    Exit::from(refusal).report();
+                Err(error) if error.is_transient() => {}
+                Err(error) => {
+                    Exit::from(error).report();
                     self.compressor = None;
                 }
             }
@@ -150,7 +150,8 @@ impl<'a> RunStore<'a> {
 
 /// A plain run that is being written.
 ///
-/// Our runs are longer than GNU sort's, and so meet limits that those do not. A run then goes on in a new file.
+/// Our runs are longer than GNU sort's, and so meet limits that those do not. A run then goes on in a new
+/// file.
 struct RunWriter<'store, 'a> {
     store: &'store mut RunStore<'a>,
     size_limit: u64,
@@ -166,7 +167,8 @@ impl RunWriter<'_, '_> {
                 Some(open) => open,
                 None => self.open.insert(self.store.create_segment()?),
             };
-            // A write that starts at the limit raises SIGXFSZ. One that starts below it is only cut short.
+            // A write that starts at the limit raises SIGXFSZ. One that starts below it is only a short
+            // write.
             if segment.len > 0 && segment.len >= self.size_limit {
                 self.close_segment()?;
                 continue;
@@ -177,6 +179,7 @@ impl RunWriter<'_, '_> {
                     lines = &lines[count..];
                     full_directories = 0;
                 }
+                // The file system's own limit, such as FAT's 4 GiB, gives EFBIG and no signal.
                 Err(error) if Errno::from_io_error(&error) == Some(Errno::FBIG) && segment.len > 0 => {
                     self.close_segment()?;
                 }
@@ -257,10 +260,10 @@ impl<'a> SortedRun<'a> {
             Self::Compressed(segment, program) => {
                 match Decompressor::start(program, segment.file.open().map_err(open_failed)?, segment.len) {
                     Ok(decompressor) => Ok(Box::new(CompressedReader { decompressor, _file: segment.file })),
-                    Err(refusal) if refusal.may_pass() => {
-                        Err(OpenError::NoProcess(Self::Compressed(segment, program), refusal.into()))
+                    Err(error) if error.is_transient() => {
+                        Err(OpenError::NoProcess(Self::Compressed(segment, program), error.into()))
                     }
-                    Err(refusal) => Err(OpenError::Failed(refusal.into())),
+                    Err(error) => Err(OpenError::Failed(error.into())),
                 }
             }
         }
@@ -270,12 +273,12 @@ impl<'a> SortedRun<'a> {
     pub fn verify(&self) -> Result<(), Exit> {
         let Self::Compressed(segment, program) = self else { return Ok(()) };
         let read_failed = |error: io::Error| fatal!("read failed: ", self.name(), ": ", error);
-        let mut patience = Patience::default();
+        let mut backoff = Backoff::default();
         let mut decompressor = loop {
             match Decompressor::start(program, segment.file.open().map_err(read_failed)?, segment.len) {
                 Ok(decompressor) => break decompressor,
-                Err(refusal) if refusal.may_pass() && patience.wait() => {}
-                Err(refusal) => return Err(refusal.into()),
+                Err(error) if error.is_transient() && backoff.wait() => {}
+                Err(error) => return Err(error.into()),
             }
         };
         io::copy(&mut decompressor, &mut io::sink()).map(drop).map_err(read_failed)
@@ -303,6 +306,7 @@ struct PlainReader<'a> {
     open: Option<OpenSegment<'a>>,
 }
 
+/// The file of a run that is being read.
 struct OpenSegment<'a> {
     file: OwnedFd,
     segment: Segment<'a>,
@@ -356,7 +360,7 @@ impl OpenSegment<'_> {
         if let Some(freed) = self.freed
             && end - freed > self.segment.len / Self::MOST_HOLES
         {
-            self.freed = space::punch_hole(&self.file, freed..end).then_some(end);
+            self.freed = if space::punch_hole(&self.file, freed..end) { Some(end) } else { None };
         }
         Ok(count)
     }

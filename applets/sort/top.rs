@@ -12,26 +12,28 @@ use pipebox::{lines, with_simd};
 
 use super::batch::Batch;
 use super::memory::Sorter;
-use super::words::Words;
+use super::prefixes::KeyPrefixes;
 
 /// Candidates gather until they take this much memory, or as much as the lines kept.
 const GATHERED: usize = 256 << 10;
 
-pub struct Sieve<'a> {
+/// The job that drops the lines which cannot be among the first N.
+pub struct TopFilter<'a> {
     sorter: Sorter<'a>,
     /// The Nth line so far. An older one only lets more through.
-    bar: Mutex<Option<Arc<[u8]>>>,
+    threshold: Mutex<Option<Arc<[u8]>>>,
 }
 
-impl<'a> Sieve<'a> {
+impl<'a> TopFilter<'a> {
     pub fn new(sorter: Sorter<'a>) -> Self {
-        Self { sorter, bar: Mutex::new(None) }
+        Self { sorter, threshold: Mutex::new(None) }
     }
 
     #[inline(always)]
-    fn sift<S: Simd>(&self, simd: S, bar: &[u8], chunk: &[u8], out_buf: &mut Buffer<'_>) {
-        let (words, mut room) = (Words::new(self.sorter.order, chunk.len()), Vec::new());
-        let bar = words.line(simd, bar, bar.len(), &mut room);
+    fn filter<S: Simd>(&self, simd: S, threshold: &[u8], chunk: &[u8], out_buf: &mut Buffer<'_>) {
+        let prefixes = KeyPrefixes::new(self.sorter.order, chunk.len());
+        let mut scratch = Vec::new();
+        let threshold = prefixes.line(simd, threshold, threshold.len(), &mut scratch);
         scan::for_line_batches(
             simd,
             chunk,
@@ -40,8 +42,9 @@ impl<'a> Sieve<'a> {
             #[inline(always)]
             |lines| {
                 for range in lines.iter() {
-                    let line = words.line(simd, &chunk[range.start..], range.end - range.start, &mut room);
-                    if words.compare(simd, &line, &bar).is_lt() {
+                    let line =
+                        prefixes.line(simd, &chunk[range.start..], range.end - range.start, &mut scratch);
+                    if prefixes.compare(simd, &line, &threshold).is_lt() {
                         out_buf.append(&chunk[range.start..=range.end]);
                     }
                 }
@@ -51,7 +54,7 @@ impl<'a> Sieve<'a> {
     }
 }
 
-impl Job for Sieve<'_> {
+impl Job for TopFilter<'_> {
     type Carry = ();
     type Scratch = ();
     type Summary = ();
@@ -72,32 +75,38 @@ impl Job for Sieve<'_> {
         (): &mut (),
         out_buf: &mut Buffer<'_>,
     ) -> Result<(), IoError> {
-        let bar = lock(&self.bar).clone();
-        match bar.filter(|_| chunk.last() == Some(&self.sorter.terminator)) {
-            Some(bar) => with_simd!(self.sorter.order.isa_for(chunk.len()), |simd| self
-                .sift(simd, &bar, chunk, out_buf)),
-            None => out_buf.append(chunk),
+        let threshold = lock(&self.threshold).clone();
+        if let Some(threshold) = threshold
+            && chunk.last() == Some(&self.sorter.terminator)
+        {
+            let isa = self.sorter.order.isa_for(chunk.len());
+            with_simd!(isa, |simd| self.filter(simd, &threshold, chunk, out_buf));
+        } else {
+            out_buf.append(chunk);
         }
         Ok(())
     }
 }
 
-pub struct Leaders<'a> {
-    sieve: &'a Sieve<'a>,
+/// The collector, which keeps the first N lines and sets the filter's threshold.
+pub struct TopLines<'a> {
+    filter: &'a TopFilter<'a>,
     wanted: usize,
     /// The lines kept, and after them the candidates, so that ties keep their input order.
     batch: Batch<'a>,
     cost_of_kept: usize,
 }
 
-impl<'a> Leaders<'a> {
-    pub fn new(sieve: &'a Sieve<'a>, wanted: usize) -> Self {
-        Self { sieve, wanted, batch: Batch::new(sieve.sorter), cost_of_kept: 0 }
+impl<'a> TopLines<'a> {
+    pub fn new(filter: &'a TopFilter<'a>, wanted: usize) -> Self {
+        Self { filter, wanted, batch: Batch::new(filter.sorter), cost_of_kept: 0 }
     }
 
     /// The first lines in order, and their number. None stay behind.
     pub fn take_sorted(&mut self) -> (Vec<u8>, usize) {
-        let (mut kept, mut count, terminator) = (Vec::new(), 0, self.sieve.sorter.terminator);
+        let mut kept = Vec::new();
+        let mut count = 0;
+        let terminator = self.filter.sorter.terminator;
         let mut keep = |lines: &[u8]| {
             let (len, found) = lines::take(lines, (self.wanted - count) as u64, terminator);
             kept.extend_from_slice(&lines[..len]);
@@ -110,7 +119,7 @@ impl<'a> Leaders<'a> {
     }
 }
 
-impl Collector<()> for Leaders<'_> {
+impl Collector<()> for TopLines<'_> {
     fn collect(&mut self, (): (), out_buf: &[u8], _: &mut Output<'_>) -> Result<Flow, IoError> {
         self.batch.append(out_buf);
         self.batch.end_line();
@@ -118,8 +127,11 @@ impl Collector<()> for Leaders<'_> {
             && self.batch.cost() > 2 * self.cost_of_kept + tuning::shrunk_in_tests(GATHERED)
         {
             let (kept, count) = self.take_sorted();
-            if let Some((&terminator, lines)) = kept.split_last().filter(|_| count == self.wanted) {
-                *lock(&self.sieve.bar) = lines.rsplit(|&byte| byte == terminator).next().map(Arc::from);
+            if count == self.wanted
+                && let Some((&terminator, lines)) = kept.split_last()
+            {
+                *lock(&self.filter.threshold) =
+                    lines.rsplit(|&byte| byte == terminator).next().map(Arc::from);
             }
             self.batch.append(&kept);
             self.cost_of_kept = self.batch.cost();

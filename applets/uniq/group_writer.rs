@@ -1,7 +1,8 @@
 //! Writes a chunk's groups into its output buffer.
 //!
-//! The first and the last group may go on in another chunk, so they are only set aside, for the merger.
-//! An output buffer is: the first group's lines, the finished output for the inner groups, the last group's lines.
+//! The first and the last group may go on in another chunk, so they are only set aside, for the merger. An
+//! output buffer is: the first group's lines, the finished output for the inner groups, the last group's
+//! lines.
 
 use std::ops::Range;
 

@@ -130,8 +130,8 @@ impl Key {
                 if !wanted(is_blank) {
                     break;
                 }
-                at = at + len;
-                most = most - 1;
+                at += len;
+                most -= 1;
             }
             at
         };

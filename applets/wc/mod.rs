@@ -107,8 +107,8 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let options = match parse(args) {
         // GNU wc gives no errno when it cannot write its help.
         Err(request @ (Exit::Help | Exit::Version)) => {
-            let written = context.out.write(&describe(&request, &command(), APPLET.compatible_with));
-            return written.and_then(|()| context.out.flush()).map_err(|_| fatal!("write error"));
+            let text = describe(&request, &command(), APPLET.compatible_with);
+            return context.out.flush_with(&text).map_err(|_| fatal!("write error"));
         }
         options => options?,
     };

@@ -64,8 +64,8 @@ fn measure_with<S: Simd>(simd: S, chunk: &[u8], locale: Locale) -> Widths {
         let rest = &chunk[start..];
         let mut done = 0;
         simd.prefetch_ahead(rest);
-        // Only bytes that are not one column wide are visited. In "ab\tc" that is lane 2, and the two lanes before it
-        // are added at once.
+        // Only bytes that are not one column wide are visited. In "ab\tc" that is lane 2, and the two lanes
+        // before it are added at once.
         let others = !narrow_lanes(simd, simd.load_padded(rest));
         let len = rest.len().min(LANES);
         while let at = (others & !first_lanes(done)).trailing_zeros() as usize

@@ -91,8 +91,8 @@ impl Alphabet {
             }
             let in_word = !spaces & present;
             counts.lines += u64::from(simd.matches(vector, b'\n').count_ones());
-            // A word starts in a lane that is in one while the lane before is not. From lane 0 on, "ab c" is in a word
-            // at 1 1 0 1, and has starts at 1 0 0 1.
+            // A word starts in a lane that is in one while the lane before is not. From lane 0 on, "ab c" is
+            // in a word at 1 1 0 1, and has starts at 1 0 0 1.
             counts.words += u64::from((in_word & !(in_word << 1 | after_word)).count_ones());
             counts.characters += u64::from(characters.count_ones());
             counts.starts_in_word |= index == 0 && in_word & 1 != 0;
@@ -109,7 +109,8 @@ impl Alphabet {
         let third = simd.load_padded(bytes.get(2..).unwrap_or_default());
         let leads = utf8::leads(simd, bytes);
         let mut classes = Classes { spaces: 0, characters: leads.of_two_or_more };
-        // The locale decides on the few ranges that hold Unicode's spaces, and on values near and past its end.
+        // The locale decides on the few ranges that hold Unicode's spaces, and on values near and past its
+        // end.
         let mut doubtful = simd.matches(first, 0xc2)
             & (simd.matches(second, 0x85) | simd.matches(second, 0xa0))
             | simd.matches(first, 0xe1) & simd.between(second, 0x9a, 0xa0)

@@ -8,14 +8,15 @@ fn every_path_finds_the_first_difference() {
     let _paths = common::paths::expect(common::paths::ALL);
     common::for_seeds(100, |rng| {
         let input = [b"ab", &samples::lines(rng, ASCII)[..]].concat();
-        let (file, place, limit) =
-            (tempfile::NamedTempFile::new().unwrap(), rng.usize(..input.len()), rng.usize(..2 * input.len()));
-        let (name, line) =
-            (file.path().to_str().unwrap(), input[..place].split(|&byte| byte == b'\n').count());
-        fs::write(&file, [b"###", &input[..place], b"!", &input[place + 1..]].concat()).unwrap();
-        let differs = place < limit;
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let index = rng.usize(..input.len());
+        let limit = rng.usize(..2 * input.len());
+        let name = file.path().to_str().unwrap();
+        let line = input[..index].split(|&byte| byte == b'\n').count();
+        fs::write(&file, [b"###", &input[..index], b"!", &input[index + 1..]].concat()).unwrap();
+        let differs = index < limit;
         let expected = if differs {
-            format!("- {name} differ: char {}, line {line}\n", place + 1)
+            format!("- {name} differ: char {}, line {line}\n", index + 1)
         } else {
             String::new()
         };

@@ -15,8 +15,9 @@ fn run_script(text: &str) -> Assert {
 fn spilling_top_and_header_give_what_a_plain_sort_implies() {
     let _paths = common::paths::expect(&[common::paths::THREAD]);
     common::for_seeds(80, |rng| {
-        let (options, input, count) =
-            (sort_cases::options(rng), sort_cases::lines(rng), pick(rng, &[0, 1, 2, 7, 999]));
+        let options = sort_cases::options(rng);
+        let input = sort_cases::lines(rng);
+        let count = pick(rng, &[0, 1, 2, 7, 999]);
         // Where releases of GNU sort disagree, the order is that of our own plain sort.
         let uses = |letters: &[char]| options.iter().any(|option| option.contains(letters));
         let is_disputed = uses(&['g', 'h', 'V']) || (uses(&['n']) && !input.is_ascii());
@@ -131,7 +132,7 @@ fn shapes_that_hurt_end_and_come_out_right() {
 }
 
 #[test]
-fn debug_marks_a_backward_key_and_an_unused_option_as_the_reference_does() {
+fn debug_marks_a_backward_key_and_an_unused_option_as_gnu_does() {
     run_script("echo 'ab   5' | sort --debug -s -b -k1.3b,1.1n")
         .success()
         .stdout("ab   5\n     ^ no match for key\n")

@@ -64,7 +64,7 @@ fn bytes_that_a_compressor_loses_or_adds_are_an_error_and_the_output_stays_whole
 }
 
 #[test]
-fn a_run_that_is_cut_on_disk_is_an_error() {
+fn a_run_that_is_truncated_on_disk_is_an_error() {
     run("ulimit -n 20; echo precious >other
         { cat f; truncate -s 9 $(ls -d t/.pipebox-* | head -n 1); } | sort -S100k -T t -o other
         echo $?; cat other; ls -A t")

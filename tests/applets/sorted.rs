@@ -58,16 +58,17 @@ fn comm_matches_a_naive_model() {
 fn comm_agrees_with_the_system_for_files_on_threads_and_for_pipes() {
     let _paths = common::paths::expect(common::paths::ALL);
     common::for_seeds(60, |rng| {
-        let (directory, repeats) = (tempfile::tempdir().unwrap(), pick(rng, &[1, 1, 1, 3]));
+        let directory = tempfile::tempdir().unwrap();
+        let repeats = pick(rng, &[1, 1, 1, 3]);
         for name in ["f", "g"] {
             let mut lines: Vec<_> = (0..3000).map(|line| format!("{:04}\n", line / repeats)).collect();
             let share = pick(rng, &[2, 7, 10]);
             lines.retain(|_| rng.usize(..10) < share);
-            let place = rng.usize(1..lines.len());
+            let index = rng.usize(1..lines.len());
             match rng.usize(..6) {
-                0 => lines.swap(place - 1, place),
-                1 => lines[place].insert_str(4, &"long".repeat(700)),
-                2 => lines.truncate(place),
+                0 => lines.swap(index - 1, index),
+                1 => lines[index].insert_str(4, &"long".repeat(700)),
+                2 => lines.truncate(index),
                 _ => {}
             }
             fs::write(directory.path().join(name), lines.concat()).unwrap();
@@ -88,7 +89,8 @@ fn comm_agrees_with_the_system_for_files_on_threads_and_for_pipes() {
 #[test]
 fn join_matches_a_naive_model_with_separators_of_any_length() {
     common::for_seeds(80, |rng| {
-        let (tab, key_at) = (pick(rng, &[",", "é", "語", " "]), rng.usize(..2));
+        let tab = pick(rng, &[",", "é", "語", " "]);
+        let key_at = rng.usize(..2);
         // These share bytes with the separators.
         let values = ["v", "è", "誠", "\u{3001}", &"w".repeat(70), if tab == " " { "x" } else { "" }];
         let rows = |rng: &mut Rng| -> Vec<(String, Vec<&str>)> {

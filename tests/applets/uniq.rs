@@ -71,10 +71,14 @@ fn every_path_matches_a_naive_model() {
     ];
     let pieces = [samples::ASCII, samples::CONTROLS, samples::BROKEN].concat();
     common::for_seeds(230, |rng| {
-        let (mode, input) = (samples::pick(rng, &modes), samples::lines(rng, &pieces));
+        let mode = samples::pick(rng, &modes);
+        let input = samples::lines(rng, &pieces);
         let mut rarely =
             |usual: usize| if rng.usize(..4) == 0 { samples::pick(rng, &[1, 2, 20, 70]) } else { usual };
-        let (fields, skip, width, folds) = (rarely(0), rarely(0), rarely(usize::MAX), rarely(0) > 0);
+        let fields = rarely(0);
+        let skip = rarely(0);
+        let width = rarely(usize::MAX);
+        let folds = rarely(0) > 0;
         let anywhere = mode.contains("unsorted") || mode.contains("top");
         let expected = print(groups(&input, anywhere, |line| key(line, fields, skip, width, folds)), mode);
         let words = format!("uniq {mode} -f{fields} -s{skip} -w{width} {}", if folds { "-i" } else { "-" });
@@ -136,7 +140,7 @@ fn the_output_stays_whole_if_the_backup_fails() {
 }
 
 #[test]
-fn own_options_are_not_abbreviated_and_do_not_hide_the_references() {
+fn own_options_are_not_abbreviated_and_do_not_hide_those_of_gnu() {
     common::ours("uniq").arg("--un").write_stdin("a\na\nb\n").assert().success().stdout("b\n");
     common::ours("uniq")
         .arg("--uns")

@@ -18,7 +18,8 @@ fn fill(
     sort_options: [Vec<String>; 2],
     mut line: impl FnMut(&mut Rng) -> Vec<u8>,
 ) {
-    let (most, is_zero_terminated) = (pick(rng, &[3, 8, 8, 60]), case.has("-z"));
+    let most = pick(rng, &[3, 8, 8, 60]);
+    let is_zero_terminated = case.has("-z");
     for (input, options) in [&mut case.input, &mut case.other_input].into_iter().zip(sort_options) {
         *input = (0..rng.usize(..most)).flat_map(|_| [line(rng), b"\n".into()].concat()).collect();
         if rng.usize(..6) > 0 {
@@ -56,7 +57,8 @@ pub fn join(rng: &mut Rng) -> Option<Case> {
         -o 0,2.2,1.3;-o 1.1 2.1;-o 1.;-o 0.1;--header;--check-order;--nocheck-order";
     let mut case = Case::random(rng, "join", options.split(';'), OPERANDS);
     case.locale = pick(rng, &LOCALES);
-    let (keys, has_commas) = (keys(rng), case.has("-t,"));
+    let keys = keys(rng);
+    let has_commas = case.has("-t,");
     let sort_options = ["-12", "-2"].map(|second| {
         let field = if case.has(second) || case.has("-j") { 2 } else { 1 };
         let options =

@@ -52,7 +52,8 @@ fn used_part(order: &Order, key: &Key, line: &[u8]) -> Range<usize> {
 
 /// A tab is shown as one character, and a byte that is none takes a column.
 fn width(mut text: &[u8]) -> usize {
-    let (locale, mut columns) = (Locale::get(), 0);
+    let locale = Locale::get();
+    let mut columns = 0;
     while !text.is_empty() {
         let (len, more) = match locale.decode(text) {
             Decoded::Character(0x09, len) => (len, 1),
@@ -64,7 +65,8 @@ fn width(mut text: &[u8]) -> usize {
             Decoded::Invalid => (1, 1),
             Decoded::Incomplete => (text.len(), 1),
         };
-        (text, columns) = (&text[len..], columns + more);
+        text = &text[len..];
+        columns += more;
     }
     columns
 }

@@ -28,9 +28,11 @@ pub fn print_all(options: &Options<'_>, order: &Order) {
 }
 
 fn about_key(key: &KeySpec, number: usize, delimiter: Option<u8>) {
-    let (start, end) = (key.start, key.end);
+    let start = key.start;
+    let end = key.end;
     if key.is_obsolete {
-        let (mut old, mut new) = (message!("+", start.fields), message!("-k ", start.fields.wrapping_add(1)));
+        let mut old = message!("+", start.fields);
+        let mut new = message!("-k ", start.fields.wrapping_add(1));
         if let Some(end) = end {
             old.extend(message!(" -", end.fields.wrapping_add(1)));
             new.extend(message!(",", end.fields.wrapping_add(1)));
@@ -63,7 +65,8 @@ fn spans_fields(key: &KeySpec, kinds: &[u8]) -> bool {
 }
 
 fn about_numbers(keys: &[KeySpec], typed: &[KeySpec], order: &Order) {
-    let (point, delimiter) = (order.punctuation.point, order.fields.delimiter);
+    let point = order.punctuation.point;
+    let delimiter = order.fields.delimiter;
     let spans = |kinds: &[u8]| typed.iter().any(|key| spans_fields(key, kinds));
     let separates =
         |byte: u8| delimiter.map_or(order.fields.blanks.contains(byte), |delimiter| delimiter == byte);
@@ -71,7 +74,9 @@ fn about_numbers(keys: &[KeySpec], typed: &[KeySpec], order: &Order) {
         print(&message!("field separator ", quote::value(&[byte]), " is treated as a ", role, " in numbers"))
     };
     let group_mark = order.punctuation.group_mark.filter(|&mark| spans(b"nh") && separates(mark));
-    group_mark.inspect(|&mark| warn(mark, "group separator"));
+    if let Some(mark) = group_mark {
+        warn(mark, "group separator");
+    }
     let splits_at_point = spans(b"ngh") && separates(point);
     match delimiter {
         _ if splits_at_point => warn(point, "decimal point"),

@@ -1,6 +1,6 @@
-//! Gives a group of records the next word of one key, past whatever all their keys share.
+//! Gives a group of records the next prefix of one key, past whatever all their keys share.
 
-use super::word_sort::Record;
+use pipebox::memory::SortRecord;
 use pipebox::simd::{Isa, Simd, SliceWithSlack};
 use pipebox::sys::parallel;
 use pipebox::text::bytes;
@@ -8,41 +8,48 @@ use pipebox::with_simd;
 
 use super::text::Text;
 use crate::sort::order::key::Key;
-use crate::sort::words::{Depth, Words};
+use crate::sort::prefixes::{Depth, KeyPrefixes};
 
 pub const PREFETCH_AHEAD: usize = 12;
 /// What this many keys share is taken for what all do, and checked on the way. That saves a pass.
 const SAMPLES: usize = 8;
-/// A shorter shared prefix is not worth skipping.
+/// A shorter shared start is not worth skipping.
 const WORTH_SKIPPING: usize = 3;
-/// In the place of a shared length: the keys are identical.
+/// Instead of a shared length: the keys are identical.
 const ALL: usize = usize::MAX;
 
-pub struct Loader<'a> {
+/// The loader of one key's prefixes.
+pub struct PrefixLoader<'a> {
     pub text: Text<'a>,
-    pub words: Words<'a>,
+    pub prefixes: KeyPrefixes<'a>,
     pub key: &'a Key,
 }
 
-impl Loader<'_> {
-    /// Loads the words at `depth` or further on, and returns where. `None` if the keys are identical.
+impl PrefixLoader<'_> {
+    /// Loads the prefixes at `depth` or further on, and returns where. `None` if the keys are identical.
     #[inline]
-    pub fn load(&self, isa: Isa, depth: Depth, records: &mut [Record], threads: usize) -> Option<Depth> {
-        let (mut room, mut model, mut shared) = (Vec::new(), &[][..], 0);
-        if self.words.can_skip(self.key) {
-            (model, shared) = with_simd!(isa, |simd| {
-                let model = depth.rest_of(self.key_at(simd, records, 0, depth, &mut room));
-                (model, self.shared(simd, depth, model, &records[1..], records.len().div_ceil(SAMPLES)))
+    pub fn load(&self, isa: Isa, depth: Depth, records: &mut [SortRecord], threads: usize) -> Option<Depth> {
+        let mut scratch = Vec::new();
+        let mut first_key = &[][..];
+        let mut shared = 0;
+        if self.prefixes.can_skip(self.key) {
+            (first_key, shared) = with_simd!(isa, |simd| {
+                let first_key = depth.rest_of(self.key_at(simd, records, 0, depth, &mut scratch));
+                (
+                    first_key,
+                    self.shared(simd, depth, first_key, &records[1..], records.len().div_ceil(SAMPLES)),
+                )
             });
         }
         let mut is_guess = records.len() > SAMPLES;
         loop {
             // A filter may have stopped short of the keys' ends.
             if shared < ALL || self.key.filter.is_some() {
-                let prefix = &model[..shared.min(model.len())];
-                let (past, prefix) = (self.words.skip(depth, prefix), if is_guess { prefix } else { &[] });
-                let load = |chunk: &mut [Record]| {
-                    with_simd!(isa, |simd| self.load_words(simd, depth, prefix, past, chunk))
+                let common = &first_key[..shared.min(first_key.len())];
+                let past = self.prefixes.skip(depth, common);
+                let to_check = if is_guess { common } else { &[] };
+                let load = |chunk: &mut [SortRecord]| {
+                    with_simd!(isa, |simd| self.load_prefixes(simd, depth, to_check, past, chunk))
                 };
                 if parallel::fold_chunks(records, threads, true, |all, one| all && one, load) {
                     return Some(past);
@@ -50,9 +57,11 @@ impl Loader<'_> {
             } else if !is_guess {
                 return None;
             }
-            let measure =
-                |chunk: &mut [Record]| with_simd!(isa, |simd| self.shared(simd, depth, model, chunk, 1));
-            (shared, is_guess) = (parallel::fold_chunks(records, threads, ALL, usize::min, measure), false);
+            let measure = |chunk: &mut [SortRecord]| {
+                with_simd!(isa, |simd| self.shared(simd, depth, first_key, chunk, 1))
+            };
+            shared = parallel::fold_chunks(records, threads, ALL, usize::min, measure);
+            is_guess = false;
         }
     }
 
@@ -60,55 +69,57 @@ impl Loader<'_> {
     fn key_at<'text, S: Simd>(
         &'text self,
         simd: S,
-        records: &[Record],
+        records: &[SortRecord],
         index: usize,
         depth: Depth,
-        room: &'text mut Vec<u8>,
+        scratch: &'text mut Vec<u8>,
     ) -> SliceWithSlack<'text> {
         if let Some(later) = records.get(index + PREFETCH_AHEAD) {
             self.text.prefetch(later.line_ref);
         }
         let (bytes, len) = self.text.line(records[index].line_ref);
-        self.words.filter(self.key, self.words.locate(simd, self.key, bytes, len), depth, room)
+        self.prefixes.filter(self.key, self.prefixes.locate(simd, self.key, bytes, len), depth, scratch)
     }
 
-    /// Loads the words at `past`. Returns false, and gives up, at a key that does not have `prefix` at `depth`.
+    /// Loads the prefixes at `past`. Returns false, and gives up, at a key that does not have `common` at
+    /// `depth`.
     #[inline(always)]
-    fn load_words<S: Simd>(
+    fn load_prefixes<S: Simd>(
         &self,
         simd: S,
         depth: Depth,
-        prefix: &[u8],
+        common: &[u8],
         past: Depth,
-        records: &mut [Record],
+        records: &mut [SortRecord],
     ) -> bool {
-        let mut room = Vec::new();
+        let mut scratch = Vec::new();
         for index in 0..records.len() {
-            let text = self.key_at(simd, records, index, past, &mut room);
-            if !prefix.is_empty() && bytes::common_prefix(prefix, depth.rest_of(text)) < prefix.len() {
+            let text = self.key_at(simd, records, index, past, &mut scratch);
+            if !common.is_empty() && bytes::common_prefix(common, depth.rest_of(text)) < common.len() {
                 return false;
             }
-            records[index].prefix = self.words.word(self.key, text, past);
+            records[index].prefix = self.prefixes.prefix(self.key, text, past);
         }
         true
     }
 
-    /// How many bytes from `depth` on every `stride`th key shares with `model`, or none if that is few.
+    /// How many bytes from `depth` on every `stride`th key shares with `first_key`, or none if that is few.
     #[inline(always)]
     fn shared<S: Simd>(
         &self,
         simd: S,
         depth: Depth,
-        model: &[u8],
-        records: &[Record],
+        first_key: &[u8],
+        records: &[SortRecord],
         stride: usize,
     ) -> usize {
-        let (mut shared, mut room) = (ALL, Vec::new());
+        let mut shared = ALL;
+        let mut scratch = Vec::new();
         // The last is among them: in input that is nearly in order, it is the least like the first.
         for index in ((records.len() - 1) % stride..records.len()).step_by(stride) {
-            let text = depth.rest_of(self.key_at(simd, records, index, depth, &mut room));
-            let same = bytes::common_prefix(&model[..model.len().min(shared)], text);
-            if same < model.len().max(text.len()) {
+            let text = depth.rest_of(self.key_at(simd, records, index, depth, &mut scratch));
+            let same = bytes::common_prefix(&first_key[..first_key.len().min(shared)], text);
+            if same < first_key.len().max(text.len()) {
                 shared = same;
             }
             if shared < WORTH_SKIPPING {

@@ -1,23 +1,24 @@
-//! Sorts a group of records by one word after another. Each run of equal words goes on to its next step.
+//! Sorts a group of records by one prefix after another. Those with equal prefixes go on to their next step.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::word_sort::{self, Record};
+use pipebox::memory::SortRecord;
 use pipebox::simd::Isa;
 
-use super::load::{Loader, PREFETCH_AHEAD};
-use super::rank;
+use super::load::{PREFETCH_AHEAD, PrefixLoader};
 use super::text::{DROPPED, Text};
-use crate::sort::words::{Depth, Tie, Words};
+use super::{prefix_sort, rank};
+use crate::sort::prefixes::{Depth, KeyPrefixes, Tie};
 
-/// Each word of a key costs a look at all of it. A key that still ties after this many is compared plainly.
+/// Each prefix of a key costs a look at all of it. A key that still ties after this many is compared plainly.
 const MOST_ROUNDS: u8 = 32;
 
 /// What tells apart the records of a group, which tie in all earlier steps.
 #[derive(Clone, Copy, Debug)]
 pub enum Step {
-    Word {
+    /// The prefix of this key at `depth`, after `round` earlier ones.
+    Prefix {
         key: usize,
         depth: Depth,
         round: u8,
@@ -31,40 +32,46 @@ pub enum Step {
     Done,
 }
 
+/// The sorter of buckets, which all threads share.
 pub struct Refiner<'a> {
     pub text: Text<'a>,
-    pub words: Words<'a>,
+    pub prefixes: KeyPrefixes<'a>,
     pub isa: Isa,
     pub unique: bool,
     /// Set if lines with counts are equal but not identical. Their input order is then needed, and lost.
     pub counts_mislead: AtomicBool,
 }
 
-/// What each thread keeps from one bucket to the next.
+/// The working memory that each thread keeps from one bucket to the next.
 #[derive(Clone, Default)]
-pub struct Desk {
+pub struct Scratch {
     /// The groups still to sort.
-    agenda: Vec<(Range<usize>, Step)>,
-    room: Vec<Record>,
+    stack: Vec<(Range<usize>, Step)>,
+    /// A copy of the group that is being sorted.
+    copy: Vec<SortRecord>,
 }
 
 impl Refiner<'_> {
     pub fn first_step(&self, key: usize) -> Step {
-        match key < self.words.order.keys.len() {
-            true => Step::Word { key, depth: Depth::default(), round: 0 },
-            false if self.unique || !self.words.order.ties_are_identical() => Step::Position,
-            false => Step::Done,
+        if key < self.prefixes.order.keys.len() {
+            Step::Prefix { key, depth: Depth::default(), round: 0 }
+        } else if self.unique || !self.prefixes.order.ties_are_identical() {
+            Step::Position
+        } else {
+            Step::Done
         }
     }
 
-    /// The step for records that all have this `word` in `step`.
+    /// The step for records that all have this `prefix` in `step`.
     #[inline]
-    pub fn after(&self, step: Step, word: u64) -> Step {
+    pub fn after(&self, step: Step, prefix: u64) -> Step {
         match step {
-            Step::Word { key, depth, round } => {
-                match self.words.after_tie(&self.words.order.keys[key], word, depth) {
+            Step::Prefix { key, depth, round } => {
+                match self.prefixes.after_tie(&self.prefixes.order.keys[key], prefix, depth) {
                     Tie::EqualKeys => self.first_step(key + 1),
-                    Tie::GoesOn(depth) if round < MOST_ROUNDS => Step::Word { key, depth, round: round + 1 },
+                    Tie::GoesOn(depth) if round < MOST_ROUNDS => {
+                        Step::Prefix { key, depth, round: round + 1 }
+                    }
                     Tie::GoesOn(_) | Tie::Undecided => Step::Rank { key },
                 }
             }
@@ -73,50 +80,66 @@ impl Refiner<'_> {
         }
     }
 
-    /// Sorts `records`, which hold the words of `step`. `spare` is as long.
-    pub fn finish(&self, records: &mut [Record], spare: &mut [Record], step: Step, desk: &mut Desk) {
-        let Desk { agenda, room } = desk;
-        let (mut group, mut step) = (0..records.len(), step);
+    /// Sorts `records`, which hold the prefixes of `step`. `aux` is as long.
+    pub fn finish(
+        &self,
+        records: &mut [SortRecord],
+        aux: &mut [SortRecord],
+        step: Step,
+        scratch: &mut Scratch,
+    ) {
+        let Scratch { stack, copy } = scratch;
+        let mut group = 0..records.len();
+        let mut step = step;
         loop {
             if !matches!(step, Step::Done) {
-                word_sort::sort_in_cache(&mut records[group.clone()], room);
+                prefix_sort::sort_in_cache(&mut records[group.clone()], copy);
                 let mut start = group.start;
-                for run in records[group].chunk_by(|one, other| one.prefix == other.prefix) {
-                    match if run.len() > 1 { self.after(step, run[0].prefix) } else { Step::Done } {
-                        Step::Done => {}
-                        next => {
-                            run.iter()
-                                .take(PREFETCH_AHEAD)
-                                .for_each(|record| self.text.prefetch(record.line_ref));
-                            agenda.push((start..start + run.len(), next));
-                        }
+                for ties in records[group].chunk_by(|one, other| one.prefix == other.prefix) {
+                    let next = if ties.len() > 1 { self.after(step, ties[0].prefix) } else { Step::Done };
+                    if !matches!(next, Step::Done) {
+                        ties.iter()
+                            .take(PREFETCH_AHEAD)
+                            .for_each(|record| self.text.prefetch(record.line_ref));
+                        stack.push((start..start + ties.len(), next));
                     }
-                    start += run.len();
+                    start += ties.len();
                 }
             }
-            let Some(next) = agenda.pop() else { return };
-            (group, step) = (next.0.clone(), self.load(&mut records[next.0], spare, next.1, 1));
+            let Some((next_group, next_step)) = stack.pop() else { return };
+            step = self.load(&mut records[next_group.clone()], aux, next_step, 1);
+            group = next_group;
         }
     }
 
-    /// Gives `records` the words of `step`, or of the first later one that may tell them apart, and returns it.
+    /// Gives `records` the prefixes of `step`, or of the first later one that may tell them apart, and
+    /// returns it.
     #[inline]
-    pub fn load(&self, records: &mut [Record], spare: &mut [Record], mut step: Step, threads: usize) -> Step {
+    pub fn load(
+        &self,
+        records: &mut [SortRecord],
+        aux: &mut [SortRecord],
+        mut step: Step,
+        threads: usize,
+    ) -> Step {
         loop {
             step = match step {
-                Step::Word { key, depth, round } => {
-                    let loader =
-                        Loader { text: self.text, words: self.words, key: &self.words.order.keys[key] };
+                Step::Prefix { key, depth, round } => {
+                    let loader = PrefixLoader {
+                        text: self.text,
+                        prefixes: self.prefixes,
+                        key: &self.prefixes.order.keys[key],
+                    };
                     match loader.load(self.isa, depth, records, threads) {
-                        Some(depth) => return Step::Word { key, depth, round },
+                        Some(depth) => return Step::Prefix { key, depth, round },
                         None => self.first_step(key + 1),
                     }
                 }
                 Step::Rank { key } => {
-                    match rank::assign(self.text, self.words.order, key, records, spare, threads) {
-                        true => return step,
-                        false => self.first_step(key + 1),
+                    if rank::assign(self.text, self.prefixes.order, key, records, aux, threads) {
+                        return step;
                     }
+                    self.first_step(key + 1)
                 }
                 Step::Position => {
                     self.settle_equal_lines(records);
@@ -127,7 +150,8 @@ impl Refiner<'_> {
         }
     }
 
-    fn settle_equal_lines(&self, records: &mut [Record]) {
+    /// Puts equal lines into their input order, or under `-u` drops all but the first.
+    fn settle_equal_lines(&self, records: &mut [SortRecord]) {
         if self.unique {
             let first = records.iter().map(|record| record.line_ref).min().unwrap_or(DROPPED);
             records.iter_mut().for_each(|record| record.line_ref = DROPPED);
@@ -135,7 +159,7 @@ impl Refiner<'_> {
             return;
         }
         records.sort_unstable_by_key(|record| record.line_ref);
-        let line = |record: &Record| {
+        let line = |record: &SortRecord| {
             let (bytes, len) = self.text.line(record.line_ref);
             &bytes[..len]
         };

@@ -1,7 +1,6 @@
 //! Gathers the lines of sorted records into output.
 
-use super::word_sort::Record;
-use pipebox::memory::Buffer;
+use pipebox::memory::{Buffer, SortRecord};
 use pipebox::sys::tuning;
 use pipebox::text::bytes::repeat_start;
 
@@ -11,35 +10,38 @@ use super::text::{DROPPED, SHORT, Text};
 const OUT_BUF_SIZE: usize = 512 << 10;
 const PREFETCH_AHEAD: usize = 16;
 
+/// The writer of one bucket's lines, which can stop and go on.
 pub struct Renderer<'a> {
     text: Text<'a>,
     /// Not yet rendered in full.
-    records: &'a [Record],
+    records: &'a [SortRecord],
     /// How many copies of the first have been.
     copies_done: u64,
+    /// Whether each line is written as many times as its count says.
     repeats: bool,
 }
 
 impl<'a> Renderer<'a> {
-    pub fn new(text: Text<'a>, records: &'a [Record], repeats: bool) -> Self {
+    pub fn new(text: Text<'a>, records: &'a [SortRecord], repeats: bool) -> Self {
         Self { text, records, copies_done: 0, repeats }
     }
 
     /// Adds lines to `out_buf` until it is full, the next is too long for it, or there are none.
     pub fn fill(&mut self, out_buf: &mut Buffer<'_>) {
-        let (most, mut len) = (tuning::shrunk_in_tests(OUT_BUF_SIZE), 0);
-        let room = out_buf.spare(most + SHORT);
+        let most = tuning::shrunk_in_tests(OUT_BUF_SIZE);
+        let mut len = 0;
+        let spare = out_buf.spare(most + SHORT);
         while let Some((bytes, line_len)) = self.next_line()
             && len + line_len <= most
         {
-            match (bytes.first_chunk::<SHORT>(), room[len..].first_chunk_mut()) {
+            match (bytes.first_chunk::<SHORT>(), spare[len..].first_chunk_mut()) {
                 (Some(from), Some(to)) if line_len <= SHORT => *to = *from,
-                _ => room[len..][..line_len].copy_from_slice(&bytes[..line_len]),
+                _ => spare[len..][..line_len].copy_from_slice(&bytes[..line_len]),
             }
             let mut copies = 1;
             if self.repeats {
                 copies = self.copies_left().min(((most - len) / line_len) as u64) as usize;
-                repeat_start(&mut room[len..][..copies * line_len], line_len);
+                repeat_start(&mut spare[len..][..copies * line_len], line_len);
             }
             len += copies * line_len;
             self.pass(copies as u64);
@@ -72,12 +74,14 @@ impl<'a> Renderer<'a> {
         if self.repeats { self.text.count(self.records[0].line_ref) - self.copies_done } else { 1 }
     }
 
+    /// Notes that so many `copies` of the next line are done.
     #[inline(always)]
     fn pass(&mut self, copies: u64) {
         if copies < self.copies_left() {
             self.copies_done += copies;
         } else {
-            (self.records, self.copies_done) = (&self.records[1..], 0);
+            self.records = &self.records[1..];
+            self.copies_done = 0;
         }
     }
 }

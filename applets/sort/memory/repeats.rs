@@ -2,28 +2,29 @@
 
 use std::ops::Range;
 
-use super::word_sort::Record;
+use pipebox::memory::SortRecord;
 use pipebox::simd::scan::{self, BATCH};
 use pipebox::simd::{Isa, Simd};
 use pipebox::sys::{parallel, tuning};
 use pipebox::with_simd;
 
-use super::text::{Text, place_of};
+use super::text::{Text, line_ref_of};
 use crate::common::line_table::{Fingerprint, LineHasher, LineTable};
 
 /// With more distinct lines than one in this many, sorting them all is as quick.
 const WORTH_COUNTING: usize = 6;
 /// Input with almost no repeat among this many lines is not counted further.
-const TRIAL: usize = 8 << 10;
+const FIRST_CHECK: usize = 8 << 10;
 /// Nor is input with few repeats once one line in this many has been seen.
-const SECOND_TRIAL: usize = 24;
+const SECOND_CHECK: usize = 24;
 /// The distinct lines are copied, into memory that the records of all lines would have taken.
 const MOST_BYTES_A_LINE: usize = 8;
 
-/// Lines in the order in which they first occur, each after its count. One may be there once for each thread.
+/// The distinct lines, in the order in which they first occur, each after its count. One may be there once
+/// for each thread.
 pub struct Distinct {
     pub bytes: Vec<u8>,
-    pub records: Vec<Record>,
+    pub records: Vec<SortRecord>,
     pub longest: usize,
 }
 
@@ -43,7 +44,7 @@ pub fn count(text: Text<'_>, parts: &[(Range<usize>, usize)], isa: Isa) -> Optio
         let start = distinct.bytes.len();
         distinct.bytes.extend_from_slice(&text.bytes[line.start..=line.end]);
         distinct.longest = distinct.longest.max(line.len());
-        distinct.records.push(Record { prefix: 0, line_ref: place_of(start..start + line.len()) });
+        distinct.records.push(SortRecord { prefix: 0, line_ref: line_ref_of(start..start + line.len()) });
     }
     Some(distinct)
 }
@@ -57,9 +58,13 @@ fn count_part<S: Simd>(
     range: Range<usize>,
     lines: usize,
 ) -> Option<(Vec<Range<usize>>, Vec<u64>)> {
-    let (mut table, mut fingerprints) = (LineTable::new(hasher), vec![Fingerprint::default(); BATCH]);
-    let (mut firsts, mut counts) = (Vec::<Range<usize>>::new(), Vec::new());
-    let (mut seen, mut distinct_bytes, mut pays) = (0, 0, true);
+    let mut table = LineTable::new(hasher);
+    let mut fingerprints = vec![Fingerprint::default(); BATCH];
+    let mut firsts = Vec::<Range<usize>>::new();
+    let mut counts = Vec::new();
+    let mut seen = 0;
+    let mut distinct_bytes = 0;
+    let mut pays = true;
     scan::for_line_batches(
         simd,
         text.bytes,
@@ -67,16 +72,16 @@ fn count_part<S: Simd>(
         text.terminator,
         #[inline(always)]
         |batch| {
-            let (fingerprints, mut finder) = (&mut fingerprints[..batch.iter().len()], table.finder());
+            let fingerprints = &mut fingerprints[..batch.iter().len()];
+            let mut finder = table.finder();
             // In two passes, so that the table's cache misses overlap.
             for (fingerprint, line) in fingerprints.iter_mut().zip(batch.iter()) {
                 *fingerprint =
                     finder.prefetch(hasher.fingerprint(&text.bytes[line.start..], line.end - line.start));
             }
             for (index, fingerprint) in fingerprints.iter().enumerate() {
-                match finder.find(fingerprint, |entry| {
-                    text.bytes[firsts[entry].clone()] == text.bytes[batch.at(index)]
-                }) {
+                let is_same = |entry: usize| text.bytes[firsts[entry].clone()] == text.bytes[batch.at(index)];
+                match finder.find(fingerprint, is_same) {
                     Ok(entry) => counts[entry] += 1,
                     Err(slot) => {
                         table.insert(slot, fingerprint);
@@ -88,12 +93,13 @@ fn count_part<S: Simd>(
                 }
             }
             seen += fingerprints.len();
-            let least_repeats = if seen < lines / SECOND_TRIAL { 64 } else { 4 };
+            let least_repeats = if seen < lines / SECOND_CHECK { 64 } else { 4 };
             pays = firsts.len() <= lines / WORTH_COUNTING
                 && distinct_bytes <= lines * MOST_BYTES_A_LINE
-                && (seen < tuning::shrunk_in_tests(TRIAL) || firsts.len() < seen - seen / least_repeats);
+                && (seen < tuning::shrunk_in_tests(FIRST_CHECK)
+                    || firsts.len() < seen - seen / least_repeats);
             pays
         },
     );
-    pays.then_some((firsts, counts))
+    if pays { Some((firsts, counts)) } else { None }
 }

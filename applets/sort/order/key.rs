@@ -7,8 +7,9 @@ use pipebox::simd::{Isa, Simd};
 use pipebox::sys::locale::Locale;
 use pipebox::text::fields::{self, Blanks};
 
-use crate::sort::key_syntax::{KeySpec, Place};
+use crate::sort::key_syntax::{KeyPos, KeySpec};
 
+/// How a key is read: as text, or by `-n`, `-g`, `-h`, `-M`, `-R` or `-V`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Text,
@@ -20,9 +21,10 @@ pub enum Kind {
     Version,
 }
 
+/// A key that is ready for use in the locale.
 pub struct Key {
-    start: Place,
-    end: Option<Place>,
+    start: KeyPos,
+    end: Option<KeyPos>,
     pub spans_line: bool,
     pub kind: Kind,
     pub filter: Option<Box<Filter>>,
@@ -40,19 +42,24 @@ impl Key {
             (b'R', Kind::Random),
             (b'V', Kind::Version),
         ];
-        let (only_words, only_printable, upper) =
-            (has(b'd'), has(b'i'), has(b'f').then(|| locale.upper_case()));
+        let only_dictionary = has(b'd');
+        let only_printable = has(b'i');
+        let upper = has(b'f').then(|| locale.upper_case());
         let filtered = |byte: u8| {
-            let is_ignored = (only_words && !locale.is_alphanumeric_byte(byte) && !blanks.contains(byte))
-                || (only_printable && !locale.is_printable_byte(byte));
-            (!is_ignored).then(|| upper.as_ref().map_or(byte, |upper| upper[usize::from(byte)]))
+            let is_ignored =
+                (only_dictionary && !locale.is_alphanumeric_byte(byte) && !blanks.contains(byte))
+                    || (only_printable && !locale.is_printable_byte(byte));
+            if is_ignored {
+                return None;
+            }
+            Some(upper.as_ref().map_or(byte, |upper| upper[usize::from(byte)]))
         };
         Self {
             start: spec.start,
             end: spec.end,
-            spans_line: spec.start == Place::default() && spec.end.is_none(),
+            spans_line: spec.start == KeyPos::default() && spec.end.is_none(),
             kind: kinds.into_iter().find(|kind| has(kind.0)).map_or(Kind::Text, |kind| kind.1),
-            filter: (only_words || only_printable || upper.is_some())
+            filter: (only_dictionary || only_printable || upper.is_some())
                 .then(|| Box::new(Filter(std::array::from_fn(|byte| filtered(byte as u8))))),
             is_reversed: has(b'r'),
         }
@@ -102,14 +109,15 @@ impl Fields {
         }
         let field = self.start_of(simd, key.start.fields, bytes, len);
         let start = self.within(key.start, field, &bytes[..len]);
-        let Some(place) = key.end else { return (start, len) };
+        let Some(position) = key.end else { return (start, len) };
         // The search goes on from the key's first field, unless the key ends before that.
         let (from, fields) =
-            place.fields.checked_sub(key.start.fields).map_or((0, place.fields), |more| (field, more));
-        let (rest, rest_len) = (&bytes[from..], len - from);
-        let end = match place.bytes {
+            position.fields.checked_sub(key.start.fields).map_or((0, position.fields), |more| (field, more));
+        let rest = &bytes[from..];
+        let rest_len = len - from;
+        let end = match position.bytes {
             0 => from + self.end_of(simd, fields.saturating_add(1), rest, rest_len),
-            _ => self.within(place, from + self.start_of(simd, fields, rest, rest_len), &bytes[..len]),
+            _ => self.within(position, from + self.start_of(simd, fields, rest, rest_len), &bytes[..len]),
         };
         (start, end)
     }
@@ -124,9 +132,9 @@ impl Fields {
     }
 
     #[inline(always)]
-    fn within(&self, place: Place, field: usize, line: &[u8]) -> usize {
-        let blanks = if place.skips_blanks { self.blanks.leading(&line[field..]) } else { 0 };
-        (field + blanks).saturating_add(place.bytes).min(line.len())
+    fn within(&self, position: KeyPos, field: usize, line: &[u8]) -> usize {
+        let blanks = if position.skips_blanks { self.blanks.leading(&line[field..]) } else { 0 };
+        (field + blanks).saturating_add(position.bytes).min(line.len())
     }
 
     #[inline(always)]

@@ -19,6 +19,7 @@ use month::Months;
 use number::Punctuation;
 use random::Shuffler;
 
+/// The order of lines: the keys, and what the locale says about them.
 pub struct Order {
     /// At least one. Unless ties are to stay in input order, the last is the whole line.
     pub keys: Vec<Key>,
@@ -77,12 +78,12 @@ impl Order {
         }
     }
 
-    /// The kernels for `len` more bytes of input, which `compare` then uses too.
     /// Whether comparing only indexes the lines. Collation walks the C library's tables by their bytes.
     pub fn reads_bytes_only(&self) -> bool {
         matches!(self.collation, Collation::Bytes)
     }
 
+    /// The instruction set for `len` more bytes of input, which `compare` then uses too.
     pub fn isa_for(&self, len: usize) -> Isa {
         match Isa::for_len(len) {
             isa @ Isa::Portable(_) => isa,

@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use pipebox::sys::locale::Locale;
 use pipebox::text::fields::Blanks;
 
+/// The table of those names.
 #[derive(Default)]
 pub struct Months {
     /// In upper case and without blanks, sorted, each with its number from 1.

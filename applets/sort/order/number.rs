@@ -5,7 +5,8 @@ use std::cmp::Ordering;
 use pipebox::sys::locale::Locale;
 use pipebox::sys::long_double::LongDouble;
 
-/// The locale's marks. Like GNU, this does without one that has several bytes.
+/// The locale's decimal point and thousands separator. Like GNU, this does without one that has several
+/// bytes.
 #[derive(Clone, Copy)]
 pub struct Punctuation {
     pub point: u8,
@@ -71,6 +72,7 @@ impl Punctuation {
     }
 }
 
+/// The power of 1024 that `suffix` starts with: 1 for K, 2 for M, and 0 for none.
 pub fn power_of(suffix: &[u8]) -> i8 {
     let letter = suffix.first().map(|&letter| if letter == b'k' { b'K' } else { letter });
     b"KMGTPEZYRQ".iter().position(|&known| Some(known) == letter).map_or(0, |index| index as i8 + 1)
@@ -101,7 +103,7 @@ impl Decimal<'_> {
     }
 }
 
-/// In their order.
+/// A key under `-g`. The variants are in their order.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub enum Float {
     Missing,

@@ -13,6 +13,7 @@ pub fn fresh_salt() -> [u8; 16] {
     (u128::from(random.hash_one(0)) << 64 | u128::from(random.hash_one(1))).to_ne_bytes()
 }
 
+/// The salted hash of keys.
 pub struct Shuffler {
     salt: [u8; 16],
     /// Set if keys are first put into the form that collates, so that equal ones get equal hashes.

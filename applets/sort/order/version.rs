@@ -32,7 +32,7 @@ pub fn stem(mut name: &[u8]) -> &[u8] {
     name
 }
 
-/// The place of a byte that is no digit, from 1: `~`, the end, the letters, and the rest.
+/// The rank of a byte that is no digit, from 1: `~`, the end, the letters, and the rest.
 pub fn rank(byte: u8) -> u8 {
     const LETTERS: u8 = END_OF_TEXT + 1;
     const OTHERS: u8 = LETTERS + 52;
@@ -52,7 +52,8 @@ pub fn take_part<'a>(rest: &mut &'a [u8]) -> (&'a [u8], &'a [u8]) {
     let mut take = |belongs: fn(&u8) -> bool| {
         rest.split_off(..rest.iter().take_while(|byte| belongs(byte)).count()).unwrap_or_default()
     };
-    let (text, _) = (take(|byte| !byte.is_ascii_digit()), take(|&byte| byte == b'0'));
+    let text = take(|byte| !byte.is_ascii_digit());
+    take(|&byte| byte == b'0');
     (text, take(u8::is_ascii_digit))
 }
 
@@ -62,7 +63,8 @@ pub fn ranks(text: &[u8]) -> impl Iterator<Item = u8> {
 
 fn compare_parts(mut one: &[u8], mut other: &[u8]) -> Ordering {
     while !(one.is_empty() && other.is_empty()) {
-        let ((text, number), (other_text, other_number)) = (take_part(&mut one), take_part(&mut other));
+        let (text, number) = take_part(&mut one);
+        let (other_text, other_number) = take_part(&mut other);
         let order = ranks(text).cmp(ranks(other_text));
         let order = order.then_with(|| (number.len(), number).cmp(&(other_number.len(), other_number)));
         if order.is_ne() {
