@@ -35,10 +35,8 @@ impl PrefixLoader<'_> {
         if self.prefixes.can_skip(self.key) {
             (first_key, shared) = with_simd!(isa, |simd| {
                 let first_key = depth.rest_of(self.key_at(simd, records, 0, depth, &mut scratch));
-                (
-                    first_key,
-                    self.shared(simd, depth, first_key, &records[1..], records.len().div_ceil(SAMPLES)),
-                )
+                let stride = records.len().div_ceil(SAMPLES);
+                (first_key, self.shared(simd, depth, first_key, &records[1..], stride))
             });
         }
         let mut is_guess = records.len() > SAMPLES;

@@ -85,12 +85,12 @@ impl Refiner<'_> {
         &self,
         records: &mut [SortRecord],
         aux: &mut [SortRecord],
-        step: Step,
+        mut step: Step,
         scratch: &mut Scratch,
     ) {
         let Scratch { stack, copy } = scratch;
         let mut group = 0..records.len();
-        let mut step = step;
+
         loop {
             if !matches!(step, Step::Done) {
                 prefix_sort::sort_in_cache(&mut records[group.clone()], copy);
