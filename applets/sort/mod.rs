@@ -146,6 +146,7 @@ fn open_merge<'a>(
     }
     if destination.directory().is_some() {
         size.likely = names.iter().map(|name| inputs::size(name)).sum();
+        passes.result_len = size.likely;
         let keeps_all = !options.unique && options.top.is_none() && options.header_lines == 0;
         size.least = if keeps_all { names.iter().map(|name| inputs::least_size(name)).sum() } else { 0 };
     }

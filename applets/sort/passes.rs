@@ -43,6 +43,8 @@ pub struct Passes<'a> {
     pool: &'a BlockPool<'a>,
     pub store: RunStore<'a>,
     pub header: Header,
+    /// The likely size of a result that overwrites an input under `-m`, and so may need the space of the runs.
+    pub result_len: u64,
     /// The most sources to merge at once.
     width: usize,
     /// What the buffers of a merge may grow to, before it goes on with `NARROW_WIDTH`.
@@ -70,7 +72,7 @@ impl<'a> Passes<'a> {
         let width = batch_size.unwrap_or(usual_width);
         let most_buffered =
             if batch_size.is_some() { usize::MAX } else { tuning::shrunk_in_tests(merge::ALLOWANCE) };
-        Self { sorter, pool, store, header, width, most_buffered }
+        Self { sorter, pool, store, header, result_len: 0, width, most_buffered }
     }
 
     /// Keeps merges within `budget`, now that the longest line is known. Each source may have to hold one.
@@ -194,7 +196,8 @@ impl<'a> Passes<'a> {
             Source::Open(stream) => Ok(*stream),
             Source::Run(run) => {
                 let name = run.name();
-                Ok(Stream::new(run.open(self.store.bytes_written)?, name, width))
+                let space_needed = self.store.bytes_written.max(self.result_len);
+                Ok(Stream::new(run.open(space_needed)?, name, width))
             }
             Source::File(name) => {
                 let mut input = inputs::open(name, self.pool).map_err(OpenError::Failed)?;

@@ -247,13 +247,13 @@ impl<'a> SortedRun<'a> {
         }
     }
 
-    /// Starts to read it. `bytes_stored` is the size of all runs, by which it judges whether space is short.
-    pub fn open(self, bytes_stored: u64) -> Result<RunReader<'a>, OpenError<'a>> {
+    /// Starts to read it. Its space is freed as it is read, unless its disk has twice `space_needed` free.
+    pub fn open(self, space_needed: u64) -> Result<RunReader<'a>, OpenError<'a>> {
         let name = self.name();
         let open_failed = |error: io::Error| OpenError::Failed(fatal!("open failed: ", name, ": ", error));
         match self {
             Self::Plain(segments) => {
-                let mut reader = PlainReader { segments, bytes_stored, open: None };
+                let mut reader = PlainReader { segments, space_needed, open: None };
                 reader.open_next().map_err(open_failed)?;
                 Ok(Box::new(reader))
             }
@@ -302,7 +302,7 @@ impl Read for CompressedReader<'_> {
 struct PlainReader<'a> {
     /// The files after the open one.
     segments: VecDeque<Segment<'a>>,
-    bytes_stored: u64,
+    space_needed: u64,
     open: Option<OpenSegment<'a>>,
 }
 
@@ -324,7 +324,7 @@ impl PlainReader<'_> {
         // To punch a hole, most file systems first write those pages to disk, which a short-lived file
         // otherwise never reaches. So that is done only where the space is needed.
         let is_space_short = fs::fstatfs(&file).is_ok_and(|file_system| {
-            space::is_in_memory(&file_system) || space::available(&file_system) / 2 < self.bytes_stored
+            space::is_in_memory(&file_system) || space::available(&file_system) / 2 < self.space_needed
         });
         self.open = Some(OpenSegment { file, segment, offset: 0, freed: is_space_short.then_some(0) });
         Ok(())

@@ -162,6 +162,18 @@ fn a_file_is_sorted_in_place_where_no_second_copy_fits() {
 }
 
 #[test]
+#[ignore = "needs root and e2fsprogs"]
+fn a_merge_in_place_frees_its_copy_of_the_output_as_it_goes() {
+    // Not tmpfs, where runs are always freed early. The result fits, but not beside the whole copy of `d/f`.
+    expect_quiet_success(run_with_mounts(
+        "truncate -s 16M image; /sbin/mkfs.ext4 -q -m0 -O ^has_journal image; mkdir d; mount -o loop image d
+        free=$(($(stat -f -c '%a * %S' d)))
+        seq 8000000 8299999 >d/f; seq 1000000 $((1000000 + (free - 3600000) / 8)) >g; cat g d/f >sorted
+        TMPDIR=missing sort -m -o d/f d/f g; cmp d/f sorted",
+    ));
+}
+
+#[test]
 #[ignore = "needs root"]
 fn a_file_stays_whole_if_the_result_cannot_fit() {
     for sort in ["sort", "sort -u", "sort -S1M", "sort -m"] {
