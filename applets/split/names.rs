@@ -1,7 +1,7 @@
 //! The parts' names, which sort in the order of the parts.
 
 use super::options::{Method, Naming};
-use crate::common::cli::{Failure, number};
+use crate::common::cli::Failure;
 
 const USUAL_LEN: usize = 2;
 
@@ -17,20 +17,8 @@ pub struct Names<'a> {
 
 impl<'a> Names<'a> {
     pub fn new(naming: &Naming<'a>, method: Method) -> Result<Self, Failure> {
-        let needed = match method {
-            Method::Shares(shares) => {
-                // The reference allows for a first number only if that is decimal and below the count.
-                let first = naming.first.and_then(number::count).filter(|&first| first < shares.count);
-                let last = (shares.count - 1).saturating_add(first.unwrap_or(0));
-                last.checked_ilog(naming.alphabet.len() as u64).unwrap_or(0) as usize + 1
-            }
-            _ => 0,
-        };
-        let len = match naming.len {
-            0 => needed.max(USUAL_LEN),
-            len if len < needed => return Err(fatal!("the suffix length needs to be at least ", needed)),
-            len => len,
-        };
+        let needed = naming.needed_len(method);
+        let len = if naming.len == 0 { needed.max(USUAL_LEN) } else { naming.len };
         let first = naming.first.unwrap_or_default();
         let Some(zeros) = len.checked_sub(first.len()) else {
             return Err(usage!("numerical suffix start value is too large for the suffix length"));

@@ -141,6 +141,10 @@ pub fn parse(mut args: Args<'_>) -> Result<Options<'_>, Failure> {
         Method::Lines(0) => return Err(usage!("invalid number of lines: ", quote::value(b"0"))),
         _ => {}
     }
+    let needed = options.naming.needed_len(options.method);
+    if (1..needed).contains(&options.naming.len) {
+        return Err(fatal!("the suffix length needs to be at least ", needed));
+    }
     match operands[..] {
         [] => {}
         [input] => options.input = input,
@@ -184,6 +188,15 @@ impl<'a> Options<'a> {
 }
 
 impl<'a> Naming<'a> {
+    /// The shortest suffix that can number all the parts, or 0 if their count is not known.
+    pub fn needed_len(&self, method: Method) -> usize {
+        let Method::Shares(shares) = method else { return 0 };
+        // GNU split allows for a first number only if that is decimal and below the count.
+        let first = self.first.and_then(number::count).filter(|&first| first < shares.count);
+        let last = (shares.count - 1).saturating_add(first.unwrap_or(0));
+        last.checked_ilog(self.alphabet.len() as u64).unwrap_or(0) as usize + 1
+    }
+
     fn start_at(&mut self, text: &'a [u8], alphabet: &'static [u8], kind: &str) -> Result<(), Failure> {
         if !text.iter().all(|digit| alphabet.contains(digit)) {
             return Err(usage!(quote::value(text), ": invalid start value for ", kind, " suffix"));
