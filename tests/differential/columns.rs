@@ -26,7 +26,9 @@ pub fn fold(rng: &mut Rng) -> Option<Case> {
     // GNU fold miscounts an invalid byte that it moves to the next line.
     let moves_invalid_bytes =
         case.is_utf8() && (case.has("-s") || case.has("-s5")) && str::from_utf8(&case.input).is_err();
-    (!moves_invalid_bytes).then_some(case)
+    // Its column wraps around if a backspace takes it below 0.
+    let may_wrap = case.is_utf8() && case.input.contains(&b'\x08') && !case.input.is_ascii();
+    (!moves_invalid_bytes && !may_wrap).then_some(case)
 }
 
 const TABS: &str = "-t SMALL;-t4;-t 3;-t 2,5;-t 1,2,3,90;-t 7,/4;-t 6,+5;-t /3;-t +2;-t 200;-4;-3,11;--tabs=\t9,;\

@@ -1,5 +1,6 @@
 //! Cases for cut.
 
+use bstr::ByteSlice;
 use fastrand::Rng;
 
 use crate::case::{Case, SEVERAL};
@@ -44,7 +45,12 @@ pub fn draw(rng: &mut Rng) -> Option<Case> {
     case.arguments.splice(..0, [kind.into(), list.into()]);
     if oracle::is_exact() {
         // With no field left, 9.11 decides by blocks of input, and not by lines.
-        return (!may_leave_no_field).then_some(case);
+        // And it may drop a last line that has only blanks to trim, and no end.
+        let line_end = if case.has("-z") { "\0" } else { "\n" };
+        let last_line = case.input.rsplit_str(line_end).next().unwrap();
+        let ends_in_blank_line = !last_line.is_empty() && last_line.chars().all(char::is_whitespace);
+        let may_drop_line = case.has("--whitespace-delimited=trimmed") && ends_in_blank_line;
+        return (!may_leave_no_field && !may_drop_line).then_some(case);
     }
     // 9.1 knew only bytes. Under -z it did not end a last line that stopped at its first delimiter.
     (!counts_characters && !may_end_in_delimiter).then_some(case)

@@ -51,13 +51,17 @@ pub fn split(rng: &mut Rng) -> Option<Case> {
                 if case.input.is_empty() || !case.has("f") {
                     return None;
                 }
-            } else if len < count && case.has("-e") {
-                // GNU split may never end.
+            } else if len < count {
+                // GNU split may make parts without end.
                 return None;
             }
             format!("-n{}{}{count}", pick(rng, &["", "l/"]), pick(rng, &["", &format!("{only}/")]))
         }
     };
+    // Filters that run side by side would mix their complaints.
+    if method.starts_with("-nr/") && case.has("--filter=cat>$FILE.out") && case.has("no/x") {
+        return None;
+    }
     // 9.1 wrote "stdout" for "standard output".
     let is_reworded = method.contains(&format!("{only}/")) && case.has("--filter=cat>$FILE.out");
     // How far it reads past the share that it prints is not defined.
