@@ -221,6 +221,9 @@ impl Arena {
         // 9.1 loses a default ACL in silence. And NTFS refuses the odd name, as a file or as a link, by order.
         let prune = "setfacl -RPk source; find source -name 'x *' -links +1 ! -type d -delete";
         common::system("sh").args(["-c", prune]).current_dir(&top).assert().success();
+        // A link in the destination must not come to lead to a FIFO, or a write through it would wait for ever.
+        let rename_fifos = r#"find source -type p -exec sh -c 'mv "$0" "$0.fifo"' {} ';'"#;
+        common::system("sh").args(["-c", rename_fifos]).current_dir(&top).assert().success();
         let operands = pick(rng, &[["source", "m/dest"], ["source", "m/dest"], ["m/source", "dest"]]);
         if operands[0] == "m/source" {
             put("source", "m/source");

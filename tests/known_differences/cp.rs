@@ -12,6 +12,8 @@ pub(super) const KNOWN_DIFFERENCES: &[(&str, Recogniser)] = &[
         |_, theirs| theirs.says("built without xattr support")),
     ("9.11 drops a directory's sticky bit when it cannot preserve the owner",
         |case, _| oracle::is_exact() && case.is_among_others && case.has_any(KEEPS_OWNER) && case.has_any(SETS_MODE)),
+    ("9.11 may fill the holes of a source on FUSE",
+        |case, _| oracle::is_exact() && case.has("m/source") && !case.has_any(&["--sparse=always", "--sparse=never"])),
     ("9.1 words the clash of -n and --backup differently",
         |case, _| case.has("-n") && case.has_any(BACKUP)),
     ("9.1 exits with 0 after a declined -i",
