@@ -6,7 +6,7 @@ use pipebox::job::Driver;
 use pipebox::memory;
 use pipebox::output::Output;
 use pipebox::pool::BlockPool;
-use pipebox::sys::regex::SearchError;
+use pipebox::sys::regex::{Regex, SearchError};
 use pipebox::sys::{IoError, tuning};
 
 use super::bulk::{Bulk, LineState, Outcome, UntilDeclined};
@@ -118,21 +118,27 @@ impl<'a> Numberer<'a> {
 
     /// Buffers as much of a line as its label depends on. Returns the length of what is buffered of that line.
     fn fill_piece(&self, input: &mut Input<'_>, out: &mut Output<'_>) -> Result<usize, IoError> {
-        if self.state.at_line_start
-            && matches!(self.options.styles[self.section as usize], Style::Matching(_))
-        {
-            return input.fill_line(0, b'\n', out);
-        }
-        // The other styles wait only to rule out a section marker, so a long line is never held.
+        let mut searched = 0;
         loop {
-            if let Some(newline) = memchr(b'\n', input.buffered()) {
-                return Ok(newline + 1);
+            if let Some(index) = memchr(b'\n', &input.buffered()[searched..]) {
+                return Ok(searched + index + 1);
             }
-            let may_be_marker = self.state.at_line_start && self.markers.may_start(input.buffered());
-            if !may_be_marker || input.read_more(usize::MAX, out)? == 0 {
-                return Ok(input.buffered().len());
+            searched = input.buffered().len();
+            if !self.label_depends_on_more(input.buffered()) || input.read_more(usize::MAX, out)? == 0 {
+                return Ok(searched);
             }
         }
+    }
+
+    /// Whether the label depends on more of the line than this start of it.
+    fn label_depends_on_more(&self, start: &[u8]) -> bool {
+        self.state.at_line_start
+            && match self.options.styles[self.section as usize] {
+                // A longer line is refused, before it has filled the memory.
+                Style::Matching(_) => start.len() <= Regex::LONGEST_TEXT,
+                // The other styles wait only to rule out a section marker, so a long line is never held.
+                _ => self.markers.may_start(start),
+            }
     }
 
     fn enter(&mut self, section: Section) {

@@ -4,17 +4,15 @@ use bstr::ByteSlice;
 use pipebox::simd::Portable;
 
 use super::batch::Batch;
-use super::command::command;
 use super::memory::Sorter;
 use super::merge::{Merger, Stream};
 use super::options::Options;
 use super::prefixes::KeyPrefixes;
-use crate::common::cli::{Args, Exit};
+use crate::common::cli::Exit;
 
 /// Returns the failure if `arguments` are a mistake.
 pub fn check(arguments: &[&[u8]], input: &[u8]) -> Result<(), Exit> {
-    let command = &command();
-    let options = Options::parse(Args::new(&command, arguments))?;
+    let options = Options::parse(arguments)?;
     options.check_mixes()?;
     let order = options.order([7; 16]);
     let terminator = options.terminator();

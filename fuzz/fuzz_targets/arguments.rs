@@ -5,8 +5,8 @@
 use std::ffi::{CStr, CString, c_char, c_int};
 use std::ptr;
 
-use pipebox_fuzz::common::cli::declare::{bare_command, flag, letter, optionally_valued, valued};
-use pipebox_fuzz::common::cli::{Args, Token, number, quote};
+use pipebox_fuzz::common::cli::getopt::{Getopt, Token};
+use pipebox_fuzz::common::cli::{number, quote};
 
 unsafe extern "C" {
     static mut optarg: *const c_char;
@@ -28,27 +28,18 @@ const LONG: [(&CStr, u8, c_int); 6] = [
 ];
 
 fn ours(arguments: &[&[u8]]) -> Parsed {
-    let command = bare_command("fuzz").args([
-        flag("show", "").short('s'),
-        flag("show-all", "").short('A'),
-        flag("quiet", "").short('q').alias("quite"),
-        valued("width", "N", "").short('w'),
-        optionally_valued("when", "WHEN", "").short('W'),
-        letter("x", ""),
-    ]);
-    let letter_of =
-        |id: &str| LONG.iter().find(|long| long.0.to_bytes() == id.as_bytes()).map_or(b'x', |long| long.1);
-    let command = &command;
-    let mut args = Args::new(&command, arguments);
-    args.accept_digits();
+    const SPELLINGS: &str =
+        "-s --show\n-A --show-all\n-q --quiet | --quite\n-w --width=N\n-W --when[=WHEN]\n-x\n-0..9\n";
+    /// The letter of each of the spellings but the last.
+    const LETTERS: &[u8] = b"sAqwWx";
+    let mut getopt = Getopt::new(SPELLINGS, arguments);
     let mut parsed = Parsed::new();
     while parsed.last() != Some(&None)
-        && let Some(token) = args.next()
+        && let Some(token) = getopt.next_token()
     {
         parsed.push(token.ok().map(|token| match token {
-            Token::Flag(id) => (letter_of(id), None),
-            Token::Value(id, value) => (letter_of(id), Some(value.into())),
-            Token::Digit(digit) => (digit, None),
+            Token::Option(index, Some(&[digit])) if index == LETTERS.len() => (digit, None),
+            Token::Option(index, value) => (LETTERS[index], value.map(Vec::from)),
             Token::Operand(operand) => (1, Some(operand.into())),
         }));
     }

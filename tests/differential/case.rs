@@ -81,12 +81,13 @@ impl Case {
         let consumed = consumed.filter(|_| output.status.success() && self.compares_offset);
         // An offset past the end is as good as the end.
         let consumed = consumed.map(|consumed| consumed.min(self.input.len() as u64));
-        (output.status.code(), output.stderr.into(), output.stdout.into(), consumed, files)
+        let status = output.status.code().expect("no signal ends it");
+        (status, output.stderr.into(), output.stdout.into(), consumed, files)
     }
 }
 
 /// Status, errors, output, the input consumed, and the files that are new or changed.
-type Observed = (Option<i32>, BString, BString, Option<u64>, BTreeMap<OsString, Option<BString>>);
+type Observed = (i32, BString, BString, Option<u64>, BTreeMap<OsString, Option<BString>>);
 
 /// `draw` gives `None` for a case on which pipebox and the version in use are known to differ.
 pub fn compare(usual_cases: u64, draw: fn(&mut Rng) -> Option<Case>) {

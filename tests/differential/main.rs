@@ -43,6 +43,7 @@ rows! {
     join: 400 of sorted::join,
     nl: 500 of nl::draw,
     paste: 500 of paste::draw,
+    rev: 300 of text::rev,
     seq: 500 of seq::draw,
     sort: 2000 of sort::draw,
     split: 400 of parts::split,

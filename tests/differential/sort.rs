@@ -67,6 +67,7 @@ pub fn draw(rng: &mut Rng) -> Option<Case> {
             "0x80 stood for a missing group mark, and 0xA0 was never one",
         ),
         (way == "--debug" && uses(&['n', 'g', 'h']), "the note on numbers was worded differently"),
+        (way == "--debug" && uses(&['M']), "blanks were passed over in a key that ends before it starts"),
     ];
     (oracle::is_exact() || !older_behaviour.iter().any(|known| known.0)).then_some(case)
 }

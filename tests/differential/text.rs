@@ -1,10 +1,10 @@
-//! Cases for cat, uniq, wc, head and tail, and for the arguments and quoting that all applets share.
+//! Cases for cat, uniq, wc, head, tail and rev, and for the arguments and quoting that all applets share.
 
 use fastrand::Rng;
 
 use crate::case::{Case, SEVERAL};
 use crate::common::samples::{self, ASCII, BROKEN, WIDE, pick};
-use crate::text_differences;
+use crate::{oracle, text_differences};
 
 fn unless_known(case: Case) -> Option<Case> {
     let compares_offset = text_differences::agrees_on_offset(&case);
@@ -35,6 +35,15 @@ pub fn head(rng: &mut Rng) -> Option<Case> {
 
 pub fn tail(rng: &mut Rng) -> Option<Case> {
     unless_known(Case::random(rng, "tail", [HEAD_AND_TAIL, &["+SMALL", "+SMALLl"]].concat(), SEVERAL))
+}
+
+pub fn rev(rng: &mut Rng) -> Option<Case> {
+    let options: &[&str] = if oracle::is_exact() { &["-0", "--zero", "--", "-x"] } else { &["--"] };
+    let case = Case::random(rng, "rev", options.iter().copied(), &["", "f", "f f", "missing f"]);
+    // rev of util-linux 2.38 stumbles over NUL, and has other words for a byte that is no character.
+    let is_text = case.input.is_ascii() || (case.is_utf8() && str::from_utf8(&case.input).is_ok());
+    let is_comparable = oracle::is_exact() || (is_text && !case.input.contains(&0));
+    is_comparable.then_some(Case { compares_offset: false, ..case })
 }
 
 pub fn quoting(rng: &mut Rng) -> Option<Case> {

@@ -1,17 +1,14 @@
 //! An applet's entry in the table, and its run from the arguments to the exit status.
 
-use std::cell::LazyCell;
-use std::ops::Deref;
-
 use clap::Command;
 use pipebox::memory::{self, Pages};
 use pipebox::output::Output;
 use pipebox::pool::BlockPool;
 use pipebox::sys::process;
 
-use super::args::Args;
 use super::context::Context;
 use super::exit::Exit;
+use super::getopt::Args;
 use super::message;
 
 pub const COREUTILS: &str = "GNU coreutils 9.11";
@@ -21,6 +18,7 @@ pub const UTIL_LINUX: &str = "util-linux 2.42";
 const BLOCKS: usize = 4;
 const BLOCK_SIZE: usize = 512 << 10;
 
+/// What an applet does with its arguments.
 type MainFn = fn(Args<'_>, &mut Context<'_>) -> Result<(), Exit>;
 
 /// A row of the applet table.
@@ -54,13 +52,15 @@ impl Applet {
     /// Runs the applet, and exits.
     pub fn main(&self, called_as: &'static [u8], arguments: &[&[u8]]) -> ! {
         process::set_identity(called_as, self.failure_status);
-        run_and_exit(&LazyCell::new(self.command), self.compatible_with, arguments, &self.run)
+        run_and_exit(&self.command, self.compatible_with, arguments, &self.run)
     }
 }
 
-/// Exits without unwinding, which frees everything at once.
+/// Runs an applet, reports how it ended, and exits without unwinding, which frees everything at once.
+///
+/// `command` is called only for the help or the version, since building one is a good part of a short run.
 pub fn run_and_exit(
-    command: &dyn Deref<Target = Command>,
+    command: &dyn Fn() -> Command,
     compatible_with: Option<&str>,
     arguments: &[&[u8]],
     run: &dyn Fn(Args<'_>, &mut Context<'_>) -> Result<(), Exit>,
@@ -69,9 +69,9 @@ pub fn run_and_exit(
         Pages::new(BlockPool::memory_needed(BLOCK_SIZE, BLOCKS)).unwrap_or_else(|_| memory::exhausted());
     let pool = BlockPool::new(&mut memory, BLOCK_SIZE);
     let mut context = Context { pool: &pool, out: Output::stdout(&pool), status: 0 };
-    let result = match run(Args::new(command, arguments), &mut context) {
+    let result = match run(arguments, &mut context) {
         Err(request @ (Exit::Help | Exit::Version)) => {
-            context.out.write(&describe(&request, command, compatible_with)).map_err(Exit::from)
+            context.out.write(&describe(&request, &command(), compatible_with)).map_err(Exit::from)
         }
         result => result,
     };

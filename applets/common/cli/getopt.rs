@@ -8,6 +8,9 @@ use pipebox::sys::process::posixly_correct;
 
 use super::exit::Exit;
 
+/// The arguments after the program's name.
+pub type Args<'a> = &'a [&'a [u8]];
+
 /// Whether an option takes a value.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Takes {
@@ -93,7 +96,7 @@ pub struct Getopt<'a> {
     /// One line for each option.
     spellings: &'static str,
     /// The arguments not yet looked at.
-    rest: &'a [&'a [u8]],
+    rest: Args<'a>,
     /// The letters left in a group such as `-abc`.
     letters: &'a [u8],
     phase: Phase,
@@ -103,12 +106,12 @@ pub struct Getopt<'a> {
 type LongName = (&'static str, usize, Spelling);
 
 impl<'a> Getopt<'a> {
-    pub fn new(spellings: &'static str, arguments: &'a [&'a [u8]]) -> Self {
+    pub fn new(spellings: &'static str, arguments: Args<'a>) -> Self {
         Self { spellings, rest: arguments, letters: &[], phase: Phase::Options }
     }
 
     /// The arguments not yet read, for obsolete forms that come before the options.
-    pub fn remaining(&self) -> &'a [&'a [u8]] {
+    pub fn remaining(&self) -> Args<'a> {
         self.rest
     }
 
@@ -132,7 +135,7 @@ impl<'a> Getopt<'a> {
         self.phase = Phase::Options;
     }
 
-    pub(super) fn next_token(&mut self) -> Option<Result<Token<'a>, Exit>> {
+    pub fn next_token(&mut self) -> Option<Result<Token<'a>, Exit>> {
         loop {
             if let Some(letter) = self.letters.split_off_first() {
                 return Some(self.short_option(letter));

@@ -7,10 +7,8 @@ mod exit;
 #[macro_use]
 pub mod options;
 mod applet;
-pub mod args;
 pub mod completes;
 mod context;
-pub mod declare;
 pub mod getopt;
 mod line_filter;
 pub mod number;
@@ -19,9 +17,9 @@ pub mod quote;
 pub mod values;
 
 pub use applet::{Applet, COREUTILS, UTIL_LINUX, describe, run_and_exit};
-pub use args::{Args, Token};
 pub use context::Context;
 pub use exit::Exit;
+pub use getopt::Args;
 pub use line_filter::LineFilter;
 pub use options::OptionSet;
 pub use pipebox::fs::path::base_name;

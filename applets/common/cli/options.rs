@@ -5,9 +5,8 @@ use std::ops::{Deref, DerefMut};
 
 use clap::{Arg, ArgAction, Command};
 
-use super::args::Args;
 use super::exit::Exit;
-use super::getopt::{Getopt, Spelling, Takes, Token};
+use super::getopt::{Args, Getopt, Spelling, Takes, Token};
 
 /// The heading in the help of the options that are pipebox's own.
 pub const OWN_OPTIONS: &str = "pipebox's own options";
@@ -110,8 +109,11 @@ macro_rules! options {
 
 /// The types that a variant may hold.
 pub mod payloads {
+    /// The value that an option requires.
     pub type Value<'a> = &'a [u8];
+    /// The value that an option allows, if it was given.
     pub type OptionalValue<'a> = Option<&'a [u8]>;
+    /// The ASCII digit that was given as an option.
     pub type Digit<'a> = u8;
 }
 
@@ -152,7 +154,7 @@ pub trait OptionSet<'a>: Sized {
 
     /// The options and operands in `args`, in the order in which they were given.
     fn parse(args: Args<'a>) -> Parser<'a, Self> {
-        Parser { getopt: Getopt::new(Self::SPELLINGS, args.remaining()), options: PhantomData }
+        Parser { getopt: Getopt::new(Self::SPELLINGS, args), options: PhantomData }
     }
 
     /// The applet for clap, which gives the help, the manual page and the completions. Add its operands and its

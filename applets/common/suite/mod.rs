@@ -18,7 +18,7 @@ const USAGE: &str = "pipebox APPLET [ARGUMENT]...
        pipebox help [APPLET]";
 
 pub fn main(table: &[Applet], arguments: &[&[u8]]) -> ! {
-    cli::run_and_exit(&&command(table), None, arguments, &|args, context| run(table, args, context))
+    cli::run_and_exit(&|| command(table), None, arguments, &|args, context| run(table, args, context))
 }
 
 options! {

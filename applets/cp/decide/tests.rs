@@ -4,14 +4,12 @@ use pipebox::fs::{FileId, Status};
 use rustix::fs::{FileType, Timespec};
 
 use super::destination::*;
-use crate::common::cli::Args;
-use crate::cp::command::command;
 use crate::cp::options::Options;
 use crate::cp::parse::parse;
 
 fn options(arguments: &str) -> Options {
     let arguments: Vec<&[u8]> = arguments.split_whitespace().map(str::as_bytes).collect();
-    parse(Args::new(&&command(), &arguments)).unwrap().0
+    parse(&arguments).unwrap().0
 }
 
 fn action_for(arguments: &str, facts: Facts) -> Action {

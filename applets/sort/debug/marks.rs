@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use pipebox::simd::Portable;
 use pipebox::sys::locale::{Decoded, Locale};
 use pipebox::sys::long_double::LongDouble;
 
@@ -42,11 +41,7 @@ fn used_part(order: &Order, key: &Key, line: &[u8]) -> Range<usize> {
             }
         },
     };
-    // GNU passes over blanks up to the key's end, which never comes if it lies before the start.
-    let is_backwards = order.fields.bounds(Portable, key, line, line.len()).1 < range.start;
-    let blanks =
-        order.fields.blanks.leading(&line[range.start..if is_backwards { line.len() } else { range.end }]);
-    let start = range.start + blanks;
+    let start = range.end - text.len();
     start..start + len
 }
 
