@@ -84,6 +84,7 @@ pub const MAIN: &[Workload] = &[
     filter("paste", "paste log.1m table", "log.1m").typical(),
     job("tee", "/usr/bin/cat log | tee $OUT/f", Floor::WriteLog).typical(),
     filter("tac", "tac source", "source").typical(),
+    filter("rev", "rev source.64", "source.64").typical(),
     filter("nl", "nl source.64", "source.64").typical(),
     job("seq", "seq 30000000", Floor::Filter("tiny", 0.0)).typical(),
     filter("comm", "comm -12 left right", "left").typical(),

@@ -1,8 +1,9 @@
-//! The library's reader, loader, record primitives, kernels, tree walk and replacing of files.
+//! The library's reader, loader, jobs, record primitives, kernels, tree walk and replacing of files.
 
 mod collation;
 #[path = "../common/mod.rs"]
 mod common;
+mod job;
 mod kernels;
 mod loader;
 mod reader;

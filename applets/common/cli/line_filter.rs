@@ -82,3 +82,39 @@ impl LineFilter<'_> {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::os::unix::ffi::OsStrExt;
+
+    use pipebox::output::Output;
+    use pipebox::pool::BlockPool;
+
+    use super::operands::Reaction;
+    use super::*;
+
+    #[test]
+    fn state_lasts_across_operands_and_a_failure_may_be_silent_with_its_own_status() {
+        let directory = tempfile::tempdir().unwrap();
+        let paths = ["first", "missing", "second"].map(|name| directory.path().join(name));
+        std::fs::write(&paths[0], "a:b:").unwrap();
+        std::fs::write(&paths[2], "c:d").unwrap();
+        let filter = LineFilter {
+            names: paths.iter().map(|path| path.as_os_str().as_bytes()).collect(),
+            terminator: b':',
+            on_error: |_, _, _| Reaction::GoOn(Exit::Status(7)),
+            ..LineFilter::default()
+        };
+        let pool = BlockPool::new(&mut [], 1);
+        let mut context = Context { pool: &pool, out: Output::in_memory(100), status: 0 };
+        let mut digit = b'0';
+        let number = |line: Line<'_>, out_buf: &mut Buffer<'_>| {
+            digit += 1;
+            out_buf.push(digit);
+            out_buf.extend(line.text);
+            Ok(Emit::Line)
+        };
+        filter.map_in_order(&mut context, number).unwrap();
+        assert_eq!((context.out.contents(), context.status), (&b"1a:2b:3c:4d"[..], 7));
+    }
+}
