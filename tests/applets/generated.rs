@@ -17,13 +17,16 @@ fn generated() -> TempDir {
 }
 
 fn output_of(folder: &Path, script: &str) -> String {
-    let run = common::script(&["pipebox"], folder, script).assert().success().stderr("");
+    // fish completes only a command that it can find.
+    let applets = common::applets();
+    let tested: Vec<_> = applets.iter().map(String::as_str).chain(["pipebox"]).collect();
+    let run = common::script(&tested, folder, script).assert().success().stderr("");
     String::from_utf8(run.get_output().stdout.clone()).unwrap()
 }
 
 /// The long options that the applet's `--help` lists.
 fn long_options(applet: &str) -> Vec<String> {
-    let help = output_of(Path::new("/"), &format!("pipebox {} --help", applet.trim_start_matches("pipebox")));
+    let help = output_of(Path::new("/"), &format!("{applet} --help"));
     let names =
         help.lines().filter_map(|line| line.get(6..)?.strip_prefix("--").filter(|_| line.starts_with("  ")));
     let options: Vec<_> =
