@@ -94,7 +94,7 @@ impl Job for CopyLines {
         }
         let refused =
             self.refuses.and_then(|at| at.checked_sub(chunk.offset)).filter(|&at| at < chunk.len() as u64);
-        out_buf.extend(&chunk[..refused.map_or(chunk.len(), |at| at as usize)]);
+        out_buf.append(&chunk[..refused.map_or(chunk.len(), |at| at as usize)]);
         match refused {
             Some(_) => Err(Failure::Refused),
             None => Ok(Given { offset: chunk.offset, len: chunk.len(), is_last: chunk.is_last, thread }),
@@ -211,7 +211,7 @@ impl Job for CountLines {
         out_buf: &mut Buffer<'_>,
     ) -> Result<(), IoError> {
         for _ in 0..chunk.len() / LINE_LEN {
-            out_buf.extend(line(*count).as_bytes());
+            out_buf.append(line(*count).as_bytes());
             *count += 1;
         }
         Ok(())

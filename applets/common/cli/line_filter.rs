@@ -111,7 +111,7 @@ mod tests {
         let number = |line: Line<'_>, out_buf: &mut Buffer<'_>| {
             digit += 1;
             out_buf.push(digit);
-            out_buf.extend(line.text);
+            out_buf.append(line.text);
             Ok(Emit::Line)
         };
         filter.map_in_order(&mut context, number).unwrap();
