@@ -9,6 +9,8 @@
 //! change in any release.
 
 #![cfg_attr(not(any(feature = "std", test)), no_std)]
+// Every published item has a doc comment. In the toolkit, a method or a field whose name says all may go without.
+#![cfg_attr(toolkit_docs, allow(missing_docs))]
 
 /// # The toolkit that the applets are made of
 ///

@@ -29,10 +29,12 @@ pub struct Input<'pool> {
 }
 
 impl<'pool> Input<'pool> {
+    /// Standard input, which is not closed on drop.
     pub fn stdin(pool: &'pool BlockPool<'_>) -> io::Result<Self> {
         Self::new(Descriptor::Standard(rustix::stdio::stdin()), pool)
     }
 
+    /// Opens a file by its path. `-` is not special here.
     pub fn open(path: &[u8], pool: &'pool BlockPool<'_>) -> io::Result<Self> {
         Self::new(Descriptor::Opened(fd::open(path, OFlags::RDONLY)?), pool)
     }
@@ -65,6 +67,7 @@ impl<'pool> Input<'pool> {
         Ok(fs::fcntl_setfl(self, OFlags::empty())?)
     }
 
+    /// An input on an open descriptor. Its buffer comes from `pool`.
     pub fn new(descriptor: Descriptor, pool: &'pool BlockPool<'_>) -> io::Result<Self> {
         let reader = Reader::with_buffer(Source::new(descriptor)?, Buffer::from_pool(pool), LARGEST_READ);
         Ok(Self { reader })
@@ -90,6 +93,7 @@ impl<'pool> Input<'pool> {
         self.reader.buffered()
     }
 
+    /// Drops the first `count` buffered bytes.
     pub fn consume(&mut self, count: usize) {
         self.reader.consume(count);
     }
@@ -173,6 +177,7 @@ impl<'pool> Input<'pool> {
         self.reader.source_mut().restore_pipe_size();
     }
 
+    /// Whether a read has returned 0. Bytes may still be buffered.
     pub fn has_ended(&self) -> bool {
         self.reader.has_ended()
     }

@@ -80,12 +80,14 @@ impl<'pool> Buffer<'pool> {
         self.len += count;
     }
 
+    /// Adds `bytes` at the end, and grows as needed.
     #[inline]
     pub fn append(&mut self, bytes: &[u8]) {
         self.spare(bytes.len())[..bytes.len()].copy_from_slice(bytes);
         self.len += bytes.len();
     }
 
+    /// Adds one byte at the end.
     #[inline]
     pub fn push(&mut self, byte: u8) {
         self.spare(1)[0] = byte;

@@ -33,10 +33,12 @@ pub struct Output<'pool> {
 }
 
 impl<'pool> Output<'pool> {
+    /// Standard output. An applet has this in its `Context`.
     pub fn stdout(pool: &'pool BlockPool<'_>) -> Self {
         Self::new(Descriptor::Standard(rustix::stdio::stdout()), pool)
     }
 
+    /// An output to an open descriptor. Its buffer comes from `pool`.
     pub fn new(descriptor: Descriptor, pool: &'pool BlockPool<'_>) -> Self {
         let flush_at = tuning::buffer_size_after(0, GATHER);
         Self { pending: Buffer::from_pool(pool), flush_at, sink: Some(Sink::new(descriptor)) }
@@ -83,6 +85,7 @@ impl<'pool> Output<'pool> {
         }
     }
 
+    /// Writes all of `bytes`. Short ones wait in the buffer.
     #[inline]
     pub fn write(&mut self, bytes: &[u8]) -> Result<(), IoError> {
         if bytes.len() >= DIRECT || self.pending.len() + bytes.len() >= self.flush_at {
@@ -131,6 +134,7 @@ impl<'pool> Output<'pool> {
         Ok(self.sink.as_mut().map_or(0, |sink| sink.splice(file, range.start, bulk)))
     }
 
+    /// Passes on what waits in the buffer.
     pub fn flush(&mut self) -> Result<(), IoError> {
         self.flush_with(&[])
     }

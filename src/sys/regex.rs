@@ -9,6 +9,7 @@ use std::{mem, ptr};
 use super::locale::Locale;
 use super::mutex::lock;
 
+/// The library's `re_pattern_buffer`: a compiled pattern.
 #[repr(C)]
 struct PatternBuffer {
     automaton: *mut c_void,
@@ -45,7 +46,7 @@ unsafe extern "C" {
     ) -> c_int;
 }
 
-/// The values are the library's syntax bits.
+/// A syntax of patterns. The values are the library's syntax bits.
 #[derive(Clone, Copy, Debug)]
 pub enum Dialect {
     /// `+` and `?` are operators, and there are no intervals or character classes.
@@ -54,6 +55,7 @@ pub enum Dialect {
     Basic = 0x2c6,
 }
 
+/// Why a search gave no answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SearchError {
     /// The text is longer than [`Regex::LONGEST_TEXT`].
