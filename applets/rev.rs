@@ -48,7 +48,7 @@ fn reverse(line: Line<'_>, out_buf: &mut Buffer<'_>) -> Result<Emit, Exit> {
         }
     }
     out_buf[start..].reverse();
-    Ok(Emit::Line)
+    Ok(Emit::LineEndedAsInput)
 }
 
 fn on_error(step: Step, name: &[u8], error: &std::io::Error) -> Reaction {

@@ -19,10 +19,10 @@ pub struct Line<'a> {
 /// What becomes of the bytes that a function has appended for a line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Emit {
-    /// They are a line of output, and get a terminator if the input line had one.
+    /// They are a line of output, and get a terminator. Most tools do this.
     Line,
-    /// They are a line of output, and get a terminator in any case. The GNU tools mostly do this.
-    TerminatedLine,
+    /// They are a line of output, and get a terminator only if the input line had one.
+    LineEndedAsInput,
     /// They are dropped.
     Nothing,
 }
@@ -39,8 +39,8 @@ pub fn map_line<Error>(
     let start = out_buf.len();
     let result = function(line, out_buf);
     match result {
-        Ok(Emit::Line) if !line.is_terminated => {}
-        Ok(Emit::Line | Emit::TerminatedLine) => out_buf.push(terminator),
+        Ok(Emit::LineEndedAsInput) if !line.is_terminated => {}
+        Ok(Emit::Line | Emit::LineEndedAsInput) => out_buf.push(terminator),
         Ok(Emit::Nothing) | Err(_) => out_buf.truncate(start),
     }
     result.map(drop)

@@ -60,12 +60,12 @@ rows! {
 }
 
 /// These are compared in their own test programs.
-const ELSEWHERE: [&str; 2] = ["cp", "hexdump"];
-/// The system has no such tool, and models stand in.
-const WITHOUT_PEER: [&str; 2] = ["hal", "line"];
+const ELSEWHERE: &[&str] = &["cp", "hexdump"];
+/// The system has no tool that does the same.
+const WITHOUT_PEER: &[&str] = &["hal", "line"];
 
 #[test]
 fn every_applet_has_a_row() {
     let own = ROWS.iter().copied().filter(|name| !name.starts_with("all_"));
-    common::expect_every_applet(own.chain(ELSEWHERE).chain(WITHOUT_PEER));
+    common::expect_every_applet(own.chain([ELSEWHERE, WITHOUT_PEER].concat()));
 }

@@ -14,22 +14,23 @@ pub const SUBJECTS: &[Subject] = &[
     row("cp", "/proc/self/fd/0 /proc/self/fd/1", LineByLine, Serial),
     row("cut", "-d' ' -f2", LineByLine, Chunks),
     row("cut", "-c2-", LineByLine, Chunks),
-    row("cut", "--csv -d' ' --pick=-1,1", LineByLine, Chunks).like(Script("awk '{ print $2, $1 }'")),
+    row("cut", "--csv -d' ' --pick=-1,1", LineByLine, Chunks).checked_by(Script("awk '{ print $2, $1 }'")),
     row("expand", "", LineByLine, Chunks),
     row("fold", "-s -w6", LineByLine, Chunks),
-    row("hal", "", LineByLine, Serial).like(Script(r#"awk '{ print int($1 / 16) "\t" ($2 >= 2048) }'"#)),
+    row("hal", "", LineByLine, Serial)
+        .checked_by(Script(r#"awk '{ print int($1 / 16) "\t" ($2 >= 2048) }'"#)),
     row("head", "-n 99999999", LineByLine, Chunks),
     row("head", "-n -1", AtEnd, Passing),
-    row("hexdump", "-C", Lagging, Chunks).like(Model(canonical)),
+    row("hexdump", "-C", Lagging, Chunks).checked_by(Model(canonical)),
     row("join", "--nocheck-order -a2 /dev/null -", LineByLine, Serial),
-    row("line", "--all", LineByLine, Passing).like(Script("cat")),
-    row("line", "--all --number --text", LineByLine, Serial).like(Script("grep -n ^")),
+    row("line", "--all", LineByLine, Passing).checked_by(Script("cat")),
+    row("line", "--all --number --text", LineByLine, Serial).checked_by(Script("grep -n ^")),
     row("nl", "", LineByLine, Chunks),
     row("nl", "-bp1", LineByLine, Serial),
     row("paste", "- /dev/null", LineByLine, Threads),
     row("paste", "/proc/self/fd/0", LineByLine, Threads),
     row("paste", "-sd,:", Lagging, Chunks),
-    row("rev", "", LineByLine, Threads).like(Script("perl -lpe '$_ = reverse'")),
+    row("rev", "", LineByLine, Threads).checked_by(Script("perl -lpe '$_ = reverse'")),
     Subject { reads_input: false, ..row("seq", "500000", AtEnd, Serial) },
     Subject { failure_status: 2, ..row("sort", "-rn", AtEnd, Threads) },
     Subject { failure_status: 2, ..row("sort", "-m", AtEnd, Threads) },
@@ -44,9 +45,9 @@ pub const SUBJECTS: &[Subject] = &[
     row("unexpand", "-t2", LineByLine, Chunks),
     row("uniq", "", LineByLine, Chunks),
     row("uniq", "-c -f1", Lagging, Chunks),
-    row("uniq", "--unsorted", LineByLine, Chunks).like(Script("awk '!seen[$0]++'")),
+    row("uniq", "--unsorted", LineByLine, Chunks).checked_by(Script("awk '!seen[$0]++'")),
     row("wc", "--total=only", AtEnd, Chunks)
-        .like(Script("awk '{ words += NF; bytes += length + 1 } END { print NR, words, bytes }'")),
+        .checked_by(Script("awk '{ words += NF; bytes += length + 1 } END { print NR, words, bytes }'")),
 ];
 
 /// These print nothing when they succeed, so `files.rs` tries them instead.
@@ -101,7 +102,7 @@ const fn row(applet: &'static str, arguments: &'static str, pace: Pace, work: Wo
 }
 
 impl Subject {
-    const fn like(self, oracle: Oracle) -> Self {
+    const fn checked_by(self, oracle: Oracle) -> Self {
         Self { oracle, ..self }
     }
 }

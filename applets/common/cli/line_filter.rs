@@ -38,7 +38,8 @@ impl LineFilter<'_> {
     /// Gives `function` each line, and a buffer to which it appends that line's output. An error from it ends the
     /// run, after the output for the earlier lines.
     ///
-    /// Large files are shared among threads, so `function` keeps no state and has no other effect.
+    /// Large files are shared among threads, so `function` keeps no state and has no other effect. The output for
+    /// 128 KiB of input is held at once, so take `map_in_order` if it can be many times larger than that.
     pub fn map(
         &self,
         context: &mut Context<'_>,
@@ -50,6 +51,7 @@ impl LineFilter<'_> {
     }
 
     /// Like `map`, on one thread and in order, for a `function` that keeps state such as a line number.
+    /// It holds the output of only one line.
     #[allow(dead_code, reason = "every line filter so far is without state")]
     pub fn map_in_order(
         &self,
@@ -115,6 +117,6 @@ mod tests {
             Ok(Emit::Line)
         };
         filter.map_in_order(&mut context, number).unwrap();
-        assert_eq!((context.out.contents(), context.status), (&b"1a:2b:3c:4d"[..], 7));
+        assert_eq!((context.out.contents(), context.status), (&b"1a:2b:3c:4d:"[..], 7));
     }
 }

@@ -55,7 +55,7 @@ pub fn unsigned(text: &[u8]) -> &[u8] {
     text.strip_prefix(b"+").unwrap_or(text)
 }
 
-/// A decimal number and nothing else.
+/// A decimal number and nothing else. One that is too large gives `u64::MAX`.
 pub fn count(text: &[u8]) -> Option<u64> {
     let (value, rest) = leading_digits(unsigned(text));
     if rest.is_empty() { value } else { None }
