@@ -8,9 +8,10 @@ use crate::common::range::{self, Boundary};
 /// A range of fixed width is filled with empty fields, so a slip must not print them by the billion.
 const WIDEST_RANGE: u64 = 1_000_000;
 
-/// The fields between two gaps.
+/// The fields between two boundaries.
 pub type Span = (Boundary, Boundary);
 
+/// One item of the list: fields by their numbers, or one by its name in the first line.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Item {
     Span(Span),

@@ -11,6 +11,7 @@ pub mod common {
     pub mod decimal;
     pub mod decode;
     pub mod line_table;
+    pub mod name_list;
     pub mod range;
 }
 #[path = "../../applets/cut"]
@@ -18,7 +19,7 @@ pub mod cut {
     pub mod characters;
     pub mod items;
     pub mod list;
-    pub mod pattern;
+    pub mod position_set;
     pub mod records;
     pub mod split;
 }

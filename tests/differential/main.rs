@@ -43,6 +43,7 @@ rows! {
     join: 400 of sorted::join,
     nl: 500 of nl::draw,
     paste: 500 of paste::draw,
+    rev: 300 of text::rev,
     seq: 500 of seq::draw,
     sort: 2000 of sort::draw,
     split: 400 of parts::split,
@@ -59,12 +60,12 @@ rows! {
 }
 
 /// These are compared in their own test programs.
-const ELSEWHERE: [&str; 2] = ["cp", "hexdump"];
-/// The system has no such tool, and models stand in.
-const WITHOUT_PEER: [&str; 2] = ["hal", "line"];
+const ELSEWHERE: &[&str] = &["cp", "hexdump"];
+/// The system has no tool that does the same.
+const WITHOUT_PEER: &[&str] = &["hal", "line"];
 
 #[test]
 fn every_applet_has_a_row() {
     let own = ROWS.iter().copied().filter(|name| !name.starts_with("all_"));
-    common::expect_every_applet(own.chain(ELSEWHERE).chain(WITHOUT_PEER));
+    common::expect_every_applet(own.chain([ELSEWHERE, WITHOUT_PEER].concat()));
 }

@@ -12,6 +12,8 @@ pub(super) const KNOWN_DIFFERENCES: &[(&str, Recogniser)] = &[
         |_, theirs| theirs.says("built without xattr support")),
     ("9.11 drops a directory's sticky bit when it cannot preserve the owner",
         |case, _| oracle::is_exact() && case.is_among_others && case.has_any(KEEPS_OWNER) && case.has_any(SETS_MODE)),
+    ("9.11 may fill the holes of a source on FUSE",
+        |case, _| oracle::is_exact() && case.has("m/source") && !case.has_any(&["--sparse=always", "--sparse=never"])),
     ("9.1 words the clash of -n and --backup differently",
         |case, _| case.has("-n") && case.has_any(BACKUP)),
     ("9.1 exits with 0 after a declined -i",
@@ -28,7 +30,7 @@ pub(super) const KNOWN_DIFFERENCES: &[(&str, Recogniser)] = &[
         |case, _| case.is_among_others && case.has_any(BACKUP)),
     ("GNU cp loses an inherited set-group-ID bit when it opens up a read-only directory of a foreign group",
         |case, _| case.is_among_others && case.dest_mode_bits > 0o777),
-    ("9.1 names an attribute in place of the file that refused it",
+    ("9.1 names an attribute instead of the file that refused it",
         |_, theirs| theirs.says("etting attribute '")),
     ("GNU cp --parents expects no destination once it has made a parent, even for DIR/. or a later operand",
         |case, theirs| case.has("--parents") && theirs.says("cannot create ")),
@@ -52,6 +54,7 @@ pub(super) const KNOWN_DIFFERENCES: &[(&str, Recogniser)] = &[
         |case, theirs| case.mount == EXFAT && theirs.says("cannot create fifo")),
 ];
 
+/// A test of whether a case, with GNU cp's outcome, meets a known difference.
 type Recogniser = fn(&Case, &Outcome) -> bool;
 
 /// Not `--backup=simple`, with which 9.1 puts backups into the wrong directory.

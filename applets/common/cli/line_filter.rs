@@ -38,7 +38,8 @@ impl LineFilter<'_> {
     /// Gives `function` each line, and a buffer to which it appends that line's output. An error from it ends the
     /// run, after the output for the earlier lines.
     ///
-    /// Large files are shared among threads, so `function` keeps no state and has no other effect.
+    /// Large files are shared among threads, so `function` keeps no state and has no other effect. The output for
+    /// 128 KiB of input is held at once, so take `map_in_order` if it can be many times larger than that.
     pub fn map(
         &self,
         context: &mut Context<'_>,
@@ -50,6 +51,7 @@ impl LineFilter<'_> {
     }
 
     /// Like `map`, on one thread and in order, for a `function` that keeps state such as a line number.
+    /// It holds the output of only one line.
     #[allow(dead_code, reason = "every line filter so far is without state")]
     pub fn map_in_order(
         &self,
@@ -80,5 +82,41 @@ impl LineFilter<'_> {
             operands::run_on(opened, name, context, self.on_error, |input, _, context| work(input, context))?;
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::os::unix::ffi::OsStrExt;
+
+    use pipebox::output::Output;
+    use pipebox::pool::BlockPool;
+
+    use super::operands::Reaction;
+    use super::*;
+
+    #[test]
+    fn state_lasts_across_operands_and_a_failure_may_be_silent_with_its_own_status() {
+        let directory = tempfile::tempdir().unwrap();
+        let paths = ["first", "missing", "second"].map(|name| directory.path().join(name));
+        std::fs::write(&paths[0], "a:b:").unwrap();
+        std::fs::write(&paths[2], "c:d").unwrap();
+        let filter = LineFilter {
+            names: paths.iter().map(|path| path.as_os_str().as_bytes()).collect(),
+            terminator: b':',
+            on_error: |_, _, _| Reaction::GoOn(Exit::Status(7)),
+            ..LineFilter::default()
+        };
+        let pool = BlockPool::new(&mut [], 1);
+        let mut context = Context { pool: &pool, out: Output::in_memory(100), status: 0 };
+        let mut digit = b'0';
+        let number = |line: Line<'_>, out_buf: &mut Buffer<'_>| {
+            digit += 1;
+            out_buf.push(digit);
+            out_buf.append(line.text);
+            Ok(Emit::Line)
+        };
+        filter.map_in_order(&mut context, number).unwrap();
+        assert_eq!((context.out.contents(), context.status), (&b"1a:2b:3c:4d:"[..], 7));
     }
 }

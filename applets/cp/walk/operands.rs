@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::os::fd::{AsFd, OwnedFd};
 
+use pipebox::fs::{FileId, Origin, PathAt, Status, TO_SEARCH, path};
 use rustix::io::Errno;
 
 use super::guard::Roots;
@@ -11,14 +12,16 @@ use super::tree;
 use crate::common::cli::{Exit, quote};
 use crate::cp::effects::backup::{Backup, Way};
 use crate::cp::effects::{Copier, History, Task};
-use crate::cp::files::{FileId, Place, Route, Status, TO_SEARCH, path, problem};
 use crate::cp::options::{Operands, Options};
+use crate::cp::problem::problem;
 
+/// The source operands, and where they go.
 pub struct Plan<'a> {
     pub sources: Vec<&'a [u8]>,
     target: Target<'a>,
 }
 
+/// Where the sources are copied to.
 enum Target<'a> {
     /// The one source is copied to this very name.
     Name(Vec<u8>),
@@ -33,7 +36,7 @@ impl<'a> Plan<'a> {
     pub fn new(operands: Operands<'a>, options: &mut Options) -> Result<Self, Exit> {
         let Operands { mut names, parents, .. } = operands;
         let open =
-            |path| Ok(Target::Directory { path, directory: Place::operand(path).open(TO_SEARCH)?, parents });
+            |path| Ok(Target::Directory { path, directory: PathAt::operand(path).open(TO_SEARCH)?, parents });
         let refuse = |what: &str, path, error: Errno| fatal!(what, quote::always(path), ": ", error);
         let target = match (operands.target_directory, operands.no_target_directory, &names[..]) {
             (.., []) => return Err(usage!("missing file operand")),
@@ -67,17 +70,18 @@ impl<'a> Plan<'a> {
     }
 
     pub fn carry_out(&self, copier: Copier<'_>) {
-        let mut run = Run { copier, files: BTreeMap::new(), roots: Roots::new(), copies: BTreeSet::new() };
+        let mut session =
+            Session { copier, files: BTreeMap::new(), roots: Roots::new(), copies: BTreeSet::new() };
         for &source in &self.sources {
             match &self.target {
-                Target::Name(dest) => run.copy(source, Place::operand(dest)),
+                Target::Name(dest) => session.copy(source, PathAt::operand(dest)),
                 Target::Directory { path, directory, parents } => {
                     let target =
-                        Place { directory: directory.as_fd(), name: b".", route: Route::Operand(path) };
+                        PathAt { directory: directory.as_fd(), name: b".", origin: Origin::Operand(path) };
                     if *parents {
-                        run.copy_with_parents(source, &target)
+                        session.copy_with_parents(source, &target)
                     } else {
-                        run.copy_into(source, &target)
+                        session.copy_into(source, &target)
                     }
                 }
             }
@@ -87,14 +91,18 @@ impl<'a> Plan<'a> {
 
 /// `cp --force --backup FILE FILE` copies a regular file to its backup name.
 fn backup_in_place_of(path: Vec<u8>, options: &mut Options) -> Result<Vec<u8>, Exit> {
-    let file = Place::operand(&path);
+    let file = PathAt::operand(&path);
     let applies = options.force && file.status(true).is_ok_and(|status| status.is_regular());
-    let Some(backups) = options.backups.take_if(|_| applies) else { return Ok(path) };
+    if !applies {
+        return Ok(path);
+    }
+    let Some(backups) = options.backups.take() else { return Ok(path) };
     let backup = Backup::next(&backups, &file, Way::Rename);
     Ok(backup.map_err(|error| fatal!("cannot backup ", file, ": ", error))?.path(&file))
 }
 
-struct Run<'a, 's> {
+/// The copy of all operands, with what the earlier ones have done.
+struct Session<'a, 's> {
     copier: Copier<'s>,
     /// The operands that named a file, by its identity and the last component.
     files: BTreeMap<(FileId, &'a [u8]), Vec<&'a [u8]>>,
@@ -103,28 +111,34 @@ struct Run<'a, 's> {
     copies: BTreeSet<Vec<u8>>,
 }
 
-impl<'a> Run<'a, '_> {
-    fn copy_into(&mut self, source: &'a [u8], target: &Place<'_>) {
+impl<'a> Session<'a, '_> {
+    fn copy_into(&mut self, source: &'a [u8], target: &PathAt<'_>) {
         // The copy stays inside the target.
-        let name = Some(path::split(source).1).filter(|name| !matches!(*name, b".." | b"")).unwrap_or(b".");
+        let name = match path::split(source).1 {
+            b".." | b"" => b".",
+            name => name,
+        };
         self.copy(
             source,
-            Place { name, route: Route::Operand(&path::append(target.path(), name)), ..*target },
+            PathAt { name, origin: Origin::Operand(&path::append(target.path(), name)), ..*target },
         );
     }
 
-    fn copy_with_parents(&mut self, source: &'a [u8], target: &Place<'_>) {
+    fn copy_with_parents(&mut self, source: &'a [u8], target: &PathAt<'_>) {
         let mut parents = Parents::new(self.copier.options, self.copier.report);
         let Some(innermost) = self.copier.report.check(parents.make(source, target)) else { return };
         let path = path::append(target.path(), path::without_trailing_slashes(source));
-        let name = Some(path::split(source).1).filter(|name| !name.is_empty()).unwrap_or(b".");
+        let name = match path::split(source).1 {
+            b"" => b".",
+            name => name,
+        };
         let directory = innermost.as_ref().map_or(target.directory, AsFd::as_fd);
-        self.copy(source, Place { directory, name, route: Route::Operand(&path) });
+        self.copy(source, PathAt { directory, name, origin: Origin::Operand(&path) });
     }
 
-    fn copy(&mut self, path: &'a [u8], dest: Place<'_>) {
+    fn copy(&mut self, path: &'a [u8], dest: PathAt<'_>) {
         let Copier { report, options, .. } = self.copier;
-        let source = Place::operand(path);
+        let source = PathAt::operand(path);
         let examined = self.copier.examine(&source).and_then(|status| match status.is_directory() {
             true if !options.recursive => Err(problem!("-r not specified; omitting directory ", source)),
             _ => Ok(status),
@@ -136,9 +150,10 @@ impl<'a> Run<'a, '_> {
         let dest_path = dest.path();
         let history = if self.copies.contains(&dest_path) { History::Copied } else { History::Nothing };
         let task = Task { history, ..Task::new(source, dest) };
-        let copied = match status.is_directory() {
-            true => tree::copy(&mut self.copier, &task, &status, &mut self.roots),
-            false => self.copier.copy(&task, &status, None),
+        let copied = if status.is_directory() {
+            tree::copy(&mut self.copier, &task, &status, &mut self.roots)
+        } else {
+            self.copier.copy(&task, &status, None)
         };
         if copied {
             self.copies.insert(dest_path);
@@ -146,9 +161,9 @@ impl<'a> Run<'a, '_> {
     }
 
     fn is_repeat(&mut self, path: &'a [u8], status: &Status) -> bool {
-        let source = Place::operand(path);
+        let source = PathAt::operand(path);
         let namesakes = self.files.entry((status.id, source.base_name())).or_default();
-        let is_repeat = namesakes.iter().any(|earlier| Place::operand(earlier).is_same_entry(&source));
+        let is_repeat = namesakes.iter().any(|earlier| PathAt::operand(earlier).is_same_entry(&source));
         namesakes.push(path);
         is_repeat
     }

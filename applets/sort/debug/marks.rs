@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use pipebox::simd::Portable;
 use pipebox::sys::locale::{Decoded, Locale};
 use pipebox::sys::long_double::LongDouble;
 
@@ -42,17 +41,14 @@ fn used_part(order: &Order, key: &Key, line: &[u8]) -> Range<usize> {
             }
         },
     };
-    // GNU passes over blanks up to the key's end, which never comes if it lies before the start.
-    let is_backwards = order.fields.bounds(Portable, key, line, line.len()).1 < range.start;
-    let blanks =
-        order.fields.blanks.leading(&line[range.start..if is_backwards { line.len() } else { range.end }]);
-    let start = range.start + blanks;
+    let start = range.end - text.len();
     start..start + len
 }
 
 /// A tab is shown as one character, and a byte that is none takes a column.
 fn width(mut text: &[u8]) -> usize {
-    let (locale, mut columns) = (Locale::get(), 0);
+    let locale = Locale::get();
+    let mut columns = 0;
     while !text.is_empty() {
         let (len, more) = match locale.decode(text) {
             Decoded::Character(0x09, len) => (len, 1),
@@ -64,7 +60,8 @@ fn width(mut text: &[u8]) -> usize {
             Decoded::Invalid => (1, 1),
             Decoded::Incomplete => (text.len(), 1),
         };
-        (text, columns) = (&text[len..], columns + more);
+        text = &text[len..];
+        columns += more;
     }
     columns
 }

@@ -2,18 +2,18 @@
 
 use std::os::fd::{AsRawFd, BorrowedFd};
 
-use pipebox::sys::permissions;
 use rustix::fs::{self, AtFlags, CWD, Timestamps, XattrFlags};
 use rustix::io::{Errno, Result, retry_on_intr};
 
-use super::path;
-use super::place::Place;
+use super::path_at::PathAt;
+use super::{path, permissions};
 
+/// A file whose times, owner, mode and extended attributes can be read and set.
 #[derive(Clone, Copy)]
 pub enum Handle<'a> {
     Open(BorrowedFd<'a>),
     /// For what cannot be opened: a link, a special file, or a directory that may not be read.
-    Named(Place<'a>),
+    Named(PathAt<'a>),
 }
 
 impl Handle<'_> {
@@ -24,6 +24,7 @@ impl Handle<'_> {
         })
     }
 
+    /// With no `user`, only the group changes.
     pub fn set_owner(self, user: Option<u32>, group: u32) -> Result<()> {
         match self {
             Self::Open(file) => permissions::set_owner(file, user, group),
@@ -68,26 +69,29 @@ impl Handle<'_> {
     }
 }
 
-/// These calls take no directory descriptor, so a name goes through the descriptor's entry in `/proc`.
-/// Without that, the file counts as one that cannot have extended attributes.
-fn by_path<T>(place: Place<'_>, call: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
-    if place.directory.as_raw_fd() == CWD.as_raw_fd() {
-        return call(place.name);
+/// The `l*xattr` calls take no directory descriptor, so a name goes through the descriptor's entry in `/proc`.
+/// Without `/proc`, this fails with EOPNOTSUPP, as for a file that cannot have extended attributes.
+fn by_path<T>(at: PathAt<'_>, call: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
+    if at.directory.as_raw_fd() == CWD.as_raw_fd() {
+        return call(at.name);
     }
-    let path = path::append(path::in_proc(place.directory), place.name);
+    let path = path::append(path::in_proc(at.directory), at.name);
     match call(&path) {
-        Err(Errno::NOENT | Errno::ACCESS) if Place::operand(&path).status(false).is_err() => {
+        Err(Errno::NOENT | Errno::ACCESS) if PathAt::operand(&path).status(false).is_err() => {
             Err(Errno::OPNOTSUPP)
         }
         result => result,
     }
 }
 
-/// Offers the room that is nearly always enough, and then the most that the kernel ever passes.
+/// Calls with a buffer that is nearly always enough, and after ERANGE with one of `XATTR_SIZE_MAX`.
 fn fetch(call: impl Fn(&mut [u8]) -> Result<usize>) -> Result<Vec<u8>> {
-    let with_room = |room: &mut [u8]| retry_on_intr(|| call(room)).map(|len| room[..len].to_vec());
-    match with_room(&mut [0; 256]) {
-        Err(Errno::RANGE) => with_room(&mut vec![0; 64 << 10]),
+    let fetch_into = |buffer: &mut [u8]| {
+        let len = retry_on_intr(|| call(buffer))?;
+        Ok(buffer[..len].to_vec())
+    };
+    match fetch_into(&mut [0; 256]) {
+        Err(Errno::RANGE) => fetch_into(&mut vec![0; 64 << 10]),
         fetched => fetched,
     }
 }
