@@ -13,6 +13,7 @@ mod cp;
 mod cut;
 mod expand;
 mod fold;
+mod grep;
 mod hal;
 mod head;
 mod hexdump;

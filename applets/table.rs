@@ -10,6 +10,7 @@ pub const APPLETS: &[Applet] = &[
     crate::cut::APPLET,
     crate::expand::APPLET,
     crate::fold::APPLET,
+    crate::grep::APPLET,
     crate::hal::APPLET,
     crate::head::APPLET,
     crate::hexdump::APPLET,
@@ -32,4 +33,4 @@ pub const APPLETS: &[Applet] = &[
 ];
 
 /// Other names, each with the words that it stands for. They are neither listed nor installed.
-pub const ALIASES: &[(&str, &[&[u8]])] = &[("hd", &[b"hexdump", b"-C"])];
+pub const ALIASES: &[(&str, &[&[u8]])] = &[("egrep", &[b"grep", b"-E"]), ("fgrep", &[b"grep", b"-F"]), ("hd", &[b"hexdump", b"-C"])];

@@ -141,9 +141,5 @@ fn compare(
 
 /// Whether `out` is closed or `/dev/null`. GNU then stops at the first difference.
 fn goes_nowhere(out: &mut Output<'_>) -> bool {
-    match out.stat() {
-        Ok(stat) if fd::file_type(&stat) != FileType::CharacterDevice => false,
-        Ok(stat) => fs::stat("/dev/null").is_ok_and(|null| fd::same_file(&null, &stat)),
-        Err(_) => true,
-    }
+    out.stat().is_err() || out.is_null_device()
 }

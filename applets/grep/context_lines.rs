@@ -24,7 +24,7 @@ pub struct Groups<'a> {
     pub held_len: usize,
     held_lines: u64,
     /// Whether a group has been printed, for this file or an earlier one.
-    has_printed: bool,
+    pub has_printed: bool,
     pub fate: Fate,
 }
 

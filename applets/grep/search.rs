@@ -35,6 +35,8 @@ pub struct Outcome {
     pub selected: u64,
     /// Whether lines were not printed since they are not text, and that is to be said.
     pub is_binary_match: bool,
+    /// Whether a group of lines with their context has been printed.
+    pub has_group: bool,
     /// The error that ended the reading early.
     pub read_error: Option<io::Error>,
     /// If `-m` has ended it: how many bytes were read through the last selected line.
@@ -72,15 +74,16 @@ pub fn search(
         position: Position::default(),
         minds_nul: options.binary_files != BinaryFiles::AsText && options.syntax.terminator != 0,
         is_binary: false,
-        outcome: Outcome { selected: 0, is_binary_match: false, read_error: None, stopped_after: None },
+        outcome: Outcome { selected: 0, is_binary_match: false, has_group: false, read_error: None, stopped_after: None },
     };
     match search.run(input, setting.pool, scratch, out) {
         Err(Trouble::Io(IoError::Read(error))) => search.outcome.read_error = Some(error),
         result => result?,
     }
+    let has_group = search.groups.as_ref().is_some_and(|groups| groups.has_printed);
     let has_withheld = search.groups.is_some_and(|groups| groups.fate == Fate::Withheld);
     let is_binary_match = (search.outcome.is_binary_match || has_withheld) && options.binary_files == BinaryFiles::Report;
-    Ok(Outcome { is_binary_match, ..search.outcome })
+    Ok(Outcome { is_binary_match, has_group, ..search.outcome })
 }
 
 impl Search<'_> {
@@ -123,13 +126,13 @@ impl Search<'_> {
     /// Reads the next block of a file, or what has arrived of a stream. Returns whether the input has ended.
     fn read_block(&self, input: &mut Input<'_>, out: &mut Output<'_>) -> Result<bool, IoError> {
         if !input.never_waits() {
-            return Ok(input.read_at_most(BLOCK_SIZE, out)? == 0);
+            return Ok(input.read_block(BLOCK_SIZE, out)? == 0);
         }
         let read_so_far = self.position.offset + (input.buffered().len() - self.held_len()) as u64;
         let mut missing = BLOCK_SIZE - (read_so_far % BLOCK_SIZE as u64) as usize;
         let wanted = missing;
         while missing > 0 {
-            match input.read_at_most(missing, out) {
+            match input.read_block(missing, out) {
                 Ok(0) => return Ok(true),
                 Ok(count) => missing -= count,
                 // What came before the error is searched first. The next read meets it again.
@@ -144,8 +147,7 @@ impl Search<'_> {
     fn limit(&self) -> u64 {
         let options = &self.matcher.options;
         match options.report {
-            Report::Count => options.max_count,
-            Report::Lines => options.max_count,
+            Report::Count | Report::Lines => options.max_count,
             _ => options.max_count.min(1),
         }
     }

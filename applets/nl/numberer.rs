@@ -1,16 +1,17 @@
 //! Numbers the text: in bulk where it can, and a line at a time where it cannot.
 
+use bstr::ByteSlice;
 use memchr::memchr;
 use pipebox::input::Input;
 use pipebox::job::Driver;
-use pipebox::memory;
 use pipebox::output::Output;
 use pipebox::pool::BlockPool;
-use pipebox::sys::regex::{Regex, SearchError};
+use pipebox::regex::Selection;
 use pipebox::sys::{IoError, tuning};
 
 use super::bulk::{Bulk, LineState, Outcome, UntilDeclined};
 use super::options::{Options, Section, Style};
+use super::pattern::LONGEST_LINE;
 use super::sections::SectionMarkers;
 use crate::common::cli::Exit;
 use crate::common::line_number::repeat;
@@ -26,6 +27,8 @@ pub struct Numberer<'a> {
     state: LineState,
     /// The empty lines since the last number, under `-l`.
     blanks: i64,
+    /// Working memory for the style `p`.
+    selection: Selection,
 }
 
 impl<'a> Numberer<'a> {
@@ -37,6 +40,7 @@ impl<'a> Numberer<'a> {
             section: Section::Body,
             state,
             blanks: 0,
+            selection: Selection::default(),
         }
     }
 
@@ -78,7 +82,11 @@ impl<'a> Numberer<'a> {
                 if input.fill(out)?.is_empty() {
                     return Ok(());
                 }
-                left = left.saturating_sub(self.copy_piece(input, out)?);
+                let len = match self.copy_matched_lines(input, out)? {
+                    0 => self.copy_piece(input, out)?,
+                    len => len,
+                };
+                left = left.saturating_sub(len);
             }
         }
     }
@@ -94,6 +102,29 @@ impl<'a> Numberer<'a> {
         };
         let bulk = Bulk { layout, markers: &self.markers, step: *step, numbers_text, numbers_empty };
         layout.is_narrow().then_some(bulk)
+    }
+
+    /// In the style `p`, copies the whole lines that are buffered, up to the next section. They are searched at
+    /// once, which is far quicker than one by one. Returns their length.
+    fn copy_matched_lines(&mut self, input: &mut Input<'_>, out: &mut Output<'_>) -> Result<usize, Exit> {
+        let Style::Matching(pattern) = &mut self.options.styles[self.section as usize] else { return Ok(0) };
+        let is_plain = |line: &&[u8]| line.strip_suffix(b"\n").is_some_and(|line| self.markers.section(line).is_none());
+        let len = input.buffered().lines_with_terminator().take_while(is_plain).map(<[u8]>::len).sum();
+        if len == 0 || !self.state.at_line_start {
+            return Ok(0);
+        }
+        let text = &input.buffered()[..len];
+        let mut selection = std::mem::take(&mut self.selection);
+        pattern.select(text, &mut selection)?;
+        let mut end = 0;
+        for line in text.lines_with_terminator() {
+            end += line.len();
+            self.write_number_or_blanks(selection.contains(end - 1), out)?;
+            out.write(line)?;
+        }
+        self.selection = selection;
+        input.consume(len);
+        Ok(len)
     }
 
     /// Copies a line, or as much of it as has been read, after its label. Returns the length.
@@ -135,7 +166,7 @@ impl<'a> Numberer<'a> {
         self.state.at_line_start
             && match self.options.styles[self.section as usize] {
                 // A longer line is refused, before it has filled the memory.
-                Style::Matching(_) => start.len() <= Regex::LONGEST_TEXT,
+                Style::Matching(_) => start.len() <= LONGEST_LINE,
                 // The other styles wait only to rule out a section marker, so a long line is never held.
                 _ => self.markers.may_start(start),
             }
@@ -157,13 +188,13 @@ impl<'a> Numberer<'a> {
             }
             Style::NonEmpty => !line.is_empty(),
             Style::None => false,
-            Style::Matching(regex) => regex.is_found_in(line).map_err(|error| match error {
-                SearchError::TooLong => {
-                    fatal!("error in regular expression search: the line is 2 GiB or longer")
-                }
-                SearchError::OutOfMemory => memory::exhausted(),
-            })?,
+            Style::Matching(pattern) => pattern.is_match(line)?,
         };
+        self.write_number_or_blanks(is_numbered, out)
+    }
+
+    #[inline]
+    fn write_number_or_blanks(&mut self, is_numbered: bool, out: &mut Output<'_>) -> Result<(), Exit> {
         let layout = &self.options.layout;
         if !is_numbered {
             return Ok(repeat(b' ', layout.blank_len(), |piece| out.write(piece))?);

@@ -2,9 +2,9 @@
 
 use clap::Command;
 use pipebox::sys::locale::Locale;
-use pipebox::sys::regex::{Dialect, Regex};
 use rustix::io::Errno;
 
+use super::pattern::Pattern;
 use crate::common::cli::{Args, Exit, OptionSet, completes, message, number, operands, quote};
 use crate::common::decimal::Padding;
 use crate::common::line_number::Layout;
@@ -53,11 +53,11 @@ pub fn command() -> Command {
 }
 
 /// Which lines get a number.
-pub enum Style {
+pub enum Style<'a> {
     All,
     NonEmpty,
     None,
-    Matching(Regex),
+    Matching(Box<Pattern<'a>>),
 }
 
 /// A part of a logical page. Its value is the index of its style. `-d`, once more often than that, starts it.
@@ -71,7 +71,7 @@ pub enum Section {
 /// What the arguments ask for.
 pub struct Options<'a> {
     pub names: Vec<&'a [u8]>,
-    pub styles: [Style; 3],
+    pub styles: [Style<'a>; 3],
     pub layout: Layout<'a>,
     pub first: i64,
     pub step: i64,
@@ -142,12 +142,12 @@ impl<'a> Options<'a> {
     }
 }
 
-fn style(section: &str, text: &[u8]) -> Result<Style, Exit> {
+fn style<'a>(section: &str, text: &'a [u8]) -> Result<Style<'a>, Exit> {
     match text {
         [b'a', ..] => Ok(Style::All),
         [b't', ..] => Ok(Style::NonEmpty),
         [b'n', ..] => Ok(Style::None),
-        [b'p', pattern @ ..] => Regex::new(pattern, Dialect::Basic).map(Style::Matching).map_err(Exit::Error),
+        [b'p', pattern @ ..] => Ok(Style::Matching(Box::new(Pattern::new(pattern)?))),
         _ => Err(usage!("invalid ", section, " numbering style: ", quote::value(text))),
     }
 }

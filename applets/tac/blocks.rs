@@ -10,7 +10,7 @@ use pipebox::memory;
 use pipebox::memory::Buffer;
 use pipebox::output::Output;
 use pipebox::pool::BlockPool;
-use pipebox::sys::regex::{Regex, SearchError};
+use pipebox::regex::{BackwardRegex, SearchError};
 use pipebox::sys::{IoError, parallel, tuning};
 
 use super::reverse;
@@ -29,7 +29,7 @@ const CONTEXT: usize = 6;
 pub enum Separator<'a> {
     Byte(u8),
     Text(&'a [u8]),
-    Pattern(Regex),
+    Pattern(BackwardRegex),
 }
 
 /// The state of one source's reversal.
@@ -150,7 +150,7 @@ impl Printer<'_, '_> {
     }
 
     /// A match may reach as far as the next separator, so a block always ends there, and grows until it has one.
-    fn split_at_pattern(&mut self, regex: &mut Regex, pool: &BlockPool<'_>) -> Result<(), Exit> {
+    fn split_at_pattern(&mut self, regex: &mut BackwardRegex, pool: &BlockPool<'_>) -> Result<(), Exit> {
         let mut scratch = Buffer::from_pool(pool);
         let usual = tuning::shrunk_in_tests(BLOCK) + CONTEXT;
         let mut end = self.source.len;
@@ -178,8 +178,8 @@ impl Printer<'_, '_> {
                 end = start + first as u64;
                 size = usual;
                 searched = 0;
-            } else if size < Regex::LONGEST_TEXT || start == 0 {
-                size = (size + usual.max(size / 4)).min(Regex::LONGEST_TEXT);
+            } else if size < BackwardRegex::LONGEST_TEXT || start == 0 {
+                size = (size + usual.max(size / 4)).min(BackwardRegex::LONGEST_TEXT);
                 searched = len - context;
             } else {
                 return Err(search_failed(SearchError::TooLong));
@@ -192,6 +192,6 @@ impl Printer<'_, '_> {
 fn search_failed(error: SearchError) -> Exit {
     match error {
         SearchError::TooLong => fatal!("record too large"),
-        SearchError::OutOfMemory => memory::exhausted(),
+        other => fatal!(other.message()),
     }
 }

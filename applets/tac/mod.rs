@@ -7,7 +7,7 @@ mod source;
 use std::io;
 
 use clap::Command;
-use pipebox::sys::regex::{Dialect, Regex};
+use pipebox::regex::{BackwardRegex, Dialect, Ranges, Syntax};
 
 use crate::common::cli::operands::{self, Reaction, Step};
 use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, OptionSet, quote};
@@ -53,7 +53,10 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     }
     let mut separator = match text {
         [] if is_regex => return Err(fatal!("separator cannot be empty")),
-        _ if is_regex => Separator::Pattern(Regex::new(text, Dialect::Emacs).map_err(Exit::Error)?),
+        _ if is_regex => {
+            let syntax = Syntax { ranges: Ranges::CodePoints, ..Syntax::new(Dialect::Emacs) };
+            Separator::Pattern(BackwardRegex::new(text, syntax).map_err(Exit::Error)?)
+        }
         [] => Separator::Byte(0),
         &[byte] => Separator::Byte(byte),
         _ => Separator::Text(text),

@@ -6,6 +6,7 @@ use std::os::fd::BorrowedFd;
 use rustix::fs::{FileType, RawDir};
 use rustix::io::{Errno, Result};
 
+use super::status::file_system_type;
 use crate::sys::tuning;
 
 /// Entries are read until there are at least this many.
@@ -27,12 +28,17 @@ pub enum Order {
     Readdir,
     /// Each batch by inode number, which is the order on disk.
     Inode,
+    /// As the GNU tools walk: in batches of 100,000, of which one with more than 10,000 goes by inode number if the
+    /// file system is on a local disk.
+    Gnu,
 }
 
 /// The entries of a directory that have not been taken yet. The caller holds the descriptor.
 pub struct Listing {
     order: Order,
     ahead: VecDeque<DirEntry>,
+    /// For [`Order::Gnu`]: how many of those are left of the current batch.
+    left_in_batch: usize,
     is_all_read: bool,
     /// What ended the reading, until it has been returned.
     error: Option<Errno>,
@@ -41,7 +47,7 @@ pub struct Listing {
 impl Listing {
     /// A listing of a directory that has just been opened.
     pub fn new(order: Order) -> Self {
-        Self { order, ahead: VecDeque::new(), is_all_read: false, error: None }
+        Self { order, ahead: VecDeque::new(), left_in_batch: 0, is_all_read: false, error: None }
     }
 
     /// A listing of just these entries.
@@ -61,13 +67,16 @@ impl Listing {
 
     /// Takes the next entry. After an error, the entries that were read before it still follow.
     pub fn next(&mut self, directory: BorrowedFd<'_>) -> Result<Option<DirEntry>> {
-        if self.ahead.is_empty() {
+        if self.order == Order::Gnu {
+            self.prepare_gnu_batch(directory);
+        } else if self.ahead.is_empty() {
             self.read_ahead(directory, tuning::shrunk_in_tests(BATCH));
         }
         if let Some(error) = self.error.take() {
             return Err(error);
         }
         let next = self.ahead.pop_front();
+        self.left_in_batch = self.left_in_batch.saturating_sub(1);
         if self.ahead.is_empty() {
             // Frees its memory: a deep tree has many listings.
             self.ahead = VecDeque::new();
@@ -78,6 +87,22 @@ impl Listing {
     /// Reads all that is left into memory, so that the descriptor can be closed.
     pub fn read_rest(&mut self, directory: BorrowedFd<'_>) {
         self.read_ahead(directory, usize::MAX);
+    }
+
+    /// Reads and orders the next batch, unless the last one is still in use.
+    fn prepare_gnu_batch(&mut self, directory: BorrowedFd<'_>) {
+        const GNU_BATCH: usize = 100_000;
+        const MOST_UNSORTED: usize = 10_000;
+        /// tmpfs, NFS and CIFS.
+        const WITHOUT_DISK_ORDER: [u32; 3] = [0x0102_1994, 0x6969, 0xff53_4d42];
+        if self.left_in_batch > 0 {
+            return;
+        }
+        self.read_ahead(directory, GNU_BATCH);
+        self.left_in_batch = self.ahead.len().min(GNU_BATCH);
+        if self.left_in_batch > MOST_UNSORTED && !file_system_type(directory).is_some_and(|kind| WITHOUT_DISK_ORDER.contains(&kind)) {
+            self.ahead.make_contiguous()[..self.left_in_batch].sort_by_key(|entry| entry.inode);
+        }
     }
 
     fn read_ahead(&mut self, directory: BorrowedFd<'_>, wanted: usize) {

@@ -4,6 +4,7 @@
 //! |---|---|
 //! | Name a file relative to an open directory, and call on it | [`PathAt`], [`OwnedPathAt`] |
 //! | Take paths apart and join them | [`path`] |
+//! | Match a name against a shell's pattern | [`glob`] |
 //! | Read a file's status, or change its attributes | [`Status`], [`Handle`] |
 //! | List a directory, or all that is below one | [`listing`], [`walk`] |
 //! | Keep data in a file for a while | [`temporary`], [`spool`] |
@@ -13,6 +14,7 @@
 
 mod attributes;
 pub mod exchange;
+pub mod glob;
 pub mod holes;
 pub mod listing;
 mod open;

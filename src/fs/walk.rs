@@ -90,7 +90,7 @@ impl Error {
     }
 }
 
-/// An iterator over a tree: depth first, each directory just before its entries, and those in `readdir` order.
+/// An iterator over a tree: depth first, each directory just before its entries, and those in [`Order::Gnu`].
 ///
 /// It goes on after an error.
 pub struct Walk {
@@ -175,7 +175,7 @@ impl Walk {
         if !self.ancestors.insert(id) {
             return Err(Error::new(at.path(), ErrorKind::Loop));
         }
-        let frame = Frame { path: at.tree_path(id), listing: Listing::new(Order::Readdir) };
+        let frame = Frame { path: at.tree_path(id), listing: Listing::new(Order::Gnu) };
         self.open.push_back((frame, Arc::new(directory)));
         self.close_ancestors();
         Ok(())

@@ -149,6 +149,15 @@ impl<'pool, R: Read> Reader<'pool, R> {
         &self.buffer[self.start..]
     }
 
+    pub(super) fn buffered_mut(&mut self) -> &mut [u8] {
+        self.searched.len = 0;
+        &mut self.buffer[self.start..]
+    }
+
+    pub(super) fn push(&mut self, byte: u8) {
+        self.buffer.push(byte);
+    }
+
     /// Adds one read of at most `limit` bytes, which is not 0, to what is buffered. Returns 0 at the end.
     pub(super) fn read_more(&mut self, limit: usize) -> io::Result<usize> {
         // Moving no more than was consumed keeps the time linear when a caller holds much back.

@@ -93,6 +93,16 @@ impl<'pool> Input<'pool> {
         self.reader.buffered()
     }
 
+    /// The same, to change.
+    pub fn buffered_mut(&mut self) -> &mut [u8] {
+        self.reader.buffered_mut()
+    }
+
+    /// Adds a byte as if it had been read, such as the terminator that the last line lacks.
+    pub fn push(&mut self, byte: u8) {
+        self.reader.push(byte);
+    }
+
     /// Drops the first `count` buffered bytes.
     pub fn consume(&mut self, count: usize) {
         self.reader.consume(count);
@@ -106,6 +116,14 @@ impl<'pool> Input<'pool> {
     /// Adds one read of at most `limit` bytes, which is not 0, to what is buffered. Returns 0 at the end.
     pub fn read_more(&mut self, limit: usize, out: &mut Output<'_>) -> Result<usize, IoError> {
         read_more(&mut self.reader, limit, out)
+    }
+
+    /// Like `read_more`, but asks for `len` bytes even at the start, where reads are otherwise small.
+    pub fn read_block(&mut self, len: usize, out: &mut Output<'_>) -> Result<usize, IoError> {
+        if !self.has_ended() {
+            self.reader.source_mut().prepare_to_wait(out)?;
+        }
+        self.reader.read_more(len).map_err(IoError::Read)
     }
 
     /// Like `read_more`, for an input that [never waits](Self::never_waits).

@@ -11,7 +11,7 @@ use super::sink::Sink;
 use crate::memory::Buffer;
 use crate::pool::BlockPool;
 use crate::simd::{LANES, Simd, SliceWithSlack, scan};
-use crate::sys::fd::Descriptor;
+use crate::sys::fd::{self, Descriptor};
 use crate::sys::{IoError, tuning};
 
 /// Small writes gather until there is at most this much.
@@ -50,6 +50,15 @@ impl<'pool> Output<'pool> {
         Self { pending: Buffer::default(), flush_at: limit, sink: None }
     }
 
+    /// Runs `work` with an output in memory that appends to `buffer`, up to about `limit` bytes. So a job can use
+    /// code that prints.
+    pub fn appending_to<T>(buffer: &mut Buffer<'pool>, limit: usize, work: impl FnOnce(&mut Self) -> T) -> T {
+        let mut out = Self { pending: std::mem::take(buffer), flush_at: limit, sink: None };
+        let result = work(&mut out);
+        *buffer = out.pending;
+        result
+    }
+
     /// What has been written and not yet passed on. In memory, that is everything.
     pub fn contents(&self) -> &[u8] {
         &self.pending
@@ -67,6 +76,13 @@ impl<'pool> Output<'pool> {
 
     pub fn file_type(&mut self) -> Option<FileType> {
         self.sink.as_mut()?.file_type()
+    }
+
+    /// Whether this is `/dev/null`, so that nobody sees what is written.
+    pub fn is_null_device(&mut self) -> bool {
+        let Ok(stat) = self.stat() else { return false };
+        fd::file_type(&stat) == FileType::CharacterDevice
+            && rustix::fs::stat("/dev/null").is_ok_and(|null| fd::same_file(&null, &stat))
     }
 
     /// The bytes that have left the buffer, whether or not their write succeeded.

@@ -69,7 +69,7 @@ impl Automaton {
 
     /// Whether a match ends at the end of the line.
     fn matches_at_end(&mut self, state: LazyStateID) -> bool {
-        self.dfa.next_eoi_state(&mut self.cache, state).is_ok_and(LazyStateID::is_match)
+        self.dfa.next_eoi_state(&mut self.cache, state).is_ok_and(|state| state.is_match())
     }
 
     fn start(&mut self, anchored: Anchored, before: Option<u8>) -> Option<LazyStateID> {

@@ -71,6 +71,14 @@ impl<'a> Regex<'a> {
         Ok(regex)
     }
 
+    /// The same patterns, for the C library alone. This is slow, and defines what `new` must give.
+    pub fn by_c_library(patterns: &[&'a [u8]], syntax: Syntax) -> Result<Self, Vec<CompileError>> {
+        let characters = Characters::of_locale();
+        let parsed = parse_all(patterns.iter().enumerate(), &syntax, characters)?;
+        let parts = parsed.into_iter().map(|pattern| Part::new(vec![pattern], syntax, characters).by_c_library());
+        Ok(Self { terminator: syntax.terminator, strings: None, perl: None, parts: parts.collect(), warnings: Vec::new() })
+    }
+
     /// Whether a search may need more stack than a worker thread has, so that it must stay on the main thread.
     pub fn is_deep(&self) -> bool {
         self.parts.iter().any(Part::is_deep)

@@ -5,7 +5,7 @@
 
 use super::selection::move_to_ends;
 use crate::simd::byte_ops::{ByteOps, ByteSet};
-use crate::simd::{Isa, LANES};
+use crate::simd::{Isa, LANES, Simd};
 use crate::with_simd;
 
 /// The furthest that a probe may be from the byte before its run.

@@ -104,6 +104,11 @@ impl Part {
         Self { patterns, node, sets, engine, planner }
     }
 
+    /// The same part, without any quicker engine.
+    pub fn by_c_library(self) -> Self {
+        Self { engine: Engine::Glibc, planner: None, ..self }
+    }
+
     /// Whether a search may need more stack than a worker thread has.
     pub fn is_deep(&self) -> bool {
         self.patterns.iter().any(|pattern| pattern.is_deep())

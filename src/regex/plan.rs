@@ -277,7 +277,9 @@ impl<'a> Weigher<'a> {
         let mut probes: Vec<(f32, Probe)> =
             tests.map(|(offset, bytes)| (self.share_of(bytes), Probe { offset, test: test_of(bytes) })).collect();
         if probes.is_empty() {
-            return None;
+            // An empty run is in every line, and so is a terminator.
+            let terminator = self.terminator();
+            probes.push((self.share_of(&terminator), Probe { offset: 1, test: test_of(&terminator) }));
         }
         probes.sort_by(|one, other| one.0.total_cmp(&other.0));
         let mut share = 1.0;

@@ -50,6 +50,26 @@ impl Selection {
         }
     }
 
+    /// Whether the line whose terminator is at `end` is selected.
+    #[inline]
+    pub fn contains(&self, end: usize) -> bool {
+        self.selected[end / LANES] >> (end % LANES) & 1 == 1
+    }
+
+    /// Leaves only the first `count` of the selected lines selected. Returns where the last of those ends, past
+    /// its terminator, or 0 if there is none.
+    pub fn keep_first(&mut self, mut count: u64) -> usize {
+        let mut end = 0;
+        for (index, selected) in self.selected.iter_mut().enumerate() {
+            for lane in set_bits(std::mem::take(selected)).take(count.min(LANES as u64) as usize) {
+                *selected |= 1 << lane;
+                end = index * LANES + lane + 1;
+                count -= 1;
+            }
+        }
+        end
+    }
+
     /// How many lines are selected.
     pub fn count(&self) -> u64 {
         count_bits(&self.selected)

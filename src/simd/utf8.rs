@@ -1,6 +1,7 @@
 //! Finds UTF-8's characters a vector at a time.
 
-use super::Simd;
+use super::{Isa, LANES, Simd};
+use crate::with_simd;
 
 /// The masks of the lanes at which a character of several bytes starts. Each is counted under every length
 /// that it reaches.
@@ -38,4 +39,26 @@ pub fn leads<S: Simd>(simd: S, bytes: &[u8]) -> Leads {
         of_four,
         doubtful: simd.between(first, 0xf4, 0xfd) & three_follow,
     }
+}
+
+/// A length up to which `bytes` are well-formed characters. If they all are, and none is doubtful, that is their
+/// length. Otherwise it may fall short of the first fault by a vector.
+#[inline]
+pub fn valid_len(bytes: &[u8]) -> usize {
+    with_simd!(Isa::for_len(bytes.len()), |simd| {
+        // The lanes that continue a character from the vector before.
+        let mut carried = 0_u64;
+        for base in (0..bytes.len()).step_by(LANES) {
+            let high = simd.between(simd.load_padded(&bytes[base..]), 0x80, 0xff);
+            if high == 0 {
+                continue;
+            }
+            let Leads { of_two_or_more: two, of_three_or_more: three, of_four: four, .. } = leads(simd, &bytes[base..]);
+            if high != two | two << 1 | three << 2 | four << 3 | carried {
+                return base + carried.count_ones() as usize;
+            }
+            carried = two >> 63 | three >> 62 | four >> 61;
+        }
+        bytes.len()
+    })
 }

@@ -4,6 +4,7 @@
 
 pub mod hexdump;
 pub mod paths;
+pub mod patterns;
 pub mod samples;
 pub mod sort_cases;
 pub mod text;

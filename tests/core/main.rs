@@ -8,6 +8,7 @@ mod kernels;
 mod loader;
 mod reader;
 mod records;
+mod regex;
 mod replace;
 mod truncation;
 mod walk;

@@ -5,6 +5,7 @@ mod columns;
 #[path = "../common/mod.rs"]
 mod common;
 mod cut;
+mod grep;
 mod nl;
 mod oracle;
 mod parts;
@@ -39,6 +40,7 @@ rows! {
     cut: 800 of cut::draw,
     expand: 400 of columns::expand,
     fold: 400 of columns::fold,
+    grep: 3000 of grep::draw,
     head: 500 of text::head,
     join: 400 of sorted::join,
     nl: 500 of nl::draw,
