@@ -33,4 +33,5 @@ pub const APPLETS: &[Applet] = &[
 ];
 
 /// Other names, each with the words that it stands for. They are neither listed nor installed.
-pub const ALIASES: &[(&str, &[&[u8]])] = &[("egrep", &[b"grep", b"-E"]), ("fgrep", &[b"grep", b"-F"]), ("hd", &[b"hexdump", b"-C"])];
+pub const ALIASES: &[(&str, &[&[u8]])] =
+    &[("egrep", &[b"grep", b"-E"]), ("fgrep", &[b"grep", b"-F"]), ("hd", &[b"hexdump", b"-C"])];

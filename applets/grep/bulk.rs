@@ -59,8 +59,19 @@ pub struct Searched {
 impl Bulk<'_> {
     /// Searches and prints lines, of which fewer than `limit` are selected. The caller goes on just after them,
     /// and must first move the input there.
-    pub fn run(&self, input: &mut Input<'_>, limit: u64, pool: &BlockPool<'_>, out: &mut Output<'_>) -> Result<Tally, IoError> {
-        let settler = Settler { limit, settled: Tally::default(), unsettled: Tally::default(), held: Buffer::default() };
+    pub fn run(
+        &self,
+        input: &mut Input<'_>,
+        limit: u64,
+        pool: &BlockPool<'_>,
+        out: &mut Output<'_>,
+    ) -> Result<Tally, IoError> {
+        let settler = Settler {
+            limit,
+            settled: Tally::default(),
+            unsettled: Tally::default(),
+            held: Buffer::default(),
+        };
         let mut driver = Driver::new(self, self.start.lines, settler);
         match driver.feed(input, pool, out) {
             // The serial search meets a read error again.
@@ -69,31 +80,47 @@ impl Bulk<'_> {
         }
     }
 
-    fn search(&self, text: &[u8], start: Position, scratch: &mut Scratch, out: &mut Output<'_>) -> Result<Tally, Trouble> {
+    fn search(
+        &self,
+        text: &[u8],
+        start: Position,
+        scratch: &mut Scratch,
+        out: &mut Output<'_>,
+    ) -> Result<Tally, Trouble> {
         if text.is_empty() {
             return Ok(Tally::default());
         }
         self.matcher.select(text, scratch)?;
         let selected = scratch.selection.count();
         let is_printed = selected > 0 && self.matcher.options.report == Report::Lines;
-        let has_withheld = is_printed && self.printer.print_selected(text, start, scratch, out)? == Fate::Withheld;
+        let has_withheld =
+            is_printed && self.printer.print_selected(text, start, scratch, out)? == Fate::Withheld;
         let lines = if self.matcher.options.format.line_numbers { scratch.selection.line_count() } else { 0 };
         Ok(Tally { bytes: text.len() as u64, lines, selected, has_withheld })
     }
 
-    fn search_chunk(&self, chunk: &Chunk<'_>, lines: &mut u64, scratch: &mut Scratch, out: &mut Output<'_>) -> Result<Searched, Trouble> {
+    fn search_chunk(
+        &self,
+        chunk: &Chunk<'_>,
+        lines: &mut u64,
+        scratch: &mut Scratch,
+        out: &mut Output<'_>,
+    ) -> Result<Searched, Trouble> {
         let offset = self.start.offset + chunk.offset;
         let past_block = ((offset + chunk.len() as u64) % BLOCK_SIZE as u64) as usize;
         let settled_len = match chunk.len().checked_sub(past_block) {
             _ if !self.minds_nul => Some(chunk.len()),
-            Some(end) => Some(memrchr(self.matcher.options.syntax.terminator, &chunk[..end]).map_or(0, |last| last + 1)),
+            Some(end) => Some(
+                memrchr(self.matcher.options.syntax.terminator, &chunk[..end]).map_or(0, |last| last + 1),
+            ),
             None => None,
         };
         let (first, second) = chunk.split_at(settled_len.unwrap_or(0));
         let settled = self.search(first, Position { offset, lines: *lines }, scratch, out)?;
         let output_len = out.contents().len();
         *lines += settled.lines;
-        let unsettled = self.search(second, Position { offset: offset + settled.bytes, lines: *lines }, scratch, out)?;
+        let unsettled =
+            self.search(second, Position { offset: offset + settled.bytes, lines: *lines }, scratch, out)?;
         *lines += unsettled.lines;
         Ok(Searched { settled: settled_len.map(|_| (settled, output_len)), unsettled })
     }
@@ -111,11 +138,19 @@ impl Job for Bulk<'_> {
         Framing::Lines(self.matcher.options.syntax.terminator)
     }
 
-    fn process(&self, chunk: &Chunk<'_>, lines: &mut u64, scratch: &mut Scratch, out_buf: &mut Buffer<'_>) -> Result<Option<Searched>, IoError> {
-        if chunk.last() != Some(&self.matcher.options.syntax.terminator) || (self.minds_nul && has_nul(chunk)) {
+    fn process(
+        &self,
+        chunk: &Chunk<'_>,
+        lines: &mut u64,
+        scratch: &mut Scratch,
+        out_buf: &mut Buffer<'_>,
+    ) -> Result<Option<Searched>, IoError> {
+        if chunk.last() != Some(&self.matcher.options.syntax.terminator) || (self.minds_nul && has_nul(chunk))
+        {
             return Ok(None);
         }
-        Ok(Output::appending_to(out_buf, MOST_OUTPUT, |out| self.search_chunk(chunk, lines, scratch, out)).ok())
+        Ok(Output::appending_to(out_buf, MOST_OUTPUT, |out| self.search_chunk(chunk, lines, scratch, out))
+            .ok())
     }
 }
 
@@ -138,7 +173,12 @@ struct Settler {
 }
 
 impl Collector<Option<Searched>> for Settler {
-    fn collect(&mut self, searched: Option<Searched>, mut out_buf: &[u8], out: &mut Output<'_>) -> Result<Flow, IoError> {
+    fn collect(
+        &mut self,
+        searched: Option<Searched>,
+        mut out_buf: &[u8],
+        out: &mut Output<'_>,
+    ) -> Result<Flow, IoError> {
         let Some(searched) = searched else { return Ok(Flow::StopBefore) };
         if let Some((tally, output_len)) = searched.settled {
             self.unsettled.add(tally);

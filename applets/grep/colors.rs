@@ -43,15 +43,26 @@ pub struct Colors {
 }
 
 /// The names that `GREP_COLORS` has for those, in the same order, each with its default.
-const CAPABILITIES: [(&str, &str); 8] =
-    [("sl", ""), ("cx", ""), ("ms", "01;31"), ("mc", "01;31"), ("fn", "35"), ("ln", "32"), ("bn", "32"), ("se", "36")];
+const CAPABILITIES: [(&str, &str); 8] = [
+    ("sl", ""),
+    ("cx", ""),
+    ("ms", "01;31"),
+    ("mc", "01;31"),
+    ("fn", "35"),
+    ("ln", "32"),
+    ("bn", "32"),
+    ("se", "36"),
+];
 /// The indexes of `ms` and `mc`, which `mt` and `GREP_COLOR` set together.
 const MATCHES: [usize; 2] = [2, 3];
 
 impl Colors {
     /// `inverts` is for `-v`.
     pub fn choose(when: When, inverts: bool) -> Self {
-        let is_on_terminal = || rustix::termios::isatty(rustix::stdio::stdout()) && env("TERM").is_some_and(|name| name != b"dumb");
+        let is_on_terminal = || {
+            rustix::termios::isatty(rustix::stdio::stdout())
+                && env("TERM").is_some_and(|name| name != b"dumb")
+        };
         if when == When::Never || (when == When::OnTerminal && !is_on_terminal()) {
             return Self::default();
         }
@@ -78,24 +89,52 @@ impl Colors {
             for (index, (known, _)) in CAPABILITIES.iter().enumerate() {
                 if name == known.as_bytes() || (name == b"mt" && MATCHES.contains(&index)) {
                     values[index] = value;
-                    MATCHES.iter().zip(&mut uses_old).for_each(|(&other, uses_old)| *uses_old &= other != index);
+                    MATCHES
+                        .iter()
+                        .zip(&mut uses_old)
+                        .for_each(|(&other, uses_old)| *uses_old &= other != index);
                 }
             }
         }
         if let Some(old) = old.as_ref().filter(|_| uses_old.contains(&true)) {
-            message::print(&message!("warning: GREP_COLOR='", old, "' is deprecated; use GREP_COLORS='mt=", old, "'"));
+            message::print(&message!(
+                "warning: GREP_COLOR='",
+                old,
+                "' is deprecated; use GREP_COLORS='mt=",
+                old,
+                "'"
+            ));
         }
         if reverses && inverts {
             values.swap(0, 1);
         }
-        let [selected_line, context_line, selected_match, context_match, file_name, line_number, byte_offset, separator] =
-            values.map(|value| color(value, erases));
-        Self { selected_line, context_line, selected_match, context_match, file_name, line_number, byte_offset, separator }
+        let [
+            selected_line,
+            context_line,
+            selected_match,
+            context_match,
+            file_name,
+            line_number,
+            byte_offset,
+            separator,
+        ] = values.map(|value| color(value, erases));
+        Self {
+            selected_line,
+            context_line,
+            selected_match,
+            context_match,
+            file_name,
+            line_number,
+            byte_offset,
+            separator,
+        }
     }
 
     /// Whether the text of a line is ever in colour.
     pub fn paint_lines(&self) -> bool {
-        [&self.selected_line, &self.context_line, &self.selected_match, &self.context_match].into_iter().any(Color::is_set)
+        [&self.selected_line, &self.context_line, &self.selected_match, &self.context_match]
+            .into_iter()
+            .any(Color::is_set)
     }
 }
 

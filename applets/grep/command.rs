@@ -33,8 +33,11 @@ pub const DIRECTORIES: [(&str, Directories); 3] =
     [("read", Directories::Read), ("recurse", Directories::Recurse), ("skip", Directories::Skip)];
 /// Each with whether devices are read.
 pub const DEVICES: [(&str, bool); 2] = [("read", true), ("skip", false)];
-pub const BINARY_FILES: [(&str, BinaryFiles); 3] =
-    [("binary", BinaryFiles::Report), ("text", BinaryFiles::AsText), ("without-match", BinaryFiles::WithoutMatch)];
+pub const BINARY_FILES: [(&str, BinaryFiles); 3] = [
+    ("binary", BinaryFiles::Report),
+    ("text", BinaryFiles::AsText),
+    ("without-match", BinaryFiles::WithoutMatch),
+];
 /// The first three are the usual names.
 pub const WHENS: [(&str, When); 9] = [
     ("always", When::Always),

@@ -43,13 +43,34 @@ impl Text<'_> {
 }
 
 impl<'a> Groups<'a> {
-    pub fn new(matcher: &'a Matcher<'a>, printer: &'a Printer<'a>, lengths: ContextLines<'a>, has_printed: bool) -> Self {
-        Self { matcher, printer, lengths, printed_to: None, pending: 0, held_len: 0, held_lines: 0, has_printed, fate: Fate::Printed }
+    pub fn new(
+        matcher: &'a Matcher<'a>,
+        printer: &'a Printer<'a>,
+        lengths: ContextLines<'a>,
+        has_printed: bool,
+    ) -> Self {
+        Self {
+            matcher,
+            printer,
+            lengths,
+            printed_to: None,
+            pending: 0,
+            held_len: 0,
+            held_lines: 0,
+            has_printed,
+            fate: Fate::Printed,
+        }
     }
 
     /// Prints the groups in one block, whose lines `scratch` has selected among. `bytes` are the held lines and
     /// then the block, which starts at `start`. Afterwards `held_len` says how much of their end to keep.
-    pub fn print(&mut self, bytes: &[u8], start: Position, scratch: &mut Scratch, out: &mut Output<'_>) -> Result<(), Trouble> {
+    pub fn print(
+        &mut self,
+        bytes: &[u8],
+        start: Position,
+        scratch: &mut Scratch,
+        out: &mut Output<'_>,
+    ) -> Result<(), Trouble> {
         let Scratch { selection, spans, .. } = scratch;
         let held_len = self.held_len;
         let text = Text { bytes, offset: start.offset - held_len as u64 };
@@ -65,7 +86,14 @@ impl<'a> Groups<'a> {
     }
 
     /// Prints a selected `line`, which has `lines` before it, after what belongs before it.
-    fn print_group(&mut self, text: Text<'_>, line: Range<usize>, lines: u64, spans: &mut Cache, out: &mut Output<'_>) -> Result<(), Trouble> {
+    fn print_group(
+        &mut self,
+        text: Text<'_>,
+        line: Range<usize>,
+        lines: u64,
+        spans: &mut Cache,
+        out: &mut Output<'_>,
+    ) -> Result<(), Trouble> {
         let terminator = self.matcher.options.syntax.terminator;
         self.print_pending(text, line.start, spans, out)?;
         let printed_to = self.printed_to.and_then(|position| text.index_of(position));
@@ -88,7 +116,13 @@ impl<'a> Groups<'a> {
     }
 
     /// Prints the lines that are to follow the last group, as far as they lie before `end`.
-    fn print_pending(&mut self, text: Text<'_>, end: usize, spans: &mut Cache, out: &mut Output<'_>) -> Result<(), Trouble> {
+    fn print_pending(
+        &mut self,
+        text: Text<'_>,
+        end: usize,
+        spans: &mut Cache,
+        out: &mut Output<'_>,
+    ) -> Result<(), Trouble> {
         while self.pending > 0 {
             let start = self.printed_to.and_then(|position| text.index_of(position)).unwrap_or(0);
             if start >= end {
@@ -104,12 +138,23 @@ impl<'a> Groups<'a> {
     }
 
     /// Prints the line at `start`, and returns where the next one starts.
-    fn print_line_at(&mut self, text: Text<'_>, start: usize, lines: u64, role: Role, spans: &mut Cache, out: &mut Output<'_>) -> Result<usize, Trouble> {
+    fn print_line_at(
+        &mut self,
+        text: Text<'_>,
+        start: usize,
+        lines: u64,
+        role: Role,
+        spans: &mut Cache,
+        out: &mut Output<'_>,
+    ) -> Result<usize, Trouble> {
         let rest = &text.bytes[start..];
         let line = &rest[..memchr(self.matcher.options.syntax.terminator, rest).unwrap_or(rest.len())];
         let position = Position { offset: text.offset + start as u64, lines };
         match self.printer.print(line, position, role, spans, out)? {
-            Fate::Printed => self.printed_to = Some(Position { offset: position.offset + line.len() as u64 + 1, lines: lines + 1 }),
+            Fate::Printed => {
+                self.printed_to =
+                    Some(Position { offset: position.offset + line.len() as u64 + 1, lines: lines + 1 })
+            }
             Fate::Withheld => self.fate = Fate::Withheld,
         }
         Ok(start + line.len() + 1)
@@ -121,7 +166,8 @@ impl<'a> Groups<'a> {
         let terminator = self.matcher.options.syntax.terminator;
         let printed_to = self.printed_to.and_then(|position| text.index_of(position)).unwrap_or(0);
         let unprinted = &text.bytes[printed_to..];
-        let lines = if printed_to == 0 { self.held_lines + block_lines } else { lines::count(unprinted, terminator) };
+        let lines =
+            if printed_to == 0 { self.held_lines + block_lines } else { lines::count(unprinted, terminator) };
         self.held_lines = lines.min(self.lengths.before);
         self.held_len = match self.held_lines {
             0 => 0,

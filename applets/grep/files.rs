@@ -10,6 +10,7 @@ use rustix::fs::{FileType, OFlags};
 
 use super::command::Directories;
 use super::options::Options;
+use crate::common::cli::operands;
 
 /// One thing to search, or to complain of.
 pub enum File<'a> {
@@ -49,7 +50,9 @@ impl File<'_> {
         let flags = OFlags::RDONLY | OFlags::NOCTTY;
         match self {
             // It may have become a FIFO since it was listed.
-            Self::InTree(entry) if self.is_regular() => Ok(entry.at().open_regular(flags | nofollow_unless(options.follows_symlinks))?),
+            Self::InTree(entry) if self.is_regular() => {
+                Ok(entry.at().open_regular(flags | nofollow_unless(options.follows_symlinks))?)
+            }
             Self::InTree(entry) => Ok(entry.at().open(flags)?),
             _ => fd::open(&self.name(options), flags),
         }
@@ -69,14 +72,18 @@ impl<'a> Files<'a> {
         if options.names.is_empty() && options.directories == Directories::Recurse {
             files.start_walk(b"");
         } else if options.names.is_empty() {
-            files.operands = [&b"-"[..]].iter();
+            files.operands = operands::or_standard_input(&[]).iter();
         }
         files
     }
 
     fn start_walk(&mut self, top: &[u8]) {
         // Other threads may be opening files, so the walk must not count the descriptors by taking them.
-        let options = walk::Options { follow_symlinks: self.options.follows_symlinks, open_ancestors: Some(4), ..walk::Options::default() };
+        let options = walk::Options {
+            follow_symlinks: self.options.follows_symlinks,
+            open_ancestors: Some(4),
+            ..walk::Options::default()
+        };
         self.walk = Some(Walk::below(top, options));
     }
 
@@ -90,10 +97,14 @@ impl<'a> Files<'a> {
             let is_wanted = match entry.kind {
                 FileType::Symlink => self.options.follows_symlinks,
                 // `-R` reads devices as if they were operands.
-                kind if is_device(kind) => self.options.reads_devices.unwrap_or(self.options.follows_symlinks),
+                kind if is_device(kind) => {
+                    self.options.reads_devices.unwrap_or(self.options.follows_symlinks)
+                }
                 _ => true,
             };
-            if !is_wanted || !self.options.name_filter.admits(entry.at().name, entry.kind == FileType::Directory) {
+            if !is_wanted
+                || !self.options.name_filter.admits(entry.at().name, entry.kind == FileType::Directory)
+            {
                 walk.skip_directory();
             } else if entry.kind != FileType::Directory {
                 return Some(File::InTree(entry));

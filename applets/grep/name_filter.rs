@@ -21,7 +21,9 @@ impl NameFilter {
     }
 
     pub fn exclude_each_line(&mut self, text: &[u8]) {
-        for glob in text.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii_end).filter(|glob| !glob.is_empty()) {
+        for glob in
+            text.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii_end).filter(|glob| !glob.is_empty())
+        {
             self.exclude(glob);
         }
     }
@@ -45,6 +47,7 @@ impl NameFilter {
 
 /// Whether `glob` matches all of `name`, or all that follows one of its slashes.
 fn matches_an_end(glob: &Glob, name: &[u8]) -> bool {
-    let after_slashes = (1..=name.len()).filter(|&start| name[start - 1] == b'/' && name.get(start) != Some(&b'/'));
+    let after_slashes =
+        (1..=name.len()).filter(|&start| name[start - 1] == b'/' && name.get(start) != Some(&b'/'));
     std::iter::once(0).chain(after_slashes).any(|start| glob.matches(&name[start..]))
 }

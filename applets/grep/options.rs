@@ -91,7 +91,12 @@ pub fn parse<'a>(args: Args<'a>, context: &mut Context<'_>) -> Result<(Options<'
 fn with_usage(exit: Exit) -> Exit {
     match exit {
         Exit::Usage(mistake) if mistake.is_empty() => {
-            message::print_bare(&message!(USAGE, "\nTry '", process::called_as(), " --help' for more information.\n"));
+            message::print_bare(&message!(
+                USAGE,
+                "\nTry '",
+                process::called_as(),
+                " --help' for more information.\n"
+            ));
             Exit::Status(2)
         }
         Exit::Usage(mistake) => usage!(mistake, "\n", USAGE),
@@ -166,13 +171,16 @@ fn read<'a>(args: Args<'a>, context: &mut Context<'_>) -> Result<(Options<'a>, P
             Opt::Text => options.binary_files = BinaryFiles::AsText,
             Opt::SkipBinary => options.binary_files = BinaryFiles::WithoutMatch,
             Opt::BinaryFiles(name) => {
-                options.binary_files = named(name, &BINARY_FILES).ok_or_else(|| fatal!("unknown binary-files type"))?;
+                options.binary_files =
+                    named(name, &BINARY_FILES).ok_or_else(|| fatal!("unknown binary-files type"))?;
             }
             Opt::Devices(name) => {
-                options.reads_devices = Some(named(name, &DEVICES).ok_or_else(|| fatal!("unknown devices method"))?);
+                options.reads_devices =
+                    Some(named(name, &DEVICES).ok_or_else(|| fatal!("unknown devices method"))?);
             }
             Opt::Directories(name) => {
-                options.directories = values::choose("--directories", name, &DIRECTORIES).map_err(|it| it.with_status(1))?;
+                options.directories =
+                    values::choose("--directories", name, &DIRECTORIES).map_err(|it| it.with_status(1))?;
             }
             Opt::Recursive => options.directories = Directories::Recurse,
             Opt::Dereference => {
@@ -222,7 +230,11 @@ impl<'a> Typed<'a> {
         let before = self.before.or(self.both);
         let after = self.after.or(self.both);
         if before.is_some() || after.is_some() {
-            options.context = Some(ContextLines { before: before.unwrap_or(0), after: after.unwrap_or(0), separator: self.separator });
+            options.context = Some(ContextLines {
+                before: before.unwrap_or(0),
+                after: after.unwrap_or(0),
+                separator: self.separator,
+            });
         }
     }
 }
@@ -232,7 +244,12 @@ fn named<T: Copy>(name: &[u8], choices: &[(&str, T)]) -> Option<T> {
 }
 
 fn dialect_named(name: &[u8]) -> Result<Dialect, Exit> {
-    let dialects = [("grep", Dialect::Basic), ("egrep", Dialect::Extended), ("fgrep", Dialect::Fixed), ("perl", Dialect::Perl)];
+    let dialects = [
+        ("grep", Dialect::Basic),
+        ("egrep", Dialect::Extended),
+        ("fgrep", Dialect::Fixed),
+        ("perl", Dialect::Perl),
+    ];
     named(name, &dialects).ok_or_else(|| fatal!("invalid matcher ", name))
 }
 

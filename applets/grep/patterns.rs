@@ -61,7 +61,13 @@ impl Patterns {
                 let origin = error.pattern.and_then(|index| self.origin_of(list[index]));
                 message!(origin.unwrap_or_default(), error.message)
             };
-            Exit::Error(errors.into_iter().map(describe).collect::<Vec<_>>().join(&message!("\n", process::name(), ": ")[..]))
+            Exit::Error(
+                errors
+                    .into_iter()
+                    .map(describe)
+                    .collect::<Vec<_>>()
+                    .join(&message!("\n", process::name(), ": ")[..]),
+            )
         })
     }
 
@@ -76,14 +82,16 @@ impl Patterns {
 impl Source {
     fn patterns(&self) -> impl Iterator<Item = &[u8]> {
         let mut start = 0;
-        memchr::memchr_iter(b'\n', &self.text).map(move |end| &self.text[std::mem::replace(&mut start, end + 1)..end])
+        memchr::memchr_iter(b'\n', &self.text)
+            .map(move |end| &self.text[std::mem::replace(&mut start, end + 1)..end])
     }
 }
 
 /// All of a file that an option names. `-` is standard input.
 pub fn read_file(name: &[u8], context: &mut Context<'_>) -> Result<Vec<u8>, Exit> {
     let mut text = Vec::new();
-    let read = operands::open(name, context).and_then(|mut input| input.read_to_end(&mut text).map_err(IoError::Read));
+    let read = operands::open(name, context)
+        .and_then(|mut input| input.read_to_end(&mut text).map_err(IoError::Read));
     match read {
         Ok(_) => Ok(text),
         Err(IoError::Read(error)) => Err(fatal!(name, ": ", error)),

@@ -60,18 +60,26 @@ impl<'a> Printer<'a> {
             name,
             width: if format.initial_tab { decimal::digits(largest) } else { 0 },
             has_prefix: name.is_some() || format.line_numbers || format.byte_offsets,
-            checks_encoding: matcher.options.binary_files != BinaryFiles::AsText && Locale::get().charset != Charset::SingleByte,
+            checks_encoding: matcher.options.binary_files != BinaryFiles::AsText
+                && Locale::get().charset != Charset::SingleByte,
         }
     }
 
     /// Prints the lines of `text` that `scratch` has selected. It has no context.
-    pub fn print_selected(&self, text: &[u8], start: Position, scratch: &mut Scratch, out: &mut Output<'_>) -> Result<Fate, Trouble> {
+    pub fn print_selected(
+        &self,
+        text: &[u8],
+        start: Position,
+        scratch: &mut Scratch,
+        out: &mut Output<'_>,
+    ) -> Result<Fate, Trouble> {
         let Scratch { selection, spans, .. } = scratch;
         let needs_checks = self.checks_encoding && !selection.is_ascii();
         let mut fate = Fate::Printed;
         let flow = if self.has_prefix || self.matcher.spans.is_some() {
             selection.for_each_line(|line, lines| {
-                let position = Position { offset: start.offset + line.start as u64, lines: start.lines + lines };
+                let position =
+                    Position { offset: start.offset + line.start as u64, lines: start.lines + lines };
                 match self.print_line(&text[line], position, Role::Selected, needs_checks, spans, out) {
                     Ok(Fate::Printed) => {}
                     Ok(Fate::Withheld) => fate = Fate::Withheld,
@@ -100,11 +108,21 @@ impl<'a> Printer<'a> {
     #[cold]
     fn write_lines_that_are_text(&self, lines: &[u8], out: &mut Output<'_>) -> Result<(), IoError> {
         let terminator = self.matcher.options.syntax.terminator;
-        lines.split_inclusive(|&byte| byte == terminator).filter(|line| is_text(line)).try_for_each(|line| out.write(line))
+        lines
+            .split_inclusive(|&byte| byte == terminator)
+            .filter(|line| is_text(line))
+            .try_for_each(|line| out.write(line))
     }
 
     /// Prints one line, given without its terminator.
-    pub fn print(&self, line: &[u8], position: Position, role: Role, spans: &mut Cache, out: &mut Output<'_>) -> Result<Fate, Trouble> {
+    pub fn print(
+        &self,
+        line: &[u8],
+        position: Position,
+        role: Role,
+        spans: &mut Cache,
+        out: &mut Output<'_>,
+    ) -> Result<Fate, Trouble> {
         self.print_line(line, position, role, self.checks_encoding, spans, out)
     }
 
@@ -121,13 +139,21 @@ impl<'a> Printer<'a> {
         let options = &self.matcher.options;
         let has_matches = (role == Role::Selected) != options.inverts;
         if options.format.only_matching {
-            return if has_matches { self.print_matches(line, position, role, needs_checks, spans, out) } else { Ok(Fate::Printed) };
+            return if has_matches {
+                self.print_matches(line, position, role, needs_checks, spans, out)
+            } else {
+                Ok(Fate::Printed)
+            };
         }
         if needs_checks && !is_text(line) {
             return Ok(Fate::Withheld);
         }
         self.write_prefix(position, role, line.is_empty(), out.buffer()?);
-        let rest = if self.matcher.spans.is_some() { self.paint(line, role, has_matches, spans, out)? } else { line };
+        let rest = if self.matcher.spans.is_some() {
+            self.paint(line, role, has_matches, spans, out)?
+        } else {
+            line
+        };
         out.write(rest)?;
         out.write(&[options.syntax.terminator])?;
         Ok(Fate::Printed)
@@ -141,7 +167,12 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn for_each_match(&self, line: &[u8], spans: &mut Cache, visit: impl FnMut(Range<usize>) -> Result<(), Trouble>) -> Result<(), Trouble> {
+    fn for_each_match(
+        &self,
+        line: &[u8],
+        spans: &mut Cache,
+        visit: impl FnMut(Range<usize>) -> Result<(), Trouble>,
+    ) -> Result<(), Trouble> {
         self.matcher.spans.as_ref().map_or(Ok(()), |regex| regex.for_each_span(line, spans, visit))
     }
 
@@ -163,7 +194,12 @@ impl<'a> Printer<'a> {
             }
             if fate == Fate::Printed {
                 let buffer = out.buffer()?;
-                self.write_prefix(Position { offset: position.offset + span.start as u64, ..position }, role, false, buffer);
+                self.write_prefix(
+                    Position { offset: position.offset + span.start as u64, ..position },
+                    role,
+                    false,
+                    buffer,
+                );
                 color.paint(&line[span], buffer);
                 buffer.push(self.matcher.options.syntax.terminator);
             }
@@ -173,7 +209,14 @@ impl<'a> Printer<'a> {
     }
 
     /// Writes the parts of `line` that are in colour, and returns the rest.
-    fn paint<'line>(&self, line: &'line [u8], role: Role, has_matches: bool, spans: &mut Cache, out: &mut Output<'_>) -> Result<&'line [u8], Trouble> {
+    fn paint<'line>(
+        &self,
+        line: &'line [u8],
+        role: Role,
+        has_matches: bool,
+        spans: &mut Cache,
+        out: &mut Output<'_>,
+    ) -> Result<&'line [u8], Trouble> {
         let (line_color, match_color) = self.colors_of(role);
         let mut written = 0;
         if has_matches && match_color.is_set() {

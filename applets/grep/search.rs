@@ -74,7 +74,13 @@ pub fn search(
         position: Position::default(),
         minds_nul: options.binary_files != BinaryFiles::AsText && options.syntax.terminator != 0,
         is_binary: false,
-        outcome: Outcome { selected: 0, is_binary_match: false, has_group: false, read_error: None, stopped_after: None },
+        outcome: Outcome {
+            selected: 0,
+            is_binary_match: false,
+            has_group: false,
+            read_error: None,
+            stopped_after: None,
+        },
     };
     match search.run(input, setting.pool, scratch, out) {
         Err(Trouble::Io(IoError::Read(error))) => search.outcome.read_error = Some(error),
@@ -82,26 +88,37 @@ pub fn search(
     }
     let has_group = search.groups.as_ref().is_some_and(|groups| groups.has_printed);
     let has_withheld = search.groups.is_some_and(|groups| groups.fate == Fate::Withheld);
-    let is_binary_match = (search.outcome.is_binary_match || has_withheld) && options.binary_files == BinaryFiles::Report;
+    let is_binary_match =
+        (search.outcome.is_binary_match || has_withheld) && options.binary_files == BinaryFiles::Report;
     Ok(Outcome { is_binary_match, has_group, ..search.outcome })
 }
 
 impl Search<'_> {
-    fn run(&mut self, input: &mut Input<'_>, mut pool: Option<&BlockPool<'_>>, scratch: &mut Scratch, out: &mut Output<'_>) -> Result<(), Trouble> {
+    fn run(
+        &mut self,
+        input: &mut Input<'_>,
+        mut pool: Option<&BlockPool<'_>>,
+        scratch: &mut Scratch,
+        out: &mut Output<'_>,
+    ) -> Result<(), Trouble> {
         let terminator = self.matcher.options.syntax.terminator;
         loop {
             let is_first = self.position.offset == 0 && input.buffered().is_empty();
             let old_len = input.buffered().len();
             let has_ended = self.read_block(input, out)?;
             let fresh = &input.buffered()[old_len..];
-            if self.minds_nul && !self.is_binary && (binary::has_nul(fresh) || (is_first && binary::has_hole_ahead(input))) {
+            if self.minds_nul
+                && !self.is_binary
+                && (binary::has_nul(fresh) || (is_first && binary::has_hole_ahead(input)))
+            {
                 self.is_binary = true;
                 if self.matcher.options.binary_files == BinaryFiles::WithoutMatch {
                     self.outcome.selected = 0;
                     return Ok(());
                 }
             }
-            let last_end = if self.is_binary { memrchr2(terminator, 0, fresh) } else { memrchr(terminator, fresh) };
+            let last_end =
+                if self.is_binary { memrchr2(terminator, 0, fresh) } else { memrchr(terminator, fresh) };
             let mut end = last_end.map_or(self.held_len(), |last| old_len + last + 1);
             if has_ended && end < input.buffered().len() {
                 input.push(terminator);
@@ -159,7 +176,13 @@ impl Search<'_> {
     }
 
     /// Searches, prints and consumes the buffered lines up to `end`.
-    fn search_buffered(&mut self, input: &mut Input<'_>, end: usize, scratch: &mut Scratch, out: &mut Output<'_>) -> Result<(), Trouble> {
+    fn search_buffered(
+        &mut self,
+        input: &mut Input<'_>,
+        end: usize,
+        scratch: &mut Scratch,
+        out: &mut Output<'_>,
+    ) -> Result<(), Trouble> {
         let options = &self.matcher.options;
         let start = self.held_len();
         let mut is_all_nul = false;
@@ -167,7 +190,8 @@ impl Search<'_> {
             // A NUL then ends a line too.
             let text = &mut input.buffered_mut()[start..end];
             is_all_nul = text.len() > 1 && text.iter().all(|&byte| byte == 0);
-            text.iter_mut().for_each(|byte| *byte = if *byte == 0 { options.syntax.terminator } else { *byte });
+            text.iter_mut()
+                .for_each(|byte| *byte = if *byte == 0 { options.syntax.terminator } else { *byte });
         }
         let text = &input.buffered()[start..end];
         self.matcher.select(text, scratch)?;
@@ -177,7 +201,8 @@ impl Search<'_> {
         } else if let Some(groups) = &mut self.groups {
             groups.print(&input.buffered()[..end], self.position, scratch, out)?;
         } else if options.report == Report::Lines && selected > 0 {
-            self.outcome.is_binary_match |= self.printer.print_selected(text, self.position, scratch, out)? == Fate::Withheld;
+            self.outcome.is_binary_match |=
+                self.printer.print_selected(text, self.position, scratch, out)? == Fate::Withheld;
         }
         self.position.offset += text.len() as u64;
         if options.format.line_numbers || self.groups.is_some() {
@@ -207,13 +232,23 @@ impl Search<'_> {
     }
 
     /// Has threads take what they can of a large file.
-    fn search_bulk(&mut self, input: &mut Input<'_>, pool: &BlockPool<'_>, out: &mut Output<'_>) -> Result<(), IoError> {
+    fn search_bulk(
+        &mut self,
+        input: &mut Input<'_>,
+        pool: &BlockPool<'_>,
+        out: &mut Output<'_>,
+    ) -> Result<(), IoError> {
         let is_large = input.size().is_some_and(|size| size >= tuning::shrunk_in_tests(WORTH_THREADS) as u64);
         if !is_large || self.is_binary || self.groups.is_some() || !self.matcher.may_use_threads() {
             return Ok(());
         }
         let Some(origin) = input.position() else { return Ok(()) };
-        let bulk = Bulk { matcher: self.matcher, printer: self.printer, start: self.position, minds_nul: self.minds_nul };
+        let bulk = Bulk {
+            matcher: self.matcher,
+            printer: self.printer,
+            start: self.position,
+            minds_nul: self.minds_nul,
+        };
         let tally = bulk.run(input, self.limit() - self.outcome.selected, pool, out)?;
         self.position.offset += tally.bytes;
         self.position.lines += tally.lines;

@@ -33,7 +33,11 @@ impl<'a, 'pool> Session<'a, 'pool> {
     pub fn new(matcher: &'a Matcher<'a>, context: &'a mut Context<'pool>) -> Self {
         let options = &matcher.options;
         let may_feed_itself = options.report == Report::Lines && options.max_count > 1;
-        let output_file = context.out.stat().ok().filter(|it| may_feed_itself && fd::file_type(it) == FileType::RegularFile);
+        let output_file = context
+            .out
+            .stat()
+            .ok()
+            .filter(|it| may_feed_itself && fd::file_type(it) == FileType::RegularFile);
         Self { matcher, context, scratch: Scratch::default(), output_file, has_selected: false }
     }
 
@@ -46,7 +50,9 @@ impl<'a, 'pool> Session<'a, 'pool> {
                 return match &error.kind {
                     ErrorKind::Open(error) | ErrorKind::Read(error) => self.complain(&name, error),
                     ErrorKind::Loop if options.is_silent => Ok(()),
-                    ErrorKind::Loop => self.context.note(&message!(name, ": warning: recursive directory loop")),
+                    ErrorKind::Loop => {
+                        self.context.note(&message!(name, ": warning: recursive directory loop"))
+                    }
                 };
             }
             File::StandardInput => Input::stdin(self.context.pool),
@@ -68,13 +74,21 @@ impl<'a, 'pool> Session<'a, 'pool> {
         let is_standard_input = matches!(file, File::StandardInput);
         let origin = if is_standard_input { input.position() } else { None };
         let pool = Some(self.context.pool);
-        let setting = Setting { name: &name, shows_name: file.shows_name(options), follows_a_group: self.has_selected, pool };
+        let setting = Setting {
+            name: &name,
+            shows_name: file.shows_name(options),
+            follows_a_group: self.has_selected,
+            pool,
+        };
         let printer = printer_for(self.matcher, &input, setting);
-        let outcome = search(self.matcher, &printer, &mut input, setting, &mut self.scratch, &mut self.context.out)
-            .map_err(|trouble| to_exit(trouble, &name))?;
+        let outcome =
+            search(self.matcher, &printer, &mut input, setting, &mut self.scratch, &mut self.context.out)
+                .map_err(|trouble| to_exit(trouble, &name))?;
         if let Some(error) = &outcome.read_error {
             self.complain(&name, error)?;
-        } else if is_standard_input && matches!(options.report, Report::Lines | Report::Count | Report::Discarded) {
+        } else if is_standard_input
+            && matches!(options.report, Report::Lines | Report::Count | Report::Discarded)
+        {
             leave_standard_input(&mut input, origin, &outcome, &mut self.context.out)?;
         }
         print_summary(self.matcher, &printer, &name, &outcome, &mut self.context.out)?;
@@ -112,7 +126,13 @@ pub fn printer_for<'a>(matcher: &'a Matcher<'a>, input: &Input<'_>, setting: Set
 }
 
 /// Prints a file's count or name, if that is what is wanted.
-pub fn print_summary(matcher: &Matcher<'_>, printer: &Printer<'_>, name: &[u8], outcome: &Outcome, out: &mut Output<'_>) -> Result<(), IoError> {
+pub fn print_summary(
+    matcher: &Matcher<'_>,
+    printer: &Printer<'_>,
+    name: &[u8],
+    outcome: &Outcome,
+    out: &mut Output<'_>,
+) -> Result<(), IoError> {
     match (matcher.options.report, outcome.selected) {
         (Report::Count, count) => printer.print_count(count, out),
         (Report::NameIfSelected, 1..) | (Report::NameUnlessSelected, 0) => printer.print_name(name, out),
@@ -122,9 +142,16 @@ pub fn print_summary(matcher: &Matcher<'_>, printer: &Printer<'_>, name: &[u8], 
 
 /// Leaves standard input just after the last line that `-m` allows, and otherwise at its end. A pipe is read to
 /// its end, so that its writer does not die of SIGPIPE. `origin` is where a file stood at first.
-fn leave_standard_input(input: &mut Input<'_>, origin: Option<u64>, outcome: &Outcome, out: &mut Output<'_>) -> Result<(), Exit> {
+fn leave_standard_input(
+    input: &mut Input<'_>,
+    origin: Option<u64>,
+    outcome: &Outcome,
+    out: &mut Output<'_>,
+) -> Result<(), Exit> {
     match (outcome.stopped_after, origin) {
-        (Some(len), Some(origin)) => _ = input.seek((origin + len).min(input.size().unwrap_or(u64::MAX).max(origin))),
+        (Some(len), Some(origin)) => {
+            _ = input.seek((origin + len).min(input.size().unwrap_or(u64::MAX).max(origin)))
+        }
         (Some(_), None) => {}
         (None, _) if input.has_ended() || fs::seek(&*input, SeekFrom::End(0)).is_ok() => {}
         (None, _) => {

@@ -86,7 +86,8 @@ fn search_ahead<'a>(
         return None;
     }
     let name = file.name(options);
-    let setting = Setting { name: &name, shows_name: file.shows_name(options), follows_a_group: false, pool: None };
+    let setting =
+        Setting { name: &name, shows_name: file.shows_name(options), follows_a_group: false, pool: None };
     let printer = printer_for(matcher, &input, setting);
     let outcome = search(matcher, &printer, &mut input, setting, scratch, out).ok()?;
     print_summary(matcher, &printer, &name, &outcome, out).ok()?;

@@ -108,7 +108,8 @@ impl<'a> Numberer<'a> {
     /// once, which is far quicker than one by one. Returns their length.
     fn copy_matched_lines(&mut self, input: &mut Input<'_>, out: &mut Output<'_>) -> Result<usize, Exit> {
         let Style::Matching(pattern) = &mut self.options.styles[self.section as usize] else { return Ok(0) };
-        let is_plain = |line: &&[u8]| line.strip_suffix(b"\n").is_some_and(|line| self.markers.section(line).is_none());
+        let is_plain =
+            |line: &&[u8]| line.strip_suffix(b"\n").is_some_and(|line| self.markers.section(line).is_none());
         let len = input.buffered().lines_with_terminator().take_while(is_plain).map(<[u8]>::len).sum();
         if len == 0 || !self.state.at_line_start {
             return Ok(0);

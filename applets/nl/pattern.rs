@@ -15,7 +15,11 @@ pub struct Pattern<'a> {
 
 impl<'a> Pattern<'a> {
     pub fn new(text: &'a [u8]) -> Result<Self, Exit> {
-        let syntax = Syntax { ranges: Ranges::CodePoints, purpose: Purpose::Lines, ..Syntax::new(Dialect::PosixBasic) };
+        let syntax = Syntax {
+            ranges: Ranges::CodePoints,
+            purpose: Purpose::Lines,
+            ..Syntax::new(Dialect::PosixBasic)
+        };
         match Regex::new(&[text], syntax) {
             Ok(regex) => Ok(Self { regex, cache: Cache::default() }),
             Err(errors) => Err(Exit::Error(errors.into_iter().flat_map(|error| error.message).collect())),

@@ -20,6 +20,7 @@ impl Glob {
     pub fn matches(&self, name: &[u8]) -> bool {
         let Some(pattern) = &self.0 else { return false };
         // SAFETY: both are C strings.
-        name.into_with_c_str(|name| Ok(unsafe { libc::fnmatch(pattern.as_ptr(), name.as_ptr(), 0) } == 0)) == Ok(true)
+        name.into_with_c_str(|name| Ok(unsafe { libc::fnmatch(pattern.as_ptr(), name.as_ptr(), 0) } == 0))
+            == Ok(true)
     }
 }

@@ -100,7 +100,9 @@ impl Listing {
         }
         self.read_ahead(directory, GNU_BATCH);
         self.left_in_batch = self.ahead.len().min(GNU_BATCH);
-        if self.left_in_batch > MOST_UNSORTED && !file_system_type(directory).is_some_and(|kind| WITHOUT_DISK_ORDER.contains(&kind)) {
+        if self.left_in_batch > MOST_UNSORTED
+            && !file_system_type(directory).is_some_and(|kind| WITHOUT_DISK_ORDER.contains(&kind))
+        {
             self.ahead.make_contiguous()[..self.left_in_batch].sort_by_key(|entry| entry.inode);
         }
     }

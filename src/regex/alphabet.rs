@@ -65,7 +65,8 @@ impl Sets {
             }
             false
         });
-        sets.minds_contractions = collate::levels(characters.0) > 0 && sets.all.iter().any(Set::may_take_contractions);
+        sets.minds_contractions =
+            collate::levels(characters.0) > 0 && sets.all.iter().any(Set::may_take_contractions);
         sets
     }
 
@@ -96,7 +97,9 @@ impl Sets {
         let is_word = match unit {
             _ if !self.minds_words() => false,
             // To `\b`, an invalid byte is its Latin-1 character. To `-w`, it is no part of a word.
-            Unit::Invalid(byte) if self.has_word_looks && self.characters.is_word(Unit::Character(byte.into())) => {
+            Unit::Invalid(byte)
+                if self.has_word_looks && self.characters.is_word(Unit::Character(byte.into())) =>
+            {
                 if self.has_word_bounds {
                     return None;
                 }
@@ -105,7 +108,9 @@ impl Sets {
             _ => self.characters.is_word(unit),
         };
         let is_member = |&index: &usize| match unit {
-            Unit::Character(byte) if (byte as usize) < self.characters.plain_bytes() => self.plain_members[index][byte as usize],
+            Unit::Character(byte) if (byte as usize) < self.characters.plain_bytes() => {
+                self.plain_members[index][byte as usize]
+            }
             _ => self.all[index].contains(unit, &self.syntax, self.characters),
         };
         Some(Class {
@@ -206,7 +211,14 @@ impl Alphabet {
     /// Sets the symbols of the characters and invalid bytes that start in `lanes`. Returns the lanes of the next
     /// vector that the last of them takes.
     #[inline(always)]
-    fn translate_multibyte<S: Simd>(&mut self, simd: S, rest: &[u8], lanes: u64, sets: &Sets, to: &mut [u8; LANES]) -> u64 {
+    fn translate_multibyte<S: Simd>(
+        &mut self,
+        simd: S,
+        rest: &[u8],
+        lanes: u64,
+        sets: &Sets,
+        to: &mut [u8; LANES],
+    ) -> u64 {
         if self.of_code_points.is_empty() {
             // The allocator maps this, so only the pages of the scripts in use take memory.
             self.of_code_points = vec![0; char::MAX as usize + 1];
@@ -219,7 +231,10 @@ impl Alphabet {
             to[lane] = self.of_code_point((low_bits(lane) & 0x1f) << 6 | low_bits(lane + 1), sets);
         }
         for lane in set_bits(of_three) {
-            to[lane] = self.of_code_point((low_bits(lane) & 0x0f) << 12 | low_bits(lane + 1) << 6 | low_bits(lane + 2), sets);
+            to[lane] = self.of_code_point(
+                (low_bits(lane) & 0x0f) << 12 | low_bits(lane + 1) << 6 | low_bits(lane + 2),
+                sets,
+            );
         }
         // Multiplying spreads each lead over its character's lanes: a lead of three at 0b10 takes 0b1110.
         let mut taken = (u128::from(of_two) * 0b11) | (u128::from(of_three) * 0b111);
@@ -247,7 +262,9 @@ impl Alphabet {
     #[inline(always)]
     fn of_unit(&mut self, unit: Unit, sets: &Sets) -> u8 {
         match unit {
-            Unit::Character(character) if character <= char::MAX.into() => self.of_code_point(character as usize, sets),
+            Unit::Character(character) if character <= char::MAX.into() => {
+                self.of_code_point(character as usize, sets)
+            }
             Unit::Character(_) => self.classify(unit, sets),
             Unit::Invalid(byte) => {
                 if self.of_invalid[usize::from(byte)] == 0 {
@@ -276,7 +293,8 @@ impl Alphabet {
         let may_contract = class.may_contract;
         self.classes.push(class);
         if may_contract {
-            let contracts = |symbol: u8| self.symbols().any(|(known, class)| known == symbol && class.may_contract);
+            let contracts =
+                |symbol: u8| self.symbols().any(|(known, class)| known == symbol && class.may_contract);
             self.contracting = Some(ByteSet::new(contracts));
         }
         FIRST_CLASS + (self.classes.len() - 1) as u8

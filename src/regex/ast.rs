@@ -11,7 +11,11 @@ pub enum Node {
     /// One after another. With none, it matches the empty string.
     Concat(Vec<Node>),
     Alternation(Vec<Node>),
-    Repeat { node: Box<Node>, min: u32, max: Option<u32> },
+    Repeat {
+        node: Box<Node>,
+        min: u32,
+        max: Option<u32>,
+    },
     /// A group, with its number from 1.
     Group(usize, Box<Node>),
     BackReference(usize),
@@ -76,7 +80,8 @@ impl Node {
 
     /// How many nodes it has once each interval is written out, counting those for which `counts` holds.
     fn expanded(&self, counts: &impl Fn(&Self) -> u64) -> u64 {
-        let inner = self.children().iter().fold(0_u64, |sum, child| sum.saturating_add(child.expanded(counts)));
+        let inner =
+            self.children().iter().fold(0_u64, |sum, child| sum.saturating_add(child.expanded(counts)));
         let copies = match self {
             Self::Repeat { min, max, .. } => max.unwrap_or(*min).max(1),
             _ => 1,
@@ -113,7 +118,9 @@ impl Node {
             Self::Repeat { node, min: 1, .. } => node.trimmed_at(end),
             Self::Repeat { node, min, .. } => Self::Repeat { node, min, max: Some(min) },
             Self::Group(_, node) => node.trimmed_at(end),
-            Self::Alternation(nodes) => Self::Alternation(nodes.into_iter().map(|node| node.trimmed_at(end)).collect()),
+            Self::Alternation(nodes) => {
+                Self::Alternation(nodes.into_iter().map(|node| node.trimmed_at(end)).collect())
+            }
             Self::Concat(mut nodes) => {
                 if end == End::First {
                     nodes.reverse();

@@ -54,11 +54,23 @@ impl Automaton {
         }
         let members: Vec<ClassBytes> = members.into_iter().map(ClassBytes::new).collect();
         let nfa_config = thompson::Config::new().utf8(false).which_captures(WhichCaptures::None);
-        let nfa = thompson::Compiler::new().configure(nfa_config).build_from_hir(&to_hir(node, sets, &members)).ok()?;
+        let nfa = thompson::Compiler::new()
+            .configure(nfa_config)
+            .build_from_hir(&to_hir(node, sets, &members))
+            .ok()?;
         // With `All`, a run goes on past a match, so that its last match is the longest.
-        let config = DFA::config().match_kind(MatchKind::All).cache_capacity(CACHE_CAPACITY).skip_cache_capacity_check(true);
+        let config = DFA::config()
+            .match_kind(MatchKind::All)
+            .cache_capacity(CACHE_CAPACITY)
+            .skip_cache_capacity_check(true);
         let dfa = DFA::builder().configure(config).build_from_nfa(nfa).ok()?;
-        Some(Self { cache: dfa.create_cache(), dfa, inputs, class_count: alphabet.classes.len(), may_start: None })
+        Some(Self {
+            cache: dfa.create_cache(),
+            dfa,
+            inputs,
+            class_count: alphabet.classes.len(),
+            may_start: None,
+        })
     }
 
     /// The DFA fails only where it is set to give up or to quit, and it is set to do neither.
@@ -74,7 +86,9 @@ impl Automaton {
 
     fn start(&mut self, anchored: Anchored, before: Option<u8>) -> Option<LazyStateID> {
         let look_behind = before.map(|symbol| self.inputs[usize::from(symbol)]);
-        self.dfa.start_state(&mut self.cache, &start::Config::new().anchored(anchored).look_behind(look_behind)).ok()
+        self.dfa
+            .start_state(&mut self.cache, &start::Config::new().anchored(anchored).look_behind(look_behind))
+            .ok()
     }
 
     /// The progress at the start of a line.
@@ -135,12 +149,15 @@ impl Automaton {
 
     #[cold]
     fn find_starters(&mut self, alphabet: &Alphabet) -> [bool; 256] {
-        let one_of = |is_word: bool| alphabet.symbols().find(|(_, class)| class.is_word == is_word).map(|(symbol, _)| symbol);
+        let one_of = |is_word: bool| {
+            alphabet.symbols().find(|(_, class)| class.is_word == is_word).map(|(symbol, _)| symbol)
+        };
         let mut may_start = [false; 256];
         for before in [None, one_of(true), one_of(false)] {
             for (symbol, _) in alphabet.symbols() {
                 let state = self.start(Anchored::Yes, before);
-                may_start[usize::from(symbol)] |= state.is_some_and(|state| !self.next(state, symbol).is_dead());
+                may_start[usize::from(symbol)] |=
+                    state.is_some_and(|state| !self.next(state, symbol).is_dead());
             }
         }
         may_start
@@ -176,7 +193,8 @@ impl Automaton {
             if self.cache.clear_count() != clears {
                 return None;
             }
-            next[usize::from(TERMINATOR)][index] = if is_selected { Table::AFTER_SELECTED } else { Table::START };
+            next[usize::from(TERMINATOR)][index] =
+                if is_selected { Table::AFTER_SELECTED } else { Table::START };
             next[usize::from(CONTINUATION)][index] = index as u8;
             index += 1;
         }
@@ -206,7 +224,8 @@ impl Table {
         let (third, fourth) = split_at_line(back);
         let common = first.len().min(second.len()).min(third.len()).min(fourth.len());
         let mut states = [Self::START; 4];
-        let side_by_side = first.iter_mut().zip(second.iter_mut()).zip(third.iter_mut().zip(fourth.iter_mut()));
+        let side_by_side =
+            first.iter_mut().zip(second.iter_mut()).zip(third.iter_mut().zip(fourth.iter_mut()));
         for ((first, second), (third, fourth)) in side_by_side {
             self.step(&mut states[0], first);
             self.step(&mut states[1], second);
@@ -234,7 +253,8 @@ impl Table {
 /// Splits whole lines into two parts, near the middle.
 fn split_at_line(symbols: &mut [u8]) -> (&mut [u8], &mut [u8]) {
     let middle = symbols.len() / 2;
-    let end = memchr::memchr(TERMINATOR, &symbols[middle..]).map_or(symbols.len(), |index| middle + index + 1);
+    let end =
+        memchr::memchr(TERMINATOR, &symbols[middle..]).map_or(symbols.len(), |index| middle + index + 1);
     symbols.split_at_mut(end)
 }
 

@@ -45,10 +45,13 @@ impl Program {
             }
             false
         });
-        let is_referred = |node: &Node| matches!(node, Node::Group(number @ ..=9, _) if referred >> number & 1 != 0);
+        let is_referred =
+            |node: &Node| matches!(node, Node::Group(number @ ..=9, _) if referred >> number & 1 != 0);
         let is_unsafe = node.any(&mut |node| match node {
             Node::Group(_, inner) => is_referred(node) && inner.may_be_empty(),
-            Node::Repeat { node, .. } => node.may_be_empty() || node.has_back_reference() || node.any(&mut |it| is_referred(it)),
+            Node::Repeat { node, .. } => {
+                node.may_be_empty() || node.has_back_reference() || node.any(&mut |it| is_referred(it))
+            }
             _ => false,
         });
         if is_unsafe || node.size() > MOST_SIZE {
@@ -70,7 +73,9 @@ impl Program {
                 self.add(inner, sets, referred);
                 self.steps.push(Step::Save(2 * number + 1));
             }
-            Node::Group(..) | Node::Concat(_) => node.children().iter().for_each(|child| self.add(child, sets, referred)),
+            Node::Group(..) | Node::Concat(_) => {
+                node.children().iter().for_each(|child| self.add(child, sets, referred))
+            }
             Node::Alternation(branches) => {
                 let mut jumps = Vec::new();
                 for branch in &branches[1..] {
@@ -132,13 +137,20 @@ impl Membership {
 
 /// Whether `line`, whose symbols are `symbols`, matches. `None` if that took too long to find out.
 #[inline]
-pub fn is_match(program: &Program, membership: &Membership, sets: &Sets, line: &[u8], symbols: &[u8]) -> Option<bool> {
+pub fn is_match(
+    program: &Program,
+    membership: &Membership,
+    sets: &Sets,
+    line: &[u8],
+    symbols: &[u8],
+) -> Option<bool> {
     // Beyond ASCII, two characters that differ only in case may differ in length.
     if sets.syntax.ignores_case && !line.is_ascii() {
         return None;
     }
     let tries_left = line.len().saturating_mul(line.len()).saturating_mul(4).saturating_add(MOST_TRIES);
-    let mut search = Search { steps: &program.steps, membership, sets, line, symbols, slots: [UNSET; 20], tries_left };
+    let mut search =
+        Search { steps: &program.steps, membership, sets, line, symbols, slots: [UNSET; 20], tries_left };
     for start in 0..=line.len() {
         if symbols.get(start) != Some(&CONTINUATION) && search.run(0, start, 0) {
             return Some(true);
@@ -210,7 +222,9 @@ impl Search<'_> {
     fn run_star(&mut self, set: usize, next: usize, mut at: usize, depth: u32) -> bool {
         // The byte that must come next, where that is known, saves most of the tries.
         let wanted = match self.steps[next] {
-            Step::BackReference(number) if !self.sets.syntax.ignores_case => self.line.get(self.slots[2 * number]).copied(),
+            Step::BackReference(number) if !self.sets.syntax.ignores_case => {
+                self.line.get(self.slots[2 * number]).copied()
+            }
             _ => None,
         };
         loop {
@@ -243,14 +257,17 @@ impl Search<'_> {
         let group = self.line.get(self.slots[2 * number]..self.slots[2 * number + 1])?;
         let copy = self.line[at..].get(..group.len())?;
         let upper = |byte: u8| self.sets.characters.upper(super::charset::Unit::Character(byte.into()));
-        let is_same = |(&one, &other): (&u8, &u8)| one == other || (self.sets.syntax.ignores_case && upper(one) == upper(other));
+        let is_same = |(&one, &other): (&u8, &u8)| {
+            one == other || (self.sets.syntax.ignores_case && upper(one) == upper(other))
+        };
         let end = at + group.len();
         (group.iter().zip(copy).all(is_same) && self.symbols.get(end) != Some(&CONTINUATION)).then_some(end)
     }
 
     fn holds(&self, look: Look, at: usize) -> bool {
         let is_word = |symbol: &u8| self.membership.is_word[usize::from(*symbol)];
-        let before = || self.symbols[..at].iter().rfind(|&&symbol| symbol >= FIRST_CLASS).is_some_and(is_word);
+        let before =
+            || self.symbols[..at].iter().rfind(|&&symbol| symbol >= FIRST_CLASS).is_some_and(is_word);
         let after = || self.symbols.get(at).is_some_and(is_word);
         match look {
             Look::LineStart => at == 0,

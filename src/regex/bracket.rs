@@ -42,8 +42,11 @@ pub fn parse(text: &[u8], syntax: &Syntax, characters: Characters) -> Option<Par
         return Some(parsed);
     }
     let bracket = |members: Members| Arc::new(Bracket { source: source.to_vec(), is_negated, members });
-    let ranges: Vec<(u32, u32)> =
-        contents.items.iter().filter_map(|item| if let &Item::Range(low, high) = item { Some((low, high)) } else { None }).collect();
+    let ranges: Vec<(u32, u32)> = contents
+        .items
+        .iter()
+        .filter_map(|item| if let &Item::Range(low, high) = item { Some((low, high)) } else { None })
+        .collect();
     match meaning(&contents, &ranges, is_negated, syntax, characters) {
         Meaning::Listed => parsed.set = Some(Set::Bracket(bracket(Members::Listed(contents.items)))),
         Meaning::ListedUnlikeGlibc => {
@@ -66,7 +69,11 @@ pub fn of_escape(letter: u8, characters: Characters) -> Set {
     let class = characters.class(if is_word { b"alnum" } else { b"space" }).map(Item::Class);
     let items = class.into_iter().chain(is_word.then_some(Item::Character(b'_'.into()))).collect();
     let is_negated = letter.is_ascii_uppercase();
-    Set::Bracket(Arc::new(Bracket { source: vec![b'\\', letter], is_negated, members: Members::Listed(items) }))
+    Set::Bracket(Arc::new(Bracket {
+        source: vec![b'\\', letter],
+        is_negated,
+        members: Members::Listed(items),
+    }))
 }
 
 /// Who decides what a bracket holds.
@@ -80,7 +87,13 @@ enum Meaning {
     Refused,
 }
 
-fn meaning(contents: &Contents, ranges: &[(u32, u32)], is_negated: bool, syntax: &Syntax, characters: Characters) -> Meaning {
+fn meaning(
+    contents: &Contents,
+    ranges: &[(u32, u32)],
+    is_negated: bool,
+    syntax: &Syntax,
+    characters: Characters,
+) -> Meaning {
     if contents.has_collating_element {
         return Meaning::AskGlibc;
     }
@@ -94,7 +107,8 @@ fn meaning(contents: &Contents, ranges: &[(u32, u32)], is_negated: bool, syntax:
     let is_all_digits = ranges.iter().all(|range| lies_within(range, b'0', b'9'));
     let has_class = contents.items.iter().any(|item| matches!(item, Item::Class(_)));
     let is_plain_digits = is_all_digits && !has_class && (!is_negated || characters.is_single_byte());
-    if syntax.ranges == Ranges::Collated && collates && !(is_plain_digits && syntax.purpose == Purpose::Lines) {
+    if syntax.ranges == Ranges::Collated && collates && !(is_plain_digits && syntax.purpose == Purpose::Lines)
+    {
         return Meaning::AskGlibc;
     }
     if syntax.ranges == Ranges::Collated && ranges.iter().any(|(low, high)| low > high) {
@@ -105,13 +119,24 @@ fn meaning(contents: &Contents, ranges: &[(u32, u32)], is_negated: bool, syntax:
     }
     // To ignore case, the C library first puts the ends of a range in upper case, which can change what is between.
     let keeps_its_meaning = |range: &(u32, u32)| {
-        [(b'a', b'z'), (b'A', b'Z'), (0, b'@')].into_iter().any(|(first, last)| lies_within(range, first, last))
+        [(b'a', b'z'), (b'A', b'Z'), (0, b'@')]
+            .into_iter()
+            .any(|(first, last)| lies_within(range, first, last))
     };
-    if syntax.ignores_case && !ranges.iter().all(keeps_its_meaning) { Meaning::AskGlibc } else { Meaning::Listed }
+    if syntax.ignores_case && !ranges.iter().all(keeps_its_meaning) {
+        Meaning::AskGlibc
+    } else {
+        Meaning::Listed
+    }
 }
 
 /// Reads from `start` through the closing `]`, and returns where that ends.
-fn read_contents(text: &[u8], start: usize, syntax: &Syntax, characters: Characters) -> Option<(Contents, usize)> {
+fn read_contents(
+    text: &[u8],
+    start: usize,
+    syntax: &Syntax,
+    characters: Characters,
+) -> Option<(Contents, usize)> {
     let mut contents = Contents::default();
     let mut at = start;
     while *text.get(at)? != b']' || at == start {
@@ -124,7 +149,9 @@ fn read_contents(text: &[u8], start: usize, syntax: &Syntax, characters: Charact
         }
         at += 1;
         match (low, read_element(text, &mut at, &mut contents, syntax, characters)?) {
-            (Some(Item::Character(low)), Some(Item::Character(high))) => contents.items.push(Item::Range(low, high)),
+            (Some(Item::Character(low)), Some(Item::Character(high))) => {
+                contents.items.push(Item::Range(low, high))
+            }
             _ => contents.is_doubtful = true,
         }
     }

@@ -30,14 +30,14 @@ pub struct Class {
 }
 
 const CLASS_NAMES: [&CStr; 12] = [
-    c"alnum", c"alpha", c"blank", c"cntrl", c"digit", c"graph", c"lower", c"print", c"punct", c"space", c"upper",
-    c"xdigit",
+    c"alnum", c"alpha", c"blank", c"cntrl", c"digit", c"graph", c"lower", c"print", c"punct", c"space",
+    c"upper", c"xdigit",
 ];
 
 /// Unicode's letters that have an upper case, and yet are not the lower case of that: `ſ` beside `s`, and so on.
 const OTHER_CASES: [u32; 27] = [
-    0xb5, 0x131, 0x17f, 0x1c5, 0x1c8, 0x1cb, 0x1f2, 0x345, 0x3c2, 0x3d0, 0x3d1, 0x3d5, 0x3d6, 0x3f0, 0x3f1, 0x3f5,
-    0x1c80, 0x1c81, 0x1c82, 0x1c83, 0x1c84, 0x1c85, 0x1c86, 0x1c87, 0x1c88, 0x1e9b, 0x1fbe,
+    0xb5, 0x131, 0x17f, 0x1c5, 0x1c8, 0x1cb, 0x1f2, 0x345, 0x3c2, 0x3d0, 0x3d1, 0x3d5, 0x3d6, 0x3f0, 0x3f1,
+    0x3f5, 0x1c80, 0x1c81, 0x1c82, 0x1c83, 0x1c84, 0x1c85, 0x1c86, 0x1c87, 0x1c88, 0x1e9b, 0x1fbe,
 ];
 
 /// The user's character set.
@@ -117,8 +117,10 @@ impl Characters {
     /// The upper case. Two characters match without regard to case if this makes them equal.
     pub fn upper(self, unit: Unit) -> Unit {
         match unit {
-            // SAFETY: every byte is a valid argument.
-            Unit::Character(byte) if self.is_single_byte() => Unit::Character(unsafe { libc::toupper(byte as c_int) } as u32),
+            Unit::Character(byte) if self.is_single_byte() => {
+                // SAFETY: every byte is a valid argument.
+                Unit::Character(unsafe { libc::toupper(byte as c_int) } as u32)
+            }
             Unit::Character(character) => Unit::Character(towupper(character)),
             Unit::Invalid(_) => unit,
         }

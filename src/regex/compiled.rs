@@ -1,6 +1,6 @@
 //! The interface to all engines: patterns in, and selected lines or spans out.
 
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 
 use super::charset::Characters;
 use super::fallback::leftmost_longest;
@@ -44,11 +44,19 @@ impl<'a> Regex<'a> {
     pub fn new(patterns: &[&'a [u8]], syntax: Syntax) -> Result<Self, Vec<CompileError>> {
         let characters = Characters::of_locale();
         let refuse = |message: &[u8]| vec![CompileError { pattern: None, message: message.to_vec() }];
-        let mut regex = Self { terminator: syntax.terminator, strings: None, perl: None, parts: Vec::new(), warnings: Vec::new() };
+        let mut regex = Self {
+            terminator: syntax.terminator,
+            strings: None,
+            perl: None,
+            parts: Vec::new(),
+            warnings: Vec::new(),
+        };
         if syntax.dialect == Dialect::Perl {
             regex.perl = match patterns {
                 [] => None,
-                [pattern] => Some(Pcre::new(pattern, &syntax, characters).map_err(|message| refuse(&message))?),
+                [pattern] => {
+                    Some(Pcre::new(pattern, &syntax, characters).map_err(|message| refuse(&message))?)
+                }
                 _ => return Err(refuse(b"the -P option only supports a single pattern")),
             };
             return Ok(regex);
@@ -58,15 +66,21 @@ impl<'a> Regex<'a> {
         if needs_a_list(&plain, characters) {
             regex.strings = Some(Strings::new(&plain, syntax, characters).ok_or_else(|| refuse(TOO_BIG))?);
         }
-        let others = patterns.iter().enumerate().filter(|(_, pattern)| regex.strings.is_none() || !is_plain(pattern));
+        let others =
+            patterns.iter().enumerate().filter(|(_, pattern)| regex.strings.is_none() || !is_plain(pattern));
         let parsed = parse_all(others, &syntax, characters)?;
-        if parsed.iter().any(|pattern| pattern.has_bare_class) && matches!(syntax.dialect, Dialect::Basic | Dialect::Extended) {
+        if parsed.iter().any(|pattern| pattern.has_bare_class)
+            && matches!(syntax.dialect, Dialect::Basic | Dialect::Extended)
+        {
             return Err(refuse(b"character class syntax is [[:space:]], not [:space:]"));
         }
         regex.warnings = parsed.iter().flat_map(|pattern| pattern.warnings.clone()).collect();
         let (together, apart): (Vec<_>, Vec<_>) =
             parsed.into_iter().partition(|pattern| part::suits_an_automaton(pattern, &syntax, characters));
-        let groups = Some(together).filter(|together| !together.is_empty()).into_iter().chain(apart.into_iter().map(|one| vec![one]));
+        let groups = Some(together)
+            .filter(|together| !together.is_empty())
+            .into_iter()
+            .chain(apart.into_iter().map(|one| vec![one]));
         regex.parts = groups.map(|patterns| Part::new(patterns, syntax, characters)).collect();
         Ok(regex)
     }
@@ -75,8 +89,15 @@ impl<'a> Regex<'a> {
     pub fn by_c_library(patterns: &[&'a [u8]], syntax: Syntax) -> Result<Self, Vec<CompileError>> {
         let characters = Characters::of_locale();
         let parsed = parse_all(patterns.iter().enumerate(), &syntax, characters)?;
-        let parts = parsed.into_iter().map(|pattern| Part::new(vec![pattern], syntax, characters).by_c_library());
-        Ok(Self { terminator: syntax.terminator, strings: None, perl: None, parts: parts.collect(), warnings: Vec::new() })
+        let parts =
+            parsed.into_iter().map(|pattern| Part::new(vec![pattern], syntax, characters).by_c_library());
+        Ok(Self {
+            terminator: syntax.terminator,
+            strings: None,
+            perl: None,
+            parts: parts.collect(),
+            warnings: Vec::new(),
+        })
     }
 
     /// Whether a search may need more stack than a worker thread has, so that it must stay on the main thread.
@@ -85,19 +106,24 @@ impl<'a> Regex<'a> {
     }
 
     /// Sets `selection` to the lines of `text` that match. Every line of `text` has its terminator.
-    pub fn select(&self, text: &[u8], cache: &mut Cache, selection: &mut Selection) -> Result<(), SearchError> {
+    pub fn select(
+        &self,
+        text: &[u8],
+        cache: &mut Cache,
+        selection: &mut Selection,
+    ) -> Result<(), SearchError> {
         selection.reset(text, self.terminator);
         cache.parts.resize_with(self.parts.len(), PartCache::default);
         if self.strings.is_some() || self.perl.is_some() {
             let Selection { ends, selected, .. } = selection;
-            let flow = selection::for_each_line(ends, ends, |line, _| match self.is_match_outside_parts(&text[line.clone()], cache) {
-                Ok(true) => ControlFlow::Continue(selection::mark(selected, line.end)),
-                Ok(false) => ControlFlow::Continue(()),
-                Err(error) => ControlFlow::Break(error),
-            });
-            flow.break_value().map_or(Ok(()), Err)?;
+            selection::mark_where(text, ends, ends, selected, |line| {
+                self.is_match_outside_parts(line, cache)
+            })?;
         }
-        self.parts.iter().zip(&mut cache.parts).try_for_each(|(part, cache)| part.select(text, selection, cache))
+        self.parts
+            .iter()
+            .zip(&mut cache.parts)
+            .try_for_each(|(part, cache)| part.select(text, selection, cache))
     }
 
     /// Whether one line, without its terminator, matches. For many lines, `select` is far quicker.
@@ -114,7 +140,9 @@ impl<'a> Regex<'a> {
     #[inline(always)]
     fn is_match_outside_parts(&self, line: &[u8], cache: &mut Cache) -> Result<bool, SearchError> {
         if let Some(perl) = &self.perl {
-            return Ok(perl.search(line, 0, cache.perl.get_or_insert_with(|| PcreState::new(perl)))?.is_some());
+            return Ok(perl
+                .search(line, 0, cache.perl.get_or_insert_with(|| PcreState::new(perl)))?
+                .is_some());
         }
         let Some(strings) = &self.strings else { return Ok(false) };
         strings.prepare(line, &mut cache.folded);
@@ -223,7 +251,11 @@ fn check(parsed: &Parsed, syntax: &Syntax, characters: Characters) -> Result<(),
     compile_with_glibc(parsed, syntax, characters).map(drop)
 }
 
-fn compile_with_glibc(parsed: &Parsed, syntax: &Syntax, characters: Characters) -> Result<GlibcPattern, Vec<u8>> {
+fn compile_with_glibc(
+    parsed: &Parsed,
+    syntax: &Syntax,
+    characters: Characters,
+) -> Result<GlibcPattern, Vec<u8>> {
     if parsed.is_too_deep || parsed.is_too_big_for_glibc() {
         return Err(TOO_BIG.into());
     }
@@ -243,7 +275,11 @@ impl BackwardRegex {
     }
 
     /// The longest match at the last of `starts` that has one. The rest of `text` is its context.
-    pub fn find_last(&mut self, text: &[u8], starts: Range<usize>) -> Result<Option<Range<usize>>, SearchError> {
+    pub fn find_last(
+        &mut self,
+        text: &[u8],
+        starts: Range<usize>,
+    ) -> Result<Option<Range<usize>>, SearchError> {
         self.0.find_last(text, starts)
     }
 }

@@ -11,9 +11,11 @@ use super::charset::{Characters, Unit};
 use crate::sys::collate::Tables;
 
 /// Those whose first character is one byte. Finding them takes microseconds.
-static AFTER_PLAIN_BYTES: LazyLock<Pairs> = LazyLock::new(|| Pairs::starting_with(0..Characters::of_locale().plain_bytes()));
+static AFTER_PLAIN_BYTES: LazyLock<Pairs> =
+    LazyLock::new(|| Pairs::starting_with(0..Characters::of_locale().plain_bytes()));
 /// All others. Finding them takes a millisecond, which only text beyond ASCII pays.
-static AFTER_OTHERS: LazyLock<Pairs> = LazyLock::new(|| Pairs::starting_with(Characters::of_locale().plain_bytes()..256));
+static AFTER_OTHERS: LazyLock<Pairs> =
+    LazyLock::new(|| Pairs::starting_with(Characters::of_locale().plain_bytes()..256));
 
 /// The first two characters of each contraction.
 #[derive(Default)]
@@ -32,7 +34,8 @@ impl Pairs {
         let mut bytes = Vec::new();
         for first_byte in first_bytes.map(|byte| byte as u8) {
             for sequences in tables.sequences(first_byte) {
-                let (Some((&low, middle)), Some(&high)) = (sequences.low.split_last(), sequences.high.last()) else {
+                let (Some((&low, middle)), Some(&high)) = (sequences.low.split_last(), sequences.high.last())
+                else {
                     continue;
                 };
                 bytes.clear();
@@ -47,7 +50,11 @@ impl Pairs {
                 for last in low..=high {
                     bytes.pop();
                     bytes.push(last);
-                    found.add(characters.first(&bytes).0, characters.first(&bytes[first_len..]).0, characters);
+                    found.add(
+                        characters.first(&bytes).0,
+                        characters.first(&bytes[first_len..]).0,
+                        characters,
+                    );
                 }
             }
         }
@@ -68,13 +75,15 @@ fn is_plain(unit: Unit, characters: Characters) -> bool {
 /// Whether a contraction may be next to `unit`. Every contraction has such a character among its first two.
 pub fn is_sign(unit: Unit, characters: Characters) -> bool {
     let upper = characters.upper(unit);
-    AFTER_PLAIN_BYTES.signs.contains(&upper) || (!is_plain(unit, characters) && AFTER_OTHERS.signs.contains(&upper))
+    AFTER_PLAIN_BYTES.signs.contains(&upper)
+        || (!is_plain(unit, characters) && AFTER_OTHERS.signs.contains(&upper))
 }
 
 /// Whether a contraction may start with these two.
 pub fn starts_one(first: Unit, second: Unit, characters: Characters) -> bool {
     let pair = (characters.upper(first), characters.upper(second));
-    AFTER_PLAIN_BYTES.pairs.contains(&pair) || (!is_plain(first, characters) && AFTER_OTHERS.pairs.contains(&pair))
+    AFTER_PLAIN_BYTES.pairs.contains(&pair)
+        || (!is_plain(first, characters) && AFTER_OTHERS.pairs.contains(&pair))
 }
 
 /// Whether any contraction starts with two characters of one byte each.

@@ -21,7 +21,8 @@ impl Fallback {
                 return Err(SearchError::TooBig);
             }
             // The syntax has been checked, which leaves only this way to fail.
-            GlibcPattern::new(&pattern.text_for_glibc(&syntax, characters), &syntax).map_err(|_| SearchError::OutOfMemory)
+            GlibcPattern::new(&pattern.text_for_glibc(&syntax, characters), &syntax)
+                .map_err(|_| SearchError::OutOfMemory)
         };
         let patterns = patterns.iter().map(compile).collect::<Result<_, _>>()?;
         Ok(Self { patterns, bounds: syntax.bounds, characters })
@@ -46,16 +47,29 @@ impl Fallback {
     }
 
     /// The first match of one pattern that keeps to the bounds and has at least `least` bytes.
-    fn first_match(&mut self, index: usize, line: &[u8], mut from: usize, least: usize) -> Result<Option<Range<usize>>, SearchError> {
+    fn first_match(
+        &mut self,
+        index: usize,
+        line: &[u8],
+        mut from: usize,
+        least: usize,
+    ) -> Result<Option<Range<usize>>, SearchError> {
         let pattern = &mut self.patterns[index];
         if self.bounds == Bounds::Line {
-            let is_whole = from == 0 && line.len() >= least && pattern.longest_at(line, 0, true)? == Some(line.len());
+            let is_whole =
+                from == 0 && line.len() >= least && pattern.longest_at(line, 0, true)? == Some(line.len());
             return Ok(is_whole.then_some(0..line.len()));
         }
         while let Some(found) = pattern.find(line, from)? {
-            let end = if self.bounds == Bounds::Word { longest_word(pattern, line, &found, self.characters)? } else { Some(found.end) };
+            let end = if self.bounds == Bounds::Word {
+                longest_word(pattern, line, &found, self.characters)?
+            } else {
+                Some(found.end)
+            };
             // The C library can match an invalid byte of the pattern inside a character.
-            let is_whole = |end: usize| self.characters.is_boundary(line, found.start) && self.characters.is_boundary(line, end);
+            let is_whole = |end: usize| {
+                self.characters.is_boundary(line, found.start) && self.characters.is_boundary(line, end)
+            };
             if let Some(end) = end.filter(|&end| end >= found.start + least && is_whole(end)) {
                 return Ok(Some(found.start..end));
             } else if found.start == line.len() {
@@ -68,7 +82,12 @@ impl Fallback {
 }
 
 /// The end of the longest match that starts where `found` does, and has no word character on either side.
-fn longest_word(pattern: &mut GlibcPattern, line: &[u8], found: &Range<usize>, characters: Characters) -> Result<Option<usize>, SearchError> {
+fn longest_word(
+    pattern: &mut GlibcPattern,
+    line: &[u8],
+    found: &Range<usize>,
+    characters: Characters,
+) -> Result<Option<usize>, SearchError> {
     if !characters.has_no_word_before(line, found.start) {
         return Ok(None);
     }

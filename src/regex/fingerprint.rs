@@ -117,11 +117,15 @@ impl Branch {
         let scan = Scan { text, terminator, lazy };
         // The usual cases get loops that keep their probes in registers.
         with_simd!(isa, |simd| match *eager {
-            [Probe { offset: one, test: Test::Byte(first) }, Probe { offset: two, test: Test::Byte(second) }] => scan.run(
+            [
+                Probe { offset: one, test: Test::Byte(first) },
+                Probe { offset: two, test: Test::Byte(second) },
+            ] => scan.run(
                 simd,
                 hits,
                 #[inline(always)]
-                |window| simd.matches(load(simd, window, one), first) & simd.matches(load(simd, window, two), second),
+                |window| simd.matches(load(simd, window, one), first)
+                    & simd.matches(load(simd, window, two), second),
             ),
             [
                 Probe { offset: one, test: Test::Byte(first) },
@@ -165,7 +169,8 @@ impl Scan<'_> {
     fn run<S: ByteOps>(&self, simd: S, hits: &mut [u64], eager: impl Fn(&Window) -> u64) {
         let mut at_edge: Window;
         for (index, hits) in hits.iter_mut().enumerate() {
-            let window = match self.text.get((index * LANES).wrapping_sub(1)..).and_then(<[u8]>::first_chunk) {
+            let window = match self.text.get((index * LANES).wrapping_sub(1)..).and_then(<[u8]>::first_chunk)
+            {
                 Some(window) => window,
                 None => {
                     at_edge = self.padded_window(index * LANES);

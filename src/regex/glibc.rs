@@ -106,7 +106,12 @@ impl GlibcPattern {
     }
 
     /// The end of the longest match that starts at `start`. Unless `ends_line`, `$` does not match at the end.
-    pub fn longest_at(&mut self, text: &[u8], start: usize, ends_line: bool) -> Result<Option<usize>, SearchError> {
+    pub fn longest_at(
+        &mut self,
+        text: &[u8],
+        start: usize,
+        ends_line: bool,
+    ) -> Result<Option<usize>, SearchError> {
         if !ends_line {
             self.buffer.flags |= NOT_EOL;
         }
@@ -116,7 +121,11 @@ impl GlibcPattern {
     }
 
     /// The longest match at the last of `starts` that has one. The rest of `text` is its context.
-    pub fn find_last(&mut self, text: &[u8], starts: Range<usize>) -> Result<Option<Range<usize>>, SearchError> {
+    pub fn find_last(
+        &mut self,
+        text: &[u8],
+        starts: Range<usize>,
+    ) -> Result<Option<Range<usize>>, SearchError> {
         if starts.is_empty() {
             return Ok(None);
         }
@@ -124,7 +133,12 @@ impl GlibcPattern {
     }
 
     /// Tries each start from `first` to `last`, which may come before it.
-    fn search(&mut self, text: &[u8], first: usize, last: usize) -> Result<Option<Range<usize>>, SearchError> {
+    fn search(
+        &mut self,
+        text: &[u8],
+        first: usize,
+        last: usize,
+    ) -> Result<Option<Range<usize>>, SearchError> {
         if text.len() > Self::LONGEST_TEXT {
             return Err(SearchError::TooLong);
         }
@@ -132,7 +146,9 @@ impl GlibcPattern {
         let range = last as c_int - first as c_int;
         let registers = Some(&mut self.registers);
         // SAFETY: the pattern is compiled, all starts lie in the text, and the registers are this pattern's own.
-        match unsafe { re_search(&mut self.buffer, text.as_ptr(), text.len() as c_int, first as c_int, range, registers) } {
+        match unsafe {
+            re_search(&mut self.buffer, text.as_ptr(), text.len() as c_int, first as c_int, range, registers)
+        } {
             -1 => Ok(None),
             // SAFETY: a search that succeeds fills in at least the whole match.
             start @ 0.. => Ok(Some(start as usize..unsafe { *self.registers.ends } as usize)),
@@ -162,7 +178,8 @@ mod tests {
 
     #[test]
     fn the_dialects_differ() {
-        let finds = |dialect, text: &[u8]| compile(b"^a+$", dialect).unwrap().find(text, 0).unwrap().is_some();
+        let finds =
+            |dialect, text: &[u8]| compile(b"^a+$", dialect).unwrap().find(text, 0).unwrap().is_some();
         assert!(finds(Dialect::Emacs, b"aa") && !finds(Dialect::Emacs, b"a+"));
         assert!(finds(Dialect::PosixBasic, b"a+") && !finds(Dialect::PosixBasic, b"aa"));
         assert_eq!(compile(b"[", Dialect::PosixBasic).err().unwrap(), b"Invalid regular expression");

@@ -193,7 +193,9 @@ impl Parser<'_> {
                     (group, last_height) = self.group(len, depth);
                     nodes.push(group);
                 }
-                Some((operator, len)) if operator != Operator::Close && self.repeat(operator, len, &mut nodes) => {
+                Some((operator, len))
+                    if operator != Operator::Close && self.repeat(operator, len, &mut nodes) =>
+                {
                     last_height += 1;
                 }
                 _ => {
@@ -251,7 +253,8 @@ impl Parser<'_> {
             _ => (0, None, len),
         };
         if is_at_start {
-            let shown = if operator == Operator::Brace { &b"{...}"[..] } else { &self.text[self.at..=self.at] };
+            let shown =
+                if operator == Operator::Brace { &b"{...}"[..] } else { &self.text[self.at..=self.at] };
             self.parsed.warnings.push([shown, b" at start of expression"].concat());
         }
         self.at += len;
@@ -369,7 +372,9 @@ impl Parser<'_> {
         let (unit, len) = self.characters.first(&self.text[at..]);
         let wide = if let Unit::Character(character) = unit { self.characters.wide(character) } else { None };
         let what = match wide {
-            Some(wide) if self.characters.0.is_printable(wide) && self.characters.0.is_space(wide) => b"white space",
+            Some(wide) if self.characters.0.is_printable(wide) && self.characters.0.is_space(wide) => {
+                b"white space"
+            }
             Some(wide) if self.characters.0.is_printable(wide) => &self.text[at..at + len],
             _ => b"unprintable character",
         };

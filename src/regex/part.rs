@@ -1,6 +1,6 @@
 //! Patterns that are searched together, and the choice of an engine for each line.
 
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 
 use super::alphabet::{Alphabet, Sets, UNSUPPORTED};
 use super::ast::{Look, Node};
@@ -66,7 +66,11 @@ pub struct PartCache {
 pub fn suits_an_automaton(pattern: &Parsed, syntax: &Syntax, characters: Characters) -> bool {
     // To choose lines, GNU grep has a matcher of its own. It leaves assertions about words to the C library
     // where characters have several bytes.
-    let has_word_look = || pattern.node.any(&mut |node| matches!(node, Node::Look(look) if !matches!(look, Look::LineStart | Look::LineEnd)));
+    let has_word_look = || {
+        pattern.node.any(
+            &mut |node| matches!(node, Node::Look(look) if !matches!(look, Look::LineStart | Look::LineEnd)),
+        )
+    };
     let is_grep_alone = syntax.purpose == Purpose::Lines && (characters.is_single_byte() || !has_word_look());
     is_understood(pattern, characters)
         && !pattern.node.has_back_reference()
@@ -82,7 +86,10 @@ impl Part {
     pub fn new(patterns: Vec<Parsed>, syntax: Syntax, characters: Characters) -> Self {
         let first = &patterns[0];
         let is_automaton = suits_an_automaton(first, &syntax, characters);
-        let is_reliable = is_automaton || (is_understood(first, characters) && !first.has_odd_repetition && !first.node.has_unreliable_look());
+        let is_reliable = is_automaton
+            || (is_understood(first, characters)
+                && !first.has_odd_repetition
+                && !first.node.has_unreliable_look());
         let node = match &patterns[..] {
             [only] => only.node.clone(),
             _ => Node::Alternation(patterns.iter().map(|pattern| pattern.node.clone()).collect()),
@@ -90,7 +97,9 @@ impl Part {
         let node = match syntax.bounds {
             Bounds::None if is_automaton && syntax.purpose == Purpose::Lines => node.trimmed(),
             Bounds::None => node,
-            Bounds::Word => Node::Concat(vec![Node::Look(Look::NoWordBefore), node, Node::Look(Look::NoWordAfter)]),
+            Bounds::Word => {
+                Node::Concat(vec![Node::Look(Look::NoWordBefore), node, Node::Look(Look::NoWordAfter)])
+            }
             Bounds::Line => Node::Concat(vec![Node::Look(Look::LineStart), node, Node::Look(Look::LineEnd)]),
         };
         let sets = Sets::of(&node, syntax, characters);
@@ -115,12 +124,19 @@ impl Part {
     }
 
     /// Selects, beside those that are selected already, the lines of `text` that match.
-    pub fn select(&self, text: &[u8], selection: &mut Selection, cache: &mut PartCache) -> Result<(), SearchError> {
+    pub fn select(
+        &self,
+        text: &[u8],
+        selection: &mut Selection,
+        cache: &mut PartCache,
+    ) -> Result<(), SearchError> {
         self.plan_if_due(text, cache);
         let mut findings = std::mem::take(&mut cache.findings);
         let Selection { ends, selected, .. } = &*selection;
         match &cache.fingerprint {
-            Some(fingerprint) => fingerprint.scan(text, self.sets.syntax.terminator, ends, selection.is_ascii(), &mut findings),
+            Some(fingerprint) => {
+                fingerprint.scan(text, self.sets.syntax.terminator, ends, selection.is_ascii(), &mut findings)
+            }
             None => {
                 findings.certain.clear();
                 findings.certain.resize(ends.len(), 0);
@@ -172,23 +188,34 @@ impl Part {
         if suits_table && selection::count_bits(possible) * ONE_IN >= selection::count_bits(ends) {
             self.judge_by_table(text, ends, certain, possible, cache);
         }
-        let flow = selection::for_each_line(ends, possible, |line, _| match self.is_match(&text[line.clone()], cache) {
-            Ok(true) => ControlFlow::Continue(selection::mark(certain, line.end)),
-            Ok(false) => ControlFlow::Continue(()),
-            Err(error) => ControlFlow::Break(error),
-        });
-        flow.break_value().map_or(Ok(()), Err)
+        selection::mark_where(text, ends, possible, certain, |line| self.is_match(line, cache))
     }
 
     /// Judges all lines at once, and leaves in `possible` those that it cannot.
-    fn judge_by_table(&self, text: &[u8], ends: &[u64], certain: &mut [u64], possible: &mut [u64], cache: &mut PartCache) {
+    fn judge_by_table(
+        &self,
+        text: &[u8],
+        ends: &[u64],
+        certain: &mut [u64],
+        possible: &mut [u64],
+        cache: &mut PartCache,
+    ) {
         self.translate(text, cache);
         self.update_automaton(cache);
-        let PartCache { alphabet: Some(alphabet), automaton: Some(automaton), table, symbols, .. } = cache else { return };
+        let PartCache { alphabet: Some(alphabet), automaton: Some(automaton), table, symbols, .. } = cache
+        else {
+            return;
+        };
         let Some(table) = table.get_or_insert_with(|| automaton.tabulate(alphabet)) else { return };
         possible.fill(0);
         if alphabet.has_unsupported() {
-            lines_with(Isa::for_len(text.len()), symbols, &ByteSet::new(|symbol| symbol == UNSUPPORTED), ends, possible);
+            lines_with(
+                Isa::for_len(text.len()),
+                symbols,
+                &ByteSet::new(|symbol| symbol == UNSUPPORTED),
+                ends,
+                possible,
+            );
         }
         table.select(symbols, certain);
         for (certain, possible) in certain.iter_mut().zip(possible) {
@@ -272,7 +299,8 @@ impl Part {
             return None;
         }
         let alphabet = cache.alphabet.as_ref()?;
-        if cache.membership.as_ref().is_none_or(|membership| membership.class_count != alphabet.classes.len()) {
+        if cache.membership.as_ref().is_none_or(|membership| membership.class_count != alphabet.classes.len())
+        {
             cache.membership = Some(Membership::new(&self.sets, alphabet));
         }
         backtrack::is_match(program, cache.membership.as_ref()?, &self.sets, line, &cache.symbols)
@@ -280,15 +308,28 @@ impl Part {
 
     /// Must be called for each line, before `find`.
     pub fn prepare(&self, line: &[u8], cache: &mut PartCache) {
-        cache.is_unsupported = !(matches!(self.engine, Engine::Automaton) && self.translate_if_supported(line, cache));
+        cache.is_unsupported =
+            !(matches!(self.engine, Engine::Automaton) && self.translate_if_supported(line, cache));
         if !cache.is_unsupported {
             self.update_automaton(cache);
         }
     }
 
     /// The first match from `from` on that is not empty, at its longest.
-    pub fn find(&self, line: &[u8], from: usize, cache: &mut PartCache) -> Result<Option<Range<usize>>, SearchError> {
-        if let PartCache { is_unsupported: false, automaton: Some(automaton), alphabet: Some(alphabet), symbols, .. } = cache {
+    pub fn find(
+        &self,
+        line: &[u8],
+        from: usize,
+        cache: &mut PartCache,
+    ) -> Result<Option<Range<usize>>, SearchError> {
+        if let PartCache {
+            is_unsupported: false,
+            automaton: Some(automaton),
+            alphabet: Some(alphabet),
+            symbols,
+            ..
+        } = cache
+        {
             return Ok(automaton.find(symbols, from, alphabet));
         }
         self.fallback(cache)?.find(line, from)

@@ -117,7 +117,9 @@ impl Pcre {
     pub fn new(pattern: &[u8], syntax: &Syntax, characters: Characters) -> Result<Self, Vec<u8>> {
         const INFO_JIT_SIZE: u32 = 10;
         let Some(library) = &*LIBRARY else {
-            return Err("-P needs the library libpcre2-8.so.0: install the package libpcre2-8-0, or pcre2".into());
+            return Err(
+                "-P needs the library libpcre2-8.so.0: install the package libpcre2-8-0, or pcre2".into()
+            );
         };
         if !characters.is_single_byte() && !characters.is_utf8() {
             return Err("-P supports only unibyte and UTF-8 locales".into());
@@ -131,7 +133,8 @@ impl Pcre {
                 extra |= EXTRA_ASCII_BSD;
             }
         }
-        let (before, after) = if syntax.bounds == Bounds::Word { (r"(?<!\w)(?:", r")(?!\w)") } else { ("", "") };
+        let (before, after) =
+            if syntax.bounds == Bounds::Word { (r"(?<!\w)(?:", r")(?!\w)") } else { ("", "") };
         // The last byte gives even an empty pattern an address.
         let text = [before.as_bytes(), pattern, after.as_bytes(), b"\0"].concat();
         // SAFETY: each handle comes from the library, and is checked before it is used. The tables are never freed.
@@ -162,12 +165,18 @@ impl Pcre {
 
     /// The first match from `from` on, which may be empty.
     #[inline]
-    pub fn search(&self, line: &[u8], from: usize, state: &mut PcreState) -> Result<Option<Range<usize>>, SearchError> {
+    pub fn search(
+        &self,
+        line: &[u8],
+        from: usize,
+        state: &mut PcreState,
+    ) -> Result<Option<Range<usize>>, SearchError> {
         assert!(from <= line.len());
         let subject = if line.is_empty() { c"".as_ptr().cast() } else { line.as_ptr() };
         loop {
             // SAFETY: the handles are live, the state is this thread's own, and `from` is within the line.
-            match unsafe { (self.search)(self.code, subject, line.len(), from, 0, state.data, state.context) } {
+            match unsafe { (self.search)(self.code, subject, line.len(), from, 0, state.data, state.context) }
+            {
                 NO_MATCH => return Ok(None),
                 0.. => {
                     // SAFETY: the match data has one pair of offsets, which a match has filled in.
@@ -178,7 +187,9 @@ impl Pcre {
                 JIT_STACK_LIMIT if state.enlarge_stack() => {}
                 JIT_STACK_LIMIT => return Err(SearchError::Perl("exhausted PCRE JIT stack".into())),
                 MATCH_LIMIT => return Err(SearchError::Perl("exceeded PCRE's backtracking limit".into())),
-                DEPTH_LIMIT => return Err(SearchError::Perl("exceeded PCRE's nested backtracking limit".into())),
+                DEPTH_LIMIT => {
+                    return Err(SearchError::Perl("exceeded PCRE's nested backtracking limit".into()));
+                }
                 HEAP_LIMIT => return Err(SearchError::Perl("exceeded PCRE's heap limit".into())),
                 NO_MEMORY => return Err(SearchError::OutOfMemory),
                 error => return Err(SearchError::Perl(self.library.message(error))),
@@ -187,7 +198,12 @@ impl Pcre {
     }
 
     /// The first match from `from` on that is not empty.
-    pub fn find(&self, line: &[u8], mut from: usize, state: &mut PcreState) -> Result<Option<Range<usize>>, SearchError> {
+    pub fn find(
+        &self,
+        line: &[u8],
+        mut from: usize,
+        state: &mut PcreState,
+    ) -> Result<Option<Range<usize>>, SearchError> {
         while let Some(found) = self.search(line, from, state)? {
             if !found.is_empty() {
                 return Ok(Some(found));

@@ -81,7 +81,9 @@ fn as_runs(node: &Node, sets: &Sets) -> Option<Runs> {
         Node::Set(set) => Some(vec![vec![Atom::Set(sets.index_of(set))]]),
         Node::Look(look) => Some(vec![vec![Atom::Look(*look)]]),
         Node::Group(_, node) => as_runs(node, sets),
-        Node::Concat(nodes) => nodes.iter().try_fold(vec![Vec::new()], |runs, node| join(&runs, &as_runs(node, sets)?)),
+        Node::Concat(nodes) => {
+            nodes.iter().try_fold(vec![Vec::new()], |runs, node| join(&runs, &as_runs(node, sets)?))
+        }
         Node::Alternation(nodes) if nodes.len() <= MOST_BRANCHES => {
             let mut runs = Runs::new();
             for node in nodes {
@@ -119,7 +121,9 @@ fn join(first: &Runs, second: &Runs) -> Option<Runs> {
 fn need_of(node: &Node, sets: &Sets) -> Need {
     match node {
         Node::Group(_, node) | Node::Repeat { node, min: 1.., .. } => need_of(node, sets),
-        Node::Alternation(nodes) if nodes.len() <= MOST_BRANCHES => Need::Any(nodes.iter().map(|node| need_of(node, sets)).collect()),
+        Node::Alternation(nodes) if nodes.len() <= MOST_BRANCHES => {
+            Need::Any(nodes.iter().map(|node| need_of(node, sets)).collect())
+        }
         Node::Set(_) | Node::Concat(_) => {
             let mut steps = Vec::new();
             flatten(node, &mut steps);
@@ -234,7 +238,12 @@ impl<'a> Weigher<'a> {
     }
 
     fn share_of(&self, bytes: &[bool; 256]) -> f32 {
-        self.shares.iter().zip(bytes).map(|(share, &is_in)| if is_in { *share } else { 0.0 }).sum::<f32>().min(1.0)
+        self.shares
+            .iter()
+            .zip(bytes)
+            .map(|(share, &is_in)| if is_in { *share } else { 0.0 })
+            .sum::<f32>()
+            .min(1.0)
     }
 
     /// The cost for one block of having the next engine judge every line.
@@ -253,7 +262,8 @@ impl<'a> Weigher<'a> {
                 let whole = self.of_runs(runs, Proof::None);
                 let [run] = &runs[..] else { return whole };
                 // A set with characters of several lengths is a blind spot, except at the end of a run.
-                let parts = run.split_inclusive(|&atom| self.is_open(atom)).filter(|part| part.len() < run.len());
+                let parts =
+                    run.split_inclusive(|&atom| self.is_open(atom)).filter(|part| part.len() < run.len());
                 cheapest(whole.into_iter().chain(parts.filter_map(|part| self.of_run(part, Proof::None))))
             }
             Need::All(needs) => cheapest(needs.iter().filter_map(|need| self.of_need(need))),
@@ -273,9 +283,11 @@ impl<'a> Weigher<'a> {
     /// `proof` is the most that a hit can prove.
     fn of_run(&self, run: &[Atom], proof: Proof) -> Option<Choice> {
         let layout = self.lay_out(run, proof)?;
-        let tests = layout.bytes.iter().enumerate().filter_map(|(offset, bytes)| Some((offset, bytes.as_ref()?)));
-        let mut probes: Vec<(f32, Probe)> =
-            tests.map(|(offset, bytes)| (self.share_of(bytes), Probe { offset, test: test_of(bytes) })).collect();
+        let tests =
+            layout.bytes.iter().enumerate().filter_map(|(offset, bytes)| Some((offset, bytes.as_ref()?)));
+        let mut probes: Vec<(f32, Probe)> = tests
+            .map(|(offset, bytes)| (self.share_of(bytes), Probe { offset, test: test_of(bytes) }))
+            .collect();
         if probes.is_empty() {
             // An empty run is in every line, and so is a terminator.
             let terminator = self.terminator();
@@ -322,7 +334,13 @@ impl<'a> Weigher<'a> {
             match atom {
                 Atom::Set(index) => {
                     sets_before += 1;
-                    self.lay_out_set(index, sets_before == 1 && layout.bytes[0].is_none(), sets_before == set_count, run, &mut layout)?;
+                    self.lay_out_set(
+                        index,
+                        sets_before == 1 && layout.bytes[0].is_none(),
+                        sets_before == set_count,
+                        run,
+                        &mut layout,
+                    )?;
                 }
                 Atom::Look(look) => {
                     let edge = |atom: Option<&Atom>| atom.is_some_and(|&atom| self.is_all_words(atom));
@@ -331,10 +349,14 @@ impl<'a> Weigher<'a> {
                         Look::LineEnd if sets_before == set_count => (&mut after, self.terminator()),
                         Look::NoWordBefore if sets_before == 0 => (&mut layout.bytes[0], self.non_words()),
                         Look::NoWordAfter if sets_before == set_count => (&mut after, self.non_words()),
-                        Look::WordStart | Look::WordBoundary if sets_before == 0 && edge(run.iter().find(|it| is_set(it))) => {
+                        Look::WordStart | Look::WordBoundary
+                            if sets_before == 0 && edge(run.iter().find(|it| is_set(it))) =>
+                        {
                             (&mut layout.bytes[0], self.non_words())
                         }
-                        Look::WordEnd | Look::WordBoundary if sets_before == set_count && edge(run.iter().rfind(|it| is_set(it))) => {
+                        Look::WordEnd | Look::WordBoundary
+                            if sets_before == set_count && edge(run.iter().rfind(|it| is_set(it))) =>
+                        {
                             (&mut after, self.non_words())
                         }
                         _ => {
@@ -345,7 +367,10 @@ impl<'a> Weigher<'a> {
                     if bytes[0x80] && !self.sets.characters.is_single_byte() {
                         layout.proof = layout.proof.min(Proof::IfAscii);
                     }
-                    *side = Some(side.map_or(bytes, |earlier| std::array::from_fn(|byte| earlier[byte] && bytes[byte])));
+                    *side =
+                        Some(side.map_or(bytes, |earlier| {
+                            std::array::from_fn(|byte| earlier[byte] && bytes[byte])
+                        }));
                 }
             }
         }
@@ -353,7 +378,14 @@ impl<'a> Weigher<'a> {
         (layout.bytes.len() <= MOST_OFFSET + 1).then_some(layout)
     }
 
-    fn lay_out_set(&self, index: usize, is_first: bool, is_last: bool, run: &[Atom], layout: &mut Layout) -> Option<()> {
+    fn lay_out_set(
+        &self,
+        index: usize,
+        is_first: bool,
+        is_last: bool,
+        run: &[Atom],
+        layout: &mut Layout,
+    ) -> Option<()> {
         let Sets { all, syntax, characters, plain_members, minds_contractions, .. } = self.sets;
         if *minds_contractions && all[index].may_take_contractions() && contractions::has_plain_pairs() {
             return None;
@@ -379,7 +411,8 @@ impl<'a> Weigher<'a> {
             characters.encode(unit, &mut encoded);
             encoded
         };
-        let encodings: Vec<Vec<u8>> = units.iter().map(encode).filter(|it| *it != [syntax.terminator]).collect();
+        let encodings: Vec<Vec<u8>> =
+            units.iter().map(encode).filter(|it| *it != [syntax.terminator]).collect();
         let len = encodings.iter().map(Vec::len).min()?;
         let start = layout.bytes.len();
         layout.bytes.resize(start + len, Some([false; 256]));
@@ -393,7 +426,8 @@ impl<'a> Weigher<'a> {
             }
         }
         // The bytes of two characters can be mixed into a third, and an invalid byte can be part of a valid character.
-        let forks = layout.bytes[start..].iter().flatten().filter(|it| it.iter().filter(|&&is_in| is_in).count() > 1);
+        let forks =
+            layout.bytes[start..].iter().flatten().filter(|it| it.iter().filter(|&&is_in| is_in).count() > 1);
         if forks.count() > 1 || units.iter().any(|unit| matches!(unit, Unit::Invalid(_))) {
             layout.proof = layout.proof.min(Proof::IfAscii);
         }
@@ -407,13 +441,17 @@ impl<'a> Weigher<'a> {
     /// The bytes that may be part of something other than a word character.
     fn non_words(&self) -> [bool; 256] {
         let characters = self.sets.characters;
-        std::array::from_fn(|byte| byte >= characters.plain_bytes() || !characters.is_word(Unit::Character(byte as u32)))
+        std::array::from_fn(|byte| {
+            byte >= characters.plain_bytes() || !characters.is_word(Unit::Character(byte as u32))
+        })
     }
 
     fn is_all_words(&self, atom: Atom) -> bool {
         let Sets { all, syntax, characters, .. } = self.sets;
         let Atom::Set(index) = atom else { return false };
-        all[index].enumerate(syntax, *characters).is_some_and(|units| units.iter().all(|&unit| characters.is_word(unit)))
+        all[index]
+            .enumerate(syntax, *characters)
+            .is_some_and(|units| units.iter().all(|&unit| characters.is_word(unit)))
     }
 }
 

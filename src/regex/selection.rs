@@ -158,8 +158,21 @@ pub(super) fn move_to_ends(hits: &mut [u64], ends: &[u64]) {
     }
 }
 
-/// Sets the bit of the terminator at `end`.
+/// Adds to `marks` those of the `chosen` lines of `text` that pass `test`.
 #[inline(always)]
-pub(super) fn mark(masks: &mut [u64], end: usize) {
-    masks[end / LANES] |= 1 << (end % LANES);
+pub(super) fn mark_where<Error>(
+    text: &[u8],
+    ends: &[u64],
+    chosen: &[u64],
+    marks: &mut [u64],
+    mut test: impl FnMut(&[u8]) -> Result<bool, Error>,
+) -> Result<(), Error> {
+    let flow = for_each_line(ends, chosen, |line, _| match test(&text[line.clone()]) {
+        Ok(passes) => {
+            marks[line.end / LANES] |= u64::from(passes) << (line.end % LANES);
+            ControlFlow::Continue(())
+        }
+        Err(error) => ControlFlow::Break(error),
+    });
+    flow.break_value().map_or(Ok(()), Err)
 }

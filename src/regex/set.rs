@@ -59,13 +59,19 @@ impl Set {
     /// Whether it holds `unit`. This may take a microsecond, so callers keep the answer.
     pub fn contains(&self, unit: Unit, syntax: &Syntax, characters: Characters) -> bool {
         match (self, unit) {
-            (Self::Literal(literal), _) if syntax.ignores_case => characters.upper(*literal) == characters.upper(unit),
+            (Self::Literal(literal), _) if syntax.ignores_case => {
+                characters.upper(*literal) == characters.upper(unit)
+            }
             (Self::Literal(literal), _) => *literal == unit,
             (_, Unit::Invalid(_)) => false,
             (Self::Any, Unit::Character(0)) => syntax.dialect != Dialect::PosixBasic,
             // The C library reads sequences past the end of Unicode as characters. GNU grep's own matcher does not.
-            (Self::Any, Unit::Character(character)) => character <= char::MAX.into() || syntax.purpose == Purpose::Spans,
-            (Self::Bracket(bracket), Unit::Character(character)) => bracket.contains(character, syntax, characters),
+            (Self::Any, Unit::Character(character)) => {
+                character <= char::MAX.into() || syntax.purpose == Purpose::Spans
+            }
+            (Self::Bracket(bracket), Unit::Character(character)) => {
+                bracket.contains(character, syntax, characters)
+            }
         }
     }
 
@@ -77,7 +83,9 @@ impl Set {
             Self::Literal(unit) => units.push(*unit),
             Self::Any => return None,
             Self::Bracket(bracket) => {
-                let (false, Members::Listed(items)) = (bracket.is_negated, &bracket.members) else { return None };
+                let (false, Members::Listed(items)) = (bracket.is_negated, &bracket.members) else {
+                    return None;
+                };
                 for &item in items {
                     match item {
                         Item::Character(character) => units.push(Unit::Character(character)),
@@ -118,9 +126,13 @@ impl Bracket {
         let is_in_range = |low: u32, high: u32, unit: Unit| matches!(unit, Unit::Character(it) if (low..=high).contains(&it));
         let is_listed = items.iter().any(|&item| match (item, syntax.ignores_case) {
             (Item::Character(listed), false) => listed == character,
-            (Item::Character(listed), true) => characters.upper(Unit::Character(listed)) == characters.upper(unit),
+            (Item::Character(listed), true) => {
+                characters.upper(Unit::Character(listed)) == characters.upper(unit)
+            }
             (Item::Range(low, high), false) => is_in_range(low, high, unit),
-            (Item::Range(low, high), true) => characters.cases(unit).into_iter().any(|it| is_in_range(low, high, it)),
+            (Item::Range(low, high), true) => {
+                characters.cases(unit).into_iter().any(|it| is_in_range(low, high, it))
+            }
             (Item::Class(class), _) => characters.is_in(class, character),
         });
         is_listed != self.is_negated

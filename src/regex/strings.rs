@@ -22,7 +22,7 @@ pub struct Strings<'a> {
 enum Index<'a> {
     Lines(HashSet<std::borrow::Cow<'a, [u8]>, RandomState>),
     /// With the length of the longest.
-    Anywhere(NFA, usize),
+    Anywhere(Box<NFA>, usize),
 }
 
 /// A line in upper case.
@@ -52,12 +52,14 @@ impl Folded {
 
     /// The position in the line of `position` in `bytes`.
     fn to_line(&self, position: usize) -> usize {
-        let (folded, original) = self.shifts[..self.shifts.partition_point(|shift| shift.0 <= position)].last().unwrap_or(&(0, 0));
+        let (folded, original) =
+            self.shifts[..self.shifts.partition_point(|shift| shift.0 <= position)].last().unwrap_or(&(0, 0));
         original + (position - folded)
     }
 
     fn to_folded(&self, position: usize) -> usize {
-        let (folded, original) = self.shifts[..self.shifts.partition_point(|shift| shift.1 <= position)].last().unwrap_or(&(0, 0));
+        let (folded, original) =
+            self.shifts[..self.shifts.partition_point(|shift| shift.1 <= position)].last().unwrap_or(&(0, 0));
         folded + (position - original)
     }
 }
@@ -76,9 +78,10 @@ impl<'a> Strings<'a> {
         let index = if syntax.bounds == Bounds::Line {
             Index::Lines(keys.collect())
         } else {
-            let automaton = NFA::builder().match_kind(MatchKind::Standard).prefilter(false).build(keys).ok()?;
+            let automaton =
+                NFA::builder().match_kind(MatchKind::Standard).prefilter(false).build(keys).ok()?;
             let longest = automaton.max_pattern_len();
-            Index::Anywhere(automaton, longest)
+            Index::Anywhere(Box::new(automaton), longest)
         };
         Some(Self { syntax, characters, index })
     }
@@ -105,12 +108,14 @@ impl<'a> Strings<'a> {
         let Index::Anywhere(automaton, longest) = &self.index else {
             return (from == 0 && !line.is_empty() && self.is_match(line, folded)).then_some(0..line.len());
         };
-        let (text, from) = if self.syntax.ignores_case { (&folded.bytes[..], folded.to_folded(from)) } else { (line, from) };
+        let (text, from) =
+            if self.syntax.ignores_case { (&folded.bytes[..], folded.to_folded(from)) } else { (line, from) };
         let first = self.occurrences(automaton, text, from).find(|found| !found.is_empty())?;
         // Another string may start no later and end after it, but not beyond the longest's reach.
         let mut best = first.clone();
         let mut state = OverlappingState::start();
-        let near = Input::new(text).range(first.end.saturating_sub(*longest).max(from)..text.len().min(first.start + longest));
+        let near = Input::new(text)
+            .range(first.end.saturating_sub(*longest).max(from)..text.len().min(first.start + longest));
         while automaton.try_find_overlapping(&near, &mut state).is_ok()
             && let Some(found) = state.get_match().map(|found| found.range())
         {
@@ -119,7 +124,11 @@ impl<'a> Strings<'a> {
                 best = found;
             }
         }
-        Some(if self.syntax.ignores_case { folded.to_line(best.start)..folded.to_line(best.end) } else { best })
+        Some(if self.syntax.ignores_case {
+            folded.to_line(best.start)..folded.to_line(best.end)
+        } else {
+            best
+        })
     }
 
     /// All the strings in `text` from `from` on that count, by their ends.
@@ -136,7 +145,8 @@ impl<'a> Strings<'a> {
     /// Whether `found` is whole characters, and a whole word if it must be.
     fn is_well_placed(&self, text: &[u8], found: &Range<usize>) -> bool {
         let characters = self.characters;
-        let is_word = || characters.has_no_word_before(text, found.start) && characters.has_no_word_at(text, found.end);
+        let is_word =
+            || characters.has_no_word_before(text, found.start) && characters.has_no_word_at(text, found.end);
         characters.is_boundary(text, found.start)
             && characters.is_boundary(text, found.end)
             && (self.syntax.bounds != Bounds::Word || is_word())

@@ -53,7 +53,8 @@ pub fn valid_len(bytes: &[u8]) -> usize {
             if high == 0 {
                 continue;
             }
-            let Leads { of_two_or_more: two, of_three_or_more: three, of_four: four, .. } = leads(simd, &bytes[base..]);
+            let Leads { of_two_or_more: two, of_three_or_more: three, of_four: four, .. } =
+                leads(simd, &bytes[base..]);
             if high != two | two << 1 | three << 2 | four << 3 | carried {
                 return base + carried.count_ones() as usize;
             }

@@ -52,6 +52,7 @@ replayed! {
     cut,
     expand,
     fold,
+    grep,
     head,
     join,
     line,

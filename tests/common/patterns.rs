@@ -38,7 +38,9 @@ pub struct Vocabulary {
 impl Vocabulary {
     pub fn random(rng: &mut Rng) -> Self {
         let scripts = [0, pick(rng, &[0, 0, 0, 1, 2, 3, 4, 5]), pick(rng, &[0, 0, 0, 0, 1, 2, 3, 4, 5])];
-        let words = |lists: [&'static str; 6]| scripts.iter().flat_map(|&script| lists[script].split('|')).collect::<Vec<_>>();
+        let words = |lists: [&'static str; 6]| {
+            scripts.iter().flat_map(|&script| lists[script].split('|')).collect::<Vec<_>>()
+        };
         let (all_characters, sets) = (words(SCRIPTS), words(SETS));
         // A few characters make matches likely.
         let characters = (0..rng.usize(2..10)).map(|_| pick(rng, &all_characters)).collect();
@@ -67,7 +69,14 @@ impl Vocabulary {
 
     /// A well-formed pattern, in the extended syntax or the basic one.
     pub fn pattern(&self, rng: &mut Rng, is_extended: bool) -> String {
-        let mut writer = Writer { vocabulary: self, rng, is_extended, text: String::new(), groups: 0, referable: Vec::new() };
+        let mut writer = Writer {
+            vocabulary: self,
+            rng,
+            is_extended,
+            text: String::new(),
+            groups: 0,
+            referable: Vec::new(),
+        };
         writer.alternation(0, false);
         writer.text
     }
@@ -117,7 +126,9 @@ impl Writer<'_> {
         for index in 0..=count {
             let is_at_an_end = index == 0 || index == count;
             let looks = if self.vocabulary.is_unreliable { &LOOKS[..] } else { &LOOKS[..7] };
-            if self.rng.usize(..if is_at_an_end { 8 } else { 40 }) == 0 && (!is_repeated || self.vocabulary.is_unreliable) {
+            if self.rng.usize(..if is_at_an_end { 8 } else { 40 }) == 0
+                && (!is_repeated || self.vocabulary.is_unreliable)
+            {
                 self.text += pick(self.rng, looks);
             }
             if index < count {

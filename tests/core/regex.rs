@@ -6,13 +6,17 @@ use bstr::ByteSlice;
 use fastrand::Rng;
 use pipebox::regex::{Bounds, Cache, Dialect, Purpose, Ranges, Regex, SearchError, Selection, Syntax};
 
+use crate::common;
 use crate::common::patterns::Vocabulary;
 use crate::common::samples::pick;
-use crate::common;
 
 fn spans(regex: &Regex<'_>, line: &[u8], cache: &mut Cache) -> Vec<Range<usize>> {
     let mut spans = Vec::new();
-    regex.for_each_span(line, cache, |span| Ok::<_, SearchError>(spans.push(span))).unwrap();
+    let keep = |span| {
+        spans.push(span);
+        Ok::<_, SearchError>(())
+    };
+    regex.for_each_span(line, cache, keep).unwrap();
     spans
 }
 
@@ -20,9 +24,15 @@ fn selected<'text>(regex: &Regex<'_>, text: &'text [u8], cache: &mut Cache) -> V
     let mut selection = Selection::default();
     regex.select(text, cache, &mut selection).unwrap();
     let mut lines = Vec::new();
-    let _ = selection.for_each_line(|line, _| ControlFlow::<()>::Continue(lines.push(text[line].as_bstr())));
-    let mut runs = Vec::new();
-    let _ = selection.for_each_run(|run| ControlFlow::<()>::Continue(runs.extend(&text[run])));
+    let _ = selection.for_each_line(|line, _| {
+        lines.push(text[line].as_bstr());
+        ControlFlow::<()>::Continue(())
+    });
+    let mut runs: Vec<&u8> = Vec::new();
+    let _ = selection.for_each_run(|run| {
+        runs.extend(&text[run]);
+        ControlFlow::<()>::Continue(())
+    });
     assert_eq!(runs, lines.iter().flat_map(|line| line.iter().chain(b"\n")).collect::<Vec<_>>());
     lines
 }
@@ -37,7 +47,11 @@ fn check(rng: &mut Rng) {
         purpose: pick(rng, &[Purpose::Lines, Purpose::Spans]),
         terminator: b'\n',
     };
-    let count = if syntax.dialect == Dialect::Fixed { pick(rng, &[1, 1, 2, 5, 200]) } else { pick(rng, &[1, 1, 1, 2]) };
+    let count = if syntax.dialect == Dialect::Fixed {
+        pick(rng, &[1, 1, 2, 5, 200])
+    } else {
+        pick(rng, &[1, 1, 1, 2])
+    };
     let patterns: Vec<String> = (0..count)
         .map(|_| match syntax.dialect {
             Dialect::Fixed => vocabulary.string(rng, if count > 5 { 4..9 } else { 0..4 }),
@@ -60,7 +74,11 @@ fn check(rng: &mut Rng) {
             let context = format!("{patterns:?} {syntax:?} on {:?}", line.as_bstr());
             assert_eq!(quick.is_match(line, &mut cache), Ok(expected.contains(&line.as_bstr())), "{context}");
             if syntax.purpose == Purpose::Spans {
-                assert_eq!(spans(&quick, line, &mut cache), spans(&plain, line, &mut plain_cache), "{context}");
+                assert_eq!(
+                    spans(&quick, line, &mut cache),
+                    spans(&plain, line, &mut plain_cache),
+                    "{context}"
+                );
             }
         }
     }
@@ -83,13 +101,18 @@ fn every_character_is_found_by_its_upper_case() {
     common::in_each_locale(&["C.UTF-8"], || {
         let syntax = Syntax { ignores_case: true, ..Syntax::new(Dialect::Fixed) };
         let mut checked = 0;
-        for character in ('\u{80}'..='\u{1ffff}').filter(|character| character.to_uppercase().ne([*character])) {
+        for character in
+            ('\u{80}'..='\u{1ffff}').filter(|character| character.to_uppercase().ne([*character]))
+        {
             let capital = character.to_uppercase().next().unwrap().to_string();
             let (pattern, text) = ([capital.as_bytes()], format!("{character}\n"));
             let plain = Regex::by_c_library(&pattern, syntax).unwrap();
             let expected = selected(&plain, text.as_bytes(), &mut Cache::default());
             checked += expected.len();
-            assert_eq!(selected(&Regex::new(&pattern, syntax).unwrap(), text.as_bytes(), &mut Cache::default()), expected);
+            assert_eq!(
+                selected(&Regex::new(&pattern, syntax).unwrap(), text.as_bytes(), &mut Cache::default()),
+                expected
+            );
         }
         assert!(checked > 1000);
     });

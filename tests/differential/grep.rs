@@ -17,7 +17,8 @@ pub fn draw(rng: &mut Rng) -> Option<Case> {
     let dialect = pick(rng, &["-G", "-G", "-E", "-E", "-E", "-F"]);
     let choices: Vec<&str> = OPTIONS.split(' ').collect();
     let options: Vec<&str> = (0..rng.usize(..4)).map(|_| pick(rng, &choices)).collect();
-    let mut arguments: Vec<String> = options.iter().chain([&dialect]).map(|option| option.to_string()).collect();
+    let mut arguments: Vec<String> =
+        options.iter().chain([&dialect]).map(|option| option.to_string()).collect();
     // Older versions warn of less.
     let is_jumbled = oracle::is_exact() && rng.usize(..8) == 0;
     let is_list = rng.usize(..30) == 0;

@@ -15,8 +15,12 @@ const VARIABLE: &str = "PIPEBOX_TEST_REFERENCES";
 const SYSTEM_PATH: &str = "/usr/bin:/bin";
 
 /// One program of each package, and what its `--version` must say.
-const VERSIONS: [(&str, &str); 4] =
-    [("cat", "(GNU coreutils) 9.11\n"), ("hexdump", "util-linux 2.42"), ("grep", "(GNU grep) 3.12\n"), ("cmp", "(GNU diffutils) 3.8\n")];
+const VERSIONS: [(&str, &str); 4] = [
+    ("cat", "(GNU coreutils) 9.11\n"),
+    ("hexdump", "util-linux 2.42"),
+    ("grep", "(GNU grep) 3.12\n"),
+    ("cmp", "(GNU diffutils) 3.8\n"),
+];
 
 /// Whether the exact versions are in use. The system's may be older, so some cases are left out for them.
 pub fn is_exact() -> bool {
