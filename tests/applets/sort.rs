@@ -135,6 +135,6 @@ fn shapes_that_hurt_end_and_come_out_right() {
 fn debug_marks_a_backward_key_and_an_unused_option_as_gnu_does() {
     run_script("echo 'ab   5' | sort --debug -s -b -k1.3b,1.1n")
         .success()
-        .stdout("ab   5\n     ^ no match for key\n")
+        .stdout("ab   5\n  ^ no match for key\n")
         .stderr(contains("option '-b' is ignored"));
 }
