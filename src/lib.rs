@@ -134,7 +134,7 @@ pub mod memory;
 #[cfg(feature = "std")]
 #[cfg_attr(not(toolkit_docs), doc(hidden))]
 pub mod output;
-#[cfg(feature = "applets")]
+#[cfg(feature = "regex")]
 #[cfg_attr(not(toolkit_docs), doc(hidden))]
 pub mod regex;
 #[cfg(feature = "std")]

@@ -12,8 +12,8 @@ use pipebox::output::Output;
 use pipebox::pool::BlockPool;
 use pipebox::sys::IoError;
 
-use super::binary::{BLOCK_SIZE, has_nul};
-use super::matcher::{Matcher, Scratch, Trouble};
+use super::binary::BLOCK_SIZE;
+use super::matcher::{Matcher, Scratch};
 use super::options::Report;
 use super::printer::{Fate, Position, Printer};
 
@@ -80,23 +80,27 @@ impl Bulk<'_> {
         }
     }
 
+    /// `None` if the text is left to the serial search, which meets any trouble again.
     fn search(
         &self,
         text: &[u8],
         start: Position,
         scratch: &mut Scratch,
         out: &mut Output<'_>,
-    ) -> Result<Tally, Trouble> {
+    ) -> Option<Tally> {
         if text.is_empty() {
-            return Ok(Tally::default());
+            return Some(Tally::default());
         }
-        self.matcher.select(text, scratch)?;
+        self.matcher.select(text, scratch).ok()?;
+        if self.minds_nul && scratch.selection.has_nul() {
+            return None;
+        }
         let selected = scratch.selection.count();
         let is_printed = selected > 0 && self.matcher.options.report == Report::Lines;
         let has_withheld =
-            is_printed && self.printer.print_selected(text, start, scratch, out)? == Fate::Withheld;
+            is_printed && self.printer.print_selected(text, start, scratch, out).ok()? == Fate::Withheld;
         let lines = if self.matcher.options.format.line_numbers { scratch.selection.line_count() } else { 0 };
-        Ok(Tally { bytes: text.len() as u64, lines, selected, has_withheld })
+        Some(Tally { bytes: text.len() as u64, lines, selected, has_withheld })
     }
 
     fn search_chunk(
@@ -105,7 +109,7 @@ impl Bulk<'_> {
         lines: &mut u64,
         scratch: &mut Scratch,
         out: &mut Output<'_>,
-    ) -> Result<Searched, Trouble> {
+    ) -> Option<Searched> {
         let offset = self.start.offset + chunk.offset;
         let past_block = ((offset + chunk.len() as u64) % BLOCK_SIZE as u64) as usize;
         let settled_len = match chunk.len().checked_sub(past_block) {
@@ -122,7 +126,7 @@ impl Bulk<'_> {
         let unsettled =
             self.search(second, Position { offset: offset + settled.bytes, lines: *lines }, scratch, out)?;
         *lines += unsettled.lines;
-        Ok(Searched { settled: settled_len.map(|_| (settled, output_len)), unsettled })
+        Some(Searched { settled: settled_len.map(|_| (settled, output_len)), unsettled })
     }
 }
 
@@ -138,6 +142,15 @@ impl Job for Bulk<'_> {
         Framing::Lines(self.matcher.options.syntax.terminator)
     }
 
+    fn largest_chunk_size(&self) -> usize {
+        // Numbers and names could swell the output of a wide chunk past its limit.
+        if self.may_map() && !self.printer.has_prefix { 4 * self.chunk_size() } else { self.chunk_size() }
+    }
+
+    fn may_map(&self) -> bool {
+        self.matcher.may_map()
+    }
+
     fn process(
         &self,
         chunk: &Chunk<'_>,
@@ -145,12 +158,10 @@ impl Job for Bulk<'_> {
         scratch: &mut Scratch,
         out_buf: &mut Buffer<'_>,
     ) -> Result<Option<Searched>, IoError> {
-        if chunk.last() != Some(&self.matcher.options.syntax.terminator) || (self.minds_nul && has_nul(chunk))
-        {
+        if chunk.last() != Some(&self.matcher.options.syntax.terminator) {
             return Ok(None);
         }
-        Ok(Output::appending_to(out_buf, MOST_OUTPUT, |out| self.search_chunk(chunk, lines, scratch, out))
-            .ok())
+        Ok(Output::appending_to(out_buf, MOST_OUTPUT, |out| self.search_chunk(chunk, lines, scratch, out)))
     }
 }
 

@@ -28,17 +28,17 @@ pub struct Groups<'a> {
     pub fate: Fate,
 }
 
-/// The lines that are held and then those of one block, with the offset of their start.
+/// The lines that are held and then those of one block, with the position of their start.
 #[derive(Clone, Copy)]
 struct Text<'a> {
     bytes: &'a [u8],
-    offset: u64,
+    start: Position,
 }
 
 impl Text<'_> {
     /// Where `position` is in the text, unless it is before it.
     fn index_of(&self, position: Position) -> Option<usize> {
-        position.offset.checked_sub(self.offset).map(|index| index as usize)
+        position.offset.checked_sub(self.start.offset).map(|index| index as usize)
     }
 }
 
@@ -73,10 +73,22 @@ impl<'a> Groups<'a> {
     ) -> Result<(), Trouble> {
         let Scratch { selection, spans, .. } = scratch;
         let held_len = self.held_len;
-        let text = Text { bytes, offset: start.offset - held_len as u64 };
+        let text = Text {
+            bytes,
+            start: Position { offset: start.offset - held_len as u64, lines: start.lines - self.held_lines },
+        };
+        let mut after_selected = None;
         let flow = selection.for_each_line(|line, lines| {
             let line = held_len + line.start..held_len + line.end;
-            let printed = self.print_group(text, line, start.lines + lines, spans, out);
+            let lines = start.lines + lines;
+            // Under `-v`, GNU grep takes selected neighbours as one group, even if one of them is withheld.
+            let continues_group = self.matcher.options.inverts && after_selected == Some(line.start);
+            after_selected = Some(line.end + 1);
+            let printed = if continues_group {
+                self.print_line_at(text, line.start, lines, Role::Selected, spans, out).map(drop)
+            } else {
+                self.print_group(text, line, lines, spans, out)
+            };
             printed.map_or_else(ControlFlow::Break, ControlFlow::Continue)
         });
         flow.break_value().map_or(Ok(()), Err)?;
@@ -123,6 +135,10 @@ impl<'a> Groups<'a> {
         spans: &mut Cache,
         out: &mut Output<'_>,
     ) -> Result<(), Trouble> {
+        if self.pending > 0 && self.printed_to.and_then(|position| text.index_of(position)).is_none() {
+            // The selected line was withheld.
+            self.printed_to = Some(text.start);
+        }
         while self.pending > 0 {
             let start = self.printed_to.and_then(|position| text.index_of(position)).unwrap_or(0);
             if start >= end {
@@ -149,7 +165,7 @@ impl<'a> Groups<'a> {
     ) -> Result<usize, Trouble> {
         let rest = &text.bytes[start..];
         let line = &rest[..memchr(self.matcher.options.syntax.terminator, rest).unwrap_or(rest.len())];
-        let position = Position { offset: text.offset + start as u64, lines };
+        let position = Position { offset: text.start.offset + start as u64, lines };
         match self.printer.print(line, position, role, spans, out)? {
             Fate::Printed => {
                 self.printed_to =

@@ -51,7 +51,7 @@ impl<'a> Matcher<'a> {
         let colors = Colors::choose(options.color, options.inverts);
         let lines = patterns.compile(list, Syntax { purpose: Purpose::Lines, ..options.syntax })?;
         for warning in &lines.warnings {
-            message::print(&message!("warning: ", warning));
+            message::print(warning);
         }
         let needs_spans = prints_lines && (options.format.only_matching || colors.paint_lines());
         let spans = needs_spans.then(|| patterns.compile(list, options.syntax)).transpose()?;
@@ -60,6 +60,11 @@ impl<'a> Matcher<'a> {
 
     pub fn may_use_threads(&self) -> bool {
         !self.lines.is_deep()
+    }
+
+    /// Whether the text may be mapped pages, which another process can change.
+    pub fn may_map(&self) -> bool {
+        self.spans.is_none() && self.lines.selects_in_safe_code()
     }
 
     /// Sets `scratch.selection` to the selected lines of `text`, all of whose lines have their terminator.

@@ -67,9 +67,5 @@ fn needs_no_input(options: &Options<'_>, patterns: &[&[u8]]) -> bool {
         [[]] => options.inverts && options.syntax.bounds == Bounds::None,
         _ => false,
     };
-    match options.report {
-        Report::NameUnlessSelected => false,
-        Report::Count => options.max_count == 0,
-        _ => options.max_count == 0 || selects_none,
-    }
+    options.report != Report::NameUnlessSelected && (options.max_count == 0 || selects_none)
 }

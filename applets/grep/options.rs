@@ -200,9 +200,16 @@ fn read<'a>(args: Args<'a>, context: &mut Context<'_>) -> Result<(Options<'a>, P
         if options.names.is_empty() {
             return Err(Exit::Usage(Vec::new()));
         }
-        patterns.add_argument(options.names.remove(0));
+        patterns.add_argument(match options.names.remove(0) {
+            // The backslash only kept it from being an option.
+            operand @ [b'\\', b'-', ..] if typed.dialect != Some(Dialect::Fixed) => &operand[1..],
+            operand => operand,
+        });
     }
     typed.settle(&mut options);
+    if patterns.unescape_if_all_fixed(&options.syntax) {
+        options.syntax.dialect = Dialect::Fixed;
+    }
     Ok((options, patterns))
 }
 

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::io::Read;
 
 use foldhash::fast::FixedState;
-use pipebox::regex::{CompileError, Regex, Syntax};
+use pipebox::regex::{self, CompileError, Regex, Syntax};
 use pipebox::sys::{IoError, process};
 
 use crate::common::cli::{Context, Exit, operands};
@@ -52,6 +52,22 @@ impl Patterns {
             list.retain(|&pattern| seen.insert(pattern));
         }
         list
+    }
+
+    /// If there are several patterns, and all are fixed strings but for their escapes, takes those out and returns
+    /// true. A long list of them is then searched far sooner. Like GNU grep, it warns of no stray backslash there.
+    pub fn unescape_if_all_fixed(&mut self, syntax: &Syntax) -> bool {
+        let has_escape = self.sources.iter().any(|source| source.text.contains(&b'\\'));
+        if !has_escape || self.list().len() < 2 {
+            return false;
+        }
+        let unescaped: Option<Vec<_>> =
+            self.sources.iter().map(|source| regex::unescaped(&source.text, syntax)).collect();
+        let Some(unescaped) = unescaped else { return false };
+        for (source, text) in self.sources.iter_mut().zip(unescaped) {
+            source.text = text;
+        }
+        true
     }
 
     /// Compiles `list`, which came from [`Self::list`].

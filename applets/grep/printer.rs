@@ -45,7 +45,7 @@ pub struct Printer<'a> {
     name: Option<&'a [u8]>,
     /// The width that numbers are padded to.
     width: usize,
-    has_prefix: bool,
+    pub has_prefix: bool,
     /// Whether text is checked for bytes that are part of no character.
     checks_encoding: bool,
 }

@@ -164,8 +164,22 @@ impl Search<'_> {
     fn limit(&self) -> u64 {
         let options = &self.matcher.options;
         match options.report {
-            Report::Count | Report::Lines => options.max_count,
+            Report::Count => options.max_count,
+            _ if self.goes_to_count() => options.max_count,
             _ => options.max_count.min(1),
+        }
+    }
+
+    /// Whether the file is searched as if its lines were printed. With `-m`, GNU grep does so even where the first
+    /// selected line decides, and then says that a binary file matches.
+    fn goes_to_count(&self) -> bool {
+        let options = &self.matcher.options;
+        match options.report {
+            Report::Lines => true,
+            Report::Count | Report::Quiet => false,
+            Report::NameIfSelected | Report::NameUnlessSelected | Report::Discarded => {
+                options.max_count != u64::MAX
+            }
         }
     }
 
@@ -196,7 +210,7 @@ impl Search<'_> {
         let text = &input.buffered()[start..end];
         self.matcher.select(text, scratch)?;
         let selected = self.count_selected(scratch);
-        if options.report == Report::Lines && self.is_binary {
+        if self.is_binary && self.goes_to_count() {
             self.outcome.is_binary_match |= selected > 0;
         } else if let Some(groups) = &mut self.groups {
             groups.print(&input.buffered()[..end], self.position, scratch, out)?;

@@ -51,6 +51,8 @@ pub fn find(links: &Path) -> io::Result<Vec<Peer>> {
         ("uutils", each(&|_| "coreutils".into())),
         ("fcoreutils", each(&|applet| format!("f{applet}"))),
         ("huniq", vec![("huniq", "huniq".into())]),
+        ("rg", vec![("rg", "rg".into())]),
+        ("ugrep", vec![("grep", "ugrep".into())]),
         ("cpz", vec![("cpz", "cpz".into())]),
     ];
     let mut peers = Vec::new();

@@ -46,6 +46,14 @@ impl Node {
         }
     }
 
+    /// The nodes that it matches one after another, without the groups around them.
+    pub fn steps(&self) -> Vec<&Self> {
+        match self {
+            Self::Concat(_) | Self::Group(..) => self.children().iter().flat_map(Self::steps).collect(),
+            _ => vec![self],
+        }
+    }
+
     /// Whether `test` holds for it, or for any part of it.
     pub fn any(&self, test: &mut impl FnMut(&Self) -> bool) -> bool {
         test(self) || self.children().iter().any(|child| child.any(test))

@@ -29,6 +29,13 @@ pub struct Automaton {
     may_start: Option<[bool; 256]>,
 }
 
+/// Which way a DFA reads a line.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Direction {
+    Forward,
+    Backward,
+}
+
 /// How far a search of one line has got.
 #[derive(Clone, Copy)]
 pub enum Progress {
@@ -39,7 +46,7 @@ pub enum Progress {
 
 impl Automaton {
     /// `None` if the crate refuses the pattern for its size.
-    pub fn new(node: &Node, sets: &Sets, alphabet: &Alphabet) -> Option<Self> {
+    pub fn new(node: &Node, sets: &Sets, alphabet: &Alphabet, direction: Direction) -> Option<Self> {
         let is_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
         let mut words = (0..=u8::MAX).filter(is_word);
         let mut others = (0..=u8::MAX).filter(|byte| !is_word(byte));
@@ -53,7 +60,10 @@ impl Automaton {
             }
         }
         let members: Vec<ClassBytes> = members.into_iter().map(ClassBytes::new).collect();
-        let nfa_config = thompson::Config::new().utf8(false).which_captures(WhichCaptures::None);
+        let nfa_config = thompson::Config::new()
+            .utf8(false)
+            .reverse(direction == Direction::Backward)
+            .which_captures(WhichCaptures::None);
         let nfa = thompson::Compiler::new()
             .configure(nfa_config)
             .build_from_hir(&to_hir(node, sets, &members))
@@ -114,14 +124,42 @@ impl Automaton {
         }
     }
 
-    /// The first match in a line that starts at `from` or later and is not empty, at its longest.
-    pub fn find(&mut self, symbols: &[u8], mut from: usize, alphabet: &Alphabet) -> Option<Range<usize>> {
+    /// For a backward DFA: sets `starts` to a byte for each of a line's `symbols`, which is 1 where a match starts.
+    ///
+    /// This one pass saves a try at every other position, which could take time in the square of the length.
+    pub fn mark_starts(&mut self, symbols: &[u8], starts: &mut Vec<u8>) {
+        let Some(mut state) = self.start(Anchored::No, None) else { return };
+        starts.resize(symbols.len() + 1, 0);
+        let starts = &mut starts[..];
+        // A match shows one step late, when the character before its start has been read.
+        let mut after = symbols.len();
+        for (at, &symbol) in symbols.iter().enumerate().rev().filter(|&(_, &symbol)| symbol != CONTINUATION) {
+            state = self.next(state, symbol);
+            starts[after] = state.is_match().into();
+            after = at;
+        }
+        starts[0] = self.matches_at_end(state).into();
+    }
+
+    /// The first match in a line that starts at `from` or later and is not empty, at its longest. `starts` are
+    /// from `mark_starts`, or empty.
+    pub fn find(
+        &mut self,
+        symbols: &[u8],
+        starts: &[u8],
+        mut from: usize,
+        alphabet: &Alphabet,
+    ) -> Option<Range<usize>> {
         if self.may_start.is_none() {
             self.may_start = Some(self.find_starters(alphabet));
         }
         loop {
             let may_start = self.may_start.as_ref()?;
-            let start = from + symbols[from..].iter().position(|&symbol| may_start[usize::from(symbol)])?;
+            let start = from
+                + match starts {
+                    [] => symbols[from..].iter().position(|&symbol| may_start[usize::from(symbol)])?,
+                    _ => memchr::memchr(1, &starts[from..symbols.len()])?,
+                };
             let end = self.longest_at(symbols, start);
             if end > start {
                 return Some(start..end);

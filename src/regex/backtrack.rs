@@ -32,6 +32,8 @@ enum Step {
 #[derive(Debug)]
 pub struct Program {
     steps: Vec<Step>,
+    /// No match has fewer bytes.
+    pub least_len: usize,
 }
 
 impl Program {
@@ -57,7 +59,7 @@ impl Program {
         if is_unsafe || node.size() > MOST_SIZE {
             return None;
         }
-        let mut program = Self { steps: Vec::new() };
+        let mut program = Self { steps: Vec::new(), least_len: least_len(node) };
         program.add(node, sets, referred);
         program.steps.push(Step::Match);
         Some(program)
@@ -116,6 +118,16 @@ impl Program {
     }
 }
 
+/// The fewest characters that `node` matches. A group that is referred to is never empty here.
+fn least_len(node: &Node) -> usize {
+    match node {
+        Node::Set(_) | Node::BackReference(_) => 1,
+        Node::Alternation(nodes) => nodes.iter().map(least_len).min().unwrap_or(0),
+        Node::Repeat { node, min, .. } => *min as usize * least_len(node),
+        _ => node.children().iter().map(least_len).sum(),
+    }
+}
+
 /// Which symbols each set holds, for the classes that an alphabet had when this was made.
 pub struct Membership {
     pub class_count: usize,
@@ -151,7 +163,7 @@ pub fn is_match(
     let tries_left = line.len().saturating_mul(line.len()).saturating_mul(4).saturating_add(MOST_TRIES);
     let mut search =
         Search { steps: &program.steps, membership, sets, line, symbols, slots: [UNSET; 20], tries_left };
-    for start in 0..=line.len() {
+    for start in 0..(line.len() + 1).saturating_sub(program.least_len) {
         if symbols.get(start) != Some(&CONTINUATION) && search.run(0, start, 0) {
             return Some(true);
         }

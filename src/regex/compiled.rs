@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::charset::Characters;
 use super::fallback::leftmost_longest;
 use super::glibc::GlibcPattern;
+use super::literal;
 use super::parse::{self, MOST_DEPTH, Parsed};
 use super::part::{self, Part, PartCache};
 use super::pcre::{Pcre, PcreState};
@@ -61,7 +62,7 @@ impl<'a> Regex<'a> {
             };
             return Ok(regex);
         }
-        let is_plain = |pattern: &[u8]| parse::is_plain(pattern, syntax.dialect);
+        let is_plain = |pattern: &[u8]| literal::is_plain(pattern, syntax.dialect);
         let plain: Vec<&[u8]> = patterns.iter().copied().filter(|pattern| is_plain(pattern)).collect();
         if needs_a_list(&plain, characters) {
             regex.strings = Some(Strings::new(&plain, syntax, characters).ok_or_else(|| refuse(TOO_BIG))?);
@@ -69,12 +70,15 @@ impl<'a> Regex<'a> {
         let others =
             patterns.iter().enumerate().filter(|(_, pattern)| regex.strings.is_none() || !is_plain(pattern));
         let parsed = parse_all(others, &syntax, characters)?;
-        if parsed.iter().any(|pattern| pattern.has_bare_class)
-            && matches!(syntax.dialect, Dialect::Basic | Dialect::Extended)
-        {
-            return Err(refuse(b"character class syntax is [[:space:]], not [:space:]"));
+        for pattern in &parsed {
+            regex
+                .warnings
+                .extend(pattern.warnings.iter().map(|warning| [b"warning: ", &warning[..]].concat()));
+            if pattern.has_bare_class && matches!(syntax.dialect, Dialect::Basic | Dialect::Extended) {
+                regex.warnings.push(b"character class syntax is [[:space:]], not [:space:]".into());
+                return Err(regex.warnings.iter().flat_map(|message| refuse(message)).collect());
+            }
         }
-        regex.warnings = parsed.iter().flat_map(|pattern| pattern.warnings.clone()).collect();
         let (together, apart): (Vec<_>, Vec<_>) =
             parsed.into_iter().partition(|pattern| part::suits_an_automaton(pattern, &syntax, characters));
         let groups = Some(together)
@@ -103,6 +107,12 @@ impl<'a> Regex<'a> {
     /// Whether a search may need more stack than a worker thread has, so that it must stay on the main thread.
     pub fn is_deep(&self) -> bool {
         self.parts.iter().any(Part::is_deep)
+    }
+
+    /// Whether `select` gives its text to no other library's matcher, but at most a copy. Only then may the text
+    /// change during the call.
+    pub fn selects_in_safe_code(&self) -> bool {
+        self.strings.is_none() && self.perl.is_none()
     }
 
     /// Sets `selection` to the lines of `text` that match. Every line of `text` has its terminator.

@@ -67,17 +67,29 @@ pub struct Findings {
 }
 
 impl Fingerprint {
-    /// `text` is whole lines, and `ends` has their terminators.
-    pub fn scan(&self, text: &[u8], terminator: u8, ends: &[u64], is_ascii: bool, found: &mut Findings) {
+    /// `text` is whole lines, and `ends` has their terminators. Returns false, and leaves `found` without meaning,
+    /// if it is sure that no line matches.
+    pub fn scan(
+        &self,
+        text: &[u8],
+        terminator: u8,
+        ends: &[u64],
+        is_ascii: bool,
+        found: &mut Findings,
+    ) -> bool {
         let Findings { certain, possible } = found;
-        for masks in [&mut *certain, &mut *possible] {
-            masks.clear();
-            masks.resize(ends.len(), 0);
-        }
+        certain.clear();
+        certain.resize(ends.len(), 0);
         let isa = Isa::for_len(text.len());
+        let mut has_hit = false;
         for branch in &self.branches {
-            branch.add_hits(isa, text, terminator, certain);
+            has_hit |= branch.add_hits(isa, text, terminator, certain);
         }
+        if !has_hit && (is_ascii || self.blind_spots.is_none()) {
+            return false;
+        }
+        possible.clear();
+        possible.resize(ends.len(), 0);
         move_to_ends(certain, ends);
         match self.proof {
             Proof::None => std::mem::swap(certain, possible),
@@ -97,6 +109,7 @@ impl Fingerprint {
                 *possible &= !certain;
             }
         }
+        true
     }
 }
 
@@ -111,50 +124,44 @@ pub fn lines_with(isa: Isa, text: &[u8], set: &ByteSet, ends: &[u64], lines: &mu
 }
 
 impl Branch {
-    /// Sets a bit in `hits` wherever the run starts. Bits past the end of the text mean nothing.
-    fn add_hits(&self, isa: Isa, text: &[u8], terminator: u8, hits: &mut [u64]) {
+    /// Sets a bit in `hits` wherever the run starts, and says if there is one. Bits past the end of the text mean nothing.
+    fn add_hits(&self, isa: Isa, text: &[u8], terminator: u8, hits: &mut [u64]) -> bool {
         let (eager, lazy) = self.probes.split_at(self.eager);
         let scan = Scan { text, terminator, lazy };
         // The usual cases get loops that keep their probes in registers.
-        with_simd!(isa, |simd| match *eager {
-            [
-                Probe { offset: one, test: Test::Byte(first) },
-                Probe { offset: two, test: Test::Byte(second) },
-            ] => scan.run(
-                simd,
-                hits,
-                #[inline(always)]
-                |window| simd.matches(load(simd, window, one), first)
-                    & simd.matches(load(simd, window, two), second),
-            ),
-            [
-                Probe { offset: one, test: Test::Byte(first) },
-                Probe { offset: two, test: Test::Byte(second) },
-                Probe { offset: three, test: Test::Byte(third) },
-            ] => scan.run(
-                simd,
-                hits,
-                #[inline(always)]
-                |window| {
-                    simd.matches(load(simd, window, one), first)
-                        & simd.matches(load(simd, window, two), second)
-                        & simd.matches(load(simd, window, three), third)
-                },
-            ),
-            _ => scan.run(
-                simd,
-                hits,
-                #[inline(always)]
-                |window| {
-                    let mut mask = u64::MAX;
-                    for probe in eager {
-                        mask &= probe.make(simd, window);
-                    }
-                    mask
-                },
-            ),
-        });
+        with_simd!(isa, |simd| {
+            if let Some(bytes) = as_bytes::<2>(eager) {
+                scan.run_on_bytes(simd, hits, bytes)
+            } else if let Some(bytes) = as_bytes::<3>(eager) {
+                scan.run_on_bytes(simd, hits, bytes)
+            } else if let Some(bytes) = as_bytes::<4>(eager) {
+                scan.run_on_bytes(simd, hits, bytes)
+            } else {
+                scan.run(
+                    simd,
+                    hits,
+                    #[inline(always)]
+                    |window| {
+                        let mut mask = u64::MAX;
+                        for probe in eager {
+                            mask &= probe.make(simd, window);
+                        }
+                        mask
+                    },
+                )
+            }
+        })
     }
+}
+
+/// The offset and the byte of each of `probes`, if they are `N` and each accepts one byte.
+fn as_bytes<const N: usize>(probes: &[Probe]) -> Option<[(usize, u8); N]> {
+    let mut bytes = [(0, 0); N];
+    for (to, probe) in bytes.iter_mut().zip(<&[Probe; N]>::try_from(probes).ok()?) {
+        let Test::Byte(byte) = probe.test else { return None };
+        *to = (probe.offset, byte);
+    }
+    Some(bytes)
 }
 
 /// One pass of a branch over a text.
@@ -166,7 +173,29 @@ struct Scan<'a> {
 
 impl Scan<'_> {
     #[inline(always)]
-    fn run<S: ByteOps>(&self, simd: S, hits: &mut [u64], eager: impl Fn(&Window) -> u64) {
+    fn run_on_bytes<S: ByteOps, const N: usize>(
+        &self,
+        simd: S,
+        hits: &mut [u64],
+        bytes: [(usize, u8); N],
+    ) -> bool {
+        self.run(
+            simd,
+            hits,
+            #[inline(always)]
+            |window| {
+                let mut mask = u64::MAX;
+                for (offset, byte) in bytes {
+                    mask &= simd.matches(load(simd, window, offset), byte);
+                }
+                mask
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn run<S: ByteOps>(&self, simd: S, hits: &mut [u64], eager: impl Fn(&Window) -> u64) -> bool {
+        let mut all = 0;
         let mut at_edge: Window;
         for (index, hits) in hits.iter_mut().enumerate() {
             let window = match self.text.get((index * LANES).wrapping_sub(1)..).and_then(<[u8]>::first_chunk)
@@ -185,7 +214,9 @@ impl Scan<'_> {
                 mask &= probe.make(simd, window);
             }
             *hits |= mask;
+            all |= mask;
         }
+        all != 0
     }
 
     /// The window of the block at `base`, with terminators for the bytes outside the text.

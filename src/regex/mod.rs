@@ -6,6 +6,7 @@
 //! | Engine | Takes |
 //! |---|---|
 //! | `fingerprint` | Runs of literals and byte sets, 64 bytes at a time. It decides a line, or passes it on. |
+//! | `repeated_set` | One set from the start of a line to its end, in the same way |
 //! | `strings` | Long lists of fixed strings |
 //! | `automaton` | Any pattern without back-references, as a DFA over the `alphabet` of its character classes |
 //! | `backtrack` | Back-references to groups that are neither repeated nor empty |
@@ -25,15 +26,18 @@ mod contractions;
 mod fallback;
 mod fingerprint;
 mod glibc;
+mod literal;
 mod parse;
 mod part;
 mod pcre;
 mod plan;
+mod repeated_set;
 mod selection;
 mod set;
 mod strings;
 mod syntax;
 
 pub use compiled::{BackwardRegex, Cache, Regex};
+pub use literal::unescaped;
 pub use selection::Selection;
 pub use syntax::{Bounds, CompileError, Dialect, Purpose, Ranges, SearchError, Syntax};

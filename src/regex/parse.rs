@@ -71,17 +71,6 @@ impl Parsed {
     }
 }
 
-/// Whether `text` has no operator in this dialect, so that it is a fixed string.
-pub fn is_plain(text: &[u8], dialect: Dialect) -> bool {
-    let is_operator = |byte: &u8| match byte {
-        b'$' | b'*' | b'.' | b'[' | b'\\' | b'^' => true,
-        b'(' | b')' | b'{' | b'|' => dialect == Dialect::Extended,
-        b'+' | b'?' => matches!(dialect, Dialect::Extended | Dialect::Emacs),
-        _ => false,
-    };
-    dialect == Dialect::Fixed || !text.iter().any(is_operator)
-}
-
 pub fn parse(text: &[u8], syntax: &Syntax, characters: Characters) -> Parsed {
     let parsed = Parsed {
         text: text.to_vec(),
@@ -183,6 +172,8 @@ impl Parser<'_> {
         // Those of the last node, and of the highest.
         let mut last_height = 0;
         let mut height = 0;
+        // Whether there has been nothing but assertions, and repetitions of those or of nothing.
+        let mut is_at_start = true;
         while self.at < self.text.len() {
             match self.operator_at(self.at) {
                 Some((Operator::Or, _)) => break,
@@ -192,14 +183,18 @@ impl Parser<'_> {
                     let group;
                     (group, last_height) = self.group(len, depth);
                     nodes.push(group);
+                    is_at_start = false;
                 }
                 Some((operator, len))
-                    if operator != Operator::Close && self.repeat(operator, len, &mut nodes) =>
+                    if operator != Operator::Close && self.repeat(operator, len, is_at_start, &mut nodes) =>
                 {
+                    is_at_start &= operator != Operator::Brace;
                     last_height += 1;
                 }
                 _ => {
-                    nodes.push(self.atom(nodes.is_empty()));
+                    let atom = self.atom(nodes.is_empty());
+                    is_at_start &= matches!(atom, Node::Look(_));
+                    nodes.push(atom);
                     last_height = 0;
                 }
             }
@@ -232,8 +227,7 @@ impl Parser<'_> {
     }
 
     /// Applies a repetition to the last of `nodes`. Returns false if the operator is a plain character here.
-    fn repeat(&mut self, operator: Operator, len: usize, nodes: &mut Vec<Node>) -> bool {
-        let is_at_start = nodes.iter().all(|node| matches!(node, Node::Look(_)));
+    fn repeat(&mut self, operator: Operator, len: usize, is_at_start: bool, nodes: &mut Vec<Node>) -> bool {
         if is_at_start && !self.is_extended() {
             if operator != Operator::Star {
                 self.warn_of_stray_backslash(self.at + len - 1, len == 2);
@@ -248,14 +242,19 @@ impl Parser<'_> {
             Operator::Question => (0, Some(1), len),
             Operator::Brace => match self.interval(self.at + len) {
                 Some((min, max, end)) => (min, max, end - self.at),
-                None => return false,
+                None => {
+                    // The C library drops a brace that has nothing to repeat.
+                    self.parsed.has_odd_repetition |=
+                        matches!(nodes.last(), None | Some(Node::Look(_))) || is_at_start;
+                    return false;
+                }
             },
             _ => (0, None, len),
         };
         if is_at_start {
             let shown =
                 if operator == Operator::Brace { &b"{...}"[..] } else { &self.text[self.at..=self.at] };
-            self.parsed.warnings.push([shown, b" at start of expression"].concat());
+            self.warn([shown, b" at start of expression"].concat());
         }
         self.at += len;
         let node = nodes.pop();
@@ -279,7 +278,8 @@ impl Parser<'_> {
         let closer: &[u8] = if self.is_extended() { b"}" } else { b"\\}" };
         if !self.text[at..].starts_with(closer) {
             // In an extended expression it is plain text, except in forms such as `{1,2,3}`.
-            self.parsed.is_doubtful |= !self.is_extended() || matches!(self.text.get(at), Some(b',' | b'\\'));
+            self.parsed.is_doubtful |= !self.is_extended() || self.text.get(at) == Some(&b',');
+            self.parsed.has_odd_repetition |= self.text[at..].starts_with(b"\\,");
             return None;
         }
         let lowest = min.unwrap_or(0);
@@ -354,8 +354,7 @@ impl Parser<'_> {
             b'`' => Node::Look(Look::LineStart),
             b'\'' => Node::Look(Look::LineEnd),
             _ => {
-                // A pattern that starts with `\-` was written so to keep it from being an option.
-                let is_needed = b"$*.[\\]^}{()|+?".contains(&letter) || (letter == b'-' && self.at == 1);
+                let is_needed = b"$*.[\\]^}{()|+?".contains(&letter);
                 self.warn_of_stray_backslash(self.at, !is_needed);
                 return self.literal();
             }
@@ -378,6 +377,13 @@ impl Parser<'_> {
             Some(wide) if self.characters.0.is_printable(wide) => &self.text[at..at + len],
             _ => b"unprintable character",
         };
-        self.parsed.warnings.push([b"stray \\ before ", what].concat());
+        self.warn([b"stray \\ before ", what].concat());
+    }
+
+    fn warn(&mut self, warning: Vec<u8>) {
+        // GNU grep has stopped at a bare class.
+        if !self.parsed.has_bare_class {
+            self.parsed.warnings.push(warning);
+        }
     }
 }

@@ -1,16 +1,18 @@
 //! Patterns that are searched together, and the choice of an engine for each line.
 
+use std::convert::Infallible;
 use std::ops::Range;
 
 use super::alphabet::{Alphabet, Sets, UNSUPPORTED};
 use super::ast::{Look, Node};
-use super::automaton::{Automaton, Progress, Table};
+use super::automaton::{Automaton, Direction, Progress, Table};
 use super::backtrack::{self, Membership, Program};
 use super::charset::Characters;
 use super::fallback::Fallback;
 use super::fingerprint::{Findings, Fingerprint, lines_with};
 use super::parse::Parsed;
 use super::plan::Planner;
+use super::repeated_set::RepeatedSet;
 use super::selection::{self, Selection};
 use super::syntax::{Bounds, Purpose, SearchError, Syntax};
 use crate::simd::Isa;
@@ -21,6 +23,8 @@ use crate::sys::tuning;
 const SAMPLE: usize = 4 << 10;
 /// Less text is searched sooner than a DFA is written out as a table.
 const WORTH_A_TABLE: usize = 16 << 10;
+/// In a shorter line, trying each start is quicker than first finding the true ones.
+const WORTH_GOING_BACKWARD: usize = 24;
 /// A line is translated in pieces, which double in length between these, so that an early match saves the rest.
 const PIECES: Range<usize> = 256..64 << 10;
 /// A longer text has a long line, and is not translated as a whole.
@@ -41,6 +45,7 @@ pub struct Part {
     engine: Engine,
     /// `None` if the parser is not sure of the pattern, or the character set hides characters' starts.
     planner: Option<Planner>,
+    repeated_set: Option<RepeatedSet>,
 }
 
 /// One thread's state for a part.
@@ -49,6 +54,9 @@ pub struct PartCache {
     alphabet: Option<Alphabet>,
     symbols: Vec<u8>,
     automaton: Option<Automaton>,
+    /// The same for the pattern turned round, and the starts of matches that it has found in the line.
+    backward: Option<Automaton>,
+    starts: Vec<u8>,
     /// The table of `automaton`, once it has been asked for. The inner `None` means that it is too large.
     table: Option<Option<Table>>,
     membership: Option<Membership>,
@@ -109,13 +117,15 @@ impl Part {
             false => Engine::Glibc,
         };
         let has_planner = is_automaton || (is_understood(first, characters) && !first.has_odd_repetition);
-        let planner = has_planner.then(|| Planner::new(&node, &sets, is_automaton));
-        Self { patterns, node, sets, engine, planner }
+        let repeated_set = if is_automaton { RepeatedSet::of(&node, &sets) } else { None };
+        let planner =
+            (has_planner && repeated_set.is_none()).then(|| Planner::new(&node, &sets, is_automaton));
+        Self { patterns, node, sets, engine, planner, repeated_set }
     }
 
     /// The same part, without any quicker engine.
     pub fn by_c_library(self) -> Self {
-        Self { engine: Engine::Glibc, planner: None, ..self }
+        Self { engine: Engine::Glibc, planner: None, repeated_set: None, ..self }
     }
 
     /// Whether a search may need more stack than a worker thread has.
@@ -131,18 +141,23 @@ impl Part {
         cache: &mut PartCache,
     ) -> Result<(), SearchError> {
         self.plan_if_due(text, cache);
-        let mut findings = std::mem::take(&mut cache.findings);
         let Selection { ends, selected, .. } = &*selection;
-        match &cache.fingerprint {
-            Some(fingerprint) => {
-                fingerprint.scan(text, self.sets.syntax.terminator, ends, selection.is_ascii(), &mut findings)
+        let findings = &mut cache.findings;
+        match (&self.repeated_set, &cache.fingerprint) {
+            (Some(set), _) => set.scan(text, ends, selection.is_ascii(), findings),
+            (None, Some(fingerprint)) => {
+                if !fingerprint.scan(text, self.sets.syntax.terminator, ends, selection.is_ascii(), findings)
+                {
+                    return Ok(());
+                }
             }
-            None => {
+            (None, None) => {
                 findings.certain.clear();
                 findings.certain.resize(ends.len(), 0);
                 findings.possible.clone_from(ends);
             }
         }
+        let mut findings = std::mem::take(findings);
         let Findings { certain, possible } = &mut findings;
         let mut has_possible = false;
         for (possible, selected) in possible.iter_mut().zip(selected) {
@@ -181,11 +196,22 @@ impl Part {
     ) -> Result<(), SearchError> {
         /// The table is the quicker once this share of the lines is to be judged.
         const ONE_IN: u64 = 6;
+        /// The table reads every byte, so lines this long on average first get the chance to match early.
+        const LONG_LINE: usize = 1 << 10;
         let suits_table = matches!(self.engine, Engine::Automaton)
             && cache.bytes_seen >= tuning::shrunk_in_tests(WORTH_A_TABLE)
             && text.len() <= LONGEST_TRANSLATED
             && !matches!(cache.table, Some(None));
-        if suits_table && selection::count_bits(possible) * ONE_IN >= selection::count_bits(ends) {
+        let lines = selection::count_bits(ends);
+        if suits_table && text.len() as u64 >= lines * tuning::shrunk_in_tests(LONG_LINE) as u64 {
+            let Ok(()) = selection::mark_where::<Infallible>(text, ends, possible, certain, |line| {
+                Ok(self.matches_early(line, cache))
+            });
+            for (possible, certain) in possible.iter_mut().zip(&*certain) {
+                *possible &= !certain;
+            }
+        }
+        if suits_table && selection::count_bits(possible) * ONE_IN >= lines {
             self.judge_by_table(text, ends, certain, possible, cache);
         }
         selection::mark_where(text, ends, possible, certain, |line| self.is_match(line, cache))
@@ -244,7 +270,8 @@ impl Part {
         if cache.automaton.as_ref().is_some_and(|automaton| automaton.class_count == alphabet.classes.len()) {
             return false;
         }
-        cache.automaton = Automaton::new(&self.node, &self.sets, alphabet);
+        cache.automaton = Automaton::new(&self.node, &self.sets, alphabet, Direction::Forward);
+        cache.backward = None;
         cache.table = None;
         true
     }
@@ -252,13 +279,30 @@ impl Part {
     pub fn is_match(&self, line: &[u8], cache: &mut PartCache) -> Result<bool, SearchError> {
         let verdict = match &self.engine {
             Engine::Automaton => self.run_automaton(line, cache),
+            Engine::Backtracker(program) if line.len() < program.least_len => Some(false),
             Engine::Backtracker(program) => self.run_backtracker(program, line, cache),
             Engine::Glibc => None,
         };
         match verdict {
             Some(verdict) => Ok(verdict),
-            None => self.fallback(cache)?.is_match(line),
+            // The line may be in mapped pages, which must not change under the C library.
+            None => self.fallback(cache)?.is_match(&Vec::from(line)),
         }
+    }
+
+    /// Whether the automaton finds a match in the first piece of `line`.
+    fn matches_early(&self, line: &[u8], cache: &mut PartCache) -> bool {
+        let mut end = line.len().min(tuning::shrunk_in_tests(PIECES.start).max(8));
+        while !self.sets.characters.is_boundary(line, end) {
+            end += 1;
+        }
+        if !self.translate_if_supported(&line[..end], cache) {
+            return false;
+        }
+        self.update_automaton(cache);
+        let Some(automaton) = &mut cache.automaton else { return false };
+        let start = automaton.begin();
+        matches!(automaton.advance(start, &cache.symbols, false), Progress::Matched)
     }
 
     /// `None` if only the C library can judge the line.
@@ -310,8 +354,17 @@ impl Part {
     pub fn prepare(&self, line: &[u8], cache: &mut PartCache) {
         cache.is_unsupported =
             !(matches!(self.engine, Engine::Automaton) && self.translate_if_supported(line, cache));
-        if !cache.is_unsupported {
-            self.update_automaton(cache);
+        if cache.is_unsupported {
+            return;
+        }
+        self.update_automaton(cache);
+        cache.starts.clear();
+        let PartCache { alphabet: Some(alphabet), backward, symbols, starts, .. } = cache else { return };
+        if line.len() >= tuning::shrunk_in_tests(WORTH_GOING_BACKWARD) {
+            if backward.is_none() {
+                *backward = Automaton::new(&self.node, &self.sets, alphabet, Direction::Backward);
+            }
+            backward.iter_mut().for_each(|backward| backward.mark_starts(symbols, starts));
         }
     }
 
@@ -327,10 +380,11 @@ impl Part {
             automaton: Some(automaton),
             alphabet: Some(alphabet),
             symbols,
+            starts,
             ..
         } = cache
         {
-            return Ok(automaton.find(symbols, from, alphabet));
+            return Ok(automaton.find(symbols, starts, from, alphabet));
         }
         self.fallback(cache)?.find(line, from)
     }

@@ -124,20 +124,8 @@ fn need_of(node: &Node, sets: &Sets) -> Need {
         Node::Alternation(nodes) if nodes.len() <= MOST_BRANCHES => {
             Need::Any(nodes.iter().map(|node| need_of(node, sets)).collect())
         }
-        Node::Set(_) | Node::Concat(_) => {
-            let mut steps = Vec::new();
-            flatten(node, &mut steps);
-            need_of_steps(&steps, sets)
-        }
+        Node::Set(_) | Node::Concat(_) => need_of_steps(&node.steps(), sets),
         _ => Need::All(Vec::new()),
-    }
-}
-
-/// The nodes that `node` matches one after another.
-fn flatten<'a>(node: &'a Node, steps: &mut Vec<&'a Node>) {
-    match node {
-        Node::Concat(_) | Node::Group(..) => node.children().iter().for_each(|child| flatten(child, steps)),
-        _ => steps.push(node),
     }
 }
 
@@ -262,8 +250,11 @@ impl<'a> Weigher<'a> {
                 let whole = self.of_runs(runs, Proof::None);
                 let [run] = &runs[..] else { return whole };
                 // A set with characters of several lengths is a blind spot, except at the end of a run.
-                let parts =
-                    run.split_inclusive(|&atom| self.is_open(atom)).filter(|part| part.len() < run.len());
+                let is_open = |&atom: &Atom| self.is_open(atom);
+                let parts = run
+                    .split_inclusive(is_open)
+                    .chain(run.split(is_open))
+                    .filter(|part| part.len() < run.len());
                 cheapest(whole.into_iter().chain(parts.filter_map(|part| self.of_run(part, Proof::None))))
             }
             Need::All(needs) => cheapest(needs.iter().filter_map(|need| self.of_need(need))),

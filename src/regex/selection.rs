@@ -13,6 +13,7 @@ pub struct Selection {
     /// Those of the selected lines.
     pub(super) selected: Vec<u64>,
     is_ascii: bool,
+    has_nul: bool,
 }
 
 impl Selection {
@@ -23,19 +24,27 @@ impl Selection {
         self.selected.clear();
         self.selected.resize(count, 0);
         let (blocks, rest) = text.as_chunks::<LANES>();
-        let high = with_simd!(Isa::for_len(text.len()), |simd| {
+        let (high, nul) = with_simd!(Isa::for_len(text.len()), |simd| {
             let mut high = 0;
+            let mut nul = 0;
             for (ends, block) in self.ends.iter_mut().zip(blocks) {
                 let vector = simd.load(block);
                 *ends = simd.matches(vector, terminator);
                 high |= simd.between(vector, 0x80, 0xff);
+                nul |= simd.matches(vector, 0);
             }
             if let Some(ends) = self.ends.get_mut(blocks.len()) {
                 *ends = simd.matches(simd.load_padded(rest), terminator) & first_lanes(rest.len());
             }
-            high
+            (high, nul)
         });
         self.is_ascii = high == 0 && rest.is_ascii();
+        self.has_nul = nul != 0 || rest.contains(&0);
+    }
+
+    /// Whether the text has a NUL. Knowing it saves grep a pass of its own.
+    pub fn has_nul(&self) -> bool {
+        self.has_nul
     }
 
     /// Whether the whole text is ASCII.
@@ -112,8 +121,14 @@ impl Selection {
 }
 
 pub(super) fn count_bits(masks: &[u64]) -> u64 {
-    // This is compiled with the CPU's instruction for counting bits.
-    with_simd!(Isa::for_len(masks.len()), |_simd| masks.iter().map(|mask| u64::from(mask.count_ones())).sum())
+    // A plain loop is compiled with the CPU's instruction for counting bits, while an iterator's closure may not be.
+    with_simd!(Isa::for_len(masks.len()), |_simd| {
+        let mut count = 0;
+        for mask in masks {
+            count += u64::from(mask.count_ones());
+        }
+        count
+    })
 }
 
 /// Calls `visit` with each line whose terminator is among `chosen`, and the number of lines before it.

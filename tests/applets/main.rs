@@ -8,6 +8,7 @@ mod common;
 mod cut;
 mod follow;
 mod generated;
+mod grep;
 mod line;
 mod nl;
 mod paste;

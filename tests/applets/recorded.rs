@@ -1,5 +1,5 @@
-//! Replays `tests/recorded/*.cases`: results recorded from GNU coreutils 9.11 and util-linux's `line`, and
-//! the specified results of pipebox's own options.
+//! Replays `tests/recorded/*.cases`: results recorded from GNU coreutils 9.11, GNU grep 3.12 and util-linux,
+//! and the specified results of pipebox's own options.
 //!
 //! A case is a bash command after `$ `, then its `out`, `err` and `status`, each left out when empty or 0.
 

@@ -1,5 +1,7 @@
 //! Random regular expressions, and text in which they find something.
 
+use std::ops::Range;
+
 use fastrand::Rng;
 
 use super::samples::{BROKEN, pick};
@@ -29,10 +31,14 @@ const FRAGMENTS: &str = r"a b 1 , - : . * + ? | ( ) { } [ ] ^ $ \ \( \) \{ \} \|
 /// The characters and sets that the patterns and the text of one case share.
 pub struct Vocabulary {
     characters: Vec<&'static str>,
+    /// Those of them that patterns have.
+    literals: Vec<&'static str>,
     sets: Vec<&'static str>,
     /// Whether patterns may have what the C library gets wrong: `\B`, assertions in repetitions, and
     /// back-references to groups that may be empty or are repeated.
     pub is_unreliable: bool,
+    /// Whether a pattern may match the empty string.
+    pub allows_empty: bool,
 }
 
 impl Vocabulary {
@@ -43,11 +49,23 @@ impl Vocabulary {
         };
         let (all_characters, sets) = (words(SCRIPTS), words(SETS));
         // A few characters make matches likely.
-        let characters = (0..rng.usize(2..10)).map(|_| pick(rng, &all_characters)).collect();
-        Self { characters, sets, is_unreliable: false }
+        let characters: Vec<_> = (0..rng.usize(2..10)).map(|_| pick(rng, &all_characters)).collect();
+        Self { literals: characters.clone(), characters, sets, is_unreliable: false, allows_empty: true }
     }
 
-    pub fn string(&self, rng: &mut Rng, lens: std::ops::Range<usize>) -> String {
+    /// Leaves patterns nothing to match but ASCII's letters and digits. The text stays as varied.
+    pub fn keep_to_words(&mut self) {
+        self.literals.retain(|text| text.bytes().all(|byte| byte.is_ascii_alphanumeric()));
+        self.literals.push("a");
+        self.sets = vec!["[ab]", "[[:digit:]]", "[[:alpha:]]", r"\w"];
+    }
+
+    /// A fixed string to search for.
+    pub fn string(&self, rng: &mut Rng, lens: Range<usize>) -> String {
+        (0..rng.usize(lens)).map(|_| pick(rng, &self.literals)).collect()
+    }
+
+    fn line(&self, rng: &mut Rng, lens: Range<usize>) -> String {
         (0..rng.usize(lens)).map(|_| pick(rng, &self.characters)).collect()
     }
 
@@ -57,10 +75,10 @@ impl Vocabulary {
         let most_lines = pick(rng, &[3, 12, 12, 60]);
         for _ in 0..rng.usize(1..most_lines) {
             let most = pick(rng, &[3, 5, 5, 9, 9, 9, 40]);
-            text.extend(self.string(rng, 0..most).bytes());
+            text.extend(self.line(rng, 0..most).bytes());
             if is_broken && rng.usize(..4) == 0 {
                 text.extend(pick(rng, BROKEN));
-                text.extend(self.string(rng, 0..4).bytes());
+                text.extend(self.line(rng, 0..4).bytes());
             }
             text.push(b'\n');
         }
@@ -69,6 +87,12 @@ impl Vocabulary {
 
     /// A well-formed pattern, in the extended syntax or the basic one.
     pub fn pattern(&self, rng: &mut Rng, is_extended: bool) -> String {
+        // A whole line of one set has an engine of its own.
+        if rng.usize(..30) == 0 {
+            let once_or_more = if is_extended { "+" } else { r"\+" };
+            let repeat = if self.allows_empty && rng.bool() { "*" } else { once_or_more };
+            return format!("^{}{repeat}$", pick(rng, &self.sets));
+        }
         let mut writer = Writer {
             vocabulary: self,
             rng,
@@ -77,8 +101,9 @@ impl Vocabulary {
             groups: 0,
             referable: Vec::new(),
         };
-        writer.alternation(0, false);
-        writer.text
+        let may_be_empty = writer.alternation(0, false);
+        let text = writer.text;
+        if may_be_empty && !self.allows_empty { self.pattern(rng, is_extended) } else { text }
     }
 }
 
@@ -154,9 +179,12 @@ impl Writer<'_> {
                     self.referable.push(number);
                 }
             }
-            2..5 if may_refer => self.text += &format!("\\{}", pick(self.rng, &self.referable)),
+            2..5 if may_refer => {
+                self.text += &format!("\\{}", pick(self.rng, &self.referable));
+                may_be_empty = self.vocabulary.is_unreliable;
+            }
             2..7 => self.text += pick(self.rng, &self.vocabulary.sets),
-            _ => self.text.extend(pick(self.rng, &self.vocabulary.characters).chars().take(1)),
+            _ => self.text.extend(pick(self.rng, &self.vocabulary.literals).chars().take(1)),
         }
         self.operator(repeat.unwrap_or_default());
         may_be_empty || matches!(repeat, Some("*" | "?" | "{,2}"))

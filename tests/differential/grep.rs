@@ -1,5 +1,6 @@
 //! Cases for grep, in every locale.
 
+use bstr::ByteSlice;
 use fastrand::Rng;
 
 use crate::case::Case;
@@ -13,27 +14,49 @@ const OPTIONS: &str = "-i -i -i -w -w -x -v -v -o -o -o -c -n -b -l -L -q -m1 -m
 const OPERANDS: &[&str] = &["", "", "", "f", "f", "f g", "- g", "f missing g", "directory f"];
 
 pub fn draw(rng: &mut Rng) -> Option<Case> {
-    let vocabulary = Vocabulary::random(rng);
+    let locale = if rng.bool() { pick(rng, &LOCALES) } else { "en_US.UTF-8" };
     let dialect = pick(rng, &["-G", "-G", "-E", "-E", "-E", "-F"]);
     let choices: Vec<&str> = OPTIONS.split(' ').collect();
     let options: Vec<&str> = (0..rng.usize(..4)).map(|_| pick(rng, &choices)).collect();
+    let has = |option: &str| options.contains(&option);
+    let mut vocabulary = Vocabulary::random(rng);
+    vocabulary.is_unreliable = rng.usize(..8) == 0;
+    // In UTF-8, GNU grep misses some empty words, and finds others inside characters.
+    vocabulary.allows_empty = !(has("-w") && locale.ends_with("UTF-8"));
+    // Within a line, it loses or invents words that hold other characters, and under `-x` adds the newline.
+    let shows_words = has("-w") && (has("-o") || has("--color=always"));
+    if shows_words {
+        vocabulary.keep_to_words();
+    }
+    if (shows_words && has("-x")) || (has("-q") && has("-m3")) {
+        return None;
+    }
     let mut arguments: Vec<String> =
         options.iter().chain([&dialect]).map(|option| option.to_string()).collect();
     // Older versions warn of less.
-    let is_jumbled = oracle::is_exact() && rng.usize(..8) == 0;
+    let is_jumbled = oracle::is_exact() && vocabulary.allows_empty && !shows_words && rng.usize(..8) == 0;
     let is_list = rng.usize(..30) == 0;
+    let mut has_digit_range = false;
     for _ in 0..if is_list { 300 } else { pick(rng, &[1, 1, 1, 1, 2, 3]) } {
         let pattern = match dialect {
             _ if is_list => vocabulary.string(rng, 3..9),
             _ if is_jumbled => patterns::jumble(rng),
-            "-F" => vocabulary.string(rng, 0..4),
+            "-F" => vocabulary.string(rng, usize::from(!vocabulary.allows_empty)..4),
             _ => vocabulary.pattern(rng, dialect == "-E"),
         };
+        if differs_on(&pattern, locale, has("-w") || has("-x"), is_jumbled) {
+            return None;
+        }
+        has_digit_range |= pattern.contains("0-9") && pattern != "[0-9]";
         arguments.extend(["-e".into(), pattern]);
     }
     arguments.extend(pick(rng, OPERANDS).split_whitespace().map(String::from));
     let is_broken = rng.usize(..6) == 0;
-    let [mut input, other_input] = [(); 2].map(|()| vocabulary.text(rng, is_broken));
+    let [mut input, mut other_input] = [(); 2].map(|()| vocabulary.text(rng, is_broken));
+    // Whether GNU grep takes `²` for a digit there depends on which of its matchers the rest of the pattern needs.
+    if has_digit_range && [&input, &other_input].iter().any(|text| text.contains(&0xb2)) {
+        return None;
+    }
     if is_jumbled {
         (0..20).for_each(|_| input.extend(patterns::jumble(rng).bytes().chain(*b"\n")));
     }
@@ -41,10 +64,28 @@ pub fn draw(rng: &mut Rng) -> Option<Case> {
         input.insert(rng.usize(..input.len()), 0);
     }
     input.truncate(input.len() - usize::from(rng.usize(..8) == 0));
-    if options.contains(&"-z") {
+    if has("-z") {
         samples::swap_newline_and_nul(&mut input);
+        samples::swap_newline_and_nul(&mut other_input);
     }
-    let locale = if rng.bool() { pick(rng, &LOCALES) } else { "en_US.UTF-8" };
+    let any_pattern_has = |wanted: &[char]| arguments.iter().any(|argument| argument.contains(wanted));
+    // The C library lets an anchor in mid-pattern match at a newline, and `.` take a surrogate.
+    let meets_newline = has("-z") && input.contains(&b'\n') && any_pattern_has(&['^', '$']);
+    let has_surrogate = [&input, &other_input].iter().any(|text| text.contains_str(b"\xed\xa0"));
+    if meets_newline || (has_surrogate && any_pattern_has(&['.'])) {
+        return None;
+    }
     let case = Case::new("grep", arguments.into_iter().map(Vec::from).collect(), locale, input);
     Some(Case { other_input, ..case })
+}
+
+/// Whether GNU grep has a listed fault with `pattern`. `is_bounded` stands for `-w` and `-x`.
+fn differs_on(pattern: &str, locale: &str, is_bounded: bool, is_jumbled: bool) -> bool {
+    let has_any = |parts: &[&str]| parts.iter().any(|part| pattern.contains(part));
+    let wants_collation = locale == "C.UTF-8" && has_any(&["à-ü", "а-я", "А-Я", "[=e=]"]);
+    let closes_the_wrapper = is_jumbled && is_bounded && pattern.contains(')');
+    // Its two matchers read these in different ways, and a line must satisfy both.
+    let repeats_nothing = is_jumbled
+        && (pattern.starts_with('{') || has_any(&[r"\<\{", r"\b\{", r"\<{", r"\b{", "^{", "${", "|{", "({"]));
+    wants_collation || closes_the_wrapper || repeats_nothing
 }
