@@ -27,6 +27,7 @@ const HEAP_LIMIT: c_int = -63;
 
 /// A pointer to one of the library's own structures.
 type Handle = *mut c_void;
+/// `pcre2_match` or `pcre2_jit_match`.
 type MatchFn = unsafe extern "C" fn(Handle, *const u8, usize, usize, u32, Handle, Handle) -> c_int;
 
 macro_rules! library {

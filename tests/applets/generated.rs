@@ -185,5 +185,9 @@ fn zsh_completes_files_and_values() {
 #[test]
 #[ignore = "needs tmux and fish"]
 fn fish_completes_files_and_values() {
-    expect_in_a_terminal("fish -N", "set -p fish_complete_path ~/share/fish; set -p PATH ~/stubs");
+    // fish has a function that adds an option to grep.
+    expect_in_a_terminal(
+        "fish -N",
+        "functions -e grep; set -p fish_complete_path ~/share/fish; set -p PATH ~/stubs",
+    );
 }

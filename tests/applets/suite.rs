@@ -75,7 +75,7 @@ fn every_applet_has_help_with_an_example_and_a_version() {
         common::ours(applet)
             .arg("--nonsense")
             .assert()
-            .code(if ["cmp", "sort"].contains(&applet) { 2 } else { 1 })
+            .code(if ["cmp", "grep", "sort"].contains(&applet) { 2 } else { 1 })
             .stderr(starts_with(format!("{applet}: unrecognized option '--nonsense'\n")));
     }
 }

@@ -68,6 +68,10 @@ fn check(rng: &mut Rng) {
     for _ in 0..2 {
         let is_broken = rng.usize(..6) == 0;
         let text = vocabulary.text(rng, is_broken);
+        // In some patterns, the C library lets `.` take a surrogate.
+        if text.contains_str(b"\xed\xa0") && patterns.iter().any(|pattern| pattern.contains('.')) {
+            continue;
+        }
         let expected = selected(&plain, &text, &mut plain_cache);
         assert_eq!(selected(&quick, &text, &mut cache), expected, "{patterns:?} {syntax:?}");
         for line in text.lines() {

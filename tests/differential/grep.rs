@@ -72,7 +72,12 @@ pub fn draw(rng: &mut Rng) -> Option<Case> {
     // The C library lets an anchor in mid-pattern match at a newline, and `.` take a surrogate.
     let meets_newline = has("-z") && input.contains(&b'\n') && any_pattern_has(&['^', '$']);
     let has_surrogate = [&input, &other_input].iter().any(|text| text.contains_str(b"\xed\xa0"));
-    if meets_newline || (has_surrogate && any_pattern_has(&['.'])) {
+    // Older versions say nothing of a binary file under `-l` or `-L`, even with `-m`.
+    let lists_to_a_count = (has("-l") || has("-L")) && (has("-m1") || has("-m3"));
+    if (lists_to_a_count && !oracle::is_exact())
+        || meets_newline
+        || (has_surrogate && any_pattern_has(&['.']))
+    {
         return None;
     }
     let case = Case::new("grep", arguments.into_iter().map(Vec::from).collect(), locale, input);

@@ -17,8 +17,8 @@ pub const SUBJECTS: &[Subject] = &[
     row("cut", "--csv -d' ' --pick=-1,1", LineByLine, Chunks).checked_by(Script("awk '{ print $2, $1 }'")),
     row("expand", "", LineByLine, Chunks),
     row("fold", "-s -w6", LineByLine, Chunks),
-    Subject { failure_status: 2, ..row("grep", "-n 1", LineByLine, Threads) },
-    Subject { failure_status: 2, ..row("grep", "-A1 ' 1'", LineByLine, Serial) },
+    Subject { failure_status: 2, ..row("grep", "-n 1", LineByLine, Chunks) },
+    Subject { failure_status: 2, ..row("grep", "-A1 1", LineByLine, Serial) },
     row("hal", "", LineByLine, Serial)
         .checked_by(Script(r#"awk '{ print int($1 / 16) "\t" ($2 >= 2048) }'"#)),
     row("head", "-n 99999999", LineByLine, Chunks),
