@@ -9,6 +9,7 @@ use std::{mem, ptr};
 use super::syntax::{Dialect, SearchError, Syntax};
 use crate::sys::locale::Locale;
 use crate::sys::mutex::lock;
+use crate::sys::stack_guard;
 
 /// The C library's `struct re_pattern_buffer`.
 #[derive(Debug)]
@@ -61,6 +62,8 @@ unsafe extern "C" {
 pub struct GlibcPattern {
     buffer: Box<PatternBuffer>,
     registers: Registers,
+    /// Whether it may have a back-reference, over which a search can overflow the stack.
+    may_recurse: bool,
 }
 
 // SAFETY: it owns all that it points to, and the library keeps nothing of it for a thread.
@@ -78,12 +81,14 @@ impl GlibcPattern {
             Dialect::PosixBasic => 0x2c6,
             Dialect::Emacs => 0,
         };
+        let may_recurse = pattern.windows(2).any(|pair| matches!(pair, [b'\\', b'1'..=b'9']));
         Locale::get();
         let _only_compiler = lock(&SYNTAX);
         // SAFETY: zeros are how both structures start, and a null fastmap is none. The syntax is a global
         // that the lock guards. A complaint is a static string.
         unsafe {
-            let mut compiled = Self { buffer: Box::new(mem::zeroed()), registers: mem::zeroed() };
+            let mut compiled =
+                Self { buffer: Box::new(mem::zeroed()), registers: mem::zeroed(), may_recurse };
             // With a fastmap, glibc misses characters such as `ſ` whose upper case starts with another byte.
             if !syntax.ignores_case {
                 compiled.buffer.fastmap = libc::malloc(256);
@@ -146,9 +151,10 @@ impl GlibcPattern {
         let range = last as c_int - first as c_int;
         let registers = Some(&mut self.registers);
         // SAFETY: the pattern is compiled, all starts lie in the text, and the registers are this pattern's own.
-        match unsafe {
+        let search = || unsafe {
             re_search(&mut self.buffer, text.as_ptr(), text.len() as c_int, first as c_int, range, registers)
-        } {
+        };
+        match if self.may_recurse { stack_guard::exiting_on_overflow(search) } else { search() } {
             -1 => Ok(None),
             // SAFETY: a search that succeeds fills in at least the whole match.
             start @ 0.. => Ok(Some(start as usize..unsafe { *self.registers.ends } as usize)),

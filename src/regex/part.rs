@@ -130,7 +130,9 @@ impl Part {
 
     /// Whether a search may need more stack than a worker thread has.
     pub fn is_deep(&self) -> bool {
-        self.patterns.iter().any(|pattern| pattern.is_deep())
+        // Over repeated back-references, the C library recurses once for each round.
+        let recurses = matches!(self.engine, Engine::Glibc) && self.node.has_back_reference();
+        recurses || self.patterns.iter().any(|pattern| pattern.is_deep())
     }
 
     /// Selects, beside those that are selected already, the lines of `text` that match.

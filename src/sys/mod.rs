@@ -13,6 +13,7 @@ pub mod mutex;
 pub mod parallel;
 pub mod pipe_capacity;
 pub mod process;
+pub mod stack_guard;
 pub mod termination;
 pub mod tuning;
 

@@ -64,6 +64,13 @@ fn a_pattern_past_a_limit_is_refused() {
 }
 
 #[test]
+fn endless_recursion_in_the_c_library_is_an_error() {
+    run_script(r"ulimit -s 1024; echo aaa | grep -E '(a*)(\1{,2})+\2'")
+        .code(2)
+        .stderr("grep: stack overflow\n");
+}
+
+#[test]
 fn a_long_list_of_strings_may_have_escapes() {
     run_script(r"seq -f 'host%.0f\.org' 300000 >list; printf 'host77.org\nhost77-org\n' | grep -f list")
         .success()

@@ -81,7 +81,9 @@ pub fn draw(rng: &mut Rng) -> Option<Case> {
         return None;
     }
     let case = Case::new("grep", arguments.into_iter().map(Vec::from).collect(), locale, input);
-    Some(Case { other_input, ..case })
+    // Older versions leave the offset after the context, and not after the last selected line.
+    let compares_offset = oracle::is_exact() || !["-A1", "-C1"].into_iter().any(has);
+    Some(Case { other_input, compares_offset, ..case })
 }
 
 /// Whether GNU grep has a listed fault with `pattern`. `is_bounded` stands for `-w` and `-x`.
