@@ -106,7 +106,7 @@ fn meaning(
     let collates = collate::levels(characters.0) > 0;
     let is_all_digits = ranges.iter().all(|range| lies_within(range, b'0', b'9'));
     let has_class = contents.items.iter().any(|item| matches!(item, Item::Class(_)));
-    let is_plain_digits = is_all_digits && !has_class && (!is_negated || characters.is_single_byte());
+    let is_plain_digits = is_all_digits && !has_class && !is_negated;
     if syntax.ranges == Ranges::Collated && collates && !(is_plain_digits && syntax.purpose == Purpose::Lines)
     {
         return Meaning::AskGlibc;

@@ -65,9 +65,7 @@ fn a_pattern_past_a_limit_is_refused() {
 
 #[test]
 fn endless_recursion_in_the_c_library_is_an_error() {
-    run_script(r"ulimit -s 1024; echo aaa | grep -E '()(\1\1)*'")
-        .code(2)
-        .stderr("grep: stack overflow\n");
+    run_script(r"ulimit -s 1024; echo aaa | grep -E '()(\1\1)*'").code(2).stderr("grep: stack overflow\n");
 }
 
 #[test]

@@ -44,7 +44,7 @@ pub fn draw(rng: &mut Rng) -> Option<Case> {
             "-F" => vocabulary.string(rng, usize::from(!vocabulary.allows_empty)..4),
             _ => vocabulary.pattern(rng, dialect == "-E"),
         };
-        if differs_on(&pattern, locale, has("-w") || has("-x"), is_jumbled) {
+        if differs_on(&pattern, locale, &options, is_jumbled) {
             return None;
         }
         has_digit_range |= pattern.contains("0-9") && pattern != "[0-9]";
@@ -86,13 +86,15 @@ pub fn draw(rng: &mut Rng) -> Option<Case> {
     Some(Case { other_input, compares_offset, ..case })
 }
 
-/// Whether GNU grep has a listed fault with `pattern`. `is_bounded` stands for `-w` and `-x`.
-fn differs_on(pattern: &str, locale: &str, is_bounded: bool, is_jumbled: bool) -> bool {
+/// Whether GNU grep has a listed fault with `pattern`.
+fn differs_on(pattern: &str, locale: &str, options: &[&str], is_jumbled: bool) -> bool {
+    let is_bounded = options.contains(&"-w") || options.contains(&"-x");
     let has_any = |parts: &[&str]| parts.iter().any(|part| pattern.contains(part));
     let wants_collation = locale == "C.UTF-8" && has_any(&["à-ü", "а-я", "А-Я", "[=e=]"]);
     let closes_the_wrapper = is_jumbled && is_bounded && pattern.contains(')');
     // Its two matchers read these in different ways, and a line must satisfy both.
     let repeats_nothing = is_jumbled
         && (pattern.starts_with('{') || has_any(&[r"\<\{", r"\b\{", r"\<{", r"\b{", "^{", "${", "|{", "({"]));
-    wants_collation || closes_the_wrapper || repeats_nothing
+    let has_odd_backslash = pattern.ends_with('\\') || (options.contains(&"-i") && has_any(&[r"\a"]));
+    has_odd_backslash || wants_collation || closes_the_wrapper || repeats_nothing
 }
