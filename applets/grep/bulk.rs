@@ -15,7 +15,7 @@ use pipebox::sys::IoError;
 use super::binary::BLOCK_SIZE;
 use super::matcher::{Matcher, Scratch};
 use super::options::Report;
-use super::printer::{Fate, Position, Printer};
+use super::printer::{Position, Printer, Printing};
 
 /// A chunk with more output than this is left to the serial search, which holds none of it.
 const MOST_OUTPUT: usize = 2 << 20;
@@ -98,7 +98,7 @@ impl Bulk<'_> {
         let selected = scratch.selection.count();
         let is_printed = selected > 0 && self.matcher.options.report == Report::Lines;
         let has_withheld =
-            is_printed && self.printer.print_selected(text, start, scratch, out).ok()? == Fate::Withheld;
+            is_printed && self.printer.print_selected(text, start, scratch, out).ok()? == Printing::Withheld;
         let lines = if self.matcher.options.format.line_numbers { scratch.selection.line_count() } else { 0 };
         Some(Tally { bytes: text.len() as u64, lines, selected, has_withheld })
     }

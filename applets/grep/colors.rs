@@ -75,11 +75,11 @@ impl Colors {
         let mut reverses = false;
         let mut erases = true;
         let settings = env("GREP_COLORS").unwrap_or_default();
-        for setting in settings.split(|&byte| byte == b':') {
-            let mut parts = setting.splitn(2, |&byte| byte == b'=');
+        for settings in settings.split(|&byte| byte == b':') {
+            let mut parts = settings.splitn(2, |&byte| byte == b'=');
             let name = parts.next().unwrap_or_default();
             let value = parts.next();
-            // The first setting that is malformed ends the list.
+            // The first settings that is malformed ends the list.
             if value.is_some_and(|value| name.is_empty() || !is_parameters(value)) {
                 break;
             }

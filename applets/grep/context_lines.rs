@@ -7,9 +7,9 @@ use pipebox::lines;
 use pipebox::output::Output;
 use pipebox::regex::Cache;
 
-use super::matcher::{Matcher, Scratch, Trouble};
+use super::matcher::{Matcher, Scratch, SearchFailure};
 use super::options::ContextLines;
-use super::printer::{Fate, Position, Printer, Role, print_group_separator};
+use super::printer::{Position, Printer, Printing, Role, print_group_separator};
 
 /// The printer of groups of lines, with what it must remember from one block of a file to the next.
 pub struct Groups<'a> {
@@ -25,7 +25,7 @@ pub struct Groups<'a> {
     held_lines: u64,
     /// Whether a group has been printed, for this file or an earlier one.
     pub has_printed: bool,
-    pub fate: Fate,
+    pub printing: Printing,
 }
 
 /// The lines that are held and then those of one block, with the position of their start.
@@ -58,7 +58,7 @@ impl<'a> Groups<'a> {
             held_len: 0,
             held_lines: 0,
             has_printed,
-            fate: Fate::Printed,
+            printing: Printing::Done,
         }
     }
 
@@ -70,7 +70,7 @@ impl<'a> Groups<'a> {
         start: Position,
         scratch: &mut Scratch,
         out: &mut Output<'_>,
-    ) -> Result<(), Trouble> {
+    ) -> Result<(), SearchFailure> {
         let Scratch { selection, spans, .. } = scratch;
         let held_len = self.held_len;
         let text = Text {
@@ -105,7 +105,7 @@ impl<'a> Groups<'a> {
         lines: u64,
         spans: &mut Cache,
         out: &mut Output<'_>,
-    ) -> Result<(), Trouble> {
+    ) -> Result<(), SearchFailure> {
         let terminator = self.matcher.options.syntax.terminator;
         self.print_pending(text, line.start, spans, out)?;
         let printed_to = self.printed_to.and_then(|position| text.index_of(position));
@@ -134,7 +134,7 @@ impl<'a> Groups<'a> {
         end: usize,
         spans: &mut Cache,
         out: &mut Output<'_>,
-    ) -> Result<(), Trouble> {
+    ) -> Result<(), SearchFailure> {
         if self.pending > 0 && self.printed_to.and_then(|position| text.index_of(position)).is_none() {
             // The selected line was withheld.
             self.printed_to = Some(text.start);
@@ -162,16 +162,16 @@ impl<'a> Groups<'a> {
         role: Role,
         spans: &mut Cache,
         out: &mut Output<'_>,
-    ) -> Result<usize, Trouble> {
+    ) -> Result<usize, SearchFailure> {
         let rest = &text.bytes[start..];
         let line = &rest[..memchr(self.matcher.options.syntax.terminator, rest).unwrap_or(rest.len())];
         let position = Position { offset: text.start.offset + start as u64, lines };
         match self.printer.print(line, position, role, spans, out)? {
-            Fate::Printed => {
+            Printing::Done => {
                 self.printed_to =
                     Some(Position { offset: position.offset + line.len() as u64 + 1, lines: lines + 1 })
             }
-            Fate::Withheld => self.fate = Fate::Withheld,
+            Printing::Withheld => self.printing = Printing::Withheld,
         }
         Ok(start + line.len() + 1)
     }

@@ -27,18 +27,18 @@ pub struct Scratch {
 }
 
 /// Why the search of a file stops early.
-pub enum Trouble {
+pub enum SearchFailure {
     Io(IoError),
     Search(SearchError),
 }
 
-impl From<IoError> for Trouble {
+impl From<IoError> for SearchFailure {
     fn from(error: IoError) -> Self {
         Self::Io(error)
     }
 }
 
-impl From<SearchError> for Trouble {
+impl From<SearchError> for SearchFailure {
     fn from(error: SearchError) -> Self {
         Self::Search(error)
     }

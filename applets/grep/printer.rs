@@ -12,7 +12,7 @@ use pipebox::with_simd;
 
 use super::colors::Color;
 use super::command::BinaryFiles;
-use super::matcher::{Matcher, Scratch, Trouble};
+use super::matcher::{Matcher, Scratch, SearchFailure};
 use crate::common::decimal;
 
 /// Where in its file some text starts.
@@ -30,10 +30,10 @@ pub enum Role {
     Context,
 }
 
-/// What became of a line that was to be printed.
+/// Whether a line was printed.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Fate {
-    Printed,
+pub enum Printing {
+    Done,
     /// It, or a match in it, is not text in this locale.
     Withheld,
 }
@@ -72,18 +72,18 @@ impl<'a> Printer<'a> {
         start: Position,
         scratch: &mut Scratch,
         out: &mut Output<'_>,
-    ) -> Result<Fate, Trouble> {
+    ) -> Result<Printing, SearchFailure> {
         let Scratch { selection, spans, .. } = scratch;
         let needs_checks = self.checks_encoding && !selection.is_ascii();
-        let mut fate = Fate::Printed;
+        let mut printing = Printing::Done;
         let flow = if self.has_prefix || self.matcher.spans.is_some() {
             selection.for_each_line(|line, lines| {
                 let position =
                     Position { offset: start.offset + line.start as u64, lines: start.lines + lines };
                 match self.print_line(&text[line], position, Role::Selected, needs_checks, spans, out) {
-                    Ok(Fate::Printed) => {}
-                    Ok(Fate::Withheld) => fate = Fate::Withheld,
-                    Err(trouble) => return ControlFlow::Break(trouble),
+                    Ok(Printing::Done) => {}
+                    Ok(Printing::Withheld) => printing = Printing::Withheld,
+                    Err(failure) => return ControlFlow::Break(failure),
                 }
                 ControlFlow::Continue(())
             })
@@ -93,7 +93,7 @@ impl<'a> Printer<'a> {
                 |run| {
                     let lines = SliceWithSlack { bytes: &text[run.start..], len: run.end - run.start };
                     let written = if needs_checks && !is_text(lines.exact()) {
-                        fate = Fate::Withheld;
+                        printing = Printing::Withheld;
                         self.write_lines_that_are_text(lines.exact(), out)
                     } else {
                         out.write_with_slack(simd, lines)
@@ -102,7 +102,7 @@ impl<'a> Printer<'a> {
                 }
             ))
         };
-        flow.break_value().map_or(Ok(fate), Err)
+        flow.break_value().map_or(Ok(printing), Err)
     }
 
     #[cold]
@@ -122,7 +122,7 @@ impl<'a> Printer<'a> {
         role: Role,
         spans: &mut Cache,
         out: &mut Output<'_>,
-    ) -> Result<Fate, Trouble> {
+    ) -> Result<Printing, SearchFailure> {
         self.print_line(line, position, role, self.checks_encoding, spans, out)
     }
 
@@ -135,18 +135,18 @@ impl<'a> Printer<'a> {
         needs_checks: bool,
         spans: &mut Cache,
         out: &mut Output<'_>,
-    ) -> Result<Fate, Trouble> {
+    ) -> Result<Printing, SearchFailure> {
         let options = &self.matcher.options;
         let has_matches = (role == Role::Selected) != options.inverts;
         if options.format.only_matching {
             return if has_matches {
                 self.print_matches(line, position, role, needs_checks, spans, out)
             } else {
-                Ok(Fate::Printed)
+                Ok(Printing::Done)
             };
         }
         if needs_checks && !is_text(line) {
-            return Ok(Fate::Withheld);
+            return Ok(Printing::Withheld);
         }
         self.write_prefix(position, role, line.is_empty(), out.buffer()?);
         let rest = if self.matcher.spans.is_some() {
@@ -156,7 +156,7 @@ impl<'a> Printer<'a> {
         };
         out.write(rest)?;
         out.write(&[options.syntax.terminator])?;
-        Ok(Fate::Printed)
+        Ok(Printing::Done)
     }
 
     fn colors_of(&self, role: Role) -> (&Color, &Color) {
@@ -171,8 +171,8 @@ impl<'a> Printer<'a> {
         &self,
         line: &[u8],
         spans: &mut Cache,
-        visit: impl FnMut(Range<usize>) -> Result<(), Trouble>,
-    ) -> Result<(), Trouble> {
+        visit: impl FnMut(Range<usize>) -> Result<(), SearchFailure>,
+    ) -> Result<(), SearchFailure> {
         self.matcher.spans.as_ref().map_or(Ok(()), |regex| regex.for_each_span(line, spans, visit))
     }
 
@@ -185,14 +185,14 @@ impl<'a> Printer<'a> {
         needs_checks: bool,
         spans: &mut Cache,
         out: &mut Output<'_>,
-    ) -> Result<Fate, Trouble> {
+    ) -> Result<Printing, SearchFailure> {
         let (_, color) = self.colors_of(role);
-        let mut fate = Fate::Printed;
+        let mut printing = Printing::Done;
         self.for_each_match(line, spans, |span| {
             if needs_checks && !is_text(&line[span.clone()]) {
-                fate = Fate::Withheld;
+                printing = Printing::Withheld;
             }
-            if fate == Fate::Printed {
+            if printing == Printing::Done {
                 let buffer = out.buffer()?;
                 self.write_prefix(
                     Position { offset: position.offset + span.start as u64, ..position },
@@ -205,7 +205,7 @@ impl<'a> Printer<'a> {
             }
             Ok(())
         })?;
-        Ok(fate)
+        Ok(printing)
     }
 
     /// Writes the parts of `line` that are in colour, and returns the rest.
@@ -216,7 +216,7 @@ impl<'a> Printer<'a> {
         has_matches: bool,
         spans: &mut Cache,
         out: &mut Output<'_>,
-    ) -> Result<&'line [u8], Trouble> {
+    ) -> Result<&'line [u8], SearchFailure> {
         let (line_color, match_color) = self.colors_of(role);
         let mut written = 0;
         if has_matches && match_color.is_set() {

@@ -12,16 +12,16 @@ use super::binary::{self, BLOCK_SIZE};
 use super::bulk::Bulk;
 use super::command::BinaryFiles;
 use super::context_lines::Groups;
-use super::matcher::{Matcher, Scratch, Trouble};
+use super::matcher::{Matcher, Scratch, SearchFailure};
 use super::options::Report;
-use super::printer::{Fate, Position, Printer};
+use super::printer::{Position, Printer, Printing};
 
 /// Less of a file than this stays on one thread.
 pub const WORTH_THREADS: usize = 6 << 20;
 
-/// The circumstances of one file's search.
+/// The settings of a search that differ from file to file.
 #[derive(Clone, Copy)]
-pub struct Setting<'a> {
+pub struct FileSettings<'a> {
     pub name: &'a [u8],
     pub shows_name: bool,
     /// Whether an earlier file has had a group of lines, so that this one's first needs a separator.
@@ -61,16 +61,16 @@ pub fn search(
     matcher: &Matcher<'_>,
     printer: &Printer<'_>,
     input: &mut Input<'_>,
-    setting: Setting<'_>,
+    settings: FileSettings<'_>,
     scratch: &mut Scratch,
     out: &mut Output<'_>,
-) -> Result<Outcome, Trouble> {
+) -> Result<Outcome, SearchFailure> {
     let options = &matcher.options;
     let lengths = options.context.filter(|_| options.report == Report::Lines);
     let mut search = Search {
         matcher,
         printer,
-        groups: lengths.map(|lengths| Groups::new(matcher, printer, lengths, setting.follows_a_group)),
+        groups: lengths.map(|lengths| Groups::new(matcher, printer, lengths, settings.follows_a_group)),
         position: Position::default(),
         minds_nul: options.binary_files != BinaryFiles::AsText && options.syntax.terminator != 0,
         is_binary: false,
@@ -82,12 +82,12 @@ pub fn search(
             stopped_after: None,
         },
     };
-    match search.run(input, setting.pool, scratch, out) {
-        Err(Trouble::Io(IoError::Read(error))) => search.outcome.read_error = Some(error),
+    match search.run(input, settings.pool, scratch, out) {
+        Err(SearchFailure::Io(IoError::Read(error))) => search.outcome.read_error = Some(error),
         result => result?,
     }
     let has_group = search.groups.as_ref().is_some_and(|groups| groups.has_printed);
-    let has_withheld = search.groups.is_some_and(|groups| groups.fate == Fate::Withheld);
+    let has_withheld = search.groups.is_some_and(|groups| groups.printing == Printing::Withheld);
     let is_binary_match =
         (search.outcome.is_binary_match || has_withheld) && options.binary_files == BinaryFiles::Report;
     Ok(Outcome { is_binary_match, has_group, ..search.outcome })
@@ -100,7 +100,7 @@ impl Search<'_> {
         mut pool: Option<&BlockPool<'_>>,
         scratch: &mut Scratch,
         out: &mut Output<'_>,
-    ) -> Result<(), Trouble> {
+    ) -> Result<(), SearchFailure> {
         let terminator = self.matcher.options.syntax.terminator;
         loop {
             let is_first = self.position.offset == 0 && input.buffered().is_empty();
@@ -165,14 +165,14 @@ impl Search<'_> {
         let options = &self.matcher.options;
         match options.report {
             Report::Count => options.max_count,
-            _ if self.goes_to_count() => options.max_count,
+            _ if self.searches_up_to_max_count() => options.max_count,
             _ => options.max_count.min(1),
         }
     }
 
     /// Whether the file is searched as if its lines were printed. With `-m`, GNU grep does so even where the first
     /// selected line decides, and then says that a binary file matches.
-    fn goes_to_count(&self) -> bool {
+    fn searches_up_to_max_count(&self) -> bool {
         let options = &self.matcher.options;
         match options.report {
             Report::Lines => true,
@@ -196,7 +196,7 @@ impl Search<'_> {
         end: usize,
         scratch: &mut Scratch,
         out: &mut Output<'_>,
-    ) -> Result<(), Trouble> {
+    ) -> Result<(), SearchFailure> {
         let options = &self.matcher.options;
         let start = self.held_len();
         let mut is_all_nul = false;
@@ -210,13 +210,13 @@ impl Search<'_> {
         let text = &input.buffered()[start..end];
         self.matcher.select(text, scratch)?;
         let selected = self.count_selected(scratch);
-        if self.is_binary && self.goes_to_count() {
+        if self.is_binary && self.searches_up_to_max_count() {
             self.outcome.is_binary_match |= selected > 0;
         } else if let Some(groups) = &mut self.groups {
             groups.print(&input.buffered()[..end], self.position, scratch, out)?;
         } else if options.report == Report::Lines && selected > 0 {
             self.outcome.is_binary_match |=
-                self.printer.print_selected(text, self.position, scratch, out)? == Fate::Withheld;
+                self.printer.print_selected(text, self.position, scratch, out)? == Printing::Withheld;
         }
         self.position.offset += text.len() as u64;
         if options.format.line_numbers || self.groups.is_some() {

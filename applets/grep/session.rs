@@ -12,10 +12,10 @@ use pipebox::sys::fd::{self, Descriptor};
 use rustix::fs::{self, FileType, SeekFrom, Stat};
 
 use super::files::File;
-use super::matcher::{Matcher, Scratch, Trouble};
+use super::matcher::{Matcher, Scratch, SearchFailure};
 use super::options::Report;
 use super::printer::Printer;
-use super::search::{Outcome, Setting, search};
+use super::search::{FileSettings, Outcome, search};
 use crate::common::cli::{Context, Exit};
 
 /// The state of a run.
@@ -74,16 +74,16 @@ impl<'a, 'pool> Session<'a, 'pool> {
         let is_standard_input = matches!(file, File::StandardInput);
         let origin = if is_standard_input { input.position() } else { None };
         let pool = Some(self.context.pool);
-        let setting = Setting {
+        let settings = FileSettings {
             name: &name,
             shows_name: file.shows_name(options),
             follows_a_group: self.has_selected,
             pool,
         };
-        let printer = printer_for(self.matcher, &input, setting);
+        let printer = printer_for(self.matcher, &input, settings);
         let outcome =
-            search(self.matcher, &printer, &mut input, setting, &mut self.scratch, &mut self.context.out)
-                .map_err(|trouble| to_exit(trouble, &name))?;
+            search(self.matcher, &printer, &mut input, settings, &mut self.scratch, &mut self.context.out)
+                .map_err(|failure| to_exit(failure, &name))?;
         if let Some(error) = &outcome.read_error {
             self.complain(&name, error)?;
         } else if is_standard_input
@@ -121,8 +121,12 @@ impl<'a, 'pool> Session<'a, 'pool> {
     }
 }
 
-pub fn printer_for<'a>(matcher: &'a Matcher<'a>, input: &Input<'_>, setting: Setting<'a>) -> Printer<'a> {
-    Printer::new(matcher, setting.shows_name.then_some(setting.name), input.size())
+pub fn printer_for<'a>(
+    matcher: &'a Matcher<'a>,
+    input: &Input<'_>,
+    settings: FileSettings<'a>,
+) -> Printer<'a> {
+    Printer::new(matcher, settings.shows_name.then_some(settings.name), input.size())
 }
 
 /// Prints a file's count or name, if that is what is wanted.
@@ -163,10 +167,12 @@ fn leave_standard_input(
     Ok(())
 }
 
-fn to_exit(trouble: Trouble, name: &[u8]) -> Exit {
-    match trouble {
-        Trouble::Io(error) => error.into(),
-        Trouble::Search(error @ (SearchError::OutOfMemory | SearchError::TooBig)) => fatal!(error.message()),
-        Trouble::Search(error) => fatal!(name, ": ", error.message()),
+fn to_exit(failure: SearchFailure, name: &[u8]) -> Exit {
+    match failure {
+        SearchFailure::Io(error) => error.into(),
+        SearchFailure::Search(error @ (SearchError::OutOfMemory | SearchError::TooBig)) => {
+            fatal!(error.message())
+        }
+        SearchFailure::Search(error) => fatal!(name, ": ", error.message()),
     }
 }

@@ -13,7 +13,7 @@ use rustix::fs::Stat;
 use super::files::{File, Files};
 use super::matcher::{Matcher, Scratch};
 use super::printer::print_group_separator;
-use super::search::{Outcome, Setting, WORTH_THREADS, search};
+use super::search::{FileSettings, Outcome, WORTH_THREADS, search};
 use super::session::{Session, print_summary, printer_for};
 use crate::common::cli::Exit;
 
@@ -86,10 +86,14 @@ fn search_ahead<'a>(
         return None;
     }
     let name = file.name(options);
-    let setting =
-        Setting { name: &name, shows_name: file.shows_name(options), follows_a_group: false, pool: None };
-    let printer = printer_for(matcher, &input, setting);
-    let outcome = search(matcher, &printer, &mut input, setting, scratch, out).ok()?;
+    let settings = FileSettings {
+        name: &name,
+        shows_name: file.shows_name(options),
+        follows_a_group: false,
+        pool: None,
+    };
+    let printer = printer_for(matcher, &input, settings);
+    let outcome = search(matcher, &printer, &mut input, settings, scratch, out).ok()?;
     print_summary(matcher, &printer, &name, &outcome, out).ok()?;
     outcome.read_error.is_none().then_some(Done::Searched(name, outcome))
 }

@@ -6,12 +6,11 @@ use pipebox::input::Input;
 use pipebox::job::Driver;
 use pipebox::output::Output;
 use pipebox::pool::BlockPool;
-use pipebox::regex::Selection;
+use pipebox::regex::{LONGEST_TEXT, Selection};
 use pipebox::sys::{IoError, tuning};
 
 use super::bulk::{Bulk, LineState, Outcome, UntilDeclined};
 use super::options::{Options, Section, Style};
-use super::pattern::LONGEST_LINE;
 use super::sections::SectionMarkers;
 use crate::common::cli::Exit;
 use crate::common::line_number::repeat;
@@ -108,10 +107,13 @@ impl<'a> Numberer<'a> {
     /// once, which is far quicker than one by one. Returns their length.
     fn copy_matched_lines(&mut self, input: &mut Input<'_>, out: &mut Output<'_>) -> Result<usize, Exit> {
         let Style::Matching(pattern) = &mut self.options.styles[self.section as usize] else { return Ok(0) };
+        if !self.state.at_line_start {
+            return Ok(0);
+        }
         let is_plain =
             |line: &&[u8]| line.strip_suffix(b"\n").is_some_and(|line| self.markers.section(line).is_none());
         let len = input.buffered().lines_with_terminator().take_while(is_plain).map(<[u8]>::len).sum();
-        if len == 0 || !self.state.at_line_start {
+        if len == 0 {
             return Ok(0);
         }
         let text = &input.buffered()[..len];
@@ -167,7 +169,7 @@ impl<'a> Numberer<'a> {
         self.state.at_line_start
             && match self.options.styles[self.section as usize] {
                 // A longer line is refused, before it has filled the memory.
-                Style::Matching(_) => start.len() <= LONGEST_LINE,
+                Style::Matching(_) => start.len() <= LONGEST_TEXT,
                 // The other styles wait only to rule out a section marker, so a long line is never held.
                 _ => self.markers.may_start(start),
             }

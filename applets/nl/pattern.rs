@@ -1,11 +1,8 @@
 //! The pattern of the style `p`.
 
-use pipebox::regex::{Cache, Dialect, Purpose, Ranges, Regex, SearchError, Selection, Syntax};
+use pipebox::regex::{Cache, Dialect, LONGEST_TEXT, Purpose, Ranges, Regex, SearchError, Selection, Syntax};
 
 use crate::common::cli::Exit;
-
-/// The longest line that is searched. The C library, which some patterns need, takes no more.
-pub const LONGEST_LINE: usize = (1 << 31) - 2;
 
 /// A compiled pattern, with its working memory.
 pub struct Pattern<'a> {
@@ -28,7 +25,7 @@ impl<'a> Pattern<'a> {
 
     /// Whether one line, without its newline, matches.
     pub fn is_match(&mut self, line: &[u8]) -> Result<bool, Exit> {
-        if line.len() > LONGEST_LINE {
+        if line.len() > LONGEST_TEXT {
             return Err(failure(SearchError::TooLong));
         }
         self.regex.is_match(line, &mut self.cache).map_err(failure)

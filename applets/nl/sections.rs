@@ -4,7 +4,7 @@ use super::options::Section;
 
 /// The three lines that start a header, a body and a footer: `-d` three times, twice and once.
 pub struct SectionMarkers {
-    /// The line that starts a header, without its newline. The other two are its first third and two marker_len.
+    /// The line that starts a header, without its newline. The other two are its first third and two thirds.
     header: Vec<u8>,
 }
 

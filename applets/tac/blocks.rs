@@ -10,7 +10,7 @@ use pipebox::memory;
 use pipebox::memory::Buffer;
 use pipebox::output::Output;
 use pipebox::pool::BlockPool;
-use pipebox::regex::{BackwardRegex, SearchError};
+use pipebox::regex::{BackwardRegex, LONGEST_TEXT, SearchError};
 use pipebox::sys::{IoError, parallel, tuning};
 
 use super::reverse;
@@ -178,8 +178,8 @@ impl Printer<'_, '_> {
                 end = start + first as u64;
                 size = usual;
                 searched = 0;
-            } else if size < BackwardRegex::LONGEST_TEXT || start == 0 {
-                size = (size + usual.max(size / 4)).min(BackwardRegex::LONGEST_TEXT);
+            } else if size < LONGEST_TEXT || start == 0 {
+                size = (size + usual.max(size / 4)).min(LONGEST_TEXT);
                 searched = len - context;
             } else {
                 return Err(search_failed(SearchError::TooLong));

@@ -3,7 +3,7 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::io;
 
-use crate::sys::{fd, process};
+use crate::sys::process;
 
 /// The error for a buffer that could not grow. It has no errno, which tells it from an ENOMEM that a read returned.
 pub(super) fn out_of_memory() -> io::Error {
@@ -18,10 +18,7 @@ pub fn is_exhaustion(error: &io::Error) -> bool {
 /// Says that memory ran out, without allocating, and exits.
 #[cold]
 pub fn exhausted() -> ! {
-    for part in [process::name(), b": memory exhausted\n"] {
-        let _ = fd::write_all(rustix::stdio::stderr(), part);
-    }
-    process::exit(process::failure_status())
+    process::exit_with_error(b"memory exhausted")
 }
 
 /// The system allocator, except that a failure is a message and an exit status where Rust would abort.

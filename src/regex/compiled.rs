@@ -276,9 +276,6 @@ fn compile_with_glibc(
 pub struct BackwardRegex(GlibcPattern);
 
 impl BackwardRegex {
-    /// The longest text that can be searched.
-    pub const LONGEST_TEXT: usize = GlibcPattern::LONGEST_TEXT;
-
     pub fn new(pattern: &[u8], syntax: Syntax) -> Result<Self, Vec<u8>> {
         let characters = Characters::of_locale();
         compile_with_glibc(&parse::parse(pattern, &syntax, characters), &syntax, characters).map(Self)

@@ -11,6 +11,9 @@ use crate::sys::locale::Locale;
 use crate::sys::mutex::lock;
 use crate::sys::stack_guard;
 
+/// The longest text that the C library can search. Its offsets are 32 bits.
+pub const LONGEST_TEXT: usize = c_int::MAX as usize - 1;
+
 /// The C library's `struct re_pattern_buffer`.
 #[derive(Debug)]
 #[repr(C)]
@@ -70,8 +73,6 @@ pub struct GlibcPattern {
 unsafe impl Send for GlibcPattern {}
 
 impl GlibcPattern {
-    pub const LONGEST_TEXT: usize = c_int::MAX as usize - 1;
-
     /// The error is in the library's words. A fixed string must have been escaped as a basic expression.
     pub fn new(pattern: &[u8], syntax: &Syntax) -> Result<Self, Vec<u8>> {
         static SYNTAX: Mutex<()> = Mutex::new(());
@@ -144,7 +145,7 @@ impl GlibcPattern {
         first: usize,
         last: usize,
     ) -> Result<Option<Range<usize>>, SearchError> {
-        if text.len() > Self::LONGEST_TEXT {
+        if text.len() > LONGEST_TEXT {
             return Err(SearchError::TooLong);
         }
         assert!(first.max(last) <= text.len());

@@ -18,7 +18,7 @@ pub fn is_plain(text: &[u8], dialect: Dialect) -> bool {
 }
 
 /// The fixed strings that the basic or extended patterns in `lines` stand for, if they have no operator.
-/// `a\.b` gives `a.b`, and `a.b` nothing.
+/// `a\.b` gives `a.b`, and `a.b` gives `None`.
 pub fn unescaped(lines: &[u8], syntax: &Syntax) -> Option<Vec<u8>> {
     let characters = Characters::of_locale();
     // In other character sets, a backslash may be the second byte of a character.

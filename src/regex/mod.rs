@@ -38,6 +38,7 @@ mod strings;
 mod syntax;
 
 pub use compiled::{BackwardRegex, Cache, Regex};
+pub use glibc::LONGEST_TEXT;
 pub use literal::unescaped;
 pub use selection::Selection;
 pub use syntax::{Bounds, CompileError, Dialect, Purpose, Ranges, SearchError, Syntax};

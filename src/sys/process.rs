@@ -73,6 +73,16 @@ pub fn posixly_correct() -> bool {
     env("POSIXLY_CORRECT").is_some()
 }
 
+/// Prints `message` after the program's name, and exits with the failure status. It allocates nothing, so it also
+/// works without memory and in a signal handler.
+#[cold]
+pub fn exit_with_error(message: &[u8]) -> ! {
+    for part in [name(), b": ", message, b"\n"] {
+        let _ = super::fd::write_all(rustix::stdio::stderr(), part);
+    }
+    exit(failure_status())
+}
+
 /// Removes the temporary files and ends the process. Nothing is flushed: C's streams are never used.
 pub fn exit(status: u8) -> ! {
     super::termination::before_exit();

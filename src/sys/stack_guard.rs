@@ -6,7 +6,7 @@ use std::cell::Cell;
 use std::ffi::c_int;
 use std::{mem, ptr};
 
-use super::{fd, process};
+use super::process;
 
 /// Enough for the kernel's signal frame with the widest vector registers.
 const HANDLER_STACK: usize = 64 << 10;
@@ -44,9 +44,6 @@ fn install() {
 
 extern "C" fn on_fault(_: c_int) {
     if IS_GUARDED.get() {
-        for part in [process::name(), b": stack overflow\n"] {
-            let _ = fd::write_all(rustix::stdio::stderr(), part);
-        }
-        process::exit(process::failure_status());
+        process::exit_with_error(b"stack overflow");
     }
 }
