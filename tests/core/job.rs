@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::io::{Seek, Write};
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread::{self, ThreadId};
 
@@ -56,6 +57,9 @@ struct CopyLines {
     /// The offset at which it fails.
     refuses: Option<u64>,
     scratches_used: AtomicUsize,
+    /// Whether a late chunk waits until a second thread has had one. On a busy machine, one could take them all.
+    awaits_second_thread: bool,
+    threads_seen: Mutex<HashSet<ThreadId>>,
 }
 
 struct Given {
@@ -88,6 +92,13 @@ impl Job for CopyLines {
         out_buf: &mut Buffer<'_>,
     ) -> Result<Given, Failure> {
         let thread = thread::current().id();
+        self.threads_seen.lock().unwrap().insert(thread);
+        if self.awaits_second_thread && chunk.offset > (LATE_LINE * LINE_LEN) as u64 {
+            crate::common::repeat_until(|| {
+                thread::yield_now();
+                self.threads_seen.lock().unwrap().len() > 1
+            });
+        }
         match scratch.replace(thread) {
             Some(owner) => assert_eq!(owner, thread),
             None => _ = self.scratches_used.fetch_add(1, Ordering::Relaxed),
@@ -126,7 +137,8 @@ impl Collector<Given, Failure> for Keep {
 
 #[test]
 fn chunks_know_their_offsets_and_each_thread_keeps_its_scratch() {
-    let (text, job) = (text(), CopyLines::default());
+    let text = text();
+    let job = CopyLines { awaits_second_thread: tuning::threads() > 1, ..CopyLines::default() };
     let mut driver = Driver::new(&job, (), Keep::default());
     assert!(output_of(&text, |input, pool, out| driver.feed(input, pool, out).unwrap()) == text);
     let mut offset = 0;
