@@ -1,7 +1,6 @@
 //! Numbers the text: in bulk where it can, and a line at a time where it cannot.
 
 use bstr::ByteSlice;
-use memchr::memchr;
 use pipebox::input::Input;
 use pipebox::job::Driver;
 use pipebox::output::Output;
@@ -132,7 +131,7 @@ impl<'a> Numberer<'a> {
 
     /// Copies a line, or as much of it as has been read, after its label. Returns the length.
     fn copy_piece(&mut self, input: &mut Input<'_>, out: &mut Output<'_>) -> Result<usize, Exit> {
-        let len = self.fill_piece(input, out)?;
+        let len = input.fill_line_while(b'\n', |start| self.label_depends_on_more(start), out)?;
         let mut piece = &input.buffered()[..len];
         let line = piece.strip_suffix(b"\n").unwrap_or(piece);
         if self.state.at_line_start {
@@ -148,20 +147,6 @@ impl<'a> Numberer<'a> {
         self.state.at_line_start = line.len() < len;
         input.consume(len);
         Ok(len)
-    }
-
-    /// Buffers as much of a line as its label depends on. Returns the length of what is buffered of that line.
-    fn fill_piece(&self, input: &mut Input<'_>, out: &mut Output<'_>) -> Result<usize, IoError> {
-        let mut searched = 0;
-        loop {
-            if let Some(index) = memchr(b'\n', &input.buffered()[searched..]) {
-                return Ok(searched + index + 1);
-            }
-            searched = input.buffered().len();
-            if !self.label_depends_on_more(input.buffered()) || input.read_more(usize::MAX, out)? == 0 {
-                return Ok(searched);
-            }
-        }
     }
 
     /// Whether the label depends on more of the line than this start of it.

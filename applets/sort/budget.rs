@@ -3,9 +3,10 @@
 //! Without `-S`, sort takes no more than it leaves free. Other processes may be growing too, so it looks at the
 //! free memory again and again as its input grows, and takes only a small step each time.
 
-use pipebox::memory::{Pages, limits};
+use pipebox::memory::Pages;
 use pipebox::sys::tuning;
 
+use super::free_memory;
 use super::memory::text::LARGEST_TEXT;
 
 const LEAST: usize = 64 << 10;
@@ -70,9 +71,9 @@ impl Budget {
 
     fn ceiling(&mut self) -> usize {
         *self.ceiling.get_or_insert_with(|| {
-            let wanted = self.asked.or(limits::resident_limit().map(|limit| limit / 2));
+            let wanted = self.asked.or(free_memory::resident_limit().map(|limit| limit / 2));
             // The text's buffer and the records may each reserve a whole budget.
-            let allowed = limits::address_space_left().map(|left| left / 4);
+            let allowed = free_memory::address_space_left().map(|left| left / 4);
             let least = wanted.into_iter().chain(allowed).min().unwrap_or(u64::MAX);
             usize::try_from(least).unwrap_or(usize::MAX).clamp(tuning::shrunk_in_tests(LEAST), LARGEST_TEXT)
         })
@@ -80,7 +81,7 @@ impl Budget {
 
     fn grant(&mut self, usage: Usage) -> usize {
         let ceiling = self.ceiling();
-        let free = usize::try_from(limits::available()).unwrap_or(usize::MAX);
+        let free = usize::try_from(free_memory::available()).unwrap_or(usize::MAX);
         let reserved: usize = self.reserved.iter().map(|pages| pages.len()).sum();
         let half = (free / 2 + (usage.text + reserved) / 2).max(ALWAYS_THERE);
         let step = (free / STEPS).max(ALWAYS_THERE);

@@ -5,11 +5,13 @@
 mod amounts;
 mod batch;
 mod budget;
+mod cgroup;
 mod check;
 mod command;
 mod compress;
 mod debug;
 mod destination;
+mod free_memory;
 mod in_place;
 mod inputs;
 mod key_syntax;

@@ -3,6 +3,7 @@
 
 use std::io;
 
+use pipebox::fs::magic;
 use pipebox::input::Input;
 use pipebox::sys::fd;
 use rustix::fs::{self, FileType};
@@ -15,18 +16,18 @@ use crate::common::cli::{Context, Exit, quote};
 
 /// The `statfs` types whose files can change without an event.
 const REMOTE: [u32; 12] = [
-    0x6969,      // NFS
-    0xff53_4d42, // CIFS
-    0xfe53_4d42, // SMB2
-    0x6573_5546, // FUSE
-    0x00c3_6400, // Ceph
-    0x6b41_4653, // AFS
-    0x0bd0_0bd0, // Lustre
-    0x0116_1970, // GFS2
-    0x4750_4653, // GPFS
-    0x7461_636f, // OCFS2
-    0x786f_4256, // VirtualBox's shared directories
-    0x5049_5045, // pipes without a name
+    magic::NFS,
+    magic::CIFS,
+    magic::SMB2,
+    magic::FUSE,
+    magic::CEPH,
+    magic::AFS,
+    magic::LUSTRE,
+    magic::GFS2,
+    magic::GPFS,
+    magic::OCFS2,
+    magic::VBOXSF,
+    magic::PIPEFS,
 ];
 
 /// The mechanism that GNU tail would use: inotify, sleeping between checks, or a blocking read.

@@ -2,7 +2,7 @@
 
 use pipebox::job::{Chunk, Framing, Job};
 use pipebox::memory::Buffer;
-use pipebox::simd::{Isa, Simd, scan};
+use pipebox::simd::{Isa, LANES, Simd, scan};
 use pipebox::sys::IoError;
 use pipebox::with_simd;
 
@@ -118,10 +118,50 @@ impl Grouper<'_> {
 #[inline(always)]
 fn identical_lines<S: Simd>(simd: S, chunk: &[u8], start: usize, terminator: u8) -> Group {
     let rest = &chunk[start..];
-    if let Some(len) = scan::line_unlike_next(simd, rest, terminator) {
+    if let Some(len) = line_unlike_next(simd, rest, terminator) {
         return Group::of_copies(start, len, 1);
     }
     let len = rest.len().min(scan::find(simd, rest, terminator) + 1);
     let same = scan::common_prefix(simd, &rest[len..], rest);
     Group::of_copies(start, len, if same < len { 1 } else { 1 + same / len })
+}
+
+/// The length of the first line, terminator included, if a glance shows that the next is not a copy of it.
+///
+/// It compares the first vector with the one that starts a line later. In `ab\nac\n` they agree in 1 byte, which
+/// is less than the line's 3. This is the usual case in straight-line code. `None` leaves the answer to `find`
+/// and `common_prefix`.
+#[inline(always)]
+fn line_unlike_next<S: Simd>(simd: S, bytes: &[u8], terminator: u8) -> Option<usize> {
+    let window = bytes.first_chunk::<{ 3 * LANES + 1 }>()?;
+    let first = simd.load_padded(window);
+    let second = simd.load_padded(&window[LANES..]);
+    simd.prefetch_ahead(window);
+    let ends =
+        u128::from(simd.matches(first, terminator)) | u128::from(simd.matches(second, terminator)) << LANES;
+    let len = ends.trailing_zeros() as usize + 1;
+    let same = simd.equal(first, simd.load_padded(&window[len..])).trailing_ones() as usize;
+    (ends != 0 && same < len.min(LANES)).then_some(len)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_glance_never_misses_a_copy() {
+        let mut glances = 0;
+        for (len, differs_at) in (1..=2 * LANES + 1).flat_map(|len| (0..=len).map(move |at| (len, at))) {
+            let line = [vec![b'a'; len - 1], vec![b'\n']].concat();
+            let mut bytes = line.repeat(4 * LANES);
+            bytes[len + differs_at] = b'b';
+            for isa in Isa::available() {
+                if let Some(found) = with_simd!(isa, |simd| line_unlike_next(simd, &bytes, b'\n')) {
+                    assert!(found == len && differs_at < len);
+                    glances += 1;
+                }
+            }
+        }
+        assert!(glances > 0);
+    }
 }

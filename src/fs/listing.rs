@@ -6,6 +6,7 @@ use std::os::fd::BorrowedFd;
 use rustix::fs::{FileType, RawDir};
 use rustix::io::{Errno, Result};
 
+use super::magic;
 use super::status::file_system_type;
 use crate::sys::tuning;
 
@@ -93,8 +94,7 @@ impl Listing {
     fn prepare_gnu_batch(&mut self, directory: BorrowedFd<'_>) {
         const GNU_BATCH: usize = 100_000;
         const MOST_UNSORTED: usize = 10_000;
-        /// tmpfs, NFS and CIFS.
-        const WITHOUT_DISK_ORDER: [u32; 3] = [0x0102_1994, 0x6969, 0xff53_4d42];
+        const WITHOUT_DISK_ORDER: [u32; 3] = [magic::TMPFS, magic::NFS, magic::CIFS];
         if self.left_in_batch > 0 {
             return;
         }

@@ -10,6 +10,7 @@
 //! | Keep data in a file for a while | [`temporary`], [`spool`] |
 //! | Give a name a new file, in one step | [`replace`] |
 //! | Give the same inode new content, with rollback | [`exchange`] |
+//! | Tell the kind of file system | [`file_system_type`], [`magic`] |
 //! | Find holes and free space, or sync | [`holes`], [`space`], [`sync`] |
 
 mod attributes;
@@ -17,6 +18,7 @@ pub mod exchange;
 pub mod glob;
 pub mod holes;
 pub mod listing;
+pub mod magic;
 mod open;
 mod owned_path_at;
 pub mod path;

@@ -3,9 +3,9 @@
 use std::os::fd::{AsFd, OwnedFd};
 use std::sync::Arc;
 
-use rustix::fs::PROC_SUPER_MAGIC;
 use rustix::io::{Errno, Result};
 
+use super::magic;
 use super::open::{TO_SEARCH, open_in};
 use super::path;
 use super::path_at::{Origin, PathAt};
@@ -76,6 +76,6 @@ impl OwnedPathAt {
 
     /// Whether the directory is in `/proc`, where a symbolic link stands for an open file and not for a path.
     pub fn is_in_proc(&self) -> bool {
-        file_system_type(&self.directory) == Some(PROC_SUPER_MAGIC as u32)
+        file_system_type(&self.directory) == Some(magic::PROC)
     }
 }

@@ -8,8 +8,7 @@ use rustix::fs::{self, FallocateFlags, StatFs};
 use rustix::io::Errno;
 use rustix::process::{Resource, geteuid, getrlimit};
 
-const TMPFS_MAGIC: u32 = 0x0102_1994;
-const RAMFS_MAGIC: u32 = 0x8584_58f6;
+use super::magic;
 
 /// The bytes that this user may still store on the file system, quotas aside. `u64::MAX` if it does not say.
 pub fn available(file_system: &StatFs) -> u64 {
@@ -27,7 +26,7 @@ pub fn available_beside(file: impl AsFd) -> u64 {
 
 /// Whether the file system keeps its files in memory.
 pub fn is_in_memory(file_system: &StatFs) -> bool {
-    matches!(file_system.f_type as u32, TMPFS_MAGIC | RAMFS_MAGIC)
+    matches!(file_system.f_type as u32, magic::TMPFS | magic::RAMFS)
 }
 
 /// Whether `error` says that a disk or a quota is full.

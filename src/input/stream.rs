@@ -155,6 +155,19 @@ impl<'pool> Input<'pool> {
         self.reader.fill_line(from, terminator, memchr::memchr, |reader| read_more(reader, usize::MAX, out))
     }
 
+    /// Like `fill_line` for the first buffered line, but reads only while `wants_more` holds for the start of that
+    /// line. So a caller that needs no more than the start never holds a long line.
+    pub fn fill_line_while(
+        &mut self,
+        terminator: u8,
+        wants_more: impl Fn(&[u8]) -> bool,
+        out: &mut Output<'_>,
+    ) -> Result<usize, IoError> {
+        self.reader.fill_line(0, terminator, memchr::memchr, |reader| {
+            if wants_more(reader.buffered()) { read_more(reader, usize::MAX, out) } else { Ok(0) }
+        })
+    }
+
     /// Consumes and lends the next line, with its terminator if it has one. `None` at the end.
     pub fn next_line(&mut self, terminator: u8, out: &mut Output<'_>) -> Result<Option<&[u8]>, IoError> {
         let len = self.fill_line(0, terminator, out)?;

@@ -1,7 +1,6 @@
 //! Memory for the applets: growing buffers, pages from the kernel, the limits on both, and running out.
 
 mod buffer;
-mod cgroup;
 mod exhaustion;
 pub mod limits;
 mod line_store;

@@ -66,24 +66,6 @@ pub fn common_prefix<S: Simd>(simd: S, one: &[u8], other: &[u8]) -> usize {
     len
 }
 
-/// The length of the first line, terminator included, if a glance shows that the next is not a copy of it.
-///
-/// It compares the first vector with the one that starts a line later. In `ab\nac\n` they agree in 1 byte, which
-/// is less than the line's 3. This is the usual case in straight-line code. `None` leaves the answer to `find`
-/// and `common_prefix`.
-#[inline(always)]
-pub fn line_unlike_next<S: Simd>(simd: S, bytes: &[u8], terminator: u8) -> Option<usize> {
-    let window = bytes.first_chunk::<{ 3 * LANES + 1 }>()?;
-    let first = simd.load_padded(window);
-    let second = simd.load_padded(&window[LANES..]);
-    simd.prefetch_ahead(window);
-    let ends =
-        u128::from(simd.matches(first, terminator)) | u128::from(simd.matches(second, terminator)) << LANES;
-    let len = ends.trailing_zeros() as usize + 1;
-    let same = simd.equal(first, simd.load_padded(&window[len..])).trailing_ones() as usize;
-    (ends != 0 && same < len.min(LANES)).then_some(len)
-}
-
 /// Copies the first `len` bytes of `from` to `to`, and may overwrite up to 128 bytes more.
 ///
 /// Most lines are short and their lengths unpredictable, so a fixed copy beats an exact one. For a line of 5

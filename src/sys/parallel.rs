@@ -80,22 +80,6 @@ fn for_each_index(count: usize, threads: usize, work: &(dyn Fn(usize) + Sync)) {
     });
 }
 
-/// `work`'s results for one chunk of `items` on each thread, joined.
-#[inline(always)]
-pub fn fold_chunks<Item: Send, Done: Send>(
-    items: &mut [Item],
-    threads: usize,
-    start: Done,
-    join: impl Fn(Done, Done) -> Done,
-    work: impl Fn(&mut [Item]) -> Done + Sync,
-) -> Done {
-    if threads <= 1 {
-        return work(items);
-    }
-    let chunks = items.chunks_mut(items.len().div_ceil(threads).max(1)).collect();
-    map(chunks, threads, work).into_iter().fold(start, join)
-}
-
 /// The state that the threads of [`in_order`] share.
 struct Queue<Tasks, Slot, Done, Deliver> {
     /// Those not yet started. `None` once they have run out, or delivery has broken off.

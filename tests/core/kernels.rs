@@ -184,9 +184,6 @@ proptest! {
                 assert_eq!(scan::count(simd, bytes, byte), places.len());
                 assert_eq!(scan::find(simd, bytes, byte), places.first().copied().unwrap_or(bytes.len()));
                 assert_eq!(scan::take(simd, bytes, wanted as u64, byte), taken);
-                if let Some(len) = scan::line_unlike_next(simd, bytes, byte) {
-                    assert!(len == places[0] + 1 && !bytes[len..].starts_with(&bytes[..len]));
-                }
                 let mut list = [0; BATCH + LANES];
                 let listed = scan::positions(simd, bytes, &mut list, |vector| simd.matches(vector, byte));
                 assert!(listed.iter().map(|&at| usize::from(at)).eq(places.iter().copied()));

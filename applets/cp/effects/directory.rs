@@ -4,7 +4,7 @@ use std::os::fd::{AsFd, OwnedFd};
 use std::sync::Arc;
 
 use pipebox::fs::{
-    Handle, Origin, PathAt, REPLACED, Status, TO_SEARCH, TreePath, file_system_type, nofollow_unless,
+    Handle, Origin, PathAt, REPLACED, Status, TO_SEARCH, TreePath, file_system_type, magic, nofollow_unless,
     open_in, path, sync,
 };
 use rustix::fs::{Mode, OFlags, mkdirat};
@@ -19,9 +19,10 @@ use crate::cp::options::Options;
 use crate::cp::problem::failed;
 use crate::cp::report::Report;
 
-/// The `statfs` magic numbers of ext4, XFS, Btrfs, F2FS, tmpfs and overlayfs, which give a new file the mode that
-/// is asked for. FAT, FUSE and servers may force another.
-const KEEP_ASKED_MODE: [u32; 6] = [0xef53, 0x5846_5342, 0x9123_683e, 0xf2f5_2010, 0x0102_1994, 0x794c_7630];
+/// The file systems that give a new file the mode that is asked for.
+/// FAT, FUSE and servers may force another.
+const KEEP_ASKED_MODE: [u32; 6] =
+    [magic::EXT4, magic::XFS, magic::BTRFS, magic::F2FS, magic::TMPFS, magic::OVERLAYFS];
 
 /// A destination directory. One that may not be read can still be filled.
 pub struct DestDirectory {

@@ -1,6 +1,6 @@
 //! Finds out what a decision needs, and no more: most facts cost a system call.
 
-use pipebox::fs::{PathAt, Status, file_system_type};
+use pipebox::fs::{PathAt, Status, file_system_type, magic};
 use rustix::fs::OFlags;
 
 use super::task::{History, Task};
@@ -62,8 +62,7 @@ fn is_current(options: &Options, at: &PathAt<'_>, source: &Status, dest: &Status
 
 /// In nanoseconds. A ctime is the system's own, so it shows how many digits are kept.
 fn time_resolution(at: &PathAt<'_>, status: &Status) -> i128 {
-    const FAT: u32 = 0x4d44;
-    if at.open(OFlags::PATH).ok().and_then(file_system_type) == Some(FAT) {
+    if at.open(OFlags::PATH).ok().and_then(file_system_type) == Some(magic::FAT) {
         return 2 * SECOND;
     }
     let parent = at.with_name(&at.sibling(b".")).status(true).unwrap_or(*status);

@@ -2,10 +2,10 @@
 
 use pipebox::memory::SortRecord;
 use pipebox::simd::{Isa, Simd, SliceWithSlack};
-use pipebox::sys::parallel;
 use pipebox::text::bytes;
 use pipebox::with_simd;
 
+use super::fold::fold_chunks;
 use super::text::Text;
 use crate::sort::order::key::Key;
 use crate::sort::prefixes::{Depth, KeyPrefixes};
@@ -49,7 +49,7 @@ impl PrefixLoader<'_> {
                 let load = |chunk: &mut [SortRecord]| {
                     with_simd!(isa, |simd| self.load_prefixes(simd, depth, to_check, past, chunk))
                 };
-                if parallel::fold_chunks(records, threads, true, |all, one| all && one, load) {
+                if fold_chunks(records, threads, true, |all, one| all && one, load) {
                     return Some(past);
                 }
             } else if !is_guess {
@@ -58,7 +58,7 @@ impl PrefixLoader<'_> {
             let measure = |chunk: &mut [SortRecord]| {
                 with_simd!(isa, |simd| self.shared(simd, depth, first_key, chunk, 1))
             };
-            shared = parallel::fold_chunks(records, threads, ALL, usize::min, measure);
+            shared = fold_chunks(records, threads, ALL, usize::min, measure);
             is_guess = false;
         }
     }

@@ -5,6 +5,7 @@
 //! later ones are still being sorted.
 
 mod buckets;
+mod fold;
 mod load;
 mod prefix_sort;
 mod rank;

@@ -7,6 +7,7 @@ use foldhash::fast::RandomState;
 use pipebox::memory::SortRecord;
 use pipebox::sys::parallel;
 
+use super::fold::fold_chunks;
 use super::prefix_sort;
 use super::text::Text;
 use crate::sort::order::Order;
@@ -31,7 +32,7 @@ pub fn assign(
     }
     // Identical keys come together by their hash. One that collides is only compared more often.
     let hasher = RandomState::default();
-    parallel::fold_chunks(
+    fold_chunks(
         records,
         threads,
         (),
