@@ -76,7 +76,15 @@ impl<'a> Printer<'a> {
         let Scratch { selection, spans, .. } = scratch;
         let needs_checks = self.checks_encoding && !selection.is_ascii();
         let mut printing = Printing::Done;
-        let flow = if self.has_prefix || self.matcher.spans.is_some() {
+        let options = &self.matcher.options;
+        let prints_bare_matches =
+            options.format.only_matching && !options.inverts && !self.has_prefix && !needs_checks;
+        let flow = if prints_bare_matches {
+            selection.for_each_run(|run| {
+                let printed = self.print_bare_matches(&text[run], spans, out);
+                printed.map_or_else(ControlFlow::Break, ControlFlow::Continue)
+            })
+        } else if self.has_prefix || self.matcher.spans.is_some() {
             selection.for_each_line(|line, lines| {
                 let position =
                     Position { offset: start.offset + line.start as u64, lines: start.lines + lines };
@@ -103,6 +111,22 @@ impl<'a> Printer<'a> {
             ))
         };
         flow.break_value().map_or(Ok(printing), Err)
+    }
+
+    /// Prints the matches in the lines of `text`. They need no prefix and no check.
+    fn print_bare_matches(
+        &self,
+        text: &[u8],
+        spans: &mut Cache,
+        out: &mut Output<'_>,
+    ) -> Result<(), SearchFailure> {
+        let Some(regex) = &self.matcher.spans else { return Ok(()) };
+        regex.for_each_span_in_lines(text, spans, |span| {
+            let buffer = out.buffer()?;
+            self.matcher.colors.selected_match.paint(&text[span], buffer);
+            buffer.push(self.matcher.options.syntax.terminator);
+            Ok(())
+        })
     }
 
     #[cold]

@@ -10,7 +10,7 @@ use super::ast::{Look, Node};
 use super::charset::{Characters, Unit};
 use super::contractions;
 use super::set::Set;
-use super::syntax::Syntax;
+use super::syntax::{Scope, Syntax};
 use crate::simd::byte_ops::{ByteMap, ByteOps, ByteSet};
 use crate::simd::{Isa, LANES, Simd, first_lanes, set_bits, utf8};
 use crate::sys::collate;
@@ -76,7 +76,7 @@ impl Sets {
         }
         let is_member = |byte: usize| {
             byte < self.characters.plain_bytes()
-                && byte != usize::from(self.syntax.terminator)
+                && (byte != usize::from(self.syntax.terminator) || self.syntax.scope != Scope::Line)
                 && set.contains(Unit::Character(byte as u32), &self.syntax, self.characters)
         };
         self.plain_members.push(std::array::from_fn(is_member));
@@ -160,7 +160,15 @@ impl Alphabet {
         for (byte, symbol) in symbols.iter_mut().enumerate().take(sets.characters.plain_bytes()) {
             *symbol = alphabet.classify(Unit::Character(byte as u32), sets);
         }
-        symbols[usize::from(sets.syntax.terminator)] = TERMINATOR;
+        match sets.syntax.scope {
+            Scope::Line => symbols[usize::from(sets.syntax.terminator)] = TERMINATOR,
+            Scope::Text => {}
+            Scope::Multiline => {
+                symbols[usize::from(sets.syntax.terminator)] = UNSUPPORTED;
+                symbols[usize::from(b'\n')] = UNSUPPORTED;
+                alphabet.has_unsupported = true;
+            }
+        }
         alphabet.of_bytes = ByteMap::new(symbols);
         alphabet
     }

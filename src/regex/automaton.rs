@@ -141,9 +141,15 @@ impl Automaton {
         starts[0] = self.matches_at_end(state).into();
     }
 
+    /// The first match in a line that starts at `from` or later, at its longest. `starts` are from `mark_starts`.
+    pub fn find(&mut self, symbols: &[u8], starts: &[u8], from: usize) -> Option<Range<usize>> {
+        let start = from + memchr::memchr(1, starts.get(from..)?)?;
+        Some(start..self.longest_at(symbols, start))
+    }
+
     /// The first match in a line that starts at `from` or later and is not empty, at its longest. `starts` are
     /// from `mark_starts`, or empty.
-    pub fn find(
+    pub fn find_non_empty(
         &mut self,
         symbols: &[u8],
         starts: &[u8],

@@ -1,10 +1,14 @@
-//! A backtracker that tells whether a line matches a pattern with back-references.
+//! A backtracker. It tells whether a line matches a pattern with back-references, and finds the groups of a match
+//! whose span is known.
 //!
 //! It takes only patterns on which the C library is known to agree with it, and gives up on a line that takes too
 //! many steps.
 
+use std::ops::Range;
+
 use super::alphabet::{Alphabet, CONTINUATION, FIRST_CLASS, Sets};
 use super::ast::{Look, Node};
+use super::groups::Groups;
 
 /// A larger program is not worth having, and its run could recurse too deep.
 const MOST_SIZE: u64 = 1000;
@@ -56,50 +60,74 @@ impl Program {
             }
             _ => false,
         });
-        if is_unsafe || node.size() > MOST_SIZE {
+        if is_unsafe { None } else { Self::compile(node, sets, referred) }
+    }
+
+    /// `None` unless the C library's groups are those of the first path in Perl's order. They are if nothing that
+    /// may be empty is repeated or is a branch, no group has an interval, and assertions stand only at the ends.
+    pub fn for_groups(node: &Node, sets: &Sets) -> Option<Self> {
+        let is_unsafe = node.any(&mut |node| match node {
+            Node::Alternation(branches) => branches.iter().any(Node::may_be_empty),
+            Node::Repeat { node, min, max } => {
+                let is_interval = !matches!((min, max), (0 | 1, None) | (0, Some(1)));
+                node.may_be_empty() || (is_interval && !matches!(**node, Node::Set(_)))
+            }
+            _ => false,
+        });
+        let steps = node.steps();
+        let has_inner_look = steps.iter().enumerate().any(|(index, step)| match step {
+            Node::Look(_) => index != 0 && index + 1 != steps.len(),
+            _ => step.has_look(),
+        });
+        if is_unsafe || has_inner_look { None } else { Self::compile(node, sets, u16::MAX) }
+    }
+
+    /// `saved` has a bit for each group whose span is to be noted.
+    fn compile(node: &Node, sets: &Sets, saved: u16) -> Option<Self> {
+        if node.size() > MOST_SIZE {
             return None;
         }
         let mut program = Self { steps: Vec::new(), least_len: least_len(node) };
-        program.add(node, sets, referred);
+        program.add(node, sets, saved);
         program.steps.push(Step::Match);
         Some(program)
     }
 
-    fn add(&mut self, node: &Node, sets: &Sets, referred: u16) {
+    fn add(&mut self, node: &Node, sets: &Sets, saved: u16) {
         match node {
             Node::Set(set) => self.steps.push(Step::Set(sets.index_of(set))),
             Node::Look(look) => self.steps.push(Step::Look(*look)),
             Node::BackReference(number) => self.steps.push(Step::BackReference(*number)),
-            Node::Group(number @ ..=9, inner) if referred >> number & 1 != 0 => {
+            Node::Group(number @ ..=9, inner) if saved >> number & 1 != 0 => {
                 self.steps.push(Step::Save(2 * number));
-                self.add(inner, sets, referred);
+                self.add(inner, sets, saved);
                 self.steps.push(Step::Save(2 * number + 1));
             }
             Node::Group(..) | Node::Concat(_) => {
-                node.children().iter().for_each(|child| self.add(child, sets, referred))
+                node.children().iter().for_each(|child| self.add(child, sets, saved))
             }
             Node::Alternation(branches) => {
                 let mut jumps = Vec::new();
-                for branch in &branches[1..] {
+                for branch in &branches[..branches.len() - 1] {
                     let split = self.placeholder();
-                    self.add(branch, sets, referred);
+                    self.add(branch, sets, saved);
                     jumps.push(self.placeholder());
                     self.steps[split] = Step::Split(self.steps.len());
                 }
-                self.add(&branches[0], sets, referred);
+                self.add(&branches[branches.len() - 1], sets, saved);
                 for jump in jumps {
                     self.steps[jump] = Step::Jump(self.steps.len());
                 }
             }
             Node::Repeat { node, min, max } => {
-                (0..*min).for_each(|_| self.add(node, sets, referred));
+                (0..*min).for_each(|_| self.add(node, sets, saved));
                 if let (Node::Set(set), None) = (&**node, max) {
                     return self.steps.push(Step::Star(sets.index_of(set)));
                 }
                 let mut splits = Vec::new();
                 for _ in 0..max.map_or(1, |max| max - min) {
                     splits.push(self.placeholder());
-                    self.add(node, sets, referred);
+                    self.add(node, sets, saved);
                 }
                 if max.is_none() {
                     self.steps.push(Step::Jump(splits[0]));
@@ -161,8 +189,9 @@ pub fn is_match(
         return None;
     }
     let tries_left = line.len().saturating_mul(line.len()).saturating_mul(4).saturating_add(MOST_TRIES);
+    let groups = Groups::default();
     let mut search =
-        Search { steps: &program.steps, membership, sets, line, symbols, slots: [UNSET; 20], tries_left };
+        Search { steps: &program.steps, membership, sets, line, symbols, end: None, groups, tries_left };
     for start in 0..(line.len() + 1).saturating_sub(program.least_len) {
         if symbols.get(start) != Some(&CONTINUATION) && search.run(0, start, 0) {
             return Some(true);
@@ -171,8 +200,22 @@ pub fn is_match(
     (search.tries_left > 0).then_some(false)
 }
 
-/// In a slot: the group has taken no part.
-const UNSET: usize = usize::MAX;
+/// The groups of the match `found`. `None` if that took too long to find out.
+pub fn groups(
+    program: &Program,
+    membership: &Membership,
+    sets: &Sets,
+    line: &[u8],
+    symbols: &[u8],
+    found: &Range<usize>,
+) -> Option<Groups> {
+    let tries_left = 64 * found.len() + MOST_TRIES;
+    let end = Some(found.end);
+    let groups = Groups::default();
+    let mut search =
+        Search { steps: &program.steps, membership, sets, line, symbols, end, groups, tries_left };
+    (search.run(0, found.start, 0) && search.tries_left > 0).then_some(search.groups)
+}
 
 /// A search of one line.
 struct Search<'a> {
@@ -181,7 +224,9 @@ struct Search<'a> {
     sets: &'a Sets,
     line: &'a [u8],
     symbols: &'a [u8],
-    slots: [usize; 20],
+    /// Where the match must end. `None` if any match will do.
+    end: Option<usize>,
+    groups: Groups,
     /// 0 once the search has given up.
     tries_left: usize,
 }
@@ -200,21 +245,26 @@ impl Search<'_> {
                     Some(next) => at = next,
                     None => return false,
                 },
-                Step::Star(set) => return self.run_star(set, index + 1, at, depth),
+                Step::Star(set) => {
+                    return match self.end {
+                        Some(end) => self.run_longest_first(set, index + 1, at..end, depth),
+                        None => self.run_shortest_first(set, index + 1, at, depth),
+                    };
+                }
                 Step::Look(look) if self.holds(look, at) => {}
                 Step::Look(_) => return false,
-                // No group is repeated, so only a later branch could see what a failed try has left in a slot.
-                Step::Save(slot) => self.slots[slot] = at,
+                // What a failed try leaves in a slot is either written again, or undone at a split.
+                Step::Save(slot) => self.groups.slots[slot] = at,
                 Step::BackReference(number) => match self.after_reference(number, at) {
                     Some(next) => at = next,
                     None => return false,
                 },
                 Step::Split(other) => {
-                    let slots = self.slots;
+                    let groups = self.groups;
                     if self.run(index + 1, at, depth + 1) {
                         return true;
                     }
-                    self.slots = slots;
+                    self.groups = groups;
                     index = other;
                     continue;
                 }
@@ -222,20 +272,37 @@ impl Search<'_> {
                     index = target;
                     continue;
                 }
-                Step::Match => return true,
+                Step::Match => return self.end.is_none_or(|end| at == end),
             }
             index += 1;
         }
     }
 
-    /// Tries the steps from `next` on after each number of the set's characters. Any match will do, so the
-    /// fewest come first.
+    /// Tries the steps from `next` on after each number of the set's characters within `range`, the most first.
+    fn run_longest_first(&mut self, set: usize, next: usize, range: Range<usize>, depth: u32) -> bool {
+        let mut at = range.start;
+        while at < range.end
+            && let Some(after) = self.after_member(set, at)
+        {
+            at = after;
+        }
+        self.tries_left = self.tries_left.saturating_sub((at - range.start) / 8);
+        while self.symbols.get(at) == Some(&CONTINUATION) || !self.run(next, at, depth + 1) {
+            if at == range.start || self.tries_left == 0 {
+                return false;
+            }
+            at -= 1;
+        }
+        true
+    }
+
+    /// The same where any match will do, so that the fewest come first.
     #[inline(always)]
-    fn run_star(&mut self, set: usize, next: usize, mut at: usize, depth: u32) -> bool {
+    fn run_shortest_first(&mut self, set: usize, next: usize, mut at: usize, depth: u32) -> bool {
         // The byte that must come next, where that is known, saves most of the tries.
         let wanted = match self.steps[next] {
             Step::BackReference(number) if !self.sets.syntax.ignores_case => {
-                self.line.get(self.slots[2 * number]).copied()
+                self.line.get(self.groups.slots[2 * number]).copied()
             }
             _ => None,
         };
@@ -266,7 +333,7 @@ impl Search<'_> {
     /// The position after a copy of the group, if there is one at `at`.
     #[inline(always)]
     fn after_reference(&self, number: usize, at: usize) -> Option<usize> {
-        let group = self.line.get(self.slots[2 * number]..self.slots[2 * number + 1])?;
+        let group = self.line.get(self.groups.slots[2 * number]..self.groups.slots[2 * number + 1])?;
         let copy = self.line[at..].get(..group.len())?;
         let upper = |byte: u8| self.sets.characters.upper(super::charset::Unit::Character(byte.into()));
         let is_same = |(&one, &other): (&u8, &u8)| {

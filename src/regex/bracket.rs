@@ -107,8 +107,8 @@ fn meaning(
     let is_all_digits = ranges.iter().all(|range| lies_within(range, b'0', b'9'));
     let has_class = contents.items.iter().any(|item| matches!(item, Item::Class(_)));
     let is_plain_digits = is_all_digits && !has_class && !is_negated;
-    if syntax.ranges == Ranges::Collated && collates && !(is_plain_digits && syntax.purpose == Purpose::Lines)
-    {
+    let keeps_to_ascii = syntax.purpose == Purpose::Lines || matches!(syntax.dialect, Dialect::Sed { .. });
+    if syntax.ranges == Ranges::Collated && collates && !(is_plain_digits && keeps_to_ascii) {
         return Meaning::AskGlibc;
     }
     if syntax.ranges == Ranges::Collated && ranges.iter().any(|(low, high)| low > high) {

@@ -3,18 +3,18 @@
 use std::ops::Range;
 
 use super::charset::Characters;
+use super::check::{TOO_BIG, compile_with_glibc, parse_all};
 use super::fallback::leftmost_longest;
+use super::finder::{Finder, Wanted};
 use super::glibc::GlibcPattern;
 use super::literal;
-use super::parse::{self, MOST_DEPTH, Parsed};
-use super::part::{self, Part, PartCache};
+use super::parse;
+use super::part::{self, Part};
 use super::pcre::{Pcre, PcreState};
 use super::selection::{self, Selection};
 use super::strings::{Folded, Strings};
 use super::syntax::{CompileError, Dialect, SearchError, Syntax};
 
-/// The most nodes that the patterns which are no fixed strings may have, with each interval written out.
-const MOST_SIZE: u64 = 1 << 20;
 /// Fixed strings with more bytes than this, or more distinct ones, are not given to an automaton. Its states and
 /// its alphabet would grow too many.
 const MOST_STRING_BYTES: usize = 1 << 10;
@@ -33,7 +33,7 @@ pub struct Regex<'a> {
 /// One thread's working memory for one [`Regex`]. It has no effect on the results.
 #[derive(Default)]
 pub struct Cache {
-    parts: Vec<PartCache>,
+    parts: Vec<Finder>,
     folded: Folded,
     perl: Option<PcreState>,
     /// The next match of the fixed strings and of each part in the line that is being searched, once it is known.
@@ -123,7 +123,7 @@ impl<'a> Regex<'a> {
         selection: &mut Selection,
     ) -> Result<(), SearchError> {
         selection.reset(text, self.terminator);
-        cache.parts.resize_with(self.parts.len(), PartCache::default);
+        cache.parts.resize_with(self.parts.len(), Finder::default);
         if self.strings.is_some() || self.perl.is_some() {
             let Selection { ends, selected, .. } = selection;
             selection::mark_where(text, ends, ends, selected, |line| {
@@ -133,14 +133,14 @@ impl<'a> Regex<'a> {
         self.parts
             .iter()
             .zip(&mut cache.parts)
-            .try_for_each(|(part, cache)| part.select(text, selection, cache))
+            .try_for_each(|(part, finder)| part.select(text, selection, &mut finder.cache))
     }
 
     /// Whether one line, without its terminator, matches. For many lines, `select` is far quicker.
     pub fn is_match(&self, line: &[u8], cache: &mut Cache) -> Result<bool, SearchError> {
-        cache.parts.resize_with(self.parts.len(), PartCache::default);
-        for (part, cache) in self.parts.iter().zip(&mut cache.parts) {
-            if part.is_match(line, cache)? {
+        cache.parts.resize_with(self.parts.len(), Finder::default);
+        for (part, finder) in self.parts.iter().zip(&mut cache.parts) {
+            if part.is_match(line, &mut finder.cache)? {
                 return Ok(true);
             }
         }
@@ -178,10 +178,37 @@ impl<'a> Regex<'a> {
         Ok(())
     }
 
+    /// The same for each line of `text`, all of which have their terminator. The spans are within `text`.
+    #[inline]
+    pub fn for_each_span_in_lines<Error: From<SearchError>>(
+        &self,
+        text: &[u8],
+        cache: &mut Cache,
+        mut visit: impl FnMut(Range<usize>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        cache.parts.resize_with(self.parts.len(), Finder::default);
+        if let (None, [part], [finder]) = (&self.strings, &self.parts[..], &mut cache.parts[..])
+            && finder.prepare_sequence(part, text)
+        {
+            let mut from = 0;
+            while let Some(found) = finder.find_non_empty(part, text, from)? {
+                from = found.end;
+                visit(found)?;
+            }
+            return Ok(());
+        }
+        let mut start = 0;
+        for end in memchr::memchr_iter(self.terminator, text) {
+            self.for_each_span(&text[start..end], cache, |span| visit(start + span.start..start + span.end))?;
+            start = end + 1;
+        }
+        Ok(())
+    }
+
     fn prepare(&self, line: &[u8], cache: &mut Cache) {
-        cache.parts.resize_with(self.parts.len(), PartCache::default);
-        for (part, cache) in self.parts.iter().zip(&mut cache.parts) {
-            part.prepare(line, cache);
+        cache.parts.resize_with(self.parts.len(), Finder::default);
+        for (part, finder) in self.parts.iter().zip(&mut cache.parts) {
+            finder.prepare(part, line, Wanted::NonEmpty);
         }
         if let Some(strings) = &self.strings {
             strings.prepare(line, &mut cache.folded);
@@ -194,7 +221,7 @@ impl<'a> Regex<'a> {
             return perl.find(line, from, cache.perl.get_or_insert_with(|| PcreState::new(perl)));
         }
         if let (None, [only]) = (&self.strings, &self.parts[..]) {
-            return only.find(line, from, &mut cache.parts[0]);
+            return cache.parts[0].find_non_empty(only, line, from);
         }
         // A match that is still ahead is kept, so that no engine searches the same bytes for each of another's.
         let is_first = cache.upcoming.is_empty();
@@ -203,7 +230,7 @@ impl<'a> Regex<'a> {
         for (index, upcoming) in cache.upcoming.iter_mut().enumerate() {
             if is_first || upcoming.as_ref().is_some_and(|found| found.start < from) {
                 *upcoming = match self.parts.get(index) {
-                    Some(part) => part.find(line, from, &mut cache.parts[index])?,
+                    Some(part) => cache.parts[index].find_non_empty(part, line, from)?,
                     None => self.strings.as_ref().and_then(|strings| strings.find(line, &cache.folded, from)),
                 };
             }
@@ -213,8 +240,6 @@ impl<'a> Regex<'a> {
     }
 }
 
-const TOO_BIG: &[u8] = b"Regular expression too big";
-
 /// Whether these fixed strings are better looked up in a list than given to an automaton.
 fn needs_a_list(strings: &[&[u8]], characters: Characters) -> bool {
     let non_ascii = || strings.iter().copied().flatten().filter(|byte| !byte.is_ascii()).count();
@@ -222,54 +247,6 @@ fn needs_a_list(strings: &[&[u8]], characters: Characters) -> bool {
     strings.iter().map(|string| string.len() + 1).sum::<usize>() > MOST_STRING_BYTES
         || (strings.len() > 1 && non_ascii() > MOST_NON_ASCII_BYTES)
         || (!has_automata && !strings.is_empty())
-}
-
-/// Parses each pattern, given with its index, and has the C library judge those that the parser doubts.
-fn parse_all<'a>(
-    patterns: impl Iterator<Item = (usize, &'a &'a [u8])>,
-    syntax: &Syntax,
-    characters: Characters,
-) -> Result<Vec<Parsed>, Vec<CompileError>> {
-    let mut all = Vec::new();
-    let mut errors = Vec::new();
-    let mut size = 0_u64;
-    for (index, pattern) in patterns {
-        let too_big = || vec![CompileError { pattern: None, message: TOO_BIG.into() }];
-        if pattern.len() as u64 > MOST_SIZE {
-            return Err(too_big());
-        }
-        let parsed = parse::parse(pattern, syntax, characters);
-        size = size.saturating_add(parsed.node.size());
-        if size > MOST_SIZE {
-            return Err(too_big());
-        }
-        match check(&parsed, syntax, characters) {
-            Ok(()) => all.push(parsed),
-            Err(message) => errors.push(CompileError { pattern: Some(index), message }),
-        }
-    }
-    if errors.is_empty() { Ok(all) } else { Err(errors) }
-}
-
-fn check(parsed: &Parsed, syntax: &Syntax, characters: Characters) -> Result<(), Vec<u8>> {
-    if parsed.is_too_deep {
-        return Err(format!("groups and repetitions nest more than {MOST_DEPTH} deep").into());
-    }
-    if part::suits_an_automaton(parsed, syntax, characters) && !parsed.has_odd_repetition {
-        return Ok(());
-    }
-    compile_with_glibc(parsed, syntax, characters).map(drop)
-}
-
-fn compile_with_glibc(
-    parsed: &Parsed,
-    syntax: &Syntax,
-    characters: Characters,
-) -> Result<GlibcPattern, Vec<u8>> {
-    if parsed.is_too_deep || parsed.is_too_big_for_glibc() {
-        return Err(TOO_BIG.into());
-    }
-    GlibcPattern::new(&parsed.text_for_glibc(syntax, characters), syntax)
 }
 
 /// One pattern that is searched from the end of a text, across lines, by the C library.

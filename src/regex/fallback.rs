@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::charset::Characters;
 use super::glibc::GlibcPattern;
+use super::groups::Groups;
 use super::parse::Parsed;
 use super::syntax::{Bounds, SearchError, Syntax};
 
@@ -38,12 +39,26 @@ impl Fallback {
     }
 
     /// The first match from `from` on that is not empty, at its longest.
-    pub fn find(&mut self, line: &[u8], from: usize) -> Result<Option<Range<usize>>, SearchError> {
+    pub fn find_non_empty(&mut self, line: &[u8], from: usize) -> Result<Option<Range<usize>>, SearchError> {
         let mut best = None;
         for index in 0..self.patterns.len() {
             best = leftmost_longest(best, self.first_match(index, line, from, 1)?);
         }
         Ok(best)
+    }
+
+    /// For a single pattern: the first match from `from` on, at its longest, whose groups it puts in `groups`.
+    pub fn find(
+        &mut self,
+        text: &[u8],
+        from: usize,
+        groups: &mut Groups,
+    ) -> Result<Option<Range<usize>>, SearchError> {
+        let found = self.first_match(0, text, from, 0)?;
+        if found.is_some() {
+            *groups = self.patterns[0].groups();
+        }
+        Ok(found)
     }
 
     /// The first match of one pattern that keeps to the bounds and has at least `least` bytes.

@@ -6,7 +6,8 @@ use std::ops::Range;
 use std::sync::Mutex;
 use std::{mem, ptr};
 
-use super::syntax::{Dialect, SearchError, Syntax};
+use super::groups::Groups;
+use super::syntax::{Conformance, Dialect, Scope, SearchError, Syntax};
 use crate::sys::locale::Locale;
 use crate::sys::mutex::lock;
 use crate::sys::stack_guard;
@@ -36,7 +37,24 @@ const _: () = assert!(cfg!(target_endian = "little"), "the flags are bit fields,
 const NOT_EOL: c_uint = 1 << 6;
 /// The flag that `^` and `$` match at a newline within the text.
 const NEWLINE_ANCHOR: c_uint = 1 << 7;
+
+/// Some of the bits of a syntax.
+const DOT_NEWLINE: c_ulong = 0x40;
+const LISTS_NOT_NEWLINE: c_ulong = 0x100;
+const LIMITED_OPERATORS: c_ulong = 0x400;
+const UNMATCHED_PARENTHESIS_IS_PLAIN: c_ulong = 0x2_0000;
+const NO_GNU_OPERATORS: c_ulong = 0x8_0000;
 const IGNORE_CASE: c_ulong = 0x40_0000;
+
+fn sed_bits(is_extended: bool, conformance: Conformance) -> c_ulong {
+    let bits = if is_extended { 0x5_b27c } else { 0x5_0246 };
+    match conformance {
+        Conformance::Gnu => bits,
+        Conformance::PosixlyCorrect => bits | UNMATCHED_PARENTHESIS_IS_PLAIN,
+        Conformance::Posix if is_extended => bits | UNMATCHED_PARENTHESIS_IS_PLAIN | NO_GNU_OPERATORS,
+        Conformance::Posix => bits | UNMATCHED_PARENTHESIS_IS_PLAIN | NO_GNU_OPERATORS | LIMITED_OPERATORS,
+    }
+}
 
 /// Where the groups of the last match start and end. The library allocates the arrays.
 #[derive(Debug)]
@@ -81,7 +99,10 @@ impl GlibcPattern {
             Dialect::Extended => 0x23_ba5c,
             Dialect::PosixBasic => 0x2c6,
             Dialect::Emacs => 0,
+            Dialect::Sed { is_extended, conformance } => sed_bits(is_extended, conformance),
         };
+        let bits =
+            if syntax.scope == Scope::Multiline { bits & !DOT_NEWLINE | LISTS_NOT_NEWLINE } else { bits };
         let may_recurse = pattern.windows(2).any(|pair| matches!(pair, [b'\\', b'1'..=b'9']));
         Locale::get();
         let _only_compiler = lock(&SYNTAX);
@@ -99,7 +120,7 @@ impl GlibcPattern {
             if !complaint.is_null() {
                 return Err(CStr::from_ptr(complaint).to_bytes().into());
             }
-            if syntax.terminator != b'\n' {
+            if syntax.terminator != b'\n' || syntax.scope == Scope::Text {
                 compiled.buffer.flags &= !NEWLINE_ANCHOR;
             }
             Ok(compiled)
@@ -136,6 +157,25 @@ impl GlibcPattern {
             return Ok(None);
         }
         self.search(text, starts.end - 1, starts.start)
+    }
+
+    /// How many groups the pattern has.
+    pub fn group_count(&self) -> usize {
+        self.buffer.groups
+    }
+
+    /// Those of the last match.
+    pub fn groups(&self) -> Groups {
+        let mut groups = Groups::default();
+        for number in 0..Groups::COUNT.min(self.registers.len as usize) {
+            // SAFETY: both arrays have `len` entries, which the last match has filled in.
+            let (start, end) =
+                unsafe { (*self.registers.starts.add(number), *self.registers.ends.add(number)) };
+            if let (Ok(start), Ok(end)) = (usize::try_from(start), usize::try_from(end)) {
+                groups.set(number, start..end);
+            }
+        }
+        groups
     }
 
     /// Tries each start from `first` to `last`, which may come before it.

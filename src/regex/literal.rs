@@ -1,13 +1,19 @@
-//! Patterns that are only fixed strings.
+//! Patterns that are only fixed strings, perhaps with an anchor.
 
-use super::charset::Characters;
-use super::syntax::{Dialect, Syntax};
+use std::ops::Range;
+
+use memchr::memmem;
+
+use super::ast::{Look, Node};
+use super::charset::{Characters, Unit};
+use super::set::Set;
+use super::syntax::{Dialect, Scope, Syntax};
 
 fn is_operator(byte: u8, dialect: Dialect) -> bool {
     match byte {
         b'$' | b'*' | b'.' | b'[' | b'\\' | b'^' => true,
-        b'(' | b'{' | b'|' => dialect == Dialect::Extended,
-        b'+' | b'?' => matches!(dialect, Dialect::Extended | Dialect::Emacs),
+        b'(' | b'{' | b'|' => dialect.is_extended(),
+        b'+' | b'?' => dialect.is_extended() || dialect == Dialect::Emacs,
         _ => false,
     }
 }
@@ -44,4 +50,53 @@ pub fn unescaped(lines: &[u8], syntax: &Syntax) -> Option<Vec<u8>> {
         }
     }
     Some(strings)
+}
+
+/// A fixed string, which may be tied to either end of a text. It needs no compiling.
+pub struct Literal {
+    finder: memmem::Finder<'static>,
+    is_at_start: bool,
+    is_at_end: bool,
+}
+
+impl Literal {
+    /// `None` unless comparing bytes finds just what `node` matches.
+    pub fn of(node: &Node, syntax: &Syntax, characters: Characters) -> Option<Self> {
+        let Node::Concat(nodes) = node else { return None };
+        if syntax.ignores_case || !(characters.is_single_byte() || characters.is_utf8()) {
+            return None;
+        }
+        let is_at_start = matches!(nodes.first(), Some(Node::Look(Look::LineStart)));
+        let is_at_end = matches!(nodes.last(), Some(Node::Look(Look::LineEnd)));
+        if (is_at_start || is_at_end) && syntax.scope == Scope::Multiline {
+            return None;
+        }
+        let mut bytes = Vec::new();
+        for node in &nodes[usize::from(is_at_start)..nodes.len() - usize::from(is_at_end)] {
+            let &Node::Set(Set::Literal(unit @ Unit::Character(_))) = node else { return None };
+            characters.encode(unit, &mut bytes);
+        }
+        Some(Self { finder: memmem::Finder::new(&bytes).into_owned(), is_at_start, is_at_end })
+    }
+
+    /// The string, unless it is tied to an end.
+    pub fn unanchored(&self) -> Option<&[u8]> {
+        (!self.is_at_start && !self.is_at_end).then_some(self.finder.needle())
+    }
+
+    /// The first match from `from` on.
+    #[inline]
+    pub fn find(&self, text: &[u8], from: usize) -> Option<Range<usize>> {
+        let needle = self.finder.needle();
+        let last = text.len().checked_sub(needle.len())?;
+        let start = match (self.is_at_start, self.is_at_end) {
+            (false, false) => {
+                return self.finder.find(text.get(from..)?).map(|at| from + at..from + at + needle.len());
+            }
+            (true, true) if last > 0 => return None,
+            (true, _) => 0,
+            (false, true) => last,
+        };
+        (start >= from && text[start..].starts_with(needle)).then_some(start..start + needle.len())
+    }
 }

@@ -10,7 +10,7 @@ use super::ast::{Look, Node};
 use super::bracket;
 use super::charset::{Characters, Unit};
 use super::set::{Bracket, Set};
-use super::syntax::{Dialect, Syntax};
+use super::syntax::{Conformance, Dialect, Syntax};
 
 /// Groups and repetitions may nest this deep. Parsers and compilers recurse, the C library's too.
 pub const MOST_DEPTH: usize = 200;
@@ -21,10 +21,11 @@ const MOST_GLIBC_SIZE: u64 = 1 << 17;
 const MOST_REPEATS: u32 = 32767;
 
 /// One pattern, as far as the parser understands it.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Parsed {
     pub text: Vec<u8>,
     pub node: Node,
+    pub group_count: usize,
     /// How deep its groups and repetitions nest.
     height: usize,
     /// The C library must judge it. `node` then tells only its size.
@@ -75,6 +76,7 @@ pub fn parse(text: &[u8], syntax: &Syntax, characters: Characters) -> Parsed {
     let parsed = Parsed {
         text: text.to_vec(),
         node: Node::EMPTY,
+        group_count: 0,
         height: 0,
         is_doubtful: false,
         has_odd_repetition: false,
@@ -85,7 +87,13 @@ pub fn parse(text: &[u8], syntax: &Syntax, characters: Characters) -> Parsed {
     };
     let mut parser = Parser { text, at: 0, syntax, characters, groups: 0, closed_groups: 0, parsed };
     let (node, height) = parser.alternation(0);
-    Parsed { node, height, ..parser.parsed }
+    if syntax.dialect
+        == (Dialect::Sed { is_extended: syntax.dialect.is_extended(), conformance: Conformance::Posix })
+    {
+        let is_extension = |pair: &[u8]| pair[0] == b'\\' && b"+?|wWsSbB<>`'".contains(&pair[1]);
+        parser.parsed.is_doubtful |= text.windows(2).any(is_extension);
+    }
+    Parsed { node, height, group_count: parser.groups, ..parser.parsed }
 }
 
 /// The operators that are written with a backslash in one dialect, and without in another.
@@ -114,7 +122,12 @@ struct Parser<'a> {
 
 impl Parser<'_> {
     fn is_extended(&self) -> bool {
-        self.syntax.dialect == Dialect::Extended
+        self.syntax.dialect.is_extended()
+    }
+
+    /// Leaves the pattern to the C library if it is sed's, which reads it otherwise than grep does.
+    fn doubt_in_sed(&mut self) {
+        self.parsed.is_doubtful |= matches!(self.syntax.dialect, Dialect::Sed { .. });
     }
 
     /// The operator at `at`, and its length.
@@ -132,8 +145,8 @@ impl Parser<'_> {
             b'|' => (Operator::Or, !self.is_extended()),
             b'{' if dialect != Dialect::Emacs => (Operator::Brace, !self.is_extended()),
             b'*' => (Operator::Star, false),
-            b'+' => (Operator::Plus, !matches!(dialect, Dialect::Extended | Dialect::Emacs)),
-            b'?' => (Operator::Question, !matches!(dialect, Dialect::Extended | Dialect::Emacs)),
+            b'+' => (Operator::Plus, !self.is_extended() && dialect != Dialect::Emacs),
+            b'?' => (Operator::Question, !self.is_extended() && dialect != Dialect::Emacs),
             _ => return None,
         };
         (is_escaped == needs_escape).then_some((operator, 1 + usize::from(is_escaped)))
@@ -303,6 +316,9 @@ impl Parser<'_> {
     fn atom(&mut self, is_first: bool) -> Node {
         if self.syntax.dialect == Dialect::Fixed {
             return self.literal();
+        }
+        if self.is_extended() && matches!(self.text[self.at], b')' | b'{') {
+            self.doubt_in_sed();
         }
         let ends_branch = |at: usize| {
             at == self.text.len() || matches!(self.operator_at(at), Some((Operator::Or | Operator::Close, _)))

@@ -2,6 +2,7 @@
 
 use std::convert::Infallible;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::alphabet::{Alphabet, Sets, UNSUPPORTED};
 use super::ast::{Look, Node};
@@ -10,11 +11,13 @@ use super::backtrack::{self, Membership, Program};
 use super::charset::Characters;
 use super::fallback::Fallback;
 use super::fingerprint::{Findings, Fingerprint, lines_with};
+use super::groups::Groups;
 use super::parse::Parsed;
 use super::plan::Planner;
 use super::repeated_set::RepeatedSet;
 use super::selection::{self, Selection};
-use super::syntax::{Bounds, Purpose, SearchError, Syntax};
+use super::sequence::Sequence;
+use super::syntax::{Bounds, Purpose, Scope, SearchError, Syntax};
 use crate::simd::Isa;
 use crate::simd::byte_ops::ByteSet;
 use crate::sys::tuning;
@@ -23,8 +26,6 @@ use crate::sys::tuning;
 const SAMPLE: usize = 4 << 10;
 /// Less text is searched sooner than a DFA is written out as a table.
 const WORTH_A_TABLE: usize = 16 << 10;
-/// In a shorter line, trying each start is quicker than first finding the true ones.
-const WORTH_GOING_BACKWARD: usize = 24;
 /// A line is translated in pieces, which double in length between these, so that an early match saves the rest.
 const PIECES: Range<usize> = 256..64 << 10;
 /// A longer text has a long line, and is not translated as a whole.
@@ -40,9 +41,12 @@ pub enum Engine {
 /// One or more patterns, as a single alternation.
 pub struct Part {
     patterns: Vec<Parsed>,
-    node: Node,
-    sets: Sets,
-    engine: Engine,
+    pub node: Node,
+    pub sets: Sets,
+    pub engine: Engine,
+    /// A quicker way than the automaton to the matches within a line.
+    pub sequence: Option<Sequence>,
+    for_groups: OnceLock<Option<Program>>,
     /// `None` if the parser is not sure of the pattern, or the character set hides characters' starts.
     planner: Option<Planner>,
     repeated_set: Option<RepeatedSet>,
@@ -51,12 +55,9 @@ pub struct Part {
 /// One thread's state for a part.
 #[derive(Default)]
 pub struct PartCache {
-    alphabet: Option<Alphabet>,
-    symbols: Vec<u8>,
-    automaton: Option<Automaton>,
-    /// The same for the pattern turned round, and the starts of matches that it has found in the line.
-    backward: Option<Automaton>,
-    starts: Vec<u8>,
+    pub alphabet: Option<Alphabet>,
+    pub symbols: Vec<u8>,
+    pub automaton: Option<Automaton>,
     /// The table of `automaton`, once it has been asked for. The inner `None` means that it is too large.
     table: Option<Option<Table>>,
     membership: Option<Membership>,
@@ -66,8 +67,6 @@ pub struct PartCache {
     bytes_seen: usize,
     /// The fingerprint is chosen again once this much has been seen.
     next_plan: usize,
-    /// Whether the line that `prepare` was given must go to the C library.
-    is_unsupported: bool,
 }
 
 /// Whether an automaton gives the result that GNU grep has for `pattern`.
@@ -116,16 +115,19 @@ impl Part {
             true => Program::new(&node, &sets).map_or(Engine::Glibc, Engine::Backtracker),
             false => Engine::Glibc,
         };
-        let has_planner = is_automaton || (is_understood(first, characters) && !first.has_odd_repetition);
+        let has_planner = syntax.scope == Scope::Line
+            && (is_automaton || (is_understood(first, characters) && !first.has_odd_repetition));
+        let has_sequence = is_automaton && syntax.purpose == Purpose::Spans;
+        let sequence = if has_sequence { Sequence::of(&node, &sets) } else { None };
         let repeated_set = if is_automaton { RepeatedSet::of(&node, &sets) } else { None };
         let planner =
             (has_planner && repeated_set.is_none()).then(|| Planner::new(&node, &sets, is_automaton));
-        Self { patterns, node, sets, engine, planner, repeated_set }
+        Self { patterns, node, sets, engine, sequence, for_groups: OnceLock::new(), planner, repeated_set }
     }
 
     /// The same part, without any quicker engine.
     pub fn by_c_library(self) -> Self {
-        Self { engine: Engine::Glibc, planner: None, repeated_set: None, ..self }
+        Self { engine: Engine::Glibc, sequence: None, planner: None, repeated_set: None, ..self }
     }
 
     /// Whether a search may need more stack than a worker thread has.
@@ -261,19 +263,18 @@ impl Part {
 
     /// Like `translate`, but returns false if only the C library can judge the text.
     #[inline]
-    fn translate_if_supported(&self, text: &[u8], cache: &mut PartCache) -> bool {
+    pub fn translate_if_supported(&self, text: &[u8], cache: &mut PartCache) -> bool {
         !(self.translate(text, cache) && cache.symbols.contains(&UNSUPPORTED))
     }
 
     /// Builds the automaton, or builds it again if the alphabet has grown. Returns whether it did.
     #[inline]
-    fn update_automaton(&self, cache: &mut PartCache) -> bool {
+    pub fn update_automaton(&self, cache: &mut PartCache) -> bool {
         let Some(alphabet) = &cache.alphabet else { return false };
         if cache.automaton.as_ref().is_some_and(|automaton| automaton.class_count == alphabet.classes.len()) {
             return false;
         }
         cache.automaton = Automaton::new(&self.node, &self.sets, alphabet, Direction::Forward);
-        cache.backward = None;
         cache.table = None;
         true
     }
@@ -344,54 +345,36 @@ impl Part {
         if !self.translate_if_supported(line, cache) {
             return None;
         }
-        let alphabet = cache.alphabet.as_ref()?;
+        self.update_membership(cache);
+        backtrack::is_match(program, cache.membership.as_ref()?, &self.sets, line, &cache.symbols)
+    }
+
+    #[inline]
+    fn update_membership(&self, cache: &mut PartCache) {
+        let Some(alphabet) = &cache.alphabet else { return };
         if cache.membership.as_ref().is_none_or(|membership| membership.class_count != alphabet.classes.len())
         {
             cache.membership = Some(Membership::new(&self.sets, alphabet));
         }
-        backtrack::is_match(program, cache.membership.as_ref()?, &self.sets, line, &cache.symbols)
     }
 
-    /// Must be called for each line, before `find`.
-    pub fn prepare(&self, line: &[u8], cache: &mut PartCache) {
-        cache.is_unsupported =
-            !(matches!(self.engine, Engine::Automaton) && self.translate_if_supported(line, cache));
-        if cache.is_unsupported {
-            return;
-        }
-        self.update_automaton(cache);
-        cache.starts.clear();
-        let PartCache { alphabet: Some(alphabet), backward, symbols, starts, .. } = cache else { return };
-        if line.len() >= tuning::shrunk_in_tests(WORTH_GOING_BACKWARD) {
-            if backward.is_none() {
-                *backward = Automaton::new(&self.node, &self.sets, alphabet, Direction::Backward);
-            }
-            backward.iter_mut().for_each(|backward| backward.mark_starts(symbols, starts));
-        }
-    }
-
-    /// The first match from `from` on that is not empty, at its longest.
-    pub fn find(
+    /// The groups of the match `found` in `line`, whose symbols are in the cache. `None` if only the C library can
+    /// tell them.
+    pub fn backtrack_for_groups(
         &self,
         line: &[u8],
-        from: usize,
+        found: &Range<usize>,
         cache: &mut PartCache,
-    ) -> Result<Option<Range<usize>>, SearchError> {
-        if let PartCache {
-            is_unsupported: false,
-            automaton: Some(automaton),
-            alphabet: Some(alphabet),
-            symbols,
-            starts,
-            ..
-        } = cache
-        {
-            return Ok(automaton.find(symbols, starts, from, alphabet));
-        }
-        self.fallback(cache)?.find(line, from)
+    ) -> Option<Groups> {
+        let program = self.for_groups.get_or_init(|| Program::for_groups(&self.node, &self.sets)).as_ref()?;
+        self.update_membership(cache);
+        backtrack::groups(program, cache.membership.as_ref()?, &self.sets, line, &cache.symbols, found)
     }
 
-    fn fallback<'cache>(&self, cache: &'cache mut PartCache) -> Result<&'cache mut Fallback, SearchError> {
+    pub fn fallback<'cache>(
+        &self,
+        cache: &'cache mut PartCache,
+    ) -> Result<&'cache mut Fallback, SearchError> {
         let fallback = match cache.fallback.take() {
             Some(fallback) => fallback,
             None => Fallback::new(&self.patterns, self.sets.syntax, self.sets.characters)?,

@@ -28,6 +28,7 @@ impl Selection {
             let mut high = 0;
             let mut nul = 0;
             for (ends, block) in self.ends.iter_mut().zip(blocks) {
+                simd.prefetch_ahead(block);
                 let vector = simd.load(block);
                 *ends = simd.matches(vector, terminator);
                 high |= simd.between(vector, 0x80, 0xff);

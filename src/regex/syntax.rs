@@ -15,6 +15,36 @@ pub enum Dialect {
     PosixBasic,
     /// tac's: `+` and `?` are operators, and there are no intervals or character classes.
     Emacs,
+    /// sed's, which refuse more than grep's. A plain `[0-9]` holds no digits but ASCII's.
+    Sed { is_extended: bool, conformance: Conformance },
+}
+
+impl Dialect {
+    /// Whether `(`, `|`, `{`, `+` and `?` are operators without a backslash.
+    pub fn is_extended(self) -> bool {
+        matches!(self, Self::Extended | Self::Sed { is_extended: true, .. })
+    }
+}
+
+/// How closely sed keeps to POSIX.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Conformance {
+    Gnu,
+    /// The extensions that contradict POSIX are off.
+    PosixlyCorrect,
+    /// All extensions are off.
+    Posix,
+}
+
+/// What the terminator is to a pattern.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scope {
+    /// The end of what is searched. No match holds it.
+    Line,
+    /// A character like any other.
+    Text,
+    /// A character at which `^` and `$` match. `.` and negated brackets do not match a newline.
+    Multiline,
 }
 
 /// What a range such as `[a-z]` holds.
@@ -52,8 +82,9 @@ pub struct Syntax {
     pub ranges: Ranges,
     pub bounds: Bounds,
     pub purpose: Purpose,
-    /// The byte that ends a line. No match holds it.
+    /// The byte that ends a line.
     pub terminator: u8,
+    pub scope: Scope,
 }
 
 impl Syntax {
@@ -66,6 +97,7 @@ impl Syntax {
             bounds: Bounds::None,
             purpose: Purpose::Spans,
             terminator: b'\n',
+            scope: Scope::Line,
         }
     }
 }

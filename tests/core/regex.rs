@@ -4,7 +4,11 @@ use std::ops::{ControlFlow, Range};
 
 use bstr::ByteSlice;
 use fastrand::Rng;
-use pipebox::regex::{Bounds, Cache, Dialect, Purpose, Ranges, Regex, SearchError, Selection, Syntax};
+use pipebox::regex::{
+    Bounds, Cache, Conformance, Dialect, Groups, Pattern, PatternCache, Purpose, Ranges, Regex, Scope,
+    Search, SearchError, Selection, Syntax,
+};
+use pipebox::sys::locale::Locale;
 
 use crate::common;
 use crate::common::patterns::Vocabulary;
@@ -45,7 +49,7 @@ fn check(rng: &mut Rng) {
         ranges: pick(rng, &[Ranges::Collated, Ranges::Collated, Ranges::CodePoints]),
         bounds: pick(rng, &[Bounds::None, Bounds::None, Bounds::None, Bounds::Word, Bounds::Line]),
         purpose: pick(rng, &[Purpose::Lines, Purpose::Spans]),
-        terminator: b'\n',
+        ..Syntax::new(Dialect::Basic)
     };
     let count = if syntax.dialect == Dialect::Fixed {
         pick(rng, &[1, 1, 2, 5, 200])
@@ -74,6 +78,18 @@ fn check(rng: &mut Rng) {
         }
         let expected = selected(&plain, &text, &mut plain_cache);
         assert_eq!(selected(&quick, &text, &mut cache), expected, "{patterns:?} {syntax:?}");
+        if syntax.purpose == Purpose::Spans {
+            let [found, wanted] = [(&quick, &mut cache), (&plain, &mut plain_cache)].map(|(regex, cache)| {
+                let mut spans = Vec::new();
+                let keep = |span| {
+                    spans.push(span);
+                    Ok::<_, SearchError>(())
+                };
+                regex.for_each_span_in_lines(&text, cache, keep).unwrap();
+                spans
+            });
+            assert_eq!(found, wanted, "{patterns:?} {syntax:?} on {:?}", text.as_bstr());
+        }
         for line in text.lines() {
             let context = format!("{patterns:?} {syntax:?} on {:?}", line.as_bstr());
             assert_eq!(quick.is_match(line, &mut cache), Ok(expected.contains(&line.as_bstr())), "{context}");
@@ -88,15 +104,92 @@ fn check(rng: &mut Rng) {
     }
 }
 
+/// The match from each character on, with its groups, moved on by `offset`. An empty group is as good as none.
+fn matches(mut search: Search<'_>, text: &[u8], groups: usize, offset: usize) -> Vec<Vec<Range<usize>>> {
+    let mut all = Vec::new();
+    let mut from = 0;
+    while let Some(found) = search.find(from).unwrap() {
+        let inner = *search.groups(&found).unwrap();
+        let moved = |span: Range<usize>| span.start + offset..span.end + offset;
+        let group = |number| inner.get(number).filter(|span| !span.is_empty()).map_or(0..0, moved);
+        all.push(
+            [moved(found.clone())]
+                .into_iter()
+                .chain((1..=groups.min(Groups::COUNT - 1)).map(group))
+                .collect(),
+        );
+        from = found.start
+            + Locale::get().characters(&text[found.start..]).next().map_or(1, |next| next.0.len());
+    }
+    all
+}
+
+fn check_pattern(rng: &mut Rng) {
+    let vocabulary = Vocabulary::random(rng);
+    let is_extended = rng.bool();
+    let syntax = Syntax {
+        ignores_case: rng.usize(..4) == 0,
+        scope: pick(rng, &[Scope::Text, Scope::Text, Scope::Text, Scope::Multiline]),
+        ..Syntax::new(Dialect::Sed { is_extended, conformance: Conformance::Gnu })
+    };
+    let source = vocabulary.pattern(rng, is_extended);
+    let Ok(quick) = Pattern::new(source.as_bytes(), syntax) else { return };
+    let plain = Pattern::new(source.as_bytes(), syntax).unwrap().by_c_library();
+    let [mut cache, mut plain_cache] = [PatternCache::default(), PatternCache::default()];
+    // The first few kilobytes go to the C library.
+    (0..200).for_each(|_| _ = quick.is_match(b"", &mut cache));
+    let groups = quick.group_count();
+    let is_broken = rng.usize(..6) == 0;
+    let text = vocabulary.text(rng, is_broken);
+    if text.contains_str(b"\xed\xa0") && source.contains('.') {
+        return;
+    }
+    // The C library lets an anchor in mid-pattern match at a newline.
+    let whole = (text.len() < 100 && !source.contains(['^', '$'])).then_some(&text[..]);
+    let mut by_line = Vec::new();
+    let mut selected = Vec::new();
+    for (index, part) in text.lines().chain(whole).enumerate() {
+        let context = format!("{source:?} {syntax:?} on {:?}", part.as_bstr());
+        let offset = part.as_ptr() as usize - text.as_ptr() as usize;
+        let expected = matches(plain.search(part, &mut plain_cache).unwrap(), part, groups, offset);
+        assert_eq!(
+            matches(quick.search(part, &mut cache).unwrap(), part, groups, offset),
+            expected,
+            "{context}"
+        );
+        assert_eq!(quick.is_match(part, &mut cache), Ok(!expected.is_empty()), "{context}");
+        if index < text.lines().count() {
+            selected.push((offset + part.len(), !expected.is_empty()));
+            by_line.extend(expected);
+        }
+    }
+    let context = format!("{source:?} {syntax:?} on {:?}", text.as_bstr());
+    if let Some(search) = quick.search_lines(&text, &mut cache) {
+        let mut found = matches(search, &text, groups, 0);
+        found.retain(|spans| spans[0].start < text.len());
+        assert_eq!(found, by_line, "{context}");
+    }
+    if quick.takes_lines() {
+        let mut selection = Selection::default();
+        quick.select(&text, &mut cache, &mut selection).unwrap();
+        assert!(selected.iter().all(|&(end, is_match)| selection.contains(end) == is_match), "{context}");
+    }
+}
+
+fn check_both(rng: &mut Rng) {
+    check(rng);
+    check_pattern(rng);
+}
+
 #[test]
 fn the_engines_agree_in_the_plain_locales() {
-    common::in_each_locale(common::PLAIN_LOCALES, || common::for_seeds(1500, check));
+    common::in_each_locale(common::PLAIN_LOCALES, || common::for_seeds(1500, check_both));
 }
 
 #[test]
 #[ignore = "needs locales"]
 fn the_engines_agree_in_the_collating_locales() {
-    common::in_each_locale(common::COLLATING_LOCALES, || common::for_seeds(1000, check));
+    common::in_each_locale(common::COLLATING_LOCALES, || common::for_seeds(1000, check_both));
 }
 
 /// Fingerprints list the cases of a literal, and must miss none that the locale has.

@@ -1,0 +1,284 @@
+//! A single pattern, for a text that may hold terminators, with its groups and its empty matches.
+//!
+//! A script may have thousands of patterns and a few bytes of input. So no engine is built before it is needed, and
+//! the C library, which starts soonest, takes the first few kilobytes.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use memchr::{memchr, memrchr};
+
+use super::charset::Characters;
+use super::check::{compile_with_glibc, parse_all};
+use super::fallback::Fallback;
+use super::finder::{Finder, Wanted};
+use super::groups::Groups;
+use super::literal::Literal;
+use super::parse::Parsed;
+use super::part::{self, Engine, Part, PartCache};
+use super::selection::Selection;
+use super::syntax::{Scope, SearchError, Syntax};
+use crate::sys::tuning;
+
+/// The C library has searched this much by the time that another engine would have been built.
+const WORTH_AN_ENGINE: usize = 2 << 10;
+/// What each search counts for, besides its bytes.
+const SEARCH_COST: usize = 16;
+
+/// A compiled pattern.
+pub struct Pattern {
+    parsed: Parsed,
+    syntax: Syntax,
+    characters: Characters,
+    group_count: usize,
+    literal: Option<Literal>,
+    /// Whether the C library is kept to, whatever the amount of text.
+    is_plain: bool,
+    /// For the matches in one text, for those in many lines, and for selecting lines.
+    in_text: OnceLock<Box<Part>>,
+    in_lines: OnceLock<Box<Part>>,
+    selecting: OnceLock<Box<Part>>,
+}
+
+/// One thread's working memory for one [`Pattern`]. It has no effect on the results.
+#[derive(Default)]
+pub struct PatternCache {
+    bytes_seen: usize,
+    fallback: Option<Fallback>,
+    in_text: Option<Box<Finder>>,
+    in_lines: Option<Box<Finder>>,
+    selecting: Option<Box<PartCache>>,
+    groups: Groups,
+}
+
+impl Pattern {
+    /// The scope of `syntax` is not `Line`. The error is in the C library's words.
+    pub fn new(text: &[u8], syntax: Syntax) -> Result<Self, Vec<u8>> {
+        let characters = Characters::of_locale();
+        let parsed = parse_all([(0, &text)].into_iter(), &syntax, characters)
+            .map_err(|errors| errors.into_iter().flat_map(|error| error.message).collect::<Vec<u8>>())?
+            .swap_remove(0);
+        if parsed.has_bare_class {
+            return Err(b"character class syntax is [[:space:]], not [:space:]".into());
+        }
+        let is_understood = !parsed.is_doubtful && !parsed.has_odd_repetition;
+        Ok(Self {
+            group_count: match is_understood {
+                true => parsed.group_count,
+                false => compile_with_glibc(&parsed, &syntax, characters)?.group_count(),
+            },
+            literal: if is_understood { Literal::of(&parsed.node, &syntax, characters) } else { None },
+            parsed,
+            syntax,
+            characters,
+            is_plain: false,
+            in_text: OnceLock::new(),
+            in_lines: OnceLock::new(),
+            selecting: OnceLock::new(),
+        })
+    }
+
+    /// The same pattern, for the C library alone. This is slow, and defines what `new` must give.
+    pub fn by_c_library(self) -> Self {
+        Self { literal: None, is_plain: true, ..self }
+    }
+
+    pub fn group_count(&self) -> usize {
+        self.group_count
+    }
+
+    /// The string that it matches, if it is no more than that.
+    pub fn fixed_string(&self) -> Option<&[u8]> {
+        self.literal.as_ref()?.unanchored()
+    }
+
+    /// Whether a search may need more stack than a worker thread has, so that it must stay on the main thread.
+    pub fn is_deep(&self) -> bool {
+        self.parsed.is_deep() || (self.parsed.node.has_back_reference() && self.in_text().is_deep())
+    }
+
+    fn in_text(&self) -> &Part {
+        self.in_text
+            .get_or_init(|| Box::new(Part::new(vec![self.parsed.clone()], self.syntax, self.characters)))
+    }
+
+    fn for_lines(&self, parsed: Parsed) -> Box<Part> {
+        Box::new(Part::new(vec![parsed], Syntax { scope: Scope::Line, ..self.syntax }, self.characters))
+    }
+
+    /// Whether it can take many lines at once.
+    pub fn takes_lines(&self) -> bool {
+        self.syntax.scope == Scope::Text && !self.is_plain
+    }
+
+    /// Whether `text` is for the C library, since there has been too little so far for anything else.
+    #[inline]
+    fn is_for_glibc(&self, text: &[u8], cache: &mut PatternCache) -> bool {
+        cache.bytes_seen = cache.bytes_seen.saturating_add(text.len() + SEARCH_COST);
+        let is_early =
+            || cache.bytes_seen < tuning::shrunk_in_tests(WORTH_AN_ENGINE) && !self.parsed.is_deep();
+        self.is_plain || (cache.in_text.is_none() && is_early()) || self.has_nul_anchors(text)
+    }
+
+    /// Whether `^` and `$` must match at NULs within `text`, which the C library cannot be asked for.
+    #[inline]
+    fn has_nul_anchors(&self, text: &[u8]) -> bool {
+        self.syntax.scope == Scope::Multiline && self.syntax.terminator == 0 && text.contains(&0)
+    }
+
+    #[inline]
+    pub fn is_match(&self, text: &[u8], cache: &mut PatternCache) -> Result<bool, SearchError> {
+        if let Some(literal) = &self.literal {
+            return Ok(literal.find(text, 0).is_some());
+        }
+        if self.is_for_glibc(text, cache) {
+            return Ok(self.search_by_glibc(text, cache)?.find(0)?.is_some());
+        }
+        self.in_text().is_match(text, &mut cache.in_text.get_or_insert_default().cache)
+    }
+
+    /// Sets `selection` to the lines of `text` that match. Each has its terminator, and the pattern takes lines.
+    pub fn select(
+        &self,
+        text: &[u8],
+        cache: &mut PatternCache,
+        selection: &mut Selection,
+    ) -> Result<(), SearchError> {
+        let part = self.selecting.get_or_init(|| {
+            let mut parsed = self.parsed.clone();
+            if part::suits_an_automaton(&parsed, &self.syntax, self.characters) {
+                parsed.node = parsed.node.trimmed();
+            }
+            self.for_lines(parsed)
+        });
+        selection.reset(text, self.syntax.terminator);
+        part.select(text, selection, cache.selecting.get_or_insert_default())
+    }
+
+    /// Starts a search for the matches in `text`.
+    #[inline]
+    pub fn search<'a>(
+        &'a self,
+        text: &'a [u8],
+        cache: &'a mut PatternCache,
+    ) -> Result<Search<'a>, SearchError> {
+        if let Some(literal) = &self.literal {
+            return Ok(Search { text, engine: Searcher::Literal(literal, &mut cache.groups) });
+        }
+        if self.is_for_glibc(text, cache) {
+            return self.search_by_glibc(text, cache);
+        }
+        let part = self.in_text();
+        let finder = cache.in_text.get_or_insert_default();
+        // The C library is slow to fail, and preparing reads all of a long text.
+        let may_fail_sooner = matches!(part.engine, Engine::Backtracker(_)) || text.len() > WORTH_AN_ENGINE;
+        if may_fail_sooner
+            && !matches!(part.engine, Engine::Glibc)
+            && !part.is_match(text, &mut finder.cache)?
+        {
+            return Ok(Search { text, engine: Searcher::Nothing(&mut cache.groups) });
+        }
+        finder.prepare(part, text, Wanted::All);
+        Ok(Search { text, engine: Searcher::Part(part, finder) })
+    }
+
+    fn search_by_glibc<'a>(
+        &self,
+        text: &'a [u8],
+        cache: &'a mut PatternCache,
+    ) -> Result<Search<'a>, SearchError> {
+        let fallback = match cache.fallback.take() {
+            Some(fallback) => fallback,
+            None => Fallback::new(std::slice::from_ref(&self.parsed), self.syntax, self.characters)?,
+        };
+        let fallback = cache.fallback.insert(fallback);
+        let engine = match self.has_nul_anchors(text) {
+            true => Searcher::BetweenNuls(fallback, &mut cache.groups),
+            false => Searcher::Glibc(fallback, &mut cache.groups),
+        };
+        Ok(Search { text, engine })
+    }
+
+    /// Starts one search for the matches in all the lines of `text`, each of which has its terminator. It may also
+    /// find an empty one after the last. `None` if the lines must be searched one by one.
+    pub fn search_lines<'a>(&'a self, text: &'a [u8], cache: &'a mut PatternCache) -> Option<Search<'a>> {
+        if !self.takes_lines() {
+            return None;
+        }
+        if let Some(literal) = &self.literal
+            && literal.unanchored().is_some_and(|string| !string.contains(&self.syntax.terminator))
+        {
+            return Some(Search { text, engine: Searcher::Literal(literal, &mut cache.groups) });
+        }
+        let part = self.in_lines.get_or_init(|| self.for_lines(self.parsed.clone()));
+        let finder = cache.in_lines.get_or_insert_default();
+        finder.prepare_sequence(part, text).then_some(Search { text, engine: Searcher::Part(part, finder) })
+    }
+}
+
+/// A search of one text, in progress.
+pub struct Search<'a> {
+    text: &'a [u8],
+    engine: Searcher<'a>,
+}
+
+/// What a search runs on, with the groups of its last match.
+enum Searcher<'a> {
+    /// It is known that nothing matches.
+    Nothing(&'a mut Groups),
+    Literal(&'a Literal, &'a mut Groups),
+    Part(&'a Part, &'a mut Finder),
+    Glibc(&'a mut Fallback, &'a mut Groups),
+    /// The C library, on each stretch between two NULs by itself.
+    BetweenNuls(&'a mut Fallback, &'a mut Groups),
+}
+
+impl Search<'_> {
+    /// The first match that starts at `from` or later, at its longest. It may be empty.
+    #[inline(always)]
+    pub fn find(&mut self, from: usize) -> Result<Option<Range<usize>>, SearchError> {
+        match &mut self.engine {
+            _ if from > self.text.len() => Ok(None),
+            Searcher::Nothing(_) => Ok(None),
+            Searcher::Literal(literal, _) => Ok(literal.find(self.text, from)),
+            Searcher::Part(part, finder) => finder.find(part, self.text, from),
+            Searcher::Glibc(fallback, groups) => fallback.find(self.text, from, groups),
+            Searcher::BetweenNuls(fallback, groups) => find_between_nuls(fallback, self.text, from, groups),
+        }
+    }
+
+    /// The groups from 1 on of the match that `find` has just given.
+    #[inline(always)]
+    pub fn groups(&mut self, found: &Range<usize>) -> Result<&Groups, SearchError> {
+        match &mut self.engine {
+            Searcher::Part(part, finder) => {
+                finder.find_groups(part, self.text, found)?;
+                Ok(&finder.groups)
+            }
+            Searcher::Nothing(groups)
+            | Searcher::Literal(_, groups)
+            | Searcher::Glibc(_, groups)
+            | Searcher::BetweenNuls(_, groups) => Ok(groups),
+        }
+    }
+}
+
+#[cold]
+fn find_between_nuls(
+    fallback: &mut Fallback,
+    text: &[u8],
+    mut from: usize,
+    groups: &mut Groups,
+) -> Result<Option<Range<usize>>, SearchError> {
+    let mut start = memrchr(0, &text[..from]).map_or(0, |nul| nul + 1);
+    while from <= text.len() {
+        let end = memchr(0, &text[from..]).map_or(text.len(), |len| from + len);
+        if let Some(found) = fallback.find(&text[start..end], from - start, groups)? {
+            groups.slots.iter_mut().for_each(|slot| *slot = slot.saturating_add(start));
+            return Ok(Some(start + found.start..start + found.end));
+        }
+        start = end + 1;
+        from = start;
+    }
+    Ok(None)
+}
