@@ -1,7 +1,7 @@
 //! The files to search, in order: the operands, and under `-r` all that is below them.
 
 use std::io;
-use std::os::fd::OwnedFd;
+use std::os::fd::{AsRawFd, OwnedFd};
 
 use pipebox::fs::walk::{self, Entry, Walk};
 use pipebox::fs::{PathAt, nofollow_unless};
@@ -28,6 +28,17 @@ impl File<'_> {
             Self::Operand(_, is_regular) => *is_regular,
             Self::InTree(entry) => entry.kind == FileType::RegularFile,
             Self::StandardInput | Self::WalkError(_) => false,
+        }
+    }
+
+    /// Whether both are operands, or both are in one directory of a tree.
+    pub fn is_beside(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Operand(..), Self::Operand(..)) => true,
+            (Self::InTree(one), Self::InTree(other)) => {
+                one.at().directory.as_raw_fd() == other.at().directory.as_raw_fd()
+            }
+            _ => false,
         }
     }
 

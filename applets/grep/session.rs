@@ -92,13 +92,13 @@ impl<'a, 'pool> Session<'a, 'pool> {
             leave_standard_input(&mut input, origin, &outcome, &mut self.context.out)?;
         }
         print_summary(self.matcher, &printer, &name, &outcome, &mut self.context.out)?;
-        self.conclude(&name, &outcome)
+        self.conclude(file, &outcome)
     }
 
     /// Takes note of a file whose output has been written.
-    pub fn conclude(&mut self, name: &[u8], outcome: &Outcome) -> Result<(), Exit> {
+    pub fn conclude(&mut self, file: &File<'_>, outcome: &Outcome) -> Result<(), Exit> {
         if outcome.is_binary_match {
-            self.context.note(&message!(name, ": binary file matches"))?;
+            self.context.note(&message!(file.name(&self.matcher.options), ": binary file matches"))?;
         }
         self.has_selected |= outcome.selected > 0;
         if self.has_selected && self.matcher.options.report == Report::Quiet {

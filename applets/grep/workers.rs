@@ -1,9 +1,11 @@
-//! Many files on threads. Each is searched into memory, and its output is written whole and in its turn.
+//! Many files on threads. A worker searches a batch of them into memory, and each file's output is written whole
+//! and in its turn.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use pipebox::input::Input;
-use pipebox::memory::{self, Pages};
+use pipebox::memory::{self, Buffer, Pages};
 use pipebox::output::Output;
 use pipebox::pool::BlockPool;
 use pipebox::sys::fd::{self, Descriptor};
@@ -17,27 +19,42 @@ use super::search::{FileSettings, Outcome, WORTH_THREADS, search};
 use super::session::{Session, print_summary, printer_for};
 use crate::common::cli::Exit;
 
-/// The files that may be searched ahead of the one whose turn it is.
-const FILES_IN_FLIGHT: usize = 32;
-/// A file with more output than this waits for its turn, and is searched again then.
-const MOST_OUTPUT: usize = 256 << 10;
+/// The batches that may be searched ahead of the one whose turn it is.
+const BATCHES_IN_FLIGHT: usize = 16;
+/// Handing over each small file by itself costs a quarter of the time. Batches grow up to this many files.
+const LARGEST_BATCH: usize = 32;
+/// After a batch with more input or output than this, they shrink again.
+const AMPLE_INPUT: u64 = 1 << 20;
+const AMPLE_OUTPUT: usize = 128 << 10;
+/// A file that would take its batch's output past this waits for its turn, and is searched again then.
+const MOST_OUTPUT: usize = 512 << 10;
 /// For a worker's input: a block, and a line as long.
 const INPUT_BUFFER: usize = 256 << 10;
 /// Under a cap on memory: a thread's stack, its buffers and its automata, with its share of the outputs.
 const HEADROOM_A_THREAD: usize = 24 << 20;
 
 /// What a worker has made of a file.
-enum Done<'a> {
-    Searched(Vec<u8>, Outcome),
-    /// It is to be searched in its turn, straight into the output: it is large, no regular file, or in trouble.
-    Deferred(File<'a>),
+struct Searched {
+    outcome: Outcome,
+    size: u64,
+    /// Its part of the batch's output.
+    output: Range<usize>,
+}
+
+/// Some files in a row, and what has become of them.
+#[derive(Default)]
+struct Batch {
+    /// `None` for a file that is to be searched in its turn, straight into the output: it is large, no regular
+    /// file, or in trouble.
+    searched: Vec<Option<Searched>>,
+    output: Buffer<'static>,
 }
 
 /// Searches as many of `files` as it can on threads, which is none where those are not to be had.
 pub fn search_all(files: &mut Files<'_>, session: &mut Session<'_, '_>) -> Result<(), Exit> {
     let threads = tuning::threads();
-    // Each file in flight may hold its directory open.
-    let descriptors = FILES_IN_FLIGHT + threads + 16;
+    // Each batch may hold its directory open.
+    let descriptors = BATCHES_IN_FLIGHT + threads + 16;
     let can_share = threads > 1
         && session.matcher.may_use_threads()
         && memory::has_headroom_for_threads(threads * HEADROOM_A_THREAD)
@@ -49,17 +66,40 @@ pub fn search_all(files: &mut Files<'_>, session: &mut Session<'_, '_>) -> Resul
     let pool = BlockPool::new(&mut memory, INPUT_BUFFER);
     let matcher = session.matcher;
     let output_file = session.output_file;
+    let batch_size = AtomicUsize::new(1);
+    let mut files = files.peekable();
+    let batches = std::iter::from_fn(|| {
+        let mut batch = vec![files.next()?];
+        while batch.len() < batch_size.load(Relaxed)
+            && let Some(file) = files.next_if(|file| file.is_beside(&batch[0]))
+        {
+            batch.push(file);
+        }
+        Some(batch)
+    });
     let mut result = Ok(());
     parallel::in_order(
-        files,
+        batches,
         (0..threads).map(|_| Scratch::default()).collect(),
-        (0..FILES_IN_FLIGHT).map(|_| Output::in_memory(tuning::shrunk_in_tests(MOST_OUTPUT))).collect(),
-        |scratch, file, out| {
-            out.clear();
-            search_ahead(matcher, &file, output_file, &pool, scratch, out).unwrap_or(Done::Deferred(file))
+        (0..BATCHES_IN_FLIGHT).map(|_| Batch::default()).collect(),
+        |scratch, files, batch| {
+            batch.output.clear();
+            for file in &files {
+                let searched =
+                    Output::appending_to(&mut batch.output, tuning::shrunk_in_tests(MOST_OUTPUT), |out| {
+                        search_ahead(matcher, file, output_file, &pool, scratch, out)
+                    });
+                batch.searched.push(searched);
+            }
+            files
         },
-        |done, out| {
-            result = deliver(done, out.contents(), session);
+        |files, batch| {
+            let input_len: u64 = batch.searched.iter().flatten().map(|searched| searched.size).sum();
+            let size = batch_size.load(Relaxed);
+            let is_ample = input_len > AMPLE_INPUT || batch.output.len() > AMPLE_OUTPUT;
+            batch_size.store(if is_ample { size.div_ceil(2) } else { LARGEST_BATCH.min(size + 1) }, Relaxed);
+            let mut results = files.iter().zip(batch.searched.drain(..));
+            result = results.try_for_each(|(file, searched)| deliver(file, searched, &batch.output, session));
             if result.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         },
     );
@@ -67,14 +107,14 @@ pub fn search_all(files: &mut Files<'_>, session: &mut Session<'_, '_>) -> Resul
 }
 
 /// `None` if the file must wait for its turn.
-fn search_ahead<'a>(
+fn search_ahead(
     matcher: &Matcher<'_>,
     file: &File<'_>,
     output_file: Option<Stat>,
     pool: &BlockPool<'_>,
     scratch: &mut Scratch,
     out: &mut Output<'_>,
-) -> Option<Done<'a>> {
+) -> Option<Searched> {
     if !file.is_regular() {
         return None;
     }
@@ -82,9 +122,11 @@ fn search_ahead<'a>(
     let mut input = Input::new(Descriptor::Opened(file.open(options).ok()?), pool).ok()?;
     let is_output = output_file.is_some_and(|output| fd::same_file(&output, input.stat()));
     // A file that claims to be empty may be one in `/proc`, which can wait, and may not give its bytes twice.
-    if is_output || !(1..WORTH_THREADS as u64).contains(&input.size()?) {
+    let size = input.size()?;
+    if is_output || !(1..WORTH_THREADS as u64).contains(&size) {
         return None;
     }
+    let start = out.contents().len();
     let name = file.name(options);
     let settings = FileSettings {
         name: &name,
@@ -95,17 +137,19 @@ fn search_ahead<'a>(
     let printer = printer_for(matcher, &input, settings);
     let outcome = search(matcher, &printer, &mut input, settings, scratch, out).ok()?;
     print_summary(matcher, &printer, &name, &outcome, out).ok()?;
-    outcome.read_error.is_none().then_some(Done::Searched(name, outcome))
+    outcome.read_error.is_none().then_some(Searched { outcome, size, output: start..out.contents().len() })
 }
 
-fn deliver(done: Done<'_>, output: &[u8], session: &mut Session<'_, '_>) -> Result<(), Exit> {
-    let (name, outcome) = match done {
-        Done::Searched(name, outcome) => (name, outcome),
-        Done::Deferred(file) => return session.search_file(&file),
-    };
+fn deliver(
+    file: &File<'_>,
+    searched: Option<Searched>,
+    batch_output: &[u8],
+    session: &mut Session<'_, '_>,
+) -> Result<(), Exit> {
+    let Some(Searched { outcome, output, .. }) = searched else { return session.search_file(file) };
     if outcome.has_group && session.has_selected {
         print_group_separator(session.matcher, &mut session.context.out)?;
     }
-    session.context.out.write(output)?;
-    session.conclude(&name, &outcome)
+    session.context.out.write(&batch_output[output])?;
+    session.conclude(file, &outcome)
 }

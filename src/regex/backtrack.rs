@@ -9,6 +9,7 @@ use std::ops::Range;
 use super::alphabet::{Alphabet, CONTINUATION, FIRST_CLASS, Sets};
 use super::ast::{Look, Node};
 use super::groups::Groups;
+use crate::text::bytes;
 
 /// A larger program is not worth having, and its run could recurse too deep.
 const MOST_SIZE: u64 = 1000;
@@ -190,8 +191,18 @@ pub fn is_match(
     }
     let tries_left = line.len().saturating_mul(line.len()).saturating_mul(4).saturating_add(MOST_TRIES);
     let groups = Groups::default();
-    let mut search =
-        Search { steps: &program.steps, membership, sets, line, symbols, end: None, groups, tries_left };
+    let short_line = (line.len() < 16).then(|| u128::from_le_bytes(bytes::first_padded(line)));
+    let mut search = Search {
+        steps: &program.steps,
+        membership,
+        sets,
+        line,
+        symbols,
+        short_line,
+        end: None,
+        groups,
+        tries_left,
+    };
     for start in 0..(line.len() + 1).saturating_sub(program.least_len) {
         if symbols.get(start) != Some(&CONTINUATION) && search.run(0, start, 0) {
             return Some(true);
@@ -212,8 +223,17 @@ pub fn groups(
     let tries_left = 64 * found.len() + MOST_TRIES;
     let end = Some(found.end);
     let groups = Groups::default();
-    let mut search =
-        Search { steps: &program.steps, membership, sets, line, symbols, end, groups, tries_left };
+    let mut search = Search {
+        steps: &program.steps,
+        membership,
+        sets,
+        line,
+        symbols,
+        short_line: None,
+        end,
+        groups,
+        tries_left,
+    };
     (search.run(0, found.start, 0) && search.tries_left > 0).then_some(search.groups)
 }
 
@@ -224,6 +244,8 @@ struct Search<'a> {
     sets: &'a Sets,
     line: &'a [u8],
     symbols: &'a [u8],
+    /// The line as a number, if it has fewer than 16 bytes. A word is then searched without a branch for each byte.
+    short_line: Option<u128>,
     /// Where the match must end. `None` if any match will do.
     end: Option<usize>,
     groups: Groups,
@@ -306,6 +328,21 @@ impl Search<'_> {
             }
             _ => None,
         };
+        if let Some((wanted, short)) = wanted.zip(self.short_line) {
+            let mut candidates = positions_of(wanted, short) >> (8 * at) << (8 * at);
+            while candidates != 0 {
+                let candidate = candidates.trailing_zeros() as usize / 8;
+                candidates &= candidates - 1;
+                while at < candidate {
+                    let Some(after) = self.after_member(set, at) else { return false };
+                    at = after;
+                }
+                if self.run(next, at, depth + 1) {
+                    return true;
+                }
+            }
+            return false;
+        }
         loop {
             if (wanted.is_none() || self.line.get(at).copied() == wanted) && self.run(next, at, depth + 1) {
                 return true;
@@ -359,4 +396,14 @@ impl Search<'_> {
             Look::NoWordAfter => !after(),
         }
     }
+}
+
+/// The top bit of each of the 16 `bytes` that is `wanted`.
+///
+/// Those bytes are 0 after the exclusive or. Adding 0x7f to the low bits of any other carries into its top bit.
+#[inline(always)]
+fn positions_of(wanted: u8, bytes: u128) -> u128 {
+    const LOW_BITS: u128 = u128::from_le_bytes([0x7f; 16]);
+    let differences = bytes ^ u128::from_le_bytes([wanted; 16]);
+    !(((differences & LOW_BITS) + LOW_BITS) | differences | LOW_BITS)
 }

@@ -124,8 +124,15 @@ impl<'a> Regex<'a> {
     ) -> Result<(), SearchError> {
         selection.reset(text, self.terminator);
         cache.parts.resize_with(self.parts.len(), Finder::default);
-        if self.strings.is_some() || self.perl.is_some() {
-            let Selection { ends, selected, .. } = selection;
+        let is_ascii = selection.is_ascii();
+        let Selection { ends, selected, .. } = selection;
+        if let Some(perl) = &self.perl {
+            let code = perl.code(is_ascii);
+            let state = cache.perl.get_or_insert_with(|| PcreState::new(perl));
+            selection::mark_where(text, ends, ends, selected, |line| {
+                Ok(code.search(line, 0, state)?.is_some())
+            })?;
+        } else if self.strings.is_some() {
             selection::mark_where(text, ends, ends, selected, |line| {
                 self.is_match_outside_parts(line, cache)
             })?;
@@ -151,6 +158,7 @@ impl<'a> Regex<'a> {
     fn is_match_outside_parts(&self, line: &[u8], cache: &mut Cache) -> Result<bool, SearchError> {
         if let Some(perl) = &self.perl {
             return Ok(perl
+                .code(false)
                 .search(line, 0, cache.perl.get_or_insert_with(|| PcreState::new(perl)))?
                 .is_some());
         }
@@ -197,8 +205,25 @@ impl<'a> Regex<'a> {
             }
             return Ok(());
         }
+        let ends = memchr::memchr_iter(self.terminator, text);
         let mut start = 0;
-        for end in memchr::memchr_iter(self.terminator, text) {
+        if let Some(perl) = &self.perl {
+            let code = perl.code(text.is_ascii());
+            let state = cache.perl.get_or_insert_with(|| PcreState::new(perl));
+            for end in ends {
+                let line = &text[start..end];
+                let mut from = 0;
+                while from < line.len()
+                    && let Some(found) = code.find(line, from, state)?
+                {
+                    from = found.end;
+                    visit(start + found.start..start + found.end)?;
+                }
+                start = end + 1;
+            }
+            return Ok(());
+        }
+        for end in ends {
             self.for_each_span(&text[start..end], cache, |span| visit(start + span.start..start + span.end))?;
             start = end + 1;
         }
@@ -218,7 +243,7 @@ impl<'a> Regex<'a> {
 
     fn find(&self, line: &[u8], from: usize, cache: &mut Cache) -> Result<Option<Range<usize>>, SearchError> {
         if let Some(perl) = &self.perl {
-            return perl.find(line, from, cache.perl.get_or_insert_with(|| PcreState::new(perl)));
+            return perl.code(false).find(line, from, cache.perl.get_or_insert_with(|| PcreState::new(perl)));
         }
         if let (None, [only]) = (&self.strings, &self.parts[..]) {
             return cache.parts[0].find_non_empty(only, line, from);

@@ -100,23 +100,15 @@ impl Library {
     }
 }
 
-/// One compiled pattern.
+/// One pattern.
 pub struct Pcre {
-    library: &'static Library,
-    code: Handle,
-    /// The JIT's own entry if it has compiled the pattern, which skips the checks of the general one.
-    search: MatchFn,
-    characters: Characters,
+    general: Code,
+    /// In a UTF-8 locale, the same pattern compiled for bytes, if that gives the same results on ASCII. It is quicker.
+    for_ascii: Option<Code>,
 }
-
-// SAFETY: the library never changes a compiled pattern while it searches.
-unsafe impl Send for Pcre {}
-// SAFETY: as for `Send`.
-unsafe impl Sync for Pcre {}
 
 impl Pcre {
     pub fn new(pattern: &[u8], syntax: &Syntax, characters: Characters) -> Result<Self, Vec<u8>> {
-        const INFO_JIT_SIZE: u32 = 10;
         let Some(library) = &*LIBRARY else {
             return Err(
                 "-P needs the library libpcre2-8.so.0: install the package libpcre2-8-0, or pcre2".into()
@@ -125,9 +117,49 @@ impl Pcre {
         if !characters.is_single_byte() && !characters.is_utf8() {
             return Err("-P supports only unibyte and UTF-8 locales".into());
         }
+        let general = Code::new(library, pattern, syntax, characters, characters.is_utf8())?;
+        // Beyond ASCII, a byte is not a character. A property or `(*UCP)` can change what ASCII's characters are.
+        let has_property =
+            pattern.windows(2).any(|pair| matches!(pair, b"\\p" | b"\\P" | b"\\X" | b"(*" | b"[:"));
+        let is_same_on_ascii = characters.is_utf8() && pattern.is_ascii() && !has_property;
+        let for_ascii =
+            if is_same_on_ascii { Code::new(library, pattern, syntax, characters, false).ok() } else { None };
+        Ok(Self { general, for_ascii })
+    }
+
+    /// The code to search with, in a text that `is_ascii` or may not be.
+    #[inline]
+    pub fn code(&self, is_ascii: bool) -> &Code {
+        self.for_ascii.as_ref().filter(|_| is_ascii).unwrap_or(&self.general)
+    }
+}
+
+/// What the library has compiled a pattern to.
+pub struct Code {
+    library: &'static Library,
+    code: Handle,
+    /// The JIT's own entry if it has compiled the pattern, which skips the checks of the general one.
+    search: MatchFn,
+    characters: Characters,
+}
+
+// SAFETY: the library never changes a compiled pattern while it searches.
+unsafe impl Send for Code {}
+// SAFETY: as for `Send`.
+unsafe impl Sync for Code {}
+
+impl Code {
+    fn new(
+        library: &'static Library,
+        pattern: &[u8],
+        syntax: &Syntax,
+        characters: Characters,
+        is_utf8: bool,
+    ) -> Result<Self, Vec<u8>> {
+        const INFO_JIT_SIZE: u32 = 10;
         let mut flags = DOLLAR_ENDONLY | if syntax.ignores_case { CASELESS } else { 0 };
         let mut extra = if syntax.bounds == Bounds::Line { EXTRA_MATCH_LINE } else { 0 };
-        if characters.is_utf8() {
+        if is_utf8 {
             flags |= UTF | MATCH_INVALID_UTF;
             if library.has_ascii_digits() {
                 flags |= UCP;
@@ -199,6 +231,7 @@ impl Pcre {
     }
 
     /// The first match from `from` on that is not empty.
+    #[inline]
     pub fn find(
         &self,
         line: &[u8],
@@ -217,7 +250,7 @@ impl Pcre {
     }
 }
 
-impl Drop for Pcre {
+impl Drop for Code {
     fn drop(&mut self) {
         // SAFETY: the code is this value's own.
         unsafe { (self.library.code_free)(self.code) }
@@ -240,7 +273,7 @@ unsafe impl Send for PcreState {}
 
 impl PcreState {
     pub fn new(pcre: &Pcre) -> Self {
-        let library = pcre.library;
+        let library = pcre.general.library;
         // SAFETY: a null general context means `malloc`, and the handles are checked before they are used.
         unsafe {
             let data = (library.match_data_create)(1, ptr::null_mut());
