@@ -22,6 +22,7 @@ mod line;
 mod nl;
 mod paste;
 mod rev;
+mod sed;
 mod seq;
 mod sort;
 mod split;

@@ -19,6 +19,7 @@ pub const APPLETS: &[Applet] = &[
     crate::nl::APPLET,
     crate::paste::APPLET,
     crate::rev::APPLET,
+    crate::sed::APPLET,
     crate::seq::APPLET,
     crate::sort::APPLET,
     crate::split::APPLET,

@@ -12,3 +12,4 @@ pub mod name_list;
 pub mod range;
 pub mod sorted;
 pub mod suite;
+pub mod terminal;

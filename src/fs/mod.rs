@@ -5,7 +5,7 @@
 //! | Name a file relative to an open directory, and call on it | [`PathAt`], [`OwnedPathAt`] |
 //! | Take paths apart and join them | [`path`] |
 //! | Match a name against a shell's pattern | [`glob`] |
-//! | Read a file's status, or change its attributes | [`Status`], [`Handle`] |
+//! | Read a file's status, or change its attributes | [`Status`], [`Handle`], [`xattrs`] |
 //! | List a directory, or all that is below one | [`listing`], [`walk`] |
 //! | Keep data in a file for a while | [`temporary`], [`spool`] |
 //! | Give a name a new file, in one step | [`replace`] |
@@ -32,6 +32,7 @@ pub mod sync;
 pub mod temporary;
 mod tree_path;
 pub mod walk;
+pub mod xattrs;
 
 pub use attributes::Handle;
 pub use open::{REPLACED, TO_SEARCH, nofollow_unless, open_in};

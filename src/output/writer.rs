@@ -2,7 +2,7 @@
 
 use std::io;
 use std::ops::Range;
-use std::os::fd::{AsFd, BorrowedFd};
+use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 
 use rustix::fs::{FileType, Stat};
 use rustix::io::Errno;
@@ -168,6 +168,15 @@ impl<'pool> Output<'pool> {
         self.pending.clear();
         self.flush_at = tuning::buffer_size_after(sink.bytes_offered, GATHER);
         result
+    }
+
+    /// Flushes, and gives the descriptor back unless it is a standard one.
+    pub fn into_file(mut self) -> Result<Option<OwnedFd>, IoError> {
+        self.flush()?;
+        Ok(match self.sink.map(|sink| sink.descriptor) {
+            Some(Descriptor::Opened(file)) => Some(file),
+            _ => None,
+        })
     }
 
     /// Flushes and closes, which is where NFS and quotas report a failed write.

@@ -105,6 +105,9 @@ impl Characters {
         match unit {
             Unit::Invalid(byte) => to.push(byte),
             Unit::Character(byte) if byte < self.plain_bytes() as u32 => to.push(byte as u8),
+            Unit::Character(character @ ..0x800) if self.is_utf8() => {
+                to.extend([0xc0 | (character >> 6) as u8, 0x80 | (character & 0x3f) as u8]);
+            }
             Unit::Character(character) => {
                 let mut bytes = [0; 16];
                 // SAFETY: 16 is MB_LEN_MAX, and a zeroed state is the initial one.
@@ -119,9 +122,20 @@ impl Characters {
         match unit {
             Unit::Character(byte) if self.is_single_byte() => {
                 // SAFETY: every byte is a valid argument.
-                Unit::Character(unsafe { libc::toupper(byte as c_int) } as u32)
+                Unit::Character(unsafe { libc::toupper(c_int::from(byte as u8)) } as u32)
             }
             Unit::Character(character) => Unit::Character(towupper(character)),
+            Unit::Invalid(_) => unit,
+        }
+    }
+
+    pub fn lower(self, unit: Unit) -> Unit {
+        match unit {
+            Unit::Character(byte) if self.is_single_byte() => {
+                // SAFETY: every byte is a valid argument.
+                Unit::Character(unsafe { libc::tolower(c_int::from(byte as u8)) } as u32)
+            }
+            Unit::Character(character) => Unit::Character(towlower(character)),
             Unit::Invalid(_) => unit,
         }
     }

@@ -44,6 +44,7 @@ mod set;
 mod strings;
 mod syntax;
 
+pub use charset::{Characters, Unit};
 pub use compiled::{BackwardRegex, Cache, Regex};
 pub use glibc::LONGEST_TEXT;
 pub use groups::Groups;

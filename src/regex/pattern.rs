@@ -58,9 +58,6 @@ impl Pattern {
         let parsed = parse_all([(0, &text)].into_iter(), &syntax, characters)
             .map_err(|errors| errors.into_iter().flat_map(|error| error.message).collect::<Vec<u8>>())?
             .swap_remove(0);
-        if parsed.has_bare_class {
-            return Err(b"character class syntax is [[:space:]], not [:space:]".into());
-        }
         let is_understood = !parsed.is_doubtful && !parsed.has_odd_repetition;
         Ok(Self {
             group_count: match is_understood {
@@ -81,6 +78,11 @@ impl Pattern {
     /// The same pattern, for the C library alone. This is slow, and defines what `new` must give.
     pub fn by_c_library(self) -> Self {
         Self { literal: None, is_plain: true, ..self }
+    }
+
+    /// Whether it has a bracket like `[:space:]`, which is nearly always a class without its outer brackets.
+    pub fn has_bare_class(&self) -> bool {
+        self.parsed.has_bare_class
     }
 
     pub fn group_count(&self) -> usize {
@@ -106,9 +108,10 @@ impl Pattern {
         Box::new(Part::new(vec![parsed], Syntax { scope: Scope::Line, ..self.syntax }, self.characters))
     }
 
-    /// Whether it can take many lines at once.
+    /// Whether it can take many lines at once, and does that sooner than one by one.
     pub fn takes_lines(&self) -> bool {
-        self.syntax.scope == Scope::Text && !self.is_plain
+        let suits_an_automaton = || part::suits_an_automaton(&self.parsed, &self.syntax, self.characters);
+        self.syntax.scope == Scope::Text && !self.is_plain && suits_an_automaton()
     }
 
     /// Whether `text` is for the C library, since there has been too little so far for anything else.
@@ -202,7 +205,7 @@ impl Pattern {
     /// Starts one search for the matches in all the lines of `text`, each of which has its terminator. It may also
     /// find an empty one after the last. `None` if the lines must be searched one by one.
     pub fn search_lines<'a>(&'a self, text: &'a [u8], cache: &'a mut PatternCache) -> Option<Search<'a>> {
-        if !self.takes_lines() {
+        if self.syntax.scope != Scope::Text || self.is_plain {
             return None;
         }
         if let Some(literal) = &self.literal

@@ -2,7 +2,7 @@
 
 use std::ops::{ControlFlow, Range};
 
-use crate::simd::{Isa, LANES, Simd, first_lanes, set_bits};
+use crate::simd::{Isa, LANES, Simd, first_lanes, scan, set_bits};
 use crate::with_simd;
 
 /// Some of the lines of one text. A line is known by the bit of its terminator.
@@ -18,7 +18,7 @@ pub struct Selection {
 
 impl Selection {
     /// Finds the lines of `text`, and selects none.
-    pub(super) fn reset(&mut self, text: &[u8], terminator: u8) {
+    pub fn reset(&mut self, text: &[u8], terminator: u8) {
         let count = text.len().div_ceil(LANES);
         self.ends.resize(count, 0);
         self.selected.clear();
@@ -58,6 +58,37 @@ impl Selection {
         for (selected, ends) in self.selected.iter_mut().zip(&self.ends) {
             *selected ^= ends;
         }
+    }
+
+    /// Selects the lines that `other` has selected in the same text, too.
+    pub fn add(&mut self, other: &Self) {
+        for (selected, other) in self.selected.iter_mut().zip(&other.selected) {
+            *selected |= other;
+        }
+    }
+
+    /// Where the run of lines from `start` on that are not selected ends, and how many they are: at most `most`.
+    #[inline]
+    pub fn unselected_from(&self, start: usize, most: u64) -> (usize, u64) {
+        let mut end = start;
+        let mut count = 0;
+        let mut ahead = !first_lanes(start % LANES);
+        for (index, (&ends, &selected)) in
+            self.ends.iter().zip(&self.selected).enumerate().skip(start / LANES)
+        {
+            let selected = selected & ahead;
+            let mut passed = ends & ahead & first_lanes(selected.trailing_zeros() as usize);
+            if u64::from(passed.count_ones()) > most - count {
+                passed &= first_lanes(scan::nth_bit(passed, (most - count) as usize));
+            }
+            end = start_of_line(passed, LANES, index * LANES, end);
+            count += u64::from(passed.count_ones());
+            if selected != 0 || count == most {
+                break;
+            }
+            ahead = u64::MAX;
+        }
+        (end, count)
     }
 
     /// Whether the line whose terminator is at `end` is selected.

@@ -6,6 +6,7 @@ pub mod hexdump;
 pub mod paths;
 pub mod patterns;
 pub mod samples;
+pub mod scripts;
 pub mod sort_cases;
 pub mod text;
 

@@ -10,6 +10,7 @@ mod nl;
 mod oracle;
 mod parts;
 mod paste;
+mod sed;
 mod seq;
 mod sort;
 mod sorted;
@@ -46,6 +47,7 @@ rows! {
     nl: 500 of nl::draw,
     paste: 500 of paste::draw,
     rev: 300 of text::rev,
+    sed: 3000 of sed::draw,
     seq: 500 of seq::draw,
     sort: 2000 of sort::draw,
     split: 400 of parts::split,

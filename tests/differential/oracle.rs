@@ -15,10 +15,11 @@ const VARIABLE: &str = "PIPEBOX_TEST_REFERENCES";
 const SYSTEM_PATH: &str = "/usr/bin:/bin";
 
 /// One program of each package, and what its `--version` must say.
-const VERSIONS: [(&str, &str); 4] = [
+const VERSIONS: [(&str, &str); 5] = [
     ("cat", "(GNU coreutils) 9.11\n"),
     ("hexdump", "util-linux 2.42"),
     ("grep", "(GNU grep) 3.12\n"),
+    ("sed", "(GNU sed) 4.10\n"),
     ("cmp", "(GNU diffutils) 3.8\n"),
 ];
 

@@ -1,12 +1,12 @@
 //! Carries times, owner, extended attributes and mode over to a copy, in that order: only a file's owner
 //! may set its times, and a new owner wipes its capabilities and set-ID bits.
 
+use pipebox::fs::xattrs::{self, ACCESS_ACL, DEFAULT_ACL, is_absent, is_acl};
 use pipebox::fs::{Handle, PathAt, Status};
 use rustix::fs::Timestamps;
 use rustix::io::Errno;
 use rustix::process::geteuid;
 
-use super::xattrs::{self, ACCESS_ACL, DEFAULT_ACL, is_absent, is_acl};
 use crate::common::cli::quote;
 use crate::cp::decide::modes::{self, OWNER};
 use crate::cp::options::{ModeFrom, Preserve, Strictness};

@@ -3,6 +3,7 @@
 use std::os::fd::{AsFd, OwnedFd};
 use std::sync::Arc;
 
+use pipebox::fs::xattrs::{DEFAULT_ACL, is_absent};
 use pipebox::fs::{
     Handle, Origin, PathAt, REPLACED, Status, TO_SEARCH, TreePath, file_system_type, magic, nofollow_unless,
     open_in, path, sync,
@@ -13,7 +14,6 @@ use rustix::process::{getegid, geteuid};
 
 use super::attributes::{Attributes, PendingFile};
 use super::task::{History, Task};
-use super::xattrs::{DEFAULT_ACL, is_absent};
 use crate::cp::decide::modes::OWNER;
 use crate::cp::options::Options;
 use crate::cp::problem::failed;

@@ -18,7 +18,6 @@ mod open_file;
 mod task;
 mod verify;
 mod wording;
-mod xattrs;
 
 pub use attributes::Attributes;
 pub use copier::{Copier, Links};

@@ -1,7 +1,8 @@
 //! Extended attributes, and the ACLs that are kept among them.
 
-use pipebox::fs::Handle;
 use rustix::io::{Errno, Result};
+
+use super::attributes::Handle;
 
 pub const ACCESS_ACL: &[u8] = b"system.posix_acl_access";
 pub const DEFAULT_ACL: &[u8] = b"system.posix_acl_default";
@@ -61,7 +62,8 @@ pub fn remove_acl(file: Handle<'_>, name: &[u8]) -> Result<()> {
 fn an_nfs4_acl_is_trivial_only_with_plain_entries_for_the_three_classes() {
     let acl = |kind: u32, flags: u32, who: &[u8]| {
         let words = |words: &[u32]| words.iter().flat_map(|word| word.to_be_bytes()).collect::<Vec<_>>();
-        message!(words(&[2, 0, 0, 7, 6]), "OWNER@\0\0", words(&[kind, flags, 1, who.len() as u32]), who)
+        [&words(&[2, 0, 0, 7, 6])[..], b"OWNER@\0\0", &words(&[kind, flags, 1, who.len() as u32]), who]
+            .concat()
     };
     assert_eq!(only_repeats_mode(&acl(0, 0, b"EVERYONE@")), Some(true));
     assert_eq!(only_repeats_mode(&acl(1, 0x40, b"GROUP@")), Some(true));
