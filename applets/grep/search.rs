@@ -119,13 +119,17 @@ impl Search<'_> {
             }
             let last_end =
                 if self.is_binary { memrchr2(terminator, 0, fresh) } else { memrchr(terminator, fresh) };
-            let mut end = last_end.map_or(self.held_len(), |last| old_len + last + 1);
-            if has_ended && end < input.buffered().len() {
-                input.push(terminator);
-                end = input.buffered().len();
-            }
-            if end > self.held_len() {
+            let end = last_end.map(|last| old_len + last + 1);
+            let has_unterminated_line = has_ended && end.unwrap_or(self.held_len()) < input.buffered().len();
+            // GNU grep takes that line by itself, which shows in the context of a line that is withheld.
+            if let Some(end) = end
+                && (!has_unterminated_line || self.groups.is_some())
+            {
                 self.search_buffered(input, end, scratch, out)?;
+            }
+            if has_unterminated_line && !self.is_done() {
+                input.push(terminator);
+                self.search_buffered(input, input.buffered().len(), scratch, out)?;
             }
             if has_ended || self.is_done() {
                 return Ok(());

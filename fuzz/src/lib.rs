@@ -31,6 +31,12 @@ pub mod format;
 pub mod ranges;
 #[path = "../../applets/hal/readings/mod.rs"]
 pub mod readings;
+#[path = "../../applets/sed"]
+pub mod sed {
+    pub mod debug;
+    pub mod properties;
+    pub mod script;
+}
 #[path = "../../applets/seq"]
 pub mod seq {
     pub mod format;

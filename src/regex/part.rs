@@ -314,8 +314,9 @@ impl Part {
         let mut start = 0;
         let mut progress = None;
         loop {
-            // A contraction could lie across the end of a piece.
-            let is_last = start + piece_len >= line.len() || self.sets.minds_contractions;
+            // A contraction could lie across the end of a piece, and a later line could start a match.
+            let needs_all = self.sets.minds_contractions || self.sets.syntax.scope == Scope::Multiline;
+            let is_last = start + piece_len >= line.len() || needs_all;
             let mut end = if is_last { line.len() } else { start + piece_len };
             while !self.sets.characters.is_boundary(line, end) {
                 end += 1;

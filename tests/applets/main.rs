@@ -13,6 +13,7 @@ mod line;
 mod nl;
 mod paste;
 mod recorded;
+mod sed;
 mod seq;
 mod sort;
 mod sort_resources;

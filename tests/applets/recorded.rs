@@ -1,4 +1,4 @@
-//! Replays `tests/recorded/*.cases`: results recorded from GNU coreutils 9.11, GNU grep 3.12 and util-linux,
+//! Replays `tests/recorded/*.cases`: results recorded from GNU coreutils 9.11, GNU grep 3.12, GNU sed 4.10 and util-linux,
 //! and the specified results of pipebox's own options.
 //!
 //! A case is a bash command after `$ `, then its `out`, `err` and `status`, each left out when empty or 0.
@@ -59,6 +59,7 @@ replayed! {
     nl,
     paste,
     rev,
+    sed,
     seq,
     sort,
     split,

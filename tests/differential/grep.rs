@@ -15,7 +15,7 @@ const OPERANDS: &[&str] = &["", "", "", "f", "f", "f g", "- g", "f missing g", "
 
 pub fn draw(rng: &mut Rng) -> Option<Case> {
     let locale = if rng.bool() { pick(rng, &LOCALES) } else { "en_US.UTF-8" };
-    let dialect = pick(rng, &["-G", "-G", "-E", "-E", "-E", "-F"]);
+    let dialect = pick(rng, &["-G", "-G", "-G", "-G", "-E", "-E", "-E", "-E", "-E", "-E", "-F", "-F", "-P"]);
     let choices: Vec<&str> = OPTIONS.split(' ').collect();
     let options: Vec<&str> = (0..rng.usize(..4)).map(|_| pick(rng, &choices)).collect();
     let has = |option: &str| options.contains(&option);
@@ -34,7 +34,11 @@ pub fn draw(rng: &mut Rng) -> Option<Case> {
     let mut arguments: Vec<String> =
         options.iter().chain([&dialect]).map(|option| option.to_string()).collect();
     // Older versions warn of less.
-    let is_jumbled = oracle::is_exact() && vocabulary.allows_empty && !shows_words && rng.usize(..8) == 0;
+    let is_jumbled = oracle::is_exact()
+        && vocabulary.allows_empty
+        && !shows_words
+        && dialect != "-P"
+        && rng.usize(..8) == 0;
     let is_list = rng.usize(..30) == 0;
     let mut has_digit_range = false;
     for _ in 0..if is_list { 300 } else { pick(rng, &[1, 1, 1, 1, 2, 3]) } {
@@ -42,7 +46,7 @@ pub fn draw(rng: &mut Rng) -> Option<Case> {
             _ if is_list => vocabulary.string(rng, 3..9),
             _ if is_jumbled => patterns::jumble(rng),
             "-F" => vocabulary.string(rng, usize::from(!vocabulary.allows_empty)..4),
-            _ => vocabulary.pattern(rng, dialect == "-E"),
+            _ => vocabulary.pattern(rng, dialect != "-G"),
         };
         if differs_on(&pattern, locale, &options, is_jumbled) {
             return None;
@@ -67,6 +71,12 @@ pub fn draw(rng: &mut Rng) -> Option<Case> {
     if has("-z") {
         samples::swap_newline_and_nul(&mut input);
         samples::swap_newline_and_nul(&mut other_input);
+    }
+    // The versions of PCRE2 differ on characters beyond ASCII, and on `{,2}`.
+    let is_ascii =
+        input.is_ascii() && other_input.is_ascii() && arguments.iter().all(|argument| argument.is_ascii());
+    if dialect == "-P" && (!is_ascii || arguments.iter().any(|argument| argument.contains("{,"))) {
+        return None;
     }
     let any_pattern_has = |wanted: &[char]| arguments.iter().any(|argument| argument.contains(wanted));
     // The C library lets an anchor in mid-pattern match at a newline, and `.` take a surrogate.

@@ -20,7 +20,8 @@ pub fn draw(rng: &mut Rng) -> Option<Case> {
     let features = Features::random(rng);
     options.extend(features.is_extended.then_some("-E"));
     let has = |option: &str| options.contains(&option);
-    let vocabulary = Vocabulary::random(rng);
+    let mut vocabulary = Vocabulary::random(rng);
+    vocabulary.allows_empty = rng.usize(..3) == 0;
     // Older versions word their errors otherwise.
     let is_jumbled = oracle::is_exact() && rng.usize(..6) == 0;
     let script = if is_jumbled { scripts::jumble(rng) } else { scripts::script(rng, &vocabulary, features) };
@@ -34,7 +35,14 @@ pub fn draw(rng: &mut Rng) -> Option<Case> {
     }
     let is_ascii = input.is_ascii() && other_input.is_ascii();
     let has_surrogate = [&input, &other_input].iter().any(|text| text.contains_str(b"\xed\xa0"));
-    if differs_on(&script, &options, locale, is_ascii) || has_surrogate {
+    // After an empty match, GNU sed steps into the middle of a character.
+    let may_be_empty = script.contains(" */")
+        || script.contains("s//")
+        || (features.has_patterns && vocabulary.allows_empty);
+    let has_later_matches = ["/g", "/2", "Ig", "Mg"].iter().any(|flags| script.contains(flags));
+    let splits_characters =
+        may_be_empty && has_later_matches && locale.ends_with("UTF-8") && !(is_ascii && script.is_ascii());
+    if differs_on(&script, &options, locale, is_ascii) || has_surrogate || splits_characters {
         return None;
     }
     let operands = pick(rng, OPERANDS).split_whitespace();
@@ -64,6 +72,8 @@ fn differs_on(script: &str, options: &[&str], locale: &str, is_ascii: bool) -> b
             || (!is_ascii && has_any(&["0-9"])));
     let garbles_case = locale == "C" && !is_plain_text && has_any(&[r"\U", r"\L", r"\u", r"\l"]);
     let garbles_trace = has("--debug") && !is_plain_text;
-    let warns_of_posix = has("--posix") && has_any(&[r"\(", r"\)", r"\{", r"\["]);
-    needs_collation || is_older || garbles_case || garbles_trace || warns_of_posix
+    let warns_of_posix = has("--posix") && has_any(&[r"\(", r"\)", r"\{", r"\[", r"\n"]);
+    // It creates a file before it has seen an error in the script, and does not flush one that is standard output.
+    let writes_early = has("--posix") && has_any(&["w ", "W "]);
+    needs_collation || is_older || garbles_case || garbles_trace || warns_of_posix || writes_early
 }

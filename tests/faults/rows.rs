@@ -33,6 +33,8 @@ pub const SUBJECTS: &[Subject] = &[
     row("paste", "/proc/self/fd/0", LineByLine, Threads),
     row("paste", "-sd,:", Lagging, Chunks),
     row("rev", "", LineByLine, Threads).checked_by(Script("perl -lpe '$_ = reverse'")),
+    Subject { failure_status: 4, ..row("sed", "'s/1 */x/g'", LineByLine, Threads) },
+    Subject { failure_status: 4, ..row("sed", "-n '/1/,/2/p;h'", LineByLine, Serial) },
     Subject { reads_input: false, ..row("seq", "500000", AtEnd, Serial) },
     Subject { failure_status: 2, ..row("sort", "-rn", AtEnd, Threads) },
     Subject { failure_status: 2, ..row("sort", "-m", AtEnd, Threads) },

@@ -236,7 +236,9 @@ impl Parser<'_> {
 
     fn require_version(&mut self) -> Result<(), Exit> {
         let parts = self.cursor.take_label().split(|&byte| byte == b'.').filter(|part| !part.is_empty());
-        if parts.map(|part| number::leading_digits(part).0.unwrap_or(u64::MAX)).gt(VERSION) {
+        let value =
+            |part: &[u8]| number::leading_digits(part).0.unwrap_or(if part[0] < b'0' { 0 } else { u64::MAX });
+        if parts.map(value).gt(VERSION) {
             return self.fail("expected newer version of sed");
         }
         self.program.settings.conformance = Conformance::Gnu;
