@@ -27,7 +27,7 @@
 /// | `output` | `Output`, a buffered writer to a descriptor or to memory, and copies that skip the buffer |
 /// | `lines` | Counting and skipping lines, forward and from the end |
 /// | `text` | Fields, collation, columns on a screen, backslash escapes |
-/// | `regex` | `Regex`: one parser, and several engines that give the C library's results |
+/// | `regex` | `Regex` and `Pattern`: one parser, and several engines that give the C library's results |
 /// | `fs` | Names relative to a directory, the tree walk, temporary files, replacing a file |
 /// | `simd` | Byte kernels, written once and compiled for each instruction set |
 /// | `memory` | `Buffer`, pages from the kernel, and the limits on memory |

@@ -155,7 +155,12 @@ impl Search<'_> {
         while missing > 0 {
             match input.read_block(missing, out) {
                 Ok(0) => return Ok(true),
-                Ok(count) => missing -= count,
+                Ok(count) => {
+                    missing -= count;
+                    if missing > 0 && is_true_size(read_so_far + (wanted - missing) as u64, input) {
+                        return Ok(true);
+                    }
+                }
                 // What came before the error is searched first. The next read meets it again.
                 Err(_) if missing < wanted => break,
                 Err(error) => return Err(error),
@@ -274,4 +279,11 @@ impl Search<'_> {
         self.outcome.is_binary_match |= tally.has_withheld;
         input.seek(origin + tally.bytes).map_err(IoError::Read)
     }
+}
+
+/// Whether a read that came short after `len` bytes in all has met the end, so that no read of 0 need confirm it.
+///
+/// It has if the file gave just that size. A made-up size, and a read that is cut short, are whole sectors.
+fn is_true_size(len: u64, input: &Input<'_>) -> bool {
+    input.size() == Some(len) && !len.is_multiple_of(512)
 }

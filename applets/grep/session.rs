@@ -91,7 +91,7 @@ impl<'a, 'pool> Session<'a, 'pool> {
         {
             leave_standard_input(&mut input, origin, &outcome, &mut self.context.out)?;
         }
-        print_summary(self.matcher, &printer, &name, &outcome, &mut self.context.out)?;
+        print_summary(self.matcher, file, &outcome, &mut self.context.out)?;
         self.conclude(file, &outcome)
     }
 
@@ -132,14 +132,19 @@ pub fn printer_for<'a>(
 /// Prints a file's count or name, if that is what is wanted.
 pub fn print_summary(
     matcher: &Matcher<'_>,
-    printer: &Printer<'_>,
-    name: &[u8],
+    file: &File<'_>,
     outcome: &Outcome,
     out: &mut Output<'_>,
 ) -> Result<(), IoError> {
-    match (matcher.options.report, outcome.selected) {
-        (Report::Count, count) => printer.print_count(count, out),
-        (Report::NameIfSelected, 1..) | (Report::NameUnlessSelected, 0) => printer.print_name(name, out),
+    let options = &matcher.options;
+    match (options.report, outcome.selected) {
+        (Report::Count, count) => {
+            let name = file.shows_name(options).then(|| file.name(options));
+            Printer::new(matcher, name.as_deref(), None).print_count(count, out)
+        }
+        (Report::NameIfSelected, 1..) | (Report::NameUnlessSelected, 0) => {
+            Printer::new(matcher, None, None).print_name(&file.name(options), out)
+        }
         _ => Ok(()),
     }
 }

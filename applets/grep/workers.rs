@@ -14,6 +14,7 @@ use rustix::fs::Stat;
 
 use super::files::{File, Files};
 use super::matcher::{Matcher, Scratch};
+use super::options::Report;
 use super::printer::print_group_separator;
 use super::search::{FileSettings, Outcome, WORTH_THREADS, search};
 use super::session::{Session, print_summary, printer_for};
@@ -127,7 +128,8 @@ fn search_ahead(
         return None;
     }
     let start = out.contents().len();
-    let name = file.name(options);
+    // Building a path is a good part of the work on a small file.
+    let name = if options.report == Report::Lines { file.name(options) } else { Vec::new() };
     let settings = FileSettings {
         name: &name,
         shows_name: file.shows_name(options),
@@ -136,7 +138,6 @@ fn search_ahead(
     };
     let printer = printer_for(matcher, &input, settings);
     let outcome = search(matcher, &printer, &mut input, settings, scratch, out).ok()?;
-    print_summary(matcher, &printer, &name, &outcome, out).ok()?;
     outcome.read_error.is_none().then_some(Searched { outcome, size, output: start..out.contents().len() })
 }
 
@@ -151,5 +152,6 @@ fn deliver(
         print_group_separator(session.matcher, &mut session.context.out)?;
     }
     session.context.out.write(&batch_output[output])?;
+    print_summary(session.matcher, file, &outcome, &mut session.context.out)?;
     session.conclude(file, &outcome)
 }

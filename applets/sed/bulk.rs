@@ -20,7 +20,7 @@ use super::side_files::{LineEnd, SideFiles};
 use super::skip::{self, Triggers, Window};
 use super::stateless::Stateless;
 
-const LARGEST_CHUNK: usize = 512 << 10;
+const LARGEST_CHUNK: usize = 1 << 20;
 const MOST_OUTPUT: usize = 2 << 20;
 
 /// A program from a line on from which it keeps no state.
@@ -119,6 +119,14 @@ impl Job for Bulk<'_> {
 
     fn framing(&self) -> Framing {
         Framing::Lines(self.program.settings.terminator)
+    }
+
+    fn largest_chunk_size(&self) -> usize {
+        if self.passes.as_ref().is_some_and(Passes::are_light) {
+            4 * self.chunk_size()
+        } else {
+            self.chunk_size()
+        }
     }
 
     fn looks_ahead(&self) -> bool {

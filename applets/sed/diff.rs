@@ -3,7 +3,9 @@
 use std::ops::Range;
 use std::os::fd::AsFd;
 
-use imara_diff::{Algorithm, Diff, Hunk, InternedInput, Token};
+use imara_diff::Algorithm;
+use imara_diff::intern::{InternedInput, Token};
+use imara_diff::sources::byte_lines_with_terminator;
 use pipebox::memory::Buffer;
 use pipebox::output::Output;
 use pipebox::sys::{IoError, fd};
@@ -45,9 +47,20 @@ pub fn show<'pool>(
     }
     if old[..] != *new {
         let is_colored = terminal::color_type().is_some();
-        Printer { input: InternedInput::new(&old[..], new), is_colored, out: stdout }.print(&path)?;
+        Printer {
+            input: InternedInput::new(byte_lines_with_terminator(&old), byte_lines_with_terminator(new)),
+            is_colored,
+            out: stdout,
+        }
+        .print(&path)?;
     }
     Ok(quit)
+}
+
+/// Some lines of the old file, and those of the new one that take their place.
+struct Change {
+    before: Range<u32>,
+    after: Range<u32>,
 }
 
 /// The printer of one file's diff.
@@ -63,15 +76,16 @@ impl Printer<'_, '_> {
         let name = quoted(path);
         self.print_line("--- ", &name, BOLD)?;
         self.print_line("+++ ", &name, BOLD)?;
-        let mut diff = Diff::compute(Algorithm::Myers, &self.input);
-        diff.postprocess_lines(&self.input);
-        let changes: Vec<Hunk> = diff.hunks().collect();
-        let are_near = |one: &Hunk, next: &Hunk| next.before.start - one.before.end <= 2 * CONTEXT;
+        let mut changes = Vec::new();
+        imara_diff::diff(Algorithm::Myers, &self.input, |before, after| {
+            changes.push(Change { before, after })
+        });
+        let are_near = |one: &Change, next: &Change| next.before.start - one.before.end <= 2 * CONTEXT;
         changes.chunk_by(are_near).try_for_each(|changes| self.print_hunk(changes))
     }
 
     /// Prints changes that share their context.
-    fn print_hunk(&mut self, changes: &[Hunk]) -> Result<(), IoError> {
+    fn print_hunk(&mut self, changes: &[Change]) -> Result<(), IoError> {
         const RED: &str = "31";
         const GREEN: &str = "32";
         const CYAN: &str = "36";

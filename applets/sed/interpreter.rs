@@ -11,7 +11,7 @@ use super::lines::{IO_FAILURE, Lines};
 use super::ranges::RangeState;
 use super::script::{Action, Address, Command, PatternRef, Printing, Program, Selector, Substitution};
 use super::side_files::{LineEnd, SideFiles};
-use super::space::Space;
+use super::space::{Space, USUAL_LINE};
 use super::substitute::{self, Text};
 use super::{list, shell};
 use crate::common::cli::Exit;
@@ -149,7 +149,7 @@ impl<'pool, L: Lines<'pool>> Interpreter<'_, '_, '_, L> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn matches(&mut self, address: Address) -> Result<bool, Exit> {
         let number = self.state.line_number;
         match address {
@@ -162,7 +162,7 @@ impl<'pool, L: Lines<'pool>> Interpreter<'_, '_, '_, L> {
                 let State { pattern, caches, .. } = &mut *self.state;
                 self.program.patterns[index]
                     .compiled
-                    .is_match(pattern, &mut caches[index])
+                    .is_match(pattern.with_slack(), &mut caches[index])
                     .map_err(search_failed)
             }
         }
@@ -222,12 +222,12 @@ impl<'pool, L: Lines<'pool>> Interpreter<'_, '_, '_, L> {
             Action::Print => self.print_pattern()?,
             Action::PrintFirstLine => {
                 let (line, is_unterminated) = first_line(pattern, terminator);
-                line_end.write_line(line, is_unterminated, terminator, self.out)?;
+                line_end.write_line(line.into(), is_unterminated, terminator, self.out)?;
             }
             Action::PrintLineNumber => {
                 let mut digits = [0; decimal::LONGEST];
                 let len = decimal::write_padded(self.state.line_number, 0, &mut digits);
-                self.state.line_end.write_line(&digits[..len], false, terminator, self.out)?;
+                self.state.line_end.write_line(digits[..len].into(), false, terminator, self.out)?;
             }
             Action::Quit { prints, status } => return self.quit(*prints, status.unwrap_or(0) as u8),
             _ => self.run_rare(action)?,
@@ -245,7 +245,7 @@ impl<'pool, L: Lines<'pool>> Interpreter<'_, '_, '_, L> {
         let terminator = settings.terminator;
         match action {
             Action::PrintFileName => {
-                self.state.line_end.write_line(self.lines.name(), false, terminator, self.out)?
+                self.state.line_end.write_line(self.lines.name().into(), false, terminator, self.out)?
             }
             Action::List(width) => {
                 self.state.line_end.supply(terminator, self.out)?;
@@ -323,18 +323,16 @@ impl<'pool, L: Lines<'pool>> Interpreter<'_, '_, '_, L> {
     #[inline]
     fn next_line(&mut self, appends: bool) -> Result<Step, Exit> {
         let settings = &self.program.settings;
+        if !appends && !settings.is_quiet {
+            self.print_pattern()?;
+        }
         if self.is_at_end()? {
-            if appends {
-                self.trace_end()?;
-            }
-            return Ok(Step::End { prints: !appends || settings.conformance == Conformance::Gnu });
+            self.trace_end()?;
+            return Ok(Step::End { prints: appends && settings.conformance == Conformance::Gnu });
         }
         if appends {
             self.state.pattern.end().push(settings.terminator);
         } else {
-            if !settings.is_quiet {
-                self.print_pattern()?;
-            }
             self.state.pattern.clear();
         }
         self.print_appended()?;
@@ -357,8 +355,10 @@ impl<'pool, L: Lines<'pool>> Interpreter<'_, '_, '_, L> {
         }
         let State { pattern, scratch, caches, .. } = &mut *self.state;
         scratch.clear();
-        let search = compiled.search(pattern, &mut caches[index]).map_err(search_failed)?;
-        if !substitute::apply(substitution, search, pattern, Text::One, scratch).map_err(search_failed)? {
+        let search = compiled.search(pattern.with_slack(), &mut caches[index]).map_err(search_failed)?;
+        if !substitute::apply::<USUAL_LINE>(substitution, search, Text::One, scratch)
+            .map_err(search_failed)?
+        {
             return Ok(());
         }
         pattern.replace_with(scratch);
@@ -395,7 +395,7 @@ impl<'pool, L: Lines<'pool>> Interpreter<'_, '_, '_, L> {
     }
 
     /// Appends the next line to the pattern space, and returns whether there was one.
-    #[inline]
+    #[inline(always)]
     fn read_line(&mut self) -> Result<bool, Exit> {
         self.flush_before_reading()?;
         let Some(is_terminated) = self.lines.read_line(self.state.pattern.end(), self.out)? else {
@@ -427,7 +427,12 @@ impl<'pool, L: Lines<'pool>> Interpreter<'_, '_, '_, L> {
     #[inline]
     fn print_pattern(&mut self) -> Result<(), IoError> {
         let State { pattern, line_end, .. } = &mut *self.state;
-        line_end.write_line(pattern, pattern.is_unterminated, self.program.settings.terminator, self.out)?;
+        line_end.write_line(
+            pattern.with_slack(),
+            pattern.is_unterminated,
+            self.program.settings.terminator,
+            self.out,
+        )?;
         if self.program.settings.is_unbuffered { self.out.flush() } else { Ok(()) }
     }
 
@@ -440,7 +445,7 @@ impl<'pool, L: Lines<'pool>> Interpreter<'_, '_, '_, L> {
     /// Prints the text of `i` or `c`, with the terminator in place of its last newline.
     fn print_text(&mut self, text: &[u8]) -> Result<(), IoError> {
         let Some((_, line)) = text.split_last() else { return Ok(()) };
-        self.state.line_end.write_line(line, false, self.program.settings.terminator, self.out)
+        self.state.line_end.write_line(line.into(), false, self.program.settings.terminator, self.out)
     }
 
     fn print_file(&mut self, name: &[u8]) -> Result<(), Exit> {
@@ -491,7 +496,7 @@ impl<'pool, L: Lines<'pool>> Interpreter<'_, '_, '_, L> {
         let State { pattern, caches, .. } = &mut *self.state;
         let mut search = self.program.patterns[index]
             .compiled
-            .search(pattern, &mut caches[index])
+            .search(pattern.with_slack(), &mut caches[index])
             .map_err(search_failed)?;
         let Some(found) = search.find(0).map_err(search_failed)? else { return Ok(()) };
         let groups = search.groups(&found).map_err(search_failed)?;

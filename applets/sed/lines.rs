@@ -2,16 +2,17 @@
 
 use std::io;
 
-use memchr::memchr;
 use pipebox::fs::path;
 use pipebox::input::Input;
 use pipebox::memory::{self, Buffer};
 use pipebox::output::Output;
 use pipebox::pool::BlockPool;
+use pipebox::simd::{Portable, SliceWithSlack};
 use pipebox::sys::IoError;
 use rustix::io::Errno;
 
 use super::script::Settings;
+use super::space::USUAL_LINE;
 use crate::common::cli::{Exit, message};
 
 /// The status after a failed read or write.
@@ -49,9 +50,11 @@ pub struct ChunkLines<'a> {
 impl Lines<'static> for ChunkLines<'_> {
     #[inline]
     fn read_line(&mut self, to: &mut Buffer<'_>, _: &mut Output<'_>) -> Result<Option<bool>, Exit> {
-        let Some(len) = memchr(self.terminator, self.buffered()) else { return Ok(None) };
-        to.append(&self.buffered()[..len]);
-        self.taken += len + 1;
+        let Some(line) = SliceWithSlack::first_line(Portable, self.buffered(), self.terminator) else {
+            return Ok(None);
+        };
+        to.append_with_slack::<USUAL_LINE>(line);
+        self.taken += line.len + 1;
         Ok(Some(true))
     }
 
@@ -139,33 +142,40 @@ impl<'a, 'pool> FileLines<'a, 'pool> {
         Ok(count > 0)
     }
 
-    /// The length of a line that is not yet whole, with its terminator.
+    /// Like `read_line`, for a line that is not yet whole.
     #[cold]
-    fn finish_line(&mut self, out: &mut Output<'_>) -> Result<usize, Exit> {
+    fn read_unfinished_line(
+        &mut self,
+        to: &mut Buffer<'_>,
+        out: &mut Output<'_>,
+    ) -> Result<Option<bool>, Exit> {
         let terminator = self.settings.terminator;
-        if self.reads_bytewise() {
-            while self.buffered().last() != Some(&terminator) && self.read_more(out)? {}
+        if self.is_at_end(out)? {
+            return Ok(None);
         }
-        let Some(input) = &mut self.input else { return Ok(0) };
-        input.fill_line(0, terminator, out).map_err(|error| self.name_error(error))
+        // A long line is moved as it comes, so that it is held only once.
+        loop {
+            let end = memchr::memchr(terminator, self.buffered());
+            let len = end.unwrap_or(self.buffered().len());
+            to.append(&self.buffered()[..len]);
+            self.consume(len + usize::from(end.is_some()));
+            if end.is_some() || !self.read_more(out)? {
+                return Ok(Some(end.is_some()));
+            }
+        }
     }
 }
 
 impl<'pool> Lines<'pool> for FileLines<'_, 'pool> {
-    #[inline]
+    #[inline(always)]
     fn read_line(&mut self, to: &mut Buffer<'_>, out: &mut Output<'_>) -> Result<Option<bool>, Exit> {
-        if self.is_at_end(out)? {
-            return Ok(None);
-        }
-        let len = match memchr(self.settings.terminator, self.buffered()) {
-            Some(end) => end + 1,
-            None => self.finish_line(out)?,
+        let Some(line) = SliceWithSlack::first_line(Portable, self.buffered(), self.settings.terminator)
+        else {
+            return self.read_unfinished_line(to, out);
         };
-        let line = &self.buffered()[..len];
-        let is_terminated = line.last() == Some(&self.settings.terminator);
-        to.append(&line[..len - usize::from(is_terminated)]);
-        self.consume(len);
-        Ok(Some(is_terminated))
+        to.append_with_slack::<USUAL_LINE>(line);
+        self.consume(line.len + 1);
+        Ok(Some(true))
     }
 
     #[inline]

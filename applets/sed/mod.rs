@@ -75,7 +75,7 @@ fn edit<'pool>(
     }
     let mut session = Session::new(&program, context.pool, stdout)?;
     let result = edit_each(options, &mut session, stdout);
-    if session.has_missed_input {
+    if session.has_missed_input && matches!(result, Ok(()) | Err(Exit::Status(_))) {
         context.status = MISSING_INPUT;
     }
     let closed = session.close();

@@ -7,12 +7,16 @@ use std::ops::ControlFlow;
 use bstr::ByteSlice;
 use pipebox::memory::Buffer;
 use pipebox::regex::{Characters, Pattern, PatternCache, SearchError, Selection};
+use pipebox::simd::SliceWithSlack;
 
 use super::script::{Action, PatternRef, Piece, Printing, Program, Substitution, Transliteration};
 use super::skip::MOST_PATTERNS;
+use super::space::USUAL_LINE;
 use super::stateless::{Reach, Stateless};
-use super::substitute::{self, Text, append_part};
+use super::substitute::{self, Text};
 
+/// Most of the parts between two matches are no longer.
+const USUAL_PART: usize = 64;
 /// Where one line in so many matches, searching them all is quicker than first selecting them.
 const DENSE_ONE_IN: u64 = 8;
 /// The chunks after such a one are taken to be like it.
@@ -101,6 +105,11 @@ impl<'a> Passes<'a> {
             .then(|| Self { program, passes: prints.then_some(passes) })
     }
 
+    /// Whether the output is no longer than the input, and little work.
+    pub fn are_light(&self) -> bool {
+        self.passes.iter().flatten().all(|pass| matches!(pass, Pass::Keep { .. } | Pass::ReplaceByte(_)))
+    }
+
     /// Appends the result for the lines of `chunk` to `to`. Returns false if some pass has made more than `limit`
     /// bytes, and then the result has no meaning.
     pub fn run(
@@ -176,7 +185,7 @@ impl PassRun<'_> {
             Pass::Keep { pattern, is_negated } => {
                 self.select(pattern, is_negated, text)?;
                 let _ = self.selection.for_each_run(|run| {
-                    append_part(text, run, to);
+                    to.append_with_slack::<USUAL_LINE>(SliceWithSlack::from(text).part(run));
                     ControlFlow::<()>::Continue(())
                 });
             }
@@ -231,7 +240,7 @@ impl PassRun<'_> {
         let cache = &mut self.caches[pattern];
         let mut copied = 0;
         let flow = self.selection.for_each_run(|run| {
-            append_part(text, copied..run.start, to);
+            to.append(&text[copied..run.start]);
             copied = run.end;
             replacer.replace(&text[run], cache, to).map_or_else(ControlFlow::Break, ControlFlow::Continue)
         });
@@ -258,7 +267,7 @@ impl Replacer<'_> {
     ) -> Result<bool, SearchError> {
         let Some(search) = self.compiled.search_lines(lines, cache) else { return Ok(false) };
         let kind = Text::Lines { terminator: self.terminator, limit: self.limit };
-        if !substitute::apply(self.substitution, search, lines, kind, to)? {
+        if !substitute::apply::<USUAL_PART>(self.substitution, search, kind, to)? {
             to.append(lines);
         }
         Ok(true)
@@ -277,8 +286,8 @@ impl Replacer<'_> {
             if to.len() > self.limit {
                 break;
             }
-            if !substitute::apply(self.substitution, self.compiled.search(line, cache)?, line, Text::One, to)?
-            {
+            let search = self.compiled.search(line.into(), cache)?;
+            if !substitute::apply::<USUAL_PART>(self.substitution, search, Text::One, to)? {
                 to.append(line);
             }
             to.push(self.terminator);

@@ -4,6 +4,7 @@ use pipebox::input::Input;
 use pipebox::output::{self, Output};
 use pipebox::pool::BlockPool;
 use pipebox::regex::Conformance;
+use pipebox::simd::{Portable, SliceWithSlack};
 use pipebox::sys::IoError;
 use pipebox::sys::fd::{self, Descriptor};
 use rustix::fs::OFlags;
@@ -31,13 +32,13 @@ impl LineEnd {
     #[inline]
     pub fn write_line(
         &mut self,
-        line: &[u8],
+        line: SliceWithSlack<'_>,
         is_unterminated: bool,
         terminator: u8,
         out: &mut Output<'_>,
     ) -> Result<(), IoError> {
         self.supply(terminator, out)?;
-        out.write(line)?;
+        out.write_with_slack(Portable, line)?;
         self.is_missing = is_unterminated;
         if is_unterminated { Ok(()) } else { out.write(&[terminator]) }
     }
@@ -126,10 +127,10 @@ impl<'a> SideFiles<'a> {
     ) -> Result<(), Exit> {
         let WrittenFile { name, out, line_end, is_unbuffered } = &mut self.written[index];
         let written = match out {
-            None => line_end.write_line(line, is_unterminated, terminator, stdout),
+            None => line_end.write_line(line.into(), is_unterminated, terminator, stdout),
             Some(out) => {
                 self.has_unflushed |= !*is_unbuffered;
-                let written = line_end.write_line(line, is_unterminated, terminator, out);
+                let written = line_end.write_line(line.into(), is_unterminated, terminator, out);
                 if *is_unbuffered { written.and_then(|()| out.flush()) } else { written }
             }
         };

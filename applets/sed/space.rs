@@ -3,6 +3,10 @@
 use std::ops::Deref;
 
 use pipebox::memory::Buffer;
+use pipebox::simd::SliceWithSlack;
+
+/// Most lines are no longer. Copying just so many bytes is quicker than copying a number that varies.
+pub const USUAL_LINE: usize = 128;
 
 /// A text that commands work on. It dereferences to its bytes, which have no terminator at their end.
 #[derive(Default)]
@@ -21,6 +25,11 @@ impl Space {
         self.start = 0;
     }
 
+    #[inline(always)]
+    pub fn with_slack(&self) -> SliceWithSlack<'_> {
+        self.buffer.with_slack().part(self.start..self.buffer.len())
+    }
+
     /// The buffer, to append to.
     #[inline]
     pub fn end(&mut self) -> &mut Buffer<'static> {
@@ -29,13 +38,13 @@ impl Space {
 
     pub fn copy_from(&mut self, other: &Self) {
         self.clear();
-        self.buffer.append(other);
+        self.buffer.append_with_slack::<USUAL_LINE>(other.with_slack());
         self.is_unterminated = other.is_unterminated;
     }
 
     pub fn append_line(&mut self, terminator: u8, other: &Self) {
         self.buffer.push(terminator);
-        self.buffer.append(other);
+        self.buffer.append_with_slack::<USUAL_LINE>(other.with_slack());
         self.is_unterminated = other.is_unterminated;
     }
 

@@ -7,6 +7,7 @@ use memchr::memchr;
 use pipebox::memory::Buffer;
 use pipebox::regex::{Characters, Groups, Search, SearchError, Unit};
 use pipebox::simd::byte_ops::ByteMap;
+use pipebox::simd::{Portable, SliceWithSlack, scan};
 
 use super::script::{Case, Piece, Substitution};
 
@@ -20,15 +21,16 @@ pub enum Text {
     Lines { terminator: u8, limit: usize },
 }
 
-/// Appends `text` with its replacements to `to`, and returns true. If nothing is replaced, it appends nothing.
+/// Appends the text of `search` with its replacements to `to`, and returns true. If nothing is replaced, it appends
+/// nothing. Most of the parts between the matches have at most `SHORT` bytes.
 #[inline(always)]
-pub fn apply(
+pub fn apply<const SHORT: usize>(
     substitution: &Substitution,
     mut search: Search<'_>,
-    text: &[u8],
     kind: Text,
     to: &mut Buffer<'_>,
 ) -> Result<bool, SearchError> {
+    let text = search.text();
     let mut to_pass_over = substitution.occurrence.unwrap_or(1) - 1;
     let mut copied = 0;
     let mut has_replaced = false;
@@ -36,11 +38,11 @@ pub fn apply(
     let mut last_end = usize::MAX;
     while let Some(found) = search.find(from)? {
         if let Text::Lines { limit, .. } = kind
-            && (found.start == text.len() || to.len() > limit)
+            && (found.start == text.len || to.len() > limit)
         {
             break;
         }
-        from = if found.is_empty() { after_character(text, found.end) } else { found.end };
+        from = if found.is_empty() { after_character(text.exact(), found.end) } else { found.end };
         // An empty match directly after another match does not count.
         if std::mem::replace(&mut last_end, found.end) == found.end {
             continue;
@@ -48,21 +50,21 @@ pub fn apply(
             to_pass_over -= 1;
             continue;
         }
-        append_part(text, copied..found.start, to);
+        to.append_with_slack::<SHORT>(text.part(copied..found.start));
         let groups = if substitution.highest_group > 0 { Some(search.groups(&found)?) } else { None };
-        expand(&substitution.replacement, text, &found, groups, to);
+        expand::<SHORT>(&substitution.replacement, text, &found, groups, to);
         copied = found.end;
         has_replaced = true;
         match kind {
             _ if substitution.is_global => {}
             Text::One => break,
             Text::Lines { terminator, .. } => {
-                from = memchr(terminator, &text[copied..]).map_or(text.len(), |len| copied + len + 1);
+                from = copied + scan::find(Portable, &text.bytes[copied..], terminator) + 1;
             }
         }
     }
     if has_replaced {
-        to.append(&text[copied..]);
+        to.append_with_slack::<SHORT>(text.part(copied..text.len));
     }
     Ok(has_replaced)
 }
@@ -75,23 +77,15 @@ fn after_character(text: &[u8], at: usize) -> usize {
     }
 }
 
-/// Appends a part of `text`. Most are short, and copying a fixed length is quicker than a call.
-#[inline(always)]
-pub fn append_part(text: &[u8], part: Range<usize>, to: &mut Buffer<'_>) {
-    const SHORT: usize = 64;
-    let len = part.end - part.start;
-    match text[part.start..].first_chunk::<SHORT>() {
-        Some(start) if len <= SHORT => {
-            to.spare(SHORT)[..SHORT].copy_from_slice(start);
-            to.advance(len);
-        }
-        _ => to.append(&text[part]),
-    }
-}
-
 /// Appends the replacement for the match `found`.
 #[inline(always)]
-fn expand(pieces: &[Piece], text: &[u8], found: &Range<usize>, groups: Option<&Groups>, to: &mut Buffer<'_>) {
+fn expand<const SHORT: usize>(
+    pieces: &[Piece],
+    text: SliceWithSlack<'_>,
+    found: &Range<usize>,
+    groups: Option<&Groups>,
+    to: &mut Buffer<'_>,
+) {
     // A `\u` or `\l` that met only an empty group, and so passes to the next piece.
     let mut passed_on = None;
     for piece in pieces {
@@ -108,11 +102,11 @@ fn expand(pieces: &[Piece], text: &[u8], found: &Range<usize>, groups: Option<&G
                 _ => to.append(&piece.text),
             }
             if !span.is_empty() {
-                append_part(text, span, to);
+                to.append_with_slack::<SHORT>(text.part(span));
             }
             continue;
         }
-        for part in [&piece.text[..], &text[span]].into_iter().filter(|part| !part.is_empty()) {
+        for part in [&piece.text[..], &text.bytes[span]].into_iter().filter(|part| !part.is_empty()) {
             append_converted(part, first_case.take(), piece.case, to);
         }
         if piece.group.is_some() && piece.first_case.is_some() {

@@ -104,6 +104,7 @@ impl<'pool> Input<'pool> {
     }
 
     /// Drops the first `count` buffered bytes.
+    #[inline]
     pub fn consume(&mut self, count: usize) {
         self.reader.consume(count);
     }

@@ -7,6 +7,7 @@ use std::{io, slice};
 use super::exhaustion::exhausted;
 use super::pages::Pages;
 use crate::pool::{Block, BlockPool};
+use crate::simd::SliceWithSlack;
 
 /// A byte vector that starts in a pool block and moves to pages of its own if it outgrows it.
 ///
@@ -85,6 +86,25 @@ impl<'pool> Buffer<'pool> {
     pub fn append(&mut self, bytes: &[u8]) {
         self.spare(bytes.len())[..bytes.len()].copy_from_slice(bytes);
         self.len += bytes.len();
+    }
+
+    /// Like `append`, and quicker for up to `N` bytes, since it copies just so many where the slack allows.
+    #[inline(always)]
+    pub fn append_with_slack<const N: usize>(&mut self, text: SliceWithSlack<'_>) {
+        match text.bytes.first_chunk::<N>() {
+            Some(start) if text.len <= N => {
+                self.spare(N)[..N].copy_from_slice(start);
+                self.len += text.len;
+            }
+            _ => self.append(text.exact()),
+        }
+    }
+
+    /// The contents, with the spare capacity as their slack.
+    #[inline(always)]
+    pub fn with_slack(&self) -> SliceWithSlack<'_> {
+        // SAFETY: the storage is this buffer's own and initialised.
+        SliceWithSlack { bytes: unsafe { self.storage.as_ref() }, len: self.len }
     }
 
     /// Adds one byte at the end.

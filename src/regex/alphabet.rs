@@ -141,6 +141,8 @@ pub struct Alphabet {
     /// The symbols of the invalid bytes, and of the code points. 0 if not yet known.
     of_invalid: [u8; 256],
     of_code_points: Vec<u8>,
+    /// Copies of the first of those, 256 in each. One that is out of date is dropped.
+    pages: [Option<Box<ByteMap>>; 8],
     /// The symbols whose class `may_contract`, if there are any.
     contracting: Option<ByteSet>,
     has_unsupported: bool,
@@ -153,6 +155,7 @@ impl Alphabet {
             of_bytes: ByteMap::new([CONTINUATION; 256]),
             of_invalid: [0; 256],
             of_code_points: Vec::new(),
+            pages: Default::default(),
             contracting: None,
             has_unsupported: false,
         };
@@ -219,7 +222,7 @@ impl Alphabet {
     /// Sets the symbols of the characters and invalid bytes that start in `lanes`. Returns the lanes of the next
     /// vector that the last of them takes.
     #[inline(always)]
-    fn translate_multibyte<S: Simd>(
+    fn translate_multibyte<S: ByteOps>(
         &mut self,
         simd: S,
         rest: &[u8],
@@ -235,7 +238,7 @@ impl Alphabet {
         let of_two = leads.of_two_or_more & !leads.of_three_or_more;
         let of_three = leads.of_three_or_more & !leads.of_four;
         let low_bits = |lane: usize| usize::from(rest[lane] & 0x3f);
-        for lane in set_bits(of_two) {
+        for lane in set_bits(of_two & !self.translate_page(simd, rest, of_two, to)) {
             to[lane] = self.of_code_point((low_bits(lane) & 0x1f) << 6 | low_bits(lane + 1), sets);
         }
         for lane in set_bits(of_three) {
@@ -259,10 +262,45 @@ impl Alphabet {
         (taken >> LANES) as u64
     }
 
+    /// Sets at once the symbols of those two-byte characters in `lanes` that have been met before, and lie in the
+    /// same 256 code points as the first. Most alphabets lie in one such page. Returns their lanes.
+    ///
+    /// A character's index in its page is the low 2 bits of its first byte, and then the low 6 of its second: `я`
+    /// is D1 8F, which gives 0x4f.
+    #[inline(always)]
+    fn translate_page<S: ByteOps>(&mut self, simd: S, rest: &[u8], lanes: u64, to: &mut [u8; LANES]) -> u64 {
+        /// Fewer are done sooner one by one.
+        const WORTH_VECTORS: u32 = 12;
+        let (Some(firsts), Some(seconds)) = (rest.first_chunk::<LANES>(), rest[1..].first_chunk::<LANES>())
+        else {
+            return 0;
+        };
+        if lanes.count_ones() < WORTH_VECTORS {
+            return 0;
+        }
+        let lowest_first = firsts[lanes.trailing_zeros() as usize] & !0b11;
+        let number = usize::from(lowest_first & 0x1f) >> 2;
+        let copy = || ByteMap::new(std::array::from_fn(|index| self.of_code_points[number << 8 | index]));
+        let page = self.pages[number].get_or_insert_with(|| Box::new(copy()));
+        let mut symbols = [0; LANES];
+        for lane in 0..LANES {
+            symbols[lane] = firsts[lane] << 6 | seconds[lane] & 0x3f;
+        }
+        let found = simd.translate(simd.load(&symbols), page);
+        let in_page = simd.between(simd.load(firsts), lowest_first, lowest_first | 0b11);
+        let done = lanes & in_page & !simd.matches(found, 0);
+        simd.store(simd.replace(found, !done, 0), &mut symbols);
+        for lane in 0..LANES {
+            to[lane] |= symbols[lane];
+        }
+        done
+    }
+
     #[inline(always)]
     fn of_code_point(&mut self, code_point: usize, sets: &Sets) -> u8 {
         if self.of_code_points[code_point] == 0 {
             self.of_code_points[code_point] = self.classify(Unit::Character(code_point as u32), sets);
+            self.pages.get_mut(code_point >> 8).map(Option::take);
         }
         self.of_code_points[code_point]
     }

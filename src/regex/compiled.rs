@@ -196,12 +196,14 @@ impl<'a> Regex<'a> {
     ) -> Result<(), Error> {
         cache.parts.resize_with(self.parts.len(), Finder::default);
         if let (None, [part], [finder]) = (&self.strings, &self.parts[..], &mut cache.parts[..])
-            && finder.prepare_sequence(part, text)
+            && let Some((mut matches, groups)) = finder.sequence_matches(part, text)
         {
             let mut from = 0;
-            while let Some(found) = finder.find_non_empty(part, text, from)? {
-                from = found.end;
-                visit(found)?;
+            while let Some(found) = matches.find(from, groups) {
+                from = found.end.max(found.start + 1);
+                if !found.is_empty() {
+                    visit(found)?;
+                }
             }
             return Ok(());
         }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::automaton::{Automaton, Direction};
 use super::groups::Groups;
 use super::part::{Engine, Part, PartCache};
-use super::sequence::Streams;
+use super::sequence::{Matches, Streams};
 use super::syntax::SearchError;
 use crate::sys::tuning;
 
@@ -42,9 +42,9 @@ pub struct Finder {
 }
 
 impl Finder {
-    /// Prepares for `text`, which may be many lines, if the part is a sequence and can take it. Returns whether it is.
+    /// Prepares for `text` if the part is a sequence that can take it, and returns whether it is.
     #[inline]
-    pub fn prepare_sequence(&mut self, part: &Part, text: &[u8]) -> bool {
+    fn prepare_sequence(&mut self, part: &Part, text: &[u8]) -> bool {
         let Some(sequence) = part.sequence.as_ref().filter(|sequence| sequence.fits(text.len())) else {
             return false;
         };
@@ -55,6 +55,20 @@ impl Finder {
         sequence.prepare(&self.cache.symbols, &part.sets, alphabet, &mut self.streams);
         self.prepared = Prepared::Sequence;
         true
+    }
+
+    /// The matches in `text`, which may be many lines, and the place for their groups. `None` unless the part is a
+    /// sequence that can take the text.
+    #[inline]
+    pub fn sequence_matches<'a>(
+        &'a mut self,
+        part: &'a Part,
+        text: &[u8],
+    ) -> Option<(Matches<'a>, &'a mut Groups)> {
+        if !self.prepare_sequence(part, text) {
+            return None;
+        }
+        Some((part.sequence.as_ref()?.matches(&self.streams), &mut self.groups))
     }
 
     /// Must be called for each line, before it is searched.
@@ -113,8 +127,8 @@ impl Finder {
         from: usize,
     ) -> Result<Option<Range<usize>>, SearchError> {
         match (self.prepared, &part.sequence, &mut self.cache) {
-            (Prepared::Sequence, Some(sequence), cache) => {
-                Ok(sequence.find(&cache.symbols, from, &self.streams, &mut self.groups))
+            (Prepared::Sequence, Some(sequence), _) => {
+                Ok(sequence.matches(&self.streams).find(from, &mut self.groups))
             }
             (Prepared::Automaton, _, PartCache { automaton: Some(automaton), symbols, .. }) => {
                 Ok(automaton.find(symbols, &self.starts, from))

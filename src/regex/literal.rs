@@ -8,6 +8,7 @@ use super::ast::{Look, Node};
 use super::charset::{Characters, Unit};
 use super::set::Set;
 use super::syntax::{Dialect, Scope, Syntax};
+use crate::simd::{LANES, Portable, Simd, SliceWithSlack, first_lanes, set_bits};
 
 fn is_operator(byte: u8, dialect: Dialect) -> bool {
     match byte {
@@ -84,19 +85,44 @@ impl Literal {
         (!self.is_at_start && !self.is_at_end).then_some(self.finder.needle())
     }
 
-    /// The first match from `from` on.
-    #[inline]
-    pub fn find(&self, text: &[u8], from: usize) -> Option<Range<usize>> {
+    /// The first match from `from` on, which is within the text.
+    #[inline(always)]
+    pub fn find(&self, text: SliceWithSlack<'_>, from: usize) -> Option<Range<usize>> {
         let needle = self.finder.needle();
-        let last = text.len().checked_sub(needle.len())?;
+        let last = text.len.checked_sub(needle.len())?;
         let start = match (self.is_at_start, self.is_at_end) {
-            (false, false) => {
-                return self.finder.find(text.get(from..)?).map(|at| from + at..from + at + needle.len());
-            }
+            (false, false) => return self.find_anywhere(text, from, last).map(|at| at..at + needle.len()),
             (true, true) if last > 0 => return None,
             (true, _) => 0,
             (false, true) => last,
         };
-        (start >= from && text[start..].starts_with(needle)).then_some(start..start + needle.len())
+        (start >= from && text.bytes[start..].starts_with(needle)).then_some(start..start + needle.len())
+    }
+
+    /// The first occurrence that starts between `from` and `last`.
+    ///
+    /// In a line, a call of `memmem` costs more than its search. So the first vectors are looked at here: for `ab`,
+    /// one is compared with `a`, and the one a byte further on with `b`.
+    #[inline(always)]
+    fn find_anywhere(&self, text: SliceWithSlack<'_>, mut from: usize, last: usize) -> Option<usize> {
+        let needle = self.finder.needle();
+        let (Some(&first_byte), Some(&last_byte)) = (needle.first(), needle.last()) else {
+            return Some(from);
+        };
+        for _ in 0..2 {
+            let starts = first_lanes((last + 1).checked_sub(from)?);
+            let Some(ends) = text.bytes[from + needle.len() - 1..].first_chunk() else { break };
+            let mut candidates = Portable.matches(*ends, last_byte) & starts;
+            if needle.len() > 1 {
+                candidates &= Portable.matches(Portable.load_padded(&text.bytes[from..]), first_byte);
+            }
+            let is_whole = |at: &usize| needle.len() <= 2 || text.bytes[*at..].starts_with(needle);
+            let found = set_bits(candidates).map(|lane| from + lane).find(is_whole);
+            from += LANES;
+            if found.is_some() || from > last {
+                return found;
+            }
+        }
+        self.finder.find(&text.exact()[from..]).map(|at| from + at)
     }
 }

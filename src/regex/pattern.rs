@@ -17,7 +17,9 @@ use super::literal::Literal;
 use super::parse::Parsed;
 use super::part::{self, Engine, Part, PartCache};
 use super::selection::Selection;
+use super::sequence::Matches;
 use super::syntax::{Scope, SearchError, Syntax};
+use crate::simd::SliceWithSlack;
 use crate::sys::tuning;
 
 /// The C library has searched this much by the time that another engine would have been built.
@@ -129,11 +131,15 @@ impl Pattern {
         self.syntax.scope == Scope::Multiline && self.syntax.terminator == 0 && text.contains(&0)
     }
 
-    #[inline]
-    pub fn is_match(&self, text: &[u8], cache: &mut PatternCache) -> Result<bool, SearchError> {
-        if let Some(literal) = &self.literal {
-            return Ok(literal.find(text, 0).is_some());
+    #[inline(always)]
+    pub fn is_match(&self, text: SliceWithSlack<'_>, cache: &mut PatternCache) -> Result<bool, SearchError> {
+        match &self.literal {
+            Some(literal) => Ok(literal.find(text, 0).is_some()),
+            None => self.is_match_by_engine(text.exact(), cache),
         }
+    }
+
+    fn is_match_by_engine(&self, text: &[u8], cache: &mut PatternCache) -> Result<bool, SearchError> {
         if self.is_for_glibc(text, cache) {
             return Ok(self.search_by_glibc(text, cache)?.find(0)?.is_some());
         }
@@ -159,15 +165,23 @@ impl Pattern {
     }
 
     /// Starts a search for the matches in `text`.
-    #[inline]
+    #[inline(always)]
     pub fn search<'a>(
+        &'a self,
+        text: SliceWithSlack<'a>,
+        cache: &'a mut PatternCache,
+    ) -> Result<Search<'a>, SearchError> {
+        match &self.literal {
+            Some(literal) => Ok(Search { text, engine: Searcher::Literal(literal, &mut cache.groups) }),
+            None => Ok(Search { text, ..self.search_by_engine(text.exact(), cache)? }),
+        }
+    }
+
+    fn search_by_engine<'a>(
         &'a self,
         text: &'a [u8],
         cache: &'a mut PatternCache,
     ) -> Result<Search<'a>, SearchError> {
-        if let Some(literal) = &self.literal {
-            return Ok(Search { text, engine: Searcher::Literal(literal, &mut cache.groups) });
-        }
         if self.is_for_glibc(text, cache) {
             return self.search_by_glibc(text, cache);
         }
@@ -179,10 +193,10 @@ impl Pattern {
             && !matches!(part.engine, Engine::Glibc)
             && !part.is_match(text, &mut finder.cache)?
         {
-            return Ok(Search { text, engine: Searcher::Nothing(&mut cache.groups) });
+            return Ok(Search { text: text.into(), engine: Searcher::Nothing(&mut cache.groups) });
         }
         finder.prepare(part, text, Wanted::All);
-        Ok(Search { text, engine: Searcher::Part(part, finder) })
+        Ok(Search { text: text.into(), engine: Searcher::Part(part, finder) })
     }
 
     fn search_by_glibc<'a>(
@@ -199,7 +213,7 @@ impl Pattern {
             true => Searcher::BetweenNuls(fallback, &mut cache.groups),
             false => Searcher::Glibc(fallback, &mut cache.groups),
         };
-        Ok(Search { text, engine })
+        Ok(Search { text: text.into(), engine })
     }
 
     /// Starts one search for the matches in all the lines of `text`, each of which has its terminator. It may also
@@ -211,17 +225,17 @@ impl Pattern {
         if let Some(literal) = &self.literal
             && literal.unanchored().is_some_and(|string| !string.contains(&self.syntax.terminator))
         {
-            return Some(Search { text, engine: Searcher::Literal(literal, &mut cache.groups) });
+            return Some(Search { text: text.into(), engine: Searcher::Literal(literal, &mut cache.groups) });
         }
         let part = self.in_lines.get_or_init(|| self.for_lines(self.parsed.clone()));
-        let finder = cache.in_lines.get_or_insert_default();
-        finder.prepare_sequence(part, text).then_some(Search { text, engine: Searcher::Part(part, finder) })
+        let (matches, groups) = cache.in_lines.get_or_insert_default().sequence_matches(part, text)?;
+        Some(Search { text: text.into(), engine: Searcher::Sequence(matches, groups) })
     }
 }
 
 /// A search of one text, in progress.
 pub struct Search<'a> {
-    text: &'a [u8],
+    text: SliceWithSlack<'a>,
     engine: Searcher<'a>,
 }
 
@@ -230,23 +244,32 @@ enum Searcher<'a> {
     /// It is known that nothing matches.
     Nothing(&'a mut Groups),
     Literal(&'a Literal, &'a mut Groups),
+    Sequence(Matches<'a>, &'a mut Groups),
     Part(&'a Part, &'a mut Finder),
     Glibc(&'a mut Fallback, &'a mut Groups),
     /// The C library, on each stretch between two NULs by itself.
     BetweenNuls(&'a mut Fallback, &'a mut Groups),
 }
 
-impl Search<'_> {
-    /// The first match that starts at `from` or later, at its longest. It may be empty.
+impl<'a> Search<'a> {
+    #[inline(always)]
+    pub fn text(&self) -> SliceWithSlack<'a> {
+        self.text
+    }
+
+    /// The first match that starts at `from` or later, at its longest. It may be empty. `from` is past the last match's start.
     #[inline(always)]
     pub fn find(&mut self, from: usize) -> Result<Option<Range<usize>>, SearchError> {
         match &mut self.engine {
-            _ if from > self.text.len() => Ok(None),
+            _ if from > self.text.len => Ok(None),
             Searcher::Nothing(_) => Ok(None),
             Searcher::Literal(literal, _) => Ok(literal.find(self.text, from)),
-            Searcher::Part(part, finder) => finder.find(part, self.text, from),
-            Searcher::Glibc(fallback, groups) => fallback.find(self.text, from, groups),
-            Searcher::BetweenNuls(fallback, groups) => find_between_nuls(fallback, self.text, from, groups),
+            Searcher::Sequence(matches, groups) => Ok(matches.find(from, groups)),
+            Searcher::Part(part, finder) => finder.find(part, self.text.exact(), from),
+            Searcher::Glibc(fallback, groups) => fallback.find(self.text.exact(), from, groups),
+            Searcher::BetweenNuls(fallback, groups) => {
+                find_between_nuls(fallback, self.text.exact(), from, groups)
+            }
         }
     }
 
@@ -255,11 +278,12 @@ impl Search<'_> {
     pub fn groups(&mut self, found: &Range<usize>) -> Result<&Groups, SearchError> {
         match &mut self.engine {
             Searcher::Part(part, finder) => {
-                finder.find_groups(part, self.text, found)?;
+                finder.find_groups(part, self.text.exact(), found)?;
                 Ok(&finder.groups)
             }
             Searcher::Nothing(groups)
             | Searcher::Literal(_, groups)
+            | Searcher::Sequence(_, groups)
             | Searcher::Glibc(_, groups)
             | Searcher::BetweenNuls(_, groups) => Ok(groups),
         }

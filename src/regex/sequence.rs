@@ -130,25 +130,49 @@ impl Sequence {
         }
     }
 
-    /// The first match from `from` on, at its longest. It may be empty.
-    #[inline]
-    pub fn find(
-        &self,
-        symbols: &[u8],
-        from: usize,
-        streams: &Streams,
-        groups: &mut Groups,
-    ) -> Option<Range<usize>> {
-        let start = first_from(streams.get(STARTS), from, 0)?;
-        let after_character = |mut at: usize| {
-            at += 1;
-            while streams.has_continuations && symbols.get(at) == Some(&CONTINUATION) {
-                at += 1;
-            }
-            at
-        };
+    /// The matches in the text that `streams` have been prepared for.
+    #[inline(always)]
+    pub fn matches<'a>(&'a self, streams: &'a Streams) -> Matches<'a> {
+        let continuations = if streams.has_continuations { streams.get(CONTINUATIONS) } else { &[] };
+        Matches {
+            steps: &self.steps,
+            streams,
+            starts: streams.get(STARTS),
+            continuations,
+            base: 0,
+            upcoming: 0,
+        }
+    }
+}
+
+/// A reader of the matches in one text.
+pub struct Matches<'a> {
+    steps: &'a [Step],
+    streams: &'a Streams,
+    starts: &'a [u64],
+    /// Empty if the text has none.
+    continuations: &'a [u64],
+    /// The starts after the last match's, among the 64 positions from `base`. With them, finding the next start
+    /// need not wait for the end of the last match.
+    base: usize,
+    upcoming: u64,
+}
+
+impl Matches<'_> {
+    /// The first match from `from` on, at its longest. It may be empty. `from` is past the last match's start.
+    #[inline(always)]
+    pub fn find(&mut self, from: usize, groups: &mut Groups) -> Option<Range<usize>> {
+        let mut start = self.base + self.upcoming.leading_zeros() as usize;
+        if self.upcoming == 0 || start < from {
+            start = first_from(self.starts, from, 0)?;
+            self.base = start - start % LANES;
+            self.upcoming = self.starts[start / LANES];
+        }
+        self.upcoming &= u64::MAX >> 1 >> (start % LANES);
+        let after_character = |at: usize| first_from(self.continuations, at + 1, u64::MAX).unwrap_or(at + 1);
+        let streams = self.streams;
         let mut at = start;
-        for &step in &self.steps {
+        for &step in self.steps {
             match step {
                 Step::One { .. } => at = after_character(at),
                 Step::Optional { set, rest } => {

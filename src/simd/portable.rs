@@ -6,13 +6,29 @@ use super::{LANES, Simd};
 #[derive(Clone, Copy, Debug)]
 pub struct Portable;
 
-/// Packs bytes that are each 0 or 1 into bits. The product moves byte `i`'s bit to position `56 + i`, so
-/// the bytes 1 0 1 1 0 0 0 0 leave 0b1101 in its top byte.
+/// Packs bytes that are each 0 or 255 into bits. Every x86-64 CPU has an instruction for that.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn gather(flags: [u8; LANES]) -> u64 {
+    use std::arch::x86_64::{_mm_loadu_si128, _mm_movemask_epi8};
+    let mut mask = 0;
+    for (index, quarter) in flags.as_chunks::<16>().0.iter().enumerate() {
+        // SAFETY: SSE2 is part of the target, and the load takes the 16 bytes of `quarter`.
+        let bits = unsafe { _mm_movemask_epi8(_mm_loadu_si128(quarter.as_ptr().cast())) };
+        mask |= u64::from(bits as u16) << (16 * index);
+    }
+    mask
+}
+
+/// Packs bytes that are each 0 or 255 into bits. The product moves byte `i`'s low bit to position `56 + i`, so
+/// the low bits 1 0 1 1 0 0 0 0 leave 0b1101 in its top byte.
+#[cfg(not(target_arch = "x86_64"))]
 #[inline(always)]
 fn gather(flags: [u8; LANES]) -> u64 {
     let mut mask = 0;
     for (index, word) in flags.as_chunks::<8>().0.iter().enumerate() {
-        mask |= (u64::from_le_bytes(*word).wrapping_mul(0x0102_0408_1020_4080) >> 56) << (8 * index);
+        let low_bits = u64::from_le_bytes(*word) & u64::from_le_bytes([1; 8]);
+        mask |= (low_bits.wrapping_mul(0x0102_0408_1020_4080) >> 56) << (8 * index);
     }
     mask
 }
@@ -46,12 +62,12 @@ impl Simd for Portable {
 
     #[inline(always)]
     fn equal(self, one: Self::Vector, other: Self::Vector) -> u64 {
-        gather(each_lane(|lane| u8::from(one[lane] == other[lane])))
+        gather(each_lane(|lane| if one[lane] == other[lane] { u8::MAX } else { 0 }))
     }
 
     #[inline(always)]
     fn between(self, vector: Self::Vector, low: u8, high: u8) -> u64 {
-        gather(each_lane(|lane| u8::from(vector[lane].wrapping_sub(low) <= high - low)))
+        gather(each_lane(|lane| if vector[lane].wrapping_sub(low) <= high - low { u8::MAX } else { 0 }))
     }
 
     /// Masks are dear here, so each lane keeps a count of its own for as long as a byte can hold it:

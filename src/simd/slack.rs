@@ -13,6 +13,14 @@ pub struct SliceWithSlack<'a> {
     pub len: usize,
 }
 
+impl<'a> From<&'a [u8]> for SliceWithSlack<'a> {
+    /// The slice, with no slack.
+    #[inline(always)]
+    fn from(bytes: &'a [u8]) -> Self {
+        Self { bytes, len: bytes.len() }
+    }
+}
+
 impl<'a> SliceWithSlack<'a> {
     /// The slice without its slack.
     #[inline(always)]

@@ -8,6 +8,7 @@ use pipebox::regex::{
     Bounds, Cache, Conformance, Dialect, Groups, Pattern, PatternCache, Purpose, Ranges, Regex, Scope,
     Search, SearchError, Selection, Syntax,
 };
+use pipebox::simd::SliceWithSlack;
 use pipebox::sys::locale::Locale;
 
 use crate::common;
@@ -137,7 +138,7 @@ fn check_pattern(rng: &mut Rng) {
     let plain = Pattern::new(source.as_bytes(), syntax).unwrap().by_c_library();
     let [mut cache, mut plain_cache] = [PatternCache::default(), PatternCache::default()];
     // The first few kilobytes go to the C library.
-    (0..200).for_each(|_| _ = quick.is_match(b"", &mut cache));
+    (0..200).for_each(|_| _ = quick.is_match(b""[..].into(), &mut cache));
     let groups = quick.group_count();
     let is_broken = rng.usize(..6) == 0;
     let text = vocabulary.text(rng, is_broken);
@@ -151,13 +152,14 @@ fn check_pattern(rng: &mut Rng) {
     for (index, part) in text.lines().chain(whole).enumerate() {
         let context = format!("{source:?} {syntax:?} on {:?}", part.as_bstr());
         let offset = part.as_ptr() as usize - text.as_ptr() as usize;
-        let expected = matches(plain.search(part, &mut plain_cache).unwrap(), part, groups, offset);
+        let with_slack = SliceWithSlack { bytes: &text[offset..], len: part.len() };
+        let expected = matches(plain.search(part.into(), &mut plain_cache).unwrap(), part, groups, offset);
         assert_eq!(
-            matches(quick.search(part, &mut cache).unwrap(), part, groups, offset),
+            matches(quick.search(with_slack, &mut cache).unwrap(), part, groups, offset),
             expected,
             "{context}"
         );
-        assert_eq!(quick.is_match(part, &mut cache), Ok(!expected.is_empty()), "{context}");
+        assert_eq!(quick.is_match(with_slack, &mut cache), Ok(!expected.is_empty()), "{context}");
         if index < text.lines().count() {
             selected.push((offset + part.len(), !expected.is_empty()));
             by_line.extend(expected);

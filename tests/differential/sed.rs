@@ -75,5 +75,14 @@ fn differs_on(script: &str, options: &[&str], locale: &str, is_ascii: bool) -> b
     let warns_of_posix = has("--posix") && has_any(&[r"\(", r"\)", r"\{", r"\[", r"\n"]);
     // It creates a file before it has seen an error in the script, and does not flush one that is standard output.
     let writes_early = has("--posix") && has_any(&["w ", "W "]);
-    needs_collation || is_older || garbles_case || garbles_trace || warns_of_posix || writes_early
+    // Its messages for these depend on how far it has read.
+    let is_half_an_escape =
+        has_any(&[r"\c\", "\\c\n"]) || (has("--posix") && has_any(&[r"\x4", r"\c", r"\d1"]));
+    is_half_an_escape
+        || needs_collation
+        || is_older
+        || garbles_case
+        || garbles_trace
+        || warns_of_posix
+        || writes_early
 }
