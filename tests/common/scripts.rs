@@ -43,6 +43,11 @@ pub fn script(rng: &mut Rng, vocabulary: &Vocabulary, features: Features) -> Str
     let mut writer = Writer { rng, vocabulary, features, labels: 0 };
     let count = pick(writer.rng, &[1, 1, 1, 2, 2, 3, 5]);
     let mut script = writer.commands(count, 0);
+    // What goes through the hold space and back may double with each line.
+    let has_any = |letters: &[&str]| letters.iter().any(|letter| script.contains(letter));
+    if has_any(&["g\n", "G\n", "x\n"]) && has_any(&["h\n", "H\n", "x\n"]) {
+        return format!("7q\n{script}");
+    }
     // These loops end, since each round takes a line or a character.
     match rng.usize(..if features.has_state { 30 } else { 200 }) {
         0 => script.insert_str(0, ":top\n$!{N;btop\n}\n"),
