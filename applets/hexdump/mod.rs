@@ -4,19 +4,18 @@
 //! holes in a sparse file without reading them.
 
 mod dump;
+mod files;
 mod format;
 mod options;
 mod patch;
 mod reverse;
 mod size;
-mod squeeze;
-mod stream;
 mod terminal;
 
 use crate::common::cli::{Applet, Args, Context, Exit, UTIL_LINUX};
-use format::{Plan, Renderer};
+use crate::common::dumper::renderer::Renderer;
+use crate::common::dumper::squeeze::Dumper;
 use options::{Mode, Options};
-use squeeze::Dumper;
 
 pub const APPLET: Applet = Applet::new("hexdump", options::command, run).like(UTIL_LINUX);
 
@@ -24,9 +23,9 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let options = Options::parse(args)?;
     match options.mode {
         Mode::Dump => {
-            let plan = Plan::compile(&options.formats, &|| options.color.is_now())?;
+            let plan = format::compile(&options.formats, &|| options.color.is_now())?;
             let dumper = Dumper { renderer: Renderer::new(plan), squeezes: options.squeezes };
-            stream::dump(&dumper, options.window, &options.names, context)
+            files::dump(&dumper, options.window, &options.names, context)
         }
         Mode::Reverse => reverse::restore(&options.names, options.reading, context),
         Mode::Patch(target) => patch::apply(target, &options.names, options.reading, context),

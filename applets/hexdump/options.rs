@@ -8,9 +8,9 @@ use pipebox::sys::fd::{self, Descriptor};
 use rustix::fs::OFlags;
 
 use super::dump::{self, Settings};
+use super::files::Window;
 use super::format::Format;
 use super::size;
-use super::stream::Window;
 use super::terminal::When;
 use crate::common::cli::number::without_leading_space;
 use crate::common::cli::values::choose;

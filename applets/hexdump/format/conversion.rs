@@ -1,100 +1,47 @@
 //! The syntax of one conversion, such as `%-8.3x`.
 
-use super::radix::Radix;
 use crate::common::cli::Exit;
 use crate::common::cli::number::leading_count;
 use crate::common::decimal::Padding;
+use crate::common::dumper::conversion::{Conversion, Kind};
+use crate::common::dumper::radix::Radix;
 
-/// What a conversion prints, as its letter says.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    Signed,
-    Unsigned(Radix),
-    /// With its letter: one of `eEfgG`.
-    Float(u8),
-    /// `%c`
-    Byte,
-    /// `%_p`
-    Printable,
-    /// `%_c`
-    Escaped,
-    /// `%_u`
-    Named,
-    String,
-    /// `%_a`
-    Offset(Radix),
-    /// `%_A`
-    FinalOffset(Radix),
-}
-
-/// One parsed conversion.
-#[derive(Clone, Copy, Debug)]
-pub struct Conversion {
-    pub kind: Kind,
-    /// How many bytes of input it takes.
-    pub size: usize,
-    pub padding: Padding,
-    /// What a signed number that is not negative starts with: nothing, `+` or a space.
-    pub plus: &'static [u8],
-    /// The flag `#`.
-    pub alternate: bool,
-    pub width: usize,
-    pub precision: Option<usize>,
-}
-
-impl Conversion {
-    /// Reads the conversion that follows a `%`, in a unit with this byte count, and returns the rest.
-    pub fn parse(text: &[u8], byte_count: usize) -> Result<(Self, &[u8]), Exit> {
-        let (flags, rest) = text.split_at(text.iter().take_while(|byte| b"#-+ 0".contains(byte)).count());
-        let (width, rest) = leading_count(rest);
-        let after_point = rest.strip_prefix(b".").map(leading_count);
-        let rest = after_point.map_or(rest, |(_, rest)| rest);
-        let (kind, name) = kind_and_name(rest)?;
-        let size = match (kind, byte_count) {
-            (Kind::Offset(_) | Kind::FinalOffset(_), _) => 0,
-            (Kind::String, 0) => after_point
-                .and_then(|(digits, _)| digits)
-                .ok_or_else(|| fatal!("%s requires a precision or a byte count"))?,
-            (Kind::Signed | Kind::Unsigned(_), 0) => 4,
-            (Kind::Float(_), 0) => 8,
-            (Kind::Byte | Kind::Printable | Kind::Escaped | Kind::Named, 0 | 1) => 1,
-            (Kind::String, _)
-            | (Kind::Signed | Kind::Unsigned(_), 1 | 2 | 4 | 8)
-            | (Kind::Float(_), 4 | 8) => byte_count,
-            _ => return Err(bad_byte_count(name)),
-        };
-        let has = |flag: u8| flags.contains(&flag);
-        let padding = match (has(b'-'), has(b'0')) {
-            (true, _) => Padding::SpacesAfter,
-            (false, true) => Padding::Zeros,
-            (false, false) => Padding::SpacesBefore,
-        };
-        let conversion = Self {
-            kind,
-            size,
-            padding,
-            plus: [&b"+"[..], b" "].into_iter().find(|sign| has(sign[0])).unwrap_or_default(),
-            alternate: has(b'#'),
-            width: width.unwrap_or(0),
-            precision: after_point.map(|(digits, _)| digits.unwrap_or(0)),
-        };
-        Ok((conversion, &rest[name.len()..]))
-    }
-
-    /// `None` unless this prints an integer.
-    #[inline]
-    pub fn radix(&self) -> Option<Radix> {
-        match self.kind {
-            Kind::Signed => Some(Radix::Decimal),
-            Kind::Unsigned(radix) | Kind::Offset(radix) | Kind::FinalOffset(radix) => Some(radix),
-            _ => None,
+/// Reads the conversion that follows a `%`, in a unit with this byte count, and returns the rest.
+pub fn parse(text: &[u8], byte_count: usize) -> Result<(Conversion, &[u8]), Exit> {
+    let (flags, rest) = text.split_at(text.iter().take_while(|byte| b"#-+ 0".contains(byte)).count());
+    let (width, rest) = leading_count(rest);
+    let after_point = rest.strip_prefix(b".").map(leading_count);
+    let rest = after_point.map_or(rest, |(_, rest)| rest);
+    let (kind, name) = kind_and_name(rest)?;
+    let size = match (kind, byte_count) {
+        (Kind::Offset(_) | Kind::FinalOffset(_), _) => 0,
+        (Kind::String, 0) => after_point
+            .and_then(|(digits, _)| digits)
+            .ok_or_else(|| fatal!("%s requires a precision or a byte count"))?,
+        (Kind::Signed | Kind::Unsigned(_), 0) => 4,
+        (Kind::Float(_), 0) => 8,
+        (Kind::Byte | Kind::Printable | Kind::Escaped | Kind::Named, 0 | 1) => 1,
+        (Kind::String, _) | (Kind::Signed | Kind::Unsigned(_), 1 | 2 | 4 | 8) | (Kind::Float(_), 4 | 8) => {
+            byte_count
         }
-    }
-
-    #[inline]
-    pub fn is_offset(&self) -> bool {
-        matches!(self.kind, Kind::Offset(_) | Kind::FinalOffset(_))
-    }
+        _ => return Err(bad_byte_count(name)),
+    };
+    let has = |flag: u8| flags.contains(&flag);
+    let padding = match (has(b'-'), has(b'0')) {
+        (true, _) => Padding::SpacesAfter,
+        (false, true) => Padding::Zeros,
+        (false, false) => Padding::SpacesBefore,
+    };
+    let conversion = Conversion {
+        kind,
+        size,
+        padding,
+        plus: [&b"+"[..], b" "].into_iter().find(|sign| has(sign[0])).unwrap_or_default(),
+        alternate: has(b'#'),
+        width: width.unwrap_or(0),
+        precision: after_point.map(|(digits, _)| digits.unwrap_or(0)),
+    };
+    Ok((conversion, &rest[name.len()..]))
 }
 
 /// The kind of conversion that `text` starts with, and the characters that name it.

@@ -5,14 +5,14 @@ use fastrand::Rng;
 use pipebox::memory::Buffer;
 use pipebox::simd::Isa;
 
-use super::conversion::Conversion;
-use super::cursor::Cursor;
-use super::float;
-use super::layout::Layout;
-use super::plan::Plan;
-use super::radix::Radix;
-use super::renderer::Renderer;
+use super::compile::compile;
+use super::conversion;
 use super::unit::Format;
+use crate::common::dumper::cursor::Cursor;
+use crate::common::dumper::float;
+use crate::common::dumper::layout::Layout;
+use crate::common::dumper::radix::Radix;
+use crate::common::dumper::renderer::Renderer;
 
 /// Those that have a vector layout, with their byte counts.
 const FIXED: [(usize, &str); 16] = [
@@ -76,7 +76,7 @@ fn every_isa_renders_what_the_interpreter_does() {
         let mut rng = Rng::with_seed(seed);
         let texts: Vec<String> = (0..rng.usize(1..3)).map(|_| random_format(&mut rng)).collect();
         let formats: Vec<Format> = texts.iter().map(|text| Format::parse(text.as_bytes()).unwrap()).collect();
-        let renderer = Renderer::new(Plan::compile(&formats, &|| true).unwrap());
+        let renderer = Renderer::new(compile(&formats, &|| true).unwrap());
         let size = renderer.plan.block_size;
         let mut input = vec![0; rng.usize(..5000).next_multiple_of(size)];
         rng.fill(&mut input);
@@ -140,7 +140,7 @@ fn compare_floats_with_the_c_library(count: usize) {
         let width = rng.choice(["", "5", "12", "70"]).unwrap();
         let letter = rng.choice(*b"eEfgG").unwrap();
         let text = format!("{flags}{width}{precision}{}", char::from(letter));
-        let conversion = Conversion::parse(text.as_bytes(), 8).unwrap().0;
+        let conversion = conversion::parse(text.as_bytes(), 8).unwrap().0;
         let value = random_float(&mut rng);
         let mut ours = Cursor { dst: &mut [0; 256], len: 0 };
         let mut theirs = [0; 256];

@@ -90,7 +90,8 @@ fn decimal_point() -> Option<u8> {
     *POINT
 }
 
-pub(super) fn style(conversion: &Conversion, letter: u8) -> Style {
+/// The conversion as the C library takes it.
+pub fn style(conversion: &Conversion, letter: u8) -> Style {
     let padding = match conversion.padding {
         Padding::SpacesBefore => None,
         Padding::Zeros => Some(b'0'),

@@ -9,7 +9,7 @@ use pipebox::simd::{Isa, scan};
 use pipebox::sys::{IoError, tuning};
 use pipebox::with_simd;
 
-use super::format::Renderer;
+use super::renderer::Renderer;
 
 /// A chunk's rows fit the second-level cache beside the chunk.
 const OUT_BUF_SIZE: usize = 256 << 10;
