@@ -3,6 +3,7 @@
 use pipebox::memory::limits;
 use rustix::process::{Resource, getrlimit};
 
+use crate::common::cli::values::{invalid_number, too_large};
 use crate::common::cli::{Exit, number, quote};
 
 /// `option` is as it was typed: `-S` or `--buffer-size`.
@@ -11,7 +12,7 @@ pub fn buffer_size(option: &str, text: &[u8]) -> Result<u64, Exit> {
     let (value, suffix) = match number::leading_digits(number::unsigned(text)) {
         (Some(value), suffix) => (value, suffix),
         (None, _) if text.first().is_some_and(|first| SUFFIXES.contains(first)) => (1, text),
-        (None, _) => return Err(invalid("", option, text)),
+        (None, _) => return Err(invalid_number("", option, text)),
     };
     let size = match suffix {
         b"" => value.saturating_mul(1024),
@@ -20,7 +21,7 @@ pub fn buffer_size(option: &str, text: &[u8]) -> Result<u64, Exit> {
         [letter] if SUFFIXES.contains(letter) => {
             value.saturating_mul(number::size(&[letter.to_ascii_uppercase()]).unwrap_or(u64::MAX))
         }
-        _ => return Err(invalid("suffix in ", option, text)),
+        _ => return Err(invalid_number("suffix in ", option, text)),
     };
     if size == u64::MAX { Err(Exit::Error(too_large(option, text))) } else { Ok(size) }
 }
@@ -46,15 +47,7 @@ pub fn batch_size(text: &[u8]) -> Result<usize, Exit> {
 pub fn count(option: &str, text: &[u8]) -> Result<usize, Exit> {
     match number::leading_digits(number::unsigned(text)) {
         (Some(value), b"") => Ok(number::saturate(value)),
-        (Some(_), _) => Err(invalid("suffix in ", option, text)),
-        (None, _) => Err(invalid("", option, text)),
+        (Some(_), _) => Err(invalid_number("suffix in ", option, text)),
+        (None, _) => Err(invalid_number("", option, text)),
     }
-}
-
-fn invalid(what: &str, option: &str, text: &[u8]) -> Exit {
-    fatal!("invalid ", what, option, " argument '", text, "'")
-}
-
-fn too_large(option: &str, text: &[u8]) -> Vec<u8> {
-    message!(option, " argument '", text, "' too large")
 }

@@ -6,12 +6,12 @@ use pipebox::output::Output;
 use pipebox::sys::{IoError, fd, process};
 use rustix::fs::{self, FileType, OFlags, Stat};
 
-use super::in_place::{self, InPlace, SizeEstimate};
 use super::inputs::{self, failure};
 use super::memory::Emit;
 use super::passes::LastPass;
 use super::runs::SortedRun;
 use crate::common::cli::{Exit, base_name, quote};
+use crate::common::in_place::{self, InPlace, SizeEstimate};
 
 /// The size of stdio's buffer. GNU says "fflush failed", and not "write failed", if all its output fitted in
 /// that.

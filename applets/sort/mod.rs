@@ -10,7 +10,6 @@ mod command;
 mod compress;
 mod debug;
 mod destination;
-mod in_place;
 mod inputs;
 mod key_syntax;
 mod memory;
@@ -35,9 +34,9 @@ use pipebox::sys::{IoError, process};
 use rustix::fs::{FileType, OFlags};
 
 use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, message, quote};
+use crate::common::in_place::SizeEstimate;
 use batch::Batch;
 use destination::Destination;
-use in_place::SizeEstimate;
 use inputs::Header;
 use memory::{Emit, Sorter};
 use merge::Stream;

@@ -7,6 +7,7 @@ use super::amounts;
 use super::command::{CHECKS, KINDS, Opt};
 use super::key_syntax::{KeySpec, Letters, incompatible};
 use super::order::Order;
+use crate::common::cli::values::set_once;
 use crate::common::cli::values::{choose, plus_names_a_file};
 use crate::common::cli::{Args, Exit, OptionSet, quote};
 
@@ -189,14 +190,6 @@ impl<'a> Options<'a> {
             _ => Ok(()),
         }
     }
-}
-
-fn set_once<T: PartialEq>(setting: &mut Option<T>, value: T, conflict: &str) -> Result<(), Exit> {
-    if setting.as_ref().is_some_and(|earlier| *earlier != value) {
-        return Err(fatal!(conflict));
-    }
-    *setting = Some(value);
-    Ok(())
 }
 
 fn delimiter(text: &[u8]) -> Result<u8, Exit> {

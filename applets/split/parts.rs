@@ -5,13 +5,14 @@ use std::os::fd::OwnedFd;
 
 use pipebox::output::Output;
 use pipebox::sys::{IoError, fd};
-use rustix::fs::{self, FileType, OFlags, Stat};
+use rustix::fs::{OFlags, Stat};
 
 use super::filter::Filter;
 use super::names::Names;
 use super::options::Options;
 use super::part::{Part, Sink};
 use crate::common::cli::{Exit, quote};
+use crate::common::output_file;
 
 /// The size of stdio's buffer. Filters share standard output, and their lines precede those that GNU still holds.
 const MOST_UNANNOUNCED: usize = 4096;
@@ -77,19 +78,8 @@ impl<'a> Parts<'a> {
     }
 
     fn empty(&self, file: OwnedFd, name: &[u8]) -> Result<Sink<'a>, Exit> {
-        let stat =
-            fs::fstat(&file).map_err(|error| fatal!("failed to stat ", quote::always(name), ": ", error))?;
-        if fd::same_file(&stat, &self.input) {
-            return Err(fatal!(quote::always(name), " would overwrite input; aborting"));
-        } else if fd::file_type(&stat) != FileType::RegularFile {
-            return Ok(Sink::Stream(file));
-        }
-        // ext4 starts writing a truncated file to the disk when it is closed.
-        if stat.st_size > 0 {
-            fs::ftruncate(&file, 0)
-                .map_err(|error| fatal!(quote::if_needed(name), ": error truncating: ", error))?;
-        }
-        Ok(Sink::File(file))
+        let is_regular = output_file::empty_unless_input(&file, name, &self.input)?;
+        Ok(if is_regular { Sink::File(file) } else { Sink::Stream(file) })
     }
 }
 

@@ -61,6 +61,14 @@ pub fn count(text: &[u8]) -> Option<u64> {
     if rest.is_empty() { value } else { None }
 }
 
+/// A decimal number, which may be negative, and nothing else.
+pub fn signed(text: &[u8]) -> Option<i128> {
+    match without_leading_space(text) {
+        [b'-', digits @ ..] if digits.first()?.is_ascii_digit() => Some(-i128::from(count(digits)?)),
+        _ => count(text).map(i128::from),
+    }
+}
+
 /// A count with a suffix such as `b` (512), `K` or `KiB` (1024) or `kB` (1000). A suffix alone is one of it.
 pub fn size(text: &[u8]) -> Option<u64> {
     size_among(text, b"bkKmMGTPEZYRQ")

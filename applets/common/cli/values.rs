@@ -1,4 +1,4 @@
-//! The values of options: words from a list, and the edition of POSIX that decides on obsolete forms.
+//! The values of options: words from a list, complaints about numbers, and the edition of POSIX that decides on obsolete forms.
 
 use bstr::ByteSlice;
 
@@ -25,6 +25,24 @@ pub fn choose<T: Copy + PartialEq>(what: &str, typed: &[u8], choices: &[(&str, T
     }
     let what = quote::value(what.as_bytes());
     Err(usage!(problem, " argument ", quote::value(typed), " for ", what, "\nValid arguments are:", list))
+}
+
+/// Stores the value of an option that may be repeated only with the same value.
+pub fn set_once<T: PartialEq>(setting: &mut Option<T>, value: T, conflict: &str) -> Result<(), Exit> {
+    if setting.as_ref().is_some_and(|earlier| *earlier != value) {
+        return Err(fatal!(conflict));
+    }
+    *setting = Some(value);
+    Ok(())
+}
+
+/// The error for the value of `option`, which is as it was typed. `what` is empty, or `suffix in `.
+pub fn invalid_number(what: &str, option: &str, text: &[u8]) -> Exit {
+    fatal!("invalid ", what, option, " argument '", text, "'")
+}
+
+pub fn too_large(option: &str, text: &[u8]) -> Vec<u8> {
+    message!(option, " argument '", text, "' too large")
 }
 
 /// Whether `_POSIX2_VERSION` asks for the one edition of POSIX in which `+3` is a file name.

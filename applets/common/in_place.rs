@@ -1,7 +1,7 @@
 //! `-o` on one of the inputs, which keeps its old content until the result is whole, where there is space.
 //!
 //! The result is staged in a temporary file, and the contents are then exchanged. Where no second copy can be
-//! had, the file is overwritten as GNU sort does it, unless the result is known not to fit.
+//! had, the file is overwritten as the GNU tools do it, unless the result is known not to fit.
 
 use std::fs::File;
 use std::io;
@@ -16,8 +16,6 @@ use pipebox::sys::{fd, tuning};
 use rustix::fs::{self, OFlags};
 use rustix::io::Errno;
 
-use super::inputs::failure;
-use super::runs::write_failure;
 use crate::common::cli::{Exit, quote};
 
 const COPY_SIZE: usize = 256 << 10;
@@ -25,11 +23,11 @@ const COPY_SIZE: usize = 256 << 10;
 /// What is known of the result's size before it is written.
 #[derive(Clone, Copy)]
 pub struct SizeEstimate {
-    /// The result has at least this many bytes. `-u` may leave almost none.
+    /// The result has at least this many bytes. `sort -u` may leave almost none.
     pub least: u64,
     /// The bytes of the input, as far as they are known.
     pub likely: u64,
-    /// The space on the target's disk that runs may give back while the result is written.
+    /// The space on the target's disk that sort's runs may give back while the result is written.
     pub in_runs: u64,
 }
 
@@ -91,7 +89,7 @@ impl<'a> InPlace<'a> {
         // The exchange reads the old content.
         let is_readable = fs::fcntl_getfl(target).is_ok_and(|flags| flags.contains(OFlags::RDWR));
         let capacity = capacity(target, size.in_runs);
-        check_fit(size.least, capacity).map_err(|error| failure("write failed", name, error))?;
+        check_fit(size.least, capacity).map_err(|error| write_failure(name, error))?;
         let stage = if is_readable { Stage::create(directories, size.likely) } else { None };
         let mode = stage.map_or_else(|| Mode::Overwriting { _signals: Deferral::begin() }, Mode::Staging);
         Ok(Self { name, target, size, capacity, written: 0, has_lost_content: false, mode })
@@ -105,7 +103,7 @@ impl<'a> InPlace<'a> {
                     return Ok(());
                 }
                 Err(error) if space::is_exhaustion(&error) => self.give_up_staging(lines.len() as u64)?,
-                Err(error) => return Err(write_failure(stage.directory, error)),
+                Err(error) => return Err(stage_failure(stage.directory, error)),
             }
         }
         self.overwrite(lines)
@@ -114,7 +112,7 @@ impl<'a> InPlace<'a> {
     pub fn finish(mut self) -> Result<(), Exit> {
         if let Mode::Staging(stage) = &self.mode {
             temporary::check_length(&stage.file, self.written)
-                .map_err(|error| write_failure(stage.directory, error))?;
+                .map_err(|error| stage_failure(stage.directory, error))?;
             if self.written <= capacity(self.target, 0) {
                 return exchange::replace_content(self.target, &stage.file).map_err(|it| self.failure(it));
             }
@@ -179,7 +177,7 @@ impl<'a> InPlace<'a> {
 
     fn failure(&self, unreplaced: Unreplaced) -> Exit {
         match unreplaced {
-            Unreplaced::Restored(error) => failure("write failed", self.name, error),
+            Unreplaced::Restored(error) => write_failure(self.name, error),
             Unreplaced::Damaged(error) => {
                 fatal!(
                     "write failed: ",
@@ -191,6 +189,14 @@ impl<'a> InPlace<'a> {
             }
         }
     }
+}
+
+fn write_failure(name: &[u8], error: io::Error) -> Exit {
+    fatal!("write failed: ", quote::if_needed(name), ": ", error)
+}
+
+fn stage_failure(directory: &[u8], error: io::Error) -> Exit {
+    fatal!("write failed: temporary file in ", quote::always(directory), ": ", error)
 }
 
 /// The size that `target` can grow to, once `freed` bytes of its disk have been given back.
