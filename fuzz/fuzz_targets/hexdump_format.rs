@@ -4,7 +4,8 @@
 
 use pipebox::memory::Buffer;
 use pipebox::simd::Isa;
-use pipebox_fuzz::format::{Format, Plan, Renderer};
+use pipebox_fuzz::common::dumper::renderer::Renderer;
+use pipebox_fuzz::format::{Format, compile};
 
 /// Larger rows are legal, and only slow the search down.
 const LARGEST: usize = 2048;
@@ -14,7 +15,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     else {
         return;
     };
-    let Ok(plan) = Plan::compile(&formats, &|| true) else { return };
+    let Ok(plan) = compile(&formats, &|| true) else { return };
     if !(1..LARGEST).contains(&plan.block_size) || plan.widest_row > LARGEST {
         return;
     }

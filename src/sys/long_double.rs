@@ -68,6 +68,11 @@ impl Conversion {
 impl LongDouble {
     pub const ZERO: Self = Self([0; 2]);
 
+    /// The number whose bits in memory are these.
+    pub fn from_bits(bits: u128) -> Self {
+        Self([bits as u64, (bits >> 64) as u64])
+    }
+
     /// Reads the number that `text` starts with, with the decimal point of the user's locale.
     pub fn parse(text: &[u8]) -> Parsed {
         Locale::get();

@@ -8,8 +8,8 @@ use pipebox::text::escapes;
 
 use super::conversion::{Conversion, Kind};
 use super::cursor::Cursor;
-use super::float;
 use super::radix::Radix;
+use super::{float, shortest};
 use crate::common::decimal::Padding;
 
 const CONTROL_NAMES: [&str; 32] = [
@@ -18,7 +18,7 @@ const CONTROL_NAMES: [&str; 32] = [
     "us",
 ];
 /// The octal digits of the largest `u64`.
-const MOST_DIGITS: usize = 22;
+pub const MOST_DIGITS: usize = 22;
 /// The digits before the point in the largest `f64`.
 const MOST_WHOLE_DIGITS: usize = 309;
 /// More than a sign, a decimal point, an exponent and the default precision take together.
@@ -39,7 +39,8 @@ impl Conversion {
         let digits = if self.is_offset() { MOST_DIGITS } else { self.size.saturating_mul(3) };
         self.width.max(match self.kind {
             Kind::Byte | Kind::Printable => 1,
-            Kind::Escaped => 3,
+            Kind::Escaped | Kind::AsciiName => 3,
+            Kind::Shortest(float) => shortest::widest(float),
             Kind::String => self.precision.unwrap_or(block_size).min(block_size),
             Kind::Float(b'f') => precision.saturating_add(MOST_WHOLE_DIGITS + FLOAT_EXTRAS),
             Kind::Float(_) => precision.saturating_add(FLOAT_EXTRAS),
@@ -51,10 +52,16 @@ impl Conversion {
     #[inline]
     pub fn write(&self, bytes: &[u8], offset: u64, out: &mut Cursor<'_>) {
         match self.kind {
-            Kind::Signed | Kind::Unsigned(_) | Kind::Offset(_) | Kind::FinalOffset(_) => {
+            Kind::Signed
+            | Kind::Unsigned(_)
+            | Kind::Offset(_)
+            | Kind::FinalOffset(_)
+            | Kind::ShiftedOffset(..) => {
                 self.write_integers(Repeats { lead: b"", trail: b"", count: 1 }, bytes, offset, out);
             }
             Kind::Float(letter) => self.write_float(letter, little_endian(&bytes[..self.size]), out),
+            Kind::Shortest(float) => shortest::write(self, float, &bytes[..self.size], out),
+            Kind::AsciiName => self.write_padded(ascii_name(&(bytes[0] & 0x7f)), out),
             // Without a precision, a string runs on past its byte count.
             Kind::String => {
                 let bytes = self.truncate_to_precision(bytes);
@@ -87,11 +94,13 @@ impl Conversion {
         let is_signed = radix == Radix::Decimal && !matches!(self.kind, Kind::Unsigned(_));
         let plus = if is_signed { self.plus } else { b"" };
         let sign_bit = if self.kind == Kind::Signed { 1 << (8 * self.size - 1) } else { 0 };
+        let offset =
+            if let Kind::ShiftedOffset(_, shift) = self.kind { offset.wrapping_add(shift) } else { offset };
         // A cursor of its own can stay in registers.
         let mut text = Cursor { dst: &mut *out.dst, len: out.len };
         for index in 0..repeats.count {
             let value =
-                if self.size == 0 { offset } else { little_endian(&bytes[index * self.size..][..self.size]) };
+                if self.size == 0 { offset } else { self.value_of(&bytes[index * self.size..][..self.size]) };
             let (sign, magnitude) = if value & sign_bit == 0 {
                 (plus, value)
             } else {
@@ -102,6 +111,13 @@ impl Conversion {
             text.push(repeats.trail);
         }
         out.len = text.len;
+    }
+
+    /// The value of one to eight bytes, in this conversion's order.
+    #[inline(always)]
+    fn value_of(&self, bytes: &[u8]) -> u64 {
+        let value = little_endian(bytes);
+        if self.is_big_endian { value.swap_bytes() >> (64 - 8 * bytes.len()) } else { value }
     }
 
     fn write_character(&self, byte: u8, out: &mut Cursor<'_>) {
@@ -169,6 +185,17 @@ impl Conversion {
     fn write_float(&self, letter: u8, bits: u64, out: &mut Cursor<'_>) {
         let value = if self.size == 4 { f32::from_bits(bits as u32).into() } else { f64::from_bits(bits) };
         float::write(self, letter, value, out);
+    }
+}
+
+/// A visible character's name is the character itself.
+fn ascii_name(ascii: &u8) -> &[u8] {
+    match *ascii {
+        b'\n' => b"nl",
+        b' ' => b"sp",
+        0x7f => b"del",
+        control @ ..0x20 => CONTROL_NAMES[usize::from(control)].as_bytes(),
+        _ => std::slice::from_ref(ascii),
     }
 }
 

@@ -38,13 +38,18 @@ pub fn batch_rows(block_size: usize) -> usize {
 }
 
 impl Layout {
-    /// The layout of rows whose offsets have as many hex digits as `offset`, if the plan has one.
+    /// The layout of rows whose offsets have as many digits as `offset`, if the plan has one.
     pub fn new(plan: &Plan, offset: u64) -> Option<Self> {
         if plan.block_size > PLANE_SIZE || plan.widest_row > WIDEST_ROW {
             return None;
         }
-        let mut builder =
-            Builder { block_size: plan.block_size, offset, planes: Vec::new(), cells: Vec::new() };
+        let mut builder = Builder {
+            block_size: plan.block_size,
+            offset,
+            offset_radix: plan.offset_radix(),
+            planes: Vec::new(),
+            cells: Vec::new(),
+        };
         let sample = vec![0; plan.block_size];
         let mut sample_text = vec![0; plan.widest_row + SLACK];
         let mut is_fixed = true;
@@ -98,6 +103,7 @@ impl Layout {
 struct Builder {
     block_size: usize,
     offset: u64,
+    offset_radix: Radix,
     planes: Vec<Plane>,
     cells: Vec<Cell>,
 }
@@ -118,7 +124,7 @@ impl Builder {
                 }
                 most_digits
             }
-            Kind::Offset(Radix::Hex) if at == 0 => Radix::Hex.digit_count(self.offset),
+            Kind::Offset(radix) if at == 0 && radix == self.offset_radix => radix.digit_count(self.offset),
             Kind::Printable if only_ascii_prints() => 1,
             Kind::Escaped
                 if conversion.width >= 3 && conversion.precision.is_none() && only_ascii_prints() =>
@@ -139,14 +145,19 @@ impl Builder {
         let words_are_aligned = at.is_multiple_of(2) && self.block_size.is_multiple_of(2);
         let (plane, index) = match (conversion.kind, conversion.size) {
             (Kind::Unsigned(radix @ (Radix::Hex | Radix::UpperHex)), _) => {
-                (Plane::ByteDigit { radix, power: from_right % 2 }, at + from_right / 2)
+                let byte = if conversion.is_big_endian {
+                    conversion.size - 1 - from_right / 2
+                } else {
+                    from_right / 2
+                };
+                (Plane::ByteDigit { radix, power: from_right % 2 }, at + byte)
             }
             (Kind::Unsigned(radix), 1) => (Plane::ByteDigit { radix, power: from_right }, at),
-            (Kind::Unsigned(radix), 2) if words_are_aligned => {
+            (Kind::Unsigned(radix), 2) if words_are_aligned && !conversion.is_big_endian => {
                 (Plane::WordDigits { radix, pair: from_right / 2 }, at + from_right % 2)
             }
-            (Kind::Offset(_), _) => {
-                (Plane::Offsets { half: from_right / OFFSET_DIGITS }, from_right % OFFSET_DIGITS)
+            (Kind::Offset(radix), _) => {
+                (Plane::Offsets { radix, group: from_right / OFFSET_DIGITS }, from_right % OFFSET_DIGITS)
             }
             (Kind::Printable, _) => (Plane::Printable, at),
             (Kind::Escaped, _) => (Plane::Escaped { column: 2 - from_right }, at),

@@ -15,6 +15,7 @@ pub mod plan;
 mod plane;
 pub mod radix;
 pub mod renderer;
+pub mod shortest;
 pub mod squeeze;
 pub mod stream;
 mod table;

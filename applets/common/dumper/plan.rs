@@ -5,6 +5,7 @@ use pipebox::memory::Buffer;
 use super::color::{self, Coloring, Subject};
 use super::conversion::Conversion;
 use super::cursor::Cursor;
+use super::radix::Radix;
 
 /// The steps that make one row of one block. A row may be several lines.
 pub struct Plan {
@@ -53,6 +54,13 @@ impl Plan {
             plan.steps.iter().map(|step| plan.widest(&step.pieces).max(1).saturating_mul(step.iterations));
         plan.widest_row = widths.fold(0, usize::saturating_add);
         plan
+    }
+
+    /// The radix of the first offset in a row. Without one, it is hex.
+    pub(super) fn offset_radix(&self) -> Radix {
+        let mut conversions =
+            self.steps.iter().flat_map(|step| &step.pieces).filter_map(|piece| piece.conversion);
+        conversions.find(Conversion::is_offset).and_then(|offset| offset.radix()).unwrap_or(Radix::Hex)
     }
 
     /// The most text that `write_closing` can append.

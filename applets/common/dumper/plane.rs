@@ -22,8 +22,8 @@ pub enum Plane {
     Printable,
     /// One column of `%3_c` of each byte.
     Escaped { column: usize },
-    /// The lower or the upper hex digits of each row's offset.
-    Offsets { half: usize },
+    /// Powers `8 * group` to `8 * group + 7` of each row's offset.
+    Offsets { radix: Radix, group: usize },
 }
 
 impl Plane {
@@ -57,15 +57,26 @@ impl Plane {
             Self::Escaped { column: 0 } => map(blocks, to, escaped_column::<0>),
             Self::Escaped { column: 1 } => map(blocks, to, escaped_column::<1>),
             Self::Escaped { .. } => map(blocks, to, escaped_column::<2>),
-            Self::Offsets { half } => {
+            Self::Offsets { radix, group } => {
                 let (rows, _) = to[..blocks.len() / block_size * OFFSET_DIGITS].as_chunks_mut();
-                let mut offset = offset;
-                for digits in rows {
-                    *digits = Radix::Hex.eight_digits((offset >> (32 * half)) as u32).to_le_bytes();
-                    offset = offset.wrapping_add(block_size as u64);
+                // With a constant radix and group, the loop is compiled to vectors.
+                match (radix, group) {
+                    (Radix::Octal, 0) => offsets(Radix::Octal, 0, offset, block_size, rows),
+                    (Radix::Octal, 1) => offsets(Radix::Octal, 1, offset, block_size, rows),
+                    (Radix::Hex, 0) => offsets(Radix::Hex, 0, offset, block_size, rows),
+                    (Radix::Hex, 1) => offsets(Radix::Hex, 1, offset, block_size, rows),
+                    _ => offsets(radix, group, offset, block_size, rows),
                 }
             }
         }
+    }
+}
+
+#[inline(always)]
+fn offsets(radix: Radix, group: usize, mut offset: u64, block_size: usize, rows: &mut [[u8; OFFSET_DIGITS]]) {
+    for digits in rows {
+        *digits = radix.eight_digits(radix.group(offset, group)).to_le_bytes();
+        offset = offset.wrapping_add(block_size as u64);
     }
 }
 

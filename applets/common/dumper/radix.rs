@@ -45,6 +45,12 @@ impl Radix {
         }
     }
 
+    /// The value of one group of eight digits, counted from the right: group 1 of decimal 1234567890 is 12.
+    #[inline(always)]
+    pub fn group(self, value: u64, group: usize) -> u32 {
+        self.split((0..group).fold(value, |value, _| self.split(value).0)).1
+    }
+
     /// The value of all but the last eight digits, and of those.
     #[inline(always)]
     fn split(self, value: u64) -> (u64, u32) {

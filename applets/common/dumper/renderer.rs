@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use pipebox::memory::Buffer;
 use pipebox::simd::Isa;
 
+use super::field::MOST_DIGITS;
 use super::layout::{self, Layout};
 use super::plan::Plan;
 use super::radix::Radix;
@@ -14,13 +15,14 @@ use super::table::Tables;
 pub struct Renderer {
     pub plan: Plan,
     tables: OnceLock<Tables>,
-    /// By the number of hex digits in the offset.
-    layouts: [OnceLock<Option<Layout>>; 17],
+    offset_radix: Radix,
+    /// By the number of digits in the offset.
+    layouts: [OnceLock<Option<Layout>>; MOST_DIGITS + 1],
 }
 
 impl Renderer {
     pub fn new(plan: Plan) -> Self {
-        Self { plan, tables: OnceLock::new(), layouts: Default::default() }
+        Self { offset_radix: plan.offset_radix(), plan, tables: OnceLock::new(), layouts: Default::default() }
     }
 
     /// Appends the rows for whole `blocks`, the first of which is at `offset` in the input.
@@ -37,8 +39,8 @@ impl Renderer {
 
     /// The one layout of the rows at offsets from `first` to `last`, if there is one.
     fn layout(&self, first: u64, last: u64) -> Option<&Layout> {
-        let digits = Radix::Hex.digit_count(first);
-        if Radix::Hex.digit_count(last) != digits {
+        let digits = self.offset_radix.digit_count(first);
+        if self.offset_radix.digit_count(last) != digits {
             return None;
         }
         self.layouts[digits].get_or_init(|| Layout::new(&self.plan, first)).as_ref()

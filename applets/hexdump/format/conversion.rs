@@ -35,6 +35,7 @@ pub fn parse(text: &[u8], byte_count: usize) -> Result<(Conversion, &[u8]), Exit
     let conversion = Conversion {
         kind,
         size,
+        is_big_endian: false,
         padding,
         plus: [&b"+"[..], b" "].into_iter().find(|sign| has(sign[0])).unwrap_or_default(),
         alternate: has(b'#'),

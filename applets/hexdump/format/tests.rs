@@ -55,7 +55,19 @@ const NEAR_MISSES: [(usize, &str); 19] = [
     (4, "%010u"),
     (4, "%g"),
 ];
-const OFFSETS: [&str; 8] = ["", "%07.7_ax ", "%08_ax", "%_ax:", "%.0_ax", "%20_ax", "%-9_ax", "%_ad"];
+const OFFSETS: [&str; 11] = [
+    "",
+    "%07_ao",
+    "%+_ad ",
+    "%_ao/%_ax",
+    "%07.7_ax ",
+    "%08_ax",
+    "%_ax:",
+    "%.0_ax",
+    "%20_ax",
+    "%-9_ax",
+    "%_ad",
+];
 
 fn random_format(rng: &mut Rng) -> String {
     let mut format = format!("\"{}\"", rng.choice(OFFSETS).unwrap());
@@ -82,7 +94,8 @@ fn every_isa_renders_what_the_interpreter_does() {
         rng.fill(&mut input);
         // Anywhere, or just before the offsets gain a digit or wrap around.
         let anywhere = rng.u64(..) >> rng.u32(..64);
-        let before_edge = 1_u64.unbounded_shl(4 * rng.u32(..=16)).wrapping_sub(rng.u64(..4000));
+        let edge = rng.choice([8_u64, 10, 16]).unwrap().checked_pow(rng.u32(..=22)).unwrap_or(0);
+        let before_edge = edge.wrapping_sub(rng.u64(..4000));
         let offset = rng.choice([0, anywhere, before_edge]).unwrap();
 
         let mut expected = Buffer::default();
