@@ -110,6 +110,8 @@ pub unsafe trait Zeroable {}
 
 // SAFETY: it is an integer.
 unsafe impl Zeroable for AtomicU64 {}
+// SAFETY: it is an integer.
+unsafe impl Zeroable for u64 {}
 // SAFETY: they are integers.
 unsafe impl<const N: usize> Zeroable for [u8; N] {}
 
