@@ -8,6 +8,7 @@
 //! | Read a file's status, or change its attributes | [`Status`], [`Handle`] |
 //! | List a directory, or all that is below one | [`listing`], [`walk`] |
 //! | Keep data in a file for a while | [`temporary`], [`spool`] |
+//! | Remove output files unless the run succeeds | [`provisional`] |
 //! | Give a name a new file, in one step | [`replace`] |
 //! | Give the same inode new content, with rollback | [`exchange`] |
 //! | Find holes and free space, or sync | [`holes`], [`space`], [`sync`] |
@@ -22,6 +23,7 @@ mod owned_path_at;
 pub mod path;
 mod path_at;
 mod permissions;
+pub mod provisional;
 pub mod replace;
 pub mod space;
 pub mod spool;

@@ -5,6 +5,7 @@ pub mod byte_class;
 pub mod collate;
 pub mod fd;
 pub mod float;
+pub mod integer;
 mod io_error;
 pub mod locale;
 #[cfg(feature = "long-double")]
