@@ -31,7 +31,7 @@ options! {
         ElideEmpty = "-z --elide-empty-files",
         /// Start each name with PREFIX, by default xx
         Prefix(Value) = "-f --prefix=PREFIX",
-        /// End each name with this printf format of its number, such as %03d.txt
+        /// End each name in a format such as %03d.txt
         Suffix(Value) = "-b --suffix-format=FORMAT",
         /// Drop the line that would start each next piece
         SuppressMatched = "--suppress-matched",

@@ -29,7 +29,8 @@ A z after any type adds a column of text.
 BYTES may start with 0x or 0, and end in b (512), K, M, G... or KB, MB...
 A last operand +OFFSET, or OFFSET after one file, is the same as -j, unless one
 of -A -j -N -S -t -v -w is given. It is octal, hex after 0x, or decimal if it
-ends in a point. A final b multiplies it by 512.
+ends in a point. A final b multiplies it by 512. A LABEL is written like that
+too, and starts a second column of addresses.
 
 Examples:
   od -Ax -tx1z -N64 disk.img      The first 64 bytes in hex, with their text
@@ -39,23 +40,23 @@ options! {
     enum Opt {
         /// Start this many bytes into the input
         Skip(Value) = "-j --skip-bytes=BYTES",
-        /// Show offsets in d (decimal), o (octal), x (hex) or n (not at all)
+        /// Offsets in d (decimal), o (octal), x or n (none)
         AddressRadix(Value) = "-A --address-radix=RADIX" => completes::words(&RADIXES),
         /// Stop after this many bytes
         Limit(Value) = "-N --read-bytes=BYTES",
         /// Show each block in these types
         Types(Value) = "-t --format=TYPES",
-        /// Show repeated blocks, in place of one * for each run
+        /// Show repeated blocks, and no * in their place
         NoSqueezing = "-v --output-duplicates",
-        /// Show only strings of at least BYTES characters that end in NUL
+        /// Show only C strings of at least BYTES characters
         ShortStrings(Value) = "-S=BYTES",
         /// The same as -S, where BYTES is by default 3
         Strings(OptionalValue) = "--strings[=BYTES]",
-        /// Take the operands [FILE] [OFFSET [LABEL]]; LABEL is a second address
+        /// Take the operands as [FILE] [OFFSET [LABEL]]
         Traditional = "--traditional",
-        /// Bytes in a block: 16 without this option, and 32 without N
+        /// Bytes in a block: by default 16, or 32 without N
         Width(OptionalValue) = "-w --width[=N]",
-        /// Read numbers in this order of bytes: little or big
+        /// The order of a number's bytes: little or big
         Endian(Value) = "--endian=ORDER" => completes::words(&ORDERS),
         /// The same as -t a
         Named = "-a",

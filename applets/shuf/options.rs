@@ -16,9 +16,9 @@ options! {
         Count(Value) = "-n --head-count=N",
         /// Write to FILE, which may be the input
         Output(Value) = "-o --output=FILE",
-        /// Draw from the bytes of FILE, which gives the same order each time
+        /// Draw from FILE, for an order that can be redone
         RandomSource(Value) = "--random-source=FILE",
-        /// Let lines repeat, and go on for ever unless -n is given
+        /// Let lines repeat; without -n, go on for ever
         Repeat = "-r --repeat",
         /// Lines end in NUL
         Zero = "-z --zero-terminated",
