@@ -87,7 +87,7 @@ pub fn draw(rng: &mut Rng) -> Option<Case> {
         (limits_strings && case.has("-S0")) || (has_failure && (limits_strings || !finds_strings))
     } else {
         // 9.1 dropped a string that the limit cut, and printed an address after nothing but a failure.
-        limits_strings || (has_failure && case.input.is_empty())
+        limits_strings || ((has_failure || is_traditional) && case.input.is_empty())
     };
     // How far it reads once no string fits before the limit is not defined.
     (!differs).then_some(Case { compares_offset: !limits_strings, ..case })
