@@ -110,6 +110,8 @@ pub const MAIN: &[Workload] = &[
     job("cat-many", "xargs -0 cat <tree.list", Floor::ReadTree),
     filter("hexdump-canonical", "hexdump -C binary", "binary"),
     job("hexdump-floats", r#"hexdump -v -n 8M -e '4/4 "%12.4f " "\n"' binary"#, Floor::Filter("binary", 0.25)).typical(),
+    filter("od", "od -An -v -tx1 binary", "binary").typical(),
+    filter("shuf", "shuf --random-source=binary log.1m", "log.1m").typical(),
     job("cp-file", "cp log $OUT/f", Floor::WriteLog),
     job("cp-tree", "cp -r tree $OUT/t", Floor::WriteTree).against(&[("cpz", "cpz tree $OUT/t")]).typical(),
     job("cp-archive", "cp -a tree $OUT/t", Floor::WriteTree),

@@ -10,6 +10,8 @@ pub mod common {
     pub mod cli;
     pub mod decimal;
     pub mod decode;
+    pub mod dumper;
+    pub mod in_place;
     pub mod line_table;
     pub mod name_list;
     pub mod range;
@@ -27,6 +29,12 @@ pub mod cut {
 pub mod dump;
 #[path = "../../applets/hexdump/format/mod.rs"]
 pub mod format;
+#[path = "../../applets/od"]
+pub mod od {
+    pub mod address;
+    pub mod rows;
+    pub mod types;
+}
 #[path = "../../applets/line/ranges.rs"]
 pub mod ranges;
 #[path = "../../applets/hal/readings/mod.rs"]

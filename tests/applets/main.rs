@@ -5,15 +5,18 @@ mod cmp;
 mod columns;
 #[path = "../common/mod.rs"]
 mod common;
+mod csplit;
 mod cut;
 mod follow;
 mod generated;
 mod grep;
 mod line;
 mod nl;
+mod od;
 mod paste;
 mod recorded;
 mod seq;
+mod shuf;
 mod sort;
 mod sort_resources;
 mod sorted;
@@ -22,6 +25,7 @@ mod suite;
 mod tac;
 mod tee;
 mod tr;
+mod tsort;
 mod uniq;
 mod wc;
 

@@ -4,13 +4,16 @@ mod case;
 mod columns;
 #[path = "../common/mod.rs"]
 mod common;
+mod csplit;
 mod cut;
 mod grep;
 mod nl;
+mod od;
 mod oracle;
 mod parts;
 mod paste;
 mod seq;
+mod shuf;
 mod sort;
 mod sorted;
 mod tac;
@@ -18,6 +21,7 @@ mod tee;
 mod text;
 mod text_differences;
 mod tr;
+mod tsort;
 
 /// Each row is a test's name, its usual number of cases, and the function that draws one.
 macro_rules! rows {
@@ -37,6 +41,7 @@ rows! {
     cat: 500 of text::cat,
     cmp: 400 of parts::cmp,
     comm: 400 of sorted::comm,
+    csplit: 500 of csplit::draw,
     cut: 800 of cut::draw,
     expand: 400 of columns::expand,
     fold: 400 of columns::fold,
@@ -44,9 +49,11 @@ rows! {
     head: 500 of text::head,
     join: 400 of sorted::join,
     nl: 500 of nl::draw,
+    od: 1000 of od::draw,
     paste: 500 of paste::draw,
     rev: 300 of text::rev,
     seq: 500 of seq::draw,
+    shuf: 400 of shuf::draw,
     sort: 2000 of sort::draw,
     split: 400 of parts::split,
     tac: 500 of tac::draw,
@@ -54,6 +61,7 @@ rows! {
     tee: 200 of tee::draw,
     tr: 1000 of tr::draw,
     truncate: 400 of parts::truncate,
+    tsort: 300 of tsort::draw,
     unexpand: 400 of columns::unexpand,
     uniq: 800 of text::uniq,
     wc: 500 of text::wc,

@@ -1,5 +1,5 @@
-//! What the table cannot try: comm reads two files, cmp prints only when they differ, and split and truncate
-//! write to files.
+//! What the table cannot try: comm reads two files, cmp prints only when they differ, tsort takes no text with
+//! loops, and csplit, split and truncate write to files.
 
 use std::fs;
 
@@ -59,6 +59,37 @@ fn comm_reports_one_failure_from_its_threads() {
 }
 
 #[test]
+fn csplit_removes_its_pieces_unless_they_are_whole() {
+    let gone = "status=$?; ls x* 2>&- && exit 9; exit $status";
+    let whole = "cat x* | cmp input";
+    expect(
+        "csplit",
+        &[
+            (
+                &format!("ln -s /dev/full xx01; csplit input 9; {gone}"),
+                1,
+                "csplit: xx01: No space left on device\n",
+            ),
+            (
+                &format!("trap '' XFSZ; ulimit -f 100; csplit input /^9/; {gone}"),
+                1,
+                "csplit: xx00: File too large\n",
+            ),
+            (&format!("csplit - 9 <&-; {gone}"), 1, "csplit: read error: Bad file descriptor\n"),
+            (&format!("csplit . /a/; {gone}"), 1, "csplit: read error: Is a directory\n"),
+            (&format!("(ulimit -v 20000; csplit /dev/zero /a/); {gone}"), 1, "csplit: memory exhausted\n"),
+            (
+                &format!("cat input | csplit - 9 >/dev/full; {whole}"),
+                0,
+                "csplit: write error: No space left on device\n",
+            ),
+            (&format!("csplit input 9 >&-; {whole}"), 0, "csplit: write error: Bad file descriptor\n"),
+            (&format!("(ulimit -n 5 -v 20000; csplit -n3 input 9 '/ 0$/-1' '{{*}}'); {whole}"), 0, ""),
+        ],
+    );
+}
+
+#[test]
 fn split_reports_a_part_that_it_cannot_write() {
     for how in ["-b1M", "-C1M", "-l100000", "-n2", "-nl/2", "-nr/2"] {
         expect(
@@ -111,6 +142,23 @@ fn truncate_reports_each_file_and_goes_on() {
             ),
             ("truncate -s1 x . <&- >&- 2>&-; [ $? = 1 ] && printf '\\0' | cmp x", 0, ""),
             ("ulimit -n 5; truncate -s1 x{1..9}", 0, ""),
+        ],
+    );
+}
+
+#[test]
+fn tsort_reports_what_it_cannot_read_write_or_hold() {
+    let tsort = "seq 99999 >x; seq 2 100000 | paste x - >x1; tsort x1";
+    expect(
+        "tsort",
+        &[
+            (&format!("{tsort} >/dev/full"), 1, "tsort: write error: No space left on device\n"),
+            (&format!("{tsort} >&-"), 1, "tsort: write error: Bad file descriptor\n"),
+            (&format!("{tsort} | true; exit $PIPESTATUS"), 141, ""),
+            (&format!("{tsort} | head -n -1 | cmp x"), 0, ""),
+            ("tsort <&-", 1, "tsort: -: read error: Bad file descriptor\n"),
+            ("tsort /proc/self/mem", 1, "tsort: /proc/self/mem: read error: Input/output error\n"),
+            ("ulimit -n 4 -v 20000; tsort /dev/zero", 1, "tsort: memory exhausted\n"),
         ],
     );
 }

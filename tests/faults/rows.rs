@@ -29,11 +29,13 @@ pub const SUBJECTS: &[Subject] = &[
     row("line", "--all --number --text", LineByLine, Serial).checked_by(Script("grep -n ^")),
     row("nl", "", LineByLine, Chunks),
     row("nl", "-bp1", LineByLine, Serial),
+    row("od", "-Ad -tx1z", Lagging, Chunks),
     row("paste", "- /dev/null", LineByLine, Threads),
     row("paste", "/proc/self/fd/0", LineByLine, Threads),
     row("paste", "-sd,:", Lagging, Chunks),
     row("rev", "", LineByLine, Threads).checked_by(Script("perl -lpe '$_ = reverse'")),
     Subject { reads_input: false, ..row("seq", "500000", AtEnd, Serial) },
+    row("shuf", "--random-source=/dev/zero", AtEnd, Threads),
     Subject { failure_status: 2, ..row("sort", "-rn", AtEnd, Threads) },
     Subject { failure_status: 2, ..row("sort", "-m", AtEnd, Threads) },
     row("split", "-n r/1/1", LineByLine, Serial),
@@ -52,8 +54,9 @@ pub const SUBJECTS: &[Subject] = &[
         .checked_by(Script("awk '{ words += NF; bytes += length + 1 } END { print NR, words, bytes }'")),
 ];
 
-/// These print nothing when they succeed, so `files.rs` tries them instead.
-const WITHOUT_STREAMS: [&str; 2] = ["cmp", "truncate"];
+/// These print none of their input, or cannot take that of the table, so
+/// `files.rs` tries them instead.
+const WITHOUT_STREAMS: [&str; 4] = ["cmp", "csplit", "truncate", "tsort"];
 
 /// When an applet's output follows its input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

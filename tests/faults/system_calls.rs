@@ -110,7 +110,8 @@ fn an_unreadable_part_of_a_file_is_reported() {
     // About 6 MiB are left, less what the kernel's read-ahead loses with the end.
     let readable = [&LARGE[..], &text(5 << 19)].concat();
     for_each_reading_trial(&FROM_FILE, |trial| {
-        let _paths = trial.expect_route();
+        // shuf starts a thread only to write.
+        let _paths = (trial.subject.applet != "shuf").then(|| trial.expect_route());
         let output = trial.command("exec", "").stdin(fs::File::open(&damaged).unwrap()).output().unwrap();
         trial.expect_failure(&output, "Input/output error");
         assert!(!output.stdout.contains(&0));
