@@ -5,14 +5,14 @@ use fastrand::Rng;
 use pipebox::memory::Buffer;
 use pipebox::simd::Isa;
 
-use super::conversion::Conversion;
-use super::cursor::Cursor;
-use super::float;
-use super::layout::Layout;
-use super::plan::Plan;
-use super::radix::Radix;
-use super::renderer::Renderer;
+use super::compile::compile;
+use super::conversion;
 use super::unit::Format;
+use crate::common::dumper::cursor::Cursor;
+use crate::common::dumper::float;
+use crate::common::dumper::layout::Layout;
+use crate::common::dumper::radix::Radix;
+use crate::common::dumper::renderer::Renderer;
 
 /// Those that have a vector layout, with their byte counts.
 const FIXED: [(usize, &str); 16] = [
@@ -55,7 +55,19 @@ const NEAR_MISSES: [(usize, &str); 19] = [
     (4, "%010u"),
     (4, "%g"),
 ];
-const OFFSETS: [&str; 8] = ["", "%07.7_ax ", "%08_ax", "%_ax:", "%.0_ax", "%20_ax", "%-9_ax", "%_ad"];
+const OFFSETS: [&str; 11] = [
+    "",
+    "%07_ao",
+    "%+_ad ",
+    "%_ao/%_ax",
+    "%07.7_ax ",
+    "%08_ax",
+    "%_ax:",
+    "%.0_ax",
+    "%20_ax",
+    "%-9_ax",
+    "%_ad",
+];
 
 fn random_format(rng: &mut Rng) -> String {
     let mut format = format!("\"{}\"", rng.choice(OFFSETS).unwrap());
@@ -76,13 +88,14 @@ fn every_isa_renders_what_the_interpreter_does() {
         let mut rng = Rng::with_seed(seed);
         let texts: Vec<String> = (0..rng.usize(1..3)).map(|_| random_format(&mut rng)).collect();
         let formats: Vec<Format> = texts.iter().map(|text| Format::parse(text.as_bytes()).unwrap()).collect();
-        let renderer = Renderer::new(Plan::compile(&formats, &|| true).unwrap());
+        let renderer = Renderer::new(compile(&formats, &|| true).unwrap());
         let size = renderer.plan.block_size;
         let mut input = vec![0; rng.usize(..5000).next_multiple_of(size)];
         rng.fill(&mut input);
         // Anywhere, or just before the offsets gain a digit or wrap around.
         let anywhere = rng.u64(..) >> rng.u32(..64);
-        let before_edge = 1_u64.unbounded_shl(4 * rng.u32(..=16)).wrapping_sub(rng.u64(..4000));
+        let edge = rng.choice([8_u64, 10, 16]).unwrap().checked_pow(rng.u32(..=22)).unwrap_or(0);
+        let before_edge = edge.wrapping_sub(rng.u64(..4000));
         let offset = rng.choice([0, anywhere, before_edge]).unwrap();
 
         let mut expected = Buffer::default();
@@ -140,7 +153,7 @@ fn compare_floats_with_the_c_library(count: usize) {
         let width = rng.choice(["", "5", "12", "70"]).unwrap();
         let letter = rng.choice(*b"eEfgG").unwrap();
         let text = format!("{flags}{width}{precision}{}", char::from(letter));
-        let conversion = Conversion::parse(text.as_bytes(), 8).unwrap().0;
+        let conversion = conversion::parse(text.as_bytes(), 8).unwrap().0;
         let value = random_float(&mut rng);
         let mut ours = Cursor { dst: &mut [0; 256], len: 0 };
         let mut theirs = [0; 256];
