@@ -1,7 +1,8 @@
 //! Whether to use colours.
 
-use bstr::ByteSlice;
 use pipebox::sys::process::env;
+
+use crate::common::terminal;
 use rustix::fs::{self, Access};
 
 /// The value of `--color` or `--highlight`.
@@ -22,20 +23,10 @@ impl When {
         match self {
             Self::Always => true,
             Self::Never => false,
-            Self::Auto => color_terminal().is_some(),
-            Self::Unspecified => color_terminal().is_some_and(|terminal| !is_disabled(&terminal)),
+            Self::Auto => terminal::color_type().is_some(),
+            Self::Unspecified => terminal::color_type().is_some_and(|terminal| !is_disabled(&terminal)),
         }
     }
-}
-
-/// The type of the terminal on standard output, if there is one and it should get colours.
-fn color_terminal() -> Option<Vec<u8>> {
-    if !rustix::termios::isatty(rustix::stdio::stdout())
-        || env("NO_COLOR").is_some_and(|value| !value.is_empty())
-    {
-        return None;
-    }
-    env("TERM").filter(|name| !name.is_empty() && name != b"dumb" && !name.starts_with_str("vt"))
 }
 
 /// The user's directory comes before the system's, and in each the most specific file decides.

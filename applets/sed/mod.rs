@@ -5,6 +5,7 @@
 //! once the program keeps no state between lines. Beyond GNU: `--diff`.
 
 mod bulk;
+mod case;
 mod debug;
 mod diff;
 mod in_place;

@@ -72,10 +72,15 @@ pub fn draw(rng: &mut Rng) -> Option<Case> {
         samples::swap_newline_and_nul(&mut input);
         samples::swap_newline_and_nul(&mut other_input);
     }
-    // The versions of PCRE2 differ on characters beyond ASCII, and on `{,2}`.
+    // The versions of PCRE2 differ on characters beyond ASCII, on `{,2}`, and on classes under `-i`.
     let is_ascii =
         input.is_ascii() && other_input.is_ascii() && arguments.iter().all(|argument| argument.is_ascii());
-    if dialect == "-P" && (!is_ascii || arguments.iter().any(|argument| argument.contains("{,"))) {
+    if dialect == "-P"
+        && (!is_ascii
+            || arguments
+                .iter()
+                .any(|argument| argument.contains("{,") || (has("-i") && argument.contains("[:"))))
+    {
         return None;
     }
     let any_pattern_has = |wanted: &[char]| arguments.iter().any(|argument| argument.contains(wanted));

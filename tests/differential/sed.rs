@@ -48,7 +48,9 @@ pub fn draw(rng: &mut Rng) -> Option<Case> {
     let operands = pick(rng, OPERANDS).split_whitespace();
     let arguments = options.iter().copied().chain(["-e", &script]).chain(operands);
     let case = Case::new("sed", arguments.map(Vec::from).collect(), locale, input);
-    Some(Case { other_input, ..case })
+    // To know whether a line is the last, GNU sed -u takes a byte that it does not give back.
+    let compares_offset = !has("-u");
+    Some(Case { other_input, compares_offset, ..case })
 }
 
 /// Whether GNU sed has a listed fault with `script`, or the version in use differs from the one that pipebox follows.

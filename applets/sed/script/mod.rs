@@ -1,14 +1,18 @@
 //! From the text of a script to a typed program.
 
+mod address;
+mod commands;
 mod cursor;
 mod escapes;
-mod parse;
+mod parser;
 mod program;
 mod replacement;
+mod substitution;
+mod text;
 mod transliteration;
 
+pub use commands::parse;
 pub use cursor::Script;
-pub use parse::parse;
 pub use program::{
     Action, Address, Command, PatternRef, Printing, Program, RangeEnd, Selector, Settings, Substitution,
 };
