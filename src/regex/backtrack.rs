@@ -283,12 +283,13 @@ impl Search<'_> {
                 },
                 Step::Split(other) => {
                     let groups = self.groups;
-                    if self.run(index + 1, at, depth + 1) {
-                        return true;
+                    for branch in [index + 1, other] {
+                        if self.run(branch, at, depth + 1) {
+                            return true;
+                        }
+                        self.groups = groups;
                     }
-                    self.groups = groups;
-                    index = other;
-                    continue;
+                    return false;
                 }
                 Step::Jump(target) => {
                     index = target;

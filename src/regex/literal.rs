@@ -80,6 +80,14 @@ impl Literal {
         Some(Self { finder: memmem::Finder::new(&bytes).into_owned(), is_at_start, is_at_end })
     }
 
+    /// The longest string that every match of `node` holds, if there is one that comparing bytes finds.
+    pub fn required_by(node: &Node, syntax: &Syntax, characters: Characters) -> Option<Self> {
+        let steps = node.steps();
+        let runs = steps.split(|step| !matches!(step, Node::Set(Set::Literal(Unit::Character(_)))));
+        let longest = runs.max_by_key(|run| run.len()).filter(|run| !run.is_empty())?;
+        Self::of(&Node::Concat(longest.iter().map(|&step| step.clone()).collect()), syntax, characters)
+    }
+
     /// The string, unless it is tied to an end.
     pub fn unanchored(&self) -> Option<&[u8]> {
         (!self.is_at_start && !self.is_at_end).then_some(self.finder.needle())

@@ -33,7 +33,9 @@ pub struct Pattern {
     syntax: Syntax,
     characters: Characters,
     group_count: usize,
+    /// What it matches, if that is a fixed string. Else `required` may be one that all its matches hold.
     literal: Option<Literal>,
+    required: Option<Literal>,
     /// Whether the C library is kept to, whatever the amount of text.
     is_plain: bool,
     /// For the matches in one text, for those in many lines, and for selecting lines.
@@ -61,12 +63,19 @@ impl Pattern {
             .map_err(|errors| errors.into_iter().flat_map(|error| error.message).collect::<Vec<u8>>())?
             .swap_remove(0);
         let is_understood = !parsed.is_doubtful && !parsed.has_odd_repetition;
+        let literal = if is_understood { Literal::of(&parsed.node, &syntax, characters) } else { None };
+        let may_require = is_understood && literal.is_none();
         Ok(Self {
             group_count: match is_understood {
                 true => parsed.group_count,
                 false => compile_with_glibc(&parsed, &syntax, characters)?.group_count(),
             },
-            literal: if is_understood { Literal::of(&parsed.node, &syntax, characters) } else { None },
+            literal,
+            required: if may_require {
+                Literal::required_by(&parsed.node, &syntax, characters)
+            } else {
+                None
+            },
             parsed,
             syntax,
             characters,
@@ -79,7 +88,7 @@ impl Pattern {
 
     /// The same pattern, for the C library alone. This is slow, and defines what `new` must give.
     pub fn by_c_library(self) -> Self {
-        Self { literal: None, is_plain: true, ..self }
+        Self { literal: None, required: None, is_plain: true, ..self }
     }
 
     /// Whether it has a bracket like `[:space:]`, which is nearly always a class without its outer brackets.
@@ -122,7 +131,11 @@ impl Pattern {
         cache.bytes_seen = cache.bytes_seen.saturating_add(text.len() + SEARCH_COST);
         let is_early =
             || cache.bytes_seen < tuning::shrunk_in_tests(WORTH_AN_ENGINE) && !self.parsed.is_deep();
-        self.is_plain || (cache.in_text.is_none() && is_early()) || self.has_nul_anchors(text)
+        // The C library lets an anchor in mid-pattern match at a newline, which no other engine does.
+        let is_reliable = || !(self.parsed.node.has_look() && text.contains(&b'\n'));
+        self.is_plain
+            || (cache.in_text.is_none() && is_early() && is_reliable())
+            || self.has_nul_anchors(text)
     }
 
     /// Whether `^` and `$` must match at NULs within `text`, which the C library cannot be asked for.
@@ -131,10 +144,16 @@ impl Pattern {
         self.syntax.scope == Scope::Multiline && self.syntax.terminator == 0 && text.contains(&0)
     }
 
+    /// Whether `text` lacks a string that a match needs. Most of a long script's patterns then never get an engine.
+    fn rules_out(&self, text: SliceWithSlack<'_>) -> bool {
+        self.required.as_ref().is_some_and(|required| required.find(text, 0).is_none())
+    }
+
     #[inline(always)]
     pub fn is_match(&self, text: SliceWithSlack<'_>, cache: &mut PatternCache) -> Result<bool, SearchError> {
         match &self.literal {
             Some(literal) => Ok(literal.find(text, 0).is_some()),
+            None if self.rules_out(text) => Ok(false),
             None => self.is_match_by_engine(text.exact(), cache),
         }
     }
@@ -173,6 +192,7 @@ impl Pattern {
     ) -> Result<Search<'a>, SearchError> {
         match &self.literal {
             Some(literal) => Ok(Search { text, engine: Searcher::Literal(literal, &mut cache.groups) }),
+            None if self.rules_out(text) => Ok(Search { text, engine: Searcher::Nothing(&mut cache.groups) }),
             None => Ok(Search { text, ..self.search_by_engine(text.exact(), cache)? }),
         }
     }

@@ -137,8 +137,9 @@ fn check_pattern(rng: &mut Rng) {
     let Ok(quick) = Pattern::new(source.as_bytes(), syntax) else { return };
     let plain = Pattern::new(source.as_bytes(), syntax).unwrap().by_c_library();
     let [mut cache, mut plain_cache] = [PatternCache::default(), PatternCache::default()];
-    // The first few kilobytes go to the C library.
-    (0..200).for_each(|_| _ = quick.is_match(b""[..].into(), &mut cache));
+    // The first few searches go to the C library.
+    let warm_up = vocabulary.text(rng, false);
+    (0..8).for_each(|_| _ = quick.is_match(warm_up[..warm_up.len().min(40)].into(), &mut cache));
     let groups = quick.group_count();
     let is_broken = rng.usize(..6) == 0;
     let text = vocabulary.text(rng, is_broken);

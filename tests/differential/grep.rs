@@ -21,8 +21,8 @@ pub fn draw(rng: &mut Rng) -> Option<Case> {
     let has = |option: &str| options.contains(&option);
     let mut vocabulary = Vocabulary::random(rng);
     vocabulary.is_unreliable = rng.usize(..8) == 0;
-    // In UTF-8, GNU grep misses some empty words, and finds others inside characters.
-    vocabulary.allows_empty = !(has("-w") && locale.ends_with("UTF-8"));
+    // Outside the C locale, GNU grep misses some empty words, and finds others inside characters.
+    vocabulary.allows_empty = !(has("-w") && locale != "C");
     // Within a line, it loses or invents words that hold other characters, and under `-x` adds the newline.
     let shows_words = has("-w") && (has("-o") || has("--color=always"));
     if shows_words {

@@ -63,7 +63,7 @@ fn differs_on(script: &str, options: &[&str], locale: &str, is_ascii: bool) -> b
     let needs_collation = oracle::is_exact()
         && (has_any(&["[=", "[ -~]", "à-ü", "а-я", "А-Я"])
             || (collates
-                && !is_ascii
+                && !is_plain_text
                 && has_any(&["a-c", "a-z", "A-Z", "0-9", "h-j", "c-i", "[^", r"\S", r"\W"]))
             || (["cs", "da", "tr"].contains(&&locale[..locale.len().min(2)])
                 && has_any(&["[", r"\S", r"\W"])));
@@ -76,7 +76,8 @@ fn differs_on(script: &str, options: &[&str], locale: &str, is_ascii: bool) -> b
     let garbles_trace = has("--debug") && !is_plain_text;
     let warns_of_posix = has("--posix") && has_any(&[r"\(", r"\)", r"\{", r"\[", r"\n"]);
     // It creates a file before it has seen an error in the script, and does not flush one that is standard output.
-    let writes_early = has("--posix") && has_any(&["w ", "W "]);
+    let may_be_refused = has("--posix") || (!locale.ends_with("UTF-8") && has_any(&["y/a1/é"]));
+    let writes_early = may_be_refused && has_any(&["w ", "W "]);
     // Its messages for these depend on how far it has read.
     let is_half_an_escape =
         has_any(&[r"\c\", "\\c\n"]) || (has("--posix") && has_any(&[r"\x4", r"\c", r"\d1"]));
