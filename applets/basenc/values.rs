@@ -1,0 +1,84 @@
+//! The first step of decoding: from text to the values of its symbols, without the bytes that are skipped.
+
+use pipebox::simd::byte_ops::{ByteMap, ByteOps, first_vector_mut};
+use pipebox::simd::{LANES, first_lanes};
+
+use super::encoding::Encoding;
+use crate::common::cli::Exit;
+use crate::common::rfc4648;
+
+/// The value of `=` in an encoding that pads. Every symbol's value is less.
+pub const PADDING: u8 = 0xfd;
+/// The value of a byte that is an error.
+pub const GARBAGE: u8 = 0xfe;
+const SKIPPED: u8 = 0xff;
+
+pub fn invalid_input() -> Exit {
+    fatal!("invalid input")
+}
+
+/// The value of each byte in an encoding.
+pub struct Values(ByteMap);
+
+impl Values {
+    pub fn new(encoding: Encoding, ignores_garbage: bool) -> Self {
+        let mut values = [if ignores_garbage { SKIPPED } else { GARBAGE }; 256];
+        values[usize::from(b'\n')] = SKIPPED;
+        if encoding.is_padded() {
+            values[usize::from(rfc4648::PADDING)] = PADDING;
+        }
+        for (value, &symbol) in (0..).zip(encoding.symbols()) {
+            values[usize::from(symbol)] = value;
+            if encoding == Encoding::Base16 {
+                values[usize::from(symbol.to_ascii_lowercase())] = value;
+            }
+        }
+        Self(ByteMap::new(values))
+    }
+
+    /// `None` if `byte` is skipped.
+    pub fn of(&self, byte: u8) -> Option<u8> {
+        Some(self.0.get(byte)).filter(|&value| value != SKIPPED)
+    }
+
+    /// Writes the values in `text` to `to`, which is a vector longer than `text`, and returns their number.
+    /// In base 16, `4\nA` gives 4, `SKIPPED` and 10, of which the lanes 0b101 are kept.
+    #[inline(always)]
+    pub fn write<S: ByteOps>(&self, simd: S, text: &[u8], to: &mut [u8]) -> usize {
+        let mut len = 0;
+        for block in text.chunks(LANES) {
+            let (values, kept) = self.look_up(simd, block);
+            len += simd.compress(values, kept, first_vector_mut(&mut to[len..]));
+        }
+        len
+    }
+
+    /// What `write` would return.
+    #[inline(always)]
+    pub fn count<S: ByteOps>(&self, simd: S, text: &[u8]) -> usize {
+        let mut count = 0;
+        for block in text.chunks(LANES) {
+            count += self.look_up(simd, block).1.count_ones() as usize;
+        }
+        count
+    }
+
+    /// The values of up to a vector of bytes, and the mask of those that are not skipped.
+    #[inline(always)]
+    fn look_up<S: ByteOps>(&self, simd: S, block: &[u8]) -> (S::Vector, u64) {
+        simd.prefetch_ahead(block);
+        let values = simd.translate(simd.load_padded(block), &self.0);
+        (values, !simd.matches(values, SKIPPED) & first_lanes(block.len()))
+    }
+}
+
+/// How many of `values` are those of symbols, before the first that is padding or garbage.
+#[inline(always)]
+pub fn leading_symbols<S: ByteOps>(simd: S, values: &[u8]) -> usize {
+    for (index, block) in values.chunks(LANES).enumerate() {
+        if let others @ 1.. = simd.between(simd.load_padded(block), PADDING, GARBAGE) {
+            return index * LANES + others.trailing_zeros() as usize;
+        }
+    }
+    values.len()
+}
