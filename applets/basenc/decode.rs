@@ -4,13 +4,14 @@ use pipebox::input::Input;
 use pipebox::job::{AdvanceCarry, Chunk, Driver, Framing, Job, WriteOutput};
 use pipebox::memory::Buffer;
 use pipebox::simd::byte_ops::ByteOps;
-use pipebox::simd::{Isa, LANES};
+use pipebox::simd::gather::Gather;
+use pipebox::simd::{Isa, LANES, SliceWithSlack};
 use pipebox::with_simd;
 
 use super::encoding::{Encoding, Group};
 use super::values::{GARBAGE, PADDING, Values, invalid_input, leading_symbols};
 use crate::common::cli::{Context, Exit};
-use crate::common::rfc4648::{WORD, join_bits};
+use crate::common::rfc4648::{Joiner, SLACK, WORD};
 
 /// The text that is turned into values before those are joined, so that they are still in the first-level cache.
 const BATCH: usize = 4 << 10;
@@ -27,6 +28,7 @@ pub fn run(
         encoding,
         group: encoding.group(),
         values: Values::new(encoding, ignores_garbage),
+        joiner: Joiner::new(encoding.bits()),
         refuses_blocks: encoding == Encoding::Base64Url && !ignores_garbage,
     };
     let mut driver = Driver::new(&decoder, OpenGroup::default(), WriteOutput);
@@ -46,13 +48,14 @@ struct Decoder {
     encoding: Encoding,
     group: Group,
     values: Values,
+    joiner: Joiner,
     /// Whether the rule of [`URL_BLOCK`] applies.
     refuses_blocks: bool,
 }
 
 impl Decoder {
     #[inline(always)]
-    fn decode<S: ByteOps>(
+    fn decode<S: ByteOps + Gather>(
         &self,
         simd: S,
         text: &[u8],
@@ -64,40 +67,46 @@ impl Decoder {
             values[..WORD].copy_from_slice(&open.values);
             let len = open.len + self.values.write(simd, batch, &mut values[open.len..]);
             open.len = len % self.group.symbols;
-            let (whole, rest) = values.split_at_mut(len - open.len);
-            open.values.copy_from_slice(&rest[..WORD]);
+            let whole = len - open.len;
+            open.values.copy_from_slice(&values[whole..][..WORD]);
             match self.encoding {
-                Encoding::Z85 => join_base85(whole, out_buf)?,
-                _ => self.join_groups(simd, whole, out_buf)?,
+                Encoding::Z85 => join_base85(&values[..whole], out_buf)?,
+                _ => self.join_groups(simd, &mut values, whole, out_buf)?,
             }
         }
         Ok(())
     }
 
-    /// Takes runs of symbols a word at a time, and each group between those by itself.
+    /// Joins the first `len` of `values`: runs of symbols as whole words, and each group between those by itself.
     #[inline(always)]
-    fn join_groups<S: ByteOps>(
+    fn join_groups<S: ByteOps + Gather>(
         &self,
         simd: S,
-        mut values: &mut [u8],
+        values: &mut [u8],
+        len: usize,
         out_buf: &mut Buffer<'_>,
     ) -> Result<(), Exit> {
         let bits = self.encoding.bits();
-        loop {
-            let words = leading_symbols(simd, values) / WORD;
-            let (run, rest) = values.split_at_mut(words * WORD);
-            let to = out_buf.spare(words * bits + WORD);
-            join_bits(bits, run.as_chunks_mut().0, to);
+        let mut done = 0;
+        while done < len {
+            let words =
+                leading_symbols(simd, SliceWithSlack { bytes: &values[done..], len: len - done }) / WORD;
+            if words == 0 {
+                join_group(bits, &values[done..][..self.group.symbols], out_buf)?;
+                done += self.group.symbols;
+                continue;
+            }
+            let to = out_buf.spare(words * bits + SLACK);
+            self.joiner.join(simd, &mut values[done..], words, to);
             if self.encoding == Encoding::Base2Lsbf {
                 for byte in &mut to[..words] {
                     *byte = byte.reverse_bits();
                 }
             }
             out_buf.advance(words * bits);
-            let Some((group, rest)) = rest.split_at_mut_checked(self.group.symbols) else { return Ok(()) };
-            join_group(bits, group, out_buf)?;
-            values = rest;
+            done += words * WORD;
         }
+        Ok(())
     }
 
     /// The last group may lack all of its padding, but not a part.

@@ -4,13 +4,14 @@ use pipebox::input::Input;
 use pipebox::job::{AdvanceCarry, Chunk, Driver, Framing, Job, WriteOutput};
 use pipebox::memory::Buffer;
 use pipebox::simd::byte_ops::ByteOps;
+use pipebox::simd::gather::Gather;
 use pipebox::simd::{Isa, SliceWithSlack};
 use pipebox::with_simd;
 
 use super::encoding::{Encoding, Group};
-use super::wrap::{Cursor, SLACK};
+use super::wrap::Cursor;
 use crate::common::cli::{Context, Exit};
-use crate::common::rfc4648::{Alphabet, WORD};
+use crate::common::rfc4648::{Alphabet, SLACK, WORD};
 
 /// The symbols that are made before they are wrapped, so that they are still in the first-level cache.
 const BATCH: usize = 5 << 10;
@@ -39,9 +40,9 @@ struct Encoder {
 }
 
 impl Encoder {
-    /// Writes the symbols for `bytes` to `to`, which is a vector longer than they are, and returns their number.
+    /// Writes the symbols for `bytes` to `to`, which has slack, and returns their number.
     #[inline(always)]
-    fn encode<S: ByteOps>(&self, simd: S, bytes: &[u8], to: &mut [u8]) -> usize {
+    fn encode<S: ByteOps + Gather>(&self, simd: S, bytes: &[u8], to: &mut [u8]) -> usize {
         if self.encoding == Encoding::Z85 {
             let len = bytes.len() / 4 * 5;
             split_base85(bytes, to);

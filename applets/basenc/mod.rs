@@ -11,39 +11,21 @@ mod wrap;
 use std::io;
 
 use crate::common::cli::operands::{self, Reaction, Step};
-use crate::common::cli::{Applet, COREUTILS, Context, Exit, OptionSet};
+use crate::common::cli::{Applet, COREUTILS, Context, Exit};
 use encoding::Encoding;
-use options::{BasencOpt, Direction, FixedOpt, Options, described};
+use options::{BasencOpt, Direction, FixedOpt, Options};
 
-pub const BASE32: Applet = Applet::new(
-    "base32",
-    || {
-        let example = "head -c 20 /dev/urandom | base32    A key for one-time passwords";
-        described(FixedOpt::command("base32"), "Encode or decode base 32", example)
-    },
-    |args, context| run(FixedOpt::read(args, Some(Encoding::Base32))?, context),
-)
+pub const BASE32: Applet = Applet::new("base32", options::base32, |args, context| {
+    run(FixedOpt::read(args, Some(Encoding::Base32))?, context)
+})
 .like(COREUTILS);
-
-pub const BASE64: Applet = Applet::new(
-    "base64",
-    || {
-        let example = "base64 -w0 logo.png    A picture as one line of text";
-        described(FixedOpt::command("base64"), "Encode or decode base 64", example)
-    },
-    |args, context| run(FixedOpt::read(args, Some(Encoding::Base64))?, context),
-)
+pub const BASE64: Applet = Applet::new("base64", options::base64, |args, context| {
+    run(FixedOpt::read(args, Some(Encoding::Base64))?, context)
+})
 .like(COREUTILS);
-
-pub const BASENC: Applet = Applet::new(
-    "basenc",
-    || {
-        let example = "echo c0:ff:ee | basenc --base16 -di    Three bytes from their hex digits";
-        described(BasencOpt::command("basenc"), "Encode or decode in the base that an option names", example)
-    },
-    |args, context| run(BasencOpt::read(args, None)?, context),
-)
-.like(COREUTILS);
+pub const BASENC: Applet =
+    Applet::new("basenc", options::basenc, |args, context| run(BasencOpt::read(args, None)?, context))
+        .like(COREUTILS);
 
 fn run(Options { encoding, direction, name }: Options<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     operands::for_each(&[name], context, on_error, |input, _, context| match (direction, encoding) {

@@ -24,7 +24,8 @@ macro_rules! options_with_encodings {
         impl<'a> $name<'a> {
             /// `encoding` is the applet's own, if it has one.
             pub fn read(args: Args<'a>, encoding: Option<Encoding>) -> Result<Options<'a>, Exit> {
-                let mut given = Given { encoding, decodes: false, ignores_garbage: false, width: 76, names: Vec::new() };
+                let mut given =
+                    Given { encoding, decodes: false, ignores_garbage: false, width: 76, names: Vec::new() };
                 for option in Self::parse(args) {
                     match option? {
                         Self::Decode => given.decodes = true,
@@ -58,12 +59,26 @@ options_with_encodings!(BasencOpt {
     Base2Msbf = "--base2msbf",
     /// Use bits, each byte's lowest first
     Base2Lsbf = "--base2lsbf",
-    /// Use ZeroMQ's base 85, which needs whole groups of 4 bytes
+    /// Use ZeroMQ's base 85, for whole groups of 4 bytes
     Z85 = "--z85",
 });
 
-/// Adds what the three applets' descriptions share.
-pub fn described(command: Command, about: &'static str, example: &'static str) -> Command {
+pub fn base32() -> Command {
+    let example = "head -c 20 /dev/urandom | base32    A key for one-time passwords";
+    described(FixedOpt::command("base32"), "Encode or decode base 32", example)
+}
+
+pub fn base64() -> Command {
+    let example = "base64 -w0 logo.png    A picture as one line of text";
+    described(FixedOpt::command("base64"), "Encode or decode base 64", example)
+}
+
+pub fn basenc() -> Command {
+    let example = "echo c0:ff:ee | basenc --base16 -di    Three bytes from their hex digits";
+    described(BasencOpt::command("basenc"), "Encode or decode in the base that an option names", example)
+}
+
+fn described(command: Command, about: &'static str, example: &'static str) -> Command {
     command
         .arg(operands::file("FILE", "File to read; - or none is standard input"))
         .about(about)

@@ -1,7 +1,7 @@
 //! The first step of decoding: from text to the values of its symbols, without the bytes that are skipped.
 
-use pipebox::simd::byte_ops::{ByteMap, ByteOps, first_vector_mut};
-use pipebox::simd::{LANES, first_lanes};
+use pipebox::simd::byte_ops::{ByteMap, ByteOps, ByteSet, first_vector_mut};
+use pipebox::simd::{LANES, Simd, SliceWithSlack, first_lanes};
 
 use super::encoding::Encoding;
 use crate::common::cli::Exit;
@@ -18,7 +18,11 @@ pub fn invalid_input() -> Exit {
 }
 
 /// The value of each byte in an encoding.
-pub struct Values(ByteMap);
+pub struct Values {
+    map: ByteMap,
+    /// The bytes that are not skipped.
+    kept: ByteSet,
+}
 
 impl Values {
     pub fn new(encoding: Encoding, ignores_garbage: bool) -> Self {
@@ -33,12 +37,12 @@ impl Values {
                 values[usize::from(symbol.to_ascii_lowercase())] = value;
             }
         }
-        Self(ByteMap::new(values))
+        Self { map: ByteMap::new(values), kept: ByteSet::new(|byte| values[usize::from(byte)] != SKIPPED) }
     }
 
     /// `None` if `byte` is skipped.
     pub fn of(&self, byte: u8) -> Option<u8> {
-        Some(self.0.get(byte)).filter(|&value| value != SKIPPED)
+        self.kept.contains(byte).then(|| self.map.get(byte))
     }
 
     /// Writes the values in `text` to `to`, which is a vector longer than `text`, and returns their number.
@@ -47,7 +51,9 @@ impl Values {
     pub fn write<S: ByteOps>(&self, simd: S, text: &[u8], to: &mut [u8]) -> usize {
         let mut len = 0;
         for block in text.chunks(LANES) {
-            let (values, kept) = self.look_up(simd, block);
+            simd.prefetch_ahead(block);
+            let values = simd.translate(simd.load_padded(block), &self.map);
+            let kept = !simd.matches(values, SKIPPED) & first_lanes(block.len());
             len += simd.compress(values, kept, first_vector_mut(&mut to[len..]));
         }
         len
@@ -56,29 +62,23 @@ impl Values {
     /// What `write` would return.
     #[inline(always)]
     pub fn count<S: ByteOps>(&self, simd: S, text: &[u8]) -> usize {
-        let mut count = 0;
-        for block in text.chunks(LANES) {
-            count += self.look_up(simd, block).1.count_ones() as usize;
+        let (blocks, rest) = text.as_chunks();
+        let mut count = rest.iter().filter(|&&byte| self.kept.contains(byte)).count();
+        for block in blocks {
+            simd.prefetch_ahead(block);
+            count += simd.members(simd.load(block), &self.kept).count_ones() as usize;
         }
         count
-    }
-
-    /// The values of up to a vector of bytes, and the mask of those that are not skipped.
-    #[inline(always)]
-    fn look_up<S: ByteOps>(&self, simd: S, block: &[u8]) -> (S::Vector, u64) {
-        simd.prefetch_ahead(block);
-        let values = simd.translate(simd.load_padded(block), &self.0);
-        (values, !simd.matches(values, SKIPPED) & first_lanes(block.len()))
     }
 }
 
 /// How many of `values` are those of symbols, before the first that is padding or garbage.
 #[inline(always)]
-pub fn leading_symbols<S: ByteOps>(simd: S, values: &[u8]) -> usize {
-    for (index, block) in values.chunks(LANES).enumerate() {
-        if let others @ 1.. = simd.between(simd.load_padded(block), PADDING, GARBAGE) {
-            return index * LANES + others.trailing_zeros() as usize;
+pub fn leading_symbols<S: Simd>(simd: S, values: SliceWithSlack<'_>) -> usize {
+    for (index, block) in values.bytes.as_chunks().0[..values.len.div_ceil(LANES)].iter().enumerate() {
+        if let others @ 1.. = simd.between(simd.load(block), PADDING, GARBAGE) {
+            return values.len.min(index * LANES + others.trailing_zeros() as usize);
         }
     }
-    values.len()
+    values.len
 }

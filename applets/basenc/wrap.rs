@@ -5,9 +5,6 @@ use pipebox::simd::{LANES, Simd, SliceWithSlack, scan};
 
 use crate::common::cli::number::saturate;
 
-/// The slack with which each line is copied as whole vectors.
-pub const SLACK: usize = 2 * LANES;
-
 /// A place in the output's line.
 #[derive(Clone, Copy)]
 pub struct Cursor {
@@ -31,7 +28,7 @@ impl Cursor {
     pub fn write<S: Simd>(&mut self, simd: S, text: SliceWithSlack<'_>, out_buf: &mut Buffer<'_>) {
         let width = saturate(self.width);
         let Some(most_lines) = text.len.checked_div(width) else { return out_buf.append(text.exact()) };
-        let to = out_buf.spare(text.len + most_lines + 1 + SLACK);
+        let to = out_buf.spare(text.len + most_lines + 1 + 2 * LANES);
         let (mut read, mut written) = (0, 0);
         let mut len = saturate(self.width - self.column);
         while len <= text.len - read {
