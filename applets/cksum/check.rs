@@ -80,7 +80,9 @@ impl List<'_> {
                 continue;
             }
             batch_size += line.len();
-            match parser.parse(line).filter(|entry| !(is_stdin && entry.name == b"-")) {
+            // A NUL ends the name, and would hide the other files of a list that was made with `-z`.
+            let is_refused = self.checking.is_strict && line.contains(&0);
+            match parser.parse(line).filter(|entry| !(is_refused || is_stdin && entry.name == b"-")) {
                 Some(entry) => self.batch.push(entry),
                 None => self.note_malformed(number, parser.expected_tag(), context)?,
             }
