@@ -28,10 +28,10 @@ fn an_applet_is_picked_by_the_link_or_by_the_first_argument() {
 
 #[test]
 fn an_unknown_name_gets_the_list() {
-    let names_it = || contains("unknown applet 'frob'").and(contains("Applets: cat, "));
+    let names_it = || contains("unknown applet 'frob'").and(contains("Applets: b2sum, "));
     common::ours("pipebox").args(["frob", "-n"]).assert().code(1).stderr(names_it());
     run_script("ln -s $(type -p pipebox) frob; ./frob cat").code(1).stderr(names_it());
-    common::ours("pipebox").assert().code(1).stderr(contains("Applets: cat, "));
+    common::ours("pipebox").assert().code(1).stderr(contains("Applets: b2sum, "));
 }
 
 #[test]

@@ -131,7 +131,14 @@ pub fn unknown(name: &[u8], table: &[Applet]) -> Exit {
 }
 
 fn applet_list(table: &[Applet]) -> String {
-    const PER_LINE: usize = 10;
-    let line = |applets: &[Applet]| applets.iter().map(|applet| applet.name).collect::<Vec<_>>().join(", ");
-    format!("Applets: {}", table.chunks(PER_LINE).map(line).collect::<Vec<_>>().join(",\n         "))
+    const LABEL: &str = "Applets:";
+    const WIDTH: usize = 80;
+    let mut lines = vec![LABEL.to_owned()];
+    for Applet { name, .. } in table {
+        match lines.last_mut() {
+            Some(line) if line.len() + name.len() + 2 <= WIDTH => *line += &format!(" {name},"),
+            _ => lines.push(format!("{} {name},", " ".repeat(LABEL.len()))),
+        }
+    }
+    lines.join("\n").trim_end_matches(',').into()
 }
