@@ -14,16 +14,21 @@ fn check(entry: &Entry) {
     assert!((1..=function.algorithm.in_full().len).contains(&function.len));
     let digest_len = if *notation == Notation::Hex { 2 * function.len } else { 4 * function.len.div_ceil(3) };
     assert_eq!(digest.len(), digest_len);
-    let escaped = ESCAPES.iter().fold(name.clone(), |name, &(byte, letter)| name.replace([byte], [b'\\', letter]));
+    let escaped =
+        ESCAPES.iter().fold(name.clone(), |name, &(byte, letter)| name.replace([byte], [b'\\', letter]));
     let tag = format!("\\{}-{} (", function.algorithm.tag(), 8 * function.len);
     let line = [tag.as_bytes(), &escaped, b") = ", digest].concat();
     assert_eq!(Parser::new(Grammar::Cksum(None)).parse(&line).as_ref(), Some(entry));
 }
 
 libfuzzer_sys::fuzz_target!(|list: &[u8]| {
-    let algorithms = ALGORITHMS.map(|(_, algorithm)| algorithm).into_iter().filter(|algorithm| !algorithm.is_legacy());
-    let grammars = algorithms.flat_map(|algorithm| [Grammar::Standalone(algorithm), Grammar::Cksum(Some(algorithm))]);
+    let algorithms =
+        ALGORITHMS.map(|(_, algorithm)| algorithm).into_iter().filter(|algorithm| !algorithm.is_legacy());
+    let grammars =
+        algorithms.flat_map(|algorithm| [Grammar::Standalone(algorithm), Grammar::Cksum(Some(algorithm))]);
     for mut parser in grammars.chain([Grammar::Cksum(None)]).map(Parser::new) {
-        list.split(|&byte| byte == b'\n').filter_map(|line| parser.parse(line)).for_each(|entry| check(&entry));
+        list.split(|&byte| byte == b'\n')
+            .filter_map(|line| parser.parse(line))
+            .for_each(|entry| check(&entry));
     }
 });

@@ -55,7 +55,16 @@ fn any_digest(rng: &mut Rng) -> &'static str {
 }
 
 fn draw(rng: &mut Rng, applet: &'static str, algorithm: &str) -> Option<Case> {
-    if rng.usize(..3) == 0 { printing(rng, applet, algorithm) } else { checking(rng, applet, algorithm) }
+    let case = if rng.usize(..3) == 0 {
+        printing(rng, applet, algorithm)
+    } else {
+        checking(rng, applet, algorithm)
+    }?;
+    // The reference's cksum skips 4 or 8 hex digits, which are as many as base 64 would have.
+    let is_short_hex = |word: &[u8]| matches!(word.len(), 4 | 8) && word.iter().all(u8::is_ascii_hexdigit);
+    let has_short_hex = case.input.split(|byte| b" \t\n\0\\".contains(byte)).any(is_short_hex);
+    let checks_blake2b = case.has("-c") && (case.has("-ablake2b") || case.has("blake2b"));
+    (!checks_blake2b || !has_short_hex).then_some(case)
 }
 
 fn printing(rng: &mut Rng, applet: &'static str, algorithm: &str) -> Option<Case> {
@@ -173,10 +182,6 @@ fn checking(rng: &mut Rng, applet: &'static str, algorithm: &str) -> Option<Case
     let operands = case.arguments.iter().filter(|word| word.len() == 1).count();
     let goes_on = case.input.lines().count() > 1 || operands > 1;
     let is_known = names_algorithm && goes_on && if name == "sha2" { has_sha2_tag } else { has_cut_digest };
-    // It also skips 4 or 8 hex digits, which are as many as base 64 would have.
-    let is_short_hex = |word: &[u8]| matches!(word.len(), 4 | 8) && word.iter().all(u8::is_ascii_hexdigit);
-    let mut words = case.input.split(|byte| b" \t\n\0\\".contains(byte));
-    let is_known = is_known || case.has("-ablake2b") && words.any(is_short_hex);
     // Even under `--strict`, it ignores what follows a NUL.
     let is_known = is_known || case.has("--strict") && case.input.contains(&0);
     // 9.1 keeps a length from one line to the next.
