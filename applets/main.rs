@@ -6,7 +6,9 @@
 mod common;
 mod table;
 
+mod basenc;
 mod cat;
+mod cksum;
 mod cmp;
 mod comm;
 mod cp;

@@ -10,5 +10,7 @@ pub mod line_number;
 pub mod line_table;
 pub mod name_list;
 pub mod range;
+pub mod rfc4648;
+pub mod signed;
 pub mod sorted;
 pub mod suite;

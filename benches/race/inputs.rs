@@ -13,10 +13,11 @@ use crate::workloads::{ENGLISH, SIZES};
 const MIB: usize = 1 << 20;
 const TREE_FILES: usize = 41_000;
 /// Made last. A new name has the inputs made anew.
-const READY: &str = "ready-2";
+const READY: &str = "ready-3";
 const DERIVED: &str = "
     head -n 1000000 log >log.1m; head -c 32M words >words.32
     find tree -type f -print0 | sort -z >tree.list
+    base64 source.64 >encoded
     awk 'NR % 3' table | sort >left; awk 'NR % 5' table | sort >right
     for f in left right; do LC_ALL=$ENGLISH sort $f >$f.en; done";
 

@@ -13,6 +13,12 @@ pub mod common {
     pub mod line_table;
     pub mod name_list;
     pub mod range;
+    pub mod rfc4648;
+}
+#[path = "../../applets/cksum"]
+pub mod cksum {
+    pub mod algorithm;
+    pub mod parse;
 }
 #[path = "../../applets/cut"]
 pub mod cut {

@@ -1,6 +1,8 @@
 //! The binary, driven as users drive it. cp, hexdump and hal have test programs of their own.
 
+mod basenc;
 mod cat;
+mod cksum;
 mod cmp;
 mod columns;
 #[path = "../common/mod.rs"]

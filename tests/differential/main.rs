@@ -1,6 +1,8 @@
 //! Each applet beside GNU's, on seeded random options and inputs.
 
+mod basenc;
 mod case;
+mod cksum;
 mod columns;
 #[path = "../common/mod.rs"]
 mod common;
@@ -34,7 +36,12 @@ macro_rules! rows {
 }
 
 rows! {
+    b2sum: 250 of cksum::b2sum,
+    base32: 300 of basenc::base32,
+    base64: 400 of basenc::base64,
+    basenc: 900 of basenc::basenc,
     cat: 500 of text::cat,
+    cksum: 900 of cksum::cksum,
     cmp: 400 of parts::cmp,
     comm: 400 of sorted::comm,
     cut: 800 of cut::draw,
@@ -43,12 +50,19 @@ rows! {
     grep: 3000 of grep::draw,
     head: 500 of text::head,
     join: 400 of sorted::join,
+    md5sum: 200 of cksum::md5sum,
     nl: 500 of nl::draw,
     paste: 500 of paste::draw,
     rev: 300 of text::rev,
     seq: 500 of seq::draw,
+    sha1sum: 70 of cksum::sha1sum,
+    sha224sum: 70 of cksum::sha224sum,
+    sha256sum: 200 of cksum::sha256sum,
+    sha384sum: 70 of cksum::sha384sum,
+    sha512sum: 70 of cksum::sha512sum,
     sort: 2000 of sort::draw,
     split: 400 of parts::split,
+    sum: 100 of cksum::sum,
     tac: 500 of tac::draw,
     tail: 500 of text::tail,
     tee: 200 of tee::draw,

@@ -8,8 +8,13 @@ use crate::common::hexdump::canonical;
 
 /// Arguments, as bash reads them, that make the applet read all of standard input and print something.
 pub const SUBJECTS: &[Subject] = &[
+    row("b2sum", "", AtEnd, Serial),
+    row("base32", "", Lagging, Chunks),
+    row("base64", "", Lagging, Chunks),
+    row("basenc", "--base16 -w0", LineByLine, Chunks),
     row("cat", "", LineByLine, Passing),
     row("cat", "-nA", LineByLine, Chunks),
+    Subject { names_write_errors: false, ..row("cksum", "", AtEnd, Chunks) },
     row("comm", "--nocheck-order - /dev/null", LineByLine, Serial),
     row("cp", "/proc/self/fd/0 /proc/self/fd/1", LineByLine, Serial),
     row("cut", "-d' ' -f2", LineByLine, Chunks),
@@ -27,6 +32,7 @@ pub const SUBJECTS: &[Subject] = &[
     row("join", "--nocheck-order -a2 /dev/null -", LineByLine, Serial),
     row("line", "--all", LineByLine, Passing).checked_by(Script("cat")),
     row("line", "--all --number --text", LineByLine, Serial).checked_by(Script("grep -n ^")),
+    row("md5sum", "", AtEnd, Serial),
     row("nl", "", LineByLine, Chunks),
     row("nl", "-bp1", LineByLine, Serial),
     row("paste", "- /dev/null", LineByLine, Threads),
@@ -34,10 +40,16 @@ pub const SUBJECTS: &[Subject] = &[
     row("paste", "-sd,:", Lagging, Chunks),
     row("rev", "", LineByLine, Threads).checked_by(Script("perl -lpe '$_ = reverse'")),
     Subject { reads_input: false, ..row("seq", "500000", AtEnd, Serial) },
+    row("sha1sum", "", AtEnd, Serial),
+    row("sha224sum", "", AtEnd, Serial),
+    row("sha256sum", "", AtEnd, Serial),
+    row("sha384sum", "", AtEnd, Serial),
+    row("sha512sum", "", AtEnd, Serial),
     Subject { failure_status: 2, ..row("sort", "-rn", AtEnd, Threads) },
     Subject { failure_status: 2, ..row("sort", "-m", AtEnd, Threads) },
     row("split", "-n r/1/1", LineByLine, Serial),
     row("split", "-n l/2/2", AtEnd, Passing),
+    Subject { names_write_errors: false, ..row("sum", "", AtEnd, Serial) },
     row("tac", "", AtEnd, Threads),
     row("tac", "-s ' 1'", AtEnd, Serial),
     row("tail", "-n +2", Lagging, Passing),
@@ -97,10 +109,21 @@ pub struct Subject {
     pub oracle: Oracle,
     pub reads_input: bool,
     pub failure_status: i32,
+    /// Whether it says why a write failed. If not, it does so only for a failed close.
+    pub names_write_errors: bool,
 }
 
 const fn row(applet: &'static str, arguments: &'static str, pace: Pace, work: Work) -> Subject {
-    Subject { applet, arguments, pace, work, oracle: Namesake, reads_input: true, failure_status: 1 }
+    Subject {
+        applet,
+        arguments,
+        pace,
+        work,
+        oracle: Namesake,
+        reads_input: true,
+        failure_status: 1,
+        names_write_errors: true,
+    }
 }
 
 impl Subject {

@@ -185,6 +185,9 @@ impl Trial<'_> {
     pub fn expect_failure(&self, output: &Output, cause: &str) {
         let message = output.stderr.to_str_lossy();
         assert_eq!(output.status.code(), Some(self.subject.failure_status), "{message}");
+        let is_unnamed = !self.subject.names_write_errors
+            && ["No space left on device", "File too large", "Broken pipe"].contains(&cause);
+        let cause = if is_unnamed { "write error\n" } else { cause };
         assert!(
             message.starts_with(&format!("{}: ", self.subject.applet)) && message.contains(cause),
             "{message}"
