@@ -13,6 +13,7 @@ pub mod line_table;
 pub mod name_list;
 pub mod output_file;
 pub mod range;
+pub mod rfc4648;
 pub mod sorted;
 pub mod suite;
 pub mod terminal;
