@@ -27,10 +27,10 @@ use pipebox::simd::{Isa, LANES, Simd, first_lanes};
 use pipebox::sys::IoError;
 use pipebox::with_simd;
 
-use super::list::ENDLESS;
 use super::position_set::{self, PositionSet};
 use super::split::{Block, Delimiter, Quoting, Splitter, State};
 use super::{characters, emit};
+use crate::common::cli::list::ENDLESS;
 use crate::common::cli::{Context, Exit};
 
 /// The job for `-f`.

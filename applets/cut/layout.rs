@@ -5,8 +5,8 @@ use std::ops::Range;
 use pipebox::memory::Buffer;
 
 use super::items::{Span, fixed_width};
-use super::list;
 use super::records::Records;
+use crate::common::cli::list;
 use crate::common::range::Boundary;
 
 /// A field up to this long is copied as this many bytes.

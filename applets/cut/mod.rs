@@ -10,7 +10,6 @@ mod fields;
 mod heading;
 mod items;
 mod layout;
-mod list;
 mod options;
 mod pick;
 mod position_set;

@@ -8,8 +8,8 @@ use pipebox::text::fields::Blanks;
 
 use super::columns::Unit;
 use super::items::{self, Item};
-use super::list;
 use super::split::{Delimiter, Splitter};
+use crate::common::cli::list;
 use crate::common::cli::values::choose;
 use crate::common::cli::{Args, Exit, OptionSet, completes, operands};
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use pipebox::simd::{LANES, first_lanes};
 
-use super::list::ENDLESS;
+use crate::common::cli::list::ENDLESS;
 
 /// Positions past this many words are looked up in the ranges.
 const MOST_WORDS: u64 = 1024;

@@ -2,8 +2,8 @@
 
 #![no_main]
 
+use pipebox_fuzz::common::cli::list;
 use pipebox_fuzz::cut::items::{self, Item};
-use pipebox_fuzz::cut::list;
 use pipebox_fuzz::cut::position_set::{self, PositionSet};
 
 fn check_positions(text: &[u8]) {

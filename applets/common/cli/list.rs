@@ -1,28 +1,38 @@
-//! The LIST of `-b`, `-c` and `-f`.
+//! Lists of fields or positions, such as the `1,3-5` of `cut -f` and `numfmt --field`.
 
 use std::ops::Range;
 
-use crate::common::cli::{Exit, number, quote};
+use super::exit::Exit;
+use super::{number, quote};
 
 /// The end of a range that has none.
 pub const ENDLESS: u64 = u64::MAX;
 
-/// What the diagnostics call the things that are counted.
+/// What the diagnostics call the things that are counted, and whether a bare `-` is a word for all of them.
 pub struct Wording {
     from_one: &'static str,
     range: &'static str,
     value: &'static str,
     number: &'static str,
+    dash_is_all: bool,
 }
 
-pub const FIELDS: Wording =
-    Wording { from_one: "fields", range: "field range", value: "field value", number: "field number" };
+pub const FIELDS: Wording = Wording {
+    from_one: "fields",
+    range: "field range",
+    value: "field value",
+    number: "field number",
+    dash_is_all: false,
+};
+
+pub const FIELDS_OR_ALL: Wording = Wording { dash_is_all: true, ..FIELDS };
 
 pub const POSITIONS: Wording = Wording {
     from_one: "byte/character positions",
     range: "byte or character range",
     value: "byte/character position",
     number: "byte/character offset",
+    dash_is_all: false,
 };
 
 /// The ranges, counted from 0 and in order. Those that overlap are merged. Those that only touch are not,
@@ -60,7 +70,7 @@ fn parse_range(text: &mut &[u8], wording: &Wording) -> Result<Range<u64>, Exit> 
         }
         (_, None | Some(0), None) => Err(not_from_one()),
         (_, Some(only), None) => Ok(only - 1..only),
-        (_, None, Some(None)) => Err(usage!("invalid range with no endpoint: -")),
+        (_, None, Some(None)) if !wording.dash_is_all => Err(usage!("invalid range with no endpoint: -")),
         (_, first, Some(last)) => {
             let range = first.unwrap_or(1) - 1..last.unwrap_or(ENDLESS);
             if range.is_empty() { Err(usage!("invalid decreasing range")) } else { Ok(range) }
