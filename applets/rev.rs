@@ -34,7 +34,7 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
             Opt::Operand(name) => filter.names.push(name),
         }
     }
-    filter.map(context, reverse)
+    filter.map_with_fast_path(context, pipebox::text::reverse::lines, reverse)
 }
 
 fn reverse(line: Line<'_>, out_buf: &mut Buffer<'_>) -> Result<Emit, Exit> {

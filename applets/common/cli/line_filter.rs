@@ -1,7 +1,7 @@
 //! The easy way to write an applet: a function of one line, run over the operands.
 
 use pipebox::input::Input;
-use pipebox::job::{Driver, EachLine, Emit, Line, WriteOutput, map_line};
+use pipebox::job::{Chunk, Driver, EachLine, Emit, Framing, Job, Line, WriteOutput, map_line};
 use pipebox::memory::Buffer;
 
 use super::context::Context;
@@ -40,12 +40,24 @@ impl LineFilter<'_> {
     ///
     /// Large files are shared among threads, so `function` keeps no state and has no other effect. The output for
     /// 128 KiB of input is held at once, so take `map_in_order` if it can be many times larger than that.
+    #[allow(dead_code, reason = "every line filter so far has a fast path")]
     pub fn map(
         &self,
         context: &mut Context<'_>,
         function: impl Fn(Line<'_>, &mut Buffer<'_>) -> Result<Emit, Exit> + Sync,
     ) -> Result<(), Exit> {
-        let job = EachLine { terminator: self.terminator, function };
+        self.map_with_fast_path(context, |_, _, _| 0, function)
+    }
+
+    /// Like `map`, but each chunk of lines goes first to `fast_path`, with the terminator. That appends what
+    /// `function` would for as many whole lines as it can, and returns their length. `function` gets the rest.
+    pub fn map_with_fast_path(
+        &self,
+        context: &mut Context<'_>,
+        fast_path: FastPath,
+        function: impl Fn(Line<'_>, &mut Buffer<'_>) -> Result<Emit, Exit> + Sync,
+    ) -> Result<(), Exit> {
+        let job = WithFastPath { fast_path, each_line: EachLine { terminator: self.terminator, function } };
         let mut driver = Driver::new(&job, (), WriteOutput);
         self.for_each_input(context, |input, context| driver.feed(input, context.pool, &mut context.out))
     }
@@ -82,6 +94,44 @@ impl LineFilter<'_> {
             operands::run_on(opened, name, context, self.on_error, |input, _, context| work(input, context))?;
         }
         Ok(())
+    }
+}
+
+/// A function of a chunk, the terminator and the output buffer, which returns how much of the chunk it took.
+type FastPath = fn(&[u8], u8, &mut Buffer<'_>) -> usize;
+
+/// The job that gives `each_line` what a fast path leaves of each chunk.
+struct WithFastPath<Function> {
+    fast_path: FastPath,
+    each_line: EachLine<Function>,
+}
+
+impl<Function> Job for WithFastPath<Function>
+where
+    Function: Fn(Line<'_>, &mut Buffer<'_>) -> Result<Emit, Exit> + Sync,
+{
+    type Carry = ();
+    type Scratch = ();
+    type Summary = ();
+    type Error = Exit;
+
+    fn framing(&self) -> Framing {
+        self.each_line.framing()
+    }
+
+    fn process(
+        &self,
+        chunk: &Chunk<'_>,
+        (): &mut (),
+        (): &mut (),
+        out_buf: &mut Buffer<'_>,
+    ) -> Result<(), Exit> {
+        let taken = (self.fast_path)(chunk, self.each_line.terminator, out_buf);
+        if taken == chunk.len() {
+            return Ok(());
+        }
+        let rest = Chunk { bytes: &chunk[taken..], offset: chunk.offset + taken as u64, ..*chunk };
+        self.each_line.process(&rest, &mut (), &mut (), out_buf)
     }
 }
 
