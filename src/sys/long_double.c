@@ -53,6 +53,17 @@ double pipebox_ld_to_double(Packed value) { return (double)unpack(value); }
 Packed pipebox_ld_from_integer(uint64_t value) { return pack((long double)value); }
 Packed pipebox_ld_add(Packed left, Packed right) { return pack(unpack(left) + unpack(right)); }
 Packed pipebox_ld_multiply(Packed left, Packed right) { return pack(unpack(left) * unpack(right)); }
+Packed pipebox_ld_divide(Packed left, Packed right) { return pack(unpack(left) / unpack(right)); }
+Packed pipebox_ld_negate(Packed value) { return pack(-unpack(value)); }
+
+/* False, and nothing is stored, if the value is negative, too large or not a number. */
+bool pipebox_ld_to_integer(Packed packed, uint64_t *whole) {
+    long double value = unpack(packed);
+    if (!(value >= 0 && value < 0x1p63L))
+        return false;
+    *whole = (uint64_t)(int64_t)value;
+    return true;
+}
 
 int pipebox_ld_print(char *to, size_t capacity, bool in_c_locale, const char *format, int width, int precision,
                      Packed value) {

@@ -5,7 +5,7 @@
 use std::cmp::Ordering;
 use std::ffi::{c_char, c_int};
 use std::io;
-use std::ops::{Add, Mul};
+use std::ops::{Add, Div, Mul, Neg};
 
 use super::locale::Locale;
 
@@ -17,6 +17,9 @@ unsafe extern "C" {
     safe fn pipebox_ld_from_integer(value: u64) -> LongDouble;
     safe fn pipebox_ld_add(left: LongDouble, right: LongDouble) -> LongDouble;
     safe fn pipebox_ld_multiply(left: LongDouble, right: LongDouble) -> LongDouble;
+    safe fn pipebox_ld_divide(left: LongDouble, right: LongDouble) -> LongDouble;
+    safe fn pipebox_ld_negate(value: LongDouble) -> LongDouble;
+    safe fn pipebox_ld_to_integer(value: LongDouble, whole: &mut u64) -> bool;
     fn pipebox_ld_print(
         to: *mut u8,
         capacity: usize,
@@ -90,6 +93,12 @@ impl LongDouble {
     /// The nearest `f64`. Distinct numbers may become equal, but never change their order.
     pub fn to_f64(self) -> f64 {
         pipebox_ld_to_double(self)
+    }
+
+    /// The number without its fraction, if it is at least 0 and below 2^63.
+    pub fn whole_part(self) -> Option<u64> {
+        let mut whole = 0;
+        pipebox_ld_to_integer(self, &mut whole).then_some(whole)
     }
 
     /// Appends the number as `printf` writes it in the user's locale.
@@ -188,6 +197,22 @@ impl Mul for LongDouble {
 
     fn mul(self, other: Self) -> Self {
         pipebox_ld_multiply(self, other)
+    }
+}
+
+impl Div for LongDouble {
+    type Output = Self;
+
+    fn div(self, other: Self) -> Self {
+        pipebox_ld_divide(self, other)
+    }
+}
+
+impl Neg for LongDouble {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        pipebox_ld_negate(self)
     }
 }
 

@@ -40,6 +40,15 @@ impl Character {
     }
 }
 
+/// The columns that `text` takes. `None` if some character in it has no width.
+#[inline]
+pub fn known_width(locale: Locale, text: &[u8]) -> Option<u64> {
+    if text.iter().all(|byte| matches!(byte, b' '..=b'~')) {
+        return Some(text.len() as u64);
+    }
+    locale.characters(text).map(|(bytes, _)| Character::first(locale, bytes).width).sum()
+}
+
 /// The lanes of printable ASCII, whose bytes are characters of one column in every locale.
 #[inline(always)]
 pub fn narrow_lanes<S: Simd>(simd: S, vector: S::Vector) -> u64 {
