@@ -15,6 +15,7 @@ pub mod pipe_capacity;
 pub mod process;
 pub mod stack_guard;
 pub mod termination;
+pub mod time;
 pub mod tuning;
 
 pub use io_error::IoError;
