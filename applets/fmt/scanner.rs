@@ -110,12 +110,13 @@ impl<'a, 'pool> Scanner<'a, 'pool> {
         Ok(Margin { prefix_indent, matched, indent: self.column, next })
     }
 
-    /// Copies the rest of the line, with its newline if it has one.
+    /// Copies the rest of the line, with its newline if it has one, and any empty lines that have come after it.
     pub fn copy_line(&mut self, out: &mut Output<'_>) -> Result<(), IoError> {
         loop {
             let bytes = self.fill(out)?;
             let newline = memchr::memchr(b'\n', bytes);
-            let len = newline.map_or(bytes.len(), |index| index + 1);
+            let newlines = |from: usize| bytes[from..].iter().take_while(|&&byte| byte == b'\n').count();
+            let len = newline.map_or(bytes.len(), |index| index + newlines(index));
             out.write(&bytes[..len])?;
             self.consume(len);
             if newline.is_some() || len == 0 {
