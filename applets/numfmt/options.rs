@@ -55,7 +55,7 @@ options! {
         Grouping = "--grouping",
         /// Fields are parted by CHAR, and not by blanks
         Delimiter(Value) = "-d --delimiter=CHAR",
-        /// Convert these fields, such as 2,4- or -; by default 1
+        /// The fields to convert, such as 2,4-; by default 1
         Field(Value) = "--field=LIST",
         /// Warn of doubtful options and numbers
         Debug = "--debug | ---debug",

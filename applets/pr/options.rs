@@ -9,7 +9,7 @@ use crate::common::cli::{Args, Exit, OptionSet, integer, operands, quote};
 
 options! {
     enum Opt {
-        /// Print only these pages; +FIRST[:LAST] does the same
+        /// Print only these pages, as +FIRST[:LAST] does
         Pages(Value) = "--pages=FIRST[:LAST]",
         /// Set the text in N columns; -N does the same
         Columns(Value) = "--columns=N",
