@@ -18,9 +18,9 @@ const STRAYS: [&str; 11] =
     [" ", "\u{a0}", "\u{2003}", "\u{202f}", "\u{2060}", "_", "B", "x", "\t", "\0", "-"];
 
 /// A number that is often beside a power of the base, where rounding carries.
-fn number(rng: &mut Rng, point: char) -> String {
+fn number(rng: &mut Rng, point: char, most_bits: u32) -> String {
     let is_exact = oracle::is_exact();
-    let bits = pick(rng, if is_exact { &[12, 40, 40, 70, 115] } else { &[12, 24] });
+    let bits = pick(rng, if is_exact { &[12, 40, 40, 70, 115] } else { &[12, 24] }).min(most_bits);
     let whole = match rng.usize(..3) {
         0 => rng.u128(..1 << bits) >> rng.u32(..bits),
         1 => {
@@ -53,7 +53,9 @@ pub fn draw(rng: &mut Rng) -> Option<Case> {
     let gaps =
         ["\n", "\n", "\n", " ", "   ", ":", if oracle::is_exact() { "\u{2003}\u{2003}" } else { "\n" }];
     let count = pick(rng, &[1, 3, 30, 300]);
-    let mut input: String = (0..count).map(|_| number(rng, point) + pick(rng, &gaps)).collect();
+    // GNU numfmt prints no unit, but `(error)`, for a number that rounds up past 999Q.
+    let most_bits = if arguments.iter().any(|argument| argument == "--to=si") { 40 } else { u128::BITS };
+    let mut input: String = (0..count).map(|_| number(rng, point, most_bits) + pick(rng, &gaps)).collect();
     // 9.1 takes no blank after a number, and ends the last line even if the input does not.
     if !oracle::is_exact() {
         input = input.trim_end().to_owned() + "\n";
@@ -66,5 +68,7 @@ pub fn draw(rng: &mut Rng) -> Option<Case> {
     let has_header = case.has("--header") || case.has("--header=2");
     // GNU numfmt cuts a header line short at a NUL, and drops its end too.
     let cuts_header = has_header && (case.input.contains(&0) || case.has("-z"));
-    (!cuts_header).then_some(case)
+    // In 9.1, a negative padding makes later ones align left too.
+    let is_newer = case.has("--padding=-9") && case.has("--padding=9");
+    (!cuts_header && (oracle::is_exact() || !is_newer)).then_some(case)
 }
