@@ -10,6 +10,7 @@ pub mod common {
     pub mod cli;
     pub mod decimal;
     pub mod decode;
+    pub mod line_number;
     pub mod line_table;
     pub mod name_list;
     pub mod range;
@@ -18,7 +19,6 @@ pub mod common {
 pub mod cut {
     pub mod characters;
     pub mod items;
-    pub mod list;
     pub mod position_set;
     pub mod records;
     pub mod split;
@@ -27,6 +27,14 @@ pub mod cut {
 pub mod dump;
 #[path = "../../applets/hexdump/format/mod.rs"]
 pub mod format;
+#[path = "../../applets/numfmt"]
+pub mod numfmt {
+    pub mod format;
+    pub mod number;
+    pub mod printer;
+    pub mod report;
+    pub mod scale;
+}
 #[path = "../../applets/line/ranges.rs"]
 pub mod ranges;
 #[path = "../../applets/hal/readings/mod.rs"]

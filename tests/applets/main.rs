@@ -6,6 +6,7 @@ mod columns;
 #[path = "../common/mod.rs"]
 mod common;
 mod cut;
+mod fast_paths;
 mod follow;
 mod generated;
 mod grep;

@@ -5,11 +5,14 @@ mod columns;
 #[path = "../common/mod.rs"]
 mod common;
 mod cut;
+mod fmt;
 mod grep;
 mod nl;
+mod numfmt;
 mod oracle;
 mod parts;
 mod paste;
+mod pr;
 mod seq;
 mod sort;
 mod sorted;
@@ -39,12 +42,15 @@ rows! {
     comm: 400 of sorted::comm,
     cut: 800 of cut::draw,
     expand: 400 of columns::expand,
+    fmt: 500 of fmt::draw,
     fold: 400 of columns::fold,
     grep: 3000 of grep::draw,
     head: 500 of text::head,
     join: 400 of sorted::join,
     nl: 500 of nl::draw,
+    numfmt: 500 of numfmt::draw,
     paste: 500 of paste::draw,
+    pr: 500 of pr::draw,
     rev: 300 of text::rev,
     seq: 500 of seq::draw,
     sort: 2000 of sort::draw,
