@@ -3,7 +3,7 @@
 use clap::Command;
 
 use super::encoding::Encoding;
-use crate::common::cli::{Args, Exit, OptionSet, number, operands, quote};
+use crate::common::cli::{Args, Exit, OptionSet, integer, operands, quote};
 
 /// Declares a set of options: those that all three applets have, and then each that names an [`Encoding`].
 macro_rules! options_with_encodings {
@@ -127,7 +127,7 @@ impl<'a> Given<'a> {
 
 /// GNU takes a width of 2^63 or more for no limit.
 fn width(text: &[u8]) -> Result<u64, Exit> {
-    match number::signed(text) {
+    match integer::whole(text) {
         Some(width @ 0..) => Ok(i64::try_from(width).map_or(0, i64::unsigned_abs)),
         _ => Err(fatal!("invalid wrap size: ", quote::value(text))),
     }

@@ -5,7 +5,7 @@ use rustix::io::Errno;
 use super::algorithm::{Algorithm, Function};
 use super::format::{Format, Layout};
 use super::parse::{Grammar, Notation};
-use crate::common::cli::{Exit, message, number, quote};
+use crate::common::cli::{Exit, integer, message, quote};
 
 /// What the arguments ask for.
 pub struct Options<'a> {
@@ -61,7 +61,7 @@ pub struct Given<'a> {
 
 impl<'a> Given<'a> {
     pub fn set_length(&mut self, text: &'a [u8]) -> Result<(), Exit> {
-        let bits = number::signed(text).ok_or_else(|| fatal!(invalid_length(text)))?;
+        let bits = integer::whole(text).ok_or_else(|| fatal!(invalid_length(text)))?;
         let bits = u128::try_from(bits).map_err(|_| fatal!(invalid_length(text), ": ", Errno::OVERFLOW))?;
         self.length = Some((bits, text));
         Ok(())

@@ -4,7 +4,7 @@ use clap::{Arg, ArgAction, Command};
 use rustix::io::Errno;
 
 use super::names::Names;
-use crate::common::cli::{Args, Exit, OptionSet, number, operands, quote};
+use crate::common::cli::{Args, Exit, OptionSet, integer, operands, quote};
 
 const NOTES: &str = "\
 Each pattern ends one piece, and the rest of the file is the last:
@@ -92,7 +92,7 @@ impl<'a> Options<'a> {
 }
 
 fn digit_count(text: &[u8]) -> Result<u64, Exit> {
-    let reason = match number::signed(text) {
+    let reason = match integer::whole(text) {
         Some(count @ 0..=0x7fff_ffff) => return Ok(count as u64),
         Some(_) => message!(": ", Errno::OVERFLOW),
         None => Vec::new(),

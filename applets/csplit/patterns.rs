@@ -2,7 +2,7 @@
 
 use pipebox::regex::{Cache, Dialect, Purpose, Ranges, Regex, Syntax};
 
-use crate::common::cli::{Exit, message, number, quote};
+use crate::common::cli::{Exit, integer, message, number, quote};
 
 /// One pattern, with the repeat count that follows it.
 pub struct Pattern<'a> {
@@ -63,7 +63,7 @@ fn search(operand: &[u8], delimiter: u8) -> Result<Search<'_>, Exit> {
     })?;
     let offset = match &operand[end + 1..] {
         b"" => Some(0),
-        text => number::signed(text).and_then(|offset| offset.try_into().ok()),
+        text => integer::whole(text).and_then(|offset| offset.try_into().ok()),
     };
     let offset = offset.ok_or_else(|| fatal!(quote::value(operand), ": integer expected after delimiter"))?;
     Ok(Search { regex, cache: Cache::default(), offset, drops_piece: delimiter == b'%' })

@@ -12,6 +12,7 @@ pub mod common {
     pub mod decode;
     pub mod dumper;
     pub mod in_place;
+    pub mod line_number;
     pub mod line_table;
     pub mod name_list;
     pub mod range;
@@ -26,7 +27,6 @@ pub mod cksum {
 pub mod cut {
     pub mod characters;
     pub mod items;
-    pub mod list;
     pub mod position_set;
     pub mod records;
     pub mod split;
@@ -35,6 +35,14 @@ pub mod cut {
 pub mod dump;
 #[path = "../../applets/hexdump/format/mod.rs"]
 pub mod format;
+#[path = "../../applets/numfmt"]
+pub mod numfmt {
+    pub mod format;
+    pub mod number;
+    pub mod printer;
+    pub mod report;
+    pub mod scale;
+}
 #[path = "../../applets/od"]
 pub mod od {
     pub mod address;

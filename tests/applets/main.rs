@@ -9,6 +9,7 @@ mod columns;
 mod common;
 mod csplit;
 mod cut;
+mod fast_paths;
 mod follow;
 mod generated;
 mod grep;

@@ -8,12 +8,15 @@ mod columns;
 mod common;
 mod csplit;
 mod cut;
+mod fmt;
 mod grep;
 mod nl;
+mod numfmt;
 mod od;
 mod oracle;
 mod parts;
 mod paste;
+mod pr;
 mod sed;
 mod seq;
 mod shuf;
@@ -52,14 +55,17 @@ rows! {
     csplit: 500 of csplit::draw,
     cut: 800 of cut::draw,
     expand: 400 of columns::expand,
+    fmt: 500 of fmt::draw,
     fold: 400 of columns::fold,
     grep: 3000 of grep::draw,
     head: 500 of text::head,
     join: 400 of sorted::join,
     md5sum: 200 of cksum::md5sum,
     nl: 500 of nl::draw,
+    numfmt: 500 of numfmt::draw,
     od: 1000 of od::draw,
     paste: 500 of paste::draw,
+    pr: 500 of pr::draw,
     rev: 300 of text::rev,
     sed: 3000 of sed::draw,
     seq: 500 of seq::draw,
