@@ -122,6 +122,10 @@ impl<'a> Cursor<'a> {
             match self.take_character_in_line()? {
                 &[byte] if byte == delimiter => return Some(text),
                 b"\\" => match self.take_character()? {
+                    // In `\c[` and `\c/`, the last character only names a control character.
+                    b"c" if is_pattern && delimiter != b'c' && self.peek() != Some(b'\\') => {
+                        text.extend([b"\\c", self.take_character_in_line()?].concat());
+                    }
                     b"&" if !is_pattern => text.extend(b"\\&"),
                     &[byte] if byte == delimiter || byte == b'\n' => text.push(byte),
                     escaped => text.extend([b"\\", escaped].concat()),
