@@ -46,6 +46,9 @@ pub struct Bulk<'a> {
     /// Where the input stands.
     pub start: Position,
     pub minds_nul: bool,
+    /// Whether every line counts as selected, since only its matches are printed and no count matters any more.
+    /// That saves a Perl pattern its first search of each line.
+    pub selects_all: bool,
 }
 
 /// What one chunk has.
@@ -91,7 +94,11 @@ impl Bulk<'_> {
         if text.is_empty() {
             return Some(Tally::default());
         }
-        self.matcher.select(text, scratch).ok()?;
+        if self.selects_all {
+            scratch.selection.select_all(text, self.matcher.options.syntax.terminator);
+        } else {
+            self.matcher.select(text, scratch).ok()?;
+        }
         if self.minds_nul && scratch.selection.has_nul() {
             return None;
         }

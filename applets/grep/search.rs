@@ -6,6 +6,7 @@ use memchr::{memrchr, memrchr2};
 use pipebox::input::Input;
 use pipebox::output::Output;
 use pipebox::pool::BlockPool;
+use pipebox::regex::Dialect;
 use pipebox::sys::{IoError, tuning};
 
 use super::binary::{self, BLOCK_SIZE};
@@ -266,11 +267,19 @@ impl Search<'_> {
             return Ok(());
         }
         let Some(origin) = input.position() else { return Ok(()) };
+        let options = &self.matcher.options;
+        let prints_every_match = options.report == Report::Lines
+            && options.format.only_matching
+            && !options.inverts
+            && options.max_count == u64::MAX;
         let bulk = Bulk {
             matcher: self.matcher,
             printer: self.printer,
             start: self.position,
             minds_nul: self.minds_nul,
+            selects_all: options.syntax.dialect == Dialect::Perl
+                && prints_every_match
+                && self.outcome.selected > 0,
         };
         let tally = bulk.run(input, self.limit() - self.outcome.selected, pool, out)?;
         self.position.offset += tally.bytes;

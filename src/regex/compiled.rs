@@ -1,6 +1,6 @@
 //! The interface to all engines: patterns in, and selected lines or spans out.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 use super::charset::Characters;
 use super::check::{TOO_BIG, compile_with_glibc, parse_all};
@@ -14,6 +14,7 @@ use super::pcre::{Pcre, PcreState};
 use super::selection::{self, Selection};
 use super::strings::{Folded, Strings};
 use super::syntax::{CompileError, Dialect, SearchError, Syntax};
+use crate::simd::{LANES, SliceWithSlack};
 
 /// Fixed strings with more bytes than this, or more distinct ones, are not given to an automaton. Its states and
 /// its alphabet would grow too many.
@@ -132,10 +133,14 @@ impl<'a> Regex<'a> {
             selection::mark_where(text, ends, ends, selected, |line| {
                 Ok(code.search(line, 0, state)?.is_some())
             })?;
-        } else if self.strings.is_some() {
-            selection::mark_where(text, ends, ends, selected, |line| {
-                self.is_match_outside_parts(line, cache)
-            })?;
+        } else if let Some(strings) = &self.strings {
+            let _ = selection::for_each_line(ends, ends, |range, _| {
+                let line = SliceWithSlack::from(text).part(range.clone());
+                strings.prepare(line.exact(), &mut cache.folded);
+                selected[range.end / LANES] |=
+                    u64::from(strings.is_match(line, &cache.folded)) << (range.end % LANES);
+                ControlFlow::<()>::Continue(())
+            });
         }
         self.parts
             .iter()
@@ -151,11 +156,6 @@ impl<'a> Regex<'a> {
                 return Ok(true);
             }
         }
-        self.is_match_outside_parts(line, cache)
-    }
-
-    #[inline(always)]
-    fn is_match_outside_parts(&self, line: &[u8], cache: &mut Cache) -> Result<bool, SearchError> {
         if let Some(perl) = &self.perl {
             return Ok(perl
                 .code(false)
@@ -164,7 +164,7 @@ impl<'a> Regex<'a> {
         }
         let Some(strings) = &self.strings else { return Ok(false) };
         strings.prepare(line, &mut cache.folded);
-        Ok(strings.is_match(line, &cache.folded))
+        Ok(strings.is_match(line.into(), &cache.folded))
     }
 
     /// Calls `visit` with each match in one line that is not empty: the leftmost, at its longest, and then the

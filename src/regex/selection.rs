@@ -24,23 +24,34 @@ impl Selection {
         self.selected.clear();
         self.selected.resize(count, 0);
         let (blocks, rest) = text.as_chunks::<LANES>();
-        let (high, nul) = with_simd!(Isa::for_len(text.len()), |simd| {
-            let mut high = 0;
-            let mut nul = 0;
+        // Masks are dearer than vectors, so each lane keeps the least of its bytes, and all their bits.
+        let mut least = [u8::MAX; LANES];
+        let mut bits = [0; LANES];
+        with_simd!(Isa::for_len(text.len()), |simd| {
+            let mut least_so_far = least;
+            let mut bits_so_far = bits;
             for (ends, block) in self.ends.iter_mut().zip(blocks) {
                 simd.prefetch_ahead(block);
-                let vector = simd.load(block);
-                *ends = simd.matches(vector, terminator);
-                high |= simd.between(vector, 0x80, 0xff);
-                nul |= simd.matches(vector, 0);
+                *ends = simd.matches(simd.load(block), terminator);
+                for lane in 0..LANES {
+                    least_so_far[lane] = least_so_far[lane].min(block[lane]);
+                    bits_so_far[lane] |= block[lane];
+                }
             }
+            least = least_so_far;
+            bits = bits_so_far;
             if let Some(ends) = self.ends.get_mut(blocks.len()) {
                 *ends = simd.matches(simd.load_padded(rest), terminator) & first_lanes(rest.len());
             }
-            (high, nul)
         });
-        self.is_ascii = high == 0 && rest.is_ascii();
-        self.has_nul = nul != 0 || rest.contains(&0);
+        self.is_ascii = bits.is_ascii() && rest.is_ascii();
+        self.has_nul = least.contains(&0) || rest.contains(&0);
+    }
+
+    /// Selects every line of `text`, all of which have their terminator.
+    pub fn select_all(&mut self, text: &[u8], terminator: u8) {
+        self.reset(text, terminator);
+        self.invert();
     }
 
     /// Whether the text has a NUL. Knowing it saves grep a pass of its own.

@@ -1,5 +1,6 @@
 //! A long list of fixed strings: a hash set where they must be whole lines, and else Aho-Corasick's automaton.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 use std::ops::Range;
 
@@ -10,6 +11,8 @@ use foldhash::fast::RandomState;
 
 use super::charset::Characters;
 use super::syntax::{Bounds, Syntax};
+use crate::simd::SliceWithSlack;
+use crate::text::bytes;
 
 /// The strings, in upper case if case is ignored.
 pub struct Strings<'a> {
@@ -20,7 +23,8 @@ pub struct Strings<'a> {
 
 /// How the strings are looked up.
 enum Index<'a> {
-    Lines(HashSet<std::borrow::Cow<'a, [u8]>, RandomState>),
+    /// The short ones are held as numbers, which saves following a pointer to compare them.
+    Lines { short: HashSet<u128, RandomState>, long: HashSet<Cow<'a, [u8]>, RandomState> },
     /// With the length of the longest.
     Anywhere(Box<NFA>, usize),
 }
@@ -73,10 +77,19 @@ impl<'a> Strings<'a> {
                 return string.into();
             }
             folded.set(string, characters);
-            std::borrow::Cow::from(folded.bytes.clone())
+            Cow::from(folded.bytes.clone())
         });
         let index = if syntax.bounds == Bounds::Line {
-            Index::Lines(keys.collect())
+            let mut short = HashSet::default();
+            short.reserve(strings.iter().filter(|string| string.len() < size_of::<u128>()).count());
+            let mut long = HashSet::default();
+            for key in keys {
+                match as_number(key[..].into()) {
+                    Some(number) => short.insert(number),
+                    None => long.insert(key),
+                };
+            }
+            Index::Lines { short, long }
         } else {
             let automaton =
                 NFA::builder().match_kind(MatchKind::Standard).prefilter(false).build(keys).ok()?;
@@ -94,19 +107,23 @@ impl<'a> Strings<'a> {
         }
     }
 
-    #[inline]
-    pub fn is_match(&self, line: &[u8], folded: &Folded) -> bool {
-        let text = if self.syntax.ignores_case { &folded.bytes } else { line };
+    #[inline(always)]
+    pub fn is_match(&self, line: SliceWithSlack<'_>, folded: &Folded) -> bool {
+        let text = if self.syntax.ignores_case { folded.bytes[..].into() } else { line };
         match &self.index {
-            Index::Lines(lines) => lines.contains(text),
-            Index::Anywhere(automaton, _) => self.occurrences(automaton, text, 0).next().is_some(),
+            Index::Lines { short, long } => match as_number(text) {
+                Some(number) => short.contains(&number),
+                None => long.contains(text.exact()),
+            },
+            Index::Anywhere(automaton, _) => self.occurrences(automaton, text.exact(), 0).next().is_some(),
         }
     }
 
     /// The first string that starts at `from` or later and is not empty, and of those that start there the longest.
     pub fn find(&self, line: &[u8], folded: &Folded, from: usize) -> Option<Range<usize>> {
         let Index::Anywhere(automaton, longest) = &self.index else {
-            return (from == 0 && !line.is_empty() && self.is_match(line, folded)).then_some(0..line.len());
+            return (from == 0 && !line.is_empty() && self.is_match(line.into(), folded))
+                .then_some(0..line.len());
         };
         let (text, from) =
             if self.syntax.ignores_case { (&folded.bytes[..], folded.to_folded(from)) } else { (line, from) };
@@ -151,4 +168,14 @@ impl<'a> Strings<'a> {
             && characters.is_boundary(text, found.end)
             && (self.syntax.bounds != Bounds::Word || is_word())
     }
+}
+
+/// A text of fewer than 16 bytes as a number: those bytes, and above them a 1. So `ab` is 0x01_62_61.
+#[inline(always)]
+fn as_number(text: SliceWithSlack<'_>) -> Option<u128> {
+    if text.len >= size_of::<u128>() {
+        return None;
+    }
+    let mark = 1 << (8 * text.len);
+    Some(u128::from_le_bytes(bytes::first_padded(text.bytes)) & (mark - 1) | mark)
 }

@@ -90,4 +90,7 @@ fn perl_patterns_run_on_threads_too() {
     run_script(r"seq 1500000 >f; PIPEBOX_THREADS=2 grep -oP '^14\K9{4}\d' f | tr '\n' ' '")
         .success()
         .stdout("99990 99991 99992 99993 99994 99995 99996 99997 99998 99999 ");
+    run_script(r"seq 1500000 >f; PIPEBOX_THREADS=2 grep -noP '^1\K$|(?<=^14)9{5}' f")
+        .success()
+        .stdout("1499999:99999\n");
 }
