@@ -67,8 +67,10 @@ fn differs_on(script: &str, options: &[&str], locale: &str, is_ascii: bool) -> b
                 && has_any(&["a-c", "a-z", "A-Z", "0-9", "h-j", "c-i", "[^", r"\S", r"\W"]))
             || (["cs", "da", "tr"].contains(&&locale[..locale.len().min(2)])
                 && has_any(&["[", r"\S", r"\W"])));
+    let has_unequal_strings = !locale.ends_with("UTF-8") && has_any(&["y/a1/é"]);
     let is_older = !oracle::is_exact()
-        && (has("--posix")
+        && (has_unequal_strings
+            || has("--posix")
             || has("--debug")
             || has_any(&[",~", "à-ü", "а-я", "А-Я", "[="])
             || (!is_ascii && has_any(&["0-9"])));
@@ -76,7 +78,7 @@ fn differs_on(script: &str, options: &[&str], locale: &str, is_ascii: bool) -> b
     let garbles_trace = has("--debug") && !is_plain_text;
     let warns_of_posix = has("--posix") && has_any(&[r"\(", r"\)", r"\{", r"\[", r"\n"]);
     // It creates a file before it has seen an error in the script, and does not flush one that is standard output.
-    let may_be_refused = has("--posix") || (!locale.ends_with("UTF-8") && has_any(&["y/a1/é"]));
+    let may_be_refused = has("--posix") || has_unequal_strings;
     let writes_early = may_be_refused && has_any(&["w ", "W "]);
     // Its messages for these depend on how far it has read.
     let is_half_an_escape =
