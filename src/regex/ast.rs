@@ -91,7 +91,8 @@ impl Node {
         let inner =
             self.children().iter().fold(0_u64, |sum, child| sum.saturating_add(child.expanded(counts)));
         let copies = match self {
-            Self::Repeat { min, max, .. } => max.unwrap_or(*min).max(1),
+            // `a+` is written out as `aa*`, so each `+` on another doubles the size.
+            Self::Repeat { min, max, .. } => max.unwrap_or(min + 1).max(1),
             _ => 1,
         };
         inner.saturating_mul(copies.into()).saturating_add(counts(self))

@@ -60,6 +60,9 @@ fn a_wide_pattern_needs_little_memory() {
 #[test]
 fn a_pattern_past_a_limit_is_refused() {
     run_script("grep -E '((a{1000}){1000}){1000}'").code(2).stderr("grep: Regular expression too big\n");
+    run_script("grep -E \"(a$(printf '+%.0s' {1..40})\"")
+        .code(2)
+        .stderr("grep: Regular expression too big\n");
     run_script("grep -E \"$(printf '(%.0s' {1..5000})\"").code(2).stderr(contains("nest more than 200 deep"));
 }
 
