@@ -119,6 +119,36 @@ impl Pattern {
         Box::new(Part::new(vec![parsed], Syntax { scope: Scope::Line, ..self.syntax }, self.characters))
     }
 
+    fn selecting(&self) -> &Part {
+        self.selecting.get_or_init(|| {
+            let mut parsed = self.parsed.clone();
+            if part::suits_an_automaton(&parsed, &self.syntax, self.characters) {
+                parsed.node = parsed.node.trimmed();
+            }
+            self.for_lines(parsed)
+        })
+    }
+
+    /// Whether `text` is a line that the C library might get, and is known not to match. To fail, that library
+    /// takes time in the square of the length.
+    #[inline]
+    fn is_failure_for_glibc(&self, text: &[u8], cache: &mut PatternCache) -> Result<bool, SearchError> {
+        const SHORT_LINE: usize = 80;
+        let may_get_it = || match self.in_text.get() {
+            Some(part) => part.sets.minds_contractions && !text.is_ascii(),
+            None => true,
+        };
+        let is_line = || memchr(self.syntax.terminator, text).is_none();
+        if text.len() <= tuning::shrunk_in_tests(SHORT_LINE).max(8)
+            || !may_get_it()
+            || !is_line()
+            || !self.takes_lines()
+        {
+            return Ok(false);
+        }
+        Ok(!self.selecting().is_match(text, cache.selecting.get_or_insert_default())?)
+    }
+
     /// Whether it can take many lines at once, and does that sooner than one by one.
     pub fn takes_lines(&self) -> bool {
         let suits_an_automaton = || part::suits_an_automaton(&self.parsed, &self.syntax, self.characters);
@@ -159,7 +189,9 @@ impl Pattern {
     }
 
     fn is_match_by_engine(&self, text: &[u8], cache: &mut PatternCache) -> Result<bool, SearchError> {
-        if self.is_for_glibc(text, cache) {
+        if self.is_failure_for_glibc(text, cache)? {
+            return Ok(false);
+        } else if self.is_for_glibc(text, cache) {
             return Ok(self.search_by_glibc(text, cache)?.find(0)?.is_some());
         }
         self.in_text().is_match(text, &mut cache.in_text.get_or_insert_default().cache)
@@ -172,15 +204,8 @@ impl Pattern {
         cache: &mut PatternCache,
         selection: &mut Selection,
     ) -> Result<(), SearchError> {
-        let part = self.selecting.get_or_init(|| {
-            let mut parsed = self.parsed.clone();
-            if part::suits_an_automaton(&parsed, &self.syntax, self.characters) {
-                parsed.node = parsed.node.trimmed();
-            }
-            self.for_lines(parsed)
-        });
         selection.reset(text, self.syntax.terminator);
-        part.select(text, selection, cache.selecting.get_or_insert_default())
+        self.selecting().select(text, selection, cache.selecting.get_or_insert_default())
     }
 
     /// Starts a search for the matches in `text`.
@@ -202,7 +227,9 @@ impl Pattern {
         text: &'a [u8],
         cache: &'a mut PatternCache,
     ) -> Result<Search<'a>, SearchError> {
-        if self.is_for_glibc(text, cache) {
+        if self.is_failure_for_glibc(text, cache)? {
+            return Ok(Search { text: text.into(), engine: Searcher::Nothing(&mut cache.groups) });
+        } else if self.is_for_glibc(text, cache) {
             return self.search_by_glibc(text, cache);
         }
         let part = self.in_text();

@@ -98,7 +98,8 @@ pub fn draw(rng: &mut Rng) -> Option<Case> {
     let case = Case::new("grep", arguments.into_iter().map(Vec::from).collect(), locale, input);
     // Older versions leave the offset after the context, and not after the last selected line. In a binary file
     // they leave it at the end.
-    let compares_offset = oracle::is_exact() || !(["-A1", "-C1"].into_iter().any(has) || input.contains(&0));
+    let compares_offset =
+        oracle::is_exact() || !(["-A1", "-C1"].into_iter().any(has) || case.input.contains(&0));
     Some(Case { other_input, compares_offset, ..case })
 }
 
