@@ -49,7 +49,11 @@ pub fn find(links: &Path) -> io::Result<Vec<Peer>> {
         ("system", each(&|applet| format!("/usr/bin/{applet}"))),
         ("busybox", each(&|_| "busybox".into())),
         ("uutils", each(&|_| "coreutils".into())),
-        ("fcoreutils", each(&|applet| format!("f{applet}"))),
+        // `fgrep` is GNU's script, which would run itself for ever under the name `grep`.
+        (
+            "fcoreutils",
+            each(&|applet| format!("f{applet}")).into_iter().filter(|link| link.0 != "grep").collect(),
+        ),
         ("huniq", vec![("huniq", "huniq".into())]),
         ("rg", vec![("rg", "rg".into())]),
         ("ugrep", vec![("grep", "ugrep".into())]),
