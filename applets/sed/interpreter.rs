@@ -233,7 +233,7 @@ impl<'pool, L: Lines<'pool>> Interpreter<'_, '_, '_, L> {
             _ => self.run_rare(action)?,
         }
         if self.program.settings.is_traced || self.program.settings.is_unbuffered {
-            self.finish_slowly(action)?;
+            self.trace_and_flush_after(action)?;
         }
         Ok(Step::On)
     }
@@ -280,7 +280,7 @@ impl<'pool, L: Lines<'pool>> Interpreter<'_, '_, '_, L> {
 
     /// What `--debug` and `-u` add after a command.
     #[cold]
-    fn finish_slowly(&mut self, action: &Action) -> Result<(), Exit> {
+    fn trace_and_flush_after(&mut self, action: &Action) -> Result<(), Exit> {
         if matches!(
             action,
             Action::Substitute(_)

@@ -37,7 +37,7 @@ pub struct Pattern {
     literal: Option<Literal>,
     required: Option<Literal>,
     /// Whether the C library is kept to, whatever the amount of text.
-    is_plain: bool,
+    keeps_to_glibc: bool,
     /// For the matches in one text, for those in many lines, and for selecting lines.
     in_text: OnceLock<Box<Part>>,
     in_lines: OnceLock<Box<Part>>,
@@ -79,7 +79,7 @@ impl Pattern {
             parsed,
             syntax,
             characters,
-            is_plain: false,
+            keeps_to_glibc: false,
             in_text: OnceLock::new(),
             in_lines: OnceLock::new(),
             selecting: OnceLock::new(),
@@ -88,7 +88,7 @@ impl Pattern {
 
     /// The same pattern, for the C library alone. This is slow, and defines what `new` must give.
     pub fn by_c_library(self) -> Self {
-        Self { literal: None, required: None, is_plain: true, ..self }
+        Self { literal: None, required: None, keeps_to_glibc: true, ..self }
     }
 
     /// Whether it has a bracket like `[:space:]`, which is nearly always a class without its outer brackets.
@@ -152,7 +152,7 @@ impl Pattern {
     /// Whether it can take many lines at once, and does that sooner than one by one.
     pub fn takes_lines(&self) -> bool {
         let suits_an_automaton = || part::suits_an_automaton(&self.parsed, &self.syntax, self.characters);
-        self.syntax.scope == Scope::Text && !self.is_plain && suits_an_automaton()
+        self.syntax.scope == Scope::Text && !self.keeps_to_glibc && suits_an_automaton()
     }
 
     /// Whether `text` is for the C library, since there has been too little so far for anything else.
@@ -163,7 +163,7 @@ impl Pattern {
             || cache.bytes_seen < tuning::shrunk_in_tests(WORTH_AN_ENGINE) && !self.parsed.is_deep();
         // The C library lets an anchor in mid-pattern match at a newline, which no other engine does.
         let is_reliable = || !(self.parsed.node.has_look() && text.contains(&b'\n'));
-        self.is_plain
+        self.keeps_to_glibc
             || (cache.in_text.is_none() && is_early() && is_reliable())
             || self.has_nul_anchors(text)
     }
@@ -266,7 +266,7 @@ impl Pattern {
     /// Starts one search for the matches in all the lines of `text`, each of which has its terminator. It may also
     /// find an empty one after the last. `None` if the lines must be searched one by one.
     pub fn search_lines<'a>(&'a self, text: &'a [u8], cache: &'a mut PatternCache) -> Option<Search<'a>> {
-        if self.syntax.scope != Scope::Text || self.is_plain {
+        if self.syntax.scope != Scope::Text || self.keeps_to_glibc {
             return None;
         }
         if let Some(literal) = &self.literal

@@ -76,12 +76,10 @@ impl<'a> Cursor<'a> {
         &rest[..len]
     }
 
-    /// Takes a whole character, since in some character sets its later bytes may look like a delimiter.
     pub fn take_character(&mut self) -> Option<&'a [u8]> {
-        let rest = &self.text[self.taken..];
-        let len = if rest.first()?.is_ascii() { 1 } else { Characters::of_locale().first(rest).1 };
-        self.taken += len;
-        Some(&rest[..len])
+        let character = take_character(&mut &self.text[self.taken..])?;
+        self.taken += character.len();
+        Some(character)
     }
 
     /// Passes over blanks, and returns the byte after them without taking it.
@@ -163,4 +161,10 @@ impl<'a> Cursor<'a> {
 
 fn is_blank(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t')
+}
+
+/// Takes a whole character off `text`, since in some character sets its later bytes may look like a delimiter.
+pub fn take_character<'a>(text: &mut &'a [u8]) -> Option<&'a [u8]> {
+    let len = if text.first()?.is_ascii() { 1 } else { Characters::of_locale().first(text).1 };
+    text.split_off(..len)
 }

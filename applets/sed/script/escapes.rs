@@ -1,7 +1,9 @@
 //! The escapes that stand for one byte, such as `\t`, `\x41` and `\cA`.
 
-use pipebox::regex::{Characters, Conformance};
+use pipebox::regex::Conformance;
 use pipebox::text::escapes;
+
+use super::cursor::take_character;
 
 /// What a part of a script is, which decides what becomes of its other escapes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,19 +41,14 @@ impl<'a> Tokens<'a> {
         }
     }
 
-    fn take_character(&mut self) -> Option<&'a [u8]> {
-        let len = if self.rest.first()?.is_ascii() { 1 } else { Characters::of_locale().first(self.rest).1 };
-        self.rest.split_off(..len)
-    }
-
     fn next(&mut self) -> Option<Token<'a>> {
-        let character = self.take_character()?;
+        let character = take_character(&mut self.rest)?;
         if self.in_bracket > 0 {
             self.in_bracket = self.in_bracket.saturating_sub(character.len());
         } else if character == b"[" && self.minds_brackets {
             self.in_bracket = rest_of_bracket(self.rest);
         } else if character == b"\\" && !self.rest.is_empty() {
-            return self.take_character().map(Token::Escaped);
+            return take_character(&mut self.rest).map(Token::Escaped);
         }
         Some(Token::Plain(character))
     }

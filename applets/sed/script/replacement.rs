@@ -1,6 +1,8 @@
 //! The replacement of an `s` command, as pieces of text and groups.
 
-use pipebox::regex::{Characters, Conformance};
+use pipebox::regex::Conformance;
+
+use super::cursor::take_character;
 
 /// A case to convert to.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -50,9 +52,4 @@ pub fn parse(mut text: &[u8], conformance: Conformance) -> Vec<Piece> {
         pieces.push(piece);
     }
     pieces
-}
-
-fn take_character<'a>(text: &mut &'a [u8]) -> Option<&'a [u8]> {
-    let len = if text.first()?.is_ascii() { 1 } else { Characters::of_locale().first(text).1 };
-    text.split_off(..len)
 }
