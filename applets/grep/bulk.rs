@@ -91,8 +91,8 @@ impl Bulk<'_> {
         scratch: &mut Scratch,
         out: &mut Output<'_>,
     ) -> Option<Tally> {
-        if text.is_empty() {
-            return Some(Tally::default());
+        if text.is_empty() || self.matcher.may_pass_over(text, scratch) {
+            return Some(Tally { bytes: text.len() as u64, ..Tally::default() });
         }
         if self.selects_all {
             scratch.selection.select_all(text, self.matcher.options.syntax.terminator);
@@ -173,10 +173,12 @@ impl Job for Bulk<'_> {
 }
 
 impl AdvanceCarry<u64> for Bulk<'_> {
+    fn is_carry_constant(&self) -> bool {
+        !self.matcher.options.format.line_numbers
+    }
+
     fn advance_carry(&self, count: &mut u64, chunk: &[u8]) {
-        if self.matcher.options.format.line_numbers {
-            *count += lines::count(chunk, self.matcher.options.syntax.terminator);
-        }
+        *count += lines::count(chunk, self.matcher.options.syntax.terminator);
     }
 }
 
@@ -204,8 +206,7 @@ impl Collector<Option<Searched>> for Settler {
                 return Ok(Flow::StopBefore);
             }
             self.settled.add(std::mem::take(&mut self.unsettled));
-            out.write(&self.held)?;
-            out.write(&out_buf[..output_len])?;
+            out.write_both(&self.held, &out_buf[..output_len])?;
             self.held.clear();
             out_buf = &out_buf[output_len..];
         }

@@ -67,6 +67,13 @@ impl<'a> Matcher<'a> {
         self.spans.is_none() && self.lines.selects_in_safe_code()
     }
 
+    /// Whether a quick look shows that the lines of `text` have no NUL, and need neither printing nor counting.
+    pub fn may_pass_over(&self, text: &[u8], scratch: &mut Scratch) -> bool {
+        !self.options.inverts
+            && !self.options.format.line_numbers
+            && self.lines.lacks_match_and_nul(text, &mut scratch.lines)
+    }
+
     /// Sets `scratch.selection` to the selected lines of `text`, all of whose lines have their terminator.
     pub fn select(&self, text: &[u8], scratch: &mut Scratch) -> Result<(), SearchError> {
         self.lines.select(text, &mut scratch.lines, &mut scratch.selection)?;

@@ -208,6 +208,11 @@ impl Search<'_> {
         out: &mut Output<'_>,
     ) -> Result<(), SearchFailure> {
         let options = &self.matcher.options;
+        if self.groups.is_none() && self.matcher.may_pass_over(&input.buffered()[..end], scratch) {
+            self.position.offset += end as u64;
+            input.consume(end);
+            return Ok(());
+        }
         let start = self.held_len();
         let mut is_all_nul = false;
         if self.is_binary {

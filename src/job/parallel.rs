@@ -140,7 +140,7 @@ impl<'file> Plan<'file> {
         out_buf: &mut Buffer<'_>,
     ) -> Option<Processed<J>> {
         let from = self.origin + index * self.spacing as u64;
-        let mut had_turn = false;
+        let mut needs_turn = !job.is_carry_constant();
         let processed =
             worker.reader.with_range(from..from + (self.spacing + self.overlap) as u64, |bytes| {
                 let skipped =
@@ -155,14 +155,16 @@ impl<'file> Plan<'file> {
                     offset: self.first_offset + (start - self.origin),
                     is_last: job.looks_ahead().then_some(false),
                 };
-                had_turn = true;
-                let mut carry = relay.take_turn(index, |carry| job.advance_carry(carry, &chunk));
+                let mut carry = match std::mem::take(&mut needs_turn) {
+                    true => relay.take_turn(index, |carry| job.advance_carry(carry, &chunk)),
+                    false => relay.value(),
+                };
                 out_buf.clear();
                 let result = job.process(&chunk, &mut carry, &mut worker.scratch, out_buf);
                 Some(Processed { start, len: chunk.len(), carry, result })
             });
         // The later tasks wait for this one's turn, even if it has failed.
-        if !had_turn {
+        if needs_turn {
             relay.take_turn(index, |_| ());
         }
         processed.flatten()

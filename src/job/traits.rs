@@ -97,11 +97,20 @@ pub trait AdvanceCarry<Carry> {
     /// Whether only `process` can move the carry, so that the job runs on one thread.
     const IS_SERIAL: bool = false;
 
+    /// Whether the carry stays as it is in this run, so that the threads need not take turns.
+    fn is_carry_constant(&self) -> bool {
+        false
+    }
+
     /// Moves `carry` past `chunk` as [`Job::process`] would, but quickly: the threads take turns at this.
     fn advance_carry(&self, carry: &mut Carry, chunk: &[u8]);
 }
 
 impl<J: ?Sized> AdvanceCarry<()> for J {
+    fn is_carry_constant(&self) -> bool {
+        true
+    }
+
     fn advance_carry(&self, (): &mut (), _: &[u8]) {}
 }
 

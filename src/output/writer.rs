@@ -116,6 +116,16 @@ impl<'pool> Output<'pool> {
         Ok(())
     }
 
+    /// Like a `write` of each, but two long parts go in one call, which wakes a pipe's reader once.
+    pub fn write_both(&mut self, first: &[u8], second: &[u8]) -> Result<(), IoError> {
+        match &mut self.sink {
+            Some(sink) if self.pending.is_empty() && first.len() + second.len() >= DIRECT => {
+                sink.write([first, second])
+            }
+            _ => self.write(first).and_then(|()| self.write(second)),
+        }
+    }
+
     /// Like `write`, and quicker for a short line or field, which it copies as whole vectors.
     #[inline(always)]
     pub fn write_with_slack<S: Simd>(&mut self, simd: S, text: SliceWithSlack<'_>) -> Result<(), IoError> {

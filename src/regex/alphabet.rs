@@ -364,7 +364,8 @@ fn mark_contractions(text: &[u8], contracting: &ByteSet, characters: Characters,
     has_marked
 }
 
-fn is_in_contraction(text: &[u8], at: usize, characters: Characters) -> bool {
+/// Whether the character at `at` may form one collating element with a neighbour.
+pub fn is_in_contraction(text: &[u8], at: usize, characters: Characters) -> bool {
     let (unit, len) = characters.first(&text[at..]);
     let before = || characters.first(&text[characters.start_of(text, at - 1)..]).0;
     let after = || characters.first(&text[at + len..]).0;

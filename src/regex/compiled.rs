@@ -116,6 +116,15 @@ impl<'a> Regex<'a> {
         self.strings.is_none() && self.perl.is_none()
     }
 
+    /// Whether one pass shows that the lines of `text` have no match and no NUL. False proves nothing. Where matches
+    /// are rare, this saves `select` the search for the lines.
+    pub fn lacks_match_and_nul(&self, text: &[u8], cache: &mut Cache) -> bool {
+        match (&self.strings, &self.parts[..], &mut cache.parts[..]) {
+            (None, [part], [finder]) => part.lacks_match_and_nul(text, &mut finder.cache),
+            _ => false,
+        }
+    }
+
     /// Sets `selection` to the lines of `text` that match. Every line of `text` has its terminator.
     pub fn select(
         &self,

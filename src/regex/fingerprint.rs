@@ -67,6 +67,13 @@ pub struct Findings {
 }
 
 impl Fingerprint {
+    /// Whether it is sure that no line of `text` matches, and that none has a NUL.
+    pub fn lacks_hit_and_nul(&self, text: &[u8], terminator: u8) -> bool {
+        let isa = Isa::for_len(text.len());
+        self.blind_spots.is_none()
+            && !self.branches.iter().any(|branch| branch.scan::<false>(isa, text, terminator, &mut []))
+    }
+
     /// `text` is whole lines, and `ends` has their terminators. Returns false, and leaves `found` without meaning,
     /// if it is sure that no line matches.
     pub fn scan(
@@ -83,7 +90,7 @@ impl Fingerprint {
         let isa = Isa::for_len(text.len());
         let mut has_hit = false;
         for branch in &self.branches {
-            has_hit |= branch.add_hits(isa, text, terminator, certain);
+            has_hit |= branch.scan::<true>(isa, text, terminator, certain);
         }
         if !has_hit && (is_ascii || self.blind_spots.is_none()) {
             return false;
@@ -124,10 +131,11 @@ pub fn lines_with(isa: Isa, text: &[u8], set: &ByteSet, ends: &[u64], lines: &mu
 }
 
 impl Branch {
-    /// Sets a bit in `hits` wherever the run starts, and says if there is one. Bits past the end of the text mean nothing.
-    fn add_hits(&self, isa: Isa, text: &[u8], terminator: u8, hits: &mut [u64]) -> bool {
+    /// With `MARKS`, sets a bit in `hits` wherever the run starts, and says if there is one. Bits past the end of the
+    /// text mean nothing. Without, says only whether there may be a hit or a NUL.
+    fn scan<const MARKS: bool>(&self, isa: Isa, text: &[u8], terminator: u8, hits: &mut [u64]) -> bool {
         let (eager, lazy) = self.probes.split_at(self.eager);
-        let scan = Scan { text, terminator, lazy };
+        let scan = Scan::<MARKS> { text, terminator, lazy };
         // The usual cases get loops that keep their probes in registers.
         with_simd!(isa, |simd| {
             if let Some(bytes) = as_bytes::<2>(eager) {
@@ -165,13 +173,13 @@ fn as_bytes<const N: usize>(probes: &[Probe]) -> Option<[(usize, u8); N]> {
 }
 
 /// One pass of a branch over a text.
-struct Scan<'a> {
+struct Scan<'a, const MARKS: bool> {
     text: &'a [u8],
     terminator: u8,
     lazy: &'a [Probe],
 }
 
-impl Scan<'_> {
+impl<const MARKS: bool> Scan<'_, MARKS> {
     #[inline(always)]
     fn run_on_bytes<S: ByteOps, const N: usize>(
         &self,
@@ -197,7 +205,7 @@ impl Scan<'_> {
     fn run<S: ByteOps>(&self, simd: S, hits: &mut [u64], eager: impl Fn(&Window) -> u64) -> bool {
         let mut all = 0;
         let mut at_edge: Window;
-        for (index, hits) in hits.iter_mut().enumerate() {
+        for index in 0..if MARKS { hits.len() } else { self.text.len().div_ceil(LANES) } {
             let window = match self.text.get((index * LANES).wrapping_sub(1)..).and_then(<[u8]>::first_chunk)
             {
                 Some(window) => window,
@@ -213,8 +221,15 @@ impl Scan<'_> {
                 }
                 mask &= probe.make(simd, window);
             }
-            *hits |= mask;
             all |= mask;
+            if MARKS {
+                hits[index] |= mask;
+            } else {
+                simd.prefetch_ahead(window);
+                if mask | simd.matches(load(simd, window, 1), 0) != 0 {
+                    return true;
+                }
+            }
         }
         all != 0
     }

@@ -4,7 +4,7 @@ use std::convert::Infallible;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::alphabet::{Alphabet, Sets, UNSUPPORTED};
+use super::alphabet::{self, Alphabet, Sets, UNSUPPORTED};
 use super::ast::{Look, Node};
 use super::automaton::{Automaton, Direction, Progress, Table};
 use super::backtrack::{self, Membership, Program};
@@ -64,6 +64,8 @@ pub struct PartCache {
     fallback: Option<Fallback>,
     fingerprint: Option<Fingerprint>,
     findings: Findings,
+    /// How many of the last texts the fingerprint has ruled out whole.
+    texts_without_hit: usize,
     bytes_seen: usize,
     /// The fingerprint is chosen again once this much has been seen.
     next_plan: usize,
@@ -137,6 +139,22 @@ impl Part {
         recurses || self.patterns.iter().any(|pattern| pattern.is_deep())
     }
 
+    /// See `Regex::lacks_match_and_nul`. It looks only where the last few texts had no hit.
+    pub fn lacks_match_and_nul(&self, text: &[u8], cache: &mut PartCache) -> bool {
+        const WORTH_LOOKING: usize = 2;
+        let lacks_both = cache.texts_without_hit >= WORTH_LOOKING
+            && cache
+                .fingerprint
+                .as_ref()
+                .is_some_and(|it| it.lacks_hit_and_nul(text, self.sets.syntax.terminator));
+        if lacks_both {
+            self.plan_if_due(text, cache);
+        } else if cache.texts_without_hit >= WORTH_LOOKING {
+            cache.texts_without_hit = 0;
+        }
+        lacks_both
+    }
+
     /// Selects, beside those that are selected already, the lines of `text` that match.
     pub fn select(
         &self,
@@ -152,8 +170,10 @@ impl Part {
             (None, Some(fingerprint)) => {
                 if !fingerprint.scan(text, self.sets.syntax.terminator, ends, selection.is_ascii(), findings)
                 {
+                    cache.texts_without_hit += 1;
                     return Ok(());
                 }
+                cache.texts_without_hit = 0;
             }
             (None, None) => {
                 findings.certain.clear();
@@ -310,18 +330,23 @@ impl Part {
 
     /// `None` if only the C library can judge the line.
     fn run_automaton(&self, line: &[u8], cache: &mut PartCache) -> Option<bool> {
+        // A later line could start a match, even where the automaton has failed on the first.
+        let terminator = self.sets.syntax.terminator;
+        if self.sets.syntax.scope == Scope::Multiline && memchr::memchr2(b'\n', terminator, line).is_some() {
+            return None;
+        }
         let mut piece_len = tuning::shrunk_in_tests(PIECES.start);
         let mut start = 0;
         let mut progress = None;
         loop {
-            // A contraction could lie across the end of a piece, and a later line could start a match.
-            let needs_all = self.sets.minds_contractions || self.sets.syntax.scope == Scope::Multiline;
-            let is_last = start + piece_len >= line.len() || needs_all;
-            let mut end = if is_last { line.len() } else { start + piece_len };
+            let mut end = line.len().min(start + piece_len);
             while !self.sets.characters.is_boundary(line, end) {
                 end += 1;
             }
-            if !self.translate_if_supported(&line[start..end], cache) {
+            let splits_contraction = self.sets.minds_contractions
+                && end < line.len()
+                && alphabet::is_in_contraction(line, end, self.sets.characters);
+            if splits_contraction || !self.translate_if_supported(&line[start..end], cache) {
                 return None;
             }
             // The states of the old automaton mean nothing to the new one.

@@ -154,13 +154,14 @@ impl<T: Clone> Relay<T> {
         Self { turn_and_value: Mutex::new((0, value)), passed: Condvar::new() }
     }
 
+    /// The value as it is now.
+    pub fn value(&self) -> T {
+        lock(&self.turn_and_value).1.clone()
+    }
+
     /// Waits for the earlier tasks, updates the value, and returns it as they left it.
     pub fn take_turn(&self, index: u64, update: impl FnOnce(&mut T)) -> T {
         let state = lock(&self.turn_and_value);
-        if size_of::<T>() == 0 {
-            // There is nothing to pass on, and so nothing to wait for.
-            return state.1.clone();
-        }
         let waited = self.passed.wait_while(state, |(turn, _)| *turn != index);
         let mut state = waited.unwrap_or_else(PoisonError::into_inner);
         let before = state.1.clone();
