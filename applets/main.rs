@@ -46,6 +46,7 @@ mod wc;
 
 use common::cli::{Applet, base_name};
 use common::suite;
+use pipebox::fs::path::MOST_LINKS;
 use pipebox::sys::process;
 use table::{ALIASES, APPLETS};
 
@@ -73,14 +74,13 @@ fn dispatch(arguments: &[&'static [u8]]) -> ! {
 
 /// Where each symbolic link leads, from the path that was executed (AT_EXECFN) to the program's file.
 fn links_to_program() -> impl Iterator<Item = Vec<u8>> {
-    /// The kernel's own limit. Links may have changed into a loop since it followed them.
-    const MOST_LINKS: usize = 40;
     let follow = |path: &Vec<u8>| {
         let target = rustix::fs::readlink(&path[..], Vec::new()).ok()?.into_bytes();
         let directory = if target.starts_with(b"/") { 0 } else { path.len() - base_name(path).len() };
         Some([&path[..directory], &target].concat())
     };
     let executed = rustix::param::linux_execfn().to_bytes().to_vec();
+    // Links may have changed into a loop since the kernel followed them.
     std::iter::successors(Some(executed), follow).skip(1).take(MOST_LINKS)
 }
 

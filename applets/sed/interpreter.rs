@@ -230,7 +230,28 @@ impl<'pool, L: Lines<'pool>> Interpreter<'_, '_, '_, L> {
                 self.state.line_end.write_line(digits[..len].into(), false, terminator, self.out)?;
             }
             Action::Quit { prints, status } => return self.quit(*prints, status.unwrap_or(0) as u8),
-            _ => self.run_rare(action)?,
+            Action::PrintFileName => {
+                line_end.write_line(self.lines.name().into(), false, terminator, self.out)?;
+            }
+            Action::List(width) => {
+                line_end.supply(terminator, self.out)?;
+                list::write(
+                    pattern,
+                    width.unwrap_or(self.program.settings.line_length),
+                    terminator,
+                    self.out,
+                )?;
+            }
+            Action::InsertFile(name) => self.print_file(name)?,
+            Action::AppendLine(file) => self.append_line_of(*file)?,
+            Action::Write(file) => self.write_pattern(*file)?,
+            Action::WriteFirstLine(file) => {
+                let (line, is_unterminated) = first_line(pattern, terminator);
+                let stdout = self.stdout.as_deref_mut().unwrap_or(self.out);
+                self.files.write(*file, line, is_unterminated, terminator, stdout)?;
+            }
+            Action::Execute(command) if command.is_empty() => self.execute_pattern()?,
+            Action::Execute(command) => self.execute(command)?,
         }
         if self.program.settings.is_traced || self.program.settings.is_unbuffered {
             self.trace_and_flush_after(action)?;
@@ -238,44 +259,19 @@ impl<'pool, L: Lines<'pool>> Interpreter<'_, '_, '_, L> {
         Ok(Step::On)
     }
 
-    /// The commands whose own work outweighs a call.
-    #[inline(never)]
-    fn run_rare(&mut self, action: &Action) -> Result<(), Exit> {
-        let settings = &self.program.settings;
-        let terminator = settings.terminator;
-        match action {
-            Action::PrintFileName => {
-                self.state.line_end.write_line(self.lines.name().into(), false, terminator, self.out)?
-            }
-            Action::List(width) => {
-                self.state.line_end.supply(terminator, self.out)?;
-                list::write(
-                    &self.state.pattern,
-                    width.unwrap_or(settings.line_length),
-                    terminator,
-                    self.out,
-                )?;
-            }
-            Action::InsertFile(name) => self.print_file(name)?,
-            Action::AppendLine(file) => {
-                let line = self.files.read_line(*file, terminator, self.lines.standard_input(), self.out)?;
-                self.state.appended.extend((!line.is_empty()).then_some(Appended::Line(line)));
-            }
-            Action::Write(file) => self.write_pattern(*file)?,
-            Action::WriteFirstLine(file) => {
-                let (line, is_unterminated) = first_line(&self.state.pattern, terminator);
-                let stdout = self.stdout.as_deref_mut().unwrap_or(self.out);
-                self.files.write(*file, line, is_unterminated, terminator, stdout)?;
-            }
-            Action::Execute(command) if command.is_empty() => self.execute_pattern()?,
-            Action::Execute(command) => {
-                self.state.line_end.supply(terminator, self.out)?;
-                self.flush_for_shell()?;
-                shell::run(command, self.out)?;
-            }
-            _ => {}
-        }
+    /// `R`.
+    fn append_line_of(&mut self, file: usize) -> Result<(), Exit> {
+        let terminator = self.program.settings.terminator;
+        let line = self.files.read_line(file, terminator, self.lines.standard_input(), self.out)?;
+        self.state.appended.extend((!line.is_empty()).then_some(Appended::Line(line)));
         Ok(())
+    }
+
+    /// `e`, with a command of its own.
+    fn execute(&mut self, command: &[u8]) -> Result<(), Exit> {
+        self.state.line_end.supply(self.program.settings.terminator, self.out)?;
+        self.flush_for_shell()?;
+        shell::run(command, self.out)
     }
 
     /// What `--debug` and `-u` add after a command.

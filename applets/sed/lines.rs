@@ -228,10 +228,8 @@ pub fn read_error(error: IoError, name: &[u8]) -> Exit {
 
 /// The path at the end of any symbolic links from `name`.
 pub fn follow(name: &[u8]) -> Result<Vec<u8>, Exit> {
-    /// The kernel's own limit.
-    const MOST_LINKS: usize = 40;
     let mut current = name.to_vec();
-    for _ in 0..=MOST_LINKS {
+    for _ in 0..=path::MOST_LINKS {
         current = match rustix::fs::readlink(&current[..], Vec::new()).map(|target| target.into_bytes()) {
             Ok(target) if target.starts_with(b"/") => target,
             Ok(target) => [path::split(&current).0, &target].concat(),

@@ -6,8 +6,8 @@ use std::os::unix::process::CommandExt;
 use std::process::{Command, Stdio};
 
 use pipebox::input::Input;
+use pipebox::memory::EMPTY_POOL;
 use pipebox::output::{self, Output};
-use pipebox::pool::BlockPool;
 use pipebox::sys::fd::Descriptor;
 use pipebox::sys::{IoError, process};
 
@@ -22,9 +22,8 @@ pub fn run(command: &[u8], out: &mut Output<'_>) -> Result<(), Exit> {
     process::pass_on_ignored_sigpipe(&mut shell);
     let mut child =
         shell.spawn().map_err(|error| fatal!("error in subprocess: ", error).with_status(IO_FAILURE))?;
-    let pool = BlockPool::new(&mut [], 1);
     let copied = child.stdout.take().map_or(Ok(0), |pipe| {
-        let mut input = Input::new(Descriptor::Opened(pipe.into()), &pool).map_err(IoError::Read)?;
+        let mut input = Input::new(Descriptor::Opened(pipe.into()), &EMPTY_POOL).map_err(IoError::Read)?;
         output::copy(&mut input, u64::MAX, out)
     });
     // This fails only where the parent ignores SIGCHLD, and then after the child has ended.

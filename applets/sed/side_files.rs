@@ -1,8 +1,8 @@
 //! The files that a script itself reads and writes, with `r`, `R`, `w` and `W`.
 
 use pipebox::input::Input;
+use pipebox::memory::EMPTY_POOL;
 use pipebox::output::{self, Output};
-use pipebox::pool::BlockPool;
 use pipebox::regex::Conformance;
 use pipebox::simd::{Portable, SliceWithSlack};
 use pipebox::sys::IoError;
@@ -74,13 +74,6 @@ pub struct SideFiles<'a> {
     has_special_names: bool,
 }
 
-/// A pool without blocks, which leaves those of the applet to the main input and output.
-fn empty_pool() -> &'static BlockPool<'static> {
-    static POOL: std::sync::LazyLock<BlockPool<'static>> =
-        std::sync::LazyLock::new(|| BlockPool::new(&mut [], 1));
-    &POOL
-}
-
 impl<'a> SideFiles<'a> {
     /// Creates or empties the files that `program` writes, and opens those that it reads by lines.
     pub fn open(program: &'a Program) -> Result<Self, Exit> {
@@ -101,12 +94,12 @@ impl<'a> SideFiles<'a> {
             };
             let is_unbuffered =
                 program.settings.is_unbuffered || matches!(descriptor, Some(Descriptor::Standard(_)));
-            let out = descriptor.map(|descriptor| Output::new(descriptor, empty_pool()));
+            let out = descriptor.map(|descriptor| Output::new(descriptor, &EMPTY_POOL));
             files.written.push(WrittenFile { name, out, line_end: LineEnd::default(), is_unbuffered });
         }
         for name in &program.read_files {
             let input =
-                if files.is_standard_input(name) { None } else { Input::open(name, empty_pool()).ok() };
+                if files.is_standard_input(name) { None } else { Input::open(name, &EMPTY_POOL).ok() };
             files.read.push((name, input));
         }
         Ok(files)
@@ -152,9 +145,10 @@ impl<'a> SideFiles<'a> {
     /// Closes every file, and returns the first error.
     pub fn close(self) -> Result<(), Exit> {
         let mut result = Ok(());
-        // Those that are unbuffered include standard error, which must stay open.
-        for WrittenFile { name, out, .. } in self.written.into_iter().filter(|file| !file.is_unbuffered) {
-            let closed = out.map_or(Ok(()), Output::close);
+        for WrittenFile { name, out, .. } in self.written {
+            // The standard descriptors stay open.
+            let file = out.map_or(Ok(None), Output::into_file);
+            let closed = file.and_then(|file| file.map_or(Ok(()), fd::close).map_err(IoError::Write));
             result = result.and(closed.map_err(|error| WrittenFile::name_error(name, error)));
         }
         result
@@ -178,7 +172,7 @@ impl<'a> SideFiles<'a> {
             (Some(input), _) => work(input),
             (None, Some(input)) => work(input),
             (None, own) => {
-                Input::stdin(empty_pool()).map_err(IoError::Read).and_then(|input| work(own.insert(input)))
+                Input::stdin(&EMPTY_POOL).map_err(IoError::Read).and_then(|input| work(own.insert(input)))
             }
         };
         result.map_err(|error| read_error(error, b"stdin"))
@@ -218,7 +212,7 @@ impl<'a> SideFiles<'a> {
         if self.is_standard_input(name) {
             return self.with_standard_input(current, |input| output::copy(input, u64::MAX, out).map(drop));
         }
-        let Ok(mut input) = Input::open(name, empty_pool()) else { return Ok(()) };
+        let Ok(mut input) = Input::open(name, &EMPTY_POOL) else { return Ok(()) };
         // A file that is also the output would never end.
         let is_output = out.stat().is_ok_and(|stat| fd::same_file(&stat, input.stat()));
         let limit = input.size().filter(|_| is_output).unwrap_or(u64::MAX);

@@ -12,9 +12,6 @@ use super::path_at::{Origin, PathAt};
 use super::status::file_system_type;
 use super::tree_path::TreePath;
 
-/// The kernel's limit on the symbolic links in one path.
-const MOST_LINKS: usize = 40;
-
 /// A [`PathAt`] that owns its parts, and so can be kept, or sent to another thread. Its name is one component.
 #[derive(Clone)]
 pub struct OwnedPathAt {
@@ -44,7 +41,7 @@ impl OwnedPathAt {
         if !follow {
             return Ok(resolved);
         }
-        for _ in 0..=MOST_LINKS {
+        for _ in 0..=super::path::MOST_LINKS {
             let link = resolved.at();
             match link.read_link() {
                 Ok(target) if !resolved.is_in_proc() => {

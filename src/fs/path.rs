@@ -2,6 +2,9 @@
 
 use std::os::fd::{AsFd, AsRawFd};
 
+/// The kernel's limit on the symbolic links in one path.
+pub const MOST_LINKS: usize = 40;
+
 /// What follows the last slash.
 pub fn base_name(path: &[u8]) -> &[u8] {
     path.rsplit(|&byte| byte == b'/').next().unwrap_or(path)

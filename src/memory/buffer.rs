@@ -2,12 +2,16 @@
 
 use std::ops::{Deref, DerefMut};
 use std::ptr::NonNull;
+use std::sync::LazyLock;
 use std::{io, slice};
 
 use super::exhaustion::exhausted;
 use super::pages::Pages;
 use crate::pool::{Block, BlockPool};
 use crate::simd::SliceWithSlack;
+
+/// A pool without blocks. A buffer from it takes pages of its own, and leaves the blocks of others alone.
+pub static EMPTY_POOL: LazyLock<BlockPool<'static>> = LazyLock::new(|| BlockPool::new(&mut [], 1));
 
 /// A byte vector that starts in a pool block and moves to pages of its own if it outgrows it.
 ///

@@ -6,7 +6,7 @@ pub mod limits;
 mod line_store;
 mod pages;
 
-pub use buffer::Buffer;
+pub use buffer::{Buffer, EMPTY_POOL};
 pub use exhaustion::{ExitWhenExhausted, exhausted, is_exhaustion};
 pub use limits::has_headroom_for_threads;
 pub use line_store::LineStore;

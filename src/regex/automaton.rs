@@ -29,6 +29,24 @@ pub struct Automaton {
     may_start: Option<[bool; 256]>,
 }
 
+/// The symbols of a line, one for each of its bytes.
+pub trait Symbols {
+    fn len(&self) -> usize;
+    fn at(&mut self, index: usize) -> u8;
+}
+
+impl Symbols for &[u8] {
+    #[inline(always)]
+    fn len(&self) -> usize {
+        <[u8]>::len(self)
+    }
+
+    #[inline(always)]
+    fn at(&mut self, index: usize) -> u8 {
+        self[index]
+    }
+}
+
 /// Which way a DFA reads a line.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Direction {
@@ -124,31 +142,33 @@ impl Automaton {
         }
     }
 
-    /// For a backward DFA: sets `starts` to a byte for each of a line's `symbols`, which is 1 where a match starts.
+    /// For a backward DFA: tells `mark` of each place between the characters of a line whether a match starts there.
     ///
     /// This one pass saves a try at every other position, which could take time in the square of the length.
-    pub fn mark_starts(&mut self, symbols: &[u8], starts: &mut Vec<u8>) {
+    #[inline]
+    pub fn mark_starts(&mut self, mut symbols: impl Symbols, mut mark: impl FnMut(usize, bool)) {
         let Some(mut state) = self.start(Anchored::No, None) else { return };
-        starts.resize(symbols.len() + 1, 0);
-        let starts = &mut starts[..];
         // A match shows one step late, when the character before its start has been read.
         let mut after = symbols.len();
-        for (at, &symbol) in symbols.iter().enumerate().rev().filter(|&(_, &symbol)| symbol != CONTINUATION) {
-            state = self.next(state, symbol);
-            starts[after] = state.is_match().into();
-            after = at;
+        for at in (0..symbols.len()).rev() {
+            let symbol = symbols.at(at);
+            if symbol != CONTINUATION {
+                state = self.next(state, symbol);
+                mark(after, state.is_match());
+                after = at;
+            }
         }
-        starts[0] = self.matches_at_end(state).into();
+        mark(0, self.matches_at_end(state));
     }
 
-    /// The first match in a line that starts at `from` or later, at its longest. `starts` are from `mark_starts`.
+    /// The first match in a line that starts at `from` or later, at its longest. `starts` has a 1 at each start.
     pub fn find(&mut self, symbols: &[u8], starts: &[u8], from: usize) -> Option<Range<usize>> {
         let start = from + memchr::memchr(1, starts.get(from..)?)?;
         Some(start..self.longest_at(symbols, start))
     }
 
     /// The first match in a line that starts at `from` or later and is not empty, at its longest. `starts` are
-    /// from `mark_starts`, or empty.
+    /// as for `find`, or empty.
     pub fn find_non_empty(
         &mut self,
         symbols: &[u8],
@@ -176,11 +196,15 @@ impl Automaton {
 
     /// The end of the longest match from `start`, or `start` if there is none.
     #[inline]
-    fn longest_at(&mut self, symbols: &[u8], start: usize) -> usize {
-        let before = symbols[..start].iter().copied().rfind(|&symbol| symbol != CONTINUATION);
+    pub fn longest_at(&mut self, mut symbols: impl Symbols, start: usize) -> usize {
+        let before = (0..start).map(|at| symbols.at(at)).rfind(|&symbol| symbol != CONTINUATION);
         let Some(mut state) = self.start(Anchored::Yes, before) else { return start };
         let mut end = start;
-        for (at, &symbol) in (start..).zip(&symbols[start..]).filter(|&(_, &symbol)| symbol != CONTINUATION) {
+        for at in start..symbols.len() {
+            let symbol = symbols.at(at);
+            if symbol == CONTINUATION {
+                continue;
+            }
             state = self.next(state, symbol);
             // The DFA shows a match one step late, since an assertion must see the next character.
             end = if state.is_match() { at } else { end };

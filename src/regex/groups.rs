@@ -22,6 +22,11 @@ impl Groups {
         (start <= end && end != Self::UNSET).then_some(start..end)
     }
 
+    /// Makes groups that were found in a part of a text, from `offset` on, count from the text's start.
+    pub(super) fn move_by(&mut self, offset: usize) {
+        self.slots.iter_mut().for_each(|slot| *slot = slot.saturating_add(offset));
+    }
+
     #[inline(always)]
     pub(super) fn set(&mut self, number: usize, span: Range<usize>) {
         self.slots[2 * number] = span.start;

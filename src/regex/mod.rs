@@ -43,6 +43,7 @@ mod sequence;
 mod set;
 mod strings;
 mod syntax;
+mod window;
 
 pub use charset::{Characters, Unit};
 pub use compiled::{BackwardRegex, Cache, Regex};

@@ -348,7 +348,7 @@ fn find_between_nuls(
     while from <= text.len() {
         let end = memchr(0, &text[from..]).map_or(text.len(), |len| from + len);
         if let Some(found) = fallback.find(&text[start..end], from - start, groups)? {
-            groups.slots.iter_mut().for_each(|slot| *slot = slot.saturating_add(start));
+            groups.move_by(start);
             return Ok(Some(start + found.start..start + found.end));
         }
         start = end + 1;

@@ -119,12 +119,24 @@ impl Sequence {
         self.stream_count * (len / 8) <= MOST_MEMORY.max(len)
     }
 
-    /// Makes the streams for a text, from its `symbols`.
-    pub fn prepare(&self, symbols: &[u8], sets: &Sets, alphabet: &Alphabet, streams: &mut Streams) {
+    /// Makes the streams for a text, from its `symbols`. With an `end`, only the matches that end there count.
+    pub fn prepare(
+        &self,
+        symbols: &[u8],
+        end: Option<usize>,
+        sets: &Sets,
+        alphabet: &Alphabet,
+        streams: &mut Streams,
+    ) {
         streams.learn(sets, alphabet);
         streams.len = symbols.len() / LANES + 1;
         streams.bits.resize(self.stream_count * streams.len, 0);
         with_simd!(Isa::for_len(symbols.len()), |simd| streams.classify(simd, symbols, sets.minds_words()));
+        if let Some(end) = end {
+            let marks = &mut streams.bits[STARTS * streams.len..][..streams.len];
+            marks.fill(0);
+            marks[end / LANES] = 1 << (LANES - 1 - end % LANES);
+        }
         for &step in self.steps.iter().rev() {
             streams.go_back(step, symbols.len());
         }

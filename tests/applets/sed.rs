@@ -65,6 +65,14 @@ fn output_that_is_many_times_the_input_needs_little_memory() {
 }
 
 #[test]
+fn a_search_of_a_long_pattern_space_takes_little_beside_it() {
+    // 30 MB, twice, and the room that a buffer has to grow.
+    let script = r#"yes 'αβ <b>12</b>' | head -n 2000000 >f; export LC_ALL=C.UTF-8
+        (ulimit -v 110000; sed -zE 's/(.) <[^>]*>/\1/g' f) | uniq -c"#;
+    run_script(script).success().stdout("2000000 αβ12</b>\n");
+}
+
+#[test]
 fn blocks_may_nest_to_any_depth() {
     run_script("{ printf '{%.0s' {1..200000}; echo p; printf '}%.0s' {1..200000}; } >s; ulimit -s 256; echo a | sed -f s")
         .success()

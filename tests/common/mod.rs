@@ -85,6 +85,11 @@ pub fn expect_locale(name: &str) {
 /// Runs the current test again in each locale, where it calls `check`. A process loads its locale only once.
 /// All thresholds are scaled down there.
 pub fn in_each_locale(locales: &[&str], check: fn()) {
+    in_each_locale_with_chunk(locales, "128", check);
+}
+
+/// The same, with this value of `PIPEBOX_TEST_CHUNK`.
+pub fn in_each_locale_with_chunk(locales: &[&str], chunk: &str, check: fn()) {
     const IS_CHILD: &str = "PIPEBOX_TEST_CHILD";
     if env::var_os(IS_CHILD).is_some() {
         return check();
@@ -93,7 +98,7 @@ pub fn in_each_locale(locales: &[&str], check: fn()) {
         expect_locale(locale);
         Command::new(env::current_exe().unwrap())
             .args(["--include-ignored", "--exact", thread::current().name().unwrap()])
-            .envs([(IS_CHILD, "1"), ("LC_ALL", locale), ("PIPEBOX_TEST_CHUNK", "128")])
+            .envs([(IS_CHILD, "1"), ("LC_ALL", locale), ("PIPEBOX_TEST_CHUNK", chunk)])
             .timeout(5 * PATIENCE)
             .assert()
             .append_context("locale", locale.to_string())
@@ -217,7 +222,7 @@ pub fn injecting(faults: &[&str]) -> String {
 pub fn random_tuning(rng: &mut Rng) -> Vec<(&'static str, &'static str)> {
     let mut pick = |choices: &[&'static str]| samples::pick(rng, choices);
     vec![
-        ("PIPEBOX_CPU", pick(&["portable", "avx2", "avx512bw", "avx512"])),
+        ("PIPEBOX_CPU", pick(&["portable", "zen2", "avx2", "avx512bw", "avx512"])),
         ("PIPEBOX_THREADS", pick(&["1", "2", "3"])),
         ("PIPEBOX_TEST_CHUNK", pick(&["1", "2", "7", "16", "33", "64", "200", "5000", "262144"])),
         ("PIPEBOX_TEST_LOAD", pick(&["map", "read"])),

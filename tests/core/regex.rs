@@ -78,6 +78,15 @@ fn check(rng: &mut Rng) {
             continue;
         }
         let expected = selected(&plain, &text, &mut plain_cache);
+        // The quick look is taken only after some texts without a hit.
+        (0..2).for_each(|_| _ = selected(&quick, b"\x02\n", &mut cache));
+        if quick.lacks_match_and_nul(&text, &mut cache) {
+            assert!(
+                expected.is_empty() && !text.contains(&0),
+                "{patterns:?} {syntax:?} on {:?}",
+                text.as_bstr()
+            );
+        }
         assert_eq!(selected(&quick, &text, &mut cache), expected, "{patterns:?} {syntax:?}");
         if syntax.purpose == Purpose::Spans {
             let [found, wanted] = [(&quick, &mut cache), (&plain, &mut plain_cache)].map(|(regex, cache)| {
@@ -193,6 +202,18 @@ fn the_engines_agree_in_the_plain_locales() {
 #[ignore = "needs locales"]
 fn the_engines_agree_in_the_collating_locales() {
     common::in_each_locale(common::COLLATING_LOCALES, || common::for_seeds(1000, check_both));
+}
+
+/// With so small a chunk, a text of over 32 bytes counts as very long.
+#[test]
+fn a_search_by_windows_agrees() {
+    common::in_each_locale_with_chunk(common::PLAIN_LOCALES, "1", || common::for_seeds(700, check_both));
+}
+
+#[test]
+#[ignore = "needs locales"]
+fn a_search_by_windows_agrees_in_the_collating_locales() {
+    common::in_each_locale_with_chunk(common::COLLATING_LOCALES, "1", || common::for_seeds(300, check_both));
 }
 
 /// Fingerprints list the cases of a literal, and must miss none that the locale has.
