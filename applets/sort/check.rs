@@ -3,7 +3,8 @@
 use pipebox::job::{Chunk, Collector, Flow, Framing, Job};
 use pipebox::memory::Buffer;
 use pipebox::output::Output;
-use pipebox::simd::{Simd, scan};
+use pipebox::simd::scan::{self, BATCH};
+use pipebox::simd::{LANES, Simd};
 use pipebox::sys::IoError;
 use pipebox::with_simd;
 
@@ -28,24 +29,32 @@ impl Checker<'_> {
 
     #[inline(always)]
     fn check<S: Simd>(&self, simd: S, chunk: &[u8], out_buf: &mut Buffer<'_>) -> Checked {
-        let prefixes = KeyPrefixes::new(self.0.order, 0);
+        let prefixes = KeyPrefixes::new(self.0.order, chunk.len(), chunk);
         let mut scratch = Vec::new();
         let terminator = self.0.terminator;
         let mut line = prefixes.line(simd, chunk, scan::find(simd, chunk, terminator), &mut scratch);
         out_buf.append(line.text.exact());
         let mut checked = Checked { first_len: line.text.len, lines: 1, ends_in_disorder: false };
         let mut start = line.text.len + 1;
-        while start < chunk.len() && !checked.ends_in_disorder {
-            let next = prefixes.line(
-                simd,
-                &chunk[start..],
-                scan::find(simd, &chunk[start..], terminator),
-                &mut scratch,
-            );
-            checked.ends_in_disorder = self.is_disorder(prefixes.compare(simd, &line, &next));
-            line = next;
-            start += next.text.len + 1;
-            checked.lines += 1;
+        let mut list = [0; BATCH + LANES];
+        // The ends are listed ahead, so that a line need not wait for the search of the one before.
+        for base in (start..chunk.len()).step_by(BATCH) {
+            let batch = &chunk[base..chunk.len().min(base + BATCH)];
+            let lacks_end = base + batch.len() == chunk.len() && chunk.last() != Some(&terminator);
+            let ends = scan::positions_of(simd, batch, terminator, &mut list)
+                .iter()
+                .map(|&end| base + usize::from(end));
+            for end in ends.chain(lacks_end.then_some(chunk.len())) {
+                let next = prefixes.line(simd, &chunk[start..], end - start, &mut scratch);
+                checked.ends_in_disorder = self.is_disorder(prefixes.compare(simd, &line, &next));
+                checked.lines += 1;
+                line = next;
+                start = end + 1;
+                if checked.ends_in_disorder {
+                    out_buf.append(line.text.exact());
+                    return checked;
+                }
+            }
         }
         out_buf.append(line.text.exact());
         checked

@@ -7,7 +7,7 @@ use std::os::fd::AsFd;
 use pipebox::input::{Input, Reader};
 use pipebox::memory::Buffer;
 use pipebox::output::behind;
-use pipebox::simd::{LANES, Simd, scan};
+use pipebox::simd::{LANES, Simd, SliceWithSlack, scan};
 use pipebox::sys::{fd, tuning};
 use pipebox::with_simd;
 
@@ -36,6 +36,8 @@ pub struct Stream<'a> {
     name: Vec<u8>,
     /// How much of the lines last lent is not yet merged. The very last line may lack its terminator.
     left: usize,
+    /// The length and the prefix of the first of those, once they are known. That line may be long, and wait long.
+    head: Option<(usize, u64)>,
 }
 
 impl<'a> Stream<'a> {
@@ -45,7 +47,7 @@ impl<'a> Stream<'a> {
         let read_size = tuning::shrunk_in_tests(1 << share.ilog2());
         let mut buffer = Buffer::default();
         buffer.spare(2 * read_size);
-        Self { reader: Reader::with_buffer(source, buffer, read_size), name, left: 0 }
+        Self { reader: Reader::with_buffer(source, buffer, read_size), name, left: 0, head: None }
     }
 
     /// Like `new`, for an input that may make the merge wait.
@@ -95,12 +97,14 @@ pub struct Merger<'a> {
     /// Under `-u`, the line last taken.
     last: Option<Vec<u8>>,
     lines_left: usize,
+    /// Whether the streams' prefixes were made with the locale's weights.
+    has_weights: bool,
 }
 
 impl<'a> Merger<'a> {
     /// A merge that emits at most `most_lines`.
     pub fn new(sorter: Sorter<'a>, streams: Vec<Stream<'a>>, most_lines: usize) -> Self {
-        Self { sorter, streams, last: None, lines_left: most_lines }
+        Self { sorter, streams, last: None, lines_left: most_lines, has_weights: false }
     }
 
     /// Merges to the end, or until the streams' buffers take more than `most_buffered` bytes. All that has
@@ -120,8 +124,11 @@ impl<'a> Merger<'a> {
                     None => {}
                 }
                 let isa = self.sorter.order.isa_for(self.streams[0].left);
-                let left = with_simd!(isa, |simd| self.merge_buffered(simd, out_buf));
-                self.streams.iter_mut().zip(left).for_each(|(stream, left)| stream.left = left);
+                let heads = with_simd!(isa, |simd| self.merge_buffered(simd, out_buf));
+                for (stream, (left, head)) in self.streams.iter_mut().zip(heads) {
+                    stream.left = left;
+                    stream.head = (left > 0).then_some(head);
+                }
             }
             Ok(true)
         };
@@ -159,16 +166,22 @@ impl<'a> Merger<'a> {
         Ok(None)
     }
 
-    /// Merges until a stream needs more or the output buffer is full. Returns what is left of each.
+    /// Merges until a stream needs more or the output buffer is full. Returns the `left` and the `head` of each.
     #[inline(always)]
-    fn merge_buffered<S: Simd>(&mut self, simd: S, out_buf: &mut Buffer<'_>) -> Vec<usize> {
-        let prefixes = KeyPrefixes::new(self.sorter.order, 0);
+    fn merge_buffered<S: Simd>(&mut self, simd: S, out_buf: &mut Buffer<'_>) -> Vec<(usize, (usize, u64))> {
+        let sample = self.streams[0].reader.last_lent(self.streams[0].left);
+        let prefixes = KeyPrefixes::new(self.sorter.order, sample.len(), sample);
+        let are_heads_valid =
+            mem::replace(&mut self.has_weights, prefixes.has_weights()) == prefixes.has_weights();
         let terminator = self.sorter.terminator;
         let mut scratch = Vec::new();
         let mut heads = Vec::with_capacity(self.streams.len());
         for stream in &self.streams {
             let lines = stream.reader.last_lent(stream.left);
-            heads.push(prefixes.line(simd, lines, scan::find(simd, lines, terminator), &mut scratch));
+            heads.push(match stream.head.filter(|_| are_heads_valid) {
+                Some((len, prefix)) => Line { text: SliceWithSlack { bytes: lines, len }, prefix },
+                None => prefixes.line(simd, lines, scan::find(simd, lines, terminator), &mut scratch),
+            });
         }
         let mut tree = Tree::new(simd, &prefixes, &heads);
         let mut last = None;
@@ -196,7 +209,7 @@ impl<'a> Merger<'a> {
         }
         self.last = last.map(|line| line.text.exact().to_vec());
         self.lines_left = lines_left;
-        heads.iter().map(|head| head.text.bytes.len()).collect()
+        heads.iter().map(|head| (head.text.bytes.len(), (head.text.len, head.prefix))).collect()
     }
 }
 

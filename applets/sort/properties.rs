@@ -33,7 +33,7 @@ pub fn check(arguments: &[&[u8]], input: &[u8]) -> Result<(), Exit> {
     };
     let expected = plainly_sorted(&lines);
 
-    let prefixes = KeyPrefixes::new(&order, usize::MAX);
+    let prefixes = KeyPrefixes::new(&order, usize::MAX, input);
     for pair in lines.windows(2) {
         let padded = [pair[0], pair[1]].map(|line| [line, &[b'7'; 70]].concat());
         let [one, other] =

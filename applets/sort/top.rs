@@ -31,7 +31,7 @@ impl<'a> TopFilter<'a> {
 
     #[inline(always)]
     fn filter<S: Simd>(&self, simd: S, threshold: &[u8], chunk: &[u8], out_buf: &mut Buffer<'_>) {
-        let prefixes = KeyPrefixes::new(self.sorter.order, chunk.len());
+        let prefixes = KeyPrefixes::new(self.sorter.order, chunk.len(), chunk);
         let mut scratch = Vec::new();
         let threshold = prefixes.line(simd, threshold, threshold.len(), &mut scratch);
         scan::for_line_batches(

@@ -34,8 +34,8 @@ impl Pairs {
         let mut bytes = Vec::new();
         for first_byte in first_bytes.map(|byte| byte as u8) {
             for sequences in tables.sequences(first_byte) {
-                let (Some((&low, middle)), Some(&high)) = (sequences.low.split_last(), sequences.high.last())
-                else {
+                let (lowest, highest) = sequences.bounds();
+                let (Some((&low, middle)), Some(&high)) = (lowest.split_last(), highest.last()) else {
                     continue;
                 };
                 bytes.clear();

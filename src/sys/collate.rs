@@ -88,10 +88,17 @@ pub struct Element(i32);
 /// The elements whose bytes after the first lie between `low` and `high`, which are equally long.
 #[derive(Clone, Copy, Debug)]
 pub struct Sequences {
-    pub low: &'static [u8],
-    pub high: &'static [u8],
+    low: &'static [u8],
+    high: &'static [u8],
     /// The one element, or minus the index in `ranges` of the first.
     start: i32,
+}
+
+impl Sequences {
+    /// The bytes after the first, of the lowest element and of the highest.
+    pub fn bounds(self) -> (&'static [u8], &'static [u8]) {
+        (self.low, self.high)
+    }
 }
 
 impl Tables {
@@ -134,35 +141,70 @@ impl Tables {
         })
     }
 
-    /// The element that `bytes` start with, and its length.
+    /// The element that `bytes` start with, and its length. This is a linear search.
     pub fn element(self, bytes: &[u8]) -> (Element, usize) {
+        self.sequences(bytes[0])
+            .find_map(|sequences| self.element_in(sequences, bytes))
+            .unwrap_or((Element(0), 1))
+    }
+
+    /// The same, if it is one of `sequences`, which are among those of the first byte.
+    #[inline]
+    pub fn element_in(self, sequences: Sequences, bytes: &[u8]) -> Option<(Element, usize)> {
         let value = |bytes: &[u8]| bytes.iter().fold(0usize, |value, &byte| value << 8 | usize::from(byte));
-        for Sequences { low, high, start } in self.sequences(bytes[0]) {
-            match bytes.get(1..=low.len()) {
-                Some(rest) if start >= 0 && rest.iter().eq(low) => return (Element(start), 1 + low.len()),
-                Some(rest) if start < 0 && rest.iter().ge(low) && rest.iter().le(high) => {
-                    let index = start.unsigned_abs() as usize + value(rest).wrapping_sub(value(low));
-                    // SAFETY: there is an entry for each sequence of the range.
-                    return (Element(unsafe { self.ranges.add(index).read() }), 1 + low.len());
-                }
-                _ => {}
-            }
-        }
-        (Element(0), 1)
+        let Sequences { low, high, start } = sequences;
+        let rest = bytes.get(1..=low.len())?;
+        let element = if start >= 0 && rest.iter().eq(low) {
+            start
+        } else if start < 0 && rest.iter().ge(low) && rest.iter().le(high) {
+            let index = start.unsigned_abs() as usize + value(rest).wrapping_sub(value(low));
+            // SAFETY: there is an entry for each sequence of the range.
+            unsafe { self.ranges.add(index).read() }
+        } else {
+            return None;
+        };
+        Some((Element(element), 1 + low.len()))
     }
 
     /// The element's weights on the first level, each encoded like a character in UTF-8. Often just one.
     pub fn first_level(self, element: Element) -> &'static [u8] {
-        // SAFETY: an element's entry holds a length and that many bytes.
+        self.weights_of(element).next().unwrap_or_default()
+    }
+
+    /// Its weights on each level.
+    fn weights_of(self, element: Element) -> impl Iterator<Item = &'static [u8]> {
+        let mut at = element.0 as usize & 0xff_ffff;
+        (0..self.levels).map(move |_| {
+            // SAFETY: for each level, an element's entry holds a length and that many bytes.
+            let weights = unsafe {
+                let entry = self.weights.add(at);
+                slice::from_raw_parts(entry.add(1).as_ptr(), entry.read().into())
+            };
+            at += 1 + weights.len();
+            weights
+        })
+    }
+
+    /// Its rule for each level.
+    fn rules_of(self, element: Element) -> &'static [u8] {
+        // SAFETY: each set of rules has a byte for each level.
         unsafe {
-            let entry = self.weights.add(element.0 as usize & 0xff_ffff);
-            slice::from_raw_parts(entry.add(1).as_ptr(), entry.read().into())
+            slice::from_raw_parts(
+                self.rules.add((element.0 >> 24) as usize * self.levels).as_ptr(),
+                self.levels,
+            )
         }
     }
 
     /// Whether the first level simply compares the element's weights from left to right.
     pub fn is_plainly_forward(self, element: Element) -> bool {
-        // SAFETY: each set of rules has a byte for each level.
-        unsafe { self.rules.add((element.0 >> 24) as usize * self.levels).read() == FORWARD }
+        self.rules_of(element)[0] == FORWARD
+    }
+
+    /// Whether the element has a weight on every level, and is read forward on each. Nothing before such an element
+    /// then bears on how the elements after it compare.
+    pub fn counts_forward_on_all_levels(self, element: Element) -> bool {
+        self.rules_of(element).iter().all(|rule| rule & FORWARD != 0)
+            && self.weights_of(element).all(|weights| !weights.is_empty())
     }
 }

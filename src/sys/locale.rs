@@ -3,6 +3,9 @@
 use std::ffi::{CStr, c_char, c_int, c_uint};
 use std::mem;
 use std::sync::LazyLock;
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+
+use super::utf8;
 
 unsafe extern "C" {
     safe fn iswblank(character: c_uint) -> c_int;
@@ -13,6 +16,10 @@ unsafe extern "C" {
     safe fn __ctype_get_mb_cur_max() -> usize;
     fn mbrtowc(wide: *mut c_uint, bytes: *const c_char, len: usize, state: *mut libc::mbstate_t) -> usize;
 }
+
+/// The characters of the bytes from 0x80 on, in a locale of single bytes.
+static HIGH_BYTES: LazyLock<[c_uint; 128]> =
+    LazyLock::new(|| std::array::from_fn(|low| btowc(0x80 + low as c_int)));
 
 /// The kind of encoding that a locale has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,15 +61,15 @@ impl Locale {
     pub fn decode(self, bytes: &[u8]) -> Decoded {
         match bytes[0] {
             ascii @ 0..0x80 => Decoded::Character(ascii.into(), 1),
-            _ if self.charset == Charset::Utf8 => match bstr::decode_utf8(bytes) {
-                (Some(character), len) => Decoded::Character(character.into(), len),
+            _ if self.charset == Charset::Utf8 => match utf8::first_character(bytes) {
+                Some((character, len)) => Decoded::Character(character.into(), len),
                 // The C library judges a character only once it is whole, and takes values past U+10FFFF.
                 _ if bytes.len() < bytes[0].leading_ones() as usize || bytes[0] >= 0xf4 => {
                     decode_with_libc(bytes)
                 }
-                (None, _) => Decoded::Invalid,
+                None => Decoded::Invalid,
             },
-            byte if self.charset == Charset::SingleByte => match btowc(byte.into()) {
+            byte if self.charset == Charset::SingleByte => match HIGH_BYTES[usize::from(byte - 0x80)] {
                 c_uint::MAX => Decoded::Invalid,
                 character => Decoded::Character(character, 1),
             },
@@ -92,8 +99,9 @@ impl Locale {
                 && matches!(Self::get().decode(text), Decoded::Character(_, len) if len == text.len()))
     }
 
+    #[inline]
     pub fn is_blank(self, character: u32) -> bool {
-        iswblank(character) != 0
+        facts_of(character) & IS_BLANK != 0
     }
 
     pub fn is_space(self, character: u32) -> bool {
@@ -111,8 +119,9 @@ impl Locale {
 
     /// The columns that a character takes, if the locale says. A printable one may have none, as some emoji in
     /// GB18030 do.
+    #[inline]
     pub fn known_width(self, character: u32) -> Option<usize> {
-        usize::try_from(wcwidth(character)).ok()
+        usize::from(facts_of(character) & WIDTH_AND_ONE).checked_sub(1)
     }
 
     pub fn decimal_point(self) -> &'static [u8] {
@@ -157,6 +166,28 @@ impl Locale {
     pub fn lower_case(self) -> [u8; 256] {
         // SAFETY: every `u8` is a valid argument.
         std::array::from_fn(|byte| unsafe { libc::tolower(byte as c_int) as u8 })
+    }
+}
+
+/// The parts of a character's facts. One without a width has 0 in place of its width and one.
+const WIDTH_AND_ONE: u8 = 0x0f;
+const IS_BLANK: u8 = 0x10;
+const ARE_KNOWN: u8 = 0x20;
+
+/// What laying out text needs to know of a character. The C library is asked once for each below U+10000.
+#[inline]
+fn facts_of(character: u32) -> u8 {
+    static FACTS: [AtomicU8; 1 << 16] = [const { AtomicU8::new(0) }; _];
+    #[cold]
+    fn ask(character: u32) -> u8 {
+        let blank = if iswblank(character) != 0 { IS_BLANK } else { 0 };
+        let facts = ARE_KNOWN | blank | (wcwidth(character) + 1) as u8 & WIDTH_AND_ONE;
+        FACTS.get(character as usize).inspect(|place| place.store(facts, Relaxed));
+        facts
+    }
+    match FACTS.get(character as usize).map(|place| place.load(Relaxed)) {
+        None | Some(0) => ask(character),
+        Some(facts) => facts,
     }
 }
 

@@ -18,5 +18,6 @@ pub mod stack_guard;
 pub mod termination;
 pub mod time;
 pub mod tuning;
+pub mod utf8;
 
 pub use io_error::IoError;

@@ -37,7 +37,7 @@ pub fn options(rng: &mut Rng) -> Vec<String> {
 
 /// Lines whose fields are words, numbers, versions and months, with repeats and long shared starts.
 pub fn lines(rng: &mut Rng) -> Vec<u8> {
-    const PIECES: &str = "0|0|00|1|2|9|10|123456789012345|99999999|-|-|+|.|.|,|,|1.5|1,000|1.000|.5|e3|E-2|K|k|M|m|G|\
+    const PIECES: &str = "0|0|00|1|2|9|10|123456789012345|123456789012345|1234567890123456|99999999|-|-|+|.|.|,|,|1.5|1,000|1.000|.5|e3|E-2|K|k|M|m|G|\
         inf|0x1p3|Jan|feb|MAR|Mär|okt|déc.|maj|~|.tar|.gz|a|b|Z|rc|_| | | |\t|:|:";
     let pieces: Vec<&str> = PIECES.split('|').chain((rng.usize(..5) == 0).then_some("nan")).collect();
     let (in_ten, most_pieces) = (pick(rng, &[0, 0, 2, 8]), pick(rng, &[2, 4, 9]));

@@ -53,7 +53,8 @@ pub fn partition<'a>(
         for part in parts.into_iter().rev() {
             let filled = aux.split_off_mut(aux.len() - part.len..).unwrap_or_default();
             let free = records.split_off_mut(records.len() - part.len..).unwrap_or_default();
-            let step = if part.is_one_prefix { refiner.after(step, filled[0].prefix) } else { step };
+            let step =
+                if part.is_one_prefix { refiner.after(step, filled[0].prefix, part.len) } else { step };
             waiting.push(Bucket { records: filled, aux: free, step, is_loaded: !part.is_one_prefix });
         }
     }

@@ -29,22 +29,20 @@ impl PrefixLoader<'_> {
     /// Loads the prefixes at `depth` or further on, and returns where. `None` if the keys are identical.
     #[inline]
     pub fn load(&self, isa: Isa, depth: Depth, records: &mut [SortRecord], threads: usize) -> Option<Depth> {
-        let mut scratch = Vec::new();
         let mut first_key = &[][..];
         let mut shared = 0;
         if self.prefixes.can_skip(self.key) {
             (first_key, shared) = with_simd!(isa, |simd| {
-                let first_key = depth.rest_of(self.key_at(simd, records, 0, depth, &mut scratch));
+                let first_key = depth.rest_of(self.key_at(simd, records, 0));
                 let stride = records.len().div_ceil(SAMPLES);
                 (first_key, self.shared(simd, depth, first_key, &records[1..], stride))
             });
         }
         let mut is_guess = records.len() > SAMPLES;
         loop {
-            // A filter may have stopped short of the keys' ends.
-            if shared < ALL || self.key.filter.is_some() {
-                let common = &first_key[..shared.min(first_key.len())];
-                let past = self.prefixes.skip(depth, common);
+            if shared < ALL {
+                let common = &first_key[..shared];
+                let past = self.prefixes.skip(self.key, depth, common);
                 let to_check = if is_guess { common } else { &[] };
                 let load = |chunk: &mut [SortRecord]| {
                     with_simd!(isa, |simd| self.load_prefixes(simd, depth, to_check, past, chunk))
@@ -64,19 +62,12 @@ impl PrefixLoader<'_> {
     }
 
     #[inline(always)]
-    fn key_at<'text, S: Simd>(
-        &'text self,
-        simd: S,
-        records: &[SortRecord],
-        index: usize,
-        depth: Depth,
-        scratch: &'text mut Vec<u8>,
-    ) -> SliceWithSlack<'text> {
+    fn key_at<S: Simd>(&self, simd: S, records: &[SortRecord], index: usize) -> SliceWithSlack<'_> {
         if let Some(later) = records.get(index + PREFETCH_AHEAD) {
             self.text.prefetch(later.line_ref);
         }
         let (bytes, len) = self.text.line(records[index].line_ref);
-        self.prefixes.filter(self.key, self.prefixes.locate(simd, self.key, bytes, len), depth, scratch)
+        self.prefixes.locate(simd, self.key, bytes, len)
     }
 
     /// Loads the prefixes at `past`. Returns false, and gives up, at a key that does not have `common` at
@@ -92,11 +83,11 @@ impl PrefixLoader<'_> {
     ) -> bool {
         let mut scratch = Vec::new();
         for index in 0..records.len() {
-            let text = self.key_at(simd, records, index, past, &mut scratch);
+            let text = self.key_at(simd, records, index);
             if !common.is_empty() && bytes::common_prefix(common, depth.rest_of(text)) < common.len() {
                 return false;
             }
-            records[index].prefix = self.prefixes.prefix(self.key, text, past);
+            records[index].prefix = self.prefixes.prefix(self.key, text, past, &mut scratch);
         }
         true
     }
@@ -112,10 +103,9 @@ impl PrefixLoader<'_> {
         stride: usize,
     ) -> usize {
         let mut shared = ALL;
-        let mut scratch = Vec::new();
         // The last is among them: in input that is nearly in order, it is the least like the first.
         for index in ((records.len() - 1) % stride..records.len()).step_by(stride) {
-            let text = depth.rest_of(self.key_at(simd, records, index, depth, &mut scratch));
+            let text = depth.rest_of(self.key_at(simd, records, index));
             let same = bytes::common_prefix(&first_key[..first_key.len().min(shared)], text);
             if same < first_key.len().max(text.len()) {
                 shared = same;

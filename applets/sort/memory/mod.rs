@@ -123,7 +123,8 @@ impl Sorter<'_> {
         threads: usize,
         emit: &mut Emit<'_>,
     ) -> Result<bool, Exit> {
-        let prefixes = KeyPrefixes::new(self.order, text.bytes.len() * records.len().ilog2() as usize / 8);
+        let prefixes =
+            KeyPrefixes::new(self.order, text.bytes.len() * records.len().ilog2() as usize / 8, text.bytes);
         let refiner = Refiner { text, prefixes, isa, unique: self.unique, counts_mislead: false.into() };
         let mut aux = Zeroed::<SortRecord>::new(records.len());
         let mut buckets = buckets::partition(&refiner, records, &mut aux, threads);

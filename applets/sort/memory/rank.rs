@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 use std::hash::BuildHasher;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use foldhash::fast::RandomState;
 use pipebox::memory::SortRecord;
@@ -11,6 +12,7 @@ use super::fold::fold_chunks;
 use super::prefix_sort;
 use super::text::Text;
 use crate::sort::order::Order;
+use crate::sort::order::key::Kind;
 
 /// Sets each prefix to the rank of the record's key, and returns whether there is more than one key.
 pub fn assign(
@@ -26,38 +28,60 @@ pub fn assign(
         let (bytes, len) = text.line(record.line_ref);
         &bytes[order.locate(key, &bytes[..len])]
     };
+    if let [one, other] = records {
+        let order = order.compare_keys(key, key_of(one), key_of(other));
+        one.prefix = order.is_gt().into();
+        other.prefix = order.is_lt().into();
+        return order.is_ne();
+    }
     let first_key = key_of(&records[0]);
     if records[1..].iter().all(|record| key_of(record) == first_key) {
         return false;
     }
-    // Identical keys come together by their hash. One that collides is only compared more often.
+    // Keys that read alike come together by their hash. One that collides is only compared more often.
     let hasher = RandomState::default();
-    fold_chunks(
-        records,
-        threads,
-        (),
-        |(), ()| (),
-        |chunk| chunk.iter_mut().for_each(|record| record.prefix = hasher.hash_one(key_of(record))),
-    );
+    let set_hashes = |chunk: &mut [SortRecord]| {
+        let mut scratch = Vec::new();
+        for record in chunk {
+            record.prefix = match (&key.filter, key.kind) {
+                // Their numbers are nearly or wholly the same, whatever text follows those.
+                (_, Kind::Float) => 0,
+                (Some(filter), _) => hasher.hash_one(filter.apply(key_of(record), &mut scratch)),
+                (None, _) => hasher.hash_one(key_of(record)),
+            };
+        }
+    };
+    fold_chunks(records, threads, (), |(), ()| (), set_hashes);
     prefix_sort::sort(records);
+    let compare = |one: &SortRecord, other: &SortRecord| order.compare_keys(key, key_of(one), key_of(other));
     let mut distinct = 0;
-    for copies in
-        records.chunk_by_mut(|one, other| one.prefix == other.prefix && key_of(one) == key_of(other))
+    for copies in records.chunk_by_mut(|one, other| one.prefix == other.prefix && compare(one, other).is_eq())
     {
         aux[distinct] = SortRecord { prefix: distinct as u64, line_ref: copies[0].line_ref };
         copies.iter_mut().for_each(|record| record.prefix = distinct as u64);
         distinct += 1;
     }
-    let compare = |one: &SortRecord, other: &SortRecord| order.compare_keys(key, key_of(one), key_of(other));
     // One record for each distinct key, with that key's number as its prefix.
     let representatives = &mut aux[..distinct];
-    merge_sort(representatives, &compare, threads);
+    // A sort compares all that end up as neighbours. So if it meets no tie, there is none.
+    let has_tie = AtomicBool::new(false);
+    let compare_and_note = |one: &SortRecord, other: &SortRecord| {
+        let order = compare(one, other);
+        if order.is_eq() {
+            has_tie.store(true, Relaxed);
+        }
+        order
+    };
+    merge_sort(representatives, &compare_and_note, threads);
+    let has_tie = has_tie.into_inner();
     // Each `line_ref` has served its purpose, and is overwritten with the rank.
     let mut rank = 0;
     let mut previous = representatives[0];
     for representative in representatives.iter_mut() {
-        rank +=
-            u64::from(representative.prefix != previous.prefix && compare(&previous, representative).is_ne());
+        rank += u64::from(
+            representative.prefix != previous.prefix
+                && !(has_tie && compare(&previous, representative).is_eq()),
+        );
         previous = *representative;
         representative.line_ref = rank;
     }

@@ -62,15 +62,18 @@ impl Refiner<'_> {
         }
     }
 
-    /// The step for records that all have this `prefix` in `step`.
+    /// The step for `count` records that all have this `prefix` in `step`.
     #[inline]
-    pub fn after(&self, step: Step, prefix: u64) -> Step {
+    pub fn after(&self, step: Step, prefix: u64, count: usize) -> Step {
         match step {
             Step::Prefix { key, depth, round } => {
                 match self.prefixes.after_tie(&self.prefixes.order.keys[key], prefix, depth) {
                     Tie::EqualKeys => self.first_step(key + 1),
-                    Tie::GoesOn(depth) if round < MOST_ROUNDS => {
-                        Step::Prefix { key, depth, round: round + 1 }
+                    // The plain comparison would look at each key about log2(count) times.
+                    Tie::GoesOn(next)
+                        if round < MOST_ROUNDS && depth.wasted_prefixes() < count.ilog2() as usize =>
+                    {
+                        Step::Prefix { key, depth: next, round: round + 1 }
                     }
                     Tie::GoesOn(_) | Tie::Undecided => Step::Rank { key },
                 }
@@ -96,7 +99,11 @@ impl Refiner<'_> {
                 prefix_sort::sort_in_cache(&mut records[group.clone()], copy);
                 let mut start = group.start;
                 for ties in records[group].chunk_by(|one, other| one.prefix == other.prefix) {
-                    let next = if ties.len() > 1 { self.after(step, ties[0].prefix) } else { Step::Done };
+                    let next = if ties.len() > 1 {
+                        self.after(step, ties[0].prefix, ties.len())
+                    } else {
+                        Step::Done
+                    };
                     if !matches!(next, Step::Done) {
                         ties.iter()
                             .take(PREFETCH_AHEAD)

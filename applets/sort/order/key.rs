@@ -7,6 +7,7 @@ use pipebox::simd::{Isa, Simd};
 use pipebox::sys::locale::Locale;
 use pipebox::text::fields::{self, Blanks};
 
+use super::filter::Filter;
 use crate::sort::key_syntax::{KeyPos, KeySpec};
 
 /// How a key is read: as text, or by `-n`, `-g`, `-h`, `-M`, `-R` or `-V`.
@@ -42,37 +43,14 @@ impl Key {
             (b'R', Kind::Random),
             (b'V', Kind::Version),
         ];
-        let only_dictionary = has(b'd');
-        let only_printable = has(b'i');
-        let upper = has(b'f').then(|| locale.upper_case());
-        let filtered = |byte: u8| {
-            let is_ignored =
-                (only_dictionary && !locale.is_alphanumeric_byte(byte) && !blanks.contains(byte))
-                    || (only_printable && !locale.is_printable_byte(byte));
-            if is_ignored {
-                return None;
-            }
-            Some(upper.as_ref().map_or(byte, |upper| upper[usize::from(byte)]))
-        };
         Self {
             start: spec.start,
             end: spec.end,
             spans_line: spec.start == KeyPos::default() && spec.end.is_none(),
             kind: kinds.into_iter().find(|kind| has(kind.0)).map_or(Kind::Text, |kind| kind.1),
-            filter: (only_dictionary || only_printable || upper.is_some())
-                .then(|| Box::new(Filter(std::array::from_fn(|byte| filtered(byte as u8))))),
+            filter: Filter::new(spec.letters, blanks, locale),
             is_reversed: has(b'r'),
         }
-    }
-}
-
-/// What each byte counts as under `-d`, `-f` and `-i`. Like GNU, these know only single bytes.
-pub struct Filter([Option<u8>; 256]);
-
-impl Filter {
-    #[inline(always)]
-    pub fn bytes(&self, text: &[u8]) -> impl Iterator<Item = u8> {
-        text.iter().filter_map(|&byte| self.0[usize::from(byte)])
     }
 }
 

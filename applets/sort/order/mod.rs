@@ -1,5 +1,6 @@
 //! What the keys mean. [`Order::compare`] defines the order, and every quicker way is held to it.
 
+pub mod filter;
 pub mod key;
 pub mod month;
 pub mod number;
@@ -10,6 +11,7 @@ use std::cmp::Ordering;
 
 use pipebox::simd::{Isa, Portable};
 use pipebox::sys::locale::Locale;
+use pipebox::text::bytes;
 use pipebox::text::collation::Collation;
 use pipebox::with_simd;
 
@@ -96,12 +98,17 @@ impl Order {
     pub fn compare_keys(&self, key: &Key, one: &[u8], other: &[u8]) -> Ordering {
         let order = match (&key.filter, key.kind, self.collation) {
             (None, Kind::Text, collation) => collation.compare(one, other),
-            (Some(filter), Kind::Text, Collation::Bytes) => filter.bytes(one).cmp(filter.bytes(other)),
-            (None, kind, _) => self.compare_as(kind, one, other),
-            (Some(filter), kind, _) => {
-                let [one, other] = [one, other].map(|text| filter.bytes(text).collect::<Vec<u8>>());
-                self.compare_as(kind, &one, &other)
+            _ if one == other => Ordering::Equal,
+            (Some(filter), Kind::Text, Collation::Bytes) => {
+                let same = bytes::common_prefix(one, other);
+                filter.bytes(&one[same..]).cmp(filter.bytes(&other[same..]))
             }
+            (None, kind, _) => self.compare_as(kind, one, other),
+            (Some(filter), kind, _) => self.compare_as(
+                kind,
+                filter.apply(one, &mut Vec::new()),
+                filter.apply(other, &mut Vec::new()),
+            ),
         };
         if key.is_reversed { order.reverse() } else { order }
     }
@@ -124,6 +131,11 @@ impl Order {
     /// Whether only identical lines are equal, so that their input order cannot show.
     pub fn ties_are_identical(&self) -> bool {
         matches!(self.collation, Collation::Bytes) && self.ends_with_whole_line()
+    }
+
+    /// Whether lines are simply in the collation's order.
+    pub fn is_plain(&self) -> bool {
+        self.ends_with_whole_line() && matches!(&self.keys[..], [key] if !key.is_reversed)
     }
 
     pub fn ends_with_whole_line(&self) -> bool {

@@ -2,6 +2,8 @@
 
 use std::cmp::Ordering;
 
+use pipebox::text::bytes;
+
 /// Stands for the end of a run of text, which comes after `~` and before all else.
 pub const END_OF_TEXT: u8 = 2;
 
@@ -33,7 +35,7 @@ pub fn stem(mut name: &[u8]) -> &[u8] {
 }
 
 /// The rank of a byte that is no digit, from 1: `~`, the end, the letters, and the rest.
-pub fn rank(byte: u8) -> u8 {
+fn rank(byte: u8) -> u8 {
     const LETTERS: u8 = END_OF_TEXT + 1;
     const OTHERS: u8 = LETTERS + 52;
     match byte {
@@ -47,26 +49,40 @@ pub fn rank(byte: u8) -> u8 {
     }
 }
 
-/// Takes a run of text and the number after it, without its leading zeros. Either may be empty.
-pub fn take_part<'a>(rest: &mut &'a [u8]) -> (&'a [u8], &'a [u8]) {
-    let mut take = |belongs: fn(&u8) -> bool| {
-        rest.split_off(..rest.iter().take_while(|byte| belongs(byte)).count()).unwrap_or_default()
-    };
-    let text = take(|byte| !byte.is_ascii_digit());
-    take(|&byte| byte == b'0');
-    (text, take(u8::is_ascii_digit))
+/// Takes the next byte, and gives its rank. Before a number, and at the end, it takes nothing.
+#[inline(always)]
+pub fn take_rank(rest: &mut &[u8]) -> u8 {
+    match **rest {
+        [] | [b'0'..=b'9', ..] => END_OF_TEXT,
+        [byte, ..] => {
+            *rest = &rest[1..];
+            rank(byte)
+        }
+    }
 }
 
-pub fn ranks(text: &[u8]) -> impl Iterator<Item = u8> {
-    text.iter().map(|&byte| rank(byte)).chain([END_OF_TEXT])
+/// Takes a number, which may be empty, and gives it without its leading zeros.
+#[inline(always)]
+pub fn take_number<'a>(rest: &mut &'a [u8]) -> &'a [u8] {
+    let (number, after) = rest.split_at(rest.iter().take_while(|byte| byte.is_ascii_digit()).count());
+    *rest = after;
+    &number[number.iter().take_while(|&&digit| digit == b'0').count()..]
 }
 
-fn compare_parts(mut one: &[u8], mut other: &[u8]) -> Ordering {
+fn compare_parts(one: &[u8], other: &[u8]) -> Ordering {
+    // What both start with does not matter, except for the start of a number.
+    let same = &one[..bytes::common_prefix(one, other)];
+    let start = same.iter().rposition(|byte| !byte.is_ascii_digit()).map_or(0, |last| last + 1);
+    let mut one = &one[start..];
+    let mut other = &other[start..];
     while !(one.is_empty() && other.is_empty()) {
-        let (text, number) = take_part(&mut one);
-        let (other_text, other_number) = take_part(&mut other);
-        let order = ranks(text).cmp(ranks(other_text));
-        let order = order.then_with(|| (number.len(), number).cmp(&(other_number.len(), other_number)));
+        let order = match [take_rank(&mut one), take_rank(&mut other)] {
+            [END_OF_TEXT, END_OF_TEXT] => {
+                let [number, other_number] = [take_number(&mut one), take_number(&mut other)];
+                (number.len(), number).cmp(&(other_number.len(), other_number))
+            }
+            [rank, other_rank] => rank.cmp(&other_rank),
+        };
         if order.is_ne() {
             return order;
         }

@@ -1,9 +1,11 @@
 //! The order of strings in the user's locale. It is the C library's, or other tools would reject our output.
 //!
 //! `strcoll` defines it. Most strings already differ in their first-level [`Weights`], which are far quicker
-//! to compare, so only ties go to `strcoll`. Whole `strxfrm` keys would be wrong: in en_US.UTF-8, `strcoll`
+//! to compare, so only ties go to `strcoll`, without most of the start that they share. Whole `strxfrm` keys would be wrong: in en_US.UTF-8, `strcoll`
 //! puts `12a` before `1-2a`, and `strxfrm` after.
 
+mod alphabet;
+mod contractions;
 mod weights;
 
 use std::cmp::Ordering;
@@ -39,31 +41,40 @@ impl Collation {
     pub fn compare(self, one: &[u8], other: &[u8]) -> Ordering {
         match self {
             Self::Bytes => bytes::compare(one, other),
-            Self::Rules(_) => self.compare_by_rules(one, other),
+            Self::Rules(_) => self.compare_by_rules(0, one, other),
         }
     }
 
     /// Like `compare`, for a caller that knows the first `same` bytes to be the same.
     #[inline(always)]
     pub fn compare_after(self, same: usize, one: &[u8], other: &[u8]) -> Ordering {
-        if let (Self::Rules(_), Some(Some(weights))) = (self, WEIGHTS.get())
-            && let Some(order) = weights.order_of_simple(same, one, other)
-        {
-            return order;
+        match (self, WEIGHTS.get()) {
+            // Without a difference in sight, whole words find it sooner than single characters.
+            (Self::Rules(_), Some(Some(weights))) if one.get(same) != other.get(same) => {
+                weights.order(same, one, other).then_with(|| self.break_tie(weights, same, one, other))
+            }
+            (Self::Rules(_), _) => self.compare_by_rules(same, one, other),
+            (Self::Bytes, _) => bytes::compare(one, other),
         }
-        self.compare(one, other)
     }
 
-    fn compare_by_rules(self, one: &[u8], other: &[u8]) -> Ordering {
-        let same = bytes::common_prefix(one, other);
+    fn compare_by_rules(self, same: usize, one: &[u8], other: &[u8]) -> Ordering {
+        let same = same + bytes::common_prefix(&one[same..], &other[same..]);
         if same == one.len() && same == other.len() {
             return Ordering::Equal;
         }
-        let first_level = self.weights_for(one.len() + other.len()).map(|weights| {
-            let start = weights.last_boundary(&one[..same]);
-            weights.codes(&one[start..]).cmp(weights.codes(&other[start..]))
-        });
-        first_level.unwrap_or(Ordering::Equal).then_with(|| self.compare_plainly(one, other))
+        match self.weights_for(one.len() + other.len(), one) {
+            Some(weights) => {
+                weights.order(same, one, other).then_with(|| self.break_tie(weights, same, one, other))
+            }
+            None => self.compare_plainly(one, other),
+        }
+    }
+
+    #[inline(never)]
+    fn break_tie(self, weights: &Weights, same: usize, one: &[u8], other: &[u8]) -> Ordering {
+        let start = weights.last_anchor(&one[..same]);
+        self.compare_plainly(&one[start..], &other[start..])
     }
 
     /// The definition of the order. The pieces between NULs are compared one by one.
@@ -84,9 +95,9 @@ impl Collation {
     }
 
     /// The weights, once this and earlier calls have named enough bytes to pay for them. Never, if the
-    /// locale's tables hold a surprise.
+    /// locale's tables hold a surprise. `sample` is text like that to come.
     #[inline]
-    pub fn weights_for(self, len: usize) -> Option<&'static Weights> {
+    pub fn weights_for(self, len: usize, sample: &[u8]) -> Option<&'static Weights> {
         static SEEN: AtomicUsize = AtomicUsize::new(0);
         let Self::Rules(locale) = self else { return None };
         if WEIGHTS.get().is_none()
@@ -94,6 +105,6 @@ impl Collation {
         {
             return None;
         }
-        WEIGHTS.get_or_init(|| Weights::derive(locale)).as_ref()
+        WEIGHTS.get_or_init(|| Weights::derive(locale, sample)).as_ref()
     }
 }

@@ -1,69 +1,100 @@
 //! A string's first-level weights, as bytes that compare as the weights do.
 //!
-//! Each weight of an ASCII character has a code of one byte. Any other weight is the code that lies between
-//! those of its ASCII neighbours, followed by the weight itself. No code is 0.
+//! The weights of ASCII and of the text's own alphabet have a code of one byte each. Any other weight is the code
+//! that lies between those of its neighbours among them, followed by the weight itself. No code is 0.
 
 use std::cmp::Ordering;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use super::alphabet;
+use super::contractions::Contractions;
 use crate::memory::Zeroed;
 use crate::sys::collate::{self, Tables};
 use crate::sys::locale::{Charset, Locale};
+use crate::sys::utf8;
 
 /// Reasons why a byte's code cannot be had from the byte alone.
 const ALWAYS: u8 = 1;
 const IN_A_GROUP: u8 = 2;
-/// In the cache, beside up to seven codes.
+const MOST_COMMON_WEIGHTS: usize = 126;
+
+/// A character's entry in the cache has up to seven codes, and these flags.
+const CODES: u64 = u64::MAX >> 8;
 const IS_CACHED: u64 = 1 << 63;
+/// An element may go on after it.
+const IS_INNER: u64 = 1 << 62;
+/// It counts forward on all levels.
+const IS_ANCHOR: u64 = 1 << 61;
+/// It has more codes, or is no element.
+const LACKS_CODES: u64 = 1 << 60;
 
 /// The table that turns a string into those codes, derived from the C library's.
 #[derive(Debug)]
 pub struct Weights {
     tables: Tables,
     is_utf8: bool,
-    /// The weights of ASCII characters, in order. That at index `i` has the code `2 * i + 2`.
-    ascii_weights: Vec<&'static [u8]>,
-    /// A byte's code when it stands alone, or 0 if it has no weight.
+    /// Those with a code of one byte, in order. That at index `i` has the code `2 * i + 2`.
+    common: Vec<&'static [u8]>,
+    /// A byte's weights when it stands alone, and its code, or 0 if it has no weight.
+    alone: [&'static [u8]; 256],
     single: [u8; 256],
     /// A byte needs a closer look if its reasons as the first meet the next byte's as the second.
     as_first: [u8; 256],
     as_second: [u8; 256],
     /// Whether an element may go on after this byte.
     is_inner: [bool; 256],
-    /// The codes of the characters below U+10000, since finding one in the tables is a linear search.
+    /// Whether the byte is a whole character that counts forward on all levels.
+    is_anchor: [bool; 256],
+    contractions: Contractions,
+    /// The entries of the characters below U+20000, since finding one in the tables is a linear search.
     cache: Zeroed<AtomicU64>,
 }
 
 impl Weights {
-    pub(super) fn derive(locale: Locale) -> Option<Self> {
+    /// `sample` is text like that to come. It decides only which codes are short.
+    pub(super) fn derive(locale: Locale, sample: &[u8]) -> Option<Self> {
         let tables = Tables::of(locale)?;
-        let alone = |byte: u8| tables.first_level(tables.element(&[byte]).0);
-        let mut ascii_weights: Vec<_> = (1..0x80).flat_map(|byte| split(alone(byte))).collect();
-        ascii_weights.sort_unstable();
-        ascii_weights.dedup();
-        ascii_weights.truncate(126);
+        let elements: [_; 256] = std::array::from_fn(|byte| tables.element(&[byte as u8]).0);
+        let alone = elements.map(|element| tables.first_level(element));
+        let alphabet = alphabet::of(locale, sample);
+        let of_alphabet = alphabet.iter().map(|character| tables.first_level(tables.element(character).0));
+        let mut common = Vec::new();
+        for weight in alone[1..0x80].iter().copied().chain(of_alphabet).flat_map(split) {
+            match common.binary_search(&weight) {
+                _ if common.len() == MOST_COMMON_WEIGHTS => break,
+                Ok(_) => {}
+                Err(index) => common.insert(index, weight),
+            }
+        }
         let mut weights = Self {
             tables,
             is_utf8: locale.charset == Charset::Utf8,
-            ascii_weights,
+            common,
+            alone,
             single: [0; 256],
             as_first: [ALWAYS; 256],
             as_second: [ALWAYS; 256],
             is_inner: [false; 256],
-            cache: Zeroed::new(1 << 16),
+            is_anchor: [false; 256],
+            contractions: Contractions::default(),
+            cache: Zeroed::new(1 << 17),
         };
         let mut samples = Vec::new();
-        for byte in 1..=u8::MAX {
-            if let Some(codes) = weights.pack(alone(byte))
+        for (byte, &element) in (1..=u8::MAX).zip(&elements[1..]) {
+            if let Some(codes) = weights.pack(alone[usize::from(byte)])
                 && let Ok(code) = u8::try_from(codes)
             {
                 weights.single[usize::from(byte)] = code;
                 weights.as_first[usize::from(byte)] = 0;
             }
+            let is_character = byte.is_ascii() || locale.charset == Charset::SingleByte;
+            weights.is_anchor[usize::from(byte)] =
+                is_character && tables.counts_forward_on_all_levels(element);
             weights.note_sequences(byte)?;
             samples.push(vec![byte]);
-            samples.extend(tables.sequences(byte).take(1).map(|first| [&[byte], first.high].concat()));
+            samples.extend(tables.sequences(byte).take(1).map(|first| [&[byte], first.bounds().1].concat()));
         }
+        weights.contractions.finish();
         samples.dedup();
         if weights.agrees_with_strcoll(locale, &samples) { Some(weights) } else { None }
     }
@@ -73,13 +104,17 @@ impl Weights {
     fn note_sequences(&mut self, first: u8) -> Option<()> {
         let character_len = if self.is_utf8 { first.leading_ones().max(1) as usize } else { 1 };
         for sequences in self.tables.sequences(first) {
-            let Some((&last, inner)) = sequences.low.split_last() else { break };
-            let highest = *sequences.high.strip_prefix(inner)?.first()?;
+            let (low, high) = sequences.bounds();
+            let Some((&last, inner)) = low.split_last() else { break };
+            let highest = *high.strip_prefix(inner)?.first()?;
             self.as_first[usize::from(first)] |= if character_len > 1 { ALWAYS } else { IN_A_GROUP };
             inner.iter().chain([&first]).for_each(|&byte| self.is_inner[usize::from(byte)] = true);
+            if self.is_utf8 {
+                self.contractions.add(first, sequences);
+            }
             let seconds = match inner.get(character_len - 1) {
                 Some(&second) => second..=second,
-                None if sequences.low.len() == character_len => last..=highest,
+                None if low.len() == character_len => last..=highest,
                 None => continue,
             };
             seconds.for_each(|second| self.as_second[usize::from(second)] |= IN_A_GROUP);
@@ -110,10 +145,10 @@ impl Weights {
         })
     }
 
-    /// The codes of one weight, the first in the lowest byte. The ASCII weight at index 1 gives 4. A weight
+    /// The codes of one weight, the first in the lowest byte. The common weight at index 1 gives 4. A weight
     /// 0xc2 0x85 that would stand just before it gives 0x85_c2_03.
     fn codes_of(&self, weight: &[u8]) -> u64 {
-        match self.ascii_weights.binary_search(&weight) {
+        match self.common.binary_search(&weight) {
             Ok(index) => 2 * index as u64 + 2,
             Err(index) => {
                 weight.iter().rfold(0, |later, &byte| (later | u64::from(byte)) << 8) | (2 * index as u64 + 1)
@@ -136,11 +171,11 @@ impl Weights {
         let mut at = 0;
         // Whether a byte has a weight is hard to predict, so this does not branch on it.
         while wanted > 0
-            && let Some(code) = self.simple_code(bytes, at)
+            && let Some((code, len)) = self.single_code(bytes, at)
         {
             packed = if code == 0 { packed } else { packed << 8 | u64::from(code) };
             wanted -= usize::from(code != 0);
-            at += 1;
+            at += len;
         }
         if wanted > 0 && at < bytes.len() {
             for code in self.codes(&bytes[at..]).take(wanted) {
@@ -151,60 +186,131 @@ impl Weights {
         if wanted < 8 { packed << (8 * wanted) } else { 0 }
     }
 
-    /// The code of the byte at `at`, or 0 if it has no weight. `None` at the end, or if the tables must be
-    /// asked.
+    /// The code and the length of the character at `at`, if it is an element with one code. The code is 0 if it has
+    /// no weight. `None` also at the end.
     #[inline(always)]
-    fn simple_code(&self, bytes: &[u8], at: usize) -> Option<u8> {
+    fn single_code(&self, bytes: &[u8], at: usize) -> Option<(u8, usize)> {
         let first = usize::from(*bytes.get(at)?);
-        let second = usize::from(*bytes.get(at + 1).unwrap_or(&0));
-        (self.as_first[first] & self.as_second[second] == 0).then_some(self.single[first])
+        if self.as_first[first] & self.reasons_as_second(bytes, at + 1) == 0 {
+            return Some((self.single[first], 1));
+        }
+        let (entry, len) = self.entry(&bytes[at..])?;
+        let may_go_on = entry & IS_INNER != 0 && self.reasons_as_second(bytes, at + len) & IN_A_GROUP != 0;
+        (entry & (LACKS_CODES | CODES << 8 & CODES) == 0 && !may_go_on).then_some((entry as u8, len))
     }
 
-    /// The order of two strings that start with `same` bytes alike, if single bytes after those decide it.
     #[inline(always)]
-    pub(super) fn order_of_simple(&self, same: usize, one: &[u8], other: &[u8]) -> Option<Ordering> {
-        if one[..same].last().is_some_and(|&byte| self.is_inner[usize::from(byte)]) {
-            return None;
-        }
-        let mut at = same;
-        let mut other_at = same;
-        loop {
-            let code = self.simple_code(one, at)?;
-            let other_code = self.simple_code(other, other_at)?;
+    fn reasons_as_second(&self, bytes: &[u8], at: usize) -> u8 {
+        self.as_second[usize::from(*bytes.get(at).unwrap_or(&0))]
+    }
+
+    /// The order on the first level, as far as the first NUL after the `same` bytes that both start with.
+    #[inline(always)]
+    pub(super) fn order(&self, same: usize, one: &[u8], other: &[u8]) -> Ordering {
+        let mut at = self.last_boundary(&one[..same]);
+        let mut other_at = at;
+        while let Some((code, len)) = self.single_code(one, at)
+            && let Some((other_code, other_len)) = self.single_code(other, other_at)
+        {
             if code != other_code && code != 0 && other_code != 0 {
-                return Some(code.cmp(&other_code));
+                return code.cmp(&other_code);
             }
-            // A byte without a weight is passed alone.
-            at += usize::from(code <= other_code);
-            other_at += usize::from(other_code <= code);
+            // A character without a weight is passed alone.
+            at += if code <= other_code { len } else { 0 };
+            other_at += if other_code <= code { other_len } else { 0 };
+        }
+        self.order_by_codes(&one[at..], &other[other_at..])
+    }
+
+    #[inline(never)]
+    fn order_by_codes(&self, one: &[u8], other: &[u8]) -> Ordering {
+        self.codes(one).cmp(self.codes(other))
+    }
+
+    /// The last offset in `prefix` that lies between two elements, whatever follows.
+    #[inline(always)]
+    pub fn last_boundary(&self, mut prefix: &[u8]) -> usize {
+        while !self.ends_element(prefix) {
+            prefix = &prefix[..prefix.len() - 1];
+        }
+        prefix.len()
+    }
+
+    #[inline(always)]
+    fn ends_element(&self, prefix: &[u8]) -> bool {
+        match prefix.last() {
+            Some(&last) if self.is_inner[usize::from(last)] => {
+                last & 0xc0 == 0x80 && self.last_entry(prefix).is_some_and(|(entry, _)| entry & IS_INNER == 0)
+            }
+            _ => true,
         }
     }
 
-    /// The last offset in `prefix` that lies between two elements, and before any NUL, whatever follows.
-    #[inline]
-    pub fn last_boundary(&self, prefix: &[u8]) -> usize {
-        let prefix = &prefix[..memchr::memchr(0, prefix).unwrap_or(prefix.len())];
-        prefix.iter().rposition(|&byte| !self.is_inner[usize::from(byte)]).map_or(0, |index| index + 1)
+    /// The start of the last anchor in `prefix`, or 0. An anchor is an element of one character that counts forward on
+    /// all levels. So strings that share `prefix` compare on every level as they do from there on.
+    pub(super) fn last_anchor(&self, mut prefix: &[u8]) -> usize {
+        loop {
+            prefix = &prefix[..self.last_boundary(prefix)];
+            let (is_anchor, len) = match (prefix.last(), self.last_entry(prefix)) {
+                (None, _) => return 0,
+                (_, Some((entry, len))) => (entry & IS_ANCHOR != 0, len),
+                (Some(&last), None) => (self.is_anchor[usize::from(last)], 1),
+            };
+            prefix = &prefix[..prefix.len() - len];
+            if is_anchor && self.ends_element(prefix) {
+                return prefix.len();
+            }
+        }
     }
 
-    /// The codes and the length of the character that `bytes` start with, if it is an element by itself.
-    fn cached(&self, bytes: &[u8]) -> Option<(u64, usize)> {
-        if !self.is_utf8 {
+    /// The entry and the length of the character of several bytes that `bytes` end with.
+    fn last_entry(&self, bytes: &[u8]) -> Option<(u64, usize)> {
+        let len = (2..=bytes.len().min(4)).find(|len| bytes[bytes.len() - len] & 0xc0 != 0x80)?;
+        self.entry(&bytes[bytes.len() - len..]).filter(|&(_, entry_len)| entry_len == len)
+    }
+
+    /// The entry and the length of the character that `bytes` start with, if the cache has a place for it.
+    #[inline(always)]
+    fn entry(&self, bytes: &[u8]) -> Option<(u64, usize)> {
+        if !self.is_utf8 || bytes[0] == 0 {
             return None;
         }
-        let (character, len) = bstr::decode_utf8(bytes);
-        let entry = self.cache.get(character? as usize)?;
-        if bytes.get(len).is_some_and(|&next| self.as_second[usize::from(next)] & IN_A_GROUP != 0) {
-            return None;
+        let (character, len) = utf8::first_character(bytes)?;
+        let place = self.cache.get(character as usize)?;
+        if place.load(Relaxed) == 0 {
+            place.store(self.new_entry(character, &bytes[..len]), Relaxed);
         }
-        if entry.load(Relaxed) == 0 {
-            let (element, element_len) = self.tables.element(&bytes[..len]);
-            if element_len != len {
-                return None;
+        Some((place.load(Relaxed), len))
+    }
+
+    #[cold]
+    fn new_entry(&self, character: char, bytes: &[u8]) -> u64 {
+        let (element, len) = self.tables.element(bytes);
+        let codes = self.pack(self.tables.first_level(element)).filter(|_| len == bytes.len());
+        let is_anchor = len == bytes.len() && self.tables.counts_forward_on_all_levels(element);
+        let flag = |flag: u64, is_set: bool| if is_set { flag } else { 0 };
+        IS_CACHED
+            | codes.unwrap_or(LACKS_CODES)
+            | flag(IS_INNER, self.contractions.is_inner(character))
+            | flag(IS_ANCHOR, is_anchor)
+    }
+
+    /// The length of the element that `bytes` start with, and either its codes or its weights.
+    fn first_element(&self, bytes: &[u8]) -> (usize, u64, &'static [u8]) {
+        let (element, len) = match self.entry(bytes) {
+            Some((entry, len)) if entry & LACKS_CODES == 0 => {
+                let may_go_on = entry & IS_INNER != 0 && self.reasons_as_second(bytes, len) & IN_A_GROUP != 0;
+                match may_go_on.then(|| self.contractions.find(self.tables, bytes)).flatten() {
+                    Some(contraction) => contraction,
+                    None => return (len, entry & CODES, &[]),
+                }
             }
-            entry.store(self.pack(self.tables.first_level(element))? | IS_CACHED, Relaxed);
-        }
-        Some((entry.load(Relaxed) & !IS_CACHED, len))
+            None if self.is_utf8 && utf8::first_character(bytes).is_none() => {
+                return (1, 0, self.alone[usize::from(bytes[0])]);
+            }
+            _ => self.tables.element(bytes),
+        };
+        (len, 0, self.tables.first_level(element))
     }
 }
 
@@ -234,14 +340,9 @@ impl Codes<'_> {
         if let [] | [0, ..] = self.rest {
             return false;
         }
-        if let Some((codes, len)) = self.owner.cached(self.rest) {
-            self.ready = codes;
-            self.rest = &self.rest[len..];
-        } else {
-            let (element, len) = self.owner.tables.element(self.rest);
-            self.weights = self.owner.tables.first_level(element);
-            self.rest = &self.rest[len..];
-        }
+        let len;
+        (len, self.ready, self.weights) = self.owner.first_element(self.rest);
+        self.rest = &self.rest[len..];
         true
     }
 }
@@ -252,10 +353,10 @@ impl Iterator for Codes<'_> {
     #[inline(always)]
     fn next(&mut self) -> Option<u8> {
         while self.ready == 0 {
-            match self.owner.simple_code(self.rest, 0) {
-                Some(code) if self.weights.is_empty() => {
+            match self.owner.single_code(self.rest, 0) {
+                Some((code, len)) if self.weights.is_empty() => {
                     self.ready = code.into();
-                    self.rest = &self.rest[1..];
+                    self.rest = &self.rest[len..];
                 }
                 _ => {
                     if !self.prepare() {
