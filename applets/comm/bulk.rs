@@ -18,8 +18,9 @@ use pipebox::text::collation::Collation;
 use pipebox::with_simd;
 
 use super::options::Options;
-use super::pairing::Pairing;
+use super::pairing::{BOTH, Pairing};
 use crate::common::cli::Context;
+use crate::common::sorted::Check;
 
 /// Less than this is not spread over threads, and then the searches are wasted.
 const WORTH_THE_SEARCHES: usize = 8 << 20;
@@ -48,16 +49,28 @@ pub fn print(
         return Ok(None);
     }
     let Some(second) = other.extent() else { return Ok(None) };
-    let pairing = Pairing { collation, terminator: options.terminator, stops_at_disorder: true };
-    let job = PairJob { file: other.as_fd(), pairing, options };
-    let carry = Carry { offset: second.start, last_line: Vec::new() };
-    let mut driver = Driver::new(&job, carry, Progress { offset: second.start, totals: None });
-    // The caller reads on, and meets a read error again on the side that has it.
-    if let Err(error @ IoError::Write(_)) = driver.feed(one, context.pool, &mut context.out) {
-        return Err(error);
+    let mut pairing = Pairing {
+        collation,
+        terminator: options.terminator,
+        stops_at_disorder: true,
+        trusts_pairs: options.check != Check::Always,
+    };
+    let mut carry = Carry { offset: second.start, last_line: Vec::new() };
+    let mut progress = Progress { offset: second.start, totals: None, trusts_pairs: pairing.trusts_pairs };
+    loop {
+        let job = PairJob { file: other.as_fd(), pairing, options };
+        let mut driver = Driver::new(&job, carry, progress);
+        let fed = driver.feed(one, context.pool, &mut context.out);
+        (carry, progress) = (driver.carry, driver.collector);
+        match fed {
+            Err(error @ IoError::Write(_)) => return Err(error),
+            Ok(()) if pairing.trusts_pairs && !progress.trusts_pairs => pairing.trusts_pairs = false,
+            // The caller reads on, and meets a read error again on the side that has it.
+            _ => break,
+        }
     }
-    let Progress { offset, totals } = driver.collector;
-    let last_len = driver.carry.last_line.len() as u64 + 1;
+    let Progress { offset, totals, .. } = progress;
+    let last_len = carry.last_line.len() as u64 + 1;
     let last_start = one.position().map_or(first.start, |end| end.saturating_sub(last_len).max(first.start));
     one.seek(last_start).map_err(IoError::Read)?;
     other.seek(offset).map_err(IoError::Read)?;
@@ -228,6 +241,8 @@ struct Progress {
     offset: u64,
     /// `None` until a chunk has been written.
     totals: Option<[u64; 3]>,
+    /// Whether the job leaves pairs unchecked. It is then stopped at the first line without a partner.
+    trusts_pairs: bool,
 }
 
 impl Collector<Option<Paired>> for Progress {
@@ -240,6 +255,10 @@ impl Collector<Option<Paired>> for Progress {
         let Some(paired) = paired.filter(|paired| paired.taken.start == self.offset) else {
             return Ok(Flow::StopBefore);
         };
+        if self.trusts_pairs && paired.totals[..BOTH] != [0; 2] {
+            self.trusts_pairs = false;
+            return Ok(Flow::StopBefore);
+        }
         self.offset = paired.taken.end;
         for (total, more) in self.totals.get_or_insert_default().iter_mut().zip(paired.totals) {
             *total += more;

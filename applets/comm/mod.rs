@@ -109,6 +109,7 @@ impl Merge<'_> {
                         collation: self.collation,
                         terminator: self.options.terminator,
                         stops_at_disorder,
+                        trusts_pairs: !self.order.watches(0) && !self.order.watches(1),
                     };
                     let (last, order) = pairing.run(
                         simd,

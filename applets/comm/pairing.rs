@@ -16,6 +16,8 @@ pub struct Pairing {
     pub collation: Collation,
     pub terminator: u8,
     pub stops_at_disorder: bool,
+    /// Whether that is so only from the first line without a partner on. Until then, disorder does no harm.
+    pub trusts_pairs: bool,
 }
 
 impl Pairing {
@@ -29,6 +31,7 @@ impl Pairing {
         mut print: impl FnMut(usize, SliceWithSlack<'a>) -> Result<(), Error>,
     ) -> Result<([SliceWithSlack<'a>; 2], Ordering), Error> {
         let mut order = sorted::compare(simd, self.collation, one, other);
+        let mut is_trusted = self.trusts_pairs && order.is_eq();
         loop {
             let (line, next) = match order {
                 Ordering::Less => {
@@ -48,7 +51,11 @@ impl Pairing {
             let next_order = sorted::compare(simd, self.collation, next_one, next_other);
             // A line that is out of order would be the very next to be printed, so one check does for both.
             let lower = if next_order.is_lt() { next_one } else { next_other };
-            if self.stops_at_disorder && sorted::compare(simd, self.collation, line, lower).is_gt() {
+            is_trusted &= next_order.is_eq();
+            if self.stops_at_disorder
+                && !is_trusted
+                && sorted::compare(simd, self.collation, line, lower).is_gt()
+            {
                 break;
             }
             one = next_one;
