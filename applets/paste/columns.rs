@@ -9,7 +9,7 @@ use pipebox::with_simd;
 
 use super::delimiters::Delimiter;
 use super::joiner::Joiner;
-use super::sources::Sources;
+use super::sources::{Source, Sources};
 use crate::common::cli::{Context, Exit};
 
 /// The files share this much for their buffers, within the bounds below.
@@ -28,12 +28,6 @@ struct Column {
     suffix: Delimiter,
 }
 
-/// What a source has buffered, and whether more may come.
-struct Buffered<'a> {
-    bytes: &'a [u8],
-    is_finished: bool,
-}
-
 /// The reason why merging stopped.
 enum Pause {
     OutBufIsFull,
@@ -45,6 +39,8 @@ enum Pause {
 struct Table {
     columns: Vec<Column>,
     terminator: u8,
+    /// No earlier source has anything left.
+    first_unfinished: usize,
     /// The column being printed. `None` between rows, until it is known that there is another.
     current: Option<usize>,
     /// A source that may wait or has an error to report, which all output so far must precede.
@@ -60,15 +56,17 @@ pub fn paste(
     context: &mut Context<'_>,
 ) -> Result<(), Exit> {
     let size = (ALL_BUFFERS / names.len()).clamp(SMALLEST_BUFFER, LARGEST_BUFFER);
-    let mut pages =
-        Pages::new(BlockPool::memory_needed(size, names.len())).unwrap_or_else(|_| memory::exhausted());
-    let pool = BlockPool::new(&mut pages, size);
-    let mut sources = Sources::open(names, &pool)?;
+    // Each has a pool of its own, since finding the free block among thousands takes time.
+    let stride = BlockPool::memory_needed(size, 1).next_multiple_of(LANES);
+    let mut pages = Pages::new(stride * names.len()).unwrap_or_else(|_| memory::exhausted());
+    let pools: Vec<_> = pages.chunks_exact_mut(stride).map(|memory| BlockPool::new(memory, size)).collect();
+    let mut sources = Sources::open(names, &pools)?;
     let mut suffixes: Vec<_> = delimiters.iter().copied().cycle().take(names.len() - 1).collect();
     suffixes.push(Delimiter::new(&[terminator]));
     let columns =
         sources.of_column.iter().zip(&suffixes).map(|(&source, &suffix)| Column { source, suffix }).collect();
-    let mut table = Table { columns, terminator, current: None, awaited: None, last_len: 0 };
+    let mut table =
+        Table { columns, terminator, first_unfinished: 0, current: None, awaited: None, last_len: 0 };
     if names.iter().all(|&name| name == b"-") {
         // One stream can be spread over threads. The table is left to fill up the last row.
         let joiner = Joiner { delimiters: &suffixes, terminator, drops_last_terminator: false };
@@ -106,46 +104,44 @@ impl Table {
 
     /// Moves what the sources have buffered to `out_buf`, as far as the order allows.
     fn take_buffered(&mut self, sources: &mut Sources<'_>, out_buf: &mut Buffer<'_>) -> Pause {
-        let mut buffered: Vec<Buffered<'_>> = (sources.all.iter())
-            .map(|source| Buffered { bytes: source.input.buffered(), is_finished: source.is_finished() })
-            .collect();
         let to = out_buf.spare(OUT_BUF_SIZE + WINDOW + Delimiter::CAPACITY);
         let (len, pause) =
-            with_simd!(Isa::for_len(self.last_len), |simd| self.merge(simd, &mut buffered, to));
+            with_simd!(Isa::for_len(self.last_len), |simd| self.merge(simd, &mut sources.all, to));
         out_buf.advance(len);
         self.last_len = len;
-        let left: Vec<usize> = buffered.iter().map(|input| input.bytes.len()).collect();
-        for (source, left) in sources.all.iter_mut().zip(left) {
-            source.input.consume(source.input.buffered().len() - left);
-        }
         pause
     }
 
     /// Writes rows into `to` for as long as it can. Returns their length, and why it stopped.
     #[inline(always)]
-    fn merge<S: Simd>(&mut self, simd: S, buffered: &mut [Buffered<'_>], to: &mut [u8]) -> (usize, Pause) {
+    fn merge<S: Simd>(&mut self, simd: S, sources: &mut [Source<'_>], to: &mut [u8]) -> (usize, Pause) {
         let full = tuning::shrunk_in_tests(OUT_BUF_SIZE);
         let mut len = 0;
-        // A source finishes only when it is refilled, so this stays the same.
-        let first_unfinished =
-            self.columns.iter().map(|column| column.source).find(|&source| !buffered[source].is_finished);
+        // If this one has only its end left to give, the next call moves past it.
+        while sources.get(self.first_unfinished).is_some_and(Source::is_finished) {
+            self.first_unfinished += 1;
+        }
+        let first_unfinished = Some(self.first_unfinished).filter(|&source| source < sources.len());
         let mut first = self.current.take();
         loop {
             match (first, first_unfinished) {
                 (None, None) => return (len, Pause::Done),
-                (None, Some(source)) if buffered[source].bytes.is_empty() => {
+                (None, Some(source)) if sources[source].input.buffered().is_empty() => {
                     return (len, Pause::Needs { source });
                 }
                 _ => {}
             }
             for (index, column) in self.columns.iter().enumerate().skip(first.take().unwrap_or(0)) {
-                let input = &mut buffered[column.source];
+                let source = &mut sources[column.source];
                 let (copied, is_whole) = match len < full {
-                    true => copy_line(simd, &mut input.bytes, self.terminator, &mut to[len..], full - len),
+                    true => {
+                        copy_line(simd, source.input.buffered(), self.terminator, &mut to[len..], full - len)
+                    }
                     false => (0, false),
                 };
                 len += copied;
-                if !is_whole && (len >= full || !input.is_finished) {
+                source.input.consume(copied + usize::from(is_whole));
+                if !is_whole && (len >= full || !source.is_finished()) {
                     self.current = Some(index);
                     return (
                         len,
@@ -162,32 +158,22 @@ impl Table {
     }
 }
 
-/// Copies up to about `most` bytes of the line that `bytes` start with, and consumes them. Returns how many,
+/// Copies up to about `most` bytes of the line that `bytes` start with. Returns how many,
 /// and whether the line's end came.
 #[inline(always)]
-fn copy_line<S: Simd>(
-    simd: S,
-    bytes: &mut &[u8],
-    terminator: u8,
-    to: &mut [u8],
-    most: usize,
-) -> (usize, bool) {
+fn copy_line<S: Simd>(simd: S, bytes: &[u8], terminator: u8, to: &mut [u8], most: usize) -> (usize, bool) {
     if let (Some(window), Some(to)) = (bytes.first_chunk::<WINDOW>(), to.first_chunk_mut::<WINDOW>()) {
         // Each vector is stored before its terminator is sought. Of "ab\ncd" all is stored, and 2 bytes count.
         for half in 0..WINDOW / LANES {
             let vector = simd.load(&window.as_chunks().0[half]);
             simd.store(vector, &mut to.as_chunks_mut().0[half]);
             if let ends @ 1.. = simd.matches(vector, terminator) {
-                let len = half * LANES + ends.trailing_zeros() as usize;
-                *bytes = &bytes[len + 1..];
-                return (len, true);
+                return (half * LANES + ends.trailing_zeros() as usize, true);
             }
         }
     }
     let within = &bytes[..bytes.len().min(most)];
     let len = scan::find(simd, within, terminator);
     to[..len].copy_from_slice(&within[..len]);
-    let is_whole = len < within.len();
-    *bytes = &bytes[len + usize::from(is_whole)..];
-    (len, is_whole)
+    (len, len < within.len())
 }

@@ -82,11 +82,12 @@ pub struct Sources<'a> {
 }
 
 impl<'a> Sources<'a> {
-    pub fn open(names: &[&'a [u8]], pool: &'a BlockPool<'_>) -> Result<Self, Exit> {
+    /// There is a pool for each name.
+    pub fn open(names: &[&'a [u8]], pools: &'a [BlockPool<'_>]) -> Result<Self, Exit> {
         let mut all = Vec::new();
         let mut of_column = Vec::new();
         let mut standard_input = None;
-        for &name in names {
+        for (&name, pool) in names.iter().zip(pools) {
             let index = if name == b"-" { *standard_input.get_or_insert(all.len()) } else { all.len() };
             if index == all.len() {
                 let input = open(name, pool).map_err(|error| fatal!(operands::describe(name, &error)))?;
@@ -154,11 +155,14 @@ impl<'a> Sources<'a> {
 }
 
 fn open<'a>(name: &[u8], pool: &'a BlockPool<'_>) -> io::Result<Input<'a>> {
-    match name {
-        b"-" => Input::stdin(pool),
-        _ if fs::stat(name).is_ok_and(|stat| fd::file_type(&stat) == FileType::Fifo) => {
-            Input::new(Descriptor::Opened(fd::open(name, OFlags::RDONLY | OFlags::NONBLOCK)?), pool)
-        }
-        _ => Input::open(name, pool),
+    if name == b"-" {
+        return Input::stdin(pool);
     }
+    // A file that another process has a lease on refuses this, and must be waited for.
+    let Ok(file) = fd::open(name, OFlags::RDONLY | OFlags::NONBLOCK) else { return Input::open(name, pool) };
+    let input = Input::new(Descriptor::Opened(file), pool)?;
+    if !matches!(input.file_type(), FileType::Fifo | FileType::RegularFile) {
+        fs::fcntl_setfl(&input, OFlags::empty())?;
+    }
+    Ok(input)
 }
