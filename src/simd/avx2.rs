@@ -1,12 +1,16 @@
 //! Vectors as two AVX2 registers.
 
 use std::arch::x86_64::*;
+use std::sync::LazyLock;
 
 use super::{LANES, Simd};
 
 /// The AVX2 instruction set, with BMI1, BMI2, LZCNT and POPCNT. A value is proof that the CPU has them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Avx2(());
+pub struct Avx2 {
+    /// Set where tests ask for the kernels of a CPU whose PDEP is slow.
+    avoids_pdep: bool,
+}
 
 impl Avx2 {
     pub(super) fn detect() -> Option<Self> {
@@ -15,7 +19,24 @@ impl Avx2 {
             && is_x86_feature_detected!("bmi2")
             && is_x86_feature_detected!("lzcnt")
             && is_x86_feature_detected!("popcnt");
-        present.then_some(Self(()))
+        present.then_some(Self { avoids_pdep: false })
+    }
+
+    /// The instruction set as it is used on Zen 2.
+    pub(super) fn without_pdep(self) -> Self {
+        Self { avoids_pdep: true }
+    }
+
+    /// Whether PDEP and PEXT take a few cycles. The CPU is asked only once a kernel needs them.
+    #[inline(always)]
+    pub(super) fn has_quick_pdep(self) -> bool {
+        static IS_MICROCODE: LazyLock<bool> = LazyLock::new(|| {
+            // SAFETY: every x86-64 has CPUID. Later versions of Rust know that.
+            #[allow(unused_unsafe)]
+            let [maker, model] = [0, 1].map(|leaf| unsafe { __cpuid(leaf) });
+            has_pdep_in_microcode(maker.ebx.to_le_bytes(), model.eax)
+        });
+        !self.avoids_pdep && !*IS_MICROCODE
     }
 
     /// Calls `kernel` from a function that is compiled with these instructions.
@@ -100,4 +121,17 @@ impl Simd for Avx2 {
     fn to_ascii_lowercase(self, vector: Self::Vector) -> Self::Vector {
         [self.half_to_lowercase(vector[0]), self.half_to_lowercase(vector[1])]
     }
+}
+
+/// AMD's CPUs before Zen 3, which is family 0x19, and Hygon's take hundreds of cycles for PDEP and PEXT. `maker` is
+/// the start of the maker's name, and `signature` holds the family as the sum of two fields.
+fn has_pdep_in_microcode(maker: [u8; 4], signature: u32) -> bool {
+    matches!(&maker, b"Auth" | b"Hygo") && (signature >> 8 & 0xf) + (signature >> 20 & 0xff) < 0x19
+}
+
+#[test]
+fn pdep_is_avoided_up_to_zen_2() {
+    let [zen_1, zen_2, zen_3, skylake] = [0x0080_0f11, 0x0083_0f10, 0x00a0_0f11, 0x0005_0654];
+    assert_eq!([zen_1, zen_2, zen_3].map(|amd| has_pdep_in_microcode(*b"Auth", amd)), [true, true, false]);
+    assert!(!has_pdep_in_microcode(*b"Genu", skylake));
 }

@@ -156,6 +156,7 @@ impl Isa {
     pub fn available() -> impl Iterator<Item = Self> {
         #[cfg(target_arch = "x86_64")]
         let vector = [
+            Avx2::detect().map(Avx2::without_pdep).map(Self::Avx2),
             Avx2::detect().map(Self::Avx2),
             Avx512::detect().and_then(Avx512::without_vbmi).map(Self::Avx512),
             Avx512::detect().map(Self::Avx512),
@@ -170,6 +171,8 @@ impl Isa {
     pub fn name(self) -> &'static str {
         match self {
             Self::Portable(_) => "portable",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(isa) if Some(isa) != Avx2::detect() => "zen2",
             #[cfg(target_arch = "x86_64")]
             Self::Avx2(_) => "avx2",
             #[cfg(target_arch = "x86_64")]

@@ -2,6 +2,7 @@
 //!
 //! Every operation has a portable default, so an instruction set overrides only what it does better.
 
+mod bits;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 mod tables;
@@ -53,17 +54,13 @@ pub trait ByteOps: Simd {
     /// The bits of `bits` that lie under `mask`, packed at the low end (`pext`): 0b1001 under 0b1100 gives 0b10.
     #[inline(always)]
     fn extract_bits(self, bits: u64, mask: u64) -> u64 {
-        set_bits(mask)
-            .enumerate()
-            .fold(0, |packed, (index, position)| packed | (bits >> position & 1) << index)
+        bits::extract(bits, mask)
     }
 
     /// The low bits of `bits`, spread over the set bits of `mask` (`pdep`): 0b10 over 0b1100 gives 0b1000.
     #[inline(always)]
     fn deposit_bits(self, bits: u64, mask: u64) -> u64 {
-        set_bits(mask)
-            .enumerate()
-            .fold(0, |spread, (index, position)| spread | (bits >> index & 1) << position)
+        bits::deposit(bits, mask)
     }
 }
 

@@ -7,7 +7,7 @@ use std::arch::asm;
 use std::arch::x86_64::*;
 
 use super::tables::{ByteMap, ByteSet, PACKINGS, Row};
-use super::{ByteOps, to_array};
+use super::{ByteOps, bits, to_array};
 use crate::simd::{Avx2, Avx512, LANES, Simd};
 
 /// Bit `i % 8` in byte `i`.
@@ -122,13 +122,13 @@ impl ByteOps for Avx2 {
     #[inline(always)]
     fn extract_bits(self, bits: u64, mask: u64) -> u64 {
         // SAFETY: `self` proves that the CPU has BMI2.
-        unsafe { _pext_u64(bits, mask) }
+        if self.has_quick_pdep() { unsafe { _pext_u64(bits, mask) } } else { bits::extract(bits, mask) }
     }
 
     #[inline(always)]
     fn deposit_bits(self, bits: u64, mask: u64) -> u64 {
         // SAFETY: `self` proves that the CPU has BMI2.
-        unsafe { _pdep_u64(bits, mask) }
+        if self.has_quick_pdep() { unsafe { _pdep_u64(bits, mask) } } else { bits::deposit(bits, mask) }
     }
 }
 
