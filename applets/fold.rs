@@ -131,6 +131,32 @@ impl Wrapper {
         output.insert(mark, b'\n');
     }
 
+    /// Takes the characters beyond ASCII that `text` starts with, as far as they fit and are no blanks, and at most
+    /// one vector of them.
+    #[inline(always)]
+    fn take_letters<S: Simd>(
+        &self,
+        simd: S,
+        line: &mut Line,
+        text: &[u8],
+        output: &mut ChunkOutput<'_>,
+    ) -> usize {
+        let mut len = 0;
+        while let Some(0x80..) = text.get(len) {
+            let (longer, more) = self.extended(*line, &text[len..]);
+            if longer.column > self.width
+                || len + more > LANES
+                || (self.breaks_at_blanks && next_character(self.locale, &text[len..]).1)
+            {
+                break;
+            }
+            *line = longer;
+            len += more;
+        }
+        output.push_lanes(simd, simd.load_padded(text), len);
+        len
+    }
+
     /// Takes the first character, or else breaks the line before it.
     #[inline(always)]
     fn take_character(&self, line: &mut Line, text: &[u8], output: &mut ChunkOutput<'_>) -> usize {
@@ -185,7 +211,10 @@ impl ColumnFilter for Wrapper {
             return count;
         }
         output.drop_distant_mark();
-        count + self.take_character(line, &text[count..], output)
+        match self.take_letters(simd, line, &text[count..], output) {
+            0 => count + self.take_character(line, &text[count..], output),
+            len => count + len,
+        }
     }
 
     /// The last line may start with backspaces, so this goes back to one that has a character before them.

@@ -56,6 +56,9 @@ impl State {
 /// The most that one input byte can become: the widest line number, a tab, and `M-^X`.
 const WIDEST: usize = 20 + 1 + 4;
 
+/// Where more than one byte in this many is special, it is quicker to look all of them up.
+const DENSE: usize = 4;
+
 /// What is printed for one byte: up to seven bytes, and their number in the eighth. A tab is `^I\0\0\0\0\0\x02`.
 type Spelling = [u8; 8];
 
@@ -103,6 +106,16 @@ impl Formatter {
         state.numbered = numbers.upcoming() as u64 - 1;
     }
 
+    /// Spells every byte, plain or not, and returns the length of that.
+    #[inline(never)]
+    fn spell_each(&self, bytes: &[u8], to: &mut [u8]) -> usize {
+        bytes.iter().fold(0, |len, &byte| {
+            let spelling = &self.spellings[usize::from(byte)];
+            to[len..][..8].copy_from_slice(spelling);
+            len + usize::from(spelling[7])
+        })
+    }
+
     /// Any other options.
     #[inline(always)]
     fn format<S: Simd, const ONLY_SPELLS: bool>(
@@ -127,6 +140,11 @@ impl Formatter {
                 #[inline(always)]
                 |vector| self.special(simd, vector),
             );
+            if ONLY_SPELLS && self.options.show_controls && specials.len() > batch.len() / DENSE {
+                let len = self.spell_each(batch, to);
+                out_buf.advance(len);
+                continue;
+            }
             for at in specials.iter().map(|&at| usize::from(at)) {
                 written +=
                     writer.write_through_special(simd, &rest[copied..], at - copied, &mut to[written..]);
@@ -274,6 +292,7 @@ fn spelling(parts: [&[u8]; 2]) -> Spelling {
 fn spell(byte: u8, options: Options) -> Spelling {
     let meta: &[u8] = if byte.is_ascii() { b"" } else { b"M-" };
     match byte {
+        b'\t' if !options.show_tabs => spelling([b"", b"\t"]),
         b'\n' if options.show_ends => spelling([b"$", b"\n"]),
         b'\n' => spelling([b"", b"\n"]),
         _ if (byte & 0x7f).is_ascii_control() => spelling([meta, &[b'^', (byte & 0x7f) ^ 0x40]]),

@@ -16,6 +16,8 @@ pub struct Layout<'a> {
     delimiter: &'a [u8],
     /// Under `-o auto`, how many fields each side prints.
     counts: Option<[usize; 2]>,
+    /// Whether each line's own fields are printed, and no others.
+    is_plain: bool,
     /// Whether each side's other fields are printed just as they follow its key.
     keeps_rest: bool,
     /// Scratch: the fields of each side's line.
@@ -36,6 +38,7 @@ impl<'a> Layout<'a> {
             splitter,
             delimiter: options.output_delimiter.unwrap_or(b" "),
             counts: None,
+            is_plain,
             keeps_rest: is_plain && has_leading_keys && matches!(splitter, Splitter::Byte(_)),
             fields: Default::default(),
         };
@@ -80,7 +83,7 @@ impl<'a> Layout<'a> {
     ) -> Result<(), IoError> {
         let leader = usize::from(lines[0].is_none());
         let texts = [lines[0].unwrap_or_default(), lines[1].unwrap_or_default()];
-        if self.keeps_rest && lines[1 - leader].is_none() {
+        if (self.keeps_rest || (self.is_plain && texts[leader].len == 0)) && lines[1 - leader].is_none() {
             out.write_with_slack(simd, texts[leader])?;
             return out.write(&[self.options.terminator]);
         }

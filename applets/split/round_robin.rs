@@ -5,7 +5,10 @@ use std::os::fd::{AsFd, OwnedFd};
 
 use pipebox::input::Input;
 use pipebox::output::Output;
+use pipebox::simd::scan::{self, BATCH};
+use pipebox::simd::{Isa, LANES, Portable, SliceWithSlack};
 use pipebox::sys::{fd, tuning};
+use pipebox::with_simd;
 use rustix::fs::OFlags;
 use rustix::io::Errno;
 
@@ -24,15 +27,21 @@ fn distribute(
     terminator: u8,
     turn: &mut u64,
     count: u64,
-    mut take: impl FnMut(u64, &[u8]) -> Result<(), Exit>,
+    mut take: impl FnMut(u64, SliceWithSlack<'_>) -> Result<(), Exit>,
 ) -> Result<(), Exit> {
     let mut start = 0;
-    for end in memchr::memchr_iter(terminator, bytes) {
-        take(*turn, &bytes[start..=end])?;
-        start = end + 1;
-        *turn = if *turn + 1 == count { 0 } else { *turn + 1 };
+    let mut list = [0; BATCH + LANES];
+    let isa = Isa::for_len(bytes.len());
+    let whole = SliceWithSlack::from(bytes);
+    for (index, batch) in bytes.chunks(BATCH).enumerate() {
+        let len = with_simd!(isa, |simd| scan::positions_of(simd, batch, terminator, &mut list).len());
+        for end in list[..len].iter().map(|&end| index * BATCH + usize::from(end) + 1) {
+            take(*turn, whole.part(start..end))?;
+            start = end;
+            *turn = if *turn + 1 == count { 0 } else { *turn + 1 };
+        }
     }
-    if start < bytes.len() { take(*turn, &bytes[start..]) } else { Ok(()) }
+    if start < bytes.len() { take(*turn, whole.part(start..bytes.len())) } else { Ok(()) }
 }
 
 pub fn print_one(
@@ -44,7 +53,9 @@ pub fn print_one(
 ) -> Result<(), Exit> {
     let mut turn = 0;
     while let len @ 1.. = input.fill(out)?.len() {
-        let print = |turn, line: &[u8]| if turn == only { Ok(out.write(line)?) } else { Ok(()) };
+        let print = |turn, line: SliceWithSlack<'_>| {
+            if turn == only { Ok(out.write_with_slack(Portable, line)?) } else { Ok(()) }
+        };
         distribute(input.buffered(), terminator, &mut turn, count, print)?;
         input.consume(len);
     }
@@ -97,7 +108,7 @@ fn distribute_all<'a>(
                 outputs.parts.push(part);
                 outputs.gathered.push(Vec::new());
             }
-            outputs.gathered[turn as usize].extend_from_slice(line);
+            outputs.gathered[turn as usize].extend_from_slice(line.exact());
             Ok(())
         })?;
         input.consume(len);

@@ -1,7 +1,8 @@
 //! Measures lines on screen, in a chunk that may start at any column.
 
-use pipebox::simd::{Isa, LANES, Simd, first_lanes};
-use pipebox::sys::locale::Locale;
+use pipebox::simd::byte_ops::{ByteOps, ByteSet};
+use pipebox::simd::{Isa, LANES, first_lanes};
+use pipebox::sys::locale::{Charset, Locale};
 use pipebox::with_simd;
 
 use crate::common::columns::{Character, narrow_lanes, next_usual_stop};
@@ -53,25 +54,32 @@ impl Widths {
 }
 
 pub fn measure(chunk: &[u8], locale: Locale) -> Widths {
-    with_simd!(Isa::for_len(chunk.len()), |simd| measure_with(simd, chunk, locale))
+    // In a locale of single bytes, no character is wider than one column.
+    let narrow = (locale.charset == Charset::SingleByte && !chunk.is_ascii())
+        .then(|| ByteSet::new(|byte| Character::first(locale, &[byte]).width == Some(1)));
+    with_simd!(Isa::for_len(chunk.len()), |simd| measure_with(simd, chunk, locale, narrow.as_ref()))
 }
 
+/// `narrow` has the bytes that are one column wide, if all other bytes have no width.
 #[inline(always)]
-fn measure_with<S: Simd>(simd: S, chunk: &[u8], locale: Locale) -> Widths {
+fn measure_with<S: ByteOps>(simd: S, chunk: &[u8], locale: Locale, narrow: Option<&ByteSet>) -> Widths {
     let mut widths = Widths::default();
     let mut start = 0;
     while start < chunk.len() {
         let rest = &chunk[start..];
-        let mut done = 0;
         simd.prefetch_ahead(rest);
-        // Only bytes that are not one column wide are visited. In "ab\tc" that is lane 2, and the two lanes
-        // before it are added at once.
-        let others = !narrow_lanes(simd, simd.load_padded(rest));
-        let len = rest.len().min(LANES);
-        while let at = (others & !first_lanes(done)).trailing_zeros() as usize
-            && at < len
-        {
-            widths.column += (at - done) as u64;
+        let vector = simd.load_padded(rest);
+        let (mut uncounted, high) = match narrow {
+            Some(narrow) => (simd.members(vector, narrow), 0),
+            None => (narrow_lanes(simd, vector), simd.between(vector, 0x80, 0xff)),
+        };
+        // Only stops and longer characters are visited. In "ab\tc" that is lane 2, and the two lanes before it are
+        // added at once.
+        let mut unvisited = simd.between(vector, b'\t', b'\r') | high;
+        let mut done = 0;
+        while unvisited != 0 {
+            let at = unvisited.trailing_zeros() as usize;
+            widths.column += u64::from((uncounted & first_lanes(at)).count_ones());
             done = at + 1;
             match rest[at] {
                 b'\t' => widths.tab(),
@@ -83,9 +91,11 @@ fn measure_with<S: Simd>(simd: S, chunk: &[u8], locale: Locale) -> Widths {
                     done = at + character.len;
                 }
             }
+            uncounted &= !first_lanes(done);
+            unvisited &= !first_lanes(done);
         }
-        widths.column += len.saturating_sub(done) as u64;
-        start += len.max(done);
+        widths.column += u64::from(uncounted.count_ones());
+        start += done.max(LANES);
     }
     widths
 }
