@@ -3,6 +3,7 @@
 #[macro_use]
 pub mod cli;
 pub mod columns;
+pub mod csv;
 pub mod decimal;
 pub mod decode;
 pub mod dumper;

@@ -28,10 +28,11 @@ use pipebox::sys::IoError;
 use pipebox::with_simd;
 
 use super::position_set::{self, PositionSet};
-use super::split::{Block, Delimiter, Quoting, Splitter, State};
+use super::split::{Delimiter, Splitter, State};
 use super::{characters, emit};
 use crate::common::cli::list::ENDLESS;
 use crate::common::cli::{Context, Exit};
+use crate::common::csv::{Block, Quoting};
 
 /// The job for `-f`.
 pub struct Fields<'a> {
@@ -51,7 +52,7 @@ pub struct LineState {
     state: State,
     field: u64,
     is_in_line: bool,
-    /// The last byte ended a record that was not printed.
+    /// The last byte was in the line end of a record that was not printed.
     after_dropped_end: bool,
 }
 
@@ -85,8 +86,10 @@ impl<'a> Fields<'a> {
         Self { splitter, chosen, separated, delimiter, only_delimited, holds_first_field }
     }
 
-    pub fn cut(&self, input: &mut Input<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
-        let mut driver = Driver::new(self, LineState::default(), PendingWriter::default());
+    /// Cuts the rest of `input`, which is at the start of a line and in this `state`.
+    pub fn cut(&self, state: State, input: &mut Input<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
+        let mut driver =
+            Driver::new(self, LineState { state, ..LineState::default() }, PendingWriter::default());
         let fed = driver.feed(input, context.pool, &mut context.out);
         match fed {
             Ok(()) => driver.carry.state.quoting.expect_closed()?,
@@ -180,7 +183,10 @@ impl<'a> Fields<'a> {
             // A line has no delimiter if its first field is also its last. "a\nb,c\n" has `lasts` 0b101 and
             // first fields 0b011, so field 0 is such a line, and its terminator is dropped.
             let dropped = simd.deposit_bits((lasts << 1 | u64::from(line.field == 0)) & lasts, closers);
-            endings &= !(dropped | block.trailers & (dropped << 1 | u64::from(line.after_dropped_end)));
+            // Adding its first lane to a run of trailers clears just that run.
+            let next = block.trailers & (dropped << 1 | u64::from(line.after_dropped_end));
+            let dropped = dropped | block.trailers & !block.trailers.wrapping_add(next);
+            endings &= !dropped;
             line.after_dropped_end = dropped != 0 && block.ends_in(dropped);
         }
         line.field = position_set::advance(line.field, closers.count_ones(), lasts);

@@ -1,79 +1,75 @@
-//! An input's first line, for `--pick` and `--csv`: its columns' names, and signs that it is being misread.
+//! An input's first record: its columns' names, and the columns that the items of `--pick` stand for.
 
-use bstr::ByteSlice;
 use pipebox::input::Input;
 use pipebox::output::Output;
-use pipebox::sys::IoError;
+use pipebox::simd::Portable;
 
-use super::items::{self, Item, Span};
+use super::items::{Item, Span};
 use super::records::Records;
-use super::split::{Delimiter, Splitter};
+use super::split::{Delimiter, Splitter, State};
 use crate::common::cli::{Exit, quote};
-use crate::common::decode::{byte_order_mark, unmarked_utf16};
+use crate::common::csv::{self, Dialect, Names, USUAL_DELIMITERS, UTF8_BOM};
 use crate::common::range::Boundary;
 
 const LONGEST: usize = 1 << 20;
-const UTF8_BOM: &[u8] = b"\xef\xbb\xbf";
-
-/// Delimiters that a file may have instead, and what to type for each.
-const OTHER_DELIMITERS: [(u8, &str); 4] = [
-    (b';', "semicolons: use -d';'"),
-    (b'\t', "tabs: use -d$'\\t'"),
-    (b'|', "bars: use -d'|'"),
-    (b',', "commas: use --csv or -d,"),
-];
-
-/// Buffers the first record, or the first mebibyte of it, and drops UTF-8's byte-order mark.
-fn buffer_first_record(
-    splitter: &Splitter<'_>,
-    input: &mut Input<'_>,
-    out: &mut Output<'_>,
-) -> Result<(), IoError> {
-    while input.buffered().len() < UTF8_BOM.len() && UTF8_BOM.starts_with(input.buffered()) {
-        if input.read_more(usize::MAX, out)? == 0 {
-            return Ok(());
-        }
-    }
-    input.consume(if input.buffered().starts_with(UTF8_BOM) { UTF8_BOM.len() } else { 0 });
-    let mut searched = 0;
-    loop {
-        let start = input.buffered();
-        let may_have_ended = memchr::memchr2(splitter.terminator, b'\r', &start[searched..]).is_some();
-        if start.len() > LONGEST || (may_have_ended && Records::of_whole(splitter, start).advance()) {
-            return Ok(());
-        }
-        searched = start.len();
-        if input.read_more(usize::MAX, out)? == 0 {
-            return Ok(());
-        }
-    }
-}
+/// A missing name is sought in this many records, in case a title stands above the header.
+const SEARCHED_RECORDS: usize = 20;
 
 /// The start of an input, through its first record.
 pub struct Heading<'a> {
     splitter: &'a Splitter<'a>,
+    /// The state before it.
+    state: State,
     /// All that has been read.
     start: &'a [u8],
 }
 
+/// A first record, read as names.
+pub struct Header {
+    pub names: Names,
+    /// Its length, with its line end.
+    pub len: usize,
+}
+
 impl<'a> Heading<'a> {
+    /// Buffers the first record, or the first mebibyte of it. CSV must be past its preamble. Of other text, this drops
+    /// UTF-8's byte-order mark and refuses the others.
     pub fn read(
         splitter: &'a Splitter<'a>,
+        state: State,
         input: &'a mut Input<'_>,
         out: &mut Output<'_>,
-    ) -> Result<Self, IoError> {
-        buffer_first_record(splitter, input, out)?;
-        Ok(Self { splitter, start: input.buffered() })
+    ) -> Result<Self, Exit> {
+        let mut searched = 0;
+        loop {
+            let start = input.buffered();
+            // A CR that was last may have waited for the byte after it.
+            let new = &start[searched.max(1) - 1..];
+            let may_have_ended = memchr::memchr2(splitter.terminator, b'\r', new).is_some();
+            if start.len() > LONGEST
+                || (may_have_ended && Records::of_chunk(splitter, state, start).advance())
+            {
+                break;
+            }
+            searched = start.len();
+            if input.read_more(usize::MAX, out)? == 0 {
+                break;
+            }
+        }
+        if !splitter.is_csv {
+            csv::refuse_wide_text(input.buffered(), true)?;
+            input.consume(if input.buffered().starts_with(UTF8_BOM) { UTF8_BOM.len() } else { 0 });
+        }
+        Ok(Self { splitter, state, start: input.buffered() })
     }
 
     pub fn is_empty(&self) -> bool {
         self.start.is_empty()
     }
 
-    /// The first record's fields as they stand.
-    fn fields(&self) -> Result<Vec<Vec<u8>>, Exit> {
+    pub fn header(&self) -> Result<Header, Exit> {
         let bytes = [&self.start[..self.start.len().min(LONGEST)], &[self.splitter.terminator]].concat();
-        let mut records = Records::of_whole(self.splitter, &bytes);
+        let mut records = Records::of_chunk(self.splitter, self.state, &bytes);
         let has_ended = records.advance();
         if self.start.len() > LONGEST && !(has_ended && records.end() <= LONGEST) {
             return Err(fatal!("line 1 does not end within 1 MiB, which is the limit for names"));
@@ -81,83 +77,104 @@ impl<'a> Heading<'a> {
         if !has_ended {
             records.state().quoting.expect_closed()?;
         }
-        Ok(records.fields_from(0).map(|field| bytes[field].to_vec()).collect())
+        let names = Names::new(records.fields_from(0).map(|field| &bytes[field]));
+        Ok(Header { names, len: records.end().min(self.start.len()) })
     }
 
-    /// Refuses UTF-16 and UTF-32, which cannot be split by bytes. Without a mark, only if `is_text`.
-    pub fn check_encoding(&self, is_text: bool) -> Result<(), Exit> {
-        let has_nuls =
-            self.splitter.terminator == 0 || matches!(self.splitter.delimiter, Delimiter::Character(b"\0"));
-        let encoding = match (byte_order_mark(self.start), unmarked_utf16(self.start)) {
-            (Some((_, name)), _) if name != "UTF-8" => &name[.."UTF-16".len()],
-            (_, Some(encoding)) if is_text && !has_nuls => encoding.name(),
-            _ => return Ok(()),
-        };
-        Err(fatal!("the text is ", encoding, ": pipe it through iconv -f ", encoding, " -t UTF-8"))
-    }
-
-    /// Refuses a first line that has no comma, and another delimiter.
-    pub fn check_commas(&self) -> Result<(), Exit> {
-        match self.fields().ok().and_then(|fields| sole_field_advice(&fields)) {
-            Some(advice) => Err(fatal!("the first line has no comma, but ", advice, ", or insist with -d,")),
-            None => Ok(()),
-        }
-    }
-
-    /// The spans that `items` stand for in this input.
-    pub fn resolve(&self, items: &[Item]) -> Result<Vec<Span>, Exit> {
+    /// The spans that `items` stand for in this input. Unless the options say that it `is_table`, a first line of
+    /// numbers alone is taken for data.
+    pub fn resolve(&self, items: &[Item], is_table: bool) -> Result<Vec<Span>, Exit> {
         let has_names = items.iter().any(|item| matches!(item, Item::Name(_)));
-        let fields = if has_names { self.fields()? } else { Vec::new() };
-        let names: Vec<_> = fields.iter().map(|field| items::name(field)).collect();
+        let names = match self.header() {
+            Err(problem) if has_names => return Err(problem),
+            Ok(Header { names, .. })
+                if has_names || is_table || names.0.iter().any(|name| number(name).is_none()) =>
+            {
+                names
+            }
+            _ => Names(Vec::new()),
+        };
         let span = |item: &Item| match item {
-            Item::Span(span) => Ok(*span),
+            Item::Span(span) => with_named_numbers(*span, &names),
             Item::Name(wanted) => {
-                let mut found = (0..).zip(&names).filter(|(_, name)| *name == wanted).map(|(index, _)| index);
-                match (found.next(), found.next()) {
-                    (Some(index), None) => Ok((Boundary::FromStart(index), Boundary::FromStart(index + 1))),
-                    (Some(one), Some(other)) => Err(fatal!(
-                        "columns ",
-                        (one + 1),
-                        " and ",
-                        (other + 1),
-                        " are both named ",
-                        quote::value(wanted),
-                        ": pick one by its number"
-                    )),
-                    (None, _) => Err(self.explain_missing(wanted, &fields, &names)),
+                if !names.0.contains(wanted) {
+                    self.explain_missing(wanted)?;
                 }
+                let index = names.find(wanted)? as u64;
+                Ok((Boundary::FromStart(index), Boundary::FromStart(index + 1)))
             }
         };
         items.iter().map(span).collect()
     }
 
-    fn explain_missing(&self, wanted: &[u8], fields: &[Vec<u8>], names: &[Vec<u8>]) -> Exit {
+    /// Fails with what to type, if another encoding, another delimiter or a title hides the name.
+    fn explain_missing(&self, wanted: &[u8]) -> Result<(), Exit> {
+        csv::refuse_wide_text(self.start, self.splitter.splits_at_nul())?;
         let missing = message!("no column is named ", quote::value(wanted));
-        if let Err(problem) = self.check_encoding(true) {
-            return problem;
+        if let Delimiter::Character(&[delimiter]) = self.splitter.delimiter
+            && let Some(lines @ 1..) = self.lines_before_name(wanted, delimiter)
+        {
+            let line = self.state.quoting.lines() + lines + 1;
+            return Err(fatal!(
+                missing,
+                "; if line ",
+                line,
+                " is the header, start there with tail -n +",
+                line
+            ));
         }
-        let hides_name = |&(other, _): &(u8, &str)| {
-            fields
-                .iter()
-                .flat_map(|field| field.split(|&byte| byte == other))
-                .any(|part| items::name(part) == wanted)
-        };
-        let advice = OTHER_DELIMITERS
-            .into_iter()
-            .find(hides_name)
-            .map(|other| other.1)
-            .or_else(|| sole_field_advice(fields));
-        let names = bstr::join(", ", names.iter().map(|name| quote::value(name)));
-        match advice {
-            Some(advice) => fatal!(missing, "; the first line is separated by ", advice),
-            None => fatal!(missing, "; the names are ", names),
+        match USUAL_DELIMITERS.iter().find(|usual| self.lines_before_name(wanted, usual.byte) == Some(0)) {
+            Some(usual) => {
+                let csv = if usual.byte == b',' && !self.splitter.is_csv { "--csv or " } else { "" };
+                let advice = message!(usual.plural, ": use ", csv, "-d", usual.typed);
+                Err(fatal!(missing, "; the first line is separated by ", advice))
+            }
+            None => Ok(()),
         }
+    }
+
+    /// How many lines come before the first record that has this name, if `delimiter` separates the fields.
+    fn lines_before_name(&self, wanted: &[u8], delimiter: u8) -> Option<u64> {
+        let dialect = Dialect { delimiter, terminator: self.splitter.terminator };
+        let mut rest = self.start;
+        let mut lines = 0;
+        for _ in 0..SEARCHED_RECORDS {
+            let end = dialect.record_end(Portable, rest, true).ok()??;
+            if dialect.fields(Portable, &rest[..end.ending.start]).any(|field| csv::name(field) == wanted) {
+                return Some(lines);
+            }
+            lines += end.lines;
+            rest = &rest[end.ending.end..];
+        }
+        None
     }
 }
 
-/// What to type, if the line is one field with another delimiter outside its quotes.
-fn sole_field_advice(fields: &[Vec<u8>]) -> Option<&'static str> {
-    let [only] = fields else { return None };
-    let is_bare = |other: u8| only.split_str("\"").step_by(2).any(|bare| bare.contains(&other));
-    OTHER_DELIMITERS.into_iter().find(|&(other, _)| is_bare(other)).map(|other| other.1)
+fn number(name: &[u8]) -> Option<i128> {
+    str::from_utf8(name).ok()?.parse().ok()
+}
+
+/// `span`, where an end that is no position in the header, but a name in it, stands for that name's column.
+fn with_named_numbers(span: Span, names: &Names) -> Result<Span, Exit> {
+    let column = |typed: i128| {
+        let is_position = typed.unsigned_abs() <= names.0.len() as u128;
+        let name = names.0.iter().find(|name| !is_position && number(name) == Some(typed));
+        name.map(|name| names.find(name).map(|index| index as u64)).transpose()
+    };
+    let first = match span.0 {
+        Boundary::FromStart(before) => i128::from(before) + 1,
+        Boundary::FromEnd(from) => -i128::from(from),
+    };
+    let last = match span.1 {
+        Boundary::FromStart(through) => i128::from(through),
+        Boundary::FromEnd(after) => -i128::from(after) - 1,
+    };
+    let start = column(first)?.map_or(span.0, Boundary::FromStart);
+    let end = column(last)?.map_or(span.1, |index| Boundary::FromStart(index + 1));
+    match (start, end) {
+        (Boundary::FromStart(low), Boundary::FromStart(high)) if low >= high => {
+            Err(fatal!(format!("column {first} does not come before column {last}: pick each by itself")))
+        }
+        span => Ok(span),
+    }
 }

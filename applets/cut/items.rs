@@ -3,6 +3,7 @@
 use bstr::ByteSlice;
 
 use crate::common::cli::{Exit, quote};
+use crate::common::csv;
 use crate::common::range::{self, Boundary};
 
 /// A range of fixed width is filled with empty fields, so a slip must not print them by the billion.
@@ -30,7 +31,7 @@ pub fn parse(list: &[u8]) -> Result<Vec<Item>, Exit> {
     };
     let item = |text: &[u8]| match text.trim_ascii() {
         text if is_numeric(text) => span(text).map(Item::Span),
-        text => Ok(Item::Name(name(text))),
+        text => Ok(Item::Name(csv::name(text))),
     };
     items.map(item).collect()
 }
@@ -50,13 +51,5 @@ pub fn fixed_width(span: Span) -> Option<u64> {
         (Boundary::FromStart(low), Boundary::FromStart(high))
         | (Boundary::FromEnd(high), Boundary::FromEnd(low)) => Some(high - low),
         _ => None,
-    }
-}
-
-/// A column's name without the blanks and the quoting around it, in a list and in a first line alike.
-pub fn name(text: &[u8]) -> Vec<u8> {
-    match text.trim_ascii() {
-        [b'"', quoted @ .., b'"'] => quoted.trim_ascii().replace("\"\"", "\""),
-        bare => bare.to_vec(),
     }
 }

@@ -1,12 +1,14 @@
-//! Prints the picked fields of one record after another.
+//! Prints the chosen fields of one record after another.
 
 use std::ops::Range;
 
+use bstr::ByteSlice;
 use pipebox::memory::Buffer;
 
 use super::items::{Span, fixed_width};
 use super::records::Records;
 use crate::common::cli::list;
+use crate::common::csv;
 use crate::common::range::Boundary;
 
 /// A field up to this long is copied as this many bytes.
@@ -24,54 +26,78 @@ pub fn append_field(out_buf: &mut Buffer<'_>, bytes: &[u8], range: Range<usize>)
     }
 }
 
-/// What is printed of each record.
-pub struct Layout {
-    spans: Vec<Span>,
-    /// With slack after it for a fixed copy.
-    padded_delimiter: Vec<u8>,
-    complement: bool,
-    only_delimited: bool,
+/// Which fields of a record are printed, and in what order.
+pub enum Choice {
+    /// As `-f` has it: those of these that the record has, or all of a record without a delimiter.
+    Listed(Vec<Range<u64>>),
+    Picked(Vec<Span>),
+    AllBut(Vec<Span>),
 }
 
-impl Layout {
-    pub fn new(spans: Vec<Span>, delimiter: &[u8], complement: bool, only_delimited: bool) -> Self {
-        Self { spans, padded_delimiter: [delimiter, &[0; SHORT]].concat(), complement, only_delimited }
-    }
-
-    fn delimiter_len(&self) -> usize {
-        self.padded_delimiter.len() - SHORT
-    }
-
-    /// The most that one byte of input can become.
-    pub fn growth(&self) -> usize {
-        let fields: u64 = self.spans.iter().map(|&span| fixed_width(span).unwrap_or(1)).sum();
-        (fields as usize).saturating_mul(self.delimiter_len()).saturating_add(1)
-    }
-
+impl Choice {
     /// The indexes to print of a record with `count` fields. One that it lacks stands for an empty field.
-    fn resolve(&self, count: usize, plan: &mut Vec<Range<i64>>) {
+    pub fn resolve(&self, count: usize, plan: &mut Vec<Range<i64>>) {
         plan.clear();
         let index_of = |boundary| match boundary {
             Boundary::FromStart(fields) => fields as i128,
             Boundary::FromEnd(fields) => count as i128 - fields as i128,
         };
         let within = |boundary| index_of(boundary).clamp(0, count as i128) as i64;
-        if self.complement {
-            let mut picked: Vec<_> =
-                self.spans.iter().map(|span| within(span.0) as u64..within(span.1) as u64).collect();
-            picked.retain(|range| !range.is_empty());
-            picked.sort_unstable_by_key(|range| range.start);
-            let others = list::complement(&picked).into_iter();
-            return plan.extend(others.map(|range| range.start as i64..range.end.min(count as u64) as i64));
-        }
-        let indexes = |&span: &Span| match fixed_width(span) {
-            Some(width) => {
-                let start = index_of(span.0).clamp(-i128::from(width), count as i128) as i64;
-                start..start + width as i64
-            }
-            None => within(span.0)..within(span.1),
+        let present = |range: &Range<u64>| {
+            within(Boundary::FromStart(range.start))..within(Boundary::FromStart(range.end))
         };
-        plan.extend(self.spans.iter().map(indexes));
+        match self {
+            Self::Listed(_) if count == 1 => plan.push(0..1),
+            Self::Listed(ranges) => plan.extend(ranges.iter().map(present)),
+            Self::AllBut(spans) => {
+                let mut picked: Vec<_> =
+                    spans.iter().map(|span| within(span.0) as u64..within(span.1) as u64).collect();
+                picked.retain(|range| !range.is_empty());
+                picked.sort_unstable_by_key(|range| range.start);
+                plan.extend(list::complement(&picked).iter().map(present));
+            }
+            Self::Picked(spans) => plan.extend(spans.iter().map(|&span| match fixed_width(span) {
+                Some(width) => {
+                    let start = index_of(span.0).clamp(-i128::from(width), count as i128) as i64;
+                    start..start + width as i64
+                }
+                None => within(span.0)..within(span.1),
+            })),
+        }
+    }
+}
+
+/// What is printed of each record.
+pub struct Layout {
+    choice: Choice,
+    /// With slack after it for a fixed copy.
+    padded_delimiter: Vec<u8>,
+    /// Whether a CSV field that holds the delimiter gets quotes.
+    adds_quotes: bool,
+    only_delimited: bool,
+}
+
+impl Layout {
+    pub fn new(choice: Choice, delimiter: &[u8], adds_quotes: bool, only_delimited: bool) -> Self {
+        Self { choice, padded_delimiter: [delimiter, &[0; SHORT]].concat(), adds_quotes, only_delimited }
+    }
+
+    fn delimiter_len(&self) -> usize {
+        self.padded_delimiter.len() - SHORT
+    }
+
+    fn delimiter(&self) -> &[u8] {
+        &self.padded_delimiter[..self.delimiter_len()]
+    }
+
+    /// The most that one byte of input can become.
+    pub fn growth(&self) -> usize {
+        let fields: u64 = match &self.choice {
+            Choice::Picked(spans) => spans.iter().map(|&span| fixed_width(span).unwrap_or(1)).sum(),
+            Choice::Listed(_) | Choice::AllBut(_) => 1,
+        };
+        let quotes = if self.adds_quotes { 2 } else { 0 };
+        (fields as usize).saturating_mul(self.delimiter_len() + quotes).saturating_add(1)
     }
 
     #[inline(always)]
@@ -81,9 +107,14 @@ impl Layout {
         is_first: &mut bool,
         bytes: &[u8],
         field: Range<usize>,
+        may_need_quotes: bool,
     ) -> Result<(), E> {
         if !std::mem::replace(is_first, false) {
             put(&self.padded_delimiter, 0..self.delimiter_len())?;
+        }
+        if may_need_quotes && csv::has_unquoted(&bytes[field.clone()], self.delimiter()) {
+            let quoted = csv::quoted(&bytes[field]);
+            return put(&quoted, 0..quoted.len());
         }
         put(bytes, field)
     }
@@ -95,6 +126,7 @@ impl Layout {
         mut put: impl FnMut(&[u8], Range<usize>) -> Result<(), E>,
     ) -> Result<(), E> {
         let bytes = records.bytes();
+        let may_need_quotes = self.adds_quotes && bytes.contains_str(self.delimiter());
         let mut count = 0;
         let mut plan = Vec::new();
         while records.advance() {
@@ -103,7 +135,7 @@ impl Layout {
             }
             if records.field_count != count {
                 count = records.field_count;
-                self.resolve(count, &mut plan);
+                self.choice.resolve(count, &mut plan);
             }
             let listed = records.listed();
             let mut is_first = true;
@@ -111,13 +143,25 @@ impl Layout {
                 if listed.len() == count || end <= listed.len() as i64 {
                     for index in start..end {
                         let field = listed.get(index as usize).unwrap_or(&(0..0));
-                        self.put_field(&mut put, &mut is_first, bytes, field.start..field.end)?;
+                        self.put_field(
+                            &mut put,
+                            &mut is_first,
+                            bytes,
+                            field.start..field.end,
+                            may_need_quotes,
+                        )?;
                     }
                 } else {
                     let mut fields = records.fields_from(start.max(0) as usize);
                     for index in start..end {
                         let field = if index >= 0 { fields.next() } else { None };
-                        self.put_field(&mut put, &mut is_first, bytes, field.unwrap_or(0..0))?;
+                        self.put_field(
+                            &mut put,
+                            &mut is_first,
+                            bytes,
+                            field.unwrap_or(0..0),
+                            may_need_quotes,
+                        )?;
                     }
                 }
             }

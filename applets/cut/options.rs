@@ -52,8 +52,10 @@ options! {
         ZeroTerminated = "-z --zero-terminated",
         /// Print these fields in this order, by number or by name
         Pick(Value) = "--pick=LIST (own)",
-        /// Split at commas, except within double quotes
+        /// Read CSV: fields may be in double quotes, and without -d the delimiter is judged from the first records
         Csv = "--csv (own)",
+        /// Print the first line of only the first file
+        Header = "--header (own)",
     }
 }
 
@@ -68,7 +70,13 @@ pub fn command() -> Command {
 pub enum Task<'a> {
     Columns { unit: Unit, ranges: Vec<Range<u64>> },
     Fields { splitter: Splitter<'a>, ranges: Vec<Range<u64>> },
-    Pick { splitter: Splitter<'a>, items: Vec<Item> },
+    Tables { splitter: Splitter<'a>, selection: Selection },
+}
+
+/// The fields that `-f` or `--pick` asks for.
+pub enum Selection {
+    Listed(Vec<Range<u64>>),
+    Picked(Vec<Item>),
 }
 
 /// The option that gave the list.
@@ -101,6 +109,7 @@ pub struct Options<'a> {
     pub terminator: u8,
     pub complement: bool,
     pub only_delimited: bool,
+    pub has_header: bool,
     whole_characters: bool,
     is_csv: bool,
 }
@@ -131,6 +140,7 @@ impl<'a> Options<'a> {
                 Opt::Complement => options.complement = true,
                 Opt::ZeroTerminated => options.terminator = 0,
                 Opt::Csv => options.is_csv = true,
+                Opt::Header => options.has_header = true,
                 Opt::Operand(name) => options.names.push(name),
             }
         }
@@ -160,7 +170,12 @@ impl<'a> Options<'a> {
         };
         let unit = match kind {
             ListKind::Pick => {
-                return Ok(Task::Pick { splitter: self.splitter(true)?, items: items::parse(text)? });
+                let splitter = self.splitter(true)?;
+                return Ok(Task::Tables { splitter, selection: Selection::Picked(items::parse(text)?) });
+            }
+            ListKind::Fields | ListKind::Words if self.is_csv || self.has_header => {
+                let splitter = self.splitter(true)?;
+                return Ok(Task::Tables { splitter, selection: Selection::Listed(ranges(&list::FIELDS)?) });
             }
             ListKind::Fields | ListKind::Words => {
                 return Ok(Task::Fields { splitter: self.splitter(false)?, ranges: ranges(&list::FIELDS)? });
@@ -176,12 +191,14 @@ impl<'a> Options<'a> {
             only_for_fields("suppressing non-delimited lines")
         } else if self.is_csv {
             only_for_fields("--csv")
+        } else if self.has_header {
+            only_for_fields("--header")
         } else {
             Ok(Task::Columns { unit, ranges: ranges(&list::POSITIONS)? })
         }
     }
 
-    fn field_delimiter(&self) -> &'a [u8] {
+    pub fn field_delimiter(&self) -> &'a [u8] {
         self.delimiter.unwrap_or(if self.is_csv { b"," } else { b"\t" })
     }
 
@@ -189,7 +206,7 @@ impl<'a> Options<'a> {
         self.output_delimiter.unwrap_or(self.field_delimiter())
     }
 
-    fn splitter(&self, picks: bool) -> Result<Splitter<'a>, Exit> {
+    fn splitter(&self, is_table: bool) -> Result<Splitter<'a>, Exit> {
         let character = self.field_delimiter();
         let blanks = || Blanks::of_locale(Locale::get());
         let delimiter = match self.blank_runs {
@@ -199,8 +216,10 @@ impl<'a> Options<'a> {
                 ));
             }
             BlankRuns::Ignored if character != [self.terminator] => Delimiter::Character(character),
-            BlankRuns::Ignored if picks || self.is_csv => {
-                return Err(usage!("with --pick or --csv, the delimiter cannot be the end of a line"));
+            BlankRuns::Ignored if is_table => {
+                return Err(usage!(
+                    "with --pick, --csv or --header, the delimiter cannot be the end of a line"
+                ));
             }
             BlankRuns::Ignored => Delimiter::Terminator,
             _ if self.delimiter.is_some() => return Err(usage!("-d and -w are mutually exclusive")),

@@ -1,4 +1,4 @@
-//! `cut --pick`, as a job over chunks that may end anywhere in a record.
+//! `cut --pick`, and `-f` where it adds quotes, as a job over chunks that may end anywhere in a record.
 //!
 //! An output buffer is the chunk as it is through its first record's end, then the output for the records that lie
 //! wholly in it, then the rest as it is. The collector joins the pieces of a record, and prints that.
@@ -13,14 +13,15 @@ use pipebox::sys::IoError;
 
 use super::layout::{self, Layout};
 use super::records::Records;
-use super::split::{Quoting, Splitter, State};
+use super::split::{Splitter, State};
 use super::{characters, emit};
 use crate::common::cli::{Context, Exit};
+use crate::common::csv::{Quoting, trailer_len};
 
 /// If a byte of input can become more bytes than this, the collector prints every record, and the job none.
 const MOST_GROWTH: usize = 256;
 
-/// The job for `--pick`.
+/// The job that prints whole records by a layout.
 pub struct Picker<'a> {
     pub splitter: &'a Splitter<'a>,
     pub layout: Layout,
@@ -36,9 +37,10 @@ pub struct Edges {
 }
 
 impl Picker<'_> {
-    pub fn cut(&self, input: &mut Input<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
+    /// Cuts the rest of `input`, which is at the start of a record and in this `state`.
+    pub fn cut(&self, state: State, input: &mut Input<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
         let collector = RecordJoiner { picker: self, held: Buffer::default() };
-        let mut driver = Driver::new(self, State::default(), collector);
+        let mut driver = Driver::new(self, state, collector);
         driver.feed(input, context.pool, &mut context.out)?;
         let quoting = driver.carry.quoting;
         let mut joiner = driver.collector;
@@ -80,7 +82,8 @@ impl Job for Picker<'_> {
         out_buf: &mut Buffer<'_>,
     ) -> Result<Edges, Exit> {
         let mut records = Records::of_chunk(self.splitter, *state, chunk);
-        let has_head = state.quoting.awaits_trailer() || records.advance();
+        let has_head =
+            if state.quoting.awaits_trailer() { trailer_len(chunk).is_some() } else { records.advance() };
         while !self.prints_to_out_buf() && records.advance() {}
         let head = records.end();
         out_buf.append(&chunk[..head]);

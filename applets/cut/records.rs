@@ -8,6 +8,7 @@ use pipebox::sys::tuning;
 use pipebox::with_simd;
 
 use super::split::{Splitter, State};
+use crate::common::csv::trailer_len;
 
 /// How many fields are found at once.
 const BATCH: usize = 1024;
@@ -94,7 +95,7 @@ pub struct Records<'a> {
     /// How many of the scanner's fields, and of its ends, belong to the records so far.
     fields_taken: usize,
     ends_taken: usize,
-    /// Whether a CR at the very end is known to have no LF after it.
+    /// Whether a CR at the very end is known to be the last of its line end.
     is_complete: bool,
     /// The current record, with its ending.
     span: Range<usize>,
@@ -112,7 +113,7 @@ impl<'a> Records<'a> {
 
     /// The records that end in a chunk. The first may have started before it.
     pub fn of_chunk(splitter: &'a Splitter<'a>, state: State, bytes: &'a [u8]) -> Self {
-        let start = usize::from(state.quoting.awaits_trailer() && bytes.starts_with(b"\n"));
+        let start = if state.quoting.awaits_trailer() { trailer_len(bytes).unwrap_or(0) } else { 0 };
         Self {
             scanner: Scanner::new(splitter, state, bytes, 0),
             fields_taken: 0,
@@ -147,12 +148,16 @@ impl<'a> Records<'a> {
         let RecordEnd { last_field, at } = self.scanner.ends[self.ends_taken];
         let last = &mut self.scanner.fields[last_field];
         self.ending = match self.scanner.bytes[at..] {
-            [b'\r'] if !self.is_complete => return false,
-            [b'\r', b'\n', ..] => at..at + 2,
-            // The CR of a CR LF belongs to the line, wherever its last field goes.
+            [b'\r', ref after @ ..] => match trailer_len(after) {
+                Some(len) => at..at + 1 + len,
+                None if self.is_complete => at..at + 1 + after.len(),
+                None => return false,
+            },
+            // The CRs before an LF belong to the line, wherever its last field goes.
             [b'\n', ..] if last.end == at && self.scanner.bytes[..at].last() == Some(&b'\r') => {
-                last.end -= 1;
-                at - 1..at + 1
+                let field = &self.scanner.bytes[last.start..at];
+                last.end -= field.iter().rev().take_while(|&&byte| byte == b'\r').count();
+                last.end..at + 1
             }
             _ => at..at + 1,
         };

@@ -8,6 +8,7 @@
 pub mod common {
     #[macro_use]
     pub mod cli;
+    pub mod csv;
     pub mod decimal;
     pub mod decode;
     pub mod dumper;

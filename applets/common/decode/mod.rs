@@ -4,6 +4,6 @@ mod detect;
 mod lines;
 mod text;
 
-pub use detect::{byte_order_mark, unmarked_utf16};
+pub use detect::{SAMPLE, byte_order_mark, is_unmarked_utf32, unmarked_utf16};
 pub use lines::{Lines, Next};
 pub use text::{Malformed, Text};

@@ -2,7 +2,7 @@
 
 use super::run_script;
 
-fn expect_refusal(input: &str, arguments: &str, message: &str) {
+pub fn expect_refusal(input: &str, arguments: &str, message: &str) {
     run_script(&format!("printf '{input}' >f; cut {arguments} f"))
         .code(1)
         .stdout("")
@@ -32,10 +32,8 @@ fn a_name_must_be_there_once() {
 
 #[test]
 fn another_delimiter_is_named_with_what_to_type() {
-    let advice = "the first line has no comma, but semicolons: use -d';', or insist with -d,";
-    expect_refusal(r"id;name\n1;2,5\n", "--csv -f2", advice);
     let missing = "no column is named 'id'; the first line is separated by";
-    expect_refusal(r"id\tprice, net\n", "--csv --pick=id", &format!(r"{missing} tabs: use -d$'\t'"));
+    expect_refusal(r"id\tprice, net\n", "--csv -d, --pick=id", &format!(r"{missing} tabs: use -d$'\t'"));
     expect_refusal(r"id,name\n", "--pick=id", &format!("{missing} commas: use --csv or -d,"));
     run_script(r#"echo 'a;b' | cut --csv -d, -f1; echo '"a;b"' | cut --csv -f1"#)
         .success()
@@ -47,6 +45,7 @@ fn utf16_is_named_with_what_to_type() {
     let advice = |name| format!("the text is {name}: pipe it through iconv -f {name} -t UTF-8");
     expect_refusal(r"\xff\xfei\0d\0\n\0", "--pick=id", &advice("UTF-16"));
     expect_refusal(r"\0i\0d\0,\0n\0\n", "--csv -f1", &advice("UTF-16BE"));
+    expect_refusal(r"i\0\0\0d\0\0\0\n\0\0\0", "--csv -f1", &advice("UTF-32LE"));
     expect_refusal(r"i\0d\0\t\0n\0\n\0", "--pick=id", &advice("UTF-16LE"));
 }
 
@@ -55,4 +54,24 @@ fn names_are_not_sought_in_an_endless_line() {
     run_script("cut --pick=a /dev/zero")
         .code(1)
         .stderr("cut: /dev/zero: line 1 does not end within 1 MiB, which is the limit for names\n");
+}
+
+#[test]
+fn a_header_under_a_title_is_pointed_out() {
+    let advice = "no column is named 'n'; if line 5 is the header, start there with tail -n +5";
+    expect_refusal(r#"sep=,\n"Sales\n2024"\n\ntree,"n"\nElm,4\n"#, "--csv --pick=n", advice);
+}
+
+#[test]
+fn a_number_is_a_name_where_it_is_no_position() {
+    run_script(
+        r"printf 'land,2,2023,2024,-9\nFR,a,b,c,d\n' >f
+        for list in land,2024 2,3 2023:2024 2024: -9,-2 2025; do cut --csv --pick=$list f | tail -n1; done
+        printf 'land\t2024\nFR\t1\n' | cut --pick=2024; printf '3 4\na b c\n' | cut -w --pick=3",
+    )
+    .success()
+    .stdout("FR,c\na,b\nb,c\nc,d\nd,c\n\n2024\n1\n\nc\n");
+    let backwards = "column 2023 does not come before column 2024: pick each by itself";
+    expect_refusal(r"2024,2023\n", "--csv --pick=2023:2024", backwards);
+    expect_refusal(r"7,7\n", "--csv --pick=7", "columns 1 and 2 are both named '7': pick one by its number");
 }

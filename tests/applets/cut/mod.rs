@@ -3,6 +3,7 @@
 mod csv_model;
 mod headings;
 mod model;
+mod tables;
 
 use assert_cmd::assert::Assert;
 use bstr::ByteSlice;
@@ -115,16 +116,17 @@ fn fields_and_picks_match_a_naive_model() {
         let input = invocation.text(rng);
         let split = |line: &[u8]| {
             let mut fields = model::fields(&text::characters(line, invocation.is_utf8), how);
-            let keeps_return = picks && invocation.terminator == b'\n' && line.ends_with(b"\r");
-            if keeps_return && let Some(last) = fields.last_mut() {
-                last.pop();
+            let mut ending = Vec::new();
+            if picks && invocation.terminator == b'\n' && line.ends_with(b"\r") {
+                ending.extend(std::iter::from_fn(|| fields.last_mut()?.pop_if(|byte| *byte == b'\r')));
+                ending.push(b'\n');
             }
-            (fields, if keeps_return { &b"\r\n"[..] } else { b"" })
+            (fields, ending)
         };
         let owned: Vec<_> = text::lines(&input, invocation.terminator).map(split).collect();
         let records: Vec<Record<'_>> = owned
             .iter()
-            .map(|(fields, ending)| (fields.iter().map(Vec::as_slice).collect(), *ending))
+            .map(|(fields, ending)| (fields.iter().map(Vec::as_slice).collect(), &ending[..]))
             .collect();
         let expected = invocation.choose_fields(rng, picks, &records, how.strip_prefix("-d").unwrap_or("\t"));
         invocation.expect(rng, &input, &expected);
@@ -135,11 +137,11 @@ fn fields_and_picks_match_a_naive_model() {
 fn csv(rng: &mut Rng, delimiter: &str) -> Vec<u8> {
     let mut text = String::new();
     let slips = pick(rng, &[10, 200, usize::MAX]);
-    let endings = pick(rng, &[&["\n"][..], &["\r\n"], &["\r"], &["\n", "\r\n", "\r"]]);
+    let endings = pick(rng, &[&["\n"][..], &["\r\n"], &["\r"], &["\r\r\n"], &["\n", "\r\n", "\r"]]);
     for _ in 0..pick(rng, &[1, 4, 30, 600]) {
         let is_quoted = rng.usize(..3) == 0;
-        let pieces = ["a", "é", "some words", "5\" disk", delimiter, "\n", "\r\n", "\r"];
-        let pieces = &pieces[..if is_quoted { pieces.len() } else { 4 }];
+        let pieces = ["a", "é", "some words", "5\" disk", "1+1", "<→>", delimiter, "\n", "\r\n", "\r"];
+        let pieces = &pieces[..if is_quoted { pieces.len() } else { 6 }];
         let field: String = (0..pick(rng, &[0, 1, 1, 2, 3, 20])).map(|_| pick(rng, pieces)).collect();
         text += pick(rng, &["", "", "", " ", "   "]);
         text += &if is_quoted { format!("\"{}\"", field.replace('"', "\"\"")) } else { field };
@@ -160,6 +162,15 @@ fn csv_matches_a_naive_model() {
         invocation.words.extend(["--csv".into(), format!("-d{delimiter}")]);
         let text = invocation.with_terminators(csv(rng, delimiter));
         let (records, unclosed) = csv_model::records(&text, delimiter.as_bytes(), invocation.terminator);
+        let new_delimiter = invocation.output_delimiter.filter(|&new| new != delimiter);
+        let requote = |field: &&[u8]| csv_model::protected(field, new_delimiter.map(str::as_bytes));
+        let fields: Vec<Vec<_>> =
+            records.iter().map(|record| record.0.iter().map(requote).collect()).collect();
+        let records: Vec<Record<'_>> = fields
+            .iter()
+            .zip(&records)
+            .map(|(fields, record)| (fields.iter().map(Vec::as_slice).collect(), record.1))
+            .collect();
         let expected = invocation.choose_fields(rng, picks, &records, delimiter);
         let input = [pick(rng, &["", "", "\u{feff}"]).as_bytes(), &text].concat();
         let Some(line) = unclosed else { return invocation.expect(rng, &input, &expected) };
@@ -171,7 +182,7 @@ fn csv_matches_a_naive_model() {
             .envs(common::random_tuning(rng));
         let (output, _) =
             samples::Feed::random(rng).run(command, &input, tempfile::tempdir().unwrap().path());
-        let complaint = format!("cut: -: line {line}: a quote is not closed\n");
+        let complaint = format!("cut: -: line {line}: {}\n", tables::UNCLOSED);
         assert_eq!((output.status.code(), output.stderr.as_bstr()), (Some(1), complaint.as_str().into()));
         // Only -f prints a record before it has seen its end.
         assert!(if picks { output.stdout == expected } else { output.stdout.starts_with(&expected) });

@@ -1,11 +1,33 @@
-//! RFC 4180's quoting. A record ends in LF, CR LF or CR, and a quote inside a bare field is only a byte.
-//! Spaces may come before a field's opening quote, as people type them.
+//! RFC 4180's quoting. A quote inside a bare field is only a byte, and spaces may come before a field's opening quote,
+//! as people type them.
+//!
+//! A record ends in LF, or in a run of CRs and any LF after it. So CR CR LF, which Windows makes of CR LF in text mode,
+//! is one line end.
 
-use pipebox::simd::first_lanes;
-use pipebox::simd::set_bits;
+use pipebox::simd::{Simd, first_lanes, set_bits};
 
 use super::block::Block;
 use crate::common::cli::Exit;
+
+/// How much of `bytes` goes on with a line end that a CR has begun. `None` if they are all CRs, so that more may.
+#[inline(always)]
+pub fn trailer_len(bytes: &[u8]) -> Option<usize> {
+    let returns = bytes.iter().position(|&byte| byte != b'\r')?;
+    Some(returns + usize::from(bytes[returns] == b'\n'))
+}
+
+/// The error of a quote that never closes, or that closes on a later line with more text after it.
+#[derive(Debug, PartialEq, Eq)]
+pub struct UnclosedQuote {
+    /// Where it opens, counted from 1 at the start of what was split.
+    pub line: u64,
+}
+
+impl From<UnclosedQuote> for Exit {
+    fn from(quote: UnclosedQuote) -> Self {
+        fatal!("line ", quote.line, ": a quote is not closed: close it, or write it twice within quotes")
+    }
+}
 
 /// The state of the quotes and the count of lines, from one block to the next.
 #[derive(Clone, Copy, Default)]
@@ -24,6 +46,16 @@ pub struct Quoting {
 }
 
 impl Quoting {
+    /// The state at the start of a record that has this many `lines` before it.
+    pub fn after_lines(lines: u64) -> Self {
+        Self { lines, ..Self::default() }
+    }
+
+    /// How many lines have ended.
+    pub fn lines(&self) -> u64 {
+        self.lines
+    }
+
     /// Nothing more may be split once this is so.
     #[inline(always)]
     pub fn is_broken(&self) -> bool {
@@ -31,25 +63,25 @@ impl Quoting {
     }
 
     /// Fails if splitting had to stop.
-    pub fn expect_unbroken(&self) -> Result<(), Exit> {
+    pub fn expect_unbroken(&self) -> Result<(), UnclosedQuote> {
         if self.is_broken { Err(self.unclosed()) } else { Ok(()) }
     }
 
     /// Fails if the input may not end here.
-    pub fn expect_closed(&self) -> Result<(), Exit> {
+    pub fn expect_closed(&self) -> Result<(), UnclosedQuote> {
         if self.is_open || self.is_broken { Err(self.unclosed()) } else { Ok(()) }
     }
 
-    fn unclosed(&self) -> Exit {
-        fatal!("line ", (self.lines_before_quote + 1), ": a quote is not closed")
+    fn unclosed(&self) -> UnclosedQuote {
+        UnclosedQuote { line: self.lines_before_quote + 1 }
     }
 
-    /// Whether the last byte was a CR that ended a record.
+    /// Whether the last byte was a CR of a record's line end, which may go on.
     pub fn awaits_trailer(&self) -> bool {
         self.after_return && !self.is_open
     }
 
-    /// Corrects `bare`, which was split without regard to the lanes of `quotes` and `returns`.
+    /// Corrects `bare`, which is `vector` split without regard to quotes and CRs.
     ///
     /// ```text
     /// lanes       " a , b " , c " d
@@ -57,8 +89,12 @@ impl Quoting {
     /// delimiters  . . . . . 1 . . .
     /// ```
     #[inline(always)]
-    pub fn apply(&mut self, bare: Block, mut quotes: u64, returns: u64, spaces: u64) -> Block {
-        let trailers = bare.ends & (returns << 1 | u64::from(self.after_return));
+    pub fn split<S: Simd>(&mut self, simd: S, vector: S::Vector, bare: Block, terminator: u8) -> Block {
+        let present = first_lanes(bare.len);
+        let mut quotes = simd.matches(vector, b'"') & present;
+        let returns = if terminator == b'\n' { simd.matches(vector, b'\r') & present } else { 0 };
+        let spaces = simd.matches(vector, b' ') & bare.content();
+        let trailers = (bare.ends | returns) & (returns << 1 | u64::from(self.after_return));
         let breaks = (bare.ends | returns) & !trailers;
         let structure = bare.closers() | bare.skipped | returns;
         let starts = structure << 1 | u64::from(!self.in_text && !self.after_closing_quote);

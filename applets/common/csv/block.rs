@@ -14,7 +14,7 @@ pub struct Block {
     pub delimiters: u64,
     /// The other lanes of delimiters, and blanks that are trimmed.
     pub skipped: u64,
-    /// The LF of each CR LF that ends a record.
+    /// The later lanes of line ends, such as the LF of a CR LF.
     pub trailers: u64,
 }
 

@@ -1,11 +1,5 @@
 //! Finds where fields and records end, a vector at a time, in input that may stop anywhere in a line.
 
-mod block;
-mod csv;
-
-pub use block::Block;
-pub use csv::Quoting;
-
 use pipebox::simd::set_bits;
 use pipebox::simd::{Isa, Simd, first_lanes};
 use pipebox::sys::locale::{Charset, Locale};
@@ -13,11 +7,13 @@ use pipebox::text::fields::{self, Blanks};
 use pipebox::with_simd;
 
 use super::characters::{self, Characters};
+use crate::common::csv::{Block, Quoting};
 
 /// In no locale is a byte below this part of a longer character.
 const FIRST_TAIL_BYTE: u8 = 0x30;
 
 /// What parts the fields.
+#[derive(Clone)]
 pub enum Delimiter<'a> {
     /// One character, or a byte that is none.
     Character(&'a [u8]),
@@ -30,6 +26,7 @@ pub enum Delimiter<'a> {
 }
 
 /// The rules that turn a vector of input into a [`Block`].
+#[derive(Clone)]
 pub struct Splitter<'a> {
     pub delimiter: Delimiter<'a>,
     pub terminator: u8,
@@ -64,6 +61,11 @@ impl<'a> Splitter<'a> {
             Delimiter::Character(&[byte]) if self.locale.is_none() && !self.is_csv => Some(byte),
             _ => None,
         }
+    }
+
+    /// Whether NULs are part of the text's structure, and so no sign of UTF-16.
+    pub fn splits_at_nul(&self) -> bool {
+        self.terminator == 0 || matches!(self.delimiter, Delimiter::Character(b"\0"))
     }
 
     /// Whether a terminator leaves the same state whatever came before it.
@@ -121,12 +123,7 @@ impl<'a> Splitter<'a> {
                 return state.split_at_inner_blanks(block);
             }
         }
-        if !self.is_csv {
-            return block;
-        }
-        let returns = if self.terminator == b'\n' { simd.matches(vector, b'\r') & present } else { 0 };
-        let spaces = simd.matches(vector, b' ') & block.content();
-        state.quoting.apply(block, simd.matches(vector, b'"') & present, returns, spaces)
+        if self.is_csv { state.quoting.split(simd, vector, block, self.terminator) } else { block }
     }
 
     /// All the lanes of blank characters. Unlike sort, cut takes no newline for one under `-z`.
