@@ -13,6 +13,7 @@ pub mod line_number;
 pub mod line_table;
 pub mod name_list;
 pub mod output_file;
+pub mod progress;
 pub mod range;
 pub mod rfc4648;
 pub mod sorted;

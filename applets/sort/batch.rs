@@ -1,6 +1,6 @@
 //! Input that has been read and not yet sorted. It is a copy, so that nothing can change it meanwhile.
 
-use std::io;
+use std::io::{self, Read};
 use std::os::fd::AsFd;
 
 use pipebox::input::Input;
@@ -11,6 +11,7 @@ use pipebox::{lines, memory};
 use super::budget::Usage;
 use super::memory::text::Piece;
 use super::memory::{BYTES_A_LINE, Emit, Sorter};
+use super::opener::Body;
 use crate::common::cli::Exit;
 
 /// The most that is read at once, so that its lines are counted while it is in the cache. A batch is split
@@ -66,14 +67,16 @@ impl<'a> Batch<'a> {
         self.sort(usize::MAX, usize::MAX, emit).map(drop)
     }
 
-    /// Reads more, but not much past `budget`. Returns false at the end of `input`.
-    pub fn read(&mut self, input: &mut Input<'_>, budget: usize) -> io::Result<bool> {
+    /// Reads more, but not much past `budget`. Returns false at the end of `body`.
+    pub fn read(&mut self, body: &mut Body<'_>, budget: usize) -> io::Result<bool> {
         let piece_len = (budget / 16).clamp(1, tuning::shrunk_in_tests(LARGEST_PIECE));
         // As much as fits if the lines are as long as so far, and at most what could be held without records.
         let text_share = (self.text.len() + 1) as f64 / (self.cost() + 1) as f64;
         let fitting = (budget.saturating_sub(self.cost()) as f64 * text_share) as usize;
         let worth_threads = tuning::shrunk_in_tests(WORTH_THREADS);
+        let input = &mut body.input;
         if !self.pieces.is_empty()
+            && body.encoder.is_none()
             && input.size().is_some_and(|size| size >= worth_threads as u64)
             && let Some(extent) = input.extent()
         {
@@ -94,7 +97,7 @@ impl<'a> Batch<'a> {
             // A page fault within the read would hold the pipe's lock, and stall the writer.
             memory::touch(spare);
         }
-        let read = input.read_to(spare)?;
+        let read = body.read(spare)?;
         self.admit(read, piece_len);
         Ok(read > 0)
     }

@@ -9,7 +9,7 @@ use pipebox::sys::IoError;
 use pipebox::with_simd;
 
 use super::memory::Sorter;
-use super::prefixes::KeyPrefixes;
+use super::prefixes::{KeyPrefixes, KeyScratch};
 
 /// The job that checks the order within one chunk.
 pub struct Checker<'a>(pub Sorter<'a>);
@@ -30,7 +30,7 @@ impl Checker<'_> {
     #[inline(always)]
     fn check<S: Simd>(&self, simd: S, chunk: &[u8], out_buf: &mut Buffer<'_>) -> Checked {
         let prefixes = KeyPrefixes::new(self.0.order, chunk.len(), chunk);
-        let mut scratch = Vec::new();
+        let mut scratch = KeyScratch::default();
         let terminator = self.0.terminator;
         let mut line = prefixes.line(simd, chunk, scan::find(simd, chunk, terminator), &mut scratch);
         out_buf.append(line.text.exact());
@@ -82,6 +82,7 @@ impl Job for Checker<'_> {
         (): &mut (),
         out_buf: &mut Buffer<'_>,
     ) -> Result<Checked, IoError> {
+        self.0.count(chunk.len());
         Ok(with_simd!(self.0.order.isa_for(chunk.len()), |simd| self.check(simd, chunk, out_buf)))
     }
 }

@@ -80,6 +80,12 @@ options! {
         Parallel(Value) = "--parallel=N",
         // It has no effect. Its value may also be the next argument, if that is a number.
         Ignored(OptionalValue) = "-y[=N]",
+        /// Sort CSV records by the values of their fields
+        Csv = "--csv (own)",
+        /// Order by the column with this name in the header, as in --by=price:nr; may be repeated
+        By(Value) = "--by=NAME[:LETTERS] (own)",
+        /// On a terminal, show what a long sort is doing, and how far it is
+        Progress = "--progress (own)",
         /// Print the first N lines (1 by default) first, unsorted and once
         Header(OptionalValue) = "--header[=N] (own)",
         /// Print only the first N sorted lines, in one pass and little memory
@@ -99,7 +105,7 @@ pub fn command() -> Command {
          bytes. TMPDIR is the default for -T.\n\n\
          Exit status: 0, or 1 if -c or -C finds a line out of place, or 2 after an error.\n\n\
          Examples:\n  \
-         sort -t, -k3,3 -k5,5nr --header sales.csv    By the third column, then by the fifth, downwards\n  \
-         du -sh * | sort -rh --top=5                  The five largest",
+         sort --csv --by=town --by=price:nr sales.csv    By town, then the dearest first\n  \
+         du -sh * | sort -rh --top=5                     The five largest",
     )
 }

@@ -8,6 +8,7 @@ use rustix::fs::{self, FileType, OFlags, Stat};
 
 use super::inputs::{self, failure};
 use super::memory::Emit;
+use super::options::Options;
 use super::passes::LastPass;
 use super::runs::SortedRun;
 use crate::common::cli::{Exit, base_name, quote};
@@ -25,26 +26,32 @@ pub struct Destination<'a> {
     regular: Option<Stat>,
     /// Whether the file is an input too.
     is_input: bool,
+    /// Whether it keeps its content until the result is whole.
+    is_staged: bool,
 }
 
 impl<'a> Destination<'a> {
     /// Opens the file early, so that a mistake shows before the work is done. Nothing is emptied yet.
-    pub fn open(name: Option<&'a [u8]>, inputs: &[Vec<u8>], is_merge: bool) -> Result<Self, Exit> {
+    pub fn open(options: &Options<'a>, inputs: &[Vec<u8>]) -> Result<Self, Exit> {
+        let name = options.output;
         let open = |name: &[u8], flags: OFlags| fd::open(name, flags).and_then(fd::replace_stdout);
         if let Some(name) = name {
             open(name, OFlags::WRONLY | OFlags::CREATE)
                 .map_err(|error| failure("open failed", name, error))?;
-        } else if !is_merge {
-            return Ok(Self { name, regular: None, is_input: false });
+        } else if !options.merge {
+            return Ok(Self { name, regular: None, is_input: false, is_staged: false });
         }
         let regular =
             fs::fstat(rustix::stdio::stdout()).ok().filter(|it| fd::file_type(it) == FileType::RegularFile);
         let is_input = regular.is_some_and(|file| inputs.iter().any(|input| inputs::is_file(input, &file)));
-        if is_input && let Some(name) = name {
+        // A merge of CSV may meet a quote that is not closed, long after its first output.
+        let is_staged =
+            is_input || (options.csv && options.merge && regular.is_some_and(|file| file.st_size > 0));
+        if is_staged && let Some(name) = name {
             // One that cannot be read is overwritten without a way back.
             let _ = open(name, OFlags::RDWR);
         }
-        Ok(Self { name, regular, is_input })
+        Ok(Self { name, regular, is_input, is_staged })
     }
 
     /// Whether the input of this name is the output, so that it must be read before anything is written.
@@ -52,10 +59,10 @@ impl<'a> Destination<'a> {
         self.is_input && self.regular.is_some_and(|file| inputs::is_file(input, &file))
     }
 
-    /// The directory of an `-o` file that is an input. It is the first choice for a second copy, since `/tmp`
+    /// The directory of an `-o` file that is staged. It is the first choice for a second copy, since `/tmp`
     /// may be far smaller.
     pub fn directory(&self) -> Option<Vec<u8>> {
-        if !self.is_input {
+        if !self.is_staged {
             return None;
         }
         let name = self.name?;
@@ -93,7 +100,7 @@ impl<'a> Destination<'a> {
         produce: impl FnOnce(&mut Emit<'_>) -> Result<(), Exit>,
     ) -> Result<(), Exit> {
         let Some(name) = self.name else { return write_to(out, b"standard output", is_live, produce) };
-        if self.is_input {
+        if self.is_staged {
             let mut writer = InPlace::begin(name, fd::stdout_as_file(), directories, size)?;
             produce(&mut |lines| writer.write(lines))?;
             return writer.finish();

@@ -1,16 +1,14 @@
-//! sort's input files: their names, their opening, and their headers.
+//! sort's input files: their names, their sizes and their opening.
 
 use std::io;
 
 use pipebox::input::Input;
 use pipebox::memory;
-use pipebox::output::Output;
 use pipebox::pool::BlockPool;
 use pipebox::sys::IoError;
 use pipebox::sys::fd;
-use rustix::fs::{self, Access, AtFlags, Stat};
+use rustix::fs::{self, Access, AtFlags, FileType, Stat};
 
-use super::memory::Emit;
 use super::options::Options;
 use crate::common::cli::{Context, Exit, operands, quote};
 use crate::common::name_list;
@@ -21,7 +19,15 @@ pub fn failure(what: &str, name: &[u8], error: impl Into<io::Error>) -> Exit {
     if memory::is_exhaustion(&error) {
         return fatal!("memory exhausted");
     }
-    fatal!(what, ": ", quote::if_needed(name), ": ", error)
+    named_failure(what, &quote::if_needed(name), error)
+}
+
+/// The same for a name that is ready to be shown. A fault in the text itself is no failure of `what`.
+pub fn named_failure(what: &str, shown: &[u8], error: io::Error) -> Exit {
+    if error.kind() == io::ErrorKind::InvalidData && error.raw_os_error().is_none() {
+        return fatal!(shown, ": ", error);
+    }
+    fatal!(what, ": ", shown, ": ", error)
 }
 
 /// For an input that is read while nothing is written.
@@ -87,55 +93,8 @@ pub fn least_size(name: &[u8]) -> u64 {
     stat(name).filter(|stat| name != b"-" && stat.st_blocks > 0).map_or(0, |stat| stat.st_size as u64)
 }
 
-/// Emits the rest of `input` as it is.
-pub fn copy(input: &mut Input<'_>, name: &[u8], emit: &mut Emit<'_>) -> Result<(), Exit> {
-    let mut buffer = vec![0; 128 << 10];
-    loop {
-        match input.read_to(&mut buffer).map_err(|error| failure("read failed", name, error))? {
-            0 => return Ok(()),
-            count => emit(&buffer[..count])?,
-        }
-    }
-}
-
-/// The lines that `--header` sets aside.
-pub struct Header {
-    lines: usize,
-    terminator: u8,
-    pub text: Vec<u8>,
-    first_file: Vec<u8>,
-}
-
-impl Header {
-    pub fn new(options: &Options<'_>) -> Self {
-        Self {
-            lines: options.header_lines,
-            terminator: options.terminator(),
-            text: Vec::new(),
-            first_file: Vec::new(),
-        }
-    }
-
-    /// Consumes the header of `input`, which must be that of the files before it unless it is empty.
-    pub fn take(&mut self, input: &mut Input<'_>, name: &[u8]) -> Result<(), Exit> {
-        let mut text = Vec::new();
-        let nothing_to_flush = &mut Output::in_memory(0);
-        for _ in 0..self.lines {
-            let line = input
-                .next_line(self.terminator, nothing_to_flush)
-                .map_err(|error| read_failure(name, error))?;
-            let Some(line) = line else { break };
-            text.extend_from_slice(line.strip_suffix(&[self.terminator]).unwrap_or(line));
-            text.push(self.terminator);
-        }
-        if self.text.is_empty() {
-            self.text = text;
-            self.first_file = name.to_vec();
-        } else if !text.is_empty() && text != self.text {
-            let name = quote::always(name);
-            let first = quote::always(&self.first_file);
-            return Err(fatal!("the header of ", name, " differs from that of ", first));
-        }
-        Ok(())
-    }
+/// The sum of the inputs' sizes. `None` if any is a stream.
+pub fn total_size(names: &[Vec<u8>]) -> Option<u64> {
+    let of_file = |name: &Vec<u8>| stat(name).filter(|stat| fd::file_type(stat) == FileType::RegularFile);
+    names.iter().map(|name| of_file(name).map(|stat| stat.st_size as u64)).sum()
 }

@@ -72,6 +72,14 @@ impl KeySpec {
         if rest.is_empty() { Ok(key) } else { Err(invalid("stray character in field spec")) }
     }
 
+    /// The field with this index, all of it and no more. `None` unless `letters` are all modifiers.
+    pub fn of_field(index: usize, mut letters: &[u8]) -> Option<Self> {
+        let position = KeyPos { fields: index, ..KeyPos::default() };
+        let mut key = Self { start: position, end: Some(position), ..Self::default() };
+        key.start.skips_blanks = key.take_letters(&mut letters);
+        letters.is_empty().then_some(key)
+    }
+
     /// Reads `+POS`, which counts from 0. `None` if `text` is not of that form, and so names a file.
     pub fn parse_obsolete(text: &[u8]) -> Option<Self> {
         let mut key = Self { is_obsolete: true, ..Self::default() };
@@ -104,9 +112,9 @@ impl KeySpec {
     pub fn or_letters(mut self, options: Letters) -> Self {
         if self.letters == Letters::default() {
             self.letters = options;
-            self.start.skips_blanks = options.has_any(b"b");
+            self.start.skips_blanks |= options.has_any(b"b");
             if let Some(end) = &mut self.end {
-                end.skips_blanks = self.start.skips_blanks;
+                end.skips_blanks = options.has_any(b"b");
             }
         }
         self

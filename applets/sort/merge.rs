@@ -4,15 +4,17 @@ use std::io::{self, Read};
 use std::mem;
 use std::os::fd::AsFd;
 
-use pipebox::input::{Input, Reader};
+use pipebox::input::Reader;
 use pipebox::memory::Buffer;
 use pipebox::output::behind;
 use pipebox::simd::{LANES, Simd, SliceWithSlack, scan};
 use pipebox::sys::{fd, tuning};
 use pipebox::with_simd;
 
+use super::inputs;
 use super::memory::{Emit, Sorter};
-use super::prefixes::{KeyPrefixes, Line};
+use super::opener::Body;
+use super::prefixes::{KeyPrefixes, KeyScratch, Line};
 use crate::common::cli::Exit;
 
 /// What the streams' buffers may take beyond the budget.
@@ -51,27 +53,28 @@ impl<'a> Stream<'a> {
     }
 
     /// Like `new`, for an input that may make the merge wait.
-    pub fn of_input(input: Input<'a>, name: Vec<u8>, width: usize) -> Self {
-        Self::new(Box::new(LiveInput { input, has_warned: false }), name, width)
+    pub fn of_input(body: Body<'a>, name: Vec<u8>, width: usize) -> Self {
+        Self::new(Box::new(LiveInput { body, has_warned: false }), name, width)
     }
 }
 
 /// An input that fails with `WouldBlock` once before each read that would wait, so that output can go first.
 struct LiveInput<'pool> {
-    input: Input<'pool>,
+    body: Body<'pool>,
     has_warned: bool,
 }
 
 impl Read for LiveInput<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let input = &self.input;
-        let is_ready =
-            || input.never_waits() || !input.buffered().is_empty() || fd::is_readable(input.as_fd());
+        let Body { input, encoder, .. } = &self.body;
+        let has_more =
+            !input.buffered().is_empty() || encoder.as_ref().is_some_and(|encoder| encoder.is_ready());
+        let is_ready = || input.never_waits() || has_more || fd::is_readable(input.as_fd());
         if !mem::take(&mut self.has_warned) && !is_ready() {
             self.has_warned = true;
             return Err(io::ErrorKind::WouldBlock.into());
         }
-        self.input.read_to(buffer)
+        self.body.read(buffer)
     }
 }
 
@@ -154,7 +157,7 @@ impl<'a> Merger<'a> {
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
                     return Ok(Some(Stall::WouldBlock));
                 }
-                Err(error) => return Err(fatal!("read failed: ", stream.name, ": ", error)),
+                Err(error) => return Err(inputs::named_failure("read failed", &stream.name, error)),
             }
             let has_grown = stream.reader.capacity() > capacity;
             if has_grown
@@ -174,7 +177,7 @@ impl<'a> Merger<'a> {
         let are_heads_valid =
             mem::replace(&mut self.has_weights, prefixes.has_weights()) == prefixes.has_weights();
         let terminator = self.sorter.terminator;
-        let mut scratch = Vec::new();
+        let mut scratch = KeyScratch::default();
         let mut heads = Vec::with_capacity(self.streams.len());
         for stream in &self.streams {
             let lines = stream.reader.last_lent(stream.left);

@@ -1,6 +1,6 @@
 //! sort: prints lines in order, merges sorted files, or checks one.
 //!
-//! Beyond GNU: `--header` and `--top`, and `-o` keeps an input whole if the result cannot be written.
+//! Beyond GNU: `--csv`, `--by`, `--header`, `--top` and `--progress`, and `-o` keeps an input whole if the result cannot be written.
 
 mod amounts;
 mod batch;
@@ -12,38 +12,42 @@ mod compress;
 mod debug;
 mod destination;
 mod free_memory;
+mod heading;
 mod inputs;
 mod key_syntax;
 mod memory;
 mod merge;
+mod named_keys;
+mod opener;
 mod options;
 mod order;
 mod passes;
 mod prefixes;
+mod progress;
 #[cfg(any(test, fuzzing))]
 pub mod properties;
+mod records;
 mod runs;
+mod scan;
 mod spill;
 mod top;
 
 use std::io::Read;
 
-use pipebox::input::Input;
-use pipebox::job::{Collector, Driver, Job};
-use pipebox::lines;
 use pipebox::sys::fd::{self, Descriptor};
-use pipebox::sys::{IoError, process};
-use rustix::fs::{FileType, OFlags};
+use rustix::fs::OFlags;
+use rustix::{stdio, termios};
 
 use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, message, quote};
 use crate::common::in_place::SizeEstimate;
 use batch::Batch;
 use destination::Destination;
-use inputs::Header;
 use memory::{Emit, Sorter};
 use merge::Stream;
+use opener::Opener;
 use options::Options;
 use passes::{Passes, Source};
+use progress::{Progress, Stage};
 use runs::RunStore;
 use spill::{Loaded, Spiller};
 
@@ -60,7 +64,27 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
     let options = Options::parse(args)?;
     let names = inputs::names(&options, context)?;
     options.check_mixes()?;
-    let order = options.order(salt(&options)?);
+    let progress = options.shows_progress.then(Progress::start).flatten();
+    let result = sort(&options, &names, progress.as_deref(), context);
+    progress
+        .inspect(|progress| progress.finish(if result.is_ok() { "sorted" } else { "finished with errors" }));
+    result
+}
+
+fn sort(
+    typed: &Options<'_>,
+    names: &[Vec<u8>],
+    progress: Option<&Progress>,
+    context: &mut Context<'_>,
+) -> Result<(), Exit> {
+    let first_stage = if typed.check.is_some() { Stage::Checking } else { Stage::Reading };
+    progress.inspect(|progress| progress.begin(first_stage, inputs::total_size(names)));
+    let mut opener = Opener::new(typed, context.pool);
+    if typed.csv || !typed.named_keys.is_empty() {
+        opener.find_heading(names)?;
+    }
+    let options = typed.with_named_keys(&opener.heading.rows, opener.dialect())?;
+    let order = options.order(opener.dialect(), salt(&options)?);
     if options.debug {
         debug::warnings::print_all(&options, &order);
     }
@@ -69,29 +93,44 @@ fn run(args: Args<'_>, context: &mut Context<'_>) -> Result<(), Exit> {
         terminator: options.terminator(),
         unique: options.unique,
         most_threads: options.resources.threads,
+        progress,
     };
-    let mut header = Header::new(&options);
     if let Some(letter) = options.check {
-        return check(letter, &options, &names, sorter, &mut header, context);
+        check_operands(letter, &options, names)?;
+        return check(letter, &names[0], sorter, &mut opener, context);
     }
-    inputs::check_readable(&names)?;
-    let destination = Destination::open(options.output, &names, options.merge)?;
+    inputs::check_readable(names)?;
+    let destination = Destination::open(&options, names)?;
     let directories = options.resources.temporary_directories();
     let copy_directories: Vec<Vec<u8>> =
         destination.directory().into_iter().chain(directories.clone()).collect();
     let store = RunStore::new(&directories, options.resources.compressor);
-    let mut passes = Passes::new(sorter, context.pool, store, header, options.resources.batch_size);
+    let mut passes = Passes::new(sorter, store, opener, options.resources.batch_size);
     let (sorted, size) = if options.merge {
-        open_merge(&options, &names, &destination, &copy_directories, &mut passes, context)?
+        open_merge(&options, names, &destination, &copy_directories, &mut passes)?
     } else if let Some(wanted) = options.top {
-        read_top(wanted, &names, sorter, &mut passes.header, context)?
+        let lines = scan::top(wanted, names, sorter, &mut passes.opener, context)?;
+        let records = options.csv.then(|| records::decoded(&lines, sorter.terminator)).flatten();
+        let len = passes.opener.heading.text.len() + records.map_or(lines.len(), |records| records.len());
+        (Sorted::Lines(lines), SizeEstimate::exactly(len as u64))
     } else {
-        read_all(&options, &names, sorter, &destination, &mut passes, context)?
+        read_all(&options, names, sorter, &destination, &mut passes)?
     };
+    if let Some(progress) = progress {
+        let stage = if matches!(sorted, Sorted::Streams(_)) { Stage::Merging } else { Stage::Sorting };
+        progress.begin(stage, if options.merge { inputs::total_size(names) } else { Some(size.likely) });
+        // The line would stand among the output.
+        if termios::isatty(stdio::stdout()) {
+            progress.finish("read");
+        }
+    }
     destination.write(&mut context.out, &copy_directories, size, options.merge, |emit| {
-        emit(&passes.header.text)?;
+        let emit = &mut sorter.counting(emit);
+        emit(&passes.opener.heading.text)?;
         let emit: &mut Emit<'_> = if options.debug {
             &mut |lines| emit(&debug::marks::annotate(&order, lines, sorter.terminator))
+        } else if options.csv {
+            &mut |lines| emit(records::decoded(lines, sorter.terminator).as_deref().unwrap_or(lines))
         } else {
             emit
         };
@@ -128,7 +167,6 @@ fn open_merge<'a>(
     destination: &Destination<'_>,
     copy_directories: &'a [Vec<u8>],
     passes: &mut Passes<'a>,
-    context: &mut Context<'_>,
 ) -> Result<(Sorted<'a>, SizeEstimate), Exit> {
     let mut copies = RunStore::new(copy_directories, None);
     let mut sources = Vec::new();
@@ -139,56 +177,44 @@ fn open_merge<'a>(
             continue;
         }
         copies.pass_over_unusable_directories();
-        let mut input = open(name, &mut passes.header, context)?;
-        let copy = copies.write(|emit| inputs::copy(&mut input, name, emit))?;
+        let mut body = passes.opener.open(name)?;
+        let copy = copies.write(|emit| body.copy(name, emit))?;
         size.in_runs += destination.space_in(&copy);
         sources.push(Source::Run(copy));
     }
     if destination.directory().is_some() {
         size.likely = names.iter().map(|name| inputs::size(name)).sum();
         passes.result_len = size.likely;
-        let keeps_all = !options.unique && options.top.is_none() && options.header_lines == 0;
+        let keeps_all = !options.unique && options.top.is_none() && options.header_lines == 0 && !options.csv;
         size.least = if keeps_all { names.iter().map(|name| inputs::least_size(name)).sum() } else { 0 };
     }
     let streams = passes.reduce(sources, destination.last_pass())?;
     Ok((Sorted::Streams(streams), size))
 }
 
-fn read_top<'a>(
-    wanted: usize,
-    names: &[Vec<u8>],
-    sorter: Sorter<'_>,
-    header: &mut Header,
-    context: &mut Context<'_>,
-) -> Result<(Sorted<'a>, SizeEstimate), Exit> {
-    let filter = top::TopFilter::new(sorter);
-    let mut driver = Driver::new(&filter, (), top::TopLines::new(&filter, wanted));
-    names.iter().try_for_each(|name| feed(&mut driver, name, header, context))?;
-    let (lines, _) = driver.collector.take_sorted();
-    let size = SizeEstimate::exactly((header.text.len() + lines.len()) as u64);
-    Ok((Sorted::Lines(lines), size))
-}
-
 /// Reads all input into memory, and into runs where it does not fit.
 fn read_all<'a>(
     options: &Options<'_>,
-    names: &[Vec<u8>],
+    names: &'a [Vec<u8>],
     sorter: Sorter<'a>,
     destination: &Destination<'_>,
     passes: &mut Passes<'a>,
-    context: &mut Context<'_>,
 ) -> Result<(Sorted<'a>, SizeEstimate), Exit> {
     let mut spiller = Spiller::new(sorter, options.resources.memory);
+    // The bytes that CSV records gain as lines, and lose again.
+    let mut added = 0;
     for name in names {
-        let mut input = open(name, &mut passes.header, context)?;
-        spiller.read(&mut input, name, &mut passes.store)?;
+        let mut body = passes.opener.open(name)?;
+        spiller.read(&mut body, name, &mut passes.store)?;
+        added += body.encoder.map_or(0, |encoder| encoder.added);
     }
-    let header_len = passes.header.text.len() as u64;
+    let header_len = passes.opener.heading.text.len() as u64;
     match spiller.finish(&mut passes.store)? {
         Loaded::InMemory(batch) => {
-            let mut size = SizeEstimate::exactly(header_len + batch.usage().text as u64);
+            let mut size = SizeEstimate::exactly(header_len + batch.usage().text as u64 - added);
             if options.unique && destination.is_too_small_for(size.likely) {
                 size = SizeEstimate::exactly(header_len + batch.measure()?);
+                size.least = size.least.saturating_sub(added);
             } else if options.unique {
                 size.least = 0;
             }
@@ -196,7 +222,7 @@ fn read_all<'a>(
         }
         Loaded::InRuns { runs, budget, longest_line } => {
             let in_runs = runs.iter().map(|run| destination.space_in(run)).sum();
-            let likely = header_len + passes.store.bytes_written;
+            let likely = header_len + passes.store.bytes_written - added;
             let size = SizeEstimate { least: if options.unique { 0 } else { likely }, likely, in_runs };
             passes.fit_to(budget, longest_line);
             let streams =
@@ -206,47 +232,26 @@ fn read_all<'a>(
     }
 }
 
-fn open<'pool>(name: &[u8], header: &mut Header, context: &Context<'pool>) -> Result<Input<'pool>, Exit> {
-    let mut input = inputs::open(name, context.pool)?;
-    if input.file_type() == FileType::Unknown {
-        rustix::fs::fstat(&input).map_err(|error| inputs::failure("stat failed", name, error))?;
-    }
-    header.take(&mut input, name)?;
-    Ok(input)
-}
-
-fn feed<J: Job<Error = IoError>, C: Collector<J::Summary>>(
-    driver: &mut Driver<'_, J, C>,
-    name: &[u8],
-    header: &mut Header,
-    context: &mut Context<'_>,
-) -> Result<(), Exit> {
-    let fed = driver.feed(&mut open(name, header, context)?, context.pool, &mut context.out);
-    fed.map_err(|error| inputs::read_failure(name, error))
-}
-
-fn check(
+fn check<'a>(
     letter: u8,
-    options: &Options<'_>,
-    names: &[Vec<u8>],
+    name: &'a [u8],
     sorter: Sorter<'_>,
-    header: &mut Header,
+    opener: &mut Opener<'a>,
     context: &mut Context<'_>,
 ) -> Result<(), Exit> {
-    if let Some(extra) = names.get(1) {
-        return Err(fatal!("extra operand ", quote::always(extra), " not allowed with -", [letter]));
+    let disorder = scan::first_disorder(name, sorter, opener, context)?;
+    sorter.progress.inspect(|progress| progress.finish("checked"));
+    let Some(diagnostic) = disorder else { return Ok(()) };
+    if letter == b'c' {
+        message::print_bare(&diagnostic);
     }
-    if options.output.is_some() {
-        return Err(key_syntax::incompatible(&[letter, b'o']));
+    Err(Exit::Status(1))
+}
+
+fn check_operands(letter: u8, options: &Options<'_>, names: &[Vec<u8>]) -> Result<(), Exit> {
+    match names.get(1) {
+        Some(extra) => Err(fatal!("extra operand ", quote::always(extra), " not allowed with -", [letter])),
+        None if options.output.is_some() => Err(key_syntax::incompatible(&[letter, b'o'])),
+        None => Ok(()),
     }
-    let checker = check::Checker(sorter);
-    let mut driver = Driver::new(&checker, (), check::FirstDisorder::new(&checker));
-    feed(&mut driver, &names[0], header, context)?;
-    let found = driver.collector;
-    if found.is_disorder && letter == b'c' {
-        let number = lines::count(&header.text, sorter.terminator) + found.number;
-        let location = message!(process::name(), ": ", names[0], ":", number);
-        message::print_bare(&message!(location, ": disorder: ", found.line, [sorter.terminator]));
-    }
-    if found.is_disorder { Err(Exit::Status(1)) } else { Ok(()) }
 }

@@ -6,16 +6,20 @@ use pipebox::sys::process::posixly_correct;
 use super::amounts;
 use super::command::{CHECKS, KINDS, Opt};
 use super::key_syntax::{KeySpec, Letters, incompatible};
+use super::named_keys;
 use super::order::Order;
 use crate::common::cli::values::set_once;
 use crate::common::cli::values::{choose, plus_names_a_file};
 use crate::common::cli::{Args, Exit, OptionSet, quote};
+use crate::common::csv::Dialect;
 
 /// What the arguments ask for.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Options<'a> {
     /// As typed, without what they inherit.
     pub typed_keys: Vec<KeySpec>,
+    /// Each `--by`, with the index among those that waits for its key.
+    pub named_keys: Vec<(usize, &'a [u8])>,
     pub letters: Letters,
     pub delimiter: Option<u8>,
     pub stable: bool,
@@ -26,7 +30,9 @@ pub struct Options<'a> {
     pub check: Option<u8>,
     pub merge: bool,
     pub debug: bool,
+    pub csv: bool,
     pub header_lines: usize,
+    pub shows_progress: bool,
     pub top: Option<usize>,
     pub names: Vec<&'a [u8]>,
     pub list_of_names: Option<&'a [u8]>,
@@ -35,7 +41,7 @@ pub struct Options<'a> {
 }
 
 /// What sort may use. None of this changes a byte of output.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Resources<'a> {
     pub memory: Option<u64>,
     pub threads: Option<usize>,
@@ -103,6 +109,12 @@ impl<'a> Options<'a> {
                 Opt::Check(Some(text)) => options.set_check(choose_letter("--check", text, &CHECKS)?)?,
                 Opt::Merge => options.merge = true,
                 Opt::Debug => options.debug = true,
+                Opt::Csv => options.csv = true,
+                Opt::By(text) => {
+                    options.named_keys.push((options.typed_keys.len(), text));
+                    options.typed_keys.push(KeySpec::default());
+                }
+                Opt::Progress => options.shows_progress = true,
                 Opt::Header(None) => options.header_lines = 1,
                 Opt::Header(Some(text)) => options.header_lines = amounts::count("--header", text)?,
                 Opt::Top(text) => options.top = Some(amounts::count("--top", text)?),
@@ -147,6 +159,21 @@ impl<'a> Options<'a> {
                 }
             }
         }
+        options.header_lines = options.header_lines.max((!options.named_keys.is_empty()).into());
+        Ok(options)
+    }
+
+    /// The same options, with the keys of `--by` as the `header`'s rows name them.
+    pub fn with_named_keys(&self, header: &[Vec<u8>], csv: Option<Dialect>) -> Result<Self, Exit> {
+        let mut options = self.clone();
+        let rows: Vec<_> = header.iter().map(|row| named_keys::names_in(row, csv, self.delimiter)).collect();
+        for &(index, typed) in &self.named_keys {
+            let mut key = named_keys::find(typed, &rows)?;
+            // The blanks that line a column up are no part of its value.
+            key.start.skips_blanks |= csv.is_none() && self.delimiter.is_none();
+            options.typed_keys[index] = key;
+        }
+        options.check_mixes()?;
         Ok(options)
     }
 
@@ -166,24 +193,28 @@ impl<'a> Options<'a> {
         !self.typed_keys.is_empty()
     }
 
-    /// The typed keys, or else the whole line if the options say more than `-r` about it.
+    /// The typed keys, or else the whole line if the options say more than `-r` about it, or if it is made of values.
     pub fn keys(&self) -> Vec<KeySpec> {
-        let is_implied =
-            !self.has_typed_keys() && self.letters.without(Letters::of(b"r")) != Letters::default();
+        let is_implied = !self.has_typed_keys()
+            && (self.csv || self.letters.without(Letters::of(b"r")) != Letters::default());
         let keys = self.typed_keys.iter().copied().chain(is_implied.then(KeySpec::default));
         keys.map(|key| key.or_letters(self.letters)).collect()
     }
 
-    pub fn order(&self, salt: [u8; 16]) -> Order {
+    pub fn order(&self, csv: Option<Dialect>, salt: [u8; 16]) -> Order {
         let keys = self.keys();
         let direction = Letters::of(if self.letters.has_any(b"r") { b"r" } else { b"" });
         let last_resort = (keys.is_empty() || !(self.stable || self.unique)).then_some(direction);
-        Order::new(&keys, last_resort, self.delimiter, salt)
+        Order::new(&keys, last_resort, csv.map(|dialect| dialect.delimiter).or(self.delimiter), csv, salt)
     }
 
     pub fn check_mixes(&self) -> Result<(), Exit> {
         self.keys().iter().try_for_each(KeySpec::check_letters)?;
         match (self.check, self.output) {
+            _ if self.csv && self.debug => Err(incompatible(b"-csv --debug")),
+            _ if self.csv && matches!(self.delimiter, Some(b'"' | b'\r' | b'\n' | 0x80..)) => Err(fatal!(
+                "with --csv, the delimiter must be an ASCII character that is no quote or line end"
+            )),
             (Some(letter), _) if self.debug => Err(incompatible(&message!([letter], " --debug"))),
             (None, Some(_)) if self.debug => Err(incompatible(b"o --debug")),
             (Some(letter), _) if self.top.is_some() => Err(incompatible(&message!([letter], " --top"))),

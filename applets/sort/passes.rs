@@ -2,13 +2,13 @@
 
 use std::collections::VecDeque;
 
-use pipebox::pool::BlockPool;
 use pipebox::sys::{fd, tuning};
 
 use super::compress::Backoff;
-use super::inputs::{self, Header};
 use super::memory::{Emit, Sorter};
 use super::merge::{self, Merger, Outcome, Stream};
+use super::opener::Opener;
+use super::progress::Stage;
 use super::runs::{OpenError, RunStore, SortedRun};
 use crate::common::cli::{Exit, quote};
 
@@ -40,9 +40,8 @@ impl Source<'_> {
 /// The merging of any number of sources, within the limits on memory, descriptors and processes.
 pub struct Passes<'a> {
     sorter: Sorter<'a>,
-    pool: &'a BlockPool<'a>,
     pub store: RunStore<'a>,
-    pub header: Header,
+    pub opener: Opener<'a>,
     /// The likely size of a result that overwrites an input under `-m`, and so may need the space of the runs.
     pub result_len: u64,
     /// The most sources to merge at once.
@@ -63,16 +62,15 @@ pub struct LastPass {
 impl<'a> Passes<'a> {
     pub fn new(
         sorter: Sorter<'a>,
-        pool: &'a BlockPool<'a>,
         store: RunStore<'a>,
-        header: Header,
+        opener: Opener<'a>,
         batch_size: Option<usize>,
     ) -> Self {
         let usual_width = if store.compressor.is_some() { NARROW_WIDTH } else { USUAL_WIDTH };
         let width = batch_size.unwrap_or(usual_width);
         let most_buffered =
             if batch_size.is_some() { usize::MAX } else { tuning::shrunk_in_tests(merge::ALLOWANCE) };
-        Self { sorter, pool, store, header, result_len: 0, width, most_buffered }
+        Self { sorter, store, opener, result_len: 0, width, most_buffered }
     }
 
     /// Keeps merges within `budget`, now that the longest line is known. Each source may have to hold one.
@@ -200,9 +198,8 @@ impl<'a> Passes<'a> {
                 Ok(Stream::new(run.open(space_needed)?, name, width))
             }
             Source::File(name) => {
-                let mut input = inputs::open(name, self.pool).map_err(OpenError::Failed)?;
-                self.header.take(&mut input, name).map_err(OpenError::Failed)?;
-                Ok(Stream::of_input(input, quote::if_needed(name), width))
+                let body = self.opener.open(name).map_err(OpenError::Failed)?;
+                Ok(Stream::of_input(body, quote::if_needed(name), width))
             }
         }
     }
@@ -212,7 +209,9 @@ impl<'a> Passes<'a> {
         let count = streams.len();
         let limit = self.buffer_limit(count);
         let mut merger = Merger::new(self.sorter, streams, usize::MAX);
-        let produce = |emit: &mut Emit<'_>| merger.run(limit, emit).map(drop);
+        let sorter = self.sorter;
+        sorter.begin(Stage::MergingIntoRun, None);
+        let produce = |emit: &mut Emit<'_>| merger.run(limit, &mut sorter.counting(emit)).map(drop);
         // A lone stream is one beside which no process could start. As a plain run, it needs none.
         let run = if count == 1 { self.store.write_plain(produce)? } else { self.store.write(produce)? };
         if !merger.streams.is_empty() {

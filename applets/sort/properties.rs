@@ -7,17 +7,22 @@ use super::batch::Batch;
 use super::memory::Sorter;
 use super::merge::{Merger, Stream};
 use super::options::Options;
-use super::prefixes::KeyPrefixes;
+use super::prefixes::{KeyPrefixes, KeyScratch};
 use crate::common::cli::Exit;
 
 /// Returns the failure if `arguments` are a mistake.
 pub fn check(arguments: &[&[u8]], input: &[u8]) -> Result<(), Exit> {
     let options = Options::parse(arguments)?;
     options.check_mixes()?;
-    let order = options.order([7; 16]);
+    let order = options.order(None, [7; 16]);
     let terminator = options.terminator();
-    let sorter =
-        Sorter { order: &order, terminator, unique: options.unique, most_threads: options.resources.threads };
+    let sorter = Sorter {
+        order: &order,
+        terminator,
+        unique: options.unique,
+        most_threads: options.resources.threads,
+        progress: None,
+    };
     let lines: Vec<&[u8]> = input
         .split_inclusive(|&byte| byte == terminator)
         .map(|line| line.strip_suffix(&[terminator]).unwrap_or(line))
@@ -36,8 +41,9 @@ pub fn check(arguments: &[&[u8]], input: &[u8]) -> Result<(), Exit> {
     let prefixes = KeyPrefixes::new(&order, usize::MAX, input);
     for pair in lines.windows(2) {
         let padded = [pair[0], pair[1]].map(|line| [line, &[b'7'; 70]].concat());
-        let [one, other] =
-            [0, 1].map(|which| prefixes.line(Portable, &padded[which], pair[which].len(), &mut Vec::new()));
+        let [one, other] = [0, 1].map(|which| {
+            prefixes.line(Portable, &padded[which], pair[which].len(), &mut KeyScratch::default())
+        });
         let shown = (pair[0].as_bstr(), pair[1].as_bstr());
         assert_eq!(prefixes.compare(Portable, &one, &other), order.compare(0, pair[0], pair[1]), "{shown:?}");
     }
@@ -59,6 +65,35 @@ pub fn check(arguments: &[&[u8]], input: &[u8]) -> Result<(), Exit> {
     Merger::new(sorter, streams, usize::MAX).run(usize::MAX, &mut collect_into(&mut merged))?;
     assert_eq!(merged.as_bstr(), expected.as_bstr());
     Ok(())
+}
+
+/// A record as it is printed, and the values that the keys of its first fields have.
+#[cfg(fuzzing)]
+pub type ReadRecord = (Vec<u8>, [Vec<u8>; 3]);
+
+/// The records of `text` as `--csv` reads them, at most `most` bytes at a time, or the message of its fault.
+#[cfg(fuzzing)]
+pub fn read_csv(mut text: &[u8], most: usize) -> Result<Vec<ReadRecord>, String> {
+    use std::io::Read;
+
+    use super::records::{self, Encoder};
+
+    let dialect = crate::common::csv::Dialect { delimiter: b',', terminator: b'\n' };
+    let options = Options::parse(&[b"--csv", b"-k1,1", b"-k2,2", b"-k3.1,3.0"]).unwrap();
+    let order = options.order(Some(dialect), [0; 16]);
+    let mut encoder = Encoder::new(dialect, b"\n".into(), 0);
+    let mut lines = Vec::new();
+    let mut piece = vec![0; most];
+    while let len @ 1.. =
+        encoder.read(|space| text.read(space), &mut piece).map_err(|error| error.to_string())?
+    {
+        lines.extend(&piece[..len]);
+    }
+    let read = |line: &[u8]| {
+        let value = |index: usize| order.text_of(&order.keys[index], &line[..line.len() - 1]).into_owned();
+        (records::decoded(line, b'\n').unwrap_or(line.into()), std::array::from_fn(value))
+    };
+    Ok(lines.lines_with_terminator().map(read).collect())
 }
 
 fn collect_into(all: &mut Vec<u8>) -> impl FnMut(&[u8]) -> Result<(), Exit> {

@@ -1,11 +1,10 @@
 //! Reads the input into memory, and spills it as sorted runs whenever it outgrows the budget.
 
-use pipebox::input::Input;
-
 use super::batch::Batch;
 use super::budget::Budget;
 use super::inputs;
 use super::memory::Sorter;
+use super::opener::Body;
 use super::runs::{RunStore, SortedRun};
 use crate::common::cli::Exit;
 
@@ -25,6 +24,7 @@ pub enum Loaded<'a> {
 
 /// The reader of the inputs.
 pub struct Spiller<'a> {
+    sorter: Sorter<'a>,
     batch: Batch<'a>,
     budget: Budget,
     runs: Vec<SortedRun<'a>>,
@@ -37,6 +37,7 @@ impl<'a> Spiller<'a> {
     /// `memory` is the size from `-S`.
     pub fn new(sorter: Sorter<'a>, memory: Option<u64>) -> Self {
         Self {
+            sorter,
             batch: Batch::new(sorter),
             budget: Budget::new(memory),
             runs: Vec::new(),
@@ -45,14 +46,18 @@ impl<'a> Spiller<'a> {
         }
     }
 
-    pub fn read(&mut self, input: &mut Input<'_>, name: &[u8], store: &mut RunStore<'a>) -> Result<(), Exit> {
+    pub fn read(&mut self, body: &mut Body<'_>, name: &[u8], store: &mut RunStore<'a>) -> Result<(), Exit> {
         loop {
             let limit = self.budget.limit(self.batch.usage());
             if self.batch.lines() > 0 && self.batch.cost() >= limit {
                 self.spill(limit, store)?;
                 continue;
             }
-            if !self.batch.read(input, limit).map_err(|error| inputs::failure("read failed", name, error))? {
+            let before = self.batch.usage().text;
+            let has_more =
+                self.batch.read(body, limit).map_err(|error| inputs::failure("read failed", name, error))?;
+            self.sorter.count(self.batch.usage().text - before);
+            if !has_more {
                 self.batch.end_line();
                 return Ok(());
             }
@@ -71,6 +76,7 @@ impl<'a> Spiller<'a> {
     }
 
     fn spill(&mut self, limit: usize, store: &mut RunStore<'a>) -> Result<(), Exit> {
+        self.sorter.progress.inspect(|progress| progress.begin_run());
         self.budget.release();
         self.last_limit = limit;
         let is_automatic = self.budget.is_automatic();
@@ -81,6 +87,7 @@ impl<'a> Spiller<'a> {
             Ok(())
         })?;
         self.runs.push(run);
+        self.sorter.progress.inspect(|progress| progress.end_run());
         if is_automatic {
             self.batch.shrink();
         }

@@ -12,7 +12,7 @@ use pipebox::{lines, with_simd};
 
 use super::batch::Batch;
 use super::memory::Sorter;
-use super::prefixes::KeyPrefixes;
+use super::prefixes::{KeyPrefixes, KeyScratch};
 
 /// Candidates gather until they take this much memory, or as much as the lines kept.
 const GATHERED: usize = 256 << 10;
@@ -32,7 +32,7 @@ impl<'a> TopFilter<'a> {
     #[inline(always)]
     fn filter<S: Simd>(&self, simd: S, threshold: &[u8], chunk: &[u8], out_buf: &mut Buffer<'_>) {
         let prefixes = KeyPrefixes::new(self.sorter.order, chunk.len(), chunk);
-        let mut scratch = Vec::new();
+        let mut scratch = KeyScratch::default();
         let threshold = prefixes.line(simd, threshold, threshold.len(), &mut scratch);
         scan::for_line_batches(
             simd,
@@ -75,6 +75,7 @@ impl Job for TopFilter<'_> {
         (): &mut (),
         out_buf: &mut Buffer<'_>,
     ) -> Result<(), IoError> {
+        self.sorter.count(chunk.len());
         let threshold = lock(&self.threshold).clone();
         if let Some(threshold) = threshold
             && chunk.last() == Some(&self.sorter.terminator)

@@ -16,8 +16,10 @@ pub mod common {
     pub mod line_number;
     pub mod line_table;
     pub mod name_list;
+    pub mod progress;
     pub mod range;
     pub mod rfc4648;
+    pub mod sorted;
 }
 #[path = "../../applets/cksum"]
 pub mod cksum {

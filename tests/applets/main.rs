@@ -22,6 +22,7 @@ mod sed;
 mod seq;
 mod shuf;
 mod sort;
+mod sort_csv;
 mod sort_resources;
 mod sorted;
 mod split;

@@ -8,6 +8,7 @@ pub mod patterns;
 pub mod samples;
 pub mod scripts;
 pub mod sort_cases;
+pub mod terminal;
 pub mod text;
 
 use std::collections::{BTreeMap, BTreeSet};

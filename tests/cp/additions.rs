@@ -1,12 +1,6 @@
 //! `--atomic`, `--verify` and `--progress`.
 
-use std::fs::{self, File};
-use std::io::Read;
-use std::process::Stdio;
-
-use bstr::ByteSlice;
-use rustix::pty::{self, OpenptFlags};
-use rustix::termios::{Winsize, tcsetwinsize};
+use std::fs;
 
 use crate::common::samples::pick;
 use crate::common::{self, for_seeds};
@@ -136,31 +130,7 @@ fn frames(scratch: &Scratch, columns: u16, script: &str) -> Vec<String> {
 
 /// The script's standard input ends once `awaited` has been drawn.
 fn frames_awaiting(scratch: &Scratch, columns: u16, script: &str, awaited: &str) -> Vec<String> {
-    let flags = OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC;
-    let terminal = pty::openpt(flags).unwrap();
-    pty::unlockpt(&terminal).unwrap();
-    tcsetwinsize(&terminal, Winsize { ws_row: 24, ws_col: columns, ws_xpixel: 0, ws_ypixel: 0 }).unwrap();
-    let mut shell = common::bounded(&["cp"], "sh")
-        .args(["-c", script])
-        .env("TERM", "xterm")
-        .current_dir(scratch.path())
-        .stdin(Stdio::piped())
-        .stderr(pty::ioctl_tiocgptpeer(&terminal, flags).unwrap())
-        .spawn()
-        .unwrap();
-    let mut terminal = File::from(terminal);
-    let mut screen = Vec::new();
-    let mut byte = [0];
-    while !screen.ends_with(awaited.as_bytes()) {
-        terminal.read_exact(&mut byte).unwrap_or_else(|_| panic!("no {awaited} in {:?}", screen.as_bstr()));
-        screen.extend(byte);
-    }
-    shell.stdin = None;
-    // A terminal whose other end has closed ends with an error.
-    terminal.read_to_end(&mut screen).unwrap_err();
-    assert!(shell.wait().unwrap().success());
-    let screen = String::from_utf8(screen).unwrap().replace("\x1b[2K", "");
-    screen.split(['\r', '\n']).map(str::trim_end).filter(|line| !line.is_empty()).map(String::from).collect()
+    common::terminal::frames(&["cp"], scratch.path(), columns, script, awaited)
 }
 
 #[test]

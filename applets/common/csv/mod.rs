@@ -13,8 +13,8 @@ mod quoting;
 
 pub use block::Block;
 pub use delimiter::{USUAL_DELIMITERS, judge_delimiter};
-pub use dialect::Dialect;
-pub use field::{has_unquoted, quoted};
+pub use dialect::{Dialect, RecordEnd};
+pub use field::{has_unquoted, quoted, value};
 pub use names::{Names, name};
 pub use preamble::{Preamble, UTF8_BOM, refuse_wide_text};
-pub use quoting::{Quoting, trailer_len};
+pub use quoting::{Quoting, UnclosedQuote, trailer_len};

@@ -4,6 +4,8 @@
 //! A record ends in LF, or in a run of CRs and any LF after it. So CR CR LF, which Windows makes of CR LF in text mode,
 //! is one line end.
 
+use std::fmt;
+
 use pipebox::simd::{Simd, first_lanes, set_bits};
 
 use super::block::Block;
@@ -23,9 +25,19 @@ pub struct UnclosedQuote {
     pub line: u64,
 }
 
+impl fmt::Display for UnclosedQuote {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            formatter,
+            "line {}: a quote is not closed: close it, or write it twice within quotes",
+            self.line
+        )
+    }
+}
+
 impl From<UnclosedQuote> for Exit {
     fn from(quote: UnclosedQuote) -> Self {
-        fatal!("line ", quote.line, ": a quote is not closed: close it, or write it twice within quotes")
+        fatal!(quote.to_string())
     }
 }
 

@@ -8,7 +8,7 @@ use pipebox::with_simd;
 use super::fold::fold_chunks;
 use super::text::Text;
 use crate::sort::order::key::Key;
-use crate::sort::prefixes::{Depth, KeyPrefixes};
+use crate::sort::prefixes::{Depth, KeyPrefixes, KeyScratch};
 
 pub const PREFETCH_AHEAD: usize = 12;
 /// What this many keys share is taken for what all do, and checked on the way. That saves a pass.
@@ -29,11 +29,12 @@ impl PrefixLoader<'_> {
     /// Loads the prefixes at `depth` or further on, and returns where. `None` if the keys are identical.
     #[inline]
     pub fn load(&self, isa: Isa, depth: Depth, records: &mut [SortRecord], threads: usize) -> Option<Depth> {
+        let mut scratch = Vec::new();
         let mut first_key = &[][..];
         let mut shared = 0;
         if self.prefixes.can_skip(self.key) {
             (first_key, shared) = with_simd!(isa, |simd| {
-                let first_key = depth.rest_of(self.key_at(simd, records, 0));
+                let first_key = depth.rest_of(self.key_at(simd, records, 0, &mut scratch));
                 let stride = records.len().div_ceil(SAMPLES);
                 (first_key, self.shared(simd, depth, first_key, &records[1..], stride))
             });
@@ -62,12 +63,18 @@ impl PrefixLoader<'_> {
     }
 
     #[inline(always)]
-    fn key_at<S: Simd>(&self, simd: S, records: &[SortRecord], index: usize) -> SliceWithSlack<'_> {
+    fn key_at<'text, S: Simd>(
+        &'text self,
+        simd: S,
+        records: &[SortRecord],
+        index: usize,
+        scratch: &'text mut Vec<u8>,
+    ) -> SliceWithSlack<'text> {
         if let Some(later) = records.get(index + PREFETCH_AHEAD) {
             self.text.prefetch(later.line_ref);
         }
         let (bytes, len) = self.text.line(records[index].line_ref);
-        self.prefixes.locate(simd, self.key, bytes, len)
+        self.prefixes.order.fields.key_text(simd, self.key, SliceWithSlack { bytes, len }, scratch)
     }
 
     /// Loads the prefixes at `past`. Returns false, and gives up, at a key that does not have `common` at
@@ -81,13 +88,13 @@ impl PrefixLoader<'_> {
         past: Depth,
         records: &mut [SortRecord],
     ) -> bool {
-        let mut scratch = Vec::new();
+        let mut scratch = KeyScratch::default();
         for index in 0..records.len() {
-            let text = self.key_at(simd, records, index);
+            let text = self.key_at(simd, records, index, &mut scratch.unquoted);
             if !common.is_empty() && bytes::common_prefix(common, depth.rest_of(text)) < common.len() {
                 return false;
             }
-            records[index].prefix = self.prefixes.prefix(self.key, text, past, &mut scratch);
+            records[index].prefix = self.prefixes.prefix(simd, self.key, text, past, &mut scratch.filtered);
         }
         true
     }
@@ -103,9 +110,10 @@ impl PrefixLoader<'_> {
         stride: usize,
     ) -> usize {
         let mut shared = ALL;
+        let mut scratch = Vec::new();
         // The last is among them: in input that is nearly in order, it is the least like the first.
         for index in ((records.len() - 1) % stride..records.len()).step_by(stride) {
-            let text = depth.rest_of(self.key_at(simd, records, index));
+            let text = depth.rest_of(self.key_at(simd, records, index, &mut scratch));
             let same = bytes::common_prefix(&first_key[..first_key.len().min(shared)], text);
             if same < first_key.len().max(text.len()) {
                 shared = same;

@@ -26,6 +26,7 @@ use pipebox::with_simd;
 
 use super::order::Order;
 use super::prefixes::KeyPrefixes;
+use super::progress::{Progress, Stage};
 use crate::common::cli::Exit;
 use buckets::Bucket;
 use refine::{Refiner, Scratch, Step};
@@ -54,9 +55,28 @@ pub struct Sorter<'a> {
     pub terminator: u8,
     pub unique: bool,
     pub most_threads: Option<usize>,
+    pub progress: Option<&'a Progress>,
 }
 
 impl Sorter<'_> {
+    /// Tells the progress line of the next stage, and of its bytes if they are known.
+    pub fn begin(&self, stage: Stage, total: Option<u64>) {
+        self.progress.inspect(|progress| progress.begin(stage, total));
+    }
+
+    /// Tells it that `len` more bytes are done.
+    pub fn count(&self, len: usize) {
+        self.progress.inspect(|progress| progress.add(len));
+    }
+
+    /// `emit`, with its bytes counted.
+    pub fn counting(self, emit: &mut Emit<'_>) -> impl FnMut(&[u8]) -> Result<(), Exit> + Send {
+        move |lines| {
+            self.count(lines.len());
+            emit(lines)
+        }
+    }
+
     /// For `len` bytes of work.
     pub fn threads(&self, len: usize) -> usize {
         let useful = (len / tuning::shrunk_in_tests(WORTH_A_THREAD)).min(MOST_THREADS);

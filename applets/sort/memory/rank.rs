@@ -26,10 +26,10 @@ pub fn assign(
     let key = &order.keys[key];
     let key_of = |record: &SortRecord| {
         let (bytes, len) = text.line(record.line_ref);
-        &bytes[order.locate(key, &bytes[..len])]
+        order.text_of(key, &bytes[..len])
     };
     if let [one, other] = records {
-        let order = order.compare_keys(key, key_of(one), key_of(other));
+        let order = order.compare_keys(key, &key_of(one), &key_of(other));
         one.prefix = order.is_gt().into();
         other.prefix = order.is_lt().into();
         return order.is_ne();
@@ -46,14 +46,15 @@ pub fn assign(
             record.prefix = match (&key.filter, key.kind) {
                 // Their numbers are nearly or wholly the same, whatever text follows those.
                 (_, Kind::Float) => 0,
-                (Some(filter), _) => hasher.hash_one(filter.apply(key_of(record), &mut scratch)),
+                (Some(filter), _) => hasher.hash_one(filter.apply(&key_of(record), &mut scratch)),
                 (None, _) => hasher.hash_one(key_of(record)),
             };
         }
     };
     fold_chunks(records, threads, (), |(), ()| (), set_hashes);
     prefix_sort::sort(records);
-    let compare = |one: &SortRecord, other: &SortRecord| order.compare_keys(key, key_of(one), key_of(other));
+    let compare =
+        |one: &SortRecord, other: &SortRecord| order.compare_keys(key, &key_of(one), &key_of(other));
     let mut distinct = 0;
     for copies in records.chunk_by_mut(|one, other| one.prefix == other.prefix && compare(one, other).is_eq())
     {

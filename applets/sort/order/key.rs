@@ -1,11 +1,7 @@
 //! One key: where it lies in a line, which of its bytes count, and how it is read.
 
-use std::ops::Range;
-use std::sync::OnceLock;
-
-use pipebox::simd::{Isa, Simd};
 use pipebox::sys::locale::Locale;
-use pipebox::text::fields::{self, Blanks};
+use pipebox::text::fields::Blanks;
 
 use super::filter::Filter;
 use crate::sort::key_syntax::{KeyPos, KeySpec};
@@ -24,8 +20,8 @@ pub enum Kind {
 
 /// A key that is ready for use in the locale.
 pub struct Key {
-    start: KeyPos,
-    end: Option<KeyPos>,
+    pub start: KeyPos,
+    pub end: Option<KeyPos>,
     pub spans_line: bool,
     pub kind: Kind,
     pub filter: Option<Box<Filter>>,
@@ -52,74 +48,17 @@ impl Key {
             is_reversed: has(b'r'),
         }
     }
-}
 
-/// How lines fall into fields.
-pub struct Fields {
-    pub delimiter: Option<u8>,
-    pub blanks: Blanks,
-    /// Set once there is enough input for vector kernels.
-    pub(super) isa: OnceLock<Isa>,
-}
-
-impl Fields {
-    pub fn new(delimiter: Option<u8>, locale: Locale) -> Self {
-        Self { delimiter, blanks: Blanks::of_locale(locale), isa: OnceLock::new() }
-    }
-
-    #[inline(always)]
-    pub fn without_blanks<'text>(&self, text: &'text [u8]) -> &'text [u8] {
-        &text[self.blanks.leading(text)..]
-    }
-
-    /// The key in the line that is the first `len` of `bytes`.
-    #[inline(always)]
-    pub fn locate<S: Simd>(&self, simd: S, key: &Key, bytes: &[u8], len: usize) -> Range<usize> {
-        let (start, end) = self.bounds(simd, key, bytes, len);
-        start..end.max(start)
-    }
-
-    /// The key's start and its end, which may come before that.
-    #[inline(always)]
-    pub fn bounds<S: Simd>(&self, simd: S, key: &Key, bytes: &[u8], len: usize) -> (usize, usize) {
-        if key.spans_line {
-            return (0, len);
-        }
-        let field = self.start_of(simd, key.start.fields, bytes, len);
-        let start = self.within(key.start, field, &bytes[..len]);
-        let Some(position) = key.end else { return (start, len) };
-        // The search goes on from the key's first field, unless the key ends before that.
-        let (from, fields) =
-            position.fields.checked_sub(key.start.fields).map_or((0, position.fields), |more| (field, more));
-        let rest = &bytes[from..];
-        let rest_len = len - from;
-        let end = match position.bytes {
-            0 => from + self.end_of(simd, fields.saturating_add(1), rest, rest_len),
-            _ => self.within(position, from + self.start_of(simd, fields, rest, rest_len), &bytes[..len]),
-        };
-        (start, end)
-    }
-
-    /// Where the field after the first `count` starts.
-    #[inline(always)]
-    fn start_of<S: Simd>(&self, simd: S, count: usize, bytes: &[u8], len: usize) -> usize {
-        match count {
-            0 => 0,
-            _ => len.min(self.end_of(simd, count, bytes, len) + usize::from(self.delimiter.is_some())),
-        }
-    }
-
-    #[inline(always)]
-    fn within(&self, position: KeyPos, field: usize, line: &[u8]) -> usize {
-        let blanks = if position.skips_blanks { self.blanks.leading(&line[field..]) } else { 0 };
-        (field + blanks).saturating_add(position.bytes).min(line.len())
-    }
-
-    #[inline(always)]
-    fn end_of<S: Simd>(&self, simd: S, count: usize, bytes: &[u8], len: usize) -> usize {
-        match self.delimiter {
-            Some(delimiter) => fields::end_of_delimited(simd, bytes, len, count, delimiter),
-            None => self.blanks.end_of_fields(simd, bytes, len, count),
+    /// The same key, in the values of a CSV record's fields. A number never runs past its field, since the delimiter
+    /// may also be a mark within numbers.
+    pub fn of_csv_values(self) -> Self {
+        let is_number = matches!(self.kind, Kind::Decimal | Kind::Float | Kind::Size);
+        let is_longer = self.end.is_none_or(|end| end.fields > self.start.fields);
+        let own_field = KeyPos { fields: self.start.fields, ..KeyPos::default() };
+        Self {
+            end: if is_number && is_longer { Some(own_field) } else { self.end },
+            spans_line: false,
+            ..self
         }
     }
 }

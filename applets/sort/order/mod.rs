@@ -1,5 +1,6 @@
 //! What the keys mean. [`Order::compare`] defines the order, and every quicker way is held to it.
 
+pub mod fields;
 pub mod filter;
 pub mod key;
 pub mod month;
@@ -7,6 +8,7 @@ pub mod number;
 pub mod random;
 pub mod version;
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 
 use pipebox::simd::{Isa, Portable};
@@ -16,7 +18,9 @@ use pipebox::text::collation::Collation;
 use pipebox::with_simd;
 
 use super::key_syntax::{KeySpec, Letters};
-use key::{Fields, Key, Kind};
+use crate::common::csv::Dialect;
+use fields::{CsvKey, Fields};
+use key::{Key, Kind};
 use month::Months;
 use number::Punctuation;
 use random::Shuffler;
@@ -38,13 +42,15 @@ impl Order {
         keys: &[KeySpec],
         last_resort: Option<Letters>,
         delimiter: Option<u8>,
+        csv: Option<Dialect>,
         salt: [u8; 16],
     ) -> Self {
         let locale = Locale::get();
         let whole_line = last_resort.map(|letters| KeySpec { letters, ..KeySpec::default() });
-        let fields = Fields::new(delimiter, locale);
-        let keys: Vec<Key> =
-            keys.iter().chain(&whole_line).map(|spec| Key::new(spec, &fields.blanks, locale)).collect();
+        let fields = Fields::new(delimiter, csv, locale);
+        let ready = |spec: &KeySpec| Key::new(spec, &fields.blanks, locale);
+        let typed = keys.iter().map(ready).map(|key| if csv.is_some() { key.of_csv_values() } else { key });
+        let keys: Vec<Key> = typed.chain(whole_line.as_ref().map(ready)).collect();
         let has_months = keys.iter().any(|key| key.kind == Kind::Month);
         Self {
             months: if has_months { Months::of(locale, &fields.blanks) } else { Months::default() },
@@ -60,7 +66,7 @@ impl Order {
     #[inline]
     pub fn compare(&self, first: usize, one: &[u8], other: &[u8]) -> Ordering {
         for key in &self.keys[first..] {
-            let order = self.compare_keys(key, self.text_of(key, one), self.text_of(key, other));
+            let order = self.compare_keys(key, &self.text_of(key, one), &self.text_of(key, other));
             if order.is_ne() {
                 return order;
             }
@@ -69,10 +75,18 @@ impl Order {
     }
 
     #[inline]
-    fn text_of<'line>(&self, key: &Key, line: &'line [u8]) -> &'line [u8] {
-        if key.spans_line { line } else { &line[self.locate(key, line)] }
+    pub fn text_of<'line>(&self, key: &Key, line: &'line [u8]) -> Cow<'line, [u8]> {
+        match self.fields.csv {
+            None if key.spans_line => line.into(),
+            None => line[self.locate(key, line)].into(),
+            Some(dialect) => match self.fields.csv_key(Portable, dialect, key, line.into()) {
+                CsvKey::Within(range) => line[range].into(),
+                CsvKey::Made(text) => text.into(),
+            },
+        }
     }
 
+    /// Where the key lies in a line that is not CSV.
     pub fn locate(&self, key: &Key, line: &[u8]) -> std::ops::Range<usize> {
         match self.fields.isa.get() {
             Some(&isa) => with_simd!(isa, |simd| self.fields.locate(simd, key, line, line.len())),
@@ -130,12 +144,14 @@ impl Order {
 
     /// Whether only identical lines are equal, so that their input order cannot show.
     pub fn ties_are_identical(&self) -> bool {
-        matches!(self.collation, Collation::Bytes) && self.ends_with_whole_line()
+        matches!(self.collation, Collation::Bytes) && self.ends_with_whole_line() && self.fields.csv.is_none()
     }
 
     /// Whether lines are simply in the collation's order.
     pub fn is_plain(&self) -> bool {
-        self.ends_with_whole_line() && matches!(&self.keys[..], [key] if !key.is_reversed)
+        self.ends_with_whole_line()
+            && self.fields.csv.is_none()
+            && matches!(&self.keys[..], [key] if !key.is_reversed)
     }
 
     pub fn ends_with_whole_line(&self) -> bool {

@@ -10,7 +10,7 @@ mod version;
 
 use std::cmp::Ordering;
 
-use pipebox::simd::{Simd, SliceWithSlack};
+use pipebox::simd::{Portable, Simd, SliceWithSlack};
 use pipebox::text::collation::{Collation, Weights};
 
 use super::order::Order;
@@ -60,6 +60,13 @@ impl Depth {
     }
 }
 
+/// Memory for a key that does not stand in its line as it is read.
+#[derive(Default)]
+pub struct KeyScratch {
+    pub unquoted: Vec<u8>,
+    pub filtered: Vec<u8>,
+}
+
 /// A line without its terminator, and the first prefix of its first key.
 #[derive(Clone, Copy)]
 pub struct Line<'a> {
@@ -78,19 +85,6 @@ impl<'a> KeyPrefixes<'a> {
         self.weights.is_some()
     }
 
-    /// The key of the line that is the first `len` of `bytes`, before any filter.
-    #[inline(always)]
-    pub fn locate<'text, S: Simd>(
-        &self,
-        simd: S,
-        key: &Key,
-        bytes: &'text [u8],
-        len: usize,
-    ) -> SliceWithSlack<'text> {
-        let range = self.order.fields.locate(simd, key, bytes, len);
-        SliceWithSlack { bytes: &bytes[range.start..], len: range.len() }
-    }
-
     #[inline(always)]
     fn is_in_byte_order(&self, key: &Key) -> bool {
         key.kind == Kind::Text && matches!(self.order.collation, Collation::Bytes)
@@ -98,26 +92,34 @@ impl<'a> KeyPrefixes<'a> {
 
     /// The prefix at `depth` of the key `text`.
     #[inline(always)]
-    pub fn prefix(&self, key: &Key, text: SliceWithSlack<'_>, depth: Depth, scratch: &mut Vec<u8>) -> u64 {
+    pub fn prefix<S: Simd>(
+        &self,
+        simd: S,
+        key: &Key,
+        text: SliceWithSlack<'_>,
+        depth: Depth,
+        scratch: &mut Vec<u8>,
+    ) -> u64 {
         let prefix = match &key.filter {
-            None => self.unfiltered_prefix(key, text, depth),
+            None => self.unfiltered_prefix(simd, key, text, depth),
             Some(filter) => self.filtered_prefix(key, filter, depth.rest_of(text), depth, scratch),
         };
         if key.is_reversed { !prefix } else { prefix }
     }
 
     #[inline(always)]
-    fn unfiltered_prefix(&self, key: &Key, text: SliceWithSlack<'_>, depth: Depth) -> u64 {
+    fn unfiltered_prefix<S: Simd>(&self, simd: S, key: &Key, text: SliceWithSlack<'_>, depth: Depth) -> u64 {
         let Order { punctuation, fields, months, shuffler, .. } = self.order;
         let trimmed = || fields.without_blanks(text.exact());
         match key.kind {
             _ if self.is_in_byte_order(key) => {
                 text::of_bytes(&text.bytes[depth.bytes..], text.len - depth.bytes)
             }
-            Kind::Text => {
-                self.weights.map_or(0, |weights| weights.packed_codes(depth.rest_of(text), depth.codes))
-            }
-            Kind::Decimal => match numbers::integer(text, depth.codes, *punctuation) {
+            Kind::Text => match self.weights {
+                Some(weights) => weights.packed_codes(depth.rest_of(text), depth.codes),
+                None => 0,
+            },
+            Kind::Decimal => match numbers::integer(simd, text, depth.codes, *punctuation) {
                 Some(prefix) => prefix,
                 None => numbers::decimal(&punctuation.read(trimmed()), 0, depth.codes),
             },
@@ -146,7 +148,7 @@ impl<'a> KeyPrefixes<'a> {
             (Kind::Text, Some(weights)) => {
                 text::of_filtered_codes(weights, filter, rest, depth.codes, scratch)
             }
-            _ => self.unfiltered_prefix(key, filter.apply(rest, scratch).into(), depth),
+            _ => self.unfiltered_prefix(Portable, key, filter.apply(rest, scratch).into(), depth),
         }
     }
 
@@ -175,12 +177,16 @@ impl<'a> KeyPrefixes<'a> {
 
     /// Whether `skip` can make use of a start that keys share.
     pub fn can_skip(&self, key: &Key) -> bool {
-        key.kind == Kind::Text
+        key.kind == Kind::Text || (key.kind == Kind::Decimal && key.filter.is_none())
     }
 
     /// Moves `depth` past `shared`, which all keys in question have there, or past as much of it as it can.
     #[inline]
     pub fn skip(&self, key: &Key, depth: Depth, shared: &[u8]) -> Depth {
+        if key.kind != Kind::Text {
+            let number = self.order.punctuation.read(self.order.fields.without_blanks(shared));
+            return Depth { codes: depth.codes.max(number.integer_digits().count()), ..depth };
+        }
         let Some(filter) = &key.filter else {
             let (len, codes) = self.passable(shared, depth.codes);
             return Depth { bytes: depth.bytes + len, codes: depth.codes - codes };
@@ -205,15 +211,15 @@ impl<'a> KeyPrefixes<'a> {
         simd: S,
         bytes: &'text [u8],
         len: usize,
-        scratch: &mut Vec<u8>,
+        scratch: &mut KeyScratch,
     ) -> Line<'text> {
-        let key = &self.order.keys[0];
-        let depth = Depth::default();
         let text = SliceWithSlack { bytes, len };
         if self.is_plain {
             return Line { text, prefix: 0 };
         }
-        Line { text, prefix: self.prefix(key, self.locate(simd, key, bytes, len), depth, scratch) }
+        let key = &self.order.keys[0];
+        let located = self.order.fields.key_text(simd, key, text, &mut scratch.unquoted);
+        Line { text, prefix: self.prefix(simd, key, located, Depth::default(), &mut scratch.filtered) }
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! The prefixes of `-n`, `-h` and `-g`.
 
-use pipebox::simd::SliceWithSlack;
+use pipebox::simd::{LANES, Simd, SliceWithSlack};
 
 use crate::sort::order::number::{Decimal, Float, Punctuation};
 
@@ -29,30 +29,28 @@ pub fn rest_of(prefix: u64) -> Rest {
     }
 }
 
-/// [`decimal`] for the commonest numbers, with no branch on their length: up to 31 digits alone, after at most a
-/// space.
+/// [`decimal`] for the commonest numbers, with no branch on their length: digits alone, after at most a space.
 #[inline(always)]
-pub fn integer(text: SliceWithSlack<'_>, skipped: usize, punctuation: Punctuation) -> Option<u64> {
+pub fn integer<S: Simd>(
+    simd: S,
+    text: SliceWithSlack<'_>,
+    skipped: usize,
+    punctuation: Punctuation,
+) -> Option<u64> {
+    const ZEROS: u128 = u128::from_le_bytes([b'0'; 16]);
     let space = usize::from(*text.bytes.first()? == b' ');
-    let bytes = &text.bytes[space..];
+    let bytes = text.bytes[space..].first_chunk::<LANES>()?;
     let available = text.len.checked_sub(space)?;
-    let (mut values, mut count) = leading_digits(bytes)?;
-    if count > DIGITS_IN_PREFIX {
-        count += leading_digits(&bytes[count..])?.1;
-    }
-    count = count.min(available);
-    let next = *bytes.get(count)?;
+    let count = available.min(simd.between(simd.load(bytes), b'0', b'9').trailing_ones() as usize);
+    let next = *bytes[..LONGEST_INTEGER].get(count)?;
     if count <= skipped
         || bytes[0] == b'0'
-        || count > 2 * DIGITS_IN_PREFIX + 1
         || (count < available && (next == punctuation.point || Some(next) == punctuation.group_mark))
     {
         return None;
     }
-    if skipped > 0 {
-        values = leading_digits(&bytes[skipped..])?.0;
-    }
     let left = count - skipped;
+    let values = u128::from_le_bytes(*bytes[skipped..].first_chunk()?) ^ ZEROS;
     // The digits stand one byte in, and zeros follow them, so the sixteen read as the fifteen of a prefix.
     let digits = (values & ((1 << (8 * left.min(DIGITS_IN_PREFIX))) - 1)) << 8;
     // Neighbours are joined in three multiplications: 1 2 3 4 5 6 7 8, then 12 34 56 78, then 1234 5678, then
@@ -64,18 +62,6 @@ pub fn integer(text: SliceWithSlack<'_>, skipped: usize, punctuation: Punctuatio
     };
     let value = eight(digits as u64) * 100_000_000 + eight((digits >> 64) as u64);
     Some(SIGN | (count as u64) << LEN_SHIFT | value << 1 | u64::from(left > DIGITS_IN_PREFIX))
-}
-
-/// The first 16 of `bytes`, with each digit turned into its value, and how many digits they start with.
-///
-/// Adding 0x80 - 10 sets the top bit of each byte that was no digit: "42," gives the values 4, 2, 0x1c, and only
-/// 0x1c + 0x76 reaches 0x80.
-#[inline(always)]
-fn leading_digits(bytes: &[u8]) -> Option<(u128, usize)> {
-    const EACH_BYTE: u128 = u128::MAX / 0xff;
-    let values = u128::from_le_bytes(*bytes.first_chunk()?) ^ (EACH_BYTE * u128::from(b'0'));
-    let others = (((values & (EACH_BYTE * 0x7f)) + EACH_BYTE * (0x80 - 10)) | values) & (EACH_BYTE * 0x80);
-    Some((values, others.trailing_zeros() as usize / 8))
 }
 
 /// From the top: the sign, the unit, the length of the integer, the digits after the `skipped` ones, and whether
@@ -103,7 +89,7 @@ pub fn decimal(number: &Decimal<'_>, unit: i8, skipped: usize) -> u64 {
         | u64::from(unit.unsigned_abs()) << 57
         | (integer.1.min(LONGEST_INTEGER) as u64) << LEN_SHIFT
         | digits << 1
-        | u64::from(left > DIGITS_IN_PREFIX);
+        | u64::from(left > DIGITS_IN_PREFIX || integer.1 >= LONGEST_INTEGER);
     if number.is_negative() { !prefix } else { prefix }
 }
 
