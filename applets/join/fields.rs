@@ -72,7 +72,7 @@ impl<'a> Splitter<'a> {
                 }
             }
             Self::Character(delimiter, locale) => {
-                split_where(&bytes[..len], fields, |rest| {
+                split_where(&bytes[..len], most, true, fields, |rest| {
                     let len = next_character(locale, rest).0;
                     (len, &rest[..len] == delimiter)
                 });
@@ -80,8 +80,7 @@ impl<'a> Splitter<'a> {
             Self::Blanks(locale) => {
                 if !split_ascii(simd, bytes, len, most, fields) {
                     fields.clear();
-                    split_where(&bytes[..len], fields, |rest| next_character(locale, rest));
-                    fields.retain(|field| !field.is_empty());
+                    split_where(&bytes[..len], most, false, fields, |rest| next_character(locale, rest));
                 }
             }
         }
@@ -89,18 +88,28 @@ impl<'a> Splitter<'a> {
 }
 
 /// Splits character by character. `look` gives the length of the next, and whether it ends a field.
-fn split_where(line: &[u8], fields: &mut Vec<Range<usize>>, look: impl Fn(&[u8]) -> (usize, bool)) {
+#[inline]
+fn split_where(
+    line: &[u8],
+    most: usize,
+    keeps_empty: bool,
+    fields: &mut Vec<Range<usize>>,
+    look: impl Fn(&[u8]) -> (usize, bool),
+) {
     let mut start = 0;
     let mut at = 0;
     while at < line.len() {
         let (len, ends_field) = look(&line[at..]);
         if ends_field {
-            fields.push(start..at);
+            fields.extend((keeps_empty || start < at).then_some(start..at));
+            if fields.len() == most {
+                return;
+            }
             start = at + len;
         }
         at += len;
     }
-    fields.push(start..at);
+    fields.extend((keeps_empty || start < at).then_some(start..at));
 }
 
 /// Splits at blanks, but gives up at a byte that is not ASCII.

@@ -17,7 +17,7 @@ pub struct Layout<'a> {
     /// Under `-o auto`, how many fields each side prints.
     counts: Option<[usize; 2]>,
     /// Whether each line's own fields are printed, and no others.
-    is_plain: bool,
+    pub is_plain: bool,
     /// Whether each side's other fields are printed just as they follow its key.
     keeps_rest: bool,
     /// Scratch: the fields of each side's line.
@@ -73,6 +73,17 @@ impl<'a> Layout<'a> {
         out.write(&[self.options.terminator])
     }
 
+    #[inline(always)]
+    pub fn print_whole<S: Simd>(
+        &self,
+        simd: S,
+        line: SliceWithSlack<'_>,
+        out: &mut Output<'_>,
+    ) -> Result<(), IoError> {
+        out.write_with_slack(simd, line)?;
+        out.write(&[self.options.terminator])
+    }
+
     /// Prints a line field by field. At least one of `lines` is there.
     #[inline(always)]
     pub fn print<S: Simd>(
@@ -83,9 +94,8 @@ impl<'a> Layout<'a> {
     ) -> Result<(), IoError> {
         let leader = usize::from(lines[0].is_none());
         let texts = [lines[0].unwrap_or_default(), lines[1].unwrap_or_default()];
-        if (self.keeps_rest || (self.is_plain && texts[leader].len == 0)) && lines[1 - leader].is_none() {
-            out.write_with_slack(simd, texts[leader])?;
-            return out.write(&[self.options.terminator]);
+        if self.keeps_rest && lines[1 - leader].is_none() {
+            return self.print_whole(simd, texts[leader], out);
         }
         self.split(simd, texts);
         let key = (leader, self.options.key(leader));

@@ -145,7 +145,10 @@ impl<'a, S: Simd> Merge<'a, S> {
         context: &mut Context<'_>,
     ) -> Result<(), Exit> {
         let Some(line) = side.line else { return Ok(()) };
-        if self.options.shows_unpaired[side.number] {
+        let is_shown = self.options.shows_unpaired[side.number];
+        if is_shown && layout.is_plain && line.key.len == line.whole.len {
+            layout.print_whole(self.simd, side.lines.text(line.whole), &mut context.out)?;
+        } else if is_shown {
             let mut lines = [None; 2];
             lines[side.number] = side.text();
             layout.print(self.simd, lines, &mut context.out)?;

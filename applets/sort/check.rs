@@ -3,8 +3,9 @@
 use pipebox::job::{Chunk, Collector, Flow, Framing, Job};
 use pipebox::memory::Buffer;
 use pipebox::output::Output;
+use pipebox::simd::LANES;
+use pipebox::simd::byte_ops::ByteOps;
 use pipebox::simd::scan::{self, BATCH};
-use pipebox::simd::{LANES, Simd};
 use pipebox::sys::IoError;
 use pipebox::with_simd;
 
@@ -28,7 +29,7 @@ impl Checker<'_> {
     }
 
     #[inline(always)]
-    fn check<S: Simd>(&self, simd: S, chunk: &[u8], out_buf: &mut Buffer<'_>) -> Checked {
+    fn check<S: ByteOps>(&self, simd: S, chunk: &[u8], out_buf: &mut Buffer<'_>) -> Checked {
         let prefixes = KeyPrefixes::new(self.0.order, chunk.len(), chunk);
         let mut scratch = KeyScratch::default();
         let terminator = self.0.terminator;

@@ -7,7 +7,8 @@ use std::os::fd::AsFd;
 use pipebox::input::Reader;
 use pipebox::memory::Buffer;
 use pipebox::output::behind;
-use pipebox::simd::{LANES, Simd, SliceWithSlack, scan};
+use pipebox::simd::byte_ops::ByteOps;
+use pipebox::simd::{LANES, SliceWithSlack, scan};
 use pipebox::sys::{fd, tuning};
 use pipebox::with_simd;
 
@@ -24,11 +25,18 @@ const READ_SIZE: usize = 64 << 10;
 const LEAST_READ_SIZE: usize = 4 << 10;
 const OUT_BUF_SIZE: usize = 256 << 10;
 
-/// How many streams can each hold a line of this length, within `budget` and the allowance.
-pub fn widest_within(budget: usize, longest_line: usize) -> usize {
-    /// The output buffers and the last line may each hold one too.
+/// How many runs can be merged at once within `budget` and the allowance, given the longest line of each.
+pub fn widest_within(budget: usize, mut longest_lines: Vec<usize>) -> usize {
+    /// The output buffers and the last line may each hold the longest too.
     const OTHER_LINES: usize = behind::OUT_BUFS + 1;
-    (budget.saturating_add(ALLOWANCE) / (longest_line + 2 * READ_SIZE)).saturating_sub(OTHER_LINES)
+    longest_lines.sort_unstable_by(|one, other| other.cmp(one));
+    let [first, second, others @ ..] = &longest_lines[..] else { return 2 };
+    // Two runs are merged whatever that takes. Then those with short lines add little, and save many passes.
+    let needed = (OTHER_LINES + 1) * first + second;
+    let mut left = budget.saturating_add(ALLOWANCE).saturating_sub(needed).max(ALLOWANCE / 4);
+    let fits =
+        |longest: &&usize| left.checked_sub(*longest + 2 * READ_SIZE).map(|less| left = less).is_some();
+    2 + others.iter().take_while(fits).count()
 }
 
 /// One input of a merge.
@@ -171,7 +179,11 @@ impl<'a> Merger<'a> {
 
     /// Merges until a stream needs more or the output buffer is full. Returns the `left` and the `head` of each.
     #[inline(always)]
-    fn merge_buffered<S: Simd>(&mut self, simd: S, out_buf: &mut Buffer<'_>) -> Vec<(usize, (usize, u64))> {
+    fn merge_buffered<S: ByteOps>(
+        &mut self,
+        simd: S,
+        out_buf: &mut Buffer<'_>,
+    ) -> Vec<(usize, (usize, u64))> {
         let sample = self.streams[0].reader.last_lent(self.streams[0].left);
         let prefixes = KeyPrefixes::new(self.sorter.order, sample.len(), sample);
         let are_heads_valid =
@@ -230,7 +242,13 @@ const STREAK: usize = 6;
 
 /// Whether the line of stream `one` comes before that of `other`. Ties go to the earlier stream.
 #[inline(always)]
-fn beats<S: Simd>(simd: S, prefixes: &KeyPrefixes<'_>, heads: &[Line<'_>], one: usize, other: usize) -> bool {
+fn beats<S: ByteOps>(
+    simd: S,
+    prefixes: &KeyPrefixes<'_>,
+    heads: &[Line<'_>],
+    one: usize,
+    other: usize,
+) -> bool {
     // This is `order.then(one.cmp(&other)).is_lt()` without a branch: -1 is always less, and 0 is less only
     // than 1.
     (prefixes.compare(simd, &heads[one], &heads[other]) as i8) < i8::from(one < other)
@@ -238,7 +256,7 @@ fn beats<S: Simd>(simd: S, prefixes: &KeyPrefixes<'_>, heads: &[Line<'_>], one: 
 
 impl Tree {
     #[inline(always)]
-    fn new<S: Simd>(simd: S, prefixes: &KeyPrefixes<'_>, heads: &[Line<'_>]) -> Self {
+    fn new<S: ByteOps>(simd: S, prefixes: &KeyPrefixes<'_>, heads: &[Line<'_>]) -> Self {
         let count = heads.len();
         let mut losers = vec![0; heads.len()];
         let mut winners: Vec<usize> = (0..count).chain(0..count).collect();
@@ -253,7 +271,7 @@ impl Tree {
 
     /// Finds the next winner, once the last one's line has changed.
     #[inline(always)]
-    fn replay<S: Simd>(&mut self, simd: S, prefixes: &KeyPrefixes<'_>, heads: &[Line<'_>]) {
+    fn replay<S: ByteOps>(&mut self, simd: S, prefixes: &KeyPrefixes<'_>, heads: &[Line<'_>]) {
         let last = self.winner;
         let leaf = heads.len() + self.winner;
         if self.streak == STREAK && beats(simd, prefixes, heads, last, self.runner_up) {

@@ -220,11 +220,11 @@ fn read_all<'a>(
             }
             Ok((Sorted::InMemory(batch), size))
         }
-        Loaded::InRuns { runs, budget, longest_line } => {
+        Loaded::InRuns { runs, budget, longest_lines } => {
             let in_runs = runs.iter().map(|run| destination.space_in(run)).sum();
             let likely = header_len + passes.store.bytes_written - added;
             let size = SizeEstimate { least: if options.unique { 0 } else { likely }, likely, in_runs };
-            passes.fit_to(budget, longest_line);
+            passes.fit_to(budget, longest_lines);
             let streams =
                 passes.reduce(runs.into_iter().map(Source::Run).collect(), destination.last_pass())?;
             Ok((Sorted::Streams(streams), size))

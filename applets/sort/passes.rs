@@ -73,9 +73,9 @@ impl<'a> Passes<'a> {
         Self { sorter, store, opener, result_len: 0, width, most_buffered }
     }
 
-    /// Keeps merges within `budget`, now that the longest line is known. Each source may have to hold one.
-    pub fn fit_to(&mut self, budget: usize, longest_line: usize) {
-        self.width = self.width.min(merge::widest_within(budget, longest_line)).max(2);
+    /// Keeps merges within `budget`, now that the longest line of each run is known.
+    pub fn fit_to(&mut self, budget: usize, longest_lines: Vec<usize>) {
+        self.width = self.width.min(merge::widest_within(budget, longest_lines));
         self.most_buffered = usize::MAX;
     }
 

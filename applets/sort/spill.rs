@@ -18,7 +18,8 @@ pub enum Loaded<'a> {
         runs: Vec<SortedRun<'a>>,
         /// The memory that the last run had, and so the merge may have.
         budget: usize,
-        longest_line: usize,
+        /// Of each run.
+        longest_lines: Vec<usize>,
     },
 }
 
@@ -30,7 +31,7 @@ pub struct Spiller<'a> {
     runs: Vec<SortedRun<'a>>,
     /// The limit at the last spill.
     last_limit: usize,
-    longest_line: usize,
+    longest_lines: Vec<usize>,
 }
 
 impl<'a> Spiller<'a> {
@@ -42,7 +43,7 @@ impl<'a> Spiller<'a> {
             budget: Budget::new(memory),
             runs: Vec::new(),
             last_limit: 0,
-            longest_line: 0,
+            longest_lines: Vec::new(),
         }
     }
 
@@ -72,7 +73,7 @@ impl<'a> Spiller<'a> {
             let limit = self.budget.limit(self.batch.usage());
             self.spill(limit, store)?;
         }
-        Ok(Loaded::InRuns { runs: self.runs, budget: self.last_limit, longest_line: self.longest_line })
+        Ok(Loaded::InRuns { runs: self.runs, budget: self.last_limit, longest_lines: self.longest_lines })
     }
 
     fn spill(&mut self, limit: usize, store: &mut RunStore<'a>) -> Result<(), Exit> {
@@ -83,7 +84,7 @@ impl<'a> Spiller<'a> {
         let most_text =
             if is_automatic && store.is_in_memory() { limit / PARTS_IN_TMPFS } else { usize::MAX };
         let run = store.write(|emit| {
-            self.longest_line = self.longest_line.max(self.batch.sort(limit, most_text, emit)?);
+            self.longest_lines.push(self.batch.sort(limit, most_text, emit)?);
             Ok(())
         })?;
         self.runs.push(run);

@@ -5,7 +5,8 @@ use std::sync::{Arc, Mutex};
 use pipebox::job::{Chunk, Collector, Flow, Framing, Job};
 use pipebox::memory::Buffer;
 use pipebox::output::Output;
-use pipebox::simd::{Simd, scan};
+use pipebox::simd::byte_ops::ByteOps;
+use pipebox::simd::scan;
 use pipebox::sys::mutex::lock;
 use pipebox::sys::{IoError, tuning};
 use pipebox::{lines, with_simd};
@@ -30,7 +31,7 @@ impl<'a> TopFilter<'a> {
     }
 
     #[inline(always)]
-    fn filter<S: Simd>(&self, simd: S, threshold: &[u8], chunk: &[u8], out_buf: &mut Buffer<'_>) {
+    fn filter<S: ByteOps>(&self, simd: S, threshold: &[u8], chunk: &[u8], out_buf: &mut Buffer<'_>) {
         let prefixes = KeyPrefixes::new(self.sorter.order, chunk.len(), chunk);
         let mut scratch = KeyScratch::default();
         let threshold = prefixes.line(simd, threshold, threshold.len(), &mut scratch);

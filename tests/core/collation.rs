@@ -2,7 +2,9 @@
 
 use bstr::ByteSlice;
 use fastrand::Rng;
-use pipebox::text::collation::Collation;
+use pipebox::simd::{Isa, SliceWithSlack};
+use pipebox::text::collation::{Collation, Weights};
+use pipebox::with_simd;
 
 use crate::common::{self, samples};
 
@@ -32,9 +34,27 @@ fn check_twins(rng: &mut Rng, collation: Collation) {
     assert_eq!(collation.compare(one, other), expected, "{:?} {:?}", one.as_bstr(), other.as_bstr());
 }
 
+/// A string that starts with what vectors take, and goes on with `rest`.
+fn check_vectors(rng: &mut Rng, weights: &Weights, rest: &[u8]) {
+    let letters = ["a", "c", "h", "l", "d", "z", "-", " ", "1", "é", "ö", "и", "я", "Ж"];
+    let letters = &letters[samples::pick(rng, &[0, 0, 9])..samples::pick(rng, &[11, 11, 14])];
+    let letters = if rng.bool() { letters } else { &["a", "l", " ", "и", "я", "Ж"] };
+    let start: String = (0..rng.usize(..50)).map(|_| samples::pick(rng, letters)).collect();
+    let len = start.len() + rest.len();
+    let bytes = [start.as_bytes(), rest, &[samples::pick(rng, &[b'h', 0x88]); 70]].concat();
+    let depth = samples::pick(rng, &[0, 0, 1, 8, 24, 60]);
+    let found = with_simd!(Isa::best(), |simd| {
+        weights.packed_codes_with_slack(simd, SliceWithSlack { bytes: &bytes, len }, depth)
+    });
+    assert_eq!(found, weights.packed_codes(&bytes[..len], depth), "{:?} {depth}", bytes[..len].as_bstr());
+}
+
 fn check_this_locale() {
     let collation = Collation::of_locale();
-    let weights = collation.weights_for(usize::MAX, "éя文กเ".as_bytes());
+    // The commonest character decides which alphabet vectors take.
+    let is_english = std::env::var("LC_ALL").unwrap().starts_with("en");
+    let sample = if is_english { "éяяиЖ文กเ" } else { "ééöя文กเ" };
+    let weights = collation.weights_for(usize::MAX, sample.as_bytes());
     // A locale that was taken for a plain one would only compare bytes with bytes.
     let has_rules = common::COLLATING_LOCALES.contains(&&*std::env::var("LC_ALL").unwrap());
     assert_eq!((matches!(collation, Collation::Rules(_)), weights.is_some()), (has_rules, has_rules));
@@ -52,6 +72,7 @@ fn check_this_locale() {
         let depth = rng.usize(..12);
         let packed = std::array::from_fn(|at| codes.get(depth + at).copied().unwrap_or(0));
         assert_eq!(weights.packed_codes(&one, depth), u64::from_be_bytes(packed), "{:?}", one.as_bstr());
+        check_vectors(rng, weights, &one);
     });
 }
 

@@ -1,7 +1,8 @@
 //! Gives a group of records the next prefix of one key, past whatever all their keys share.
 
 use pipebox::memory::SortRecord;
-use pipebox::simd::{Isa, Simd, SliceWithSlack};
+use pipebox::simd::byte_ops::ByteOps;
+use pipebox::simd::{Isa, Portable, SliceWithSlack};
 use pipebox::text::bytes;
 use pipebox::with_simd;
 
@@ -62,8 +63,24 @@ impl PrefixLoader<'_> {
         }
     }
 
+    /// Loads the prefixes at `depth`, relative to one of the keys.
+    pub fn load_relative(&self, isa: Isa, depth: Depth, records: &mut [SortRecord], threads: usize) {
+        let mut scratch = Vec::new();
+        let pivot = depth.rest_of(self.key_at(Portable, records, records.len() / 2, &mut scratch));
+        let load = |chunk: &mut [SortRecord]| {
+            let mut scratch = Vec::new();
+            with_simd!(isa, |simd| {
+                for index in 0..chunk.len() {
+                    let text = self.key_at(simd, chunk, index, &mut scratch);
+                    chunk[index].prefix = self.prefixes.relative_prefix(self.key, text, depth, pivot);
+                }
+            })
+        };
+        fold_chunks(records, threads, (), |(), ()| (), load);
+    }
+
     #[inline(always)]
-    fn key_at<'text, S: Simd>(
+    fn key_at<'text, S: ByteOps>(
         &'text self,
         simd: S,
         records: &[SortRecord],
@@ -80,7 +97,7 @@ impl PrefixLoader<'_> {
     /// Loads the prefixes at `past`. Returns false, and gives up, at a key that does not have `common` at
     /// `depth`.
     #[inline(always)]
-    fn load_prefixes<S: Simd>(
+    fn load_prefixes<S: ByteOps>(
         &self,
         simd: S,
         depth: Depth,
@@ -101,7 +118,7 @@ impl PrefixLoader<'_> {
 
     /// How many bytes from `depth` on every `stride`th key shares with `first_key`, or none if that is few.
     #[inline(always)]
-    fn shared<S: Simd>(
+    fn shared<S: ByteOps>(
         &self,
         simd: S,
         depth: Depth,

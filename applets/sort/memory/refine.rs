@@ -9,10 +9,13 @@ use pipebox::simd::Isa;
 use super::load::{PREFETCH_AHEAD, PrefixLoader};
 use super::text::{DROPPED, Text};
 use super::{prefix_sort, rank};
+use crate::sort::order::key::Key;
 use crate::sort::prefixes::{Depth, KeyPrefixes, Tie};
 
 /// Each prefix of a key costs a look at all of it. A key that still ties after this many is compared plainly.
 const MOST_ROUNDS: u8 = 32;
+/// Keys that still tie after this many get relative prefixes, where they can.
+const ROUNDS_BEFORE_RELATIVE: u8 = 2;
 
 /// What tells apart the records of a group, which tie in all earlier steps.
 #[derive(Clone, Copy, Debug)]
@@ -67,7 +70,13 @@ impl Refiner<'_> {
     pub fn after(&self, step: Step, prefix: u64, count: usize) -> Step {
         match step {
             Step::Prefix { key, depth, round } => {
-                match self.prefixes.after_tie(&self.prefixes.order.keys[key], prefix, depth) {
+                let tie = match &self.prefixes.order.keys[key] {
+                    key if self.is_relative(key, round) => {
+                        self.prefixes.after_relative_tie(key, prefix, depth)
+                    }
+                    key => self.prefixes.after_tie(key, prefix, depth),
+                };
+                match tie {
                     Tie::EqualKeys => self.first_step(key + 1),
                     // The plain comparison would look at each key about log2(count) times.
                     Tie::GoesOn(next)
@@ -81,6 +90,11 @@ impl Refiner<'_> {
             Step::Rank { key } => self.first_step(key + 1),
             Step::Position | Step::Done => Step::Done,
         }
+    }
+
+    #[inline]
+    fn is_relative(&self, key: &Key, round: u8) -> bool {
+        round >= ROUNDS_BEFORE_RELATIVE && self.prefixes.can_relate(key)
     }
 
     /// Sorts `records`, which hold the prefixes of `step`. `aux` is as long.
@@ -137,6 +151,10 @@ impl Refiner<'_> {
                         prefixes: self.prefixes,
                         key: &self.prefixes.order.keys[key],
                     };
+                    if self.is_relative(loader.key, round) {
+                        loader.load_relative(self.isa, depth, records, threads);
+                        return step;
+                    }
                     match loader.load(self.isa, depth, records, threads) {
                         Some(depth) => return Step::Prefix { key, depth, round },
                         None => self.first_step(key + 1),

@@ -10,7 +10,8 @@ mod version;
 
 use std::cmp::Ordering;
 
-use pipebox::simd::{Portable, Simd, SliceWithSlack};
+use pipebox::simd::byte_ops::ByteOps;
+use pipebox::simd::{Portable, SliceWithSlack};
 use pipebox::text::collation::{Collation, Weights};
 
 use super::order::Order;
@@ -92,7 +93,7 @@ impl<'a> KeyPrefixes<'a> {
 
     /// The prefix at `depth` of the key `text`.
     #[inline(always)]
-    pub fn prefix<S: Simd>(
+    pub fn prefix<S: ByteOps>(
         &self,
         simd: S,
         key: &Key,
@@ -108,7 +109,13 @@ impl<'a> KeyPrefixes<'a> {
     }
 
     #[inline(always)]
-    fn unfiltered_prefix<S: Simd>(&self, simd: S, key: &Key, text: SliceWithSlack<'_>, depth: Depth) -> u64 {
+    fn unfiltered_prefix<S: ByteOps>(
+        &self,
+        simd: S,
+        key: &Key,
+        text: SliceWithSlack<'_>,
+        depth: Depth,
+    ) -> u64 {
         let Order { punctuation, fields, months, shuffler, .. } = self.order;
         let trimmed = || fields.without_blanks(text.exact());
         match key.kind {
@@ -116,7 +123,9 @@ impl<'a> KeyPrefixes<'a> {
                 text::of_bytes(&text.bytes[depth.bytes..], text.len - depth.bytes)
             }
             Kind::Text => match self.weights {
-                Some(weights) => weights.packed_codes(depth.rest_of(text), depth.codes),
+                Some(weights) => {
+                    weights.packed_codes_with_slack(simd, text.part(depth.bytes..text.len), depth.codes)
+                }
                 None => 0,
             },
             Kind::Decimal => match numbers::integer(simd, text, depth.codes, *punctuation) {
@@ -175,6 +184,28 @@ impl<'a> KeyPrefixes<'a> {
         }
     }
 
+    /// Whether the key may have relative prefixes.
+    #[inline]
+    pub fn can_relate(&self, key: &Key) -> bool {
+        self.is_in_byte_order(key) && key.filter.is_none()
+    }
+
+    /// The prefix at `depth` of the key `text`, relative to `pivot`, which is another from there on.
+    #[inline(always)]
+    pub fn relative_prefix(&self, key: &Key, text: SliceWithSlack<'_>, depth: Depth, pivot: &[u8]) -> u64 {
+        let prefix = text::relative(text.part(depth.bytes..text.len), pivot);
+        if key.is_reversed { !prefix } else { prefix }
+    }
+
+    /// Like `after_tie`, for such a prefix.
+    #[inline]
+    pub fn after_relative_tie(&self, key: &Key, prefix: u64, depth: Depth) -> Tie {
+        match text::shared_by_relative(if key.is_reversed { !prefix } else { prefix }) {
+            Some(len) => Tie::GoesOn(Depth { bytes: depth.bytes + len, ..depth }),
+            None => Tie::EqualKeys,
+        }
+    }
+
     /// Whether `skip` can make use of a start that keys share.
     pub fn can_skip(&self, key: &Key) -> bool {
         key.kind == Kind::Text || (key.kind == Kind::Decimal && key.filter.is_none())
@@ -206,7 +237,7 @@ impl<'a> KeyPrefixes<'a> {
 
     /// The line that is the first `len` of `bytes`.
     #[inline(always)]
-    pub fn line<'text, S: Simd>(
+    pub fn line<'text, S: ByteOps>(
         &self,
         simd: S,
         bytes: &'text [u8],
@@ -223,7 +254,7 @@ impl<'a> KeyPrefixes<'a> {
     }
 
     #[inline(always)]
-    pub fn compare<S: Simd>(&self, simd: S, one: &Line<'_>, other: &Line<'_>) -> Ordering {
+    pub fn compare<S: ByteOps>(&self, simd: S, one: &Line<'_>, other: &Line<'_>) -> Ordering {
         if self.is_plain {
             return sorted::compare(simd, self.order.collation, one.text, other.text);
         }

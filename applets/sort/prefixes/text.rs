@@ -1,5 +1,6 @@
 //! The prefixes of text, in byte order and in a locale's, with and without a filter.
 
+use pipebox::simd::SliceWithSlack;
 use pipebox::text::bytes;
 use pipebox::text::collation::Weights;
 
@@ -57,4 +58,31 @@ pub fn of_filtered_codes(
         }
         len *= 4;
     }
+}
+
+/// A relative prefix holds this many bytes. Above them stand 15 bits of length, and one for the side.
+const BYTES_IN_RELATIVE: usize = 5;
+const LONGEST_PIVOT: usize = 0x7fff;
+
+/// A prefix of `text` relative to `pivot`: on which side of that it lies, how much they share, and its next bytes.
+/// So it passes any shared start at once, also where each key shares another amount, as indented lines do.
+///
+/// Below the pivot, sharing more means sorting later. Above, it means sorting earlier, so the length is inverted.
+#[inline(always)]
+pub fn relative(text: SliceWithSlack<'_>, pivot: &[u8]) -> u64 {
+    let pivot = &pivot[..pivot.len().min(LONGEST_PIVOT)];
+    let same = bytes::common_prefix(text.exact(), pivot);
+    let is_below = text.exact().get(same) < pivot.get(same);
+    let place = if is_below { same as u16 } else { !(same as u16) };
+    let left = text.len - same;
+    let next = of_bytes(&text.bytes[same..], left.min(BYTES_IN_RELATIVE)) >> 16 & !0xff;
+    u64::from(place) << 48 | next | left.min(BYTES_IN_RELATIVE + 1) as u64
+}
+
+/// How many bytes the keys with this relative prefix share. `None` if they are equal.
+#[inline]
+pub fn shared_by_relative(prefix: u64) -> Option<usize> {
+    let place = (prefix >> 48) as u16;
+    (usize::from(prefix as u8) > BYTES_IN_RELATIVE)
+        .then(|| usize::from(place.min(!place)) + BYTES_IN_RELATIVE)
 }

@@ -15,6 +15,12 @@ use super::{LANES, Portable, Simd, set_bits};
 
 /// An instruction set's operations that look up or move the single bytes of a vector.
 pub trait ByteOps: Simd {
+    /// Whether `translate` and `compress` take only a few instructions, and so pay even for a few bytes.
+    #[inline(always)]
+    fn moves_bytes_quickly(self) -> bool {
+        false
+    }
+
     /// The mask of the lanes whose bytes are in `set`: the vowels of `abe` are 0b101.
     #[inline(always)]
     fn members(self, vector: Self::Vector, set: &ByteSet) -> u64 {

@@ -178,6 +178,11 @@ unsafe fn pack(mut vector: __m512i, kept: u64) -> __m512i {
 
 impl ByteOps for Avx512 {
     #[inline(always)]
+    fn moves_bytes_quickly(self) -> bool {
+        self.has_vbmi()
+    }
+
+    #[inline(always)]
     fn members(self, vector: Self::Vector, set: &ByteSet) -> u64 {
         // SAFETY: `self` proves that the CPU has AVX-512.
         unsafe {

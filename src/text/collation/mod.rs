@@ -6,6 +6,7 @@
 
 mod alphabet;
 mod contractions;
+mod vector;
 mod weights;
 
 use std::cmp::Ordering;

@@ -4,11 +4,15 @@
 //! that lies between those of its neighbours among them, followed by the weight itself. No code is 0.
 
 use std::cmp::Ordering;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::alphabet;
 use super::contractions::Contractions;
+use super::vector::{CodeMaps, HARD};
 use crate::memory::Zeroed;
+use crate::simd::SliceWithSlack;
+use crate::simd::byte_ops::{ByteMap, ByteOps};
 use crate::sys::collate::{self, Tables};
 use crate::sys::locale::{Charset, Locale};
 use crate::sys::utf8;
@@ -48,6 +52,9 @@ pub struct Weights {
     contractions: Contractions,
     /// The entries of the characters below U+20000, since finding one in the tables is a linear search.
     cache: Zeroed<AtomicU64>,
+    /// The lowest code point of the 256 that hold the alphabet's commonest character, if those have two bytes each.
+    page: Option<u32>,
+    maps: OnceLock<CodeMaps>,
 }
 
 impl Weights {
@@ -78,6 +85,9 @@ impl Weights {
             is_anchor: [false; 256],
             contractions: Contractions::default(),
             cache: Zeroed::new(1 << 17),
+            page: (alphabet.iter().filter_map(|bytes| utf8::first_character(bytes)))
+                .find_map(|(character, len)| (len == 2).then_some(character as u32 & !0xff)),
+            maps: OnceLock::new(),
         };
         let mut samples = Vec::new();
         for (byte, &element) in (1..=u8::MAX).zip(&elements[1..]) {
@@ -160,6 +170,39 @@ impl Weights {
     #[inline]
     pub fn codes<'a>(&'a self, bytes: &'a [u8]) -> Codes<'a> {
         Codes { owner: self, ready: 0, weights: &[], rest: bytes }
+    }
+
+    /// Like `packed_codes`, and quicker where the instruction set suits.
+    #[inline(always)]
+    pub fn packed_codes_with_slack<S: ByteOps>(
+        &self,
+        simd: S,
+        text: SliceWithSlack<'_>,
+        depth: usize,
+    ) -> u64 {
+        if simd.moves_bytes_quickly()
+            && let Some(packed) = self.maps.get_or_init(|| self.new_maps()).packed_codes(simd, text, depth)
+        {
+            return packed;
+        }
+        self.packed_codes(text.exact(), depth)
+    }
+
+    #[cold]
+    fn new_maps(&self) -> CodeMaps {
+        let code_of = |bytes: &[u8]| {
+            let may_be_second = self.reasons_as_second(bytes, 0) & IN_A_GROUP != 0;
+            self.single_code(bytes, 0)
+                .filter(|&(_, len)| len == bytes.len() && !may_be_second)
+                .map_or(HARD, |it| it.0)
+        };
+        let of_byte = |byte: usize| if self.is_utf8 && byte >= 0x80 { 0 } else { code_of(&[byte as u8]) };
+        let page = self.page.filter(|_| self.is_utf8).map(|start| {
+            let bytes =
+                |index: usize| [0xc0 | ((start as usize + index) >> 6) as u8, 0x80 | index as u8 & 0x3f];
+            (bytes(0)[0], ByteMap::new(std::array::from_fn(|index| code_of(&bytes(index)))))
+        });
+        CodeMaps { of_bytes: ByteMap::new(std::array::from_fn(of_byte)), is_utf8: self.is_utf8, page }
     }
 
     /// Eight codes from the one at `depth` on, the first in the highest byte, and zeros if they end.
