@@ -201,6 +201,15 @@ impl Tables {
         self.rules_of(element)[0] == FORWARD
     }
 
+    /// Whether the two are alike in all but their weights from the third level on, and that level tells them apart.
+    pub fn differ_in_case(self, one: Element, other: Element) -> bool {
+        let pairs = || self.weights_of(one).zip(self.weights_of(other));
+        self.rules_of(one) == self.rules_of(other)
+            && self.counts_forward_on_all_levels(one)
+            && pairs().take(2).all(|(one, other)| one == other)
+            && pairs().nth(2).is_some_and(|(one, other)| one != other && one.len() == other.len())
+    }
+
     /// Whether the element has a weight on every level, and is read forward on each. Nothing before such an element
     /// then bears on how the elements after it compare.
     pub fn counts_forward_on_all_levels(self, element: Element) -> bool {

@@ -29,6 +29,12 @@ fn check_twins(rng: &mut Rng, collation: Collation) {
             twin.extend([samples::pick(rng, &alike).as_bytes(), &between].concat());
         }
     }
+    if rng.usize(..3) == 0 {
+        twins[1] = twins[0]
+            .iter()
+            .map(|&byte| byte ^ if byte.is_ascii_alphabetic() && rng.bool() { 0x20 } else { 0 })
+            .collect();
+    }
     let [one, other] = &twins;
     let expected = collation.compare_plainly(one, other);
     assert_eq!(collation.compare(one, other), expected, "{:?} {:?}", one.as_bstr(), other.as_bstr());

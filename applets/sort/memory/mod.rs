@@ -22,6 +22,7 @@ use pipebox::memory::{Buffer, SortRecord, Zeroed, has_headroom_for_threads};
 use pipebox::simd::{Isa, Simd, scan};
 use pipebox::sys::mutex::lock;
 use pipebox::sys::{parallel, tuning};
+use pipebox::text::collation::CALL_COST;
 use pipebox::with_simd;
 
 use super::order::Order;
@@ -143,8 +144,8 @@ impl Sorter<'_> {
         threads: usize,
         emit: &mut Emit<'_>,
     ) -> Result<bool, Exit> {
-        let prefixes =
-            KeyPrefixes::new(self.order, text.bytes.len() * records.len().ilog2() as usize / 8, text.bytes);
+        let comparisons = records.len() * records.len().ilog2() as usize;
+        let prefixes = KeyPrefixes::new(self.order, text.bytes.len() + comparisons * CALL_COST, text.bytes);
         let refiner = Refiner { text, prefixes, isa, unique: self.unique, counts_mislead: false.into() };
         let mut aux = Zeroed::<SortRecord>::new(records.len());
         let mut buckets = buckets::partition(&refiner, records, &mut aux, threads);

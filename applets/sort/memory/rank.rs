@@ -64,6 +64,8 @@ pub fn assign(
     }
     // One record for each distinct key, with that key's number as its prefix.
     let representatives = &mut aux[..distinct];
+    // The input is often partly in order, which saves comparisons.
+    representatives.sort_unstable_by_key(|representative| representative.line_ref);
     // A sort compares all that end up as neighbours. So if it meets no tie, there is none.
     let has_tie = AtomicBool::new(false);
     let compare_and_note = |one: &SortRecord, other: &SortRecord| {
@@ -97,6 +99,8 @@ fn merge_sort(
     compare: &(impl Fn(&SortRecord, &SortRecord) -> Ordering + Sync),
     threads: usize,
 ) {
+    /// Halves that are longer than this are first seen not to be in order already.
+    const WORTH_A_LOOK: usize = 3;
     if items.len() < 2 {
         return;
     }
@@ -106,6 +110,9 @@ fn merge_sort(
         parallel::map(vec![left, right], 2, |half| merge_sort(half, compare, threads / 2));
     } else {
         [left, right].into_iter().for_each(|half| merge_sort(half, compare, 1));
+    }
+    if middle > WORTH_A_LOOK && compare(&items[middle - 1], &items[middle]).is_le() {
+        return;
     }
     let left = items[..middle].to_vec();
     let mut right = middle;

@@ -76,9 +76,9 @@ pub struct Line<'a> {
 }
 
 impl<'a> KeyPrefixes<'a> {
-    /// For about `len` bytes of input like `sample`.
-    pub fn new(order: &'a Order, len: usize, sample: &[u8]) -> Self {
-        Self { order, weights: order.collation.weights_for(len, sample), is_plain: order.is_plain() }
+    /// For input like `sample`, on which `strcoll` would spend about `cost` characters' time.
+    pub fn new(order: &'a Order, cost: usize, sample: &[u8]) -> Self {
+        Self { order, weights: order.collation.weights_for(cost, sample), is_plain: order.is_plain() }
     }
 
     /// Prefixes from a maker without weights cannot be compared with those from one that has them.

@@ -19,8 +19,11 @@ use crate::sys::locale::Locale;
 use crate::sys::{collate, tuning};
 use crate::text::bytes;
 
-/// Deriving the weights takes about as long as giving this many bytes to `strcoll`.
-const WORTH_THE_WEIGHTS: usize = 32 << 10;
+/// Deriving the weights takes about as long as `strcoll` does for this many characters of ASCII.
+const WORTH_THE_WEIGHTS: usize = 64 << 10;
+/// In the same unit: what a call of it costs by itself, and how many times as much other characters do.
+pub const CALL_COST: usize = 8;
+const NON_ASCII_COST: usize = 8;
 
 static WEIGHTS: OnceLock<Option<Weights>> = OnceLock::new();
 
@@ -64,7 +67,12 @@ impl Collation {
         if same == one.len() && same == other.len() {
             return Ordering::Equal;
         }
-        match self.weights_for(one.len() + other.len(), one) {
+        static SPENT: AtomicUsize = AtomicUsize::new(0);
+        let spend = || {
+            let cost = (CALL_COST + same) * if one.is_ascii() { 1 } else { NON_ASCII_COST };
+            self.weights_for(SPENT.fetch_add(cost, Relaxed) + cost, one)
+        };
+        match WEIGHTS.get().map_or_else(spend, Option::as_ref) {
             Some(weights) => {
                 weights.order(same, one, other).then_with(|| self.break_tie(weights, same, one, other))
             }
@@ -74,8 +82,10 @@ impl Collation {
 
     #[inline(never)]
     fn break_tie(self, weights: &Weights, same: usize, one: &[u8], other: &[u8]) -> Ordering {
-        let start = weights.last_anchor(&one[..same]);
-        self.compare_plainly(&one[start..], &other[start..])
+        weights.order_by_case(same, one, other).unwrap_or_else(|| {
+            let start = weights.last_anchor(&one[..same]);
+            self.compare_plainly(&one[start..], &other[start..])
+        })
     }
 
     /// The definition of the order. The pieces between NULs are compared one by one.
@@ -95,15 +105,12 @@ impl Collation {
         }
     }
 
-    /// The weights, once this and earlier calls have named enough bytes to pay for them. Never, if the
-    /// locale's tables hold a surprise. `sample` is text like that to come.
+    /// The weights, if they are there already or if `strcoll` would `cost` more than they do. Never, if the locale's
+    /// tables hold a surprise. `sample` is text like that to come.
     #[inline]
-    pub fn weights_for(self, len: usize, sample: &[u8]) -> Option<&'static Weights> {
-        static SEEN: AtomicUsize = AtomicUsize::new(0);
+    pub fn weights_for(self, cost: usize, sample: &[u8]) -> Option<&'static Weights> {
         let Self::Rules(locale) = self else { return None };
-        if WEIGHTS.get().is_none()
-            && SEEN.fetch_add(len, Relaxed).saturating_add(len) < tuning::shrunk_in_tests(WORTH_THE_WEIGHTS)
-        {
+        if WEIGHTS.get().is_none() && cost < tuning::shrunk_in_tests(WORTH_THE_WEIGHTS) {
             return None;
         }
         WEIGHTS.get_or_init(|| Weights::derive(locale, sample)).as_ref()

@@ -49,6 +49,8 @@ pub struct Weights {
     is_inner: [bool; 256],
     /// Whether the byte is a whole character that counts forward on all levels.
     is_anchor: [bool; 256],
+    /// For each letter of ASCII from `a` on: how it compares with its capital, if they differ only in case.
+    against_capital: [Option<Ordering>; 26],
     contractions: Contractions,
     /// The entries of the characters below U+20000, since finding one in the tables is a linear search.
     cache: Zeroed<AtomicU64>,
@@ -83,6 +85,12 @@ impl Weights {
             as_second: [ALWAYS; 256],
             is_inner: [false; 256],
             is_anchor: [false; 256],
+            against_capital: std::array::from_fn(|index| {
+                let [small, capital] = [b'a', b'A'].map(|first| first + index as u8);
+                let differ =
+                    tables.differ_in_case(elements[usize::from(small)], elements[usize::from(capital)]);
+                differ.then(|| collate::strcoll(locale, &[small], &[capital]))
+            }),
             contractions: Contractions::default(),
             cache: Zeroed::new(1 << 17),
             page: (alphabet.iter().filter_map(|bytes| utf8::first_character(bytes)))
@@ -268,6 +276,25 @@ impl Weights {
     #[inline(never)]
     fn order_by_codes(&self, one: &[u8], other: &[u8]) -> Ordering {
         self.codes(one).cmp(self.codes(other))
+    }
+
+    /// The order of two strings that differ, after the `same` bytes, only in the case of ASCII's letters. The first such
+    /// letter decides. `None` if they differ in more.
+    pub(super) fn order_by_case(&self, same: usize, one: &[u8], other: &[u8]) -> Option<Ordering> {
+        if !one[same..].eq_ignore_ascii_case(&other[same..]) {
+            return None;
+        }
+        let mut first = None;
+        for at in (same..one.len()).filter(|&at| one[at] != other[at]) {
+            let stands_alone =
+                |text: &[u8]| self.ends_element(&text[..at]) && self.single_code(text, at).is_some();
+            let order = self.against_capital[usize::from(one[at].to_ascii_lowercase() - b'a')]?;
+            if !stands_alone(one) || !stands_alone(other) {
+                return None;
+            }
+            first.get_or_insert(if one[at].is_ascii_lowercase() { order } else { order.reverse() });
+        }
+        first
     }
 
     /// The last offset in `prefix` that lies between two elements, whatever follows.
