@@ -169,6 +169,35 @@ fn unmarked_utf16_is_told_from_nul_separated_names() {
 }
 
 #[test]
+fn lines_with_a_stray_nul_are_not_taken_for_utf16() {
+    let inputs: [&[u8]; _] = [
+        b"name\0\nAnna\0\nBert\0\n",
+        b"ab\0\n",
+        b"names\n\0Berta\n\0",
+        b"a long first line of a log\0\n",
+        "Grüße\t\0\nпривет\0\n".as_bytes(),
+        b"caf\xe9 au lait\0\n",
+        b"\x1b[1mbold\x1b[0m\0\n",
+    ];
+    for input in inputs {
+        let run = common::ours("line").args(["--all", "--text"]).write_stdin(input).assert();
+        run.code(1)
+            .stderr(predicate::str::contains("has a NUL").or(predicate::str::contains("not valid UTF-8")));
+    }
+    for text in ["姓名,年龄\n张三,30\n", "これは日本語のぶんしょうです\n", "안녕하세요\n", "name 中\n"]
+    {
+        for stored in [utf16le(text), utf16be(text)] {
+            common::ours("line")
+                .args(["--all", "--text"])
+                .write_stdin(stored)
+                .assert()
+                .success()
+                .stdout(text);
+        }
+    }
+}
+
+#[test]
 fn adding_to_the_input_does_not_go_on_for_ever() {
     let setup = "ulimit -f 9000; seq 100000 >f";
     run_script(&format!("{setup}; line -n 50000: f >>f"))

@@ -57,6 +57,7 @@ fn files_are_read_as_people_and_spreadsheets_save_them() {
         "ch 1,ch 2\n160,3000,\n,,\n320,7,\n".into(),
         "Bench run 7,\n\nlight,door\n160,3000\n320,7\n".into(),
         "# Exported today\n#Board A, rev=2\nlight,door\n160,3000\n# a pause\n320,7\n".into(),
+        "####\n## Run 7\n#,light,door\n160,3000\n# 5\n## 1 2\n#### ---\n320,7\n".into(),
         ",light level,door\n,160,3000\n,320,7\n".into(),
         "160,0;3000,00\n3,20E+02\t7,0\n".into(),
         "\t160 3000\n\t320,\t7\n".into(),
@@ -84,6 +85,11 @@ fn a_bad_line_is_named_after_the_output_before_it() {
         ("1.000;1", "invalid reading '1.000'"),
         ("1.65E+01 1", "invalid reading '1.65E+01'"),
         ("#N/A,1", "invalid reading '#N/A'"),
+        ("####,1", "invalid reading '####': expected a whole number from 0 to 4095; widen the spreadsheet's"),
+        ("#;1", "invalid reading '#'"),
+        ("###\t###", "invalid reading '###'"),
+        ("#### 1", "invalid reading '####'"),
+        ("1,####", "invalid reading '####'"),
         ("light door", "invalid reading 'light'"),
         ("1 \x1b[m", "invalid reading '\\033[m'"),
         (&"9".repeat(5000), &format!("invalid reading '{}'...: ", "9".repeat(32))),
@@ -104,6 +110,12 @@ fn a_bad_line_is_named_after_the_output_before_it() {
 }
 
 #[test]
+fn a_lone_run_of_hashes_is_a_cell_unless_it_is_as_long_as_a_rule() {
+    let run = hal(&["--channel=analog"], "####################\n#\n160\n####\n");
+    run.code(1).stdout("10\n").stderr(starts_with("hal: line 4: invalid reading '####'"));
+}
+
+#[test]
 fn a_bad_first_tick_does_not_pass_for_a_header() {
     for (input, line) in [
         ("l00 200\n", 1),
@@ -113,6 +125,7 @@ fn a_bad_first_tick_does_not_pass_for_a_header() {
         ("-1 -1\n", 1),
         ("NaN NaN\n300 400\n", 1),
         ("#N/A,#DIV/0!\n", 1),
+        ("####,3000\n", 1),
         ("null;-\n", 1),
         ("light=160 door=3000\n", 1),
         ("light: 160, door: 3000\n", 1),

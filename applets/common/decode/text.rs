@@ -172,7 +172,8 @@ impl<R: Read> Text<R> {
         {
             self.decoded.truncate(nul);
             return Some(Problem::Mixed(
-                "has a NUL, as UTF-16 does, but the file starts as UTF-8; --text=utf-8 keeps NULs",
+                "has a NUL, as UTF-16 does, but the file starts as UTF-8; --text=utf-8 keeps NULs, \
+                 and --text=utf-16le or utf-16be reads it all as UTF-16",
             ));
         }
         let is_utf16 = encoding == UTF_16LE || encoding == UTF_16BE;

@@ -2,13 +2,15 @@
 
 use std::mem;
 
-use super::row::{Row, words};
+use super::row::{Row, is_overflow, words};
 
 /// In a header these part the columns, while a space may be part of a name.
 const COLUMN_ENDS: [char; 3] = [',', ';', '\t'];
 /// What loggers write instead of a reading, beside the `NaN` and `inf` that parse as numbers.
 const NO_READINGS: [&str; 12] =
     ["na", "n/a", "null", "nil", "none", "undefined", "err", "ovf", "true", "false", "-nan(ind)", "<na>"];
+/// A longer run of `#` with no delimiter after it is a rule that someone has drawn, and no spreadsheet's cell.
+const WIDEST_LONE_OVERFLOW: usize = 12;
 
 /// The recogniser of the lines that come before the first tick, and of comments.
 #[derive(Default)]
@@ -31,8 +33,7 @@ impl Heading {
     /// Whether `row` is a comment, a title or a header, and so holds no readings.
     pub fn takes(&mut self, row: &Row<'_>, channels: usize) -> bool {
         let text = row.text;
-        if text.starts_with('#') && !text.split(COLUMN_ENDS).flat_map(words).take(1).any(is_spreadsheet_error)
-        {
+        if text.starts_with('#') && !starts_with_failed_cell(text, channels) {
             return true;
         }
         let has_columns = || text.contains(COLUMN_ENDS);
@@ -77,6 +78,22 @@ fn stands_for_a_reading(word: &str) -> bool {
         || NO_READINGS.iter().any(|known| word.eq_ignore_ascii_case(known))
         || is_spreadsheet_error(word)
         || !word.contains(char::is_alphabetic)
+}
+
+/// Whether the `#` that `text` starts with is a spreadsheet's, and so starts no comment.
+fn starts_with_failed_cell(text: &str, channels: usize) -> bool {
+    let all: Vec<_> = text.split(COLUMN_ENDS).flat_map(words).collect();
+    let Some((&first, others)) = all.split_first() else { return false };
+    if !is_overflow(first) {
+        return is_spreadsheet_error(first);
+    }
+    let is_cell = |word: &&str| is_overflow(word) || is_spreadsheet_error(word) || is_number(word);
+    let is_tick = if text[first.len()..].starts_with(COLUMN_ENDS) {
+        first.len() > 1 || all.len() == channels
+    } else {
+        all.len() == channels && (2..=WIDEST_LONE_OVERFLOW).contains(&first.len())
+    };
+    is_tick && others.iter().all(is_cell)
 }
 
 /// Such as `#N/A` and `#DIV/0!`.

@@ -93,6 +93,11 @@ pub fn words(cell: &str) -> impl Iterator<Item = &str> {
     cell.split(is_blank).filter(|word| !word.is_empty())
 }
 
+/// `####`, which a spreadsheet writes for a number that is too wide for its column.
+pub fn is_overflow(word: &str) -> bool {
+    word.bytes().all(|byte| byte == b'#')
+}
+
 fn parse_reading(word: &str) -> Option<Reading> {
     let number = word.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(word);
     let whole = match number.split_once(['.', ',']) {
@@ -118,6 +123,12 @@ fn invalid_reading(word: &str) -> Vec<u8> {
         Some((end, _)) => message!(quote::value(&word.as_bytes()[..end]), "..."),
         None => quote::value(word.as_bytes()),
     };
-    let hint = if word.contains(',') { ", with no decimal comma or thousands separator" } else { "" };
+    let hint = if word.contains(',') {
+        ", with no decimal comma or thousands separator"
+    } else if is_overflow(word) {
+        "; widen the spreadsheet's column and save it again, or start a comment with one # and a word"
+    } else {
+        ""
+    };
     message!("invalid reading ", shown, ": expected a whole number from 0 to 4095", hint)
 }
