@@ -23,7 +23,7 @@ const EXAMPLES: &str = r#"A format is a list of units: ITERATIONS/BYTES "TEXT", 
 A size may start with 0x or 0, and end in K, M, G, T, P or E (powers of 1024) or KB, MB... (of 1000).
 
 A dump's dialect is named from its first rows. It is one of hexdump, xxd, od, od-hex, gdb, tcpdump,
-wireshark, typed and plain. Only --from chooses xxd-decimal and od-decimal.
+wireshark, typed, plain, joined and source. Only --from chooses xxd-decimal and od-decimal.
 
 Environment: -C is coloured on a terminal, unless NO_COLOR is set or TERM is dumb.
 

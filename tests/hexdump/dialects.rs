@@ -76,7 +76,7 @@ fn undoes_the_real_programs() {
         assert_eq!(dump_with(command, &[recorded_frame()]).as_bstr(), recorded(name), "{name}");
         for_seeds(if name.starts_with("wireshark") { 2 } else { 12 }, |rng| undoes(command, rng, 4000));
     }
-    for command in ["xxd f", "xxd -a f", "xxd -g4 f", "xxd -c2 f"] {
+    for command in ["xxd f", "xxd -a f", "xxd -i f", "xxd -i <f", "xxd -g4 f", "xxd -c2 f"] {
         for_seeds(12, |rng| undoes(command, rng, 40_000));
     }
 }
@@ -201,4 +201,83 @@ fn lookalikes_are_read_when_named() {
 #[test]
 fn a_whole_dump_in_the_spacing_of_od_is_octal() {
     run_script("head -c 100 /dev/zero | od -tx1 | hexdump --reverse | wc -c").success().stdout("100\n");
+}
+
+#[test]
+fn a_first_word_that_may_be_bytes_is_not_taken_for_an_offset() {
+    hexdump(&["--reverse"], "48656c6c 6f\n").code(1).stdout("").stderr(
+        "hexdump: stdin: line 1 has two readings; give the option for the one that is meant\n  \
+         --from=hexdump  6f at offsets 0x48656c6c to 0x48656c6c\n  \
+         --from=plain    48 65 6c 6c ... at offsets 0x0 to 0x4\n",
+    );
+    assert_eq!(output_of(&["--reverse", "--from=plain"], "48656c6c 6f\n"), b"Hello");
+    for dump in ["4865 6c\n", "486560 6c\n", "4865 6c 6c 6f\n", "0102 03\n0405 06\n", "48:69\n"] {
+        hexdump(&["--reverse"], dump).code(1).stdout("").stderr(contains("has two readings"));
+    }
+    hexdump(&["--reverse"], "1002 41\n1003 4243\n").code(1).stdout("").stderr(contains("line 2: '4243'"));
+    for (dump, len) in
+        [("1002  41", 0x1003), ("1002: 41", 0x1003), ("1002 41\n1003 42", 0x1004), ("1000 41 42", 0x1002)]
+    {
+        assert_eq!(output_of(&["--reverse"], dump).len(), len, "{dump}");
+    }
+    run_script(
+        "echo abc >f; echo 01:41 | hexdump --patch f; echo '0102 0a' | hexdump --patch f; tr -d '\\0' <f",
+    )
+    .success()
+    .stdout("aAc\n\n");
+}
+
+#[test]
+fn lists_of_bytes_are_read() {
+    for list in [
+        "48:69:0a",
+        "48-69-0A",
+        "    48:69:\n    0a\n",
+        r"\x48\x69\x0a",
+        r"b'\x48\x69\x0a'",
+        "char code[] =\n\"\\x48\\x69\" \\\n\"\\x0a\";\n",
+        "0x48, 0x69, 0xa",
+        "0x48 0x69 0x0a",
+        "[0x48,0x69,0x0A]",
+        "0x48,\n0x69,\n0x0a\n",
+        "/* A frame */\nstatic const uint8_t frame[3] = { 0x48, /* H */\n0x69, 0x0a // i.\n};\n",
+        "unsigned char a[] = {\n  0x48\n};\nunsigned int a_len = 1;\nunsigned char b[] = {\n  0x69, 0x0a\n};\nunsigned int b_len = 2;\n",
+    ] {
+        assert_eq!(output_of(&["--reverse"], list).as_bstr(), "Hi\n", "{list}");
+        let from = if list.contains('x') { "--from=source" } else { "--from=joined" };
+        assert_eq!(output_of(&["--reverse", from], list).as_bstr(), "Hi\n", "{list}");
+    }
+}
+
+#[test]
+fn long_lists_are_read_as_they_are_pasted() {
+    for name in ["source.xxd", "joined.colons"] {
+        for_seeds(12, |rng| {
+            let dump = as_pasted(rng, recorded(name).as_bytes());
+            assert_eq!(output_of(&["--reverse"], &dump), recorded_frame(), "{}", dump.as_bstr());
+        });
+    }
+}
+
+#[test]
+fn a_list_that_is_not_all_bytes_is_refused() {
+    for (list, problem) in [
+        ("48:69:0g", "1: '0g' is not a byte of two hex digits"),
+        ("48:69-0a:00", "1: "),
+        ("0x48, 0x69, 0x100", "1: '0x100' is not a byte such as 0x48"),
+        ("0x48, 0x69,\n10", "2: '10' is not a byte such as"),
+        (r"b'\x48\x69!'", "1: '!' is not a byte such as"),
+        (r#""\x48\x69 \x0a""#, "1: "),
+        ("0x48, 0x69, /* H */ 0x0a /* . */", "1: bytes follow the comment"),
+        ("uint16_t a[] = { 0x01, 0x02 };", "1: the items are 'uint16_t', and not bytes"),
+        (
+            "unsigned char f[] = {\n  0x48\n};\nunsigned int f_len = 13;",
+            "4: the array has 1 bytes, and not 13",
+        ),
+    ] {
+        hexdump(&["--reverse"], list).code(1).stderr(starts_with(format!("hexdump: stdin: line {problem}")));
+    }
+    run_script("echo a >f; echo 48:69:0a | hexdump --patch f")
+        .code(1)
+        .stderr(contains("--patch needs offsets"));
 }

@@ -5,8 +5,9 @@
 
 use super::column::USUAL_ROW;
 use super::dialect::{self, Dialect, Source};
+use super::hex::{first_word, is_pairs};
 use super::pasted;
-use super::placer::Addressing;
+use super::placer::{Addressing, Purpose};
 use super::reader::Reader;
 use super::sink::{Rows, Sink};
 use crate::common::cli::Exit;
@@ -18,6 +19,7 @@ const BYTES_SHOWN: usize = 4;
 /// The search for one dump's dialect.
 pub struct Detector<'a> {
     name: &'a [u8],
+    addressing: Addressing,
     candidates: Vec<Candidate<'a>>,
     /// The lines so far with their numbers, to be read again in the dialect that is chosen.
     pub held: Vec<(u64, Vec<u8>)>,
@@ -71,13 +73,10 @@ impl<'a> Detector<'a> {
     pub fn new(addressing: Addressing, name: &'a [u8]) -> Self {
         // An offset that is too far in one radix is no reason to take it in another.
         let addressing = Addressing { reach: u64::MAX, ..addressing };
-        let candidate = |dialect| Candidate {
-            reader: Reader::new(dialect, false, addressing, name),
-            reading: Reading::default(),
-        };
         Self {
             name,
-            candidates: dialect::likely().map(candidate).collect(),
+            addressing,
+            candidates: dialect::likely().map(|dialect| Candidate::new(dialect, addressing, name)).collect(),
             held: Vec::new(),
             has_text: false,
             best_failure: None,
@@ -94,17 +93,46 @@ impl<'a> Detector<'a> {
             return Ok(None);
         }
         self.candidates.retain(|candidate| candidate.reading != Reading::default());
+        if self.held.is_empty() {
+            self.weigh_first_row(number, text);
+        }
         if !pasted::is_filler(text) {
             self.held.push((number, text.to_vec()));
         }
         // Were its first byte an offset, a row of `od -An` would be 15 bytes long.
         let is_plain = |candidate: &&Candidate<'_>| {
-            candidate.radix().is_none() && candidate.first_len().is_multiple_of(USUAL_ROW as u64)
+            candidate.radix().is_none()
+                && !candidate.is_only_a_doubt()
+                && candidate.first_len().is_multiple_of(USUAL_ROW as u64)
         };
         if let Some(plain) = self.candidates.iter().find(is_plain) {
             return Ok(Some(plain.reader.dialect));
         }
         if self.rivals().next().is_some() && rows < MOST_ROWS { Ok(None) } else { self.decide().map(Some) }
+    }
+
+    /// Settles whether a first row that reads with an offset may also be bytes alone.
+    fn weigh_first_row(&mut self, number: u64, text: &[u8]) {
+        let Some(with_offset) = self.candidates.iter().find(|candidate| candidate.radix().is_some()) else {
+            return;
+        };
+        if self.addressing.purpose == Purpose::Patch {
+            // `10:41` can patch in only one way.
+            return self.candidates.retain(|candidate| !candidate.reader.dialect.is_list());
+        }
+        // `48656c6c 6f` may be five bytes, while `00000010 41` and `1000 41 42` start as offsets do.
+        let word = first_word(text);
+        let is_like_offset = word.starts_with(b"00") || (word.ends_with(b"0") && with_offset.first_len() > 1);
+        if word.len() > 2
+            && is_pairs(word)
+            && !is_like_offset
+            && let Some(dialect) = dialect::plain_runs()
+        {
+            let mut plain = Candidate::new(dialect, self.addressing, self.name);
+            if plain.reader.add_line(number, text, &mut plain.reading).is_ok() {
+                self.candidates.push(plain);
+            }
+        }
     }
 
     /// Gives the dialect at the end of the dump.
@@ -116,7 +144,7 @@ impl<'a> Detector<'a> {
         self.decide()
     }
 
-    /// Drops the candidates that fail this `step`. That is an error if none is left.
+    /// Drops the candidates that fail this `step`. That is an error if none is left that could be chosen.
     fn try_all(
         &mut self,
         number: u64,
@@ -125,12 +153,14 @@ impl<'a> Detector<'a> {
         self.candidates.retain_mut(|candidate| {
             let Err(failure) = step(candidate) else { return true };
             let got_to = (number, candidate.reader.progress);
-            if self.best_failure.as_ref().is_none_or(|(best, _)| got_to > *best) {
+            if !candidate.is_only_a_doubt()
+                && self.best_failure.as_ref().is_none_or(|(best, _)| got_to > *best)
+            {
                 self.best_failure = Some((got_to, failure));
             }
             false
         });
-        if self.candidates.is_empty()
+        if self.candidates.iter().all(Candidate::is_only_a_doubt)
             && let Some((_, failure)) = self.best_failure.take()
         {
             return Err(failure);
@@ -200,20 +230,30 @@ fn likelier<'t, 'a>(
             _ => None,
         };
     }
-    // The first two digits of each row are either its offset or a byte.
+    // The first digits of each row are either its offset or bytes.
     let starts: Vec<u64> = pieces.iter().skip(1).map(|piece| piece.start).chain(*closing).collect();
     let follow_on = !starts.is_empty()
         && pieces.iter().zip(&starts).all(|(piece, &next)| piece.start + piece.len == next);
     let is_round = |start: &u64| start.is_multiple_of(USUAL_ROW as u64);
     if follow_on {
-        return (starts.len() > 1 || (is_round(&first.start) && first.len.is_power_of_two())).then_some(hex);
+        let is_no_chance = starts.len() > 1 || other.is_only_a_doubt();
+        return (is_no_chance || (is_round(&first.start) && first.len.is_power_of_two())).then_some(hex);
     }
     let skip_evenly = is_short && !starts.is_empty() && is_round(&first.start) && starts.iter().all(is_round);
     let is_full_row = is_round(&first.start) && first.len == USUAL_ROW as u64;
     (!skip_evenly && !is_full_row && matches!(text, [_, _, b' ', next, ..] if *next != b' ')).then_some(other)
 }
 
-impl Candidate<'_> {
+impl<'a> Candidate<'a> {
+    fn new(dialect: &'static Dialect, addressing: Addressing, name: &'a [u8]) -> Self {
+        Self { reader: Reader::new(dialect, false, addressing, name), reading: Reading::default() }
+    }
+
+    /// Whether it can keep another from being chosen, but is itself chosen only by `--from`.
+    fn is_only_a_doubt(&self) -> bool {
+        self.reader.dialect.source == Source::Lookalike
+    }
+
     fn radix(&self) -> Option<u32> {
         self.reader.dialect.radix()
     }

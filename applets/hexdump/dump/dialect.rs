@@ -55,6 +55,10 @@ pub enum Groups {
     Runs,
     /// `616263`: like `Runs`, but only one to a row.
     OneRun,
+    /// `61:62` or `61-62`
+    Joined,
+    /// `0x61, 0x62` or `\x61\x62`, as in a program's source.
+    Items,
 }
 
 /// Where a row may show its bytes again as text.
@@ -71,7 +75,7 @@ const ANY: RangeInclusive<usize> = 1..=usize::MAX;
 
 /// Where several entries read a dump alike, the first names it.
 #[rustfmt::skip]
-pub static DIALECTS: [Dialect; 17] = {
+pub static DIALECTS: [Dialect; 19] = {
     use self::{Groups::*, Mark::*, Source::*};
     const fn entry(name: &'static str, source: Source, offsets: Option<Offsets>, groups: Groups, column: Column) -> Dialect {
         Dialect { name, source, offsets, groups, column }
@@ -97,10 +101,17 @@ pub static DIALECTS: [Dialect; 17] = {
         entry("plain",       Dumper,    None,                      Bytes,         ANGLES),
         entry("plain",       Dumper,    None,                      OneRun,        Column::None),
         entry("plain",       Lookalike, None,                      Runs,          Column::None),
+        entry("joined",      Dumper,    None,                      Joined,        Column::None),
+        entry("source",      Dumper,    None,                      Items,         Column::None),
     ]
 };
 
 impl Dialect {
+    /// Whether punctuation separates its bytes.
+    pub fn is_list(&self) -> bool {
+        matches!(self.groups, Groups::Joined | Groups::Items)
+    }
+
     /// `None` if rows have no offsets.
     pub fn radix(&self) -> Option<u32> {
         self.offsets.as_ref().map(|offsets| offsets.radix)
@@ -110,6 +121,11 @@ impl Dialect {
 /// The entries that a dump is tried in when `--from` names none.
 pub fn likely() -> impl Iterator<Item = &'static Dialect> {
     DIALECTS.iter().filter(|dialect| dialect.source != Source::Lookalike)
+}
+
+/// The entry for hex digits in groups of any width, without offsets.
+pub fn plain_runs() -> Option<&'static Dialect> {
+    DIALECTS.iter().find(|dialect| dialect.offsets.is_none() && dialect.groups == Groups::Runs)
 }
 
 /// Each name, with its first entry.

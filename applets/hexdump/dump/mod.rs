@@ -6,6 +6,7 @@ mod column;
 mod detector;
 mod dialect;
 mod hex;
+mod list;
 mod pasted;
 mod placer;
 mod reader;

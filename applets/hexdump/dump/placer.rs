@@ -36,6 +36,8 @@ pub struct Placer<'a> {
     /// The user has named the dialect, or a row has followed another as it could in no other radix.
     is_radix_certain: bool,
     packet_start: u64,
+    /// Where the bytes start that no array's length has counted yet.
+    uncounted_from: u64,
     /// The last row, unless a closing offset or a new packet has followed it.
     last: Option<LastRow>,
     /// The bytes of the last row.
@@ -64,7 +66,15 @@ struct Target {
 
 impl<'a> Placer<'a> {
     pub fn new(addressing: Addressing, name: &'a [u8], is_named: bool) -> Self {
-        Self { addressing, name, is_radix_certain: is_named, packet_start: 0, last: None, bytes: Vec::new() }
+        Self {
+            addressing,
+            name,
+            is_radix_certain: is_named,
+            packet_start: 0,
+            uncounted_from: addressing.end.unwrap_or(0),
+            last: None,
+            bytes: Vec::new(),
+        }
     }
 
     pub fn problem(&self, line: u64, problem: impl AsRef<[u8]>) -> Exit {
@@ -87,6 +97,18 @@ impl<'a> Placer<'a> {
             self.addressing.base = Some(0);
         }
         Ok(())
+    }
+
+    /// Holds the array that has just ended to the `len` that this `line` gives for it.
+    pub fn check_length(&mut self, len: u64, line: u64) -> Result<(), Exit> {
+        let end = self.end();
+        match end - std::mem::replace(&mut self.uncounted_from, end) {
+            found if found == len => Ok(()),
+            found => Err(self.problem(
+                line,
+                format!("the array has {found} bytes, and not {len}; if that is meant, delete this line"),
+            )),
+        }
     }
 
     pub fn add_star(&mut self, line: u64) -> Result<(), Exit> {

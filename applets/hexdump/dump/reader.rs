@@ -74,6 +74,8 @@ impl<'a> Reader<'a> {
                 self.placer.add_row(row, &mut self.bytes, number, sink)
             }
             Ok(Line::End(offset)) => self.placer.add_end(offset, self.dialect, number, sink),
+            Ok(Line::Punctuation) => Ok(()),
+            Ok(Line::Length(len)) => self.placer.check_length(len, number),
             Err(_) if pasted::is_prompt(text) => Ok(()),
             Err(Mismatch::Damaged(problem) | Mismatch::Column(problem)) => {
                 Err(self.placer.problem(number, problem))
@@ -126,6 +128,8 @@ impl<'a> Reader<'a> {
     fn progress_of(&self, mismatch: &Mismatch) -> usize {
         match mismatch {
             Mismatch::Foreign => 0,
+            // A line counts as a damaged list only if it has begun as one.
+            Mismatch::Damaged(_) if self.dialect.is_list() => 2 + self.bytes.len(),
             Mismatch::Damaged(_) => 1 + self.bytes.len(),
             Mismatch::Column(_) => 2 + self.bytes.len(),
         }

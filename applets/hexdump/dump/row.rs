@@ -5,6 +5,7 @@ use bstr::ByteSlice;
 use super::column::{self, Bare, FULL_OFFSET, USUAL_ROW};
 use super::dialect::{Column, Dialect, Groups, Mark, Offsets, Source};
 use super::hex::{self, Words, first_word, is_pairs, nibble, shown, without_0x};
+use super::list;
 
 /// The most bytes that xxd puts in a row.
 const LONGEST_WITH_TEXT: usize = 256;
@@ -15,6 +16,10 @@ pub enum Line {
     Row(Row),
     /// Only an offset.
     End(Offset),
+    /// The start or the end of an array, with no bytes.
+    Punctuation,
+    /// The number of bytes that an array is said to have.
+    Length(u64),
 }
 
 /// The form that a row was found to have. Its bytes are kept apart.
@@ -61,6 +66,9 @@ pub struct Expected {
 pub fn parse(text: &[u8], expected: Expected, bytes: &mut Vec<u8>) -> Result<Line, Mismatch> {
     bytes.clear();
     let dialect = expected.dialect;
+    if dialect.is_list() {
+        return parse_list(text, expected, bytes);
+    }
     let mut offset = None;
     let mut body = text;
     if let Some(form) = &dialect.offsets {
@@ -90,6 +98,24 @@ pub fn parse(text: &[u8], expected: Expected, bytes: &mut Vec<u8>) -> Result<Lin
         return Err(message!("the row has no bytes").into());
     }
     Ok(Line::Row(Row { dialect, offset, has_text }))
+}
+
+fn parse_list(text: &[u8], expected: Expected, bytes: &mut Vec<u8>) -> Result<Line, Mismatch> {
+    // An offset such as `0x10` or `10:` reads as one byte of a list, and so one is no sign of a list.
+    let is_in_list = expected.is_named || expected.len.is_some();
+    let declares_array = || expected.dialect.groups == Groups::Items && text.contains_str("] =");
+    let length = match expected.dialect.groups {
+        Groups::Joined => list::parse_joined(text, bytes).map(|()| None),
+        _ => list::parse_source(text, bytes),
+    };
+    match length {
+        Err(problem) if is_in_list || bytes.len() > 1 || declares_array() => Err(problem.into()),
+        Err(_) => Err(Mismatch::Foreign),
+        Ok(_) if !is_in_list && matches!(text.trim_ascii_end(), [_, _, b':']) => Err(Mismatch::Foreign),
+        Ok(Some(len)) => Ok(Line::Length(len)),
+        Ok(_) if bytes.is_empty() => Ok(Line::Punctuation),
+        Ok(_) => Ok(Line::Row(Row { dialect: expected.dialect, offset: None, has_text: false })),
+    }
 }
 
 /// What follows the mark that `rest` starts with, if it is this dialect's.
@@ -230,7 +256,7 @@ fn decode(group: &[u8], kind: Groups, bytes: &mut Vec<u8>) -> Result<(), Vec<u8>
         Groups::Bytes => Some(group).filter(|digits| digits.len() == 2),
         Groups::PrefixedBytes => without_0x(group).filter(|digits| digits.len() == 2),
         Groups::Words => Some(group).filter(|digits| digits.len() == 4),
-        Groups::Runs | Groups::OneRun => Some(group),
+        Groups::Runs | Groups::OneRun | Groups::Joined | Groups::Items => Some(group),
     };
     if digits.is_some_and(|digits| hex::decode(digits, bytes)) {
         if let (Groups::Words, [.., high, low]) = (kind, &mut bytes[..]) {
@@ -246,7 +272,7 @@ fn decode(group: &[u8], kind: Groups, bytes: &mut Vec<u8>) -> Result<(), Vec<u8>
         Groups::Bytes => " is not a byte of two hex digits",
         Groups::PrefixedBytes => " is not a byte as x/xb shows it",
         Groups::Words => " is not a word of four hex digits",
-        Groups::Runs | Groups::OneRun => " is not pairs of hex digits",
+        Groups::Runs | Groups::OneRun | Groups::Joined | Groups::Items => " is not pairs of hex digits",
     };
     Err(message!(shown(group), problem))
 }
