@@ -1,6 +1,7 @@
 //! The applet table. It drives dispatch, `--list`, `--install`, the manual pages and the completions.
 
 use crate::common::cli::Applet;
+pub use crate::common::suite::ALIASES;
 
 pub const APPLETS: &[Applet] = &[
     crate::cksum::B2SUM,
@@ -51,7 +52,3 @@ pub const APPLETS: &[Applet] = &[
     crate::uniq::APPLET,
     crate::wc::APPLET,
 ];
-
-/// Other names, each with the words that it stands for. They are neither listed nor installed.
-pub const ALIASES: &[(&str, &[&[u8]])] =
-    &[("egrep", &[b"grep", b"-E"]), ("fgrep", &[b"grep", b"-F"]), ("hd", &[b"hexdump", b"-C"])];

@@ -20,9 +20,9 @@ A LIST is numbers and ranges, counted from 1 and joined by commas: 3, 2-5, 4- or
 That of --pick has 3, 2:5, 4: or :2, negative numbers that count from the end, and names from the first line.
 
 Examples:
-  cut -d: -f1,7 /etc/passwd              Each user and their shell
-  ps aux | cut -w --pick=-1,2            The last word of each line, and then the second
-  cut --csv --pick=email,name people.csv Two columns by name";
+  cut -d: -f1,7 /etc/passwd                 Each user and their shell
+  ps aux | cut -w --pick=-1,2               The last word of each line, and then the second
+  cut --csv --pick=email,name people.csv    Two columns by name";
 
 options! {
     enum Opt {

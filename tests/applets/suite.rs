@@ -2,7 +2,7 @@
 
 use assert_cmd::assert::Assert;
 use predicates::prelude::*;
-use predicates::str::{contains, starts_with};
+use predicates::str::{contains, ends_with, starts_with};
 
 use crate::common;
 
@@ -81,12 +81,30 @@ fn every_applet_has_help_with_an_example_and_a_version() {
 }
 
 #[test]
+fn every_help_fits_in_80_columns() {
+    for applet in common::applets().iter().map(String::as_str).chain(["pipebox"]) {
+        let help = common::ours(applet).arg("--help").assert().success().get_output().stdout.clone();
+        let help = String::from_utf8(help).unwrap();
+        assert!(help.contains("--version"), "{applet}");
+        assert_eq!(help.lines().find(|line| line.chars().count() > 80), None, "{applet}");
+    }
+}
+
+#[test]
 fn install_can_be_repeated_and_says_whether_the_links_will_be_found() {
+    let mut names: Vec<_> =
+        common::applets().iter().cloned().chain(["egrep", "fgrep", "hd"].map(String::from)).collect();
+    names.sort();
     run_script("pipebox --install a/b && pipebox --install a/b cat && echo x | a/b/cat -n && ls a/b")
         .success()
-        .stdout(format!("     1\tx\n{}\n", common::applets().join("\n")))
+        .stdout(format!("     1\tx\n{}\n", names.join("\n")))
         .stderr(contains("'a/b' is not ahead of the system's tools on PATH"));
-    run_script("PATH=$PWD/bin:$PATH pipebox --install bin").success().stderr("");
+    run_script("PATH=$PWD/bin:$PATH; pipebox --install bin hd; pipebox --install bin").success().stderr(
+        format!(
+            "pipebox: made 1 link in 'bin'\npipebox: made {} links in 'bin', which had 1 already\n",
+            names.len() - 1
+        ),
+    );
     run_script("p=$(type -p pipebox); PATH=/usr/bin:/bin:$PWD/bin $p --install bin")
         .success()
         .stderr(contains("not ahead"));
@@ -97,12 +115,23 @@ fn install_replaces_only_its_own_links_unless_forced() {
     let setup = "mkdir bin; PATH=$PATH:$PWD/bin; echo mine >bin/cat; ln -s /bin/true bin/wc; ln -s /gone/pipebox bin/uniq";
     run_script(&format!("{setup}; pipebox --install bin; echo $?; bin/uniq bin/cat; readlink bin/wc"))
         .stdout("1\nmine\n/bin/true\n")
-        .stderr(contains("cannot link 'bin/cat'").and(contains("cannot link 'bin/wc'")));
+        .stderr(contains("cannot link 'bin/cat'").and(contains("cannot link 'bin/wc'")))
+        .stderr(ends_with(" links in 'bin'; did not link cat, wc\n"));
+    run_script("touch f; pipebox --install f/bin")
+        .code(1)
+        .stderr(ends_with("Not a directory; made no link\n"));
     run_script(&format!("{setup}; mkdir bin/head; pipebox --install bin --force; echo $?; echo x | bin/cat | bin/wc -l; ls -A bin | grep -c '^\\.'"))
         .stdout("1\n1\n0\n")
         .stderr(contains("cannot link 'bin/head': Is a directory"));
     run_script("pipebox --install --help; ls").stdout("").stderr(contains("needs a directory"));
     run_script("pipebox --install bin frob; ls").stdout("").stderr(contains("unknown applet 'frob'"));
+}
+
+#[test]
+fn the_installed_aliases_work() {
+    run_script("pipebox --install bin; printf 'a+\naa\n' >f; bin/egrep -x a+ f; bin/fgrep -x a+ f; bin/hd -n1 f | tail -n1")
+        .success()
+        .stdout("aa\na+\n00000001\n");
 }
 
 #[test]

@@ -9,7 +9,7 @@ use pipebox::sys::process;
 use super::context::Context;
 use super::exit::Exit;
 use super::getopt::Args;
-use super::message;
+use super::{help, message};
 
 pub const COREUTILS: &str = "GNU coreutils 9.11";
 pub const UTIL_LINUX: &str = "util-linux 2.42";
@@ -95,7 +95,7 @@ pub fn run_and_exit(
 /// The help or the version, whichever `request` is.
 pub fn describe(request: &Exit, command: &Command, compatible_with: Option<&str>) -> Vec<u8> {
     if let Exit::Help = request {
-        return command.clone().render_help().to_string().into();
+        return help::wrap(&command.clone().render_help().to_string()).into();
     }
     let name = command.get_name();
     let suite = if name == "pipebox" { "" } else { " (pipebox)" };

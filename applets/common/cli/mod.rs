@@ -10,6 +10,7 @@ mod applet;
 pub mod completes;
 mod context;
 pub mod getopt;
+pub mod help;
 pub mod integer;
 mod line_filter;
 pub mod list;

@@ -6,29 +6,31 @@ use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 use super::directory::quoted;
-use crate::common::cli::{Applet, Context, Exit, quote};
+use crate::common::cli::{Context, Exit, quote};
 
-pub fn install(
-    directory: &Path,
-    applets: &[&Applet],
-    force: bool,
-    context: &mut Context<'_>,
-) -> Result<(), Exit> {
+/// Links each of `names`. Its last line says what it did, and what it did not.
+pub fn install(directory: &Path, names: &[&str], force: bool, context: &mut Context<'_>) -> Result<(), Exit> {
     let binary = own_binary()?;
-    for applet in applets {
-        let link = directory.join(applet.name);
+    let mut kept = 0;
+    let mut failed = Vec::new();
+    for &name in names {
+        let link = directory.join(name);
         let linked = match symlink(&binary, &link) {
             Err(error) if error.kind() != io::ErrorKind::AlreadyExists => Err(error),
-            Err(_) if fs::read_link(&link).is_ok_and(|target| target == binary) => Ok(()),
+            Err(_) if fs::read_link(&link).is_ok_and(|target| target == binary) => {
+                kept += 1;
+                Ok(())
+            }
             Err(_) if force || is_ours(&link, &binary) => replace(&link, &binary),
             Err(_) => Err(io::Error::other("it exists and is not pipebox's; --force replaces it")),
             Ok(()) => Ok(()),
         };
         if let Err(error) = linked {
             context.error(&message!("cannot link ", quoted(&link), ": ", error))?;
+            failed.push(name);
         }
     }
-    if !is_ahead_on_path(directory, applets) {
+    if failed.len() < names.len() && !is_ahead_on_path(directory, names) {
         let absolute = std::path::absolute(directory).unwrap_or_else(|_| directory.into());
         let advice =
             message!("\n  export PATH=", quote::if_needed(absolute.as_os_str().as_bytes()), ":\"$PATH\"");
@@ -38,15 +40,26 @@ pub fn install(
             advice
         ))?;
     }
-    Ok(())
+    context.note(&summary(directory, names.len() - kept - failed.len(), kept, &failed))
 }
 
-pub fn uninstall(directory: &Path, applets: &[&Applet], context: &mut Context<'_>) -> Result<(), Exit> {
+fn summary(directory: &Path, made: usize, kept: usize, failed: &[&str]) -> Vec<u8> {
+    let mut summary =
+        message!("made ", made, if made == 1 { " link in " } else { " links in " }, quoted(directory));
+    if kept > 0 {
+        summary.extend(message!(", which had ", kept, " already"));
+    }
+    if !failed.is_empty() {
+        summary.extend(message!("; did not link ", failed.join(", ")));
+    }
+    summary
+}
+
+pub fn uninstall(directory: &Path, names: &[&str], context: &mut Context<'_>) -> Result<(), Exit> {
     let binary = own_binary()?;
     fs::metadata(directory.join("."))
         .map_err(|error| fatal!("cannot access ", quoted(directory), ": ", error))?;
-    for link in applets.iter().map(|applet| directory.join(applet.name)).filter(|link| is_ours(link, &binary))
-    {
+    for link in names.iter().map(|name| directory.join(name)).filter(|link| is_ours(link, &binary)) {
         if let Err(error) = fs::remove_file(&link) {
             context.error(&message!("cannot remove ", quoted(&link), ": ", error))?;
         }
@@ -78,13 +91,12 @@ fn replace(link: &Path, binary: &Path) -> io::Result<()> {
     fs::rename(&temporary, link).inspect_err(|_| _ = fs::remove_file(&temporary))
 }
 
-fn is_ahead_on_path(directory: &Path, applets: &[&Applet]) -> bool {
+fn is_ahead_on_path(directory: &Path, names: &[&str]) -> bool {
     let path = env::var_os("PATH").unwrap_or_default();
     let shadows = |entry: &Path| {
-        applets.iter().any(|applet| {
-            entry.join(applet.name).exists()
-                && !same_file(&entry.join(applet.name), &directory.join(applet.name))
-        })
+        names
+            .iter()
+            .any(|name| entry.join(name).exists() && !same_file(&entry.join(name), &directory.join(name)))
     };
     let mut entries = env::split_paths(&path).map(|entry| entry.join("."));
     entries

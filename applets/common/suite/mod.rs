@@ -17,6 +17,10 @@ const USAGE: &str = "pipebox APPLET [ARGUMENT]...
        pipebox --list
        pipebox help [APPLET]";
 
+/// Other names, each with the words that it stands for. They are installed, but not listed.
+pub const ALIASES: &[(&str, &[&[u8]])] =
+    &[("egrep", &[b"grep", b"-E"]), ("fgrep", &[b"grep", b"-F"]), ("hd", &[b"hexdump", b"-C"])];
+
 pub fn main(table: &[Applet], arguments: &[&[u8]]) -> ! {
     cli::run_and_exit(&|| command(table), None, arguments, &|args, context| run(table, args, context))
 }
@@ -25,7 +29,7 @@ options! {
     enum Opt {
         /// Print the applets' names
         List = "--list",
-        /// Make a symlink in DIR for each APPLET, or for all
+        /// Make a symlink in DIR for each APPLET, or for all and for egrep, fgrep and hd
         Install(Value) = "--install=DIR",
         /// Let --install replace files that are not pipebox's links
         Force = "--force",
@@ -67,7 +71,7 @@ fn run(table: &[Applet], args: Args<'_>, context: &mut Context<'_>) -> Result<()
     }
     let mut actions = Vec::new();
     let mut force = false;
-    let mut chosen = Vec::new();
+    let mut operands = Vec::new();
     for option in parser {
         match option? {
             Opt::List => actions.push(Action::List),
@@ -75,27 +79,45 @@ fn run(table: &[Applet], args: Args<'_>, context: &mut Context<'_>) -> Result<()
             Opt::Force => force = true,
             Opt::Uninstall(name) => actions.push(Action::Uninstall(check_directory("--uninstall", name)?)),
             Opt::Generate(name) => actions.push(Action::Generate(check_directory("--generate", name)?)),
-            Opt::Operand(name) => chosen.push(Applet::find(table, name).ok_or_else(|| unknown(name, table))?),
+            Opt::Operand(name) if link_names(table).any(|known| known.as_bytes() == name) => {
+                operands.push(name)
+            }
+            Opt::Operand(name) => return Err(unknown(name, table)),
         }
     }
-    if chosen.is_empty() {
-        chosen.extend(table);
-    }
+    let names: Vec<_> =
+        link_names(table).filter(|name| operands.is_empty() || operands.contains(&name.as_bytes())).collect();
+    let applets = || {
+        let find = |name: &&[u8]| Applet::find(table, name).ok_or_else(|| unknown(name, table));
+        if operands.is_empty() {
+            Ok(table.iter().collect())
+        } else {
+            operands.iter().map(find).collect::<Result<Vec<_>, _>>()
+        }
+    };
     match actions[..] {
-        [Action::Install(name)] => {
-            links::install(make_directory(name, table, context)?, &chosen, force, context)
-        }
+        [Action::Install(name)] => match make_directory(name, table, context) {
+            Ok(directory) => links::install(directory, &names, force, context),
+            Err(Exit::Error(problem)) => Err(fatal!(problem, "; made no link")),
+            Err(exit) => Err(exit),
+        },
         [_] if force => Err(usage!("--force goes only with --install")),
-        [Action::Uninstall(name)] => links::uninstall(directory::as_path(name), &chosen, context),
+        [Action::Uninstall(name)] => links::uninstall(directory::as_path(name), &names, context),
         [Action::Generate(name)] => {
-            generate::write_all(make_directory(name, table, context)?, &command(table), &chosen)
+            let applets = applets()?;
+            generate::write_all(make_directory(name, table, context)?, &command(table), &applets)
         }
         [Action::List] => {
-            chosen.iter().try_for_each(|applet| Ok(context.out.write(&message!(applet.name, "\n"))?))
+            applets()?.iter().try_for_each(|applet| Ok(context.out.write(&message!(applet.name, "\n"))?))
         }
         [] => Err(usage!("the first argument must name an applet\n", applet_list(table))),
         _ => Err(usage!("give only one of --list, --install, --uninstall and --generate")),
     }
+}
+
+/// The names of all applets and aliases.
+fn link_names(table: &[Applet]) -> impl Iterator<Item = &'static str> {
+    table.iter().map(|applet| applet.name).chain(ALIASES.iter().map(|(alias, _)| *alias))
 }
 
 /// Returns `name`, the value of `option`, unless it looks like a mistake.
@@ -131,14 +153,8 @@ pub fn unknown(name: &[u8], table: &[Applet]) -> Exit {
 }
 
 fn applet_list(table: &[Applet]) -> String {
-    const LABEL: &str = "Applets:";
-    const WIDTH: usize = 80;
-    let mut lines = vec![LABEL.to_owned()];
-    for Applet { name, .. } in table {
-        match lines.last_mut() {
-            Some(line) if line.len() + name.len() + 2 <= WIDTH => *line += &format!(" {name},"),
-            _ => lines.push(format!("{} {name},", " ".repeat(LABEL.len()))),
-        }
-    }
-    lines.join("\n").trim_end_matches(',').into()
+    let names: Vec<_> = table.iter().map(|applet| applet.name).collect();
+    let mut list = String::new();
+    cli::help::fill("Applets: ", &names.join(", "), &mut list);
+    list.trim_end().into()
 }
