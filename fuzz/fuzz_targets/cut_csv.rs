@@ -1,4 +1,4 @@
-//! The CSV reader against a reader of single bytes: as cut's stream, and a record at a time. The first byte of the
+//! The CSV reader against a reader of single bytes: as cut's stream, a record at a time, and its start. The first byte of the
 //! input is the size of a chunk.
 
 #![no_main]
@@ -6,9 +6,15 @@
 #[path = "../../tests/applets/cut/csv_model.rs"]
 mod csv_model;
 
+use std::io::Write;
+
 use csv_model::Record;
+use pipebox::input::Input;
+use pipebox::output::Output;
+use pipebox::pool::BlockPool;
 use pipebox::simd::Portable;
-use pipebox_fuzz::common::csv::{self, Dialect};
+use pipebox::sys::fd::Descriptor;
+use pipebox_fuzz::common::csv::{self, Dialect, Preamble};
 use pipebox_fuzz::cut::records::Records;
 use pipebox_fuzz::cut::split::{Delimiter, Splitter, State};
 
@@ -61,9 +67,33 @@ fn one_at_a_time(mut rest: &[u8], chunk_size: usize) -> (Vec<Record<'_>>, Option
     }
 }
 
+/// A delimiter other than the comma must give the first records of a table without quotes equally many fields.
+fn check_start(text: &[u8]) {
+    const FITS_A_PIPE: usize = 4096;
+    let text = &text[..text.len().min(FITS_A_PIPE)];
+    let (reader, mut writer) = std::io::pipe().unwrap();
+    writer.write_all(text).unwrap();
+    drop(writer);
+    let pool = BlockPool::new(&mut [], 1);
+    let (mut input, out) =
+        (Input::new(Descriptor::Opened(reader.into()), &pool).unwrap(), &mut Output::in_memory(0));
+    let Ok(preamble) = Preamble::read(&mut input, out, false) else { return };
+    let (before, table) = text.split_at(preamble.len);
+    assert_eq!(preamble.delimiter.is_some(), before.contains(&b'='));
+    input.consume(preamble.len);
+    let Ok(delimiter) = csv::judge_delimiter(&mut input, out, b'\n', "-d") else { return };
+    if delimiter != b',' && !table.contains(&b'"') {
+        let records = csv_model::records(table, &[delimiter], b'\n').0;
+        let counts: Vec<_> =
+            records.iter().filter(|record| record.0 != [b""]).map(|record| record.0.len()).take(20).collect();
+        assert!(counts[0] > 1 && counts.iter().all(|&count| count == counts[0]));
+    }
+}
+
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((&edge, text)) = input.split_first() else { return };
     let chunk_size = usize::from(edge) + 1;
+    check_start(text);
     check_stream(&[text, b"\n"].concat(), chunk_size);
     assert_eq!(one_at_a_time(text, chunk_size), csv_model::records(text, b",", b'\n'));
 });
