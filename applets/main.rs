@@ -80,7 +80,7 @@ fn links_to_program() -> impl Iterator<Item = Vec<u8>> {
         let directory = if target.starts_with(b"/") { 0 } else { path.len() - base_name(path).len() };
         Some([&path[..directory], &target].concat())
     };
-    let executed = rustix::param::linux_execfn().to_bytes().to_vec();
+    let executed = process::executed_path().to_vec();
     std::iter::successors(Some(executed), follow).skip(1).take(MOST_LINKS)
 }
 

@@ -79,6 +79,9 @@ impl Node {
 
     /// Whether it has one of the assertions that the C library gets wrong: `\B`, or any inside a repetition.
     pub fn has_unreliable_look(&self) -> bool {
+        if cfg!(target_env = "musl") {
+            return false;
+        }
         self.any(&mut |node| match node {
             Self::Look(look) => *look == Look::NotWordBoundary,
             Self::Repeat { node, .. } => node.has_look(),

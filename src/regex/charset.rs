@@ -3,7 +3,7 @@
 use std::ffi::{CStr, c_char, c_int, c_uint, c_ulong};
 use std::mem;
 
-use crate::sys::locale::{Charset, Decoded, Locale};
+use crate::sys::locale::{Charset, Decoded, Locale, ShiftState};
 
 unsafe extern "C" {
     safe fn towupper(character: c_uint) -> c_uint;
@@ -11,7 +11,7 @@ unsafe extern "C" {
     safe fn iswalnum(character: c_uint) -> c_int;
     fn wctype(name: *const c_char) -> c_ulong;
     fn iswctype(character: c_uint, class: c_ulong) -> c_int;
-    fn wcrtomb(bytes: *mut c_char, character: c_uint, state: *mut libc::mbstate_t) -> usize;
+    fn wcrtomb(bytes: *mut c_char, character: c_uint, state: *mut ShiftState) -> usize;
 }
 
 /// One step through text: a character, or a byte that is part of none.

@@ -29,6 +29,7 @@ mod contractions;
 mod fallback;
 mod finder;
 mod fingerprint;
+#[cfg_attr(target_env = "musl", path = "musl.rs")]
 mod glibc;
 mod groups;
 mod literal;

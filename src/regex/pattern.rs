@@ -164,7 +164,7 @@ impl Pattern {
         // The C library lets an anchor in mid-pattern match at a newline, which no other engine does.
         let is_reliable = || !(self.parsed.node.has_look() && text.contains(&b'\n'));
         self.keeps_to_glibc
-            || (cache.in_text.is_none() && is_early() && is_reliable())
+            || (cfg!(target_env = "gnu") && cache.in_text.is_none() && is_early() && is_reliable())
             || self.has_nul_anchors(text)
     }
 

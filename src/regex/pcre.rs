@@ -109,6 +109,9 @@ pub struct Pcre {
 
 impl Pcre {
     pub fn new(pattern: &[u8], syntax: &Syntax, characters: Characters) -> Result<Self, Vec<u8>> {
+        if cfg!(all(target_env = "musl", target_feature = "crt-static")) {
+            return Err("-P needs the library PCRE2, which a static binary cannot load".into());
+        }
         let Some(library) = &*LIBRARY else {
             return Err(
                 "-P needs the library libpcre2-8.so.0: install the package libpcre2-8-0, or pcre2".into()

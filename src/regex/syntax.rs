@@ -120,6 +120,9 @@ pub enum SearchError {
     OutOfMemory,
     /// PCRE2 gave up, for this reason.
     Perl(String),
+    /// The C library was needed for something that musl cannot do.
+    #[cfg(target_env = "musl")]
+    Unsupported(&'static str),
 }
 
 impl SearchError {
@@ -129,6 +132,8 @@ impl SearchError {
             Self::TooBig => "Regular expression too big",
             Self::OutOfMemory => "memory exhausted",
             Self::Perl(reason) => reason,
+            #[cfg(target_env = "musl")]
+            Self::Unsupported(reason) => reason,
         }
     }
 }

@@ -18,6 +18,9 @@ const FORWARD: u8 = 1;
 
 /// How many levels the locale compares on. With none, it orders by bytes.
 pub fn levels(_: Locale) -> usize {
+    if !cfg!(target_env = "gnu") {
+        return 0;
+    }
     // SAFETY: the locale is loaded. The result for this item is a 32-bit number instead of a pointer.
     let bytes = unsafe { libc::nl_langinfo(LEVELS) }.addr().to_ne_bytes();
     bytes.first_chunk().map_or(0, |&word| u32::from_ne_bytes(word) as usize)
@@ -97,7 +100,7 @@ pub struct Sequences {
 impl Tables {
     pub fn of(locale: Locale) -> Option<Self> {
         let levels = levels(locale);
-        if levels == 0 || !cfg!(target_env = "gnu") {
+        if levels == 0 {
             return None;
         }
         // SAFETY: the locale is loaded.

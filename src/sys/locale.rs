@@ -4,6 +4,9 @@ use std::ffi::{CStr, c_char, c_int, c_uint};
 use std::mem;
 use std::sync::LazyLock;
 
+/// C's `mbstate_t`, which is two words in glibc and in musl. The crate libc lacks it for musl.
+pub(crate) type ShiftState = [c_uint; 2];
+
 unsafe extern "C" {
     safe fn iswblank(character: c_uint) -> c_int;
     safe fn iswprint(character: c_uint) -> c_int;
@@ -11,7 +14,7 @@ unsafe extern "C" {
     safe fn wcwidth(character: c_uint) -> c_int;
     safe fn btowc(byte: c_int) -> c_uint;
     safe fn __ctype_get_mb_cur_max() -> usize;
-    fn mbrtowc(wide: *mut c_uint, bytes: *const c_char, len: usize, state: *mut libc::mbstate_t) -> usize;
+    fn mbrtowc(wide: *mut c_uint, bytes: *const c_char, len: usize, state: *mut ShiftState) -> usize;
 }
 
 /// The kind of encoding that a locale has.

@@ -45,6 +45,14 @@ pub unsafe fn arguments(count: usize, values: *const *const c_char) -> Vec<&'sta
     (0..count).map(|index| unsafe { CStr::from_ptr(*values.add(index)) }.to_bytes()).collect()
 }
 
+/// The path that was executed (AT_EXECFN). rustix gives none in a static binary.
+pub fn executed_path() -> &'static [u8] {
+    // SAFETY: `getauxval` has no preconditions.
+    let path = unsafe { libc::getauxval(libc::AT_EXECFN) } as *const c_char;
+    // SAFETY: this entry is a C string that lasts as long as the process.
+    if path.is_null() { b"" } else { unsafe { CStr::from_ptr(path) }.to_bytes() }
+}
+
 static IDENTITY: OnceLock<(&'static [u8], u8)> = OnceLock::new();
 
 /// Sets `argv[0]` as diagnostics show it, and the exit status that stands for a failure.
