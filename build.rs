@@ -1,4 +1,4 @@
-//! What only the binary needs: its one C file, and the layout of its code.
+//! Refuses a system other than Linux, and prepares what only the binary needs: its one C file, and the layout of its code.
 
 use std::env;
 use std::path::Path;
@@ -6,6 +6,13 @@ use std::process::{Command, Stdio};
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
+    let system = env::var("CARGO_CFG_TARGET_OS").unwrap_or_default();
+    if cfg!(feature = "std") && !matches!(&*system, "linux" | "android") {
+        println!(
+            "cargo::error=pipebox needs Linux. For {system}, only the pool and the HAL build, with --no-default-features."
+        );
+        return;
+    }
     #[cfg(feature = "long-double")]
     {
         const SOURCE: &str = "src/sys/long_double.c";
