@@ -211,9 +211,17 @@ impl ColumnFilter for Wrapper {
             return count;
         }
         output.drop_distant_mark();
-        match self.take_letters(simd, line, &text[count..], output) {
-            0 => count + self.take_character(line, &text[count..], output),
-            len => count + len,
+        let mut len = count + self.take_letters(simd, line, &text[count..], output);
+        if len > count {
+            return len;
+        }
+        // Controls come in runs, which vectors cannot take.
+        loop {
+            len += self.take_character(line, &text[len..], output);
+            if !matches!(text.get(len), Some(b'\t' | b'\r' | &BACKSPACE)) {
+                return len;
+            }
+            output.drop_distant_mark();
         }
     }
 

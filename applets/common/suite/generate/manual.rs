@@ -130,7 +130,11 @@ impl Page {
 
     /// A command, several spaces, and what it does.
     fn example(&mut self, line: &str) {
-        let (command, meaning) = line.trim().rsplit_once("  ").unwrap_or((line.trim(), ""));
+        let line = line.trim();
+        let (command, meaning) = match help::description_start(line) {
+            0 => (line, ""),
+            start => line.split_at(start),
+        };
         if !meaning.is_empty() {
             self.paragraph(&format!("{meaning}:"));
         }
