@@ -45,10 +45,10 @@ mod uniq;
 mod wc;
 
 use common::cli::{Applet, base_name};
-use common::suite;
+use common::suite::{self, ALIASES};
 use pipebox::fs::path::MOST_LINKS;
 use pipebox::sys::process;
-use table::{ALIASES, APPLETS};
+use table::APPLETS;
 
 pipebox::entry_point!(dispatch);
 

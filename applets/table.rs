@@ -1,7 +1,6 @@
 //! The applet table. It drives dispatch, `--list`, `--install`, the manual pages and the completions.
 
 use crate::common::cli::Applet;
-pub use crate::common::suite::ALIASES;
 
 pub const APPLETS: &[Applet] = &[
     crate::cksum::B2SUM,

@@ -81,12 +81,13 @@ fn every_applet_has_help_with_an_example_and_a_version() {
 }
 
 #[test]
-fn every_help_fits_in_80_columns() {
+fn every_help_fits_in_80_columns_and_ends_with_an_example() {
     for applet in common::applets().iter().map(String::as_str).chain(["pipebox"]) {
         let help = common::ours(applet).arg("--help").assert().success().get_output().stdout.clone();
         let help = String::from_utf8(help).unwrap();
         assert!(help.contains("--version"), "{applet}");
         assert_eq!(help.lines().find(|line| line.chars().count() > 80), None, "{applet}");
+        assert!(help.rsplit("\n\n").next().unwrap().starts_with("Example"), "{applet}");
     }
 }
 

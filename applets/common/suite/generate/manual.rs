@@ -5,8 +5,8 @@ use std::time::SystemTime;
 use pipebox::sys::process;
 
 use super::outline::{OptionOutline, Outline, is_long};
-use crate::common::cli::number;
 use crate::common::cli::options::OWN_OPTIONS;
+use crate::common::cli::{help, number};
 
 const SUITE: &str = "pipebox";
 /// What linters allow a line of a page's source.
