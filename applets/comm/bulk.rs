@@ -112,8 +112,12 @@ impl PairJob<'_> {
         Some(&lines[lines.rfind_byte(self.pairing.terminator).map_or(0, |end| end + 1)..])
     }
 
-    /// Where FILE2's lines from `start` on begin to be above `line`, or up to `tolerance` bytes later.
+    /// Where FILE2's lines from `start` on begin to be above `line`, or up to `tolerance` bytes later. While
+    /// all lines pair, that is taken to be as far on as in FILE1.
     fn search(&self, start: u64, line: &[u8], chunk_len: usize, tolerance: u64) -> u64 {
+        if self.pairing.trusts_pairs {
+            return start + chunk_len as u64;
+        }
         let mut low = start;
         let mut high = start + (MOST_DENSITY * chunk_len + PROBE_SIZE) as u64;
         let mut probe = [0; PROBE_SIZE];
@@ -145,13 +149,13 @@ impl PairJob<'_> {
         totals: &mut [u64; 3],
         dst: &mut [u8],
     ) -> Option<(usize, usize)> {
-        let Pairing { collation, terminator, .. } = self.pairing;
+        let Pairing { collation, terminator, trusts_pairs, .. } = self.pairing;
         let mut len = 0;
         let first = [
             SliceWithSlack::first_line(simd, chunk, terminator)?,
             SliceWithSlack::first_line(simd, others, terminator)?,
         ];
-        if collation.compare(previous, first[0].exact()).is_gt() {
+        if !trusts_pairs && collation.compare(previous, first[0].exact()).is_gt() {
             return None;
         }
         let paired = self.pairing.run(
@@ -176,7 +180,9 @@ impl PairJob<'_> {
         let ([one, other], order) = paired.ok()?;
         let next = if order.is_eq() { other.next_line(simd, terminator)? } else { other };
         let is_done = order.is_le() && one.bytes.len() == one.len + 1;
-        if !is_done || collation.compare(one.exact(), next.exact()).is_gt() {
+        // A file's last line is checked even if it was read before any line lacked a partner.
+        let is_trusted = trusts_pairs && next.bytes.len() > next.len + 1;
+        if !is_done || (!is_trusted && collation.compare(one.exact(), next.exact()).is_gt()) {
             return None;
         }
         Some((others.len() - next.bytes.len(), len))
@@ -252,13 +258,13 @@ impl Collector<Option<Paired>> for Progress {
         out_buf: &[u8],
         out: &mut Output<'_>,
     ) -> Result<Flow, IoError> {
-        let Some(paired) = paired.filter(|paired| paired.taken.start == self.offset) else {
-            return Ok(Flow::StopBefore);
+        let is_right = |paired: &Paired| {
+            paired.taken.start == self.offset && (!self.trusts_pairs || paired.totals[..BOTH] == [0; 2])
         };
-        if self.trusts_pairs && paired.totals[..BOTH] != [0; 2] {
+        let Some(paired) = paired.filter(is_right) else {
             self.trusts_pairs = false;
             return Ok(Flow::StopBefore);
-        }
+        };
         self.offset = paired.taken.end;
         for (total, more) in self.totals.get_or_insert_default().iter_mut().zip(paired.totals) {
             *total += more;

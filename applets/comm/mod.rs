@@ -43,12 +43,21 @@ struct Side<'a> {
     line: Option<Span>,
     /// Whether `line` sorts before the one that it follows.
     is_out_of_order: bool,
+    /// The line that it follows, until they have been compared.
+    unchecked: Option<Span>,
 }
 
 impl Side<'_> {
     #[inline(always)]
     fn text(&self) -> Option<SliceWithSlack<'_>> {
         self.line.map(|line| self.lines.text(line))
+    }
+
+    #[inline(always)]
+    fn check<S: Simd>(&mut self, simd: S, collation: Collation) {
+        if let (Some(earlier), Some(later)) = (self.unchecked.take(), self.text()) {
+            self.is_out_of_order = sorted::compare(simd, collation, self.lines.text(earlier), later).is_gt();
+        }
     }
 
     /// Moves on, through lines that are in order, to the line of `len` bytes that starts `remaining` bytes
@@ -85,7 +94,8 @@ impl Merge<'_> {
         follows_bulk: bool,
         context: &mut Context<'_>,
     ) -> Result<(), Exit> {
-        let side = |lines, number| Side { lines, number, line: None, is_out_of_order: false };
+        let side =
+            |lines, number| Side { lines, number, line: None, is_out_of_order: false, unchecked: None };
         let left = &mut side(one, 0);
         let right = &mut side(other, 1);
         let mut order = Ordering::Equal;
@@ -102,6 +112,12 @@ impl Merge<'_> {
             if order.is_ge() {
                 self.advance(simd, right, context)?;
             }
+            // While every line has had a partner, the order of the next pair does not matter either.
+            if left.text().map(SliceWithSlack::exact) == right.text().map(SliceWithSlack::exact) {
+                (left.unchecked, right.unchecked) = (None, None);
+            }
+            left.check(simd, self.collation);
+            right.check(simd, self.collation);
             order = match (left.text(), right.text()) {
                 (Some(one), Some(other)) => {
                     let stops_at_disorder = self.order.is_open(0) || self.order.is_open(1);
@@ -168,13 +184,12 @@ impl Merge<'_> {
             .lines
             .next(simd, keep, &mut context.out)
             .map_err(|error| self.read_failure(side.number, error))?;
-        if self.order.is_open(side.number)
-            && let (Some(earlier), Some(later)) = (earlier, side.text())
-        {
-            side.is_out_of_order =
-                sorted::compare(simd, self.collation, side.lines.text(earlier), later).is_gt();
+        side.unchecked = earlier.filter(|_| self.order.is_open(side.number));
+        if !self.order.watches(side.number) {
+            return Ok(());
         }
-        if side.is_out_of_order && self.order.watches(side.number) {
+        side.check(simd, self.collation);
+        if side.is_out_of_order {
             let message = message!("file ", side.number + 1, " is not in sorted order");
             self.order.report(side.number, message, context)?;
         }

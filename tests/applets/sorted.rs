@@ -54,10 +54,20 @@ fn comm_matches_a_naive_model() {
     });
 }
 
+/// Puts the same lines in any order before those of `f` and `g`, of which it may leave few.
+fn start_both_alike(rng: &mut Rng, directory: &std::path::Path) {
+    let start: String = (0..rng.usize(1..2000)).map(|_| format!("{:04}\n", rng.usize(..3000))).collect();
+    for path in ["f", "g"].map(|name| directory.join(name)) {
+        let own = fs::read_to_string(&path).unwrap();
+        let kept: String = own.split_inclusive('\n').take(pick(rng, &[0, 1, 1, 2, 9999])).collect();
+        fs::write(path, start.clone() + &kept).unwrap();
+    }
+}
+
 #[test]
 fn comm_agrees_with_the_system_for_files_on_threads_and_for_pipes() {
     let _paths = common::paths::expect(common::paths::ALL);
-    common::for_seeds(60, |rng| {
+    common::for_seeds(100, |rng| {
         let directory = tempfile::tempdir().unwrap();
         let repeats = pick(rng, &[1, 1, 1, 3]);
         for name in ["f", "g"] {
@@ -72,6 +82,9 @@ fn comm_agrees_with_the_system_for_files_on_threads_and_for_pipes() {
                 _ => {}
             }
             fs::write(directory.path().join(name), lines.concat()).unwrap();
+        }
+        if rng.bool() {
+            start_both_alike(rng, directory.path());
         }
         let option = pick(rng, &["--total", "--total", "-12", "--check-order", "--output-delimiter=-------"]);
         let tuning = common::random_tuning(rng);
