@@ -4,7 +4,7 @@ use clap::Command;
 
 use super::algorithm::{ALGORITHMS, Algorithm};
 use super::options::{Given, Options, Verbosity};
-use crate::common::cli::{Args, Exit, OptionSet, completes, operands, quote};
+use crate::common::cli::{Args, Exit, OptionSet, completes, operands, values};
 
 /// Declares a set of options: those that all the applets but sum have, with more `before` and `after` them.
 /// The last part has the arms of a `match` on those others.
@@ -97,22 +97,12 @@ options_with_check! {
     }
     |given| {
         Self::Length(text) => given.set_length(text)?,
-        Self::Algorithm(name) => given.algorithm = Some(named(name)?),
+        Self::Algorithm(name) => given.algorithm = Some(values::choose_exactly("--algorithm", name, &ALGORITHMS)?),
         Self::Base64 => given.base64 = true,
         Self::Debug => given.debug = true,
         Self::Raw => given.raw = true,
         Self::Untagged => given.is_tagged = Some(false),
     }
-}
-
-/// Unlike other words from a list, these cannot be abbreviated.
-fn named(typed: &[u8]) -> Result<Algorithm, Exit> {
-    let found = ALGORITHMS.into_iter().find(|(name, _)| name.as_bytes() == typed);
-    found.map(|(_, algorithm)| algorithm).ok_or_else(|| {
-        let list = ALGORITHMS.map(|(name, _)| message!("\n  - ", quote::value(name.as_bytes()))).concat();
-        let (typed, option) = (quote::value(typed), quote::value(b"--algorithm"));
-        usage!("invalid argument ", typed, " for ", option, "\nValid arguments are:", list)
-    })
 }
 
 options! {

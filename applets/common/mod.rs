@@ -9,6 +9,7 @@ pub mod dumper;
 pub mod head_tail;
 pub mod in_place;
 pub mod line_number;
+pub mod line_pattern;
 pub mod line_table;
 pub mod name_list;
 pub mod output_file;

@@ -6,6 +6,7 @@ use pipebox::text::escapes;
 use rustix::io::Errno;
 
 use crate::common::cli::number::leading_digits;
+use crate::common::cli::values::until_directive;
 use crate::common::cli::{Exit, quote};
 
 /// The form of a name: a piece's number, with the text around it.
@@ -18,7 +19,7 @@ pub struct Names {
 impl Names {
     /// `format` is a `printf` format with one conversion of an integer.
     pub fn new(prefix: &[u8], format: &[u8]) -> Result<Self, Exit> {
-        let (before, Some(rest)) = until_conversion(format) else {
+        let (before, Some(rest)) = until_directive(format) else {
             return Err(fatal!("missing % conversion specification in suffix"));
         };
         let (flags, rest) =
@@ -27,7 +28,7 @@ impl Names {
         let after_point = rest.strip_prefix(b".").map(leading_digits);
         let mut rest = after_point.map_or(rest, |(_, rest)| rest);
         let letter = letter(rest.split_off_first().copied(), flags)?;
-        let (after, None) = until_conversion(rest) else {
+        let (after, None) = until_directive(rest) else {
             return Err(fatal!("too many % conversion specifications in suffix"));
         };
         let narrow = |digits: Option<u64>| {
@@ -42,19 +43,6 @@ impl Names {
     pub fn of(&self, number: u64) -> Vec<u8> {
         message!(self.before, self.number.print(number), self.after)
     }
-}
-
-/// The text before the first conversion, with `%` for each `%%`, and what follows that conversion's `%`.
-fn until_conversion(mut format: &[u8]) -> (Vec<u8>, Option<&[u8]>) {
-    let mut text = Vec::new();
-    while let Some(&byte) = format.split_off_first() {
-        if byte == b'%' {
-            let Some(rest) = format.strip_prefix(b"%") else { return (text, Some(format)) };
-            format = rest;
-        }
-        text.push(byte);
-    }
-    (text, None)
 }
 
 /// The letter of the unsigned conversion that `typed` stands for.

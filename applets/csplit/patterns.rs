@@ -1,8 +1,7 @@
 //! The patterns that say where a piece ends.
 
-use pipebox::regex::{Cache, Dialect, Purpose, Ranges, Regex, Syntax};
-
 use crate::common::cli::{Exit, integer, message, number, quote};
+use crate::common::line_pattern::LinePattern;
 
 /// One pattern, with the repeat count that follows it.
 pub struct Pattern<'a> {
@@ -20,10 +19,9 @@ pub enum End<'a> {
     Match(Box<Search<'a>>),
 }
 
-/// `/REGEX/OFFSET` or `%REGEX%OFFSET`, with its working memory.
+/// `/REGEX/OFFSET` or `%REGEX%OFFSET`.
 pub struct Search<'a> {
-    pub regex: Regex<'a>,
-    pub cache: Cache,
+    pub regex: LinePattern<'a>,
     pub offset: i64,
     pub drops_piece: bool,
 }
@@ -55,18 +53,14 @@ fn search(operand: &[u8], delimiter: u8) -> Result<Search<'_>, Exit> {
     let Some(end @ 1..) = memchr::memrchr(delimiter, operand) else {
         return Err(fatal!(operand, ": closing delimiter '", [delimiter], "' missing"));
     };
-    let syntax =
-        Syntax { ranges: Ranges::CodePoints, purpose: Purpose::Lines, ..Syntax::new(Dialect::PosixBasic) };
-    let regex = Regex::new(&[&operand[1..end]], syntax).map_err(|errors| {
-        let reason: Vec<u8> = errors.into_iter().flat_map(|error| error.message).collect();
-        fatal!(quote::value(operand), ": invalid regular expression: ", reason)
-    })?;
+    let regex = LinePattern::new(&operand[1..end])
+        .map_err(|reason| fatal!(quote::value(operand), ": invalid regular expression: ", reason))?;
     let offset = match &operand[end + 1..] {
         b"" => Some(0),
         text => integer::whole(text).and_then(|offset| offset.try_into().ok()),
     };
     let offset = offset.ok_or_else(|| fatal!(quote::value(operand), ": integer expected after delimiter"))?;
-    Ok(Search { regex, cache: Cache::default(), offset, drops_piece: delimiter == b'%' })
+    Ok(Search { regex, offset, drops_piece: delimiter == b'%' })
 }
 
 fn line_number(operand: &[u8], last_line: u64) -> Result<u64, Exit> {

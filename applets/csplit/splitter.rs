@@ -9,7 +9,7 @@ use memchr::{memchr, memrchr};
 use pipebox::input::Input;
 use pipebox::lines;
 use pipebox::output::Output;
-use pipebox::regex::{SearchError, Selection};
+use pipebox::regex::Selection;
 use pipebox::sys::tuning;
 
 use super::patterns::{End, Pattern, Search};
@@ -139,17 +139,13 @@ impl<'a, 'pool> Splitter<'a, 'pool> {
 
     /// Searches through the next line that matches, and returns whether there is one. Before each read, it passes
     /// on the lines that a negative offset can no longer reach.
-    fn search(&mut self, Search { regex, cache, offset, .. }: &mut Search<'_>) -> Result<bool, Exit> {
-        let failure = |error: SearchError| match error {
-            SearchError::OutOfMemory => fatal!(error.message()),
-            _ => fatal!("error in regular expression search: ", error.message()),
-        };
+    fn search(&mut self, Search { regex, offset, .. }: &mut Search<'_>) -> Result<bool, Exit> {
         let mut span = tuning::shrunk_in_tests(FIRST_SPAN);
         loop {
             let rest = &self.input.buffered()[self.searched_len..];
             if let Some(last) = memrchr(b'\n', &rest[..span.min(rest.len())]).or_else(|| memchr(b'\n', rest))
             {
-                regex.select(&rest[..=last], cache, &mut self.selection).map_err(failure)?;
+                regex.select(&rest[..=last], &mut self.selection)?;
                 let first_match =
                     self.selection.for_each_line(|line, before| ControlFlow::Break((line.end, before + 1)));
                 let (end, count) =
@@ -170,7 +166,7 @@ impl<'a, 'pool> Splitter<'a, 'pool> {
                 unterminated => {
                     self.searched_len = end;
                     self.searched_lines += 1;
-                    return regex.is_match(unterminated, cache).map_err(failure);
+                    return regex.is_match(unterminated);
                 }
             }
         }

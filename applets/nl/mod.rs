@@ -3,7 +3,6 @@
 mod bulk;
 mod numberer;
 mod options;
-mod pattern;
 mod sections;
 
 use crate::common::cli::{Applet, Args, COREUTILS, Context, Exit, operands};

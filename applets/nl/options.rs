@@ -4,10 +4,10 @@ use clap::Command;
 use pipebox::sys::locale::Locale;
 use rustix::io::Errno;
 
-use super::pattern::Pattern;
-use crate::common::cli::{Args, Exit, OptionSet, completes, message, number, operands, quote};
+use crate::common::cli::{Args, Exit, OptionSet, completes, integer, message, operands, quote, values};
 use crate::common::decimal::Padding;
 use crate::common::line_number::Layout;
+use crate::common::line_pattern::LinePattern;
 
 const FORMATS: [(&str, Padding); 3] =
     [("ln", Padding::SpacesAfter), ("rn", Padding::SpacesBefore), ("rz", Padding::Zeros)];
@@ -57,7 +57,7 @@ pub enum Style<'a> {
     All,
     NonEmpty,
     None,
-    Matching(Box<Pattern<'a>>),
+    Matching(Box<LinePattern<'a>>),
 }
 
 /// A part of a logical page. Its value is the index of its style. `-d`, once more often than that, starts it.
@@ -124,9 +124,8 @@ impl<'a> Options<'a> {
             }
             Opt::NumberSeparator(text) => self.layout.separator = text,
             Opt::NumberFormat(text) => {
-                let known = FORMATS.iter().find(|(name, _)| name.as_bytes() == text);
-                self.layout.padding =
-                    known.ok_or_else(|| usage!("invalid line numbering format: ", quote::value(text)))?.1;
+                self.layout.padding = values::exact_meaning(text, &FORMATS)
+                    .ok_or_else(|| usage!("invalid line numbering format: ", quote::value(text)))?;
             }
             Opt::SectionDelimiter(text) => self.set_section_marker(text),
         }
@@ -147,7 +146,9 @@ fn style<'a>(section: &str, text: &'a [u8]) -> Result<Style<'a>, Exit> {
         [b'a', ..] => Ok(Style::All),
         [b't', ..] => Ok(Style::NonEmpty),
         [b'n', ..] => Ok(Style::None),
-        [b'p', pattern @ ..] => Ok(Style::Matching(Box::new(Pattern::new(pattern)?))),
+        [b'p', pattern @ ..] => {
+            Ok(Style::Matching(Box::new(LinePattern::new(pattern).map_err(Exit::Error)?)))
+        }
         _ => Err(usage!("invalid ", section, " numbering style: ", quote::value(text))),
     }
 }
@@ -156,15 +157,8 @@ fn integer(what: &str, text: &[u8]) -> Result<i64, Exit> {
     wide_integer(what, text)?.try_into().map_err(|_| out_of_range(what, text, Errno::OVERFLOW))
 }
 
-/// The value of a signed decimal number, which saturates beyond the range of `i64`.
 fn wide_integer(what: &str, text: &[u8]) -> Result<i128, Exit> {
-    let signed = number::without_leading_space(text);
-    let digits = signed.strip_prefix(b"-").or(signed.strip_prefix(b"+")).unwrap_or(signed);
-    let (Some(magnitude), []) = number::leading_digits(digits) else {
-        return Err(fatal!("invalid ", what, ": ", quote::value(text)));
-    };
-    let magnitude = i128::from(magnitude);
-    Ok(if signed.starts_with(b"-") { -magnitude } else { magnitude })
+    integer::whole(text).ok_or_else(|| fatal!("invalid ", what, ": ", quote::value(text)))
 }
 
 /// The value of `-l`. Zero means the same as one, and no value is too large.

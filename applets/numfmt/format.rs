@@ -1,5 +1,6 @@
 //! The argument of `--format`: some text, one `%f` directive, and more text.
 
+use crate::common::cli::values::until_directive;
 use crate::common::cli::{Exit, integer, number, quote};
 
 /// The widest padding. It is `printf`'s limit, and keeps a mistyped width from printing for years.
@@ -56,20 +57,5 @@ impl<'a> Format<'a> {
             _ => format.padding = Some(width as i64),
         }
         Ok(Self { after, ..format })
-    }
-}
-
-/// The text before the first directive, with `%` for each `%%`, and what follows that directive's `%`.
-fn until_directive(mut text: &[u8]) -> (Vec<u8>, Option<&[u8]>) {
-    let mut plain = Vec::new();
-    loop {
-        let (byte, rest) = match text {
-            [] => return (plain, None),
-            [b'%', b'%', rest @ ..] => (b'%', rest),
-            [b'%', directive @ ..] => return (plain, Some(directive)),
-            [byte, rest @ ..] => (*byte, rest),
-        };
-        plain.push(byte);
-        text = rest;
     }
 }

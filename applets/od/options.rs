@@ -6,7 +6,7 @@ use pipebox::sys::process;
 use super::address::Address;
 use super::rows::Rows;
 use super::{offsets, types};
-use crate::common::cli::values::choose;
+use crate::common::cli::values::{choose, exact_meaning};
 use crate::common::cli::{Args, Context, Exit, OptionSet, completes, operands, quote};
 use crate::common::dumper::radix::Radix;
 
@@ -243,8 +243,7 @@ impl<'a> Options<'a> {
 /// Only the first letter counts.
 fn radix(text: &[u8]) -> Result<Option<Radix>, Exit> {
     let letter = [text.first().copied().unwrap_or(0)];
-    let named = RADIXES.into_iter().find(|(name, _)| name.as_bytes() == letter);
-    named.map(|(_, radix)| radix).ok_or_else(|| {
+    exact_meaning(&letter, &RADIXES).ok_or_else(|| {
         fatal!("invalid output address radix '", letter, "'; it must be one character from [doxn]")
     })
 }

@@ -5,6 +5,7 @@
 use pipebox::sys::IoError;
 use pipebox::sys::locale::Locale;
 use pipebox::text::columns::BACKSPACE;
+use pipebox::text::escapes;
 
 use super::layout::Layout;
 use super::options::{Options, Spacing, Unprintable};
@@ -124,7 +125,7 @@ impl Alphabet {
             _ if self.is_tab(byte) => put(&[byte]),
             0 if byte == BACKSPACE => Ok(()),
             2 => put(&[b'^', byte ^ 0x40]),
-            4 => put(&[b'\\', b'0' + (byte >> 6), b'0' + (byte >> 3 & 7), b'0' + (byte & 7)]),
+            4 => put(b"\\").and_then(|()| put(&escapes::octal(byte))),
             _ => put(&[byte]),
         }
     }

@@ -1,4 +1,5 @@
-//! The values of options: words from a list, complaints about numbers, and the edition of POSIX that decides on obsolete forms.
+//! The values of options: words from a list, the text around a format's directive, complaints about numbers, and the
+//! edition of POSIX that decides on obsolete forms.
 
 use bstr::ByteSlice;
 
@@ -8,23 +9,52 @@ use super::quote;
 /// The meaning of `typed`, which may be abbreviated, among the `choices` of `what` (such as `--sparse`).
 /// Neighbours with the same meaning are synonyms.
 pub fn choose<T: Copy + PartialEq>(what: &str, typed: &[u8], choices: &[(&str, T)]) -> Result<T, Exit> {
-    if let Some(&(_, exact)) = choices.iter().find(|(name, _)| name.as_bytes() == typed) {
-        return Ok(exact);
-    }
     let mut meanings =
         choices.iter().filter(|(name, _)| name.as_bytes().starts_with(typed)).map(|choice| choice.1);
-    let problem = match meanings.next() {
-        Some(first) if meanings.all(|other| other == first) => return Ok(first),
-        Some(_) => "ambiguous",
-        None => "invalid",
-    };
+    match (exact_meaning(typed, choices), meanings.next()) {
+        (Some(exact), _) => Ok(exact),
+        (None, Some(first)) if meanings.all(|other| other == first) => Ok(first),
+        (None, Some(_)) => Err(bad_choice("ambiguous", what, typed, choices)),
+        (None, None) => Err(bad_choice("invalid", what, typed, choices)),
+    }
+}
+
+/// Like `choose`, for words that cannot be abbreviated.
+pub fn choose_exactly<T: Copy + PartialEq>(
+    what: &str,
+    typed: &[u8],
+    choices: &[(&str, T)],
+) -> Result<T, Exit> {
+    exact_meaning(typed, choices).ok_or_else(|| bad_choice("invalid", what, typed, choices))
+}
+
+/// The meaning of the one of `choices` that is spelled as `typed`, if there is one.
+pub fn exact_meaning<T: Copy>(typed: &[u8], choices: &[(&str, T)]) -> Option<T> {
+    choices.iter().find(|(name, _)| name.as_bytes() == typed).map(|choice| choice.1)
+}
+
+fn bad_choice<T: PartialEq>(problem: &str, what: &str, typed: &[u8], choices: &[(&str, T)]) -> Exit {
     let mut list = Vec::new();
     for synonyms in choices.chunk_by(|one, other| one.1 == other.1) {
         let names = synonyms.iter().map(|(name, _)| quote::value(name.as_bytes()));
         list.extend(message!("\n  - ", bstr::join(", ", names)));
     }
     let what = quote::value(what.as_bytes());
-    Err(usage!(problem, " argument ", quote::value(typed), " for ", what, "\nValid arguments are:", list))
+    usage!(problem, " argument ", quote::value(typed), " for ", what, "\nValid arguments are:", list)
+}
+
+/// The text before the first directive of a `printf` format, with `%` for each `%%`, and what follows that
+/// directive's `%`.
+pub fn until_directive(mut format: &[u8]) -> (Vec<u8>, Option<&[u8]>) {
+    let mut text = Vec::new();
+    while let Some(&byte) = format.split_off_first() {
+        if byte == b'%' {
+            let Some(rest) = format.strip_prefix(b"%") else { return (text, Some(format)) };
+            format = rest;
+        }
+        text.push(byte);
+    }
+    (text, None)
 }
 
 /// Stores the value of an option that may be repeated only with the same value.

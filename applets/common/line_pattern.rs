@@ -1,17 +1,18 @@
-//! The pattern of the style `p`.
+//! A basic regular expression that picks lines, as nl and csplit take it.
 
 use pipebox::regex::{Cache, Dialect, LONGEST_TEXT, Purpose, Ranges, Regex, SearchError, Selection, Syntax};
 
 use crate::common::cli::Exit;
 
 /// A compiled pattern, with its working memory.
-pub struct Pattern<'a> {
+pub struct LinePattern<'a> {
     regex: Regex<'a>,
     cache: Cache,
 }
 
-impl<'a> Pattern<'a> {
-    pub fn new(text: &'a [u8]) -> Result<Self, Exit> {
+impl<'a> LinePattern<'a> {
+    /// The error is the reason why `text` is no regular expression.
+    pub fn new(text: &'a [u8]) -> Result<Self, Vec<u8>> {
         let syntax = Syntax {
             ranges: Ranges::CodePoints,
             purpose: Purpose::Lines,
@@ -19,7 +20,7 @@ impl<'a> Pattern<'a> {
         };
         match Regex::new(&[text], syntax) {
             Ok(regex) => Ok(Self { regex, cache: Cache::default() }),
-            Err(errors) => Err(Exit::Error(errors.into_iter().flat_map(|error| error.message).collect())),
+            Err(errors) => Err(errors.into_iter().flat_map(|error| error.message).collect()),
         }
     }
 
