@@ -1,6 +1,6 @@
 //! The choice of line breaks: from the last word back, the cheapest way to set the words from each one on.
 
-use std::hint::select_unpredictable;
+use std::hint::{black_box, select_unpredictable};
 
 use super::word::{Ending, Word};
 
@@ -52,7 +52,7 @@ struct Place {
 }
 
 /// `quickly_best` tries this many places at a time, which makes its loop easier to predict.
-const GROUP: usize = 8;
+const GROUP: usize = 4;
 
 /// The places of a paragraph, after `GROUP` that are never chosen and only fill a group.
 #[derive(Default)]
@@ -146,6 +146,7 @@ fn place_of(key: i64) -> usize {
 }
 
 /// The key of the best line from the place `first`, given the best from each later one. This defines the result.
+#[inline(never)]
 fn plainly_best(
     places: &[Place],
     first: usize,
@@ -174,14 +175,20 @@ fn plainly_best(
 /// at every place, and the rest is a straight line in `start`, which `settle` has worked out.
 #[inline(always)]
 fn quickly_best(all: &[Place], first: usize, furthest: usize, start: i64) -> i64 {
-    let (mut best, mut last) = (i64::MAX, furthest);
-    while last > first {
+    let best_of_group = |last: usize| {
         let group = &all[last + 1..last + 1 + GROUP];
         let at = |index: usize| group[index].intercept + group[index].slope * start;
-        let of_four =
-            |index: usize| least(least(at(index), at(index + 1)), least(at(index + 2), at(index + 3)));
-        best = least(least(best, of_four(4)), of_four(0));
-        last = last.saturating_sub(GROUP);
+        least(least(at(0), at(1)), least(at(2), at(3)))
+    };
+    let (mut best, mut last) = (best_of_group(furthest), furthest);
+    while last > first + GROUP {
+        last -= GROUP;
+        // So short a line is seldom best. With a real branch, the CPU goes on without waiting for the nearest
+        // places, which have only just been settled.
+        let nearer = best_of_group(last);
+        if nearer < best {
+            best = black_box(nearer);
+        }
     }
     best + key((OFF_GOAL + RAGGED) * start * start, 0)
 }
