@@ -158,6 +158,10 @@ impl Job for Decoder {
         Framing::Blocks(if self.refuses_blocks { URL_BLOCK } else { 1 })
     }
 
+    fn largest_chunk_size(&self) -> usize {
+        512 << 10
+    }
+
     fn may_map(&self) -> bool {
         true
     }

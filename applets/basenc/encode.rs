@@ -83,6 +83,10 @@ impl Job for Encoder {
         CHUNK_OUTPUT / self.group.symbols * self.group.bytes
     }
 
+    fn largest_chunk_size(&self) -> usize {
+        4 * self.chunk_size()
+    }
+
     fn may_map(&self) -> bool {
         true
     }

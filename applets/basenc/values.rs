@@ -49,14 +49,20 @@ impl Values {
     /// In base 16, `4\nA` gives 4, `SKIPPED` and 10, of which the lanes 0b101 are kept.
     #[inline(always)]
     pub fn write<S: ByteOps>(&self, simd: S, text: &[u8], to: &mut [u8]) -> usize {
+        let (blocks, rest) = text.as_chunks();
         let mut len = 0;
-        for block in text.chunks(LANES) {
+        for block in blocks {
             simd.prefetch_ahead(block);
-            let values = simd.translate(simd.load_padded(block), &self.map);
-            let kept = !simd.matches(values, SKIPPED) & first_lanes(block.len());
-            len += simd.compress(values, kept, first_vector_mut(&mut to[len..]));
+            len += self.write_vector(simd, simd.load(block), u64::MAX, &mut to[len..]);
         }
-        len
+        len + self.write_vector(simd, simd.load_padded(rest), first_lanes(rest.len()), &mut to[len..])
+    }
+
+    /// Like `write`, for these `lanes` of one vector.
+    #[inline(always)]
+    fn write_vector<S: ByteOps>(&self, simd: S, text: S::Vector, lanes: u64, to: &mut [u8]) -> usize {
+        let values = simd.translate(text, &self.map);
+        simd.compress(values, !simd.matches(values, SKIPPED) & lanes, first_vector_mut(to))
     }
 
     /// What `write` would return.
