@@ -1,115 +1,147 @@
 //! Fills the results into `page.md`.
 
+use std::collections::BTreeMap;
 use std::{fs, thread};
 
-use crate::peers::Peer;
-use crate::races::{Hindered, Standing};
+use crate::measure::Entrant;
+use crate::peers::{GNU, Peer, SYSTEM};
+use crate::races::{Finalists, Hindered, Ratio, Standing};
 use crate::workloads::{ENGLISH, SIZES};
 
+/// The rows that have been run, by their tables.
 #[derive(Default)]
 pub struct Results {
-    pub main: Vec<Standing>,
+    pub pipelines: Vec<Standing>,
+    pub applets: Vec<Standing>,
+    pub shapes: Vec<Standing>,
     pub hindered: Vec<Hindered>,
+    pub by_size: Vec<(&'static str, Vec<Ratio>)>,
     pub hal: Option<f64>,
-    pub by_size: Vec<(&'static str, Vec<f64>)>,
-    pub cold: Vec<(&'static str, f64)>,
 }
 
+/// The whole page.
 pub fn render(results: &Results, peers: &[Peer]) -> String {
+    let surroundings =
+        [("{hardware}", hardware()), ("{gnu}", peers[1].version.clone()), ("{versions}", versions(peers))];
+    let parts = figures(results).into_iter().chain(surroundings);
+    let page =
+        parts.fold(include_str!("page.md").into(), |page: String, (mark, text)| page.replace(mark, &text));
+    format!("{}\n", page.trim_end())
+}
+
+/// The figures without the page around them. `None` if no row has been run.
+pub fn tables(results: &Results) -> Option<String> {
+    let texts: Vec<_> =
+        figures(results).into_iter().map(|(_, text)| text).filter(|text| !text.is_empty()).collect();
+    (!texts.is_empty()).then(|| texts.join("\n\n"))
+}
+
+/// Each mark in the page, with its text. That is empty if no row for it has been run.
+fn figures(results: &Results) -> [(&'static str, String); 8] {
+    let standings = |rows: &[Standing]| {
+        table(
+            "Workload | Command | ms | GNU | GNU, CPU | Fastest other | Peak MiB",
+            rows.iter().map(main_row),
+        )
+    };
     let hindered = |row: &Hindered| {
         let ratios =
-            [row.busy_over_peer, row.busy_over_one_thread, row.one_core_over_peer, row.portable_over_system];
-        format!("{} | {} | {}", row.name, row.peer, ratios.map(ratio).join(" | "))
+            [row.busy_over_peer, row.busy_over_one_thread, row.one_core_over_peer, row.portable_over_gnu];
+        format!("{} | {} | {}", row.name, row.peer, ratios.map(marked).join(" | "))
     };
-    let by_size = |(command, ratios): &(&str, Vec<f64>)| {
-        format!("`{command}` | {}", ratios.iter().map(|&times| ratio(times)).collect::<Vec<_>>().join(" | "))
+    let by_size = |(command, ratios): &(&str, Vec<Ratio>)| {
+        format!("`{command}` | {}", ratios.iter().copied().map(marked).collect::<Vec<_>>().join(" | "))
     };
-    let sections = [
-        ("{chart}", results.main.iter().map(bar).collect::<Vec<_>>().join("\n")),
-        (
-            "{main}",
-            table(
-                "Workload | Command | ms | System | Fastest peer | Limit | Peak MiB | Wrong or missing",
-                results.main.iter().map(main_row),
-            ),
-        ),
-        (
-            "{hindered}",
-            table(
-                "Workload | Peer | Busy | Busy, one thread | One core | Portable",
-                results.hindered.iter().map(hindered),
-            ),
-        ),
-        ("{hal}", results.hal.map_or("?".into(), |seconds| format!("{:.0}", seconds * 1000.0))),
-        (
-            "{sizes}",
-            table(
-                &format!("Command | {}", SIZES.map(|size| size.0).join(" | ")),
-                results.by_size.iter().map(by_size),
-            ),
-        ),
-        (
-            "{cold}",
-            table(
-                "Command | System",
-                results.cold.iter().map(|(command, times)| format!("`{command} log` | {}", ratio(*times))),
-            ),
-        ),
-        (
-            "{versions}",
-            table(
-                "Contestant | Version",
-                peers.iter().map(|peer| format!("{} | {}", peer.name, peer.version)),
-            ),
-        ),
-        ("{hardware}", hardware()),
+    let hindered_heading = "Workload | Other | Busy | Busy, one thread | One core | Portable";
+    let sizes_heading = format!("Command | {}", SIZES.map(|size| size.0).join(" | "));
+    let hal =
+        |seconds: f64| format!("`hal` has no peer. It takes {:.0} ms for a million ticks.", seconds * 1000.0);
+    [
+        ("{summary}", summary(&results.pipelines)),
+        ("{pipelines}", standings(&results.pipelines)),
+        ("{applets}", standings(&results.applets)),
+        ("{hal}", results.hal.map(hal).unwrap_or_default()),
+        ("{shapes}", standings(&results.shapes)),
+        ("{sizes}", table(&sizes_heading, results.by_size.iter().map(by_size))),
+        ("{hindered}", table(hindered_heading, results.hindered.iter().map(hindered))),
+        ("{wrong}", wrong_results(results)),
+    ]
+}
+
+/// The geometric mean of the pipelines' ratios, and the totals of their times.
+fn summary(pipelines: &[Standing]) -> String {
+    let row = |label: &str, other: fn(&Finalists) -> &Entrant, time: fn(&Entrant) -> f64| {
+        let pairs = pipelines.iter().map(|row| (time(other(&row.finalists)), time(&row.finalists.ours)));
+        let logarithms: f64 = pairs.clone().map(|(theirs, ours)| (theirs / ours).ln()).sum();
+        let (theirs, ours) = pairs.fold((0.0, 0.0), |sums, pair| (sums.0 + pair.0, sums.1 + pair.1));
+        let mean = times((logarithms / pipelines.len() as f64).exp());
+        format!("{label} | **{mean}** | {theirs:.2} s | {ours:.2} s | **{}**", times(theirs / ours))
+    };
+    let rows = [
+        row("GNU, by the clock", |finalists| &finalists.gnu, Entrant::seconds),
+        row("GNU, in CPU time", |finalists| &finalists.gnu, Entrant::cpu_seconds),
+        row("The fastest other for each, by the clock", |finalists| &finalists.fastest, Entrant::seconds),
     ];
-    sections
-        .iter()
-        .fold(include_str!("page.md").into(), |page: String, (mark, text)| page.replace(mark, text))
+    let heading =
+        format!("{} pipelines, beside | Geometric mean | Its total | pipebox's | Ratio", pipelines.len());
+    table(&heading, rows.into_iter().filter(|_| !pipelines.is_empty()))
 }
 
-fn ratio(times: f64) -> String {
-    format!("{times:.*}×", usize::from(times < 3.0) + usize::from(times < 30.0))
-}
-
-fn table(heading: &str, rows: impl Iterator<Item = String>) -> String {
-    let rule = vec!["---"; heading.split('|').count()].join(" | ");
-    [heading.into(), rule]
-        .into_iter()
-        .chain(rows)
-        .map(|row| format!("| {row} |"))
-        .collect::<Vec<_>>()
-        .join("\n")
-}
-
-fn main_row(standing: &Standing) -> String {
-    let over = |seconds: f64| ratio(seconds / standing.ours);
-    let in_locale = if standing.workload.locale == ENGLISH { " in en_US" } else { "" };
+fn main_row(Standing { workload, finalists }: &Standing) -> String {
+    let Finalists { ours, gnu, fastest, .. } = finalists;
+    let in_locale = if workload.locale == ENGLISH { " in en_US" } else { "" };
+    let when_cold = if workload.cold_input.is_some() { ", uncached" } else { "" };
     let cells = [
-        standing.workload.name.into(),
-        format!("`{}`{in_locale}", standing.workload.command.replace('|', "\\|")),
-        format!("{:.0}", standing.ours * 1000.0),
-        over(standing.system),
-        format!("{} {}", over(standing.best_peer.1), standing.best_peer.0),
-        over(standing.limit),
-        format!("{:.0}", standing.peak_kib as f64 / 1024.0),
-        standing.left_out.join(", "),
+        workload.name.into(),
+        format!("`{}`{in_locale}{when_cold}", workload.command.replace('|', "\\|")),
+        format!("{:.0}", ours.seconds() * 1000.0),
+        marked(Ratio::of(gnu, ours)),
+        times(gnu.cpu_seconds() / ours.cpu_seconds()),
+        format!("{} {}", marked(Ratio::of(fastest, ours)), fastest.name),
+        format!("{:.0}", ours.peak_kib() as f64 / 1024.0),
     ];
     cells.join(" | ")
 }
 
-/// Six cells for each doubling. A loss runs to the left of the axis.
-fn bar(standing: &Standing) -> String {
-    let cells = |seconds: f64| ((seconds / standing.ours).log2() * 6.0).round();
-    let (over_peer, over_system) = (cells(standing.best_peer.1), cells(standing.system));
-    let bars = "█".repeat(over_peer as usize) + &"░".repeat((over_system - over_peer.max(0.0)) as usize);
-    format!(
-        "{:18}{:>3}│{bars} {}",
-        standing.workload.name,
-        "█".repeat(-over_peer as usize),
-        ratio(standing.system / standing.ours)
-    )
+/// Each peer that was left out of a race, with those races.
+fn wrong_results(results: &Results) -> String {
+    let mut races = BTreeMap::<_, Vec<_>>::new();
+    for standing in [&results.pipelines, &results.applets, &results.shapes].into_iter().flatten() {
+        for peer in &standing.finalists.wrong {
+            races.entry(peer).or_default().push(standing.workload.name);
+        }
+    }
+    let lists: Vec<_> = races.iter().map(|(peer, names)| format!("{peer} in {}", names.join(", "))).collect();
+    if lists.is_empty() {
+        String::new()
+    } else {
+        format!("Left out for a wrong result: {}.", lists.join("; "))
+    }
+}
+
+/// Those of all but GNU.
+pub fn versions(peers: &[Peer]) -> String {
+    let version = |peer: &Peer| match peer.name {
+        SYSTEM => format!("the system's tools ({})", peer.version),
+        _ => peer.version.clone(),
+    };
+    peers.iter().filter(|peer| peer.name != GNU).map(version).collect::<Vec<_>>().join(", ")
+}
+
+fn times(ratio: f64) -> String {
+    format!("{ratio:.*}×", usize::from(ratio < 3.0) + usize::from(ratio < 30.0))
+}
+
+fn marked(ratio: Ratio) -> String {
+    times(ratio.value) + if ratio.is_noisy { "?" } else { "" }
+}
+
+/// Empty if there are no rows.
+fn table(heading: &str, rows: impl Iterator<Item = String>) -> String {
+    let rule = vec!["---"; heading.split('|').count()].join(" | ");
+    let lines: Vec<_> =
+        [heading.into(), rule].into_iter().chain(rows).map(|row| format!("| {row} |")).collect();
+    if lines.len() > 2 { lines.join("\n") } else { String::new() }
 }
 
 fn hardware() -> String {

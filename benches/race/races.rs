@@ -1,88 +1,118 @@
-//! The races: on the whole machine, a busy one and a smaller one, by size, and from a cold cache.
+//! The races: on the whole machine, on a busy and a smaller one, and by size.
 
-use std::fs::File;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::{io, thread};
 
-use crate::limit;
 use crate::measure::{Arena, Entrant};
+use crate::peers::{GNU, Peer, SYSTEM};
 use crate::workloads::{HAL, SIZES, Workload};
 
-const RUNS: usize = 5;
+/// After the one that is checked.
+const ROUNDS: usize = 4;
 const BUSY_LOOPS: usize = 2;
 /// Beside them, a run's time depends on which core the kernel happens to give it.
-const BUSY_RUNS: usize = 21;
+const BUSY_ROUNDS: usize = 10;
 
-/// Median seconds.
-pub struct Standing {
-    pub workload: &'static Workload,
-    pub ours: f64,
-    pub system: f64,
-    pub best_peer: (&'static str, f64),
-    pub limit: f64,
-    pub peak_kib: i64,
-    pub left_out: Vec<&'static str>,
-    /// pipebox, and the fastest peer.
-    finalists: [Entrant; 2],
+/// The timed entrants of one race.
+pub struct Finalists {
+    pub ours: Entrant,
+    pub gnu: Entrant,
+    /// The fastest of all but pipebox, which may be GNU.
+    pub fastest: Entrant,
+    /// The peers whose result was not GNU's.
+    pub wrong: Vec<&'static str>,
 }
 
-/// How pipebox does with less than the whole machine. Each is the other's time over its own.
+/// A workload's result on the whole machine.
+pub struct Standing {
+    pub workload: &'static Workload,
+    pub finalists: Finalists,
+}
+
+/// Another's time over pipebox's.
+#[derive(Clone, Copy)]
+pub struct Ratio {
+    pub value: f64,
+    /// Whether the runs of either disagree.
+    pub is_noisy: bool,
+}
+
+impl Ratio {
+    pub fn of(other: &Entrant, ours: &Entrant) -> Self {
+        Self { value: other.seconds() / ours.seconds(), is_noisy: other.disagrees() || ours.disagrees() }
+    }
+}
+
+/// How pipebox does with less than the whole machine.
 pub struct Hindered {
     pub name: &'static str,
     pub peer: &'static str,
-    pub busy_over_peer: f64,
-    pub busy_over_one_thread: f64,
-    pub one_core_over_peer: f64,
-    pub portable_over_system: f64,
+    pub busy_over_peer: Ratio,
+    pub busy_over_one_thread: Ratio,
+    pub one_core_over_peer: Ratio,
+    pub portable_over_gnu: Ratio,
 }
 
 pub fn whole_machine(arena: &Arena, workload: &'static Workload) -> io::Result<Standing> {
-    let all = arena.entrants(workload);
-    let (mut entrants, first) = arena.qualify(&all)?;
-    let is_out = |name: &&str| entrants.iter().all(|entrant| entrant.name != *name);
-    let left_out = all.iter().map(|entrant| entrant.name).filter(is_out).collect();
-    let (contestants, floors) = (entrants.len(), limit::commands(workload.floor, first.output_len)?);
-    entrants.extend(floors.concat().iter().map(|command| Entrant::of(&arena.peers[1], command)));
-    let medians = arena.medians(&entrants, RUNS, || Ok(()))?;
-    let mut floor_medians = medians[contestants..].iter().copied();
-    let quickest = |ways: &Vec<String>| floor_medians.by_ref().take(ways.len()).fold(f64::MAX, f64::min);
-    let best =
-        (1..contestants).min_by(|&a, &b| medians[a].total_cmp(&medians[b])).expect("the system is a peer");
-    Ok(Standing {
-        workload,
-        ours: medians[0],
-        system: medians[1],
-        best_peer: (entrants[best].name, medians[best]),
-        limit: floors.iter().map(quickest).fold(0.0, f64::max),
-        peak_kib: first.peak_kib,
-        left_out,
-        finalists: [0, best].map(|index| entrants[index].after(":")),
-    })
+    let entrant = |peer: &Peer| {
+        let mut entrant = Entrant::of(peer, command_of(peer, workload)?);
+        entrant.cold_input = workload.cold_input;
+        Some(entrant.after(&format!("export LC_ALL={}", workload.locale)))
+    };
+    Ok(Standing { workload, finalists: race(arena, arena.peers.iter().filter_map(entrant))? })
+}
+
+/// `None` if `peer` has no program for the workload.
+fn command_of(peer: &Peer, workload: &Workload) -> Option<&'static str> {
+    let spelling = |name| workload.rivals.iter().find(|rival| rival.0 == name).map(|rival| rival.1);
+    match peer.name {
+        "pipebox" => Some(workload.command),
+        GNU | SYSTEM => spelling(GNU).or(Some(workload.command)),
+        name => {
+            let has_job = peer.has(workload.applet()) && spelling(GNU).is_none();
+            spelling(name).or(has_job.then_some(workload.command))
+        }
+    }
+}
+
+/// The `entrants` are pipebox, GNU and any peers.
+fn race(arena: &Arena, mut entrants: impl Iterator<Item = Entrant>) -> io::Result<Finalists> {
+    let [ours, gnu] = [(); 2].map(|()| entrants.next().expect("pipebox and GNU run every race"));
+    let mut pair = [gnu, ours];
+    let (peer, wrong) = arena.qualify(&mut pair, entrants.collect())?;
+    let mut timed: Vec<_> = pair.into_iter().chain(peer).collect();
+    arena.time(&mut timed, ROUNDS)?;
+    let (gnu, ours) = (timed[0].clone(), timed[1].clone());
+    let fastest = timed.get(2).filter(|peer| peer.seconds() < gnu.seconds()).unwrap_or(&gnu).clone();
+    Ok(Finalists { ours, gnu, fastest, wrong })
+}
+
+/// Checks the entrants against the first, and times them.
+fn checked_and_timed<const COUNT: usize>(
+    arena: &Arena,
+    mut entrants: [Entrant; COUNT],
+    rounds: usize,
+) -> io::Result<[Entrant; COUNT]> {
+    arena.check(&mut entrants)?;
+    arena.time(&mut entrants, rounds)?;
+    Ok(entrants)
 }
 
 pub fn hindered(arena: &Arena, standing: &Standing) -> io::Result<Hindered> {
-    let [ours, peer] = &standing.finalists;
-    let (one_thread, portable) =
-        (ours.after("export PIPEBOX_THREADS=1"), ours.after("export PIPEBOX_CPU=portable"));
-    let pinned =
-        [ours, peer].map(|entrant| entrant.after("taskset -pc 0 $$ >/dev/null; export PIPEBOX_CPU=avx2"));
-    let others = [ours.clone(), portable.clone(), one_thread.clone(), pinned[0].clone()];
-    if arena.qualify(&others)?.0.len() < others.len() {
-        return Err(io::Error::other(format!(
-            "pipebox's settings change its result: {}",
-            standing.workload.name
-        )));
-    }
-    let busy =
-        beside_busy_loops(|| arena.medians(&[ours.clone(), peer.clone(), one_thread], BUSY_RUNS, || Ok(())))?;
-    let pinned = arena.medians(&pinned, RUNS, || Ok(()))?;
+    let Finalists { ours, gnu, fastest, .. } = &standing.finalists;
+    let busy = [fastest.after(":"), ours.after(":"), ours.after("export PIPEBOX_THREADS=1")];
+    let [busy_peer, busy_ours, busy_one_thread] =
+        beside_busy_loops(|| checked_and_timed(arena, busy, BUSY_ROUNDS))?;
+    let pin = |entrant: &Entrant| entrant.after("taskset -pc 0 $$ >/dev/null; export PIPEBOX_CPU=avx2");
+    let smaller = [pin(fastest), pin(ours), ours.after("export PIPEBOX_CPU=portable")];
+    let [pinned_peer, pinned_ours, portable] = checked_and_timed(arena, smaller, ROUNDS)?;
     Ok(Hindered {
         name: standing.workload.name,
-        peer: peer.name,
-        busy_over_peer: busy[1] / busy[0],
-        busy_over_one_thread: busy[2] / busy[0],
-        one_core_over_peer: pinned[1] / pinned[0],
-        portable_over_system: standing.system / arena.medians(&[portable], RUNS, || Ok(()))?[0],
+        peer: fastest.name,
+        busy_over_peer: Ratio::of(&busy_peer, &busy_ours),
+        busy_over_one_thread: Ratio::of(&busy_one_thread, &busy_ours),
+        one_core_over_peer: Ratio::of(&pinned_peer, &pinned_ours),
+        portable_over_gnu: Ratio::of(gnu, &portable),
     })
 }
 
@@ -100,29 +130,20 @@ fn beside_busy_loops<T>(work: impl FnOnce() -> T) -> T {
     })
 }
 
-/// Times faster than the system, at each size.
-pub fn by_size(arena: &Arena, command: &str) -> io::Result<Vec<f64>> {
+/// The ratio at each size, beside the faster of GNU's tool and the system's.
+pub fn by_size(arena: &Arena, command: &str) -> io::Result<Vec<Ratio>> {
     let at_size = |&(file, size): &(&str, usize)| {
-        let calls = ((4 << 20) / size).clamp(1, 40);
-        over_system(arena, &format!("for i in {{1..{calls}}}; do {command} {file}; done"), || Ok(()))
+        let calls = ((2 << 20) / size).clamp(1, 20);
+        let script = format!("for i in {{1..{calls}}}; do {command} {file}; done");
+        let peers = arena.peers.iter().filter(|peer| matches!(peer.name, "pipebox" | GNU | SYSTEM));
+        let Finalists { ours, fastest, .. } = race(arena, peers.map(|peer| Entrant::of(peer, &script)))?;
+        Ok(Ratio::of(&fastest, &ours))
     };
     SIZES.iter().map(at_size).collect()
 }
 
-pub fn cold(arena: &Arena, command: &str) -> io::Result<f64> {
-    let log = File::open(arena.data.join("log.cold"))?;
-    let forget = || Ok(rustix::fs::fadvise(&log, 0, None, rustix::fs::Advice::DontNeed)?);
-    over_system(arena, &format!("{command} log.cold"), forget)
-}
-
 /// Median seconds.
 pub fn hal(arena: &Arena) -> io::Result<f64> {
-    let ours = Entrant::of(&arena.peers[0], HAL);
-    Ok(arena.medians(&arena.qualify(&[ours.clone(), ours])?.0[..1], RUNS, || Ok(()))?[0])
-}
-
-fn over_system(arena: &Arena, command: &str, before_each: impl Fn() -> io::Result<()>) -> io::Result<f64> {
-    let entrants: Vec<_> = arena.peers[..2].iter().map(|peer| Entrant::of(peer, command)).collect();
-    let medians = arena.medians(&arena.qualify(&entrants)?.0, RUNS, before_each)?;
-    Ok(medians[1] / medians[0])
+    let [ours] = checked_and_timed(arena, [Entrant::of(&arena.peers[0], HAL)], ROUNDS)?;
+    Ok(ours.seconds())
 }
