@@ -56,7 +56,9 @@ impl<'a> Row<'a> {
         let mut start = 0;
         for (index, &byte) in text.iter().enumerate() {
             if byte == b' ' && (self.spaces != 0 || matches!(text.get(index + 1), None | Some(b' '))) {
-                out.write(&text[start..index])?;
+                if start < index {
+                    out.write(&text[start..index])?;
+                }
                 start = index + 1;
                 self.spaces += 1;
                 continue;
