@@ -6,13 +6,16 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use foldhash::fast::RandomState;
 use pipebox::memory::SortRecord;
-use pipebox::sys::parallel;
+use pipebox::sys::{parallel, tuning};
 
 use super::fold::fold_chunks;
 use super::prefix_sort;
 use super::text::Text;
 use crate::sort::order::Order;
 use crate::sort::order::key::Kind;
+
+/// So many keys are kept at hand. More would take memory that the budget does not count.
+const MOST_FOUND: usize = 16 << 10;
 
 /// Sets each prefix to the rank of the record's key, and returns whether there is more than one key.
 pub fn assign(
@@ -64,6 +67,16 @@ pub fn assign(
     }
     // One record for each distinct key, with that key's number as its prefix.
     let representatives = &mut aux[..distinct];
+    // Finding a key again for each comparison would take longer than the comparison.
+    let found: Vec<_> =
+        representatives.iter().take(tuning::shrunk_in_tests(MOST_FOUND)).map(key_of).collect();
+    let compare = |one: &SortRecord, other: &SortRecord| match found
+        .get(one.prefix as usize)
+        .zip(found.get(other.prefix as usize))
+    {
+        Some((one, other)) => order.compare_keys(key, one, other),
+        None => compare(one, other),
+    };
     // The input is often partly in order, which saves comparisons.
     representatives.sort_unstable_by_key(|representative| representative.line_ref);
     // A sort compares all that end up as neighbours. So if it meets no tie, there is none.

@@ -69,7 +69,8 @@ impl Collation {
         }
         static SPENT: AtomicUsize = AtomicUsize::new(0);
         let spend = || {
-            let cost = (CALL_COST + same) * if one.is_ascii() { 1 } else { NON_ASCII_COST };
+            let cost = (CALL_COST + same)
+                * if one[..one.len().min(same + 1)].is_ascii() { 1 } else { NON_ASCII_COST };
             self.weights_for(SPENT.fetch_add(cost, Relaxed) + cost, one)
         };
         match WEIGHTS.get().map_or_else(spend, Option::as_ref) {
