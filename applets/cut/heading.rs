@@ -2,7 +2,6 @@
 
 use pipebox::input::Input;
 use pipebox::output::Output;
-use pipebox::simd::Portable;
 
 use super::items::{Item, Span};
 use super::records::Records;
@@ -12,8 +11,6 @@ use crate::common::csv::{self, Dialect, Names, USUAL_DELIMITERS, UTF8_BOM};
 use crate::common::range::Boundary;
 
 const LONGEST: usize = 1 << 20;
-/// A missing name is sought in this many records, in case a title stands above the header.
-const SEARCHED_RECORDS: usize = 20;
 
 /// The start of an input, through its first record.
 pub struct Heading<'a> {
@@ -129,6 +126,9 @@ impl<'a> Heading<'a> {
                 let advice = message!(usual.plural, ": use ", csv, "-d", usual.typed);
                 Err(fatal!(missing, "; the first line is separated by ", advice))
             }
+            None if wanted.contains(&b'-') && wanted.iter().all(|byte| b"-0123456789".contains(byte)) => {
+                Err(fatal!(missing, "; a range has a colon, as in 1:3 or 2:"))
+            }
             None => Ok(()),
         }
     }
@@ -136,17 +136,7 @@ impl<'a> Heading<'a> {
     /// How many lines come before the first record that has this name, if `delimiter` separates the fields.
     fn lines_before_name(&self, wanted: &[u8], delimiter: u8) -> Option<u64> {
         let dialect = Dialect { delimiter, terminator: self.splitter.terminator };
-        let mut rest = self.start;
-        let mut lines = 0;
-        for _ in 0..SEARCHED_RECORDS {
-            let end = dialect.record_end(Portable, rest, true).ok()??;
-            if dialect.fields(Portable, &rest[..end.ending.start]).any(|field| csv::name(field) == wanted) {
-                return Some(lines);
-            }
-            lines += end.lines;
-            rest = &rest[end.ending.end..];
-        }
-        None
+        csv::find_name(dialect, self.start, wanted).map(|place| place.lines_before)
     }
 }
 

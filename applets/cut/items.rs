@@ -30,6 +30,7 @@ pub fn parse(list: &[u8]) -> Result<Vec<Item>, Exit> {
         text.split_str(":").all(|end| end.strip_prefix(b"-").unwrap_or(end).iter().all(u8::is_ascii_digit))
     };
     let item = |text: &[u8]| match text.trim_ascii() {
+        [] => Err(usage!("an item of --pick is empty: write the list as one word, with no comma at its end")),
         text if is_numeric(text) => span(text).map(Item::Span),
         text => Ok(Item::Name(csv::name(text))),
     };

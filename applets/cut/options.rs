@@ -11,7 +11,7 @@ use super::items::{self, Item};
 use super::split::{Delimiter, Splitter};
 use crate::common::cli::list;
 use crate::common::cli::values::choose;
-use crate::common::cli::{Args, Exit, OptionSet, completes, operands};
+use crate::common::cli::{Args, Exit, OptionSet, completes, operands, quote};
 
 const TRIMMED: [(&str, ()); 1] = [("trimmed", ())];
 
@@ -174,6 +174,12 @@ impl<'a> Options<'a> {
                 return Ok(Task::Tables { splitter, selection: Selection::Picked(items::parse(text)?) });
             }
             ListKind::Fields | ListKind::Words if self.is_csv || self.has_header => {
+                if text.iter().any(u8::is_ascii_alphabetic) {
+                    return Err(usage!(
+                        "-f takes only numbers: for names, write --pick=",
+                        quote::if_needed(text)
+                    ));
+                }
                 let splitter = self.splitter(true)?;
                 return Ok(Task::Tables { splitter, selection: Selection::Listed(ranges(&list::FIELDS)?) });
             }
@@ -190,7 +196,7 @@ impl<'a> Options<'a> {
         } else if self.only_delimited {
             only_for_fields("suppressing non-delimited lines")
         } else if self.is_csv {
-            only_for_fields("--csv")
+            Err(usage!("--csv makes sense only with fields: choose them with --pick=NAME or -f"))
         } else if self.has_header {
             only_for_fields("--header")
         } else {

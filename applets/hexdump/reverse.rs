@@ -25,9 +25,10 @@ pub fn restore(names: &[&[u8]], settings: Settings, context: &mut Context<'_>) -
             return Err(fatal!(name, ": input file is output file"));
         }
         restorer.input_may_wait = input.size().is_none();
-        dumps.read(input, name, &mut restorer)
-    })?;
-    Ok(restorer.write_zeros()?)
+        dumps.read(input, name, &mut restorer)?;
+        // A later dump may fail, and this one must then be whole.
+        Ok(restorer.write_zeros()?)
+    })
 }
 
 /// Gives `read` each dump and its name as diagnostics show it. The first failure ends the work.

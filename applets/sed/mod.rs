@@ -92,7 +92,8 @@ fn edit_each<'pool>(
     stdout: &mut Output<'pool>,
 ) -> Result<(), Exit> {
     if options.names.is_empty() && options.destination != Destination::Stdout {
-        return Err(fatal!("no input files").with_status(IO_FAILURE));
+        let advice = if options.destination == Destination::Diff { ": --diff needs their names" } else { "" };
+        return Err(fatal!("no input files", advice).with_status(IO_FAILURE));
     }
     let names = operands::or_standard_input(&options.names);
     for names in names.chunks(if options.is_separate { 1 } else { names.len() }) {

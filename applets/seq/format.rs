@@ -3,6 +3,7 @@
 use bstr::ByteSlice;
 use pipebox::sys::long_double::Conversion;
 
+use crate::common::cli::values::until_directive;
 use crate::common::cli::{Exit, number, quote};
 
 /// A parsed FORMAT, with `%%` undone in the text around its conversion.
@@ -21,7 +22,7 @@ impl From<Conversion> for Format {
 impl Format {
     pub fn parse(text: &[u8]) -> Result<Self, Exit> {
         let mistake = |what: &[u8]| fatal!("format ", quote::value(text), " ", what);
-        let (prefix, Some(rest)) = literal(text) else { return Err(mistake(b"has no % directive")) };
+        let (prefix, Some(rest)) = until_directive(text) else { return Err(mistake(b"has no % directive")) };
         let (flags, rest) = rest.split_at(rest.find_not_byteset(Conversion::FLAGS).unwrap_or(rest.len()));
         let (width, mut rest) = number::leading_digits(rest);
         let mut precision = None;
@@ -35,24 +36,10 @@ impl Format {
         if !Conversion::LETTERS.contains(letter) {
             return Err(mistake(&message!("has unknown %", [*letter], " directive")));
         }
-        let (suffix, None) = literal(rest) else { return Err(mistake(b"has too many % directives")) };
+        let (suffix, None) = until_directive(rest) else { return Err(mistake(b"has too many % directives")) };
         let width = width.map_or(0, number::saturate);
         let precision = precision.map(number::saturate);
         let conversion = Conversion { flags: flags.to_vec(), width, precision, letter: *letter };
         Ok(Self { prefix, conversion, suffix })
-    }
-}
-
-/// What `text` prints before its first directive, and what follows the `%` of that.
-fn literal(mut text: &[u8]) -> (Vec<u8>, Option<&[u8]>) {
-    let mut printed = Vec::new();
-    loop {
-        match text {
-            [] => return (printed, None),
-            [b'%', b'%', ..] => text = &text[1..],
-            [b'%', rest @ ..] => return (printed, Some(rest)),
-            _ => {}
-        }
-        printed.extend(text.split_off_first());
     }
 }

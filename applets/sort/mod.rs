@@ -83,7 +83,7 @@ fn sort(
     if typed.csv || !typed.named_keys.is_empty() {
         opener.find_heading(names)?;
     }
-    let options = typed.with_named_keys(&opener.heading.rows, opener.dialect())?;
+    let options = typed.with_named_keys(opener.header())?;
     let order = options.order(opener.dialect(), salt(&options)?);
     if options.debug {
         debug::warnings::print_all(&options, &order);

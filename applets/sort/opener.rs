@@ -11,6 +11,7 @@ use rustix::fs::FileType;
 use super::heading::Heading;
 use super::inputs;
 use super::memory::Emit;
+use super::named_keys::Header;
 use super::options::Options;
 use super::records::Encoder;
 use crate::common::cli::{Exit, quote};
@@ -83,6 +84,17 @@ impl<'a> Opener<'a> {
         match early.and_then(|index| self.opened_early.remove(index)) {
             Some((_, body)) => Ok(body),
             None => self.open_anew(name),
+        }
+    }
+
+    /// What `find_heading` has found, for the keys that have names.
+    pub fn header(&self) -> Header<'_> {
+        Header {
+            rows: &self.heading.rows,
+            following: self.opened_early.back().map_or(&[], |(_, body)| body.input.buffered()),
+            csv: self.dialect(),
+            delimiter: self.options.delimiter,
+            terminator: self.options.terminator(),
         }
     }
 

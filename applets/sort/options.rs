@@ -6,7 +6,7 @@ use pipebox::sys::process::posixly_correct;
 use super::amounts;
 use super::command::{CHECKS, KINDS, Opt};
 use super::key_syntax::{KeySpec, Letters, incompatible};
-use super::named_keys;
+use super::named_keys::Header;
 use super::order::Order;
 use crate::common::cli::values::set_once;
 use crate::common::cli::values::{choose, plus_names_a_file};
@@ -94,6 +94,12 @@ impl<'a> Options<'a> {
                 Opt::Reverse => options.add_letter(b'r'),
                 Opt::VersionSort => options.add_letter(b'V'),
                 Opt::Sort(text) => options.add_letter(choose_letter("--sort", text, &KINDS)?),
+                Opt::Key(name @ [b'A'..=b'Z' | b'a'..=b'z', ..]) if options.csv => {
+                    return Err(fatal!(
+                        "-k takes a position: for a name, write --by=",
+                        quote::if_needed(name)
+                    ));
+                }
                 Opt::Key(text) => options.typed_keys.push(KeySpec::parse(text)?),
                 Opt::FieldSeparator(text) => {
                     set_once(&mut options.delimiter, delimiter(text)?, "incompatible tabs")?
@@ -163,14 +169,17 @@ impl<'a> Options<'a> {
         Ok(options)
     }
 
-    /// The same options, with the keys of `--by` as the `header`'s rows name them.
-    pub fn with_named_keys(&self, header: &[Vec<u8>], csv: Option<Dialect>) -> Result<Self, Exit> {
+    /// The same options, with the keys of `--by` as the `header` names them.
+    pub fn with_named_keys(&self, mut header: Header<'_>) -> Result<Self, Exit> {
         let mut options = self.clone();
-        let rows: Vec<_> = header.iter().map(|row| named_keys::names_in(row, csv, self.delimiter)).collect();
+        if !self.named_keys.is_empty() && header.csv.is_none() && header.is_separated_by_tabs() {
+            options.delimiter = header.delimiter.or(Some(b'\t'));
+            header.delimiter = options.delimiter;
+        }
         for &(index, typed) in &self.named_keys {
-            let mut key = named_keys::find(typed, &rows)?;
+            let mut key = header.key(typed)?;
             // The blanks that line a column up are no part of its value.
-            key.start.skips_blanks |= csv.is_none() && self.delimiter.is_none();
+            key.start.skips_blanks |= header.csv.is_none() && header.delimiter.is_none();
             options.typed_keys[index] = key;
         }
         options.check_mixes()?;

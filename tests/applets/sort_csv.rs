@@ -133,6 +133,29 @@ fn a_name_is_found_in_any_kind_of_header() {
 }
 
 #[test]
+fn names_between_tabs_may_hold_spaces() {
+    run_script(r"printf 'Full name\tprice\tn\nRed oak\t100\t1\nAsh\t50\t2\n' | sort --by=price:n")
+        .success()
+        .stdout("Full name\tprice\tn\nAsh\t50\t2\nRed oak\t100\t1\n");
+}
+
+#[test]
+fn a_missing_name_comes_with_what_to_type() {
+    let files = r"printf 'a,b\n1,2\n' >f; printf 'Title\n\na,b\n' >titled; printf 'caf\xe9,b\n' >latin";
+    for (arguments, advice) in [
+        ("--by=b:n f", "separated by commas: use --csv or -t,"),
+        ("--csv --by=b:n titled", "use --header=3"),
+        ("--csv --by=a:n,b f", "a --by of its own"),
+        ("--csv --by=b:desc f", "letters of -k"),
+        ("--csv --by=2 f", "use -k2,2"),
+        ("--csv -k b f", "write --by=b"),
+        ("--csv --by=café latin", "--text=windows-1252"),
+    ] {
+        run_script(&format!("{files}; sort {arguments}")).code(2).stdout("").stderr(contains(advice));
+    }
+}
+
+#[test]
 fn faults_name_their_line_and_leave_the_output_file_whole() {
     let table = r#"printf 'k\n"a\nb"\n"c\n' >f; echo old >o; cp f copy"#;
     for way in ["-o o", "-o f", "-m -o o", "-m -o f", "--top=1 -o o", "-c"] {

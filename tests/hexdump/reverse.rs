@@ -219,3 +219,10 @@ fn a_row_is_written_while_the_next_is_awaited() {
         .stdout("A\n");
     }
 }
+
+#[test]
+fn a_dump_keeps_its_last_zeros_if_the_next_is_missing() {
+    crate::common::run_script(&["hexdump"], "printf '0: 61\\n1: 00 00\\n' >d; hexdump --reverse d missing")
+        .code(1)
+        .stdout("a\0\0");
+}

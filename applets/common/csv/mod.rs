@@ -15,6 +15,6 @@ pub use block::Block;
 pub use delimiter::{USUAL_DELIMITERS, judge_delimiter};
 pub use dialect::{Dialect, RecordEnd};
 pub use field::{has_unquoted, quoted, value};
-pub use names::{Names, name};
+pub use names::{Names, find_name, name};
 pub use preamble::{Preamble, UTF8_BOM, refuse_wide_text};
 pub use quoting::{Quoting, UnclosedQuote, trailer_len};

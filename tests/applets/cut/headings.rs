@@ -75,3 +75,17 @@ fn a_number_is_a_name_where_it_is_no_position() {
     expect_refusal(r"2024,2023\n", "--csv --pick=2023:2024", backwards);
     expect_refusal(r"7,7\n", "--csv --pick=7", "columns 1 and 2 are both named '7': pick one by its number");
 }
+
+#[test]
+fn a_slip_in_the_list_comes_with_what_to_type() {
+    for (arguments, advice) in [
+        ("--by=a", "choose them with --pick=NAME"),
+        ("-f a", "write --pick=a"),
+        ("--pick=1-2", "as in 1:3"),
+        ("--pick a, b", "no comma at its end"),
+    ] {
+        crate::common::run_script(&["cut"], &format!("echo a,b | cut --csv {arguments}"))
+            .code(1)
+            .stderr(predicates::str::contains(advice));
+    }
+}
