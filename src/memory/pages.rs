@@ -2,8 +2,9 @@
 
 use std::ffi::c_void;
 use std::marker::PhantomData;
-use std::ops::{Deref, DerefMut};
-use std::sync::atomic::AtomicU64;
+use std::ops::{Deref, DerefMut, Range};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
 use std::{io, ptr, slice};
 
 use rustix::mm::{self, Advice, MapFlags, MremapFlags, ProtFlags};
@@ -36,16 +37,41 @@ impl Pages {
     /// Asks for pages of 2 MiB (MADV_HUGEPAGE) if there are enough to fill. Faults and TLB misses of small ones
     /// would be most of the time that a large array takes. If `madvise` fails, that only costs speed.
     pub fn prefer_huge(&self) {
-        if wants_huge_pages(self.len, rustix::param::page_size) {
-            // SAFETY: this advice changes no byte.
-            let _ = unsafe { mm::madvise(self.start, self.len, Advice::LinuxHugepage) };
+        static ARE_SLOW: AtomicBool = AtomicBool::new(false);
+        if ARE_SLOW.load(Relaxed) || !wants_huge_pages(self.len, rustix::param::page_size) {
+            return;
         }
+        self.advise(0..self.len, Advice::LinuxHugepage);
+        if self.has_slow_huge_pages() {
+            ARE_SLOW.store(true, Relaxed);
+            self.advise(0..self.len, Advice::LinuxNoHugepage);
+        }
+    }
+
+    /// Times the first touch of a few huge pages. A virtual machine may give its host all large blocks that have been
+    /// free for a second or two, and getting one back takes fifty times as long. Small pages are mostly still at hand.
+    ///
+    /// They are taken from the middle on, which is the next part to be used also in a buffer that has just doubled.
+    fn has_slow_huge_pages(&self) -> bool {
+        let middle = (self.len / 2).next_multiple_of(HUGE_PAGE);
+        (0..(self.len / WORTH_A_SAMPLE).min(MOST_SAMPLES)).any(|index| {
+            let start = middle + index * HUGE_PAGE;
+            let before = thread_cpu_time();
+            self.advise(start..start + HUGE_PAGE, Advice::LinuxPopulateWrite);
+            thread_cpu_time().saturating_sub(before) > SLOW_HUGE_PAGE
+        })
+    }
+
+    /// For advice that changes no byte. Returns whether the kernel took it.
+    fn advise(&self, range: Range<usize>, advice: Advice) -> bool {
+        assert!(range.end <= self.len);
+        // SAFETY: the range is within the mapping, and the callers in this file give only such advice.
+        unsafe { mm::madvise(self.start.add(range.start), range.len(), advice) }.is_ok()
     }
 
     /// Takes all the page faults now, with MADV_POPULATE_WRITE if the kernel has it.
     pub fn populate(&mut self) {
-        // SAFETY: this advice changes no byte.
-        if unsafe { mm::madvise(self.start, self.len, Advice::LinuxPopulateWrite) }.is_err() {
+        if !self.advise(0..self.len, Advice::LinuxPopulateWrite) {
             touch(self);
         }
     }
@@ -69,6 +95,21 @@ impl Drop for Pages {
 
 const HUGE_PAGE: usize = 2 << 20;
 const WORTH_HUGE_PAGES: usize = 2 * HUGE_PAGE;
+/// One huge page is timed for so much of a mapping. Clearing it takes a tenth of what counts as slow.
+const WORTH_A_SAMPLE: usize = 12 << 20;
+const MOST_SAMPLES: usize = 3;
+const SLOW_HUGE_PAGE: Duration = Duration::from_micros(1500);
+
+/// Unlike the clock, this stands still while another thread has the core.
+fn thread_cpu_time() -> Duration {
+    // SAFETY: a `timespec` is integers, and the pointer is valid for the call.
+    let time = unsafe {
+        let mut time = std::mem::zeroed();
+        libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &mut time);
+        time
+    };
+    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
+}
 
 /// Whether a mapping of `len` bytes should ask for huge pages.
 ///

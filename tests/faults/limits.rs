@@ -20,7 +20,8 @@ fn few_descriptors_are_enough() {
 fn a_memory_cap_only_costs_speed() {
     for_each_trial(&ROUTES, |trial| {
         // `--unsorted` needs room for the distinct lines besides.
-        let caps = if trial.subject.arguments == "--unsorted" { 80..=80 } else { 20..=44 };
+        // The tests' binary is 4 MiB larger than the released one, which does with 20.
+        let caps = if trial.subject.arguments == "--unsorted" { 80..=80 } else { 24..=48 };
         for mebibytes in caps.step_by(if common::scale() > 1 { 6 } else { 12 }) {
             trial.expect_unharmed(
                 &trial.run(trial.command(&format!("ulimit -v {}; exec", mebibytes << 10), "")),
