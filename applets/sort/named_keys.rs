@@ -67,6 +67,8 @@ impl Header<'_> {
         if let Some(usual) = USUAL_DELIMITERS.iter().find(|usual| splits_header(usual.byte)) {
             let csv = if own.is_none() { "--csv or " } else { "" };
             Some(message!("the header is separated by ", usual.plural, ": use ", csv, "-t", usual.typed))
+        } else if !missing.is_empty() && missing.iter().all(u8::is_ascii_digit) {
+            Some(message!("for a position, use -k", missing, ",", missing))
         } else if let Some(place) = own.and_then(|own| csv::find_name(own, self.following, missing)) {
             Some(message!(
                 "if a title stands above the header, use --header=",
@@ -79,8 +81,6 @@ impl Header<'_> {
             Some(message!("give each key a --by of its own"))
         } else if missing.rsplit_once_str(":").is_some_and(|(name, _)| is_known(name)) {
             Some(message!("after a colon come letters of -k, such as n for numbers and r for downwards"))
-        } else if !missing.is_empty() && missing.iter().all(u8::is_ascii_digit) {
-            Some(message!("for a position, use -k", missing, ",", missing))
         } else {
             None
         }

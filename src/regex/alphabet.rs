@@ -249,15 +249,14 @@ impl Alphabet {
         }
         // Multiplying spreads each lead over its character's lanes: a lead of three at 0b10 takes 0b1110.
         let mut taken = (u128::from(of_two) * 0b11) | (u128::from(of_three) * 0b111);
-        while let others @ 1.. = lanes & !(taken as u64) {
+        while let others @ 1.. = lanes & (leads.of_four | leads.doubtful) & !(taken as u64) {
             let lane = others.trailing_zeros() as usize;
-            let (unit, len) = if (leads.of_four | leads.doubtful) >> lane & 1 != 0 {
-                sets.characters.first(&rest[lane..])
-            } else {
-                (Unit::Invalid(rest[lane]), 1)
-            };
+            let (unit, len) = sets.characters.first(&rest[lane..]);
             to[lane] = self.of_unit(unit, sets);
             taken |= u128::from(first_lanes(len)) << lane;
+        }
+        for lane in set_bits(lanes & !(taken as u64)) {
+            to[lane] = self.of_unit(Unit::Invalid(rest[lane]), sets);
         }
         (taken >> LANES) as u64
     }
