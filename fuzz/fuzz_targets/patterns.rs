@@ -11,7 +11,9 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     // The C library takes minutes over some nested intervals and back-references, as it does for GNU grep.
     let repetitions = pattern.iter().filter(|byte| b"*+?{".contains(byte)).count();
     let has_long_number = pattern.windows(2).any(|pair| pair.iter().all(u8::is_ascii_digit));
-    if pattern.len() > 40 || repetitions > 3 || (repetitions > 1 && has_long_number) || text.len() > 60 {
+    let has_reference = pattern.windows(2).any(|pair| matches!(pair, [b'\\', b'1'..=b'9']));
+    let is_slow = has_long_number && (repetitions > 1 || has_reference);
+    if pattern.len() > 40 || repetitions > 3 || is_slow || text.len() > 60 {
         return;
     }
     let dialects = [Dialect::Basic, Dialect::Extended, Dialect::PosixBasic, Dialect::Emacs];

@@ -14,7 +14,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         return assert!(found.unwrap_err().starts_with(&format!("line {line}: ")));
     }
     let expected = records.into_iter().map(|(fields, ending)| {
-        let value = |index: usize| fields.get(index).map(|field| csv_model::unquote(field).0).unwrap_or_default();
+        let value =
+            |index: usize| fields.get(index).map(|field| csv_model::unquote(field).0).unwrap_or_default();
         let ending = if ending.is_empty() { b"\n" } else { ending };
         ([&fields.join(&b',')[..], ending].concat(), std::array::from_fn(value))
     });

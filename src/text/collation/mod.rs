@@ -13,6 +13,7 @@ use std::cmp::Ordering;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use memchr::memchr;
 pub use weights::Weights;
 
 use crate::sys::locale::Locale;
@@ -24,6 +25,8 @@ const WORTH_THE_WEIGHTS: usize = 64 << 10;
 /// In the same unit: what a call of it costs by itself, and how many times as much other characters do.
 pub const CALL_COST: usize = 8;
 const NON_ASCII_COST: usize = 8;
+/// So many bytes are copied for a call in the time of one character.
+const COPIED_FOR_ONE: usize = 64;
 
 static WEIGHTS: OnceLock<Option<Weights>> = OnceLock::new();
 
@@ -71,6 +74,7 @@ impl Collation {
         let spend = || {
             let cost = (CALL_COST + same)
                 * if one[..one.len().min(same + 1)].is_ascii() { 1 } else { NON_ASCII_COST };
+            let cost = cost + (one.len() + other.len()) / COPIED_FOR_ONE;
             self.weights_for(SPENT.fetch_add(cost, Relaxed) + cost, one)
         };
         match WEIGHTS.get().map_or_else(spend, Option::as_ref) {
@@ -92,6 +96,9 @@ impl Collation {
     /// The definition of the order. The pieces between NULs are compared one by one.
     pub fn compare_plainly(self, one: &[u8], other: &[u8]) -> Ordering {
         let Self::Rules(locale) = self else { return one.cmp(other) };
+        if memchr(0, one).is_none() && memchr(0, other).is_none() {
+            return collate::strcoll(locale, one, other);
+        }
         let mut ones = one.split(|&byte| byte == 0);
         let mut others = other.split(|&byte| byte == 0);
         loop {
