@@ -6,9 +6,8 @@
 use crc32fast::Hasher;
 use pipebox::input::Input;
 use pipebox::job::{Chunk, Collector, Driver, Flow, Framing, Job};
-use pipebox::memory::Buffer;
+use pipebox::memory::{Buffer, EMPTY_POOL};
 use pipebox::output::Output;
-use pipebox::pool::BlockPool;
 use pipebox::simd::Isa;
 use pipebox::sys::IoError;
 use pipebox::with_simd;
@@ -31,7 +30,7 @@ impl Crc {
         let driver = Driver::new(&self, (), Combiner(initial));
         let mut driver = if may_use_threads { driver } else { driver.on_one_thread() };
         // The job has no output, and so needs no buffers.
-        driver.feed(input, &BlockPool::new(&mut [], 1), &mut Output::in_memory(0))?;
+        driver.feed(input, &EMPTY_POOL, &mut Output::in_memory(0))?;
         let Combiner(mut hasher) = driver.collector;
         let size = hasher.total_len();
         if self == Self::Gzip {

@@ -1,6 +1,7 @@
 //! sort: prints lines in order, merges sorted files, or checks one.
 //!
-//! Beyond GNU: `--csv`, `--by`, `--header`, `--top` and `--progress`, and `-o` keeps an input whole if the result cannot be written.
+//! Beyond GNU: `--csv`, `--by`, `--header`, `--top` and `--progress`.
+//! `-o` keeps an input whole if the result cannot be written.
 
 mod amounts;
 mod batch;

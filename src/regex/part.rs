@@ -142,14 +142,14 @@ impl Part {
     /// See `Regex::lacks_match_and_nul`. It looks only where the last few texts had no hit.
     pub fn lacks_match_and_nul(&self, text: &[u8], cache: &mut PartCache) -> bool {
         const WORTH_LOOKING: usize = 2;
-        let lacks_both = cache.texts_without_hit >= WORTH_LOOKING
-            && cache
-                .fingerprint
-                .as_ref()
-                .is_some_and(|it| it.lacks_hit_and_nul(text, self.sets.syntax.terminator));
+        if cache.texts_without_hit < WORTH_LOOKING {
+            return false;
+        }
+        let terminator = self.sets.syntax.terminator;
+        let lacks_both = cache.fingerprint.as_ref().is_some_and(|it| it.lacks_hit_and_nul(text, terminator));
         if lacks_both {
             self.plan_if_due(text, cache);
-        } else if cache.texts_without_hit >= WORTH_LOOKING {
+        } else {
             cache.texts_without_hit = 0;
         }
         lacks_both

@@ -1,7 +1,9 @@
 //! The order of strings in the user's locale. It is the C library's, or other tools would reject our output.
 //!
 //! `strcoll` defines it. Most strings already differ in their first-level [`Weights`], which are far quicker
-//! to compare, so only ties go to `strcoll`, without most of the start that they share. Whole `strxfrm` keys would be wrong: in en_US.UTF-8, `strcoll`
+//! to compare, so only ties go to `strcoll`, without most of the start that they share.
+//!
+//! Whole `strxfrm` keys would be wrong: in en_US.UTF-8, `strcoll`
 //! puts `12a` before `1-2a`, and `strxfrm` after.
 
 mod alphabet;
@@ -56,7 +58,7 @@ impl Collation {
     #[inline(always)]
     pub fn compare_after(self, same: usize, one: &[u8], other: &[u8]) -> Ordering {
         match (self, WEIGHTS.get()) {
-            // Without a difference in sight, whole words find it sooner than single characters.
+            // Only if they differ just there. Otherwise `compare_by_rules` first passes the rest of what they share.
             (Self::Rules(_), Some(Some(weights))) if one.get(same) != other.get(same) => {
                 weights.order(same, one, other).then_with(|| self.break_tie(weights, same, one, other))
             }
